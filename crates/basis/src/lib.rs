@@ -1,0 +1,1 @@
+//! Thin plate splines approximated by a subset of basis functions.

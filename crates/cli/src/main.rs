@@ -1,0 +1,3 @@
+//! The `thinplate` command.
+
+fn main() {}

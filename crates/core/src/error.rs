@@ -1,0 +1,114 @@
+//! What can go wrong in a numerical crate.
+
+/// The result of a fit, an evaluation or a check.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a computation was refused or failed. Rows and columns count from 0, also in the messages.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each variant's text explains its fields")]
+pub enum Error {
+    /// The number at `row` and `column` is NaN or infinite.
+    #[error("row {row}, column {column} is NaN or infinite")]
+    NotFinite { row: usize, column: usize },
+    /// So many `numbers` do not make whole rows of `dim`.
+    #[error("{numbers} numbers do not divide into rows of {dim}")]
+    IncompleteRow { numbers: usize, dim: usize },
+    /// Source points have `dim` coordinates.
+    #[error("source points have 2 or 3 coordinates, not {dim}")]
+    UnsupportedDimension { dim: usize },
+    /// Points have `found` coordinates where `expected` are needed.
+    #[error("the points have {found} coordinates, but {expected} are needed")]
+    DimensionMismatch { expected: usize, found: usize },
+    /// The numbers of `sources` and `targets` differ.
+    #[error("there are {sources} source points but {targets} target points")]
+    LengthMismatch { sources: usize, targets: usize },
+    /// Only `found` distinct points were given.
+    #[error("at least {needed} distinct points are needed, but there are {found}")]
+    TooFewPoints { found: usize, needed: usize },
+    /// All 2-D source points lie on a line.
+    #[error("the source points lie on a line; add a point off that line")]
+    Collinear,
+    /// All 3-D source points lie in a plane.
+    #[error("the source points lie in a plane; add a point off that plane, or fit in 2-D")]
+    Coplanar,
+    /// Two `rows` send one source point to different targets, and both must be interpolated.
+    #[error("rows {} and {} have the same source point but different targets; correct one, or use smoothing", rows[0], rows[1])]
+    ConflictingDuplicates { rows: [usize; 2] },
+    /// Two `rows` of a shape coincide, or are too close to tell apart.
+    #[error("rows {} and {} are the same point, or nearly; remove one", rows[0], rows[1])]
+    RepeatedPoints { rows: [usize; 2] },
+    /// The option called `name` cannot be used as given. The `reason` reads on from the name.
+    #[error("{name} {reason}")]
+    InvalidOption { name: &'static str, reason: String },
+    /// More `centers` were asked for than there are `points`.
+    #[error("{centers} centers were asked for, but there are only {points} points")]
+    TooManyCenters { centers: usize, points: usize },
+    /// Fewer `centers` were asked for than are `needed`.
+    #[error("at least {needed} centers are needed, not {centers}")]
+    TooFewCenters { centers: usize, needed: usize },
+    /// A given center `row` is not among the `points`.
+    #[error("center row {row} does not exist: there are {points} points")]
+    CenterOutOfRange { row: usize, points: usize },
+    /// Two given center `rows` are the same row or the same point.
+    #[error("center rows {} and {} are the same point; remove one", rows[0], rows[1])]
+    RepeatedCenters { rows: [usize; 2] },
+    /// The given centers lie on a line (in 3-D, in a plane).
+    #[error("the centers lie on a line (in 3-D, in a plane); add one off it")]
+    CollinearCenters,
+    /// More `warps` were asked for than are `available`.
+    #[error("{warps} principal warps were asked for, but there are only {available}")]
+    TooManyWarps { warps: usize, available: usize },
+    /// The job would take `needed` bytes of the `available` ones.
+    #[error("this needs {:.1} GB of memory and {:.1} GB is available", *needed as f64 / 1e9, *available as f64 / 1e9)]
+    NotEnoughMemory { needed: u64, available: u64 },
+    /// An interpolating or smoothing solver `reached` only this residual. The worst `rows` come
+    /// first; `closest` are the two rows nearest each other, the usual cause.
+    #[error(
+        "the residual is {reached:.3e}, above the tolerance {tolerance:.3e}; it is worst at rows {rows:?}, and the closest points are rows {closest:?}; use smoothing or a larger tolerance"
+    )]
+    NotConverged {
+        tolerance: f64,
+        reached: f64,
+        rows: Vec<usize>,
+        closest: [usize; 2],
+    },
+    /// Adding centers `reached` only this largest error, with so many `centers`.
+    /// The worst `rows` come first.
+    #[error(
+        "with {centers} centers the largest error is {reached:.3e}, above the tolerance {tolerance:.3e}; it is worst at rows {rows:?}; use a larger tolerance or the exact method"
+    )]
+    ToleranceNotMet {
+        tolerance: f64,
+        reached: f64,
+        centers: usize,
+        rows: Vec<usize>,
+    },
+    /// The method's linear system has no usable solution on these centers.
+    #[error("the system is singular on these centers; choose others, or another method")]
+    Singular,
+    /// The numbers at `row` are too large, or too small, to compute with.
+    #[error(
+        "the numbers at row {row} are out of the range that can be computed with; rescale them"
+    )]
+    OutOfRange { row: usize },
+    /// The parts given for a spline do not fit together.
+    #[error("not a valid spline: {reason}")]
+    InvalidSpline { reason: String },
+    /// Only a spline with as many value `columns` as its `dim` has an inverse or folds.
+    #[error(
+        "the spline maps {dim} coordinates to {columns} values, so it is not a mapping of space to itself"
+    )]
+    NotAMapping { dim: usize, columns: usize },
+}
+
+impl Error {
+    /// An [`Error::InvalidOption`].
+    #[doc(hidden)]
+    pub fn option(name: &'static str, reason: impl Into<String>) -> Self {
+        Self::InvalidOption {
+            name,
+            reason: reason.into(),
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! Image warping and morphing with thin plate splines.

@@ -1,0 +1,1 @@
+//! Point, landmark and model files for thinplate.

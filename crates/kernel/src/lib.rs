@@ -1,0 +1,1 @@
+//! Vectorized direct and fast multipole sums of the thin plate kernel.

@@ -1,0 +1,1 @@
+//! Figures of thin plate splines, principal warps and errors.

@@ -1,0 +1,1 @@
+//! Exact and approximate principal warps, and partial warp scores.

@@ -1,0 +1,1 @@
+//! Random thin plate splines of a given bending energy.

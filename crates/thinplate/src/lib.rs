@@ -1,0 +1,3 @@
+//! Fast exact and approximate thin plate splines on large point sets.
+
+pub use thinplate_core::{Error, Points, Result};

@@ -1,0 +1,1 @@
+//! The experiments of Donato and Belongie's paper, and the peer benchmark.
