@@ -1,1 +1,3 @@
-//! The experiments of Donato and Belongie's paper, and the peer benchmark.
+//! The experiments of Donato and Belongie, *Approximate Thin Plate Spline Mappings* (2002).
+
+pub mod synthetic;
