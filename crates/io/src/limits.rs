@@ -1,0 +1,41 @@
+//! The sizes past which a file is refused. No reader allocates for a count that a file only declares.
+
+use crate::{Error, ErrorKind, Result};
+
+/// Bytes in one line of text.
+pub const LINE_BYTES: usize = 1 << 20;
+/// Lines in a text file, blank ones and comments included.
+pub const LINES: usize = 1_000_000_000;
+/// Lines that one quoted cell may span.
+pub const CELL_LINES: usize = 32;
+/// Columns of a table, an array or a model.
+pub const COLUMNS: usize = 10_000;
+/// Points in a file, and any count of points that a file declares.
+pub const ROWS: usize = 100_000_000;
+/// Numbers read from one file.
+pub const NUMBERS: usize = 1_000_000_000;
+/// Bytes in the header of a `.npy` file.
+pub const NPY_HEADER_BYTES: usize = 10_000;
+/// Bytes in a model file.
+pub const MODEL_BYTES: u64 = 4 << 30;
+
+/// The error for passing `limit`, which counts `what`.
+pub(crate) fn exceeded(limit: impl std::fmt::Display, what: &str) -> Error {
+    Error::new(
+        ErrorKind::Limit,
+        format!("over the limit of {limit} {what}"),
+    )
+}
+
+/// Checks the size of a table, whether declared or reached.
+pub(crate) fn check_size(rows: usize, columns: usize) -> Result<()> {
+    if rows > ROWS {
+        Err(exceeded(ROWS, "points"))
+    } else if columns > COLUMNS {
+        Err(exceeded(COLUMNS, "columns"))
+    } else if rows.saturating_mul(columns) > NUMBERS {
+        Err(exceeded(NUMBERS, "numbers"))
+    } else {
+        Ok(())
+    }
+}

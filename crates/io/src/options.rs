@@ -1,0 +1,184 @@
+//! The choices that settle how a file is read.
+
+use std::str::FromStr;
+
+use crate::{Error, Result};
+
+/// What marks a point as missing. Such a point is left out, with a notice.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Missing {
+    /// The format's own mark, if it has one: in a tpsDig file, `NA`, or `-1 -1` in a specimen
+    /// with no other negative coordinate.
+    #[default]
+    Auto,
+    /// Nothing does.
+    None,
+    /// An empty cell, `NA` or `NaN`.
+    Blank,
+    /// Any negative coordinate.
+    Negative,
+    /// All coordinates equal to this number.
+    Value(f64),
+}
+
+impl Missing {
+    /// Whether these finite coordinates carry the mark.
+    pub(crate) fn marks(self, point: &[f64]) -> bool {
+        match self {
+            Self::Negative => point.iter().any(|&x| x < 0.0),
+            Self::Value(mark) => !point.is_empty() && point.iter().all(|&x| x == mark),
+            _ => false,
+        }
+    }
+}
+
+impl FromStr for Missing {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text.to_ascii_lowercase().as_str() {
+            "auto" => Ok(Self::Auto),
+            "none" => Ok(Self::None),
+            "blank" | "na" | "nan" => Ok(Self::Blank),
+            "negative" => Ok(Self::Negative),
+            number => match number.parse() {
+                Ok(mark) if f64::is_finite(mark) => Ok(Self::Value(mark)),
+                _ => Err(Error::option(
+                    "expected auto, none, blank, negative or a number",
+                )),
+            },
+        }
+    }
+}
+
+/// The mark before the fraction of a number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Decimal {
+    /// `1,234.5`
+    Point,
+    /// `1.234,5`
+    Comma,
+}
+
+impl FromStr for Decimal {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text {
+            "point" | "." => Ok(Self::Point),
+            "comma" | "," => Ok(Self::Comma),
+            _ => Err(Error::option("expected point or comma")),
+        }
+    }
+}
+
+/// What the columns after the source's hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ReadAs {
+    /// The targets themselves.
+    Targets,
+    /// Target minus source.
+    Displacements,
+}
+
+impl FromStr for ReadAs {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text {
+            "targets" => Ok(Self::Targets),
+            "displacements" => Ok(Self::Displacements),
+            _ => Err(Error::option("expected targets or displacements")),
+        }
+    }
+}
+
+/// How to read a file. Most files need none of these.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct ReadOptions {
+    pub(crate) dim: Option<usize>,
+    pub(crate) columns: Vec<String>,
+    pub(crate) read_as: Option<ReadAs>,
+    pub(crate) decimal: Option<Decimal>,
+    pub(crate) specimen: Option<String>,
+    pub(crate) target_specimen: Option<String>,
+    pub(crate) missing: Missing,
+    pub(crate) swap: bool,
+    pub(crate) curves: bool,
+    pub(crate) unscaled: bool,
+}
+
+impl ReadOptions {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The number of source coordinates: 2 or 3. Without it, what the format or header says, else 2.
+    pub fn dim(mut self, dim: usize) -> Self {
+        self.dim = Some(dim);
+        self
+    }
+
+    /// The columns to read, source first: names in any letter case, or numbers from 1.
+    pub fn columns(mut self, columns: impl IntoIterator<Item = impl ToString>) -> Self {
+        self.columns = columns
+            .into_iter()
+            .map(|column| column.to_string())
+            .collect();
+        self
+    }
+
+    /// Whether a table gives targets or displacements. Without it, the columns' names decide.
+    pub fn read_as(mut self, read_as: ReadAs) -> Self {
+        self.read_as = Some(read_as);
+        self
+    }
+
+    /// The decimal mark, for files whose numbers all look like `1,234`.
+    pub fn decimal(mut self, decimal: Decimal) -> Self {
+        self.decimal = Some(decimal);
+        self
+    }
+
+    /// The specimen of a tpsDig file: its number from 1, or its ID, name or image.
+    /// `id=7` picks an ID that is itself a number.
+    pub fn specimen(mut self, specimen: &str) -> Self {
+        self.specimen = Some(specimen.to_owned());
+        self
+    }
+
+    /// The specimen that holds the targets, chosen like [`specimen`](Self::specimen).
+    pub fn target_specimen(mut self, specimen: &str) -> Self {
+        self.target_specimen = Some(specimen.to_owned());
+        self
+    }
+
+    /// What marks a missing point.
+    pub fn missing(mut self, missing: Missing) -> Self {
+        self.missing = missing;
+        self
+    }
+
+    /// Exchanges source and target.
+    pub fn swap(mut self, swap: bool) -> Self {
+        self.swap = swap;
+        self
+    }
+
+    /// Appends the curve and outline points of a tpsDig specimen to its landmarks.
+    pub fn curves(mut self, curves: bool) -> Self {
+        self.curves = curves;
+        self
+    }
+
+    /// Whether tpsDig's `SCALE` is applied when every specimen has one. By default it is.
+    pub fn scale(mut self, scale: bool) -> Self {
+        self.unscaled = !scale;
+        self
+    }
+}

@@ -1,0 +1,229 @@
+//! Where the rows came from: file, format, lines, labels, and what the reader has to say.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use crate::wording::{file_name, named_list};
+
+/// The kinds of file that are recognized.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// Delimited text, which includes ArcGIS link tables and GDAL lists.
+    #[default]
+    Table,
+    /// A NumPy array.
+    Npy,
+    /// tpsDig landmarks.
+    Tps,
+    /// QGIS Georeferencer control points.
+    Qgis,
+    /// BigWarp landmarks.
+    BigWarp,
+    /// An ImageJ results table.
+    ImageJ,
+    /// ibug landmarks.
+    Ibug,
+    /// An elastix point set.
+    Elastix,
+    /// An OpenPIV vector field.
+    OpenPiv,
+    /// A DICe solution.
+    Dice,
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Table => "table",
+            Self::Npy => "NumPy array",
+            Self::Tps => "tpsDig file",
+            Self::Qgis => "QGIS points file",
+            Self::BigWarp => "BigWarp landmark file",
+            Self::ImageJ => "ImageJ table",
+            Self::Ibug => "ibug points file",
+            Self::Elastix => "elastix points file",
+            Self::OpenPiv => "OpenPIV vector field",
+            Self::Dice => "DICe solution",
+        })
+    }
+}
+
+/// Something that a reader left out or inferred, as a sentence that names the file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Notice(String);
+
+impl fmt::Display for Notice {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+/// An id or label column, with one text for each record.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Labels {
+    name: String,
+    /// All texts end to end, since a string each would outweigh the coordinates.
+    text: String,
+    ends: Vec<usize>,
+}
+
+impl Labels {
+    pub(crate) fn new(name: String) -> Self {
+        Self {
+            name,
+            text: String::new(),
+            ends: Vec::new(),
+        }
+    }
+
+    pub(crate) fn push(&mut self, label: &str) {
+        self.text.push_str(label);
+        self.ends.push(self.text.len());
+    }
+
+    /// The column's name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The text of one [record](Provenance::record).
+    ///
+    /// # Panics
+    /// If there is no such record.
+    pub fn get(&self, record: usize) -> &str {
+        let start = record.checked_sub(1).map_or(0, |before| self.ends[before]);
+        &self.text[start..self.ends[record]]
+    }
+}
+
+/// Where the rows of points came from.
+///
+/// A *record* is a data row or landmark of the file. A *row* is one that was kept: disabled and
+/// missing records have none. Both count from 0.
+#[derive(Clone, Debug, Default)]
+pub struct Provenance {
+    pub(crate) path: PathBuf,
+    pub(crate) format: Format,
+    pub(crate) crs: Option<String>,
+    /// The line of each record.
+    pub(crate) lines: Vec<u32>,
+    /// The record of each row, unless all were kept.
+    pub(crate) kept: Option<Vec<u32>>,
+    pub(crate) labels: Vec<Labels>,
+    pub(crate) notices: Vec<Notice>,
+    /// The file or specimen that gave the other half of each pair.
+    pub(crate) partner: Option<Box<Provenance>>,
+}
+
+impl Provenance {
+    pub(crate) fn new(path: &Path, format: Format) -> Self {
+        Self {
+            path: path.to_owned(),
+            format,
+            ..Self::default()
+        }
+    }
+
+    /// The file; of two, the first.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// What the file was recognized as.
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
+    /// The map's coordinate reference system, from the `#CRS:` line of a QGIS file.
+    pub fn crs(&self) -> Option<&str> {
+        self.crs.as_deref()
+    }
+
+    /// The id and label columns.
+    pub fn labels(&self) -> &[Labels] {
+        &self.labels
+    }
+
+    /// What was left out or inferred.
+    pub fn notices(&self) -> &[Notice] {
+        &self.notices
+    }
+
+    /// The number of records, kept or not.
+    pub fn records(&self) -> usize {
+        self.lines.len()
+    }
+
+    /// The number of rows.
+    pub fn rows(&self) -> usize {
+        self.kept.as_ref().map_or(self.records(), Vec::len)
+    }
+
+    /// The record that a row came from.
+    ///
+    /// # Panics
+    /// May panic if there is no such row.
+    pub fn record(&self, row: usize) -> usize {
+        self.kept.as_ref().map_or(row, |kept| kept[row] as usize)
+    }
+
+    /// The row that a record became, if it exists and was kept.
+    pub fn row(&self, record: usize) -> Option<usize> {
+        match &self.kept {
+            Some(kept) => kept.binary_search(&u32::try_from(record).ok()?).ok(),
+            None => (record < self.records()).then_some(record),
+        }
+    }
+
+    /// The line of a row, counting from 1. An array's rows stand in for lines.
+    ///
+    /// # Panics
+    /// If there is no such row.
+    pub fn line(&self, row: usize) -> usize {
+        self.lines[self.record(row)] as usize
+    }
+
+    /// The place of these rows in words, such as "pairs.csv, lines 3 and 7".
+    /// With no rows, the name of the file.
+    ///
+    /// # Panics
+    /// If one of the rows does not exist.
+    pub fn locate(&self, rows: &[usize]) -> String {
+        let records: Vec<_> = rows.iter().map(|&row| self.record(row)).collect();
+        let place = |file: &Self| match records.is_empty() {
+            true => file_name(&file.path),
+            false => format!("{}, {}", file_name(&file.path), file.name_lines(&records)),
+        };
+        match &self.partner {
+            Some(partner) if !rows.is_empty() => format!("{} ({})", place(self), place(partner)),
+            _ => place(self),
+        }
+    }
+
+    /// "lines 3 and 7", for these records.
+    pub(crate) fn name_lines(&self, records: &[usize]) -> String {
+        let lines: Vec<_> = records.iter().map(|&record| self.lines[record]).collect();
+        named_list(
+            if self.format == Format::Npy {
+                "row"
+            } else {
+                "line"
+            },
+            &lines,
+        )
+    }
+
+    pub(crate) fn note(&mut self, text: impl fmt::Display) {
+        self.adopt([Notice(format!("{}: {text}", file_name(&self.path)))]);
+    }
+
+    /// Adds notices. Two specimens of one file share some, which are said once.
+    pub(crate) fn adopt(&mut self, notices: impl IntoIterator<Item = Notice>) {
+        for notice in notices {
+            if !self.notices.contains(&notice) {
+                self.notices.push(notice);
+            }
+        }
+    }
+}

@@ -1,0 +1,205 @@
+//! The records of one file, before those that are left out are taken away.
+
+use thinplate::Points;
+
+use crate::wording::{count, file_name, quote};
+use crate::{Error, Missing, Pairs, Provenance, Result, Shape, limits};
+
+/// Rows of numbers. A row of NaN holds the place of a record that is left out.
+#[derive(Clone, Debug, Default)]
+pub struct Block {
+    pub dim: usize,
+    pub data: Vec<f64>,
+}
+
+impl Block {
+    pub fn new(dim: usize) -> Self {
+        Self {
+            dim,
+            data: Vec::new(),
+        }
+    }
+
+    pub fn row(&self, record: usize) -> &[f64] {
+        &self.data[record * self.dim..][..self.dim]
+    }
+
+    pub fn lacks(&self, record: usize) -> bool {
+        self.row(record).iter().any(|x| x.is_nan())
+    }
+
+    pub fn leave_out(&mut self, record: usize) {
+        self.data[record * self.dim..][..self.dim].fill(f64::NAN);
+    }
+
+    /// Closes the gaps in place, so that a large file is never held twice.
+    fn into_points(mut self, kept: Option<&[u32]>) -> Result<Points> {
+        if let Some(kept) = kept {
+            for (row, &record) in kept.iter().enumerate() {
+                let start = record as usize * self.dim;
+                self.data
+                    .copy_within(start..start + self.dim, row * self.dim);
+            }
+            self.data.truncate(kept.len() * self.dim);
+        }
+        self.data.shrink_to_fit();
+        Ok(Points::new(self.dim, self.data)?)
+    }
+}
+
+/// Every reader fills one of these. A file of points has a `target` of no columns.
+#[derive(Clone, Debug)]
+pub struct Sheet {
+    pub source: Block,
+    pub target: Block,
+    pub provenance: Provenance,
+}
+
+impl Sheet {
+    pub fn new(provenance: Provenance, dim: usize, columns: usize) -> Self {
+        Self {
+            source: Block::new(dim),
+            target: Block::new(columns),
+            provenance,
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.provenance.records()
+    }
+
+    /// Adds a record: the source's numbers, then the target's.
+    pub fn push(&mut self, line: usize, numbers: &[f64]) -> Result<()> {
+        limits::check_size(self.len() + 1, numbers.len()).map_err(|error| error.at(line))?;
+        let (source, target) = numbers.split_at(self.source.dim);
+        self.source.data.extend_from_slice(source);
+        self.target.data.extend_from_slice(target);
+        self.provenance.lines.push(line as u32);
+        Ok(())
+    }
+
+    /// Leaves out these records, and says so. `what` describes one, such as "disabled row".
+    pub fn leave_out(&mut self, records: &[usize], what: &str) {
+        if records.is_empty() {
+            return;
+        }
+        for &record in records {
+            self.source.leave_out(record);
+            self.target.leave_out(record);
+        }
+        let lines = self.provenance.name_lines(records);
+        self.provenance
+            .note(format!("left out {} ({lines})", count(records.len(), what)));
+    }
+
+    /// The records whose source or target carries the mark of a missing point.
+    pub fn marked(&self, missing: Missing) -> Vec<usize> {
+        (0..self.len())
+            .filter(|&at| missing.marks(self.source.row(at)) || missing.marks(self.target.row(at)))
+            .collect()
+    }
+
+    /// Turns displacements into targets.
+    pub fn add_source_to_target(&mut self) -> Result<()> {
+        if self.source.dim != self.target.dim {
+            return Err(Error::option(format!(
+                "{} cannot displace points of {} coordinates; choose the columns with --columns",
+                count(self.target.dim, "column"),
+                self.source.dim
+            )));
+        }
+        for (at, (target, source)) in self
+            .target
+            .data
+            .iter_mut()
+            .zip(&self.source.data)
+            .enumerate()
+        {
+            *target += source;
+            if target.is_infinite() {
+                let line = self.provenance.lines[at / self.source.dim];
+                return Err(Error::invalid("the displaced point is infinite").at(line as usize));
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes the points of `other` as targets, record by record.
+    pub fn pair_with(mut self, mut other: Sheet) -> Result<Self> {
+        let names = [&self, &other].map(|sheet| file_name(&sheet.provenance.path));
+        if self.len() != other.len() {
+            return Err(Error::invalid(format!(
+                "the source ({}) has {} but the target ({}) has {}; they are paired row by row, so the counts must agree",
+                names[0],
+                count(self.len(), "point"),
+                names[1],
+                other.len()
+            )));
+        }
+        self.provenance
+            .adopt(std::mem::take(&mut other.provenance.notices));
+        if let ([ours, ..], [theirs, ..]) = (self.provenance.labels(), other.provenance.labels())
+            && let Some(record) = (0..self.len()).find(|&at| ours.get(at) != theirs.get(at))
+        {
+            self.provenance.note(format!(
+                "{} on {} is paired with {} of {}: points are paired by row, not by label",
+                quote(ours.get(record)),
+                self.provenance.name_lines(&[record]),
+                quote(theirs.get(record)),
+                names[1]
+            ));
+        }
+        self.target = other.source;
+        self.provenance.partner = Some(Box::new(other.provenance));
+        Ok(self)
+    }
+
+    pub fn swap(&mut self) -> Result<()> {
+        let reason = match self.target.dim {
+            2 | 3 => {
+                std::mem::swap(&mut self.source, &mut self.target);
+                return Ok(());
+            }
+            0 => "--swap needs pairs, but this file holds only points",
+            _ => "--swap needs targets of 2 or 3 coordinates, but these are values",
+        };
+        Err(Error::option(reason).in_file(&self.provenance.path))
+    }
+
+    pub fn into_shape(mut self) -> Result<Shape> {
+        self.target = Block::default();
+        self.find_kept()?;
+        let points = self.source.into_points(self.provenance.kept.as_deref())?;
+        Ok(Shape {
+            points,
+            provenance: self.provenance,
+        })
+    }
+
+    pub fn into_pairs(mut self) -> Result<Pairs> {
+        self.find_kept()?;
+        let kept = self.provenance.kept.as_deref();
+        Ok(Pairs {
+            source: self.source.into_points(kept)?,
+            target: self.target.into_points(kept)?,
+            provenance: self.provenance,
+        })
+    }
+
+    fn find_kept(&mut self) -> Result<()> {
+        let whole = |&record: &usize| !self.source.lacks(record) && !self.target.lacks(record);
+        let kept = (0..self.len()).filter(whole);
+        match kept.clone().count() {
+            0 => {
+                let reason = match self.len() {
+                    0 => "holds no points".to_owned(),
+                    all => format!("holds no usable points: all {all} are disabled or missing"),
+                };
+                return Err(Error::invalid(reason).in_file(&self.provenance.path));
+            }
+            rows if rows == self.len() => {}
+            _ => self.provenance.kept = Some(kept.map(|record| record as u32).collect()),
+        }
+        Ok(())
+    }
+}

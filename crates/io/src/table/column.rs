@@ -1,0 +1,48 @@
+//! What is known of a column before it is given a part.
+
+use std::fmt;
+
+use super::names;
+use crate::wording::quote;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Number,
+    Text,
+    Empty,
+}
+
+#[derive(Clone, Debug)]
+pub struct Column {
+    pub index: usize,
+    pub name: Option<String>,
+    pub kind: Kind,
+    /// Whether it runs 0, 1, 2, … or 1, 2, 3, …, as row numbers do.
+    pub counts: bool,
+}
+
+impl Column {
+    pub fn is_counting(mut values: impl Iterator<Item = f64>) -> bool {
+        let Some(first @ (0.0 | 1.0)) = values.next() else {
+            return false;
+        };
+        values
+            .try_fold(first, |last, value| (value == last + 1.0).then_some(value))
+            .is_some_and(|last| last >= first + 2.0)
+    }
+
+    pub fn is_id(&self) -> bool {
+        self.name
+            .as_deref()
+            .is_some_and(|name| names::is_id(name) || (name.is_empty() && self.index == 0))
+    }
+}
+
+impl fmt::Display for Column {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.name.as_deref() {
+            None | Some("") => write!(f, "{}", self.index + 1),
+            Some(name) => f.write_str(&quote(name)),
+        }
+    }
+}

@@ -1,0 +1,196 @@
+//! What the names of columns say: which are coordinates, of which point, and which are ids.
+
+/// Words for the three axes. A point's columns all come from one of these rows.
+const AXES: [[&str; 3]; 9] = [
+    ["longitude", "latitude", ""],
+    ["long", "lat", ""],
+    ["lon", "lat", ""],
+    ["lng", "lat", ""],
+    ["easting", "northing", ""],
+    ["column", "row", ""],
+    ["col", "row", ""],
+    ["pixel", "line", ""],
+    ["x", "y", "z"],
+];
+
+/// What stands before or after the axis, from the most source-like to the most target-like.
+const STAGES: [&[&str]; 6] = [
+    &[
+        "source", "src", "s", "from", "moving", "mov", "pixel", "image", "img", "old", "orig",
+        "original", "in", "input", "before", "start",
+    ],
+    &["0"],
+    &["", "coordinate", "coord", "pos", "position"],
+    &["1", "a"],
+    &["2", "b"],
+    &[
+        "target",
+        "tgt",
+        "t",
+        "to",
+        "dst",
+        "dest",
+        "destination",
+        "fixed",
+        "fix",
+        "map",
+        "world",
+        "new",
+        "out",
+        "output",
+        "after",
+        "end",
+        "prime",
+        "mapped",
+        "warped",
+        "deformed",
+    ],
+];
+const DISPLACEMENTS: [&str; 9] = [
+    "d",
+    "delta",
+    "δ",
+    "disp",
+    "displacement",
+    "shift",
+    "offset",
+    "u",
+    "v",
+];
+const IDS: [&str; 21] = [
+    "id", "index", "idx", "i", "n", "no", "nr", "num", "number", "row", "name", "label", "point",
+    "pt", "landmark", "lm", "gcp", "fid", "objectid", "specimen", "unnamed0",
+];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// A position, and its place in [`STAGES`].
+    Position(usize),
+    Displacement,
+    Unknown,
+}
+
+pub const SOURCE: Role = Role::Position(0);
+pub const TARGET: Role = Role::Position(STAGES.len() - 1);
+
+/// The two or three columns of one point, in the order of the axes.
+#[derive(Clone, Debug)]
+pub struct Group {
+    pub role: Role,
+    pub columns: Vec<usize>,
+}
+
+/// A name in lower case, without punctuation or a unit in brackets. `x'` becomes `xprime`.
+pub fn simplify(name: &str) -> String {
+    let bare = name
+        .split(['(', '['])
+        .next()
+        .filter(|bare| !bare.is_empty())
+        .unwrap_or(name);
+    let mut simple: String = bare
+        .to_lowercase()
+        .chars()
+        .filter(|c| c.is_alphanumeric())
+        .collect();
+    if bare.trim_end().ends_with(['\'', '′', '’']) && !bare.starts_with('\'') {
+        simple.push_str("prime");
+    }
+    simple
+}
+
+pub fn same(name: &str, asked: &str) -> bool {
+    name.to_lowercase() == asked.trim().to_lowercase()
+}
+
+pub fn is_id(name: &str) -> bool {
+    let lower = name.to_lowercase();
+    let last_word = lower
+        .rsplit([' ', '_', '-', '.'])
+        .find(|word| !word.is_empty());
+    name == "#"
+        || IDS.contains(&simplify(name).as_str())
+        || matches!(
+            last_word,
+            Some("id" | "no" | "nr" | "number" | "index" | "name" | "label")
+        )
+        || name.ends_with("ID")
+        || name.ends_with("Id")
+}
+
+/// Whether a name is like `x2` or `target_y`, and so not that of a value.
+pub fn is_half_a_point(name: &str) -> bool {
+    let name = simplify(name);
+    let stems = ["x", "y"]
+        .into_iter()
+        .flat_map(|axis| [name.strip_prefix(axis), name.strip_suffix(axis)]);
+    stems
+        .flatten()
+        .any(|stem| matches!(role("x", stem), Role::Position(_)))
+}
+
+pub fn has_coordinates(names: &[String]) -> bool {
+    groups(names.iter().map(String::as_str).enumerate())
+        .iter()
+        .any(|group| group.role != Role::Unknown)
+}
+
+/// The points that these numbered names spell out, in the order of the file.
+pub fn groups<'a>(names: impl Iterator<Item = (usize, &'a str)>) -> Vec<Group> {
+    let mut free: Vec<_> = names
+        .map(|(column, name)| (column, simplify(name)))
+        .collect();
+    let mut groups = Vec::new();
+    for axes in AXES.iter().chain(&[["u", "v", "w"]]) {
+        let mut at = 0;
+        while at < free.len() {
+            match complete(&free[at].1, axes, &free) {
+                Some((role, others)) => {
+                    let columns: Vec<_> = [free[at].0].into_iter().chain(others).collect();
+                    at -= free[..at]
+                        .iter()
+                        .filter(|(column, _)| columns.contains(column))
+                        .count();
+                    free.retain(|(column, _)| !columns.contains(column));
+                    groups.push(Group { role, columns });
+                }
+                None => at += 1,
+            }
+        }
+    }
+    groups.sort_by_key(|group| group.columns.iter().min().copied());
+    groups
+}
+
+/// If `name` is the first axis of a point: the point's role, and its other columns among `free`.
+fn complete(name: &str, axes: &[&str; 3], free: &[(usize, String)]) -> Option<(Role, Vec<usize>)> {
+    let prefixed = name.strip_suffix(axes[0]).map(|stem| (stem, ""));
+    let suffixed = name.strip_prefix(axes[0]).map(|stem| ("", stem));
+    prefixed
+        .into_iter()
+        .chain(suffixed)
+        .find_map(|(before, after)| {
+            let find = |axis: &str| {
+                let name = [before, axis, after].concat();
+                free.iter()
+                    .find(|(_, other)| !axis.is_empty() && *other == name)
+                    .map(|&(column, _)| column)
+            };
+            let others = [find(axes[1])?].into_iter().chain(find(axes[2])).collect();
+            Some((role(axes[0], &[before, after].concat()), others))
+        })
+}
+
+fn role(axis: &str, stem: &str) -> Role {
+    // `x_mm` is `x` with a unit.
+    let stem = ["mm", "px", "um", "deg", "km", "cm"]
+        .iter()
+        .find_map(|unit| stem.strip_suffix(unit))
+        .unwrap_or(stem);
+    match STAGES.iter().position(|stage| stage.contains(&stem)) {
+        _ if axis == "u" && stem.is_empty() => Role::Displacement,
+        _ if axis == "u" => Role::Unknown,
+        Some(stage) => Role::Position(stage),
+        None if DISPLACEMENTS.contains(&stem) => Role::Displacement,
+        None => Role::Unknown,
+    }
+}

@@ -1,0 +1,290 @@
+//! The three ways to find the source and target columns: by option, by name and by position.
+
+use super::column::{Column, Kind};
+use super::names::{self, Group, Role};
+use super::plan::Want;
+use crate::wording::{count, list, named_list, quote};
+use crate::{Error, Format, Provenance, Result};
+
+/// The source columns, the target columns, and whether the choice goes without saying.
+pub type Reading = (Vec<usize>, Vec<usize>, bool);
+
+pub struct Planner<'a> {
+    pub columns: &'a [Column],
+    /// The columns that hold numbers other than ids.
+    pub numeric: Vec<usize>,
+    pub groups: &'a [Group],
+    pub dim: Option<usize>,
+    pub want: Want,
+    pub format: Format,
+}
+
+impl Planner<'_> {
+    pub fn show(&self, columns: &[usize]) -> String {
+        list(columns.iter().map(|&column| &self.columns[column]))
+    }
+
+    pub fn name(&self, columns: &[usize]) -> String {
+        named_list(
+            "column",
+            &columns
+                .iter()
+                .map(|&column| &self.columns[column])
+                .collect::<Vec<_>>(),
+        )
+    }
+
+    fn ambiguous(&self, hint: &str) -> Error {
+        Error::ambiguous(format!(
+            "cannot tell what the {} of numbers ({}) are; list those to read with --columns, source first{hint}",
+            count(self.numeric.len(), "column"),
+            self.show(&self.numeric)
+        ))
+    }
+
+    pub fn by_option(&self, asked: &[String]) -> Result<Reading> {
+        let mut picked = Vec::new();
+        for name in asked {
+            let column = self.find(name)?;
+            if picked.contains(&column) {
+                return Err(Error::option(format!(
+                    "--columns lists column {} twice",
+                    self.columns[column]
+                )));
+            }
+            picked.push(column);
+        }
+        let is_point = |columns: &[usize]| self.groups.iter().any(|group| group.columns == columns);
+        let dim = match (self.want, picked.len()) {
+            (Want::Targets, all) => all,
+            (Want::Sources, all @ (2 | 3)) => self.dim.unwrap_or(all),
+            (_, 6) if self.dim.is_none() && is_point(&picked[..3]) => 3,
+            (_, 6) if self.dim.is_none() => {
+                return Err(Error::ambiguous(
+                    "six columns are 3-D pairs with --dim 3, or 2-D points with four values with --dim 2; say which",
+                ));
+            }
+            _ => self.dim.unwrap_or(2),
+        };
+        if picked.len() < dim {
+            return Err(Error::option(format!(
+                "--columns lists {}, but a point needs {dim}",
+                count(picked.len(), "column")
+            )));
+        }
+        let target = picked.split_off(dim);
+        Ok((picked, target, true))
+    }
+
+    fn find(&self, asked: &str) -> Result<usize> {
+        if let Ok(number) = asked.trim().parse::<usize>() {
+            return number
+                .checked_sub(1)
+                .filter(|&index| index < self.columns.len())
+                .ok_or_else(|| {
+                    Error::invalid(format!(
+                        "has no column {number}; its columns are 1 to {}",
+                        self.columns.len()
+                    ))
+                });
+        }
+        let exact = |name: &str| name == asked;
+        let any_case = |name: &str| names::same(name, asked);
+        let roughly = |name: &str| names::simplify(name) == names::simplify(asked);
+        for test in [&exact as &dyn Fn(&str) -> bool, &any_case, &roughly] {
+            let mut found = self
+                .columns
+                .iter()
+                .filter(|column| column.name.as_deref().is_some_and(test));
+            match (found.next(), found.next()) {
+                (Some(column), None) => return Ok(column.index),
+                (Some(_), Some(_)) => {
+                    return Err(Error::ambiguous(format!(
+                        "several columns are named {}; give --columns numbers instead",
+                        quote(asked)
+                    )));
+                }
+                (None, _) => {}
+            }
+        }
+        Err(Error::invalid(format!(
+            "has no column named {}; its columns are {}",
+            quote(asked),
+            list(self.columns)
+        )))
+    }
+
+    /// None if no name is that of a coordinate.
+    pub fn by_name(&self) -> Result<Option<Reading>> {
+        let with = |test: fn(Role) -> bool| {
+            self.groups
+                .iter()
+                .filter(move |group| test(group.role))
+                .collect::<Vec<_>>()
+        };
+        let positions = with(|role| matches!(role, Role::Position(_)));
+        let covers = |groups: &[&Group]| {
+            groups
+                .iter()
+                .map(|group| group.columns.len())
+                .sum::<usize>()
+                == self.numeric.len()
+        };
+        let is_numeric = |group: &&Group| {
+            group
+                .columns
+                .iter()
+                .all(|column| self.numeric.contains(column))
+        };
+        let others: Vec<_> = with(|role| role == Role::Unknown)
+            .into_iter()
+            .filter(is_numeric)
+            .collect();
+        let displacements = with(|role| role == Role::Displacement);
+        let (source, target, is_evident) = match (&positions[..], &displacements[..], &others[..]) {
+            (&[one, other], ..) => match (one.role, other.role) {
+                (Role::Position(first), Role::Position(second)) if first > second => {
+                    (other, Some(one), true)
+                }
+                _ => (one, Some(other), one.role != other.role),
+            },
+            (&[one], &[displacement], _) => (one, Some(displacement), true),
+            (&[one], [], &[other]) if covers(&[one, other]) && one.role == names::TARGET => {
+                (other, Some(one), false)
+            }
+            (&[one], [], &[other]) if covers(&[one, other]) => (one, Some(other), false),
+            (&[one], [], _) => (one, None, true),
+            ([], [], &[one, other]) if covers(&[one, other]) => (one, Some(other), false),
+            ([], ..) => return Ok(None),
+            _ => match (
+                &with(|role| role == names::SOURCE)[..],
+                &with(|role| role == names::TARGET)[..],
+            ) {
+                (&[source], &[target]) => (source, Some(target), true),
+                _ => return Err(self.ambiguous("")),
+            },
+        };
+        let rest: Vec<_> = self
+            .numeric
+            .iter()
+            .filter(|column| !source.columns.contains(column))
+            .collect();
+        let dim = match (self.dim, target) {
+            _ if self.want == Want::Targets && target.is_none() => source.columns.len(),
+            (Some(dim), _) => dim,
+            (None, Some(target)) => source.columns.len().min(target.columns.len()),
+            (None, None) if self.want == Want::Sources => source.columns.len(),
+            (None, None)
+                if source.columns.len() == 3 && !rest.is_empty() && self.want == Want::Any =>
+            {
+                return Err(self.ambiguous(", or give --dim 3 for values at 3-D points"));
+            }
+            (None, None) => 2,
+        };
+        let mut points = source.columns.clone();
+        if self.format == Format::BigWarp && dim != points.len()
+            || target.is_some() && dim > points.len()
+        {
+            return Err(Error::invalid(format!(
+                "holds {}-D points, but {dim}-D ones are needed",
+                points.len()
+            )));
+        }
+        points.truncate(dim);
+        // A third coordinate may go by any name, such as `depth`.
+        let is_whole = points.len() == dim;
+        points.extend(rest.iter().take(dim - points.len()).copied());
+        if points.len() < dim {
+            return Err(Error::invalid(format!(
+                "holds 2-D points, but {dim}-D ones are needed"
+            )));
+        }
+        // Latitude before longitude is reordered, which must be said.
+        let is_turned = |group: &Group| {
+            !group.columns.is_sorted()
+                && !self.columns[group.columns[0]]
+                    .name
+                    .as_deref()
+                    .is_some_and(|name| name.contains(['x', 'X']))
+        };
+        let is_evident = is_evident && is_whole && !is_turned(source);
+        Ok(Some(match target {
+            Some(target) => {
+                let values = target.columns.iter().copied().take(dim).collect();
+                (points, values, is_evident && self.want != Want::Targets)
+            }
+            None if self.want != Want::Any || self.format == Format::ImageJ => {
+                (points, Vec::new(), is_evident)
+            }
+            None => {
+                let values: Vec<_> = self
+                    .numeric
+                    .iter()
+                    .copied()
+                    .filter(|column| !points.contains(column))
+                    .collect();
+                if let [value] = values[..]
+                    && self.columns[value]
+                        .name
+                        .as_deref()
+                        .is_some_and(names::is_half_a_point)
+                {
+                    return Err(self.ambiguous(&format!(
+                        "; column {} lacks its other coordinate",
+                        self.columns[value]
+                    )));
+                }
+                let is_evident = is_evident && values.len() <= 1;
+                (points, values, is_evident)
+            }
+        }))
+    }
+
+    pub fn by_position(&self, provenance: &mut Provenance) -> Result<Reading> {
+        let all = self.numeric.len();
+        let dim = if self.want == Want::Targets {
+            all.max(1)
+        } else {
+            self.dim.unwrap_or(2)
+        };
+        if all < dim {
+            return Err(Error::invalid(format!(
+                "has {} of numbers, but a point needs {dim}",
+                count(all, "column")
+            )));
+        }
+        let (first, last) = (&self.columns[self.numeric[0]], self.numeric[all - 1]);
+        if let Some(text) = self.columns[first.index..last]
+            .iter()
+            .find(|column| column.kind == Kind::Text && column.name.is_none())
+        {
+            return Err(self.ambiguous(&format!("; column {text}, between them, holds text")));
+        }
+        let is_usual = match self.want {
+            Want::Sources => all == dim || all == 2 * dim || (self.dim.is_some() && all == dim + 1),
+            _ => all <= dim + 1 || all == 2 * dim,
+        };
+        let has_many_values = self.want == Want::Any && self.dim.is_some() && !first.counts;
+        if !is_usual && !has_many_values {
+            return Err(self.ambiguous(&match (all, self.dim) {
+                (3 | 6, None) => ", or give --dim 3 for 3-D points".to_owned(),
+                _ if all <= 7 => format!(
+                    ", such as --columns {}",
+                    self.numeric[1..]
+                        .iter()
+                        .map(|column| (column + 1).to_string())
+                        .collect::<Vec<_>>()
+                        .join(",")
+                ),
+                _ => String::new(),
+            }));
+        }
+        if first.counts && all > 2 {
+            provenance.note(format!("column {first} counts up like row numbers, but is read as a coordinate; --columns can leave it out"));
+        }
+        let (source, target) = self.numeric.split_at(dim);
+        let is_evident =
+            first.name.is_none() && (self.want == Want::Any || all == dim || all == 2 * dim);
+        Ok((source.to_vec(), target.to_vec(), is_evident))
+    }
+}

@@ -1,0 +1,35 @@
+//! Writing NumPy arrays.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use npyz::{AutoSerialize, WriteOptions, WriterBuilder};
+
+use crate::Result;
+
+/// Writes an array of any shape as float32 in C order, whole or not at all.
+///
+/// # Errors
+/// If the file cannot be written, or the values do not fill the shape.
+pub fn write_npy_f32(
+    path: impl AsRef<Path>,
+    shape: &[usize],
+    values: impl IntoIterator<Item = f32>,
+) -> Result<()> {
+    super::write_with(path.as_ref(), |writer| write_array(writer, shape, values))
+}
+
+pub fn write_array<T: AutoSerialize>(
+    writer: &mut dyn Write,
+    shape: &[usize],
+    values: impl IntoIterator<Item = T>,
+) -> io::Result<()> {
+    let shape: Vec<_> = shape.iter().map(|&size| size as u64).collect();
+    let mut array = WriteOptions::new()
+        .default_dtype()
+        .shape(&shape)
+        .writer(writer)
+        .begin_nd()?;
+    array.extend(values)?;
+    array.finish()
+}

@@ -1,0 +1,227 @@
+//! Tables of results, as CSV or `.npy`.
+
+use std::borrow::Cow;
+use std::io::{self, Write};
+use std::path::Path;
+
+use thinplate::Points;
+
+use crate::{Error, Labels, Result};
+
+const AXES: [&str; 3] = ["x", "y", "z"];
+
+/// The names of the columns of source points: `x`, `y` and in 3-D `z`.
+pub fn source_names(dim: usize) -> Vec<String> {
+    AXES.iter().take(dim).map(|&axis| axis.to_owned()).collect()
+}
+
+/// The names of so many target `columns` for points of `dim` coordinates: `x2`, `y2`, … for a
+/// mapping, else `value`, or `value1`, `value2`, ….
+pub fn target_names(dim: usize, columns: usize) -> Vec<String> {
+    match columns {
+        _ if columns == dim => source_names(dim)
+            .into_iter()
+            .map(|axis| axis + "2")
+            .collect(),
+        1 => vec!["value".to_owned()],
+        _ => (1..=columns)
+            .map(|number| format!("value{number}"))
+            .collect(),
+    }
+}
+
+#[derive(Clone, Debug)]
+enum Block<'a> {
+    Numbers {
+        width: usize,
+        values: Cow<'a, [f64]>,
+    },
+    Text {
+        rows: usize,
+        cells: Labels,
+    },
+}
+
+/// Named columns to be written, in the order they were added.
+///
+/// Numbers read back exactly. NaN stands for no value: an empty cell in CSV. Text is written so
+/// that a spreadsheet does not run it, and is left out of `.npy`.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Table<'a> {
+    names: Vec<String>,
+    blocks: Vec<Block<'a>>,
+}
+
+impl<'a> Table<'a> {
+    /// A table without columns.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The columns `x,y`, or `x,y,z`.
+    pub fn points(points: &'a Points) -> Self {
+        Self::new().numbers(source_names(points.dim()), points.as_slice())
+    }
+
+    /// The columns `x,y,x2,y2`, or their like for 3-D points or for values.
+    pub fn pairs(source: &'a Points, target: &'a Points) -> Self {
+        Self::points(source).numbers(target_names(source.dim(), target.dim()), target.as_slice())
+    }
+
+    /// Adds one column for each name, with `values` given row after row.
+    pub fn numbers(
+        mut self,
+        names: impl IntoIterator<Item = impl Into<String>>,
+        values: impl Into<Cow<'a, [f64]>>,
+    ) -> Self {
+        let before = self.names.len();
+        self.names.extend(names.into_iter().map(Into::into));
+        let width = self.names.len() - before;
+        if width > 0 {
+            self.blocks.push(Block::Numbers {
+                width,
+                values: values.into(),
+            });
+        }
+        self
+    }
+
+    /// Adds a column of whole numbers.
+    pub fn integers(self, name: &str, values: impl IntoIterator<Item = usize>) -> Self {
+        self.numbers(
+            [name],
+            values
+                .into_iter()
+                .map(|value| value as f64)
+                .collect::<Vec<_>>(),
+        )
+    }
+
+    /// Adds a column of text.
+    pub fn text(mut self, name: &str, values: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        let mut cells = Labels::new(String::new());
+        let rows = values
+            .into_iter()
+            .map(|value| cells.push(value.as_ref()))
+            .count();
+        self.names.push(name.to_owned());
+        self.blocks.push(Block::Text { rows, cells });
+        self
+    }
+
+    /// Whether a table written to `path` is a `.npy` array, which holds no text.
+    pub fn is_npy(path: impl AsRef<Path>) -> bool {
+        has_extension(path.as_ref(), "npy")
+    }
+
+    /// Writes the table, whole or not at all: `.npy` and `.tsv` by their extensions, else CSV.
+    ///
+    /// # Errors
+    /// If the file cannot be written, or the columns differ in length.
+    pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        let rows = self
+            .rows()
+            .ok_or_else(|| Error::invalid("the table's columns differ in length"))?;
+        super::write_with(path, |writer| match Self::is_npy(path) {
+            true => self.write_npy(writer, rows),
+            false => self
+                .write_csv(
+                    writer,
+                    rows,
+                    if has_extension(path, "tsv") {
+                        b'\t'
+                    } else {
+                        b','
+                    },
+                )
+                .map_err(into_io),
+        })
+    }
+
+    fn rows(&self) -> Option<usize> {
+        let mut counts = self.blocks.iter().map(|block| match block {
+            Block::Numbers { width, values } => values
+                .len()
+                .is_multiple_of(*width)
+                .then(|| values.len() / width),
+            Block::Text { rows, .. } => Some(*rows),
+        });
+        let first = counts.next().unwrap_or(Some(0));
+        first.filter(|_| counts.all(|count| count == first))
+    }
+
+    fn write_npy(&self, writer: &mut dyn Write, rows: usize) -> io::Result<()> {
+        let blocks = || {
+            self.blocks.iter().filter_map(|block| match block {
+                Block::Numbers { width, values } => Some((*width, values)),
+                Block::Text { .. } => None,
+            })
+        };
+        let values = (0..rows).flat_map(|row| {
+            blocks().flat_map(move |(width, values)| &values[row * width..][..width])
+        });
+        super::npy::write_array(
+            writer,
+            &[rows, blocks().map(|(width, _)| width).sum()],
+            values.copied(),
+        )
+    }
+
+    fn write_csv(&self, writer: &mut dyn Write, rows: usize, separator: u8) -> csv::Result<()> {
+        // Naming the comment mark gets a label like `#1` quoted, so that it reads back.
+        let mut csv = csv::WriterBuilder::new()
+            .delimiter(separator)
+            .comment(Some(b'#'))
+            .from_writer(writer);
+        csv.write_record(self.names.iter().map(|name| inert(name).into_owned()))?;
+        let (mut record, mut digits) = (csv::ByteRecord::new(), ryu::Buffer::new());
+        for row in 0..rows {
+            record.clear();
+            for block in &self.blocks {
+                match block {
+                    Block::Text { cells, .. } => {
+                        record.push_field(inert(cells.get(row)).as_bytes())
+                    }
+                    Block::Numbers { width, values } => {
+                        for &value in &values[row * width..][..*width] {
+                            let text = if value.is_nan() {
+                                ""
+                            } else {
+                                digits.format(value)
+                            };
+                            record.push_field(text.strip_suffix(".0").unwrap_or(text).as_bytes());
+                        }
+                    }
+                }
+            }
+            csv.write_byte_record(&record)?;
+        }
+        Ok(csv.flush()?)
+    }
+}
+
+fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension()
+        .is_some_and(|found| found.eq_ignore_ascii_case(extension))
+}
+
+/// Keeps the kind of the error, by which a closed pipe is known.
+fn into_io(error: csv::Error) -> io::Error {
+    match error.into_kind() {
+        csv::ErrorKind::Io(error) => error,
+        other => io::Error::other(format!("{other:?}")),
+    }
+}
+
+/// A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first.
+fn inert(text: &str) -> Cow<'_, str> {
+    let is_formula =
+        text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
+    if is_formula && !text.parse().is_ok_and(f64::is_finite) {
+        format!("'{text}").into()
+    } else {
+        text.into()
+    }
+}
