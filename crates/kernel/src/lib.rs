@@ -1,1 +1,36 @@
-//! Vectorized direct and fast multipole sums of the thin plate kernel.
+//! The thin plate kernel and sums of it. Slices in, slices out.
+//!
+//! The kernel is U(r) = r² log r in 2-D and U(r) = −r in 3-D, and a [`Sum`] is
+//! f(x) = Σᵢ wᵢ U(|x − cᵢ|) over m centers cᵢ. At n points it costs n·m terms directly, or about
+//! n + m as a 2-D [`Multipole`] sum. Both are threaded through rayon's current pool, and use the
+//! widest vector instructions that the processor has. Setting the environment variable
+//! `THINPLATE_SIMD` to `avx2` or `scalar` selects narrower ones.
+//!
+//! ```
+//! use thinplate_kernel::{Multipole, Sum};
+//!
+//! let sum = Sum::new(2, &[0.0, 0.0, 1.0, 0.0], 1, &[1.0, -1.0]);
+//! let (mut direct, mut fast) = ([0.0], [0.0]);
+//! sum.evaluate(&[2.0, 0.0], &mut direct, None);
+//! Multipole::new(sum, &[1e-12], 1).evaluate(&[2.0, 0.0], &mut fast, None);
+//! assert!((direct[0] - 4.0 * 2f64.ln()).abs() < 1e-15);
+//! assert!((fast[0] - direct[0]).abs() < 1e-12);
+//! ```
+
+mod cardinal;
+mod direct;
+mod matrix;
+mod multipole;
+mod simd;
+mod term;
+#[cfg(test)]
+mod tests;
+
+pub use direct::Sum;
+pub use multipole::Multipole;
+pub use term::kernel;
+#[doc(hidden)]
+pub use {
+    cardinal::{Node, cardinal_weights},
+    matrix::{Combinations, combined_matrix, matrix},
+};

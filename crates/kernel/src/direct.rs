@@ -1,0 +1,183 @@
+//! The direct sum: every center at every point.
+
+use pulp::{Arch, Simd, WithSimd};
+use rayon::prelude::*;
+
+use crate::simd::{self, Pack};
+use crate::term::{Term, Totals, transpose};
+
+/// Kernel terms that are worth a task of their own: some tens of microseconds.
+const TASK_TERMS: usize = 1 << 17;
+
+/// The function Σᵢ wᵢ U(|x − cᵢ|), for any number of columns of weights.
+#[derive(Clone, Copy, Debug)]
+pub struct Sum<'a> {
+    pub(crate) dim: usize,
+    pub(crate) centers: &'a [f64],
+    pub(crate) columns: usize,
+    pub(crate) weights: &'a [f64],
+    pub(crate) arch: Arch,
+}
+
+impl<'a> Sum<'a> {
+    /// Takes `centers` as rows of `dim` numbers, and `weights` as rows of `columns` numbers.
+    ///
+    /// # Panics
+    /// If `dim` is not 2 or 3, or there is not one row of weights for each center.
+    pub fn new(dim: usize, centers: &'a [f64], columns: usize, weights: &'a [f64]) -> Self {
+        assert!(dim == 2 || dim == 3, "centers have 2 or 3 coordinates");
+        assert!(columns > 0 && centers.len() * columns == weights.len() * dim);
+        Self {
+            dim,
+            centers,
+            columns,
+            weights,
+            arch: simd::chosen(),
+        }
+    }
+
+    /// Writes a row of `values` for each row of `points`, and on request a row of `gradients`:
+    /// all derivatives of the first column, then of the second, and so on.
+    ///
+    /// # Panics
+    /// If an output has the wrong length.
+    pub fn evaluate(&self, points: &[f64], values: &mut [f64], gradients: Option<&mut [f64]>) {
+        let mut output = Output::new(self.dim, self.columns, points, values, gradients);
+        for first in (0..self.columns).step_by(3) {
+            let run = match (self.dim, self.columns - first) {
+                (2, 1) => Self::evaluate_columns::<2, 1>,
+                (2, 2) => Self::evaluate_columns::<2, 2>,
+                (2, _) => Self::evaluate_columns::<2, 3>,
+                (_, 1) => Self::evaluate_columns::<3, 1>,
+                (_, 2) => Self::evaluate_columns::<3, 2>,
+                (_, _) => Self::evaluate_columns::<3, 3>,
+            };
+            run(self, first, points, &mut output);
+        }
+    }
+
+    fn evaluate_columns<const D: usize, const C: usize>(
+        &self,
+        first: usize,
+        points: &[f64],
+        output: &mut Output,
+    ) {
+        let terms = Term::<D, C>::gather(*self, first);
+        let rows = (TASK_TERMS / (terms.len() + 8)).max(1).next_multiple_of(32);
+        let tasks: Vec<_> = (points.as_chunks().0.chunks(rows))
+            .zip(output.chunks(rows))
+            .map(|(points, output)| Task {
+                terms: &terms,
+                first,
+                points,
+                output,
+            })
+            .collect();
+        tasks
+            .into_par_iter()
+            .for_each(|task| self.arch.dispatch(task));
+    }
+}
+
+/// Where the results at consecutive points go.
+pub(crate) struct Output<'a> {
+    dim: usize,
+    columns: usize,
+    values: &'a mut [f64],
+    gradients: Option<&'a mut [f64]>,
+}
+
+impl<'a> Output<'a> {
+    pub fn new(
+        dim: usize,
+        columns: usize,
+        points: &[f64],
+        values: &'a mut [f64],
+        gradients: Option<&'a mut [f64]>,
+    ) -> Self {
+        assert_eq!(values.len() * dim, points.len() * columns);
+        assert!(
+            gradients
+                .as_ref()
+                .is_none_or(|all| all.len() == values.len() * dim)
+        );
+        Self {
+            dim,
+            columns,
+            values,
+            gradients,
+        }
+    }
+
+    pub fn wants_gradients(&self) -> bool {
+        self.gradients.is_some()
+    }
+
+    #[inline(always)]
+    pub fn set_value(&mut self, row: usize, column: usize, value: f64) {
+        self.values[row * self.columns + column] = value;
+    }
+
+    #[inline(always)]
+    pub fn set_derivative(&mut self, row: usize, column: usize, axis: usize, derivative: f64) {
+        if let Some(gradients) = &mut self.gradients {
+            gradients[(row * self.columns + column) * self.dim + axis] = derivative;
+        }
+    }
+
+    fn chunks(&mut self, rows: usize) -> impl Iterator<Item = Output<'_>> {
+        let (dim, columns) = (self.dim, self.columns);
+        let mut gradients =
+            (self.gradients.as_mut()).map(|all| all.chunks_mut(rows * columns * dim));
+        self.values
+            .chunks_mut(rows * columns)
+            .map(move |values| Output {
+                dim,
+                columns,
+                values,
+                gradients: gradients.as_mut().and_then(Iterator::next),
+            })
+    }
+}
+
+struct Task<'a, const D: usize, const C: usize> {
+    terms: &'a [Term<D, C>],
+    first: usize,
+    points: &'a [[f64; D]],
+    output: Output<'a>,
+}
+
+impl<const D: usize, const C: usize> WithSimd for Task<'_, D, C> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        if self.output.wants_gradients() {
+            self.run::<S, 2, true>(simd);
+        } else {
+            self.run::<S, 4, false>(simd);
+        }
+    }
+}
+
+impl<const D: usize, const C: usize> Task<'_, D, C> {
+    #[inline(always)]
+    fn run<S: Simd, const N: usize, const GRADIENTS: bool>(mut self, simd: S) {
+        let lanes = Pack::<S, N>::LANES;
+        for (index, points) in self.points.chunks(lanes).enumerate() {
+            let mut totals = Totals::<S, N, D, C>::zero(simd);
+            totals.add::<GRADIENTS>(simd, &transpose(simd, points), self.terms);
+            for lane in 0..points.len() {
+                for c in 0..C {
+                    let (row, column) = (index * lanes + lane, self.first + c);
+                    self.output
+                        .set_value(row, column, totals.values[c].lanes()[lane]);
+                    for axis in 0..if GRADIENTS { D } else { 0 } {
+                        let derivative = totals.gradients[c][axis].lanes()[lane];
+                        self.output.set_derivative(row, column, axis, derivative);
+                    }
+                }
+            }
+        }
+    }
+}

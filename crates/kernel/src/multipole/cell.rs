@@ -1,0 +1,117 @@
+//! The tree over the centers, with the moments of each cell.
+
+use std::ops::Range;
+
+use pulp::{Arch, Simd, WithSimd};
+use rayon::prelude::*;
+
+use super::series::{Expansion, Moments};
+use super::split::{Disc, MAX_DEPTH, PARALLEL_POINTS, parts};
+use super::truncation::Truncation;
+use crate::term::Term;
+
+/// Consecutive terms that lie close together.
+pub(super) struct Cell {
+    pub disc: Disc,
+    pub terms: Range<usize>,
+    /// Σ|w| in the heavier column, which bounds the error of a truncated series.
+    pub mass: f64,
+    pub moments: Moments,
+    pub children: Vec<Cell>,
+}
+
+impl Cell {
+    /// Reorders the terms, and builds their tree for evaluation at about so many points.
+    pub fn root(
+        arch: Arch,
+        terms: &mut [Term<2, 2>],
+        truncation: Truncation,
+        points: usize,
+    ) -> Self {
+        // More points per center repay smaller cells: near terms cost per point, series do not.
+        let centers_per_point = terms.len() as f64 / points.max(1) as f64;
+        let leaf_size = (64.0 * centers_per_point.sqrt()).clamp(2.0, 64.0) as usize;
+        Builder {
+            arch,
+            truncation,
+            leaf_size,
+        }
+        .cell(terms, 0, 0)
+    }
+}
+
+struct Builder {
+    arch: Arch,
+    truncation: Truncation,
+    leaf_size: usize,
+}
+
+impl Builder {
+    fn cell(&self, terms: &mut [Term<2, 2>], start: usize, depth: usize) -> Cell {
+        let disc = Disc::around(terms);
+        let count = terms.len();
+        let mut children = Vec::new();
+        if count > self.leaf_size
+            && depth < MAX_DEPTH
+            && let Some(sizes) = disc.split(terms)
+        {
+            let mut end = start;
+            let parts = parts(terms, sizes).map(|part| {
+                end += part.len();
+                (end - part.len(), part)
+            });
+            let child = |(start, part): (usize, &mut [Term<2, 2>])| {
+                (!part.is_empty()).then(|| self.cell(part, start, depth + 1))
+            };
+            children = if count >= PARALLEL_POINTS {
+                parts.into_par_iter().filter_map(child).collect()
+            } else {
+                parts.into_iter().filter_map(child).collect()
+            };
+        }
+        let mass = if children.is_empty() {
+            let total = |c: usize| terms.iter().map(|term| term.weights[c].abs()).sum::<f64>();
+            total(0).max(total(1))
+        } else {
+            children.iter().map(|child| child.mass).sum()
+        };
+        let len = self.truncation.moments(mass, disc.radius);
+        let moments = self.arch.dispatch(Gather {
+            disc: &disc,
+            len,
+            terms,
+            children: &children,
+        });
+        Cell {
+            disc,
+            terms: start..start + count,
+            mass,
+            moments,
+            children,
+        }
+    }
+}
+
+/// Finds a cell's moments from its children's, or from its terms if it has no children.
+struct Gather<'a> {
+    disc: &'a Disc,
+    len: usize,
+    terms: &'a [Term<2, 2>],
+    children: &'a [Cell],
+}
+
+impl WithSimd for Gather<'_> {
+    type Output = Moments;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Moments {
+        let mut expansion = Expansion::zero();
+        if self.children.is_empty() {
+            expansion.set_moments(simd, self.disc, self.len, self.terms);
+        }
+        for child in self.children {
+            expansion.add_moments(simd, self.disc, self.len, &child.disc, &child.moments);
+        }
+        expansion.to_moments(self.len)
+    }
+}

@@ -1,0 +1,312 @@
+//! Every vector path and the multipole sum against a plain loop.
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use crate::cardinal::cardinal_weights_on;
+use crate::matrix::matrix_on;
+use crate::simd::available;
+use crate::{Combinations, Multipole, Node, Sum, combined_matrix, kernel};
+
+fn uniform(count: usize, seed: u64) -> Vec<f64> {
+    let mut rng = ChaCha8Rng::seed_from_u64(seed);
+    (0..count).map(|_| rng.random_range(-1.0..1.0)).collect()
+}
+
+/// A result, and the sum of the sizes of its terms, to which its rounding error is proportional.
+#[derive(Clone, Copy, Default)]
+struct Plain {
+    total: f64,
+    size: f64,
+    lost: f64,
+}
+
+impl Plain {
+    /// Kahan's summation.
+    fn add(&mut self, term: f64, size: f64) {
+        let (before, term) = (self.total, term + self.lost);
+        self.total += term;
+        self.lost = term - (self.total - before);
+        self.size += size;
+    }
+}
+
+fn plain(sum: Sum, points: &[f64]) -> (Vec<Plain>, Vec<Plain>) {
+    let (dim, columns) = (sum.dim, sum.columns);
+    let mut values = vec![Plain::default(); points.len() / dim * columns];
+    let mut gradients = vec![Plain::default(); points.len() * columns];
+    for (row, point) in points.chunks(dim).enumerate() {
+        for (center, weights) in sum.centers.chunks(dim).zip(sum.weights.chunks(columns)) {
+            let square: f64 = point.iter().zip(center).map(|(x, c)| (x - c).powi(2)).sum();
+            let slope = match dim {
+                _ if square == 0.0 => 0.0,
+                2 => square.ln() + 1.0,
+                _ => -square.sqrt().recip(),
+            };
+            let value = kernel(dim, square);
+            for (column, weight) in weights.iter().enumerate() {
+                let at = row * columns + column;
+                values[at].add(weight * value, weight.abs() * (value.abs() + square));
+                for axis in 0..dim {
+                    let size = weight.abs() * (slope.abs() + 1.0) * square.sqrt();
+                    gradients[at * dim + axis]
+                        .add(weight * slope * (point[axis] - center[axis]), size);
+                }
+            }
+        }
+    }
+    (values, gradients)
+}
+
+#[track_caller]
+fn assert_close(found: &[f64], expected: &[Plain], accuracy: f64, case: &str) {
+    assert_eq!(found.len(), expected.len());
+    for (found, expected) in found.iter().zip(expected) {
+        // A sum has some hundreds of additions in a row, each good to half an epsilon.
+        let allowed = accuracy + 64.0 * f64::EPSILON * expected.size;
+        let error = (found - expected.total).abs();
+        assert!(
+            error <= allowed,
+            "{case}: off by {error:e}, allowed {allowed:e}"
+        );
+    }
+}
+
+#[test]
+fn every_path_gives_the_kernel_to_a_few_ulp() {
+    let near_one = uniform(4000, 1).into_iter().map(|x| 1.0 + x.powi(9));
+    let any_size = uniform(4000, 2).into_iter().map(|x| (300.0 * x).exp());
+    let distances: Vec<f64> = near_one
+        .chain(any_size)
+        .chain([0.0, 1.0, 2f64.sqrt()])
+        .collect();
+    for (name, arch) in available() {
+        for dim in [2, 3] {
+            let points: Vec<f64> = distances
+                .iter()
+                .flat_map(|&r| [r, 0.0, 0.0][..dim].to_vec())
+                .collect();
+            let mut entries = vec![f64::NAN; distances.len()];
+            matrix_on(arch, dim, &points, &[0.0; 3][..dim], None, &mut entries, 0);
+            for (r, found) in distances.iter().zip(entries) {
+                let expected = kernel(dim, r * r);
+                assert!(
+                    (found - expected).abs() <= 3.0 * f64::EPSILON * expected.abs(),
+                    "{name} at {r}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn every_path_gives_the_plain_sum() {
+    for (name, arch) in available() {
+        for (dim, columns) in [2, 3]
+            .into_iter()
+            .flat_map(|dim| (1..=5).map(move |c| (dim, c)))
+        {
+            let (centers, weights) = (uniform(300 * dim, 1), uniform(300 * columns, 2));
+            let points = [&uniform(500 * dim, 3), &centers[..7 * dim]].concat();
+            let sum = Sum {
+                arch,
+                ..Sum::new(dim, &centers, columns, &weights)
+            };
+            let expected = plain(sum, &points);
+            let (mut values, mut gradients) =
+                (vec![0.0; 507 * columns], vec![0.0; 507 * columns * dim]);
+            sum.evaluate(&points, &mut values, None);
+            assert_close(&values, &expected.0, 0.0, name);
+            values.fill(0.0);
+            sum.evaluate(&points, &mut values, Some(&mut gradients));
+            assert_close(&values, &expected.0, 0.0, name);
+            assert_close(&gradients, &expected.1, 0.0, name);
+        }
+    }
+}
+
+fn layouts(count: usize, seed: u64) -> Vec<(&'static str, Vec<f64>)> {
+    let random = uniform(2 * count, seed);
+    let build = |place: &dyn Fn(usize, f64, f64) -> [f64; 2]| {
+        let rows = random.chunks(2).enumerate();
+        rows.flat_map(|(i, row)| place(i, row[0], row[1]))
+            .collect::<Vec<_>>()
+    };
+    let side = count.isqrt();
+    vec![
+        ("uniform", random.clone()),
+        (
+            "clustered",
+            build(&|i, x, y| {
+                let (angle, spread) = ((i % 7) as f64, 0.1f64.powi(i as i32 % 7));
+                [angle.cos() + spread * x, angle.sin() + spread * y]
+            }),
+        ),
+        (
+            "grid",
+            build(&|i, _, _| {
+                [
+                    (i % side) as f64 / side as f64,
+                    (i / side) as f64 / side as f64,
+                ]
+            }),
+        ),
+        (
+            "tracks",
+            build(&|i, x, _| [x, (i % 5) as f64 * 0.3 + 0.2 * x]),
+        ),
+        (
+            "progression",
+            build(&|i, _, y| [0.9f64.powi(i as i32), y * 0.9f64.powi(i as i32)]),
+        ),
+        (
+            "repeats",
+            build(&|i, _, _| [(i % 2) as f64, (i % 3) as f64]),
+        ),
+    ]
+}
+
+fn check_multipole(sum: Sum, points: &[f64], case: &str) {
+    let (count, expected) = (points.len() / 2, plain(sum, points));
+    let (mut values, mut gradients) = (
+        vec![0.0; count * sum.columns],
+        vec![0.0; 2 * count * sum.columns],
+    );
+    for (name, arch) in available() {
+        for accuracy in [1e-3, 1e-8, 0.0] {
+            let (sum, case) = (Sum { arch, ..sum }, format!("{case}, {name}, {accuracy:e}"));
+            let accuracies = vec![accuracy; sum.columns];
+            // A large number of expected points gives the deepest tree.
+            for expected_points in [count, 1 << 30] {
+                Multipole::new(sum, &accuracies, expected_points).evaluate(
+                    points,
+                    &mut values,
+                    None,
+                );
+                assert_close(&values, &expected.0, accuracy, &case);
+            }
+            Multipole::with_gradients(sum, &accuracies, count).evaluate(
+                points,
+                &mut values,
+                Some(&mut gradients),
+            );
+            assert_close(&values, &expected.0, accuracy, &case);
+            // Every layout reaches at least 0.5 from its middle.
+            assert_close(&gradients, &expected.1, accuracy / 0.5, &case);
+        }
+    }
+}
+
+#[test]
+fn multipole_meets_its_accuracy_on_every_layout() {
+    let signed = uniform(2 * 2500, 2);
+    let weights: Vec<f64> = signed.chunks(2).flat_map(|w| [w[0], w[1].abs()]).collect();
+    for (name, centers) in layouts(2500, 1) {
+        let points = [centers.clone(), uniform(1000, 3)].concat();
+        check_multipole(Sum::new(2, &centers, 2, &weights), &points, name);
+    }
+}
+
+#[test]
+fn multipole_meets_its_accuracy_when_one_weight_dominates() {
+    let centers = &layouts(1024, 1)[2].1;
+    for corner in [0, 15 * 33, 16 * 33, 1023] {
+        let mut weights = vec![0.0; 1024];
+        weights[corner] = 1e3;
+        check_multipole(
+            Sum::new(2, centers, 1, &weights),
+            &uniform(8000, 3),
+            "one weight",
+        );
+    }
+}
+
+#[test]
+fn multipole_holds_far_outside_and_for_any_number_of_columns() {
+    let centers = uniform(2 * 700, 1);
+    let far: Vec<f64> = uniform(1200, 3)
+        .iter()
+        .map(|x| x * (20.0 * x.abs()).exp())
+        .collect();
+    for columns in [1, 3, 4] {
+        check_multipole(
+            Sum::new(2, &centers, columns, &uniform(700 * columns, 2)),
+            &far,
+            "far",
+        );
+    }
+}
+
+#[test]
+fn empty_sums_are_zero_and_no_points_are_fine() {
+    let (nothing, one) = (
+        Sum::new(2, &[], 1, &[]),
+        Sum::new(2, &[0.0, 0.0], 1, &[1.0]),
+    );
+    let (mut direct, mut fast) = ([1.0], [1.0]);
+    nothing.evaluate(&[1.0, 2.0], &mut direct, None);
+    Multipole::new(nothing, &[0.0], 1).evaluate(&[1.0, 2.0], &mut fast, None);
+    assert_eq!((direct, fast), ([0.0], [0.0]));
+    one.evaluate(&[], &mut [], None);
+    Multipole::new(one, &[0.0], 0).evaluate(&[], &mut [], None);
+}
+
+#[test]
+fn combined_columns_are_sums_of_the_plain_ones() {
+    let (points, centers, weights) = (uniform(2 * 45, 1), uniform(2 * 9, 2), uniform(12, 3));
+    let indices = [0, 8, 3, 1, 1, 2, 7, 6, 5, 4, 0, 2];
+    let mut entries = vec![0.0; 50 * 4];
+    combined_matrix(
+        2,
+        &points,
+        &centers,
+        Combinations::new(3, &indices, &weights),
+        &mut entries,
+        50,
+    );
+    for (column, (indices, weights)) in indices.chunks(3).zip(weights.chunks(3)).enumerate() {
+        let chosen: Vec<f64> = indices
+            .iter()
+            .flat_map(|&i| centers[2 * i as usize..][..2].to_vec())
+            .collect();
+        let expected = plain(Sum::new(2, &chosen, 1, weights), &points).0;
+        assert_close(&entries[50 * column..][..45], &expected, 0.0, "combined");
+    }
+}
+
+#[test]
+fn cardinal_splines_have_unit_energy_and_are_affine_on_the_other_nodes() {
+    let (size, count) = (9, 11);
+    let corners = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]];
+    let nodes: Vec<Node> = (uniform(2 * size * count, 1).chunks(2).enumerate())
+        .map(|(index, random)| {
+            let [x, y] = corners
+                .get(index % size)
+                .copied()
+                .unwrap_or([random[0], random[1]]);
+            Node::new([x, y, 0.0], [1.0 - x - y, x, y, 0.0], 0.0)
+        })
+        .collect();
+    for (name, arch) in available() {
+        let mut weights = vec![0.0; nodes.len()];
+        cardinal_weights_on(arch, 2, size, &nodes, &mut weights);
+        for (nodes, weights) in nodes.chunks(size).zip(weights.chunks(size)) {
+            let points: Vec<f64> = nodes
+                .iter()
+                .flat_map(|node| node.position[..2].to_vec())
+                .collect();
+            let values = plain(Sum::new(2, &points, 1, weights), &points).0;
+            let energy: f64 = values
+                .iter()
+                .zip(weights)
+                .map(|(value, weight)| value.total * weight)
+                .sum();
+            // Nine random points have a condition number of up to 1e5.
+            assert!((energy - 1.0).abs() < 1e-10, "{name}: {energy}");
+            for (node, value) in nodes.iter().zip(&values).take(size - 1) {
+                let affine: f64 = (0..3).map(|a| node.barycentric[a] * values[a].total).sum();
+                assert!((value.total - affine).abs() < 1e-10, "{name}");
+            }
+        }
+    }
+}
