@@ -111,4 +111,23 @@ impl Error {
             reason: reason.into(),
         }
     }
+
+    /// The same error for a whole table, from one about the given rows of it.
+    #[doc(hidden)]
+    pub fn among_rows(mut self, subset: &[usize]) -> Self {
+        let renumber = |rows: &mut [usize]| rows.iter_mut().for_each(|row| *row = subset[*row]);
+        match &mut self {
+            Self::NotFinite { row, .. } | Self::OutOfRange { row } => *row = subset[*row],
+            Self::ConflictingDuplicates { rows }
+            | Self::RepeatedPoints { rows }
+            | Self::RepeatedCenters { rows } => renumber(rows),
+            Self::NotConverged { rows, closest, .. } => {
+                renumber(rows);
+                renumber(closest);
+            }
+            Self::ToleranceNotMet { rows, .. } => renumber(rows),
+            _ => {}
+        }
+        self
+    }
 }

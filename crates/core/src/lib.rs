@@ -1,8 +1,77 @@
-//! Points, splines and the exact solvers of thinplate.
+//! Points, splines and the exact solvers of thinplate. Most users want the `thinplate` crate,
+//! which re-exports the types they need and fits by method name.
+//!
+//! Given p source points xᵢ with values vᵢ, the exact spline is
+//! f(x) = a₀ + aᵀx + Σ wᵢ U(|x − xᵢ|), where
+//!
+//! ```text
+//! (K + λI) w + P a = v        Kᵢⱼ = U(|xᵢ − xⱼ|)
+//!             Pᵀ w = 0        row i of P is (1, xᵢ)
+//! ```
+//!
+//! It minimizes the squared error plus λ times the bending energy wᵀKw. It exists when the points
+//! do not lie on a line (in 3-D, in a plane) and, for λ = 0, are distinct. The dense solver takes
+//! p³/3 operations and p² numbers; the iterative one is about linear in both in 2-D.
+//!
+//! ```
+//! use thinplate_core::{Points, Problem, Settings, exact};
+//!
+//! let source = Points::from_rows(&[[0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [1.0, 1.0]])?;
+//! let heights = Points::from_rows(&[[0.0], [0.0], [0.0], [1.0]])?;
+//! let solution = exact::fit(&Problem::new(&source, &heights)?, &Settings::default())?;
+//! let middle = solution.spline.evaluate(&Points::from_rows(&[[0.5, 0.5]])?)?;
+//! assert!((middle.row(0)[0] - 0.25).abs() < 1e-14);
+//! # Ok::<(), thinplate_core::Error>(())
+//! ```
 
+mod centers;
 mod error;
+pub mod exact;
+mod geometry;
+mod linalg;
+mod local_basis;
+mod low_rank;
 mod memory;
+mod names;
 mod points;
+mod problem;
+mod progress;
+mod settings;
+mod spline;
+mod table;
 
+pub use centers::{Centers, Select};
 pub use error::{Error, Result};
+pub use low_rank::Sample;
 pub use points::Points;
+pub use problem::Problem;
+pub use progress::Progress;
+pub use settings::{Settings, Smoothing, Solution, Solver};
+pub use spline::{Folds, Inverse, Jacobian, Spline};
+
+/// What the other crates of the workspace share. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::centers::Chooser;
+    pub use crate::linalg::solve_rows as solve;
+    pub use crate::low_rank::{Reduction, Spectrum};
+    pub use crate::memory::reserve;
+    pub use crate::progress::Reporter;
+    pub use crate::spline::{Evaluator, Mapping, newton};
+    pub use crate::table::{distance, worst_rows};
+
+    pub mod linalg {
+        pub use crate::linalg::*;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+
+    /// Seeded points in the unit square or cube.
+    pub fn uniform(count: usize, dim: usize, seed: u64) -> crate::Points {
+        let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(seed);
+        crate::Points::new(dim, (0..count * dim).map(|_| rng.random()).collect()).unwrap()
+    }
+}

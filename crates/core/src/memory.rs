@@ -23,14 +23,16 @@ pub fn reserve(numbers: f64) -> Result<()> {
 
 /// Bytes that this process may still allocate.
 fn available() -> u64 {
-    let mut system = sysinfo::System::new();
+    let address_space = isize::MAX as u64;
+    let Ok(mut system) = sysinfo::System::new() else {
+        return address_space;
+    };
     system.refresh_memory();
     // A container's file cache counts as used but gives way, so only its resident set is taken off.
     let container = system
         .cgroup_limits()
         .map(|limit| limit.total_memory.saturating_sub(limit.rss));
     let host = Some(system.available_memory()).filter(|&bytes| bytes > 0);
-    let address_space = isize::MAX as u64;
     host.into_iter()
         .chain(container)
         .min()

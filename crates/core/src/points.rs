@@ -1,5 +1,6 @@
 //! A checked table of coordinates.
 
+use crate::table::gather;
 use crate::{Error, Result};
 
 /// Rows of finite numbers, all of one length: positions, or the values at positions.
@@ -35,6 +36,14 @@ impl Points {
             }),
             None => Ok(Self { dim, data }),
         }
+    }
+
+    /// Rows that were computed, where a number that is not finite means an overflow.
+    pub(crate) fn computed(dim: usize, data: Vec<f64>) -> Result<Self> {
+        Self::new(dim, data).map_err(|error| match error {
+            Error::NotFinite { row, .. } => Error::OutOfRange { row },
+            other => other,
+        })
     }
 
     /// Copies an array of rows.
@@ -120,10 +129,7 @@ impl Points {
     /// # Panics
     /// If one of them does not exist.
     pub fn select(&self, rows: &[usize]) -> Self {
-        let mut data = Vec::with_capacity(rows.len() * self.dim);
-        for &row in rows {
-            data.extend_from_slice(self.row(row));
-        }
+        let data = gather(&self.data, self.dim, rows);
         Self {
             dim: self.dim,
             data,
@@ -149,6 +155,17 @@ impl Points {
     /// The longest side of the bounding box.
     pub fn extent(&self) -> f64 {
         self.ranges().into_iter().fold(0.0, f64::max)
+    }
+
+    /// New numbers from each row, column and number. They are kept within the finite range.
+    pub(crate) fn map(&self, change: impl Fn(usize, usize, f64) -> f64) -> Self {
+        let numbers = self.data.iter().enumerate();
+        let data = numbers
+            .map(|(at, &x)| change(at / self.dim, at % self.dim, x).clamp(f64::MIN, f64::MAX));
+        Self {
+            dim: self.dim,
+            data: data.collect(),
+        }
     }
 
     /// The sides of the bounding box.

@@ -1,0 +1,181 @@
+//! The dense solver: Cholesky's factorization of the projected kernel matrix.
+//!
+//! With Q an orthonormal basis of the affine functions and Π = I − QQᵀ, the matrix
+//! Π(K + Λ)Π + shift·QQᵀ is positive definite for any positive shift, and takes Πv to the weights.
+
+use rayon::prelude::*;
+use thinplate_kernel::Sum;
+
+use super::system::{Attempt, System};
+use crate::linalg::{self, Matrix, View, ViewMut};
+use crate::{Error, Problem, Result, memory};
+
+/// Columns that one task fills.
+const PANEL: usize = 32;
+
+/// Rounds of solving for what is left. One more than the first usually reaches rounding.
+const MAX_ROUNDS: usize = 8;
+
+/// The lower triangle of the projected matrix. The pages of the other half are never touched.
+struct Projected {
+    size: usize,
+    stride: usize,
+    entries: Vec<f64>,
+    affine: Matrix,
+    /// The mean eigenvalue of the projection, times the sign asked for.
+    shift: f64,
+}
+
+impl Projected {
+    fn new(system: &System, sign: f64) -> Self {
+        let (size, dim, points) = (system.len(), system.dim, &system.points);
+        // Columns a multiple of 4096 bytes apart would compete for the same cache lines.
+        let stride = size.next_multiple_of(8) | 8;
+        let mut entries = vec![0.0; size * stride];
+        entries
+            .par_chunks_mut(PANEL * stride)
+            .enumerate()
+            .for_each(|(panel, entries)| {
+                let (first, below) = (panel * PANEL, &points[panel * PANEL * dim..]);
+                thinplate_kernel::matrix(
+                    dim,
+                    below,
+                    &below[..entries.len() / stride * dim],
+                    &mut entries[first..],
+                    stride,
+                );
+                for (column, entries) in entries.chunks_mut(stride).enumerate() {
+                    entries[first + column] = system.smoothing[first + column];
+                }
+            });
+        // The result is K + Λ − QYᵀ − YQᵀ, for Y = (K + Λ)Q − ½Q(Qᵀ(K + Λ)Q + shift).
+        let affine = system.affine.matrix(points);
+        let mut sums = vec![0.0; size * (dim + 1)];
+        Sum::new(dim, points, dim + 1, &linalg::to_rows(affine.as_ref()))
+            .evaluate(points, &mut sums, None);
+        let mut y = Matrix::from_fn(size, dim + 1, |i, j| {
+            sums[i * (dim + 1) + j] + system.smoothing[i] * affine[(i, j)]
+        });
+        let mut inner = linalg::product(affine.transpose(), y.as_ref());
+        let trace =
+            system.smoothing.iter().sum::<f64>() - (0..=dim).map(|j| inner[(j, j)]).sum::<f64>();
+        let shift = sign
+            * if size > dim + 1 {
+                trace.abs() / (size - dim - 1) as f64
+            } else {
+                1.0 + system.smoothing[0]
+            };
+        (0..=dim).for_each(|j| inner[(j, j)] += shift);
+        linalg::add_product(y.as_mut(), -0.5, affine.as_ref(), inner.as_ref());
+        let (left, right) = (
+            linalg::beside(affine.as_ref(), y.as_ref()),
+            linalg::beside(y.as_ref(), affine.as_ref()),
+        );
+        let mut projected = Self {
+            size,
+            stride,
+            entries,
+            affine,
+            shift,
+        };
+        linalg::add_lower_product(
+            projected.view_mut(),
+            -1.0,
+            left.as_ref(),
+            right.transpose(),
+            true,
+        );
+        projected
+    }
+
+    fn view(&self) -> View<'_> {
+        View::from_column_major_slice_with_stride(&self.entries, self.size, self.size, self.stride)
+    }
+
+    fn view_mut(&mut self) -> ViewMut<'_> {
+        ViewMut::from_column_major_slice_with_stride_mut(
+            &mut self.entries,
+            self.size,
+            self.size,
+            self.stride,
+        )
+    }
+}
+
+pub(super) struct Factor(Projected);
+
+impl Factor {
+    pub fn new(system: &System) -> Result<Self> {
+        memory::reserve((system.len() as f64).powi(2))?;
+        let reporter = &system.problem.reporter;
+        reporter.step("factoring", 0, 1);
+        let mut matrix = Projected::new(system, 1.0);
+        linalg::cholesky(matrix.view_mut()).map_err(|_| Error::RepeatedPoints {
+            rows: system.problem.closest_pair(),
+        })?;
+        reporter.step("factoring", 1, 1);
+        Ok(Self(matrix))
+    }
+
+    pub fn solve(&self, system: &System) -> Attempt {
+        let (lower, columns) = (self.0.view(), system.columns);
+        let mut best = system.zero_attempt();
+        for _ in 0..MAX_ROUNDS {
+            let mut step = linalg::view_rows(&best.residuals, columns).to_owned();
+            linalg::solve_lower(lower, step.as_mut());
+            linalg::solve_upper(lower.transpose(), step.as_mut());
+            let mut weights = linalg::to_rows(step.as_ref());
+            system.affine.project(&system.points, &mut weights);
+            weights
+                .iter_mut()
+                .zip(&best.weights)
+                .for_each(|(step, old)| *step += old);
+            let mut sums = vec![0.0; weights.len()];
+            Sum::new(system.dim, &system.points, columns, &weights).evaluate(
+                &system.points,
+                &mut sums,
+                None,
+            );
+            if !best
+                .improve(&system.attempt(weights, sums), columns)
+                .contains(&true)
+            {
+                break;
+            }
+        }
+        best
+    }
+
+    /// The diagonal of the matrix that takes values to weights. It is 0, and left out, at a point
+    /// where some affine function is 1 that vanishes at all others.
+    pub fn inverse_diagonal(&self) -> Result<Vec<Option<f64>>> {
+        let Projected {
+            size,
+            ref affine,
+            shift,
+            ..
+        } = self.0;
+        memory::reserve((size as f64).powi(2))?;
+        let inverse = linalg::invert_lower(self.0.view());
+        let entry = |site: usize| {
+            let leverage = affine.row(site).squared_norm_l2();
+            // The difference keeps about four digits at this bound.
+            (1.0 - leverage > 1e-12)
+                .then(|| inverse.col(site).squared_norm_l2() - leverage / shift)
+                .filter(|&entry| entry > 0.0)
+        };
+        Ok((0..size).map(entry).collect())
+    }
+}
+
+/// The falling eigenvalues of ΠKΠ in the frame and their vectors, but for the affine ones.
+pub fn projected_eigen(problem: &Problem) -> Result<(Vec<f64>, Matrix)> {
+    let system = System::new(problem, 0.0)?;
+    memory::reserve(6.0 * (system.len() as f64).powi(2))?;
+    let (values, vectors) = linalg::eigen(Projected::new(&system, -1.0).view())?;
+    let bending = system.dim + 1..;
+    Ok((
+        values[bending.clone()].iter().rev().copied().collect(),
+        vectors.get(.., bending).reverse_cols().to_owned(),
+    ))
+}

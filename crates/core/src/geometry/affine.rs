@@ -1,0 +1,183 @@
+//! The affine functions on a set of points, and least squares with them.
+
+use rayon::prelude::*;
+
+use super::{Position, Simplex, position};
+use crate::linalg::{self, Matrix};
+use crate::table::PARALLEL_ROWS;
+
+/// `dim + 1` affine functions that are orthonormal over a set of points: the columns of Q.
+pub(crate) struct AffineBasis {
+    dim: usize,
+    /// The coefficients of 1, x, y, z in each function.
+    functions: [[f64; 4]; 4],
+    constant: [f64; 4],
+    /// Points that no affine function but 0 vanishes on, far apart.
+    pub anchors: Vec<usize>,
+}
+
+impl AffineBasis {
+    /// There is none if the points lie within `flat` of a line (in 3-D, of a plane).
+    pub fn new(dim: usize, points: &[f64], flat: f64) -> Option<Self> {
+        let count = points.len() / dim;
+        let point = |row: usize| position(&points[row * dim..][..dim]);
+        if count <= dim {
+            return None;
+        }
+        let outermost = Simplex::new(1, count, 0, point).corners()[1];
+        let simplex = Simplex::new(dim, count, outermost, point);
+        if simplex.height() <= flat {
+            return None;
+        }
+        // Barycentric coordinates are well conditioned however thin the set is, unlike 1, x, y.
+        let mut gram = [[0.0; 4]; 4];
+        for row in 0..count {
+            let shares = simplex.barycentric(point(row));
+            for (totals, first) in gram.iter_mut().zip(shares) {
+                totals
+                    .iter_mut()
+                    .zip(shares)
+                    .for_each(|(total, second)| *total += first * second);
+            }
+        }
+        let mut factor = Matrix::from_fn(dim + 1, dim + 1, |i, j| gram[i][j]);
+        linalg::cholesky(factor.as_mut()).ok()?;
+        let at_origin = simplex.barycentric([0.0; 3]);
+        let mut rows = Matrix::from_fn(dim + 1, 4, |share, term| match term {
+            0 => at_origin[share],
+            _ => {
+                simplex.barycentric([1, 2, 3].map(|axis| f64::from(axis == term)))[share]
+                    - at_origin[share]
+            }
+        });
+        linalg::solve_lower(factor.as_ref(), rows.as_mut());
+        let functions = std::array::from_fn(|i| {
+            std::array::from_fn(|j| if i <= dim { rows[(i, j)] } else { 0.0 })
+        });
+        // The barycentric coordinates are L times the functions, and add up to 1.
+        let constant = std::array::from_fn(|j| (j..=dim).map(|i| factor[(i, j)]).sum());
+        Some(Self {
+            dim,
+            functions,
+            constant,
+            anchors: simplex.corners().to_vec(),
+        })
+    }
+
+    /// The basis of the same points in another order.
+    pub fn renumbered(&self, order: &[usize]) -> Self {
+        let anchors = (0..order.len()).filter(|&place| self.anchors.contains(&order[place]));
+        Self {
+            anchors: anchors.collect(),
+            ..*self
+        }
+    }
+
+    /// The functions at a point; in 2-D the last is 0.
+    #[inline]
+    pub fn at(&self, [x, y, z]: Position) -> [f64; 4] {
+        self.functions
+            .map(|f| f[0] + f[1] * x + f[2] * y + f[3] * z)
+    }
+
+    /// Q, with a row for each point.
+    pub fn matrix(&self, points: &[f64]) -> Matrix {
+        let rows: Vec<_> = points
+            .chunks(self.dim)
+            .map(|point| self.at(position(point)))
+            .collect();
+        Matrix::from_fn(rows.len(), self.dim + 1, |i, j| rows[i][j])
+    }
+
+    /// The coefficients of the functions that make the constant 1.
+    pub fn constant(&self) -> Matrix {
+        Matrix::from_fn(self.dim + 1, 1, |function, _| self.constant[function])
+    }
+
+    /// Turns coefficients of the functions into those of 1, x, y: a row for each.
+    pub fn to_coefficients(&self, along: linalg::View) -> Vec<f64> {
+        let functions = Matrix::from_fn(self.dim + 1, self.dim + 1, |term, function| {
+            self.functions[function][term]
+        });
+        linalg::to_rows(linalg::product(functions.as_ref(), along).as_ref())
+    }
+
+    /// Subtracts the best affine fit from rows of values, and returns its coefficients. The second
+    /// round takes out the rounding error of the first, which large values leave in small rests.
+    pub fn remove(&self, points: &[f64], values: &mut [f64]) -> Vec<f64> {
+        let mut affine = self.project(points, values);
+        let correction = self.project(points, values);
+        affine
+            .iter_mut()
+            .zip(correction)
+            .for_each(|(total, more)| *total += more);
+        affine
+    }
+
+    /// One round of [`Self::remove`].
+    pub fn project(&self, points: &[f64], values: &mut [f64]) -> Vec<f64> {
+        let (dim, columns) = (self.dim, values.len() / (points.len() / self.dim));
+        let blocks = points.par_chunks(PARALLEL_ROWS * dim);
+        let parts: Vec<Vec<[f64; 4]>> = (blocks
+            .clone()
+            .zip(values.par_chunks(PARALLEL_ROWS * columns)))
+        .map(|(points, values)| {
+            let mut totals = vec![[0.0; 4]; columns];
+            for (point, values) in points.chunks_exact(dim).zip(values.chunks_exact(columns)) {
+                let functions = self.at(position(point));
+                for (total, value) in totals.iter_mut().zip(values) {
+                    *total = std::array::from_fn(|f| total[f] + functions[f] * value);
+                }
+            }
+            totals
+        })
+        .collect();
+        let along = Matrix::from_fn(dim + 1, columns, |f, column| {
+            parts.iter().map(|part| part[column][f]).sum()
+        });
+        let affine = self.to_coefficients(along.as_ref());
+        add_affine(dim, points, &affine, -1.0, values);
+        affine
+    }
+}
+
+/// Adds `factor` times an affine function, whose `coefficients` are rows for 1, x, y, to `values`.
+pub(crate) fn add_affine(
+    dim: usize,
+    points: &[f64],
+    coefficients: &[f64],
+    factor: f64,
+    values: &mut [f64],
+) {
+    let columns = coefficients.len() / (dim + 1);
+    let term = |term: usize, column: usize| {
+        if term <= dim {
+            factor * coefficients[term * columns + column]
+        } else {
+            0.0
+        }
+    };
+    let functions: Vec<[f64; 4]> = (0..columns)
+        .map(|column| std::array::from_fn(|t| term(t, column)))
+        .collect();
+    let blocks = points
+        .par_chunks(PARALLEL_ROWS * dim)
+        .zip(values.par_chunks_mut(PARALLEL_ROWS * columns));
+    blocks.for_each(|(points, values)| {
+        for (point, values) in points
+            .chunks_exact(dim)
+            .zip(values.chunks_exact_mut(columns))
+        {
+            let [x, y, z] = position(point);
+            for (value, f) in values.iter_mut().zip(&functions) {
+                // The constant goes with the value where it cancels it, and last otherwise.
+                let linear = f[1] * x + f[2] * y + f[3] * z;
+                *value = if factor < 0.0 {
+                    (*value + f[0]) + linear
+                } else {
+                    (*value + linear) + f[0]
+                };
+            }
+        }
+    });
+}

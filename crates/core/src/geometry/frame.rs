@@ -1,0 +1,89 @@
+//! The centered and scaled coordinates in which everything is computed.
+
+use rayon::prelude::*;
+
+use crate::Points;
+use crate::table::PARALLEL_ROWS;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Frame {
+    pub origin: Vec<f64>,
+    pub scale: f64,
+}
+
+impl Frame {
+    /// The frame in which no two of the points are much more than 1 apart. There the kernel stays
+    /// small, and so does the rounding of its sums. A power of two scales without rounding.
+    pub fn around(points: &Points) -> Self {
+        let (min, max) = points.bounds();
+        let origin = min
+            .iter()
+            .zip(&max)
+            .map(|(low, high)| low.midpoint(*high))
+            .collect();
+        let extent = min
+            .iter()
+            .zip(&max)
+            .map(|(low, high)| high - low)
+            .fold(0.0, f64::max);
+        let scale = if extent > 0.0 {
+            extent.log2().ceil().exp2()
+        } else {
+            1.0
+        };
+        Self { origin, scale }
+    }
+
+    pub fn dim(&self) -> usize {
+        self.origin.len()
+    }
+
+    /// Rows of the user's coordinates, in this frame.
+    pub fn normalize(&self, coordinates: &[f64]) -> Vec<f64> {
+        let mut normalized = vec![0.0; coordinates.len()];
+        let block = PARALLEL_ROWS * self.dim();
+        normalized
+            .par_chunks_mut(block)
+            .zip(coordinates.par_chunks(block))
+            .for_each(|(normalized, coordinates)| {
+                for ((u, x), origin) in normalized
+                    .iter_mut()
+                    .zip(coordinates)
+                    .zip(self.origin.iter().cycle())
+                {
+                    *u = (x - origin) / self.scale;
+                }
+            });
+        normalized
+    }
+
+    /// Turns a block of the kernel in this frame into the kernel in the user's units, divided by
+    /// [`Self::kernel_unit`]. In 2-D that adds r² log scale.
+    pub fn unscale_kernel(
+        &self,
+        points: &[f64],
+        centers: &[f64],
+        entries: &mut [f64],
+        stride: usize,
+    ) {
+        let log = self.scale.ln();
+        for (column, center) in centers.chunks(2).enumerate().filter(|_| self.dim() == 2) {
+            for (entry, point) in entries[column * stride..]
+                .iter_mut()
+                .zip(points.as_chunks::<2>().0)
+            {
+                *entry += log * ((point[0] - center[0]).powi(2) + (point[1] - center[1]).powi(2));
+            }
+        }
+    }
+
+    /// The kernel in the user's units over the kernel in this frame, for weights with Pᵀw = 0.
+    /// Dividing by it takes λ into the frame, and energies and eigenvalues out of it.
+    pub fn kernel_unit(&self) -> f64 {
+        if self.dim() == 2 {
+            self.scale * self.scale
+        } else {
+            self.scale
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! A large triangle or tetrahedron among given points.
+
+use super::{Position, difference, dot};
+
+/// `dim + 1` points that lie far apart. Other points have modest barycentric coordinates in it.
+pub(crate) struct Simplex {
+    dim: usize,
+    /// The indices of the corners; in 2-D the last is unused.
+    corners: [usize; 4],
+    base: Position,
+    /// Orthonormal; each points from the flat through the earlier corners to the next corner.
+    axes: [Position; 3],
+    /// The later corners along the axes, which is a lower triangle.
+    edges: [Position; 3],
+}
+
+impl Simplex {
+    /// Starts at point `first`, and adds the point farthest from the flat through those before.
+    pub fn new(dim: usize, count: usize, first: usize, point: impl Fn(usize) -> Position) -> Self {
+        let mut simplex = Self {
+            dim,
+            corners: [first; 4],
+            base: point(first),
+            axes: [[0.0; 3]; 3],
+            edges: [[0.0; 3]; 3],
+        };
+        for axis in 0..dim {
+            let (mut corner, mut most) = (first, 0.0);
+            for index in 0..count {
+                let rest = simplex.off_flat(axis, difference(point(index), simplex.base));
+                if dot(rest, rest) > most {
+                    (corner, most) = (index, dot(rest, rest));
+                }
+            }
+            let edge = difference(point(corner), simplex.base);
+            // Projecting twice keeps the axes orthogonal however thin the simplex is.
+            let rest = simplex.off_flat(axis, simplex.off_flat(axis, edge));
+            let height = dot(rest, rest).sqrt().max(f64::MIN_POSITIVE);
+            simplex.corners[axis + 1] = corner;
+            simplex.axes[axis] = rest.map(|x| x / height);
+            simplex.edges[axis] = simplex.axes.map(|along| dot(along, edge));
+        }
+        simplex
+    }
+
+    #[inline]
+    fn off_flat(&self, axes: usize, mut offset: Position) -> Position {
+        for &axis in &self.axes[..axes] {
+            let along = dot(axis, offset);
+            offset = difference(offset, axis.map(|x| x * along));
+        }
+        offset
+    }
+
+    pub fn corners(&self) -> &[usize] {
+        &self.corners[..=self.dim]
+    }
+
+    /// The distance from the first point to the farthest.
+    pub fn length(&self) -> f64 {
+        self.edges[0][0]
+    }
+
+    /// The distance of the last corner from the line or plane through the others.
+    pub fn height(&self) -> f64 {
+        (0..self.dim)
+            .map(|axis| self.edges[axis][axis])
+            .fold(f64::INFINITY, f64::min)
+    }
+
+    /// The weights of the corners that give this point.
+    #[inline]
+    pub fn barycentric(&self, point: Position) -> [f64; 4] {
+        let offset = difference(point, self.base);
+        let mut shares = [0.0; 3];
+        for axis in (0..self.dim).rev() {
+            let later = dot(shares, self.edges.map(|edge| edge[axis]));
+            shares[axis] = (dot(self.axes[axis], offset) - later) / self.edges[axis][axis];
+        }
+        [
+            1.0 - shares[0] - shares[1] - shares[2],
+            shares[0],
+            shares[1],
+            shares[2],
+        ]
+    }
+}

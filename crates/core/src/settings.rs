@@ -1,0 +1,154 @@
+//! What every method takes, and what it gives back.
+
+use std::str::FromStr;
+
+use crate::{Error, Result, Spline};
+
+/// The weight λ of the bending energy against the squared error.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Smoothing {
+    /// This λ, in the units of K + λI. It equals SciPy's `smoothing`; 0 interpolates.
+    Fixed(f64),
+    /// The λ that minimizes generalized cross-validation.
+    Auto,
+}
+
+impl Default for Smoothing {
+    fn default() -> Self {
+        Self::Fixed(0.0)
+    }
+}
+
+impl From<f64> for Smoothing {
+    fn from(smoothing: f64) -> Self {
+        Self::Fixed(smoothing)
+    }
+}
+
+impl FromStr for Smoothing {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        if text.trim().eq_ignore_ascii_case("auto") {
+            return Ok(Self::Auto);
+        }
+        let number = text.trim().parse().map(Self::Fixed);
+        number.map_err(|_| Error::option("smoothing", "must be a number, or auto"))
+    }
+}
+
+/// How a method's linear system is solved.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Solver {
+    /// Cholesky's factorization of the whole kernel matrix (`exact` and `subsample`).
+    Dense,
+    /// Preconditioned conjugate gradients (`exact` and `subsample`).
+    Iterative,
+    /// Least squares through the Gram matrix, in a well-conditioned basis (low-rank methods).
+    Gram,
+    /// Least squares by blockwise QR factorization (low-rank methods).
+    Qr,
+}
+
+crate::named!(Solver as "solver" { Dense => "dense", Iterative => "iterative", Gram => "gram", Qr => "qr" });
+
+/// The choices that a method's own crate takes. Start from the default, and set fields.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The weight of the bending energy.
+    pub smoothing: Smoothing,
+    /// The principal warps that `nystrom` keeps, if not all.
+    pub rank: Option<usize>,
+    /// The largest residual that `exact` and `subsample` may leave in their system.
+    pub tolerance: Option<f64>,
+    /// The solver, if it is not to be chosen by size.
+    pub solver: Option<Solver>,
+}
+
+impl Settings {
+    /// Refuses numbers that no method could use.
+    #[doc(hidden)]
+    pub fn check(&self) -> Result<()> {
+        if let Smoothing::Fixed(smoothing) = self.smoothing
+            && !(smoothing.is_finite() && smoothing >= 0.0)
+        {
+            return Err(Error::option(
+                "smoothing",
+                format!("must be finite and not negative, but is {smoothing}"),
+            ));
+        }
+        self.tolerance.map_or(Ok(()), check_tolerance)
+    }
+
+    /// λ, for a method that cannot choose it.
+    #[doc(hidden)]
+    pub fn fixed_smoothing(&self) -> Result<f64> {
+        self.check()?;
+        match self.smoothing {
+            Smoothing::Fixed(smoothing) => Ok(smoothing),
+            Smoothing::Auto => Err(Error::option(
+                "smoothing",
+                "cannot be auto for the -paper methods; give a number, or use basis or nystrom",
+            )),
+        }
+    }
+}
+
+pub(crate) fn check_tolerance(tolerance: f64) -> Result<()> {
+    if tolerance.is_finite() && tolerance > 0.0 {
+        return Ok(());
+    }
+    Err(Error::option(
+        "tolerance",
+        format!("must be finite and positive, but is {tolerance}"),
+    ))
+}
+
+/// A spline, and what its method learned while fitting it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Solution {
+    /// The fitted spline.
+    pub spline: Spline,
+    /// The rows of its centers.
+    pub center_rows: Vec<usize>,
+    /// The solver that found it.
+    pub solver: Solver,
+    /// The λ used.
+    pub smoothing: f64,
+    /// The bending energy of each value column.
+    pub bending_energies: Vec<f64>,
+    /// The steps of the iterative solver.
+    pub iterations: Option<usize>,
+    /// The principal warps kept.
+    pub rank: Option<usize>,
+    /// The trace of the matrix that maps the values to the fitted ones, where it is known.
+    pub degrees_of_freedom: Option<f64>,
+    /// The centers of the Nyström spectrum, if one stood in for the exact spectrum to choose λ.
+    pub spectrum_centers: Option<usize>,
+}
+
+impl Solution {
+    pub(crate) fn new(
+        spline: Spline,
+        center_rows: Vec<usize>,
+        solver: Solver,
+        smoothing: f64,
+        bending_energies: Vec<f64>,
+    ) -> Self {
+        Self {
+            spline,
+            center_rows,
+            solver,
+            smoothing,
+            bending_energies,
+            iterations: None,
+            rank: None,
+            degrees_of_freedom: None,
+            spectrum_centers: None,
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! Where a mapping turns over on itself.
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::Spline;
+use crate::geometry::{Tree, position};
+use crate::{Points, Result};
+
+/// The most points whose gaps to their neighbors are sampled.
+const GAP_POINTS: usize = 20_000;
+
+/// Positions sampled inside the convex hull, where few points leave wide gaps.
+const HULL_SAMPLES: usize = 4096;
+
+/// Where a mapping's orientation is not the one it has at most places.
+#[derive(Clone, Debug)]
+pub struct Folds {
+    positions: Points,
+    share: f64,
+    mirrored: bool,
+}
+
+impl Folds {
+    /// The sampled source positions that are folded, the worst first.
+    pub fn positions(&self) -> &Points {
+        &self.positions
+    }
+
+    /// Their share of all sampled positions.
+    pub fn share(&self) -> f64 {
+        self.share
+    }
+
+    /// Whether the rest of the mapping is a mirror image, with a negative determinant.
+    pub fn mirrored(&self) -> bool {
+        self.mirrored
+    }
+}
+
+impl Spline {
+    /// Looks for folds at the points of `region` and between them, by the sign of the Jacobian's
+    /// determinant. A mirror image is no fold. A fold narrower than the samples can be missed.
+    ///
+    /// # Errors
+    /// [`crate::Error::NotAMapping`] unless there are as many values as coordinates.
+    pub fn folds(&self, region: &Points) -> Result<Option<Folds>> {
+        self.check_mapping()?;
+        self.check_dim(region)?;
+        let samples = samples(region)?;
+        let determinants = self.jacobian(&samples)?.determinants().unwrap_or_default();
+        let mirrored =
+            2 * determinants.iter().filter(|&&area| area < 0.0).count() > determinants.len();
+        let area = |row: usize| {
+            if mirrored {
+                -determinants[row]
+            } else {
+                determinants[row]
+            }
+        };
+        let mut folded: Vec<usize> = (0..samples.len()).filter(|&row| area(row) <= 0.0).collect();
+        folded.sort_by(|&a, &b| area(a).total_cmp(&area(b)));
+        let share = folded.len() as f64 / samples.len() as f64;
+        Ok((!folded.is_empty()).then(|| Folds {
+            positions: samples.select(&folded),
+            share,
+            mirrored,
+        }))
+    }
+}
+
+fn samples(region: &Points) -> Result<Points> {
+    let (dim, count) = (region.dim(), region.len());
+    let mut samples = region.as_slice().to_vec();
+    let tree = Tree::new(
+        dim,
+        region.as_slice(),
+        (0..count).step_by(count.div_ceil(GAP_POINTS).max(1)),
+    );
+    let mut search = tree.search();
+    for entry in &tree.entries {
+        for &(_, index) in search.nearest(entry.position, 2 * dim + 1, u32::MAX) {
+            let other = tree.entries[index as usize];
+            if other.row > entry.row {
+                samples.extend(
+                    (0..dim).map(|axis| entry.position[axis].midpoint(other.position[axis])),
+                );
+            }
+        }
+    }
+    let mut rng = ChaCha8Rng::seed_from_u64(0);
+    for _ in 0..if (1..HULL_SAMPLES).contains(&count) {
+        HULL_SAMPLES
+    } else {
+        0
+    } {
+        let mut sample = position(region.row(rng.random_range(0..count)));
+        for corner in 1..=dim {
+            // These shares make the sample uniform in the simplex of its corners.
+            let (other, kept) = (
+                region.row(rng.random_range(0..count)),
+                rng.random::<f64>().powf(1.0 / corner as f64),
+            );
+            sample
+                .iter_mut()
+                .zip(other)
+                .for_each(|(x, other)| *x = other + kept * (*x - other));
+        }
+        samples.extend(&sample[..dim]);
+    }
+    Points::computed(dim, samples)
+}

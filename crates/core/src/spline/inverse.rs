@@ -1,0 +1,232 @@
+//! The points that a spline sends to given targets.
+
+use rayon::prelude::*;
+
+use super::{Evaluator, Mapping, Spline, newton};
+use crate::geometry::{Tree, position};
+use crate::settings::check_tolerance;
+use crate::table::{PARALLEL_ROWS, gather, largest_by_column};
+use crate::{Points, Result};
+
+/// The usual tolerance, as a share of the range of the spline's values at its centers.
+const TOLERANCE: f64 = 1e-9;
+
+/// From this many 2-D targets on, first guesses come from the inverse on a grid.
+const GRID_TARGETS: usize = 10_000;
+
+/// A target that fails is tried again from so many other starts.
+const RETRIES: usize = 6;
+
+/// For each target, a point that the spline sends to it, if one was found.
+#[derive(Clone, Debug)]
+pub struct Inverse {
+    dim: usize,
+    points: Vec<f64>,
+    found: Vec<bool>,
+    tolerance: f64,
+}
+
+impl Inverse {
+    /// The number of targets.
+    pub fn len(&self) -> usize {
+        self.found.len()
+    }
+
+    /// Whether there were no targets.
+    pub fn is_empty(&self) -> bool {
+        self.found.is_empty()
+    }
+
+    /// The point for one target, unless none was found.
+    ///
+    /// # Panics
+    /// If there is no such row.
+    pub fn row(&self, row: usize) -> Option<&[f64]> {
+        self.found[row].then(|| &self.points[row * self.dim..][..self.dim])
+    }
+
+    /// [`Inverse::row`] of every target, in order.
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = Option<&[f64]>> {
+        (0..self.len()).map(|row| self.row(row))
+    }
+
+    /// The rows of the targets for which no point was found.
+    pub fn failed(&self) -> Vec<usize> {
+        (0..self.len()).filter(|&row| !self.found[row]).collect()
+    }
+
+    /// How near to its target each point found is sent, in the values' units.
+    pub fn tolerance(&self) -> f64 {
+        self.tolerance
+    }
+}
+
+impl Spline {
+    /// Solves f(x) = target for each target, by Newton's method. The `tolerance` bounds
+    /// |f(x) − target|. It defaults to 1e-9 of the values' range, or to the spline's rounding
+    /// error if that is more. Where the mapping folds, one of several solutions is given.
+    ///
+    /// # Errors
+    /// [`crate::Error::NotAMapping`] unless there are as many values as coordinates. A target
+    /// without a solution is no error: see [`Inverse::failed`].
+    pub fn invert(&self, targets: &Points, tolerance: Option<f64>) -> Result<Inverse> {
+        let evaluator = Evaluator::new(self, targets.len(), None);
+        evaluator
+            .at_most(tolerance.map_or(f64::INFINITY, |given| given / 100.0))
+            .invert(targets, tolerance)
+    }
+
+    /// The same as [`Spline::invert`], always by the direct sum.
+    pub fn invert_direct(&self, targets: &Points, tolerance: Option<f64>) -> Result<Inverse> {
+        Evaluator::direct(self).invert(targets, tolerance)
+    }
+}
+
+impl Evaluator<'_> {
+    fn invert(&self, targets: &Points, tolerance: Option<f64>) -> Result<Inverse> {
+        let dim = self.dim();
+        self.spline().check_mapping()?;
+        self.spline().check_dim(targets)?;
+        tolerance.map_or(Ok(()), check_tolerance)?;
+        crate::memory::reserve(targets.len() as f64 * 45.0)?;
+        let starts = Starts::new(self, targets.len().clamp(256, 4096))?;
+        let tolerance = tolerance.unwrap_or_else(|| usual_tolerance(self.spline(), &starts.images));
+        let mut points = if dim == 2 && targets.len() >= GRID_TARGETS {
+            self.guess_from_grid(&starts, targets, tolerance)?
+        } else {
+            starts.guess(targets.as_slice(), 0)
+        };
+        let found = newton(self, targets.as_slice(), &mut points, tolerance);
+        let mut inverse = Inverse {
+            dim,
+            points,
+            found,
+            tolerance,
+        };
+        if inverse.found.contains(&false) {
+            let starts = Starts::new(self, usize::MAX)?;
+            for attempt in 0..RETRIES {
+                let rows = inverse.failed();
+                let targets = gather(targets.as_slice(), dim, &rows);
+                let mut points = starts.guess(&targets, attempt * attempt);
+                let found = newton(self, &targets, &mut points, tolerance);
+                for ((row, point), found) in rows.into_iter().zip(points.chunks(dim)).zip(found) {
+                    inverse.points[row * dim..][..dim].copy_from_slice(point);
+                    inverse.found[row] = found;
+                }
+            }
+        }
+        Ok(inverse)
+    }
+
+    /// Inverts a grid over the targets, and interpolates in it.
+    fn guess_from_grid(
+        &self,
+        starts: &Starts,
+        targets: &Points,
+        tolerance: f64,
+    ) -> Result<Vec<f64>> {
+        let (min, max) = targets.bounds();
+        let side = (targets.len() / 40).isqrt();
+        let Ok(nodes) = Points::grid(&min, &max, &[side, side]) else {
+            return Ok(starts.guess(targets.as_slice(), 0));
+        };
+        let mut grid = starts.guess(nodes.as_slice(), 0);
+        newton(
+            self,
+            nodes.as_slice(),
+            &mut grid,
+            tolerance.max(1e-7 * starts.images.extent()),
+        );
+        let cells = [0, 1].map(|axis| (side - 1) as f64 / (max[axis] - min[axis]).max(1e-300));
+        let guess = |target: &[f64; 2]| {
+            let place = [0, 1].map(|axis| (target[axis] - min[axis]) * cells[axis]);
+            let [i, j] = place.map(|place| (place as usize).min(side - 2));
+            let (s, t) = (place[0] - i as f64, place[1] - j as f64);
+            [0, 1].map(|axis| {
+                let along = |j: usize| {
+                    (1.0 - s) * grid[2 * (j * side + i) + axis]
+                        + s * grid[2 * (j * side + i + 1) + axis]
+                };
+                (1.0 - t) * along(j) + t * along(j + 1)
+            })
+        };
+        let guesses: Vec<[f64; 2]> = targets
+            .as_slice()
+            .as_chunks()
+            .0
+            .par_iter()
+            .with_min_len(PARALLEL_ROWS)
+            .map(guess)
+            .collect();
+        Ok(guesses.into_flattened())
+    }
+}
+
+fn usual_tolerance(spline: &Spline, images: &Points) -> f64 {
+    let terms = crate::table::distance(spline.weights.as_slice())
+        * (spline.centers.extent() / spline.scale()).powi(2);
+    let origin = largest_by_column(spline.origin(), 1)[0] * images.extent()
+        / spline.centers.extent().max(spline.scale() / 2.0);
+    let rounding =
+        8.0 * f64::EPSILON * (terms + origin + largest_by_column(images.as_slice(), 1)[0]);
+    rounding.max(TOLERANCE * images.extent())
+}
+
+/// Points whose images are known: centers, and a grid around them.
+struct Starts {
+    points: Points,
+    images: Points,
+    tree: Tree,
+}
+
+impl Starts {
+    fn new(evaluator: &Evaluator, most_centers: usize) -> Result<Self> {
+        let (spline, dim) = (evaluator.spline(), evaluator.dim());
+        let (min, max) = if spline.centers.is_empty() {
+            spline
+                .origin()
+                .iter()
+                .map(|x| (x - spline.scale() / 2.0, x + spline.scale() / 2.0))
+                .unzip()
+        } else {
+            spline.centers.bounds()
+        };
+        let mut points =
+            Points::grid(&min, &max, &[if dim == 2 { 16 } else { 6 }; 3][..dim])?.into_vec();
+        points.extend(
+            spline
+                .centers
+                .rows()
+                .step_by(spline.centers.len().div_ceil(most_centers).max(1))
+                .flatten(),
+        );
+        let points = Points::computed(dim, points)?;
+        let images = evaluator.evaluate(&points)?;
+        Ok(Self {
+            tree: Tree::new(dim, images.as_slice(), 0..images.len()),
+            points,
+            images,
+        })
+    }
+
+    /// For each target, the point whose image is nearest to it but for `skipped` others.
+    fn guess(&self, targets: &[f64], skipped: usize) -> Vec<f64> {
+        let dim = self.points.dim();
+        let mut guesses = targets.to_vec();
+        guesses.par_chunks_mut(1024 * dim).for_each(|block| {
+            let mut search = self.tree.search();
+            for guess in block.chunks_mut(dim) {
+                let last = search
+                    .nearest(position(guess), skipped + 1, u32::MAX)
+                    .iter()
+                    .max_by_key(|found| found.0.to_bits());
+                guess.copy_from_slice(
+                    self.points
+                        .row(last.map_or(0, |found| self.tree.entries[found.1 as usize].row)),
+                );
+            }
+        });
+        guesses
+    }
+}

@@ -1,0 +1,260 @@
+//! A fitted spline, and the questions it answers.
+
+mod evaluator;
+mod folds;
+mod inverse;
+mod jacobian;
+mod newton;
+
+pub use evaluator::Evaluator;
+pub(crate) use evaluator::kernel_sum;
+pub use folds::Folds;
+pub use inverse::Inverse;
+pub use jacobian::Jacobian;
+pub use newton::{Mapping, newton};
+
+use crate::geometry::Frame;
+use crate::{Error, Points, Result};
+
+/// A thin plate spline from 2 or 3 coordinates to any number of values.
+///
+/// With u = (x − origin)/scale, and cᵢ the centers treated likewise,
+///
+/// ```text
+/// f(x) = affine₀ + Σⱼ uⱼ·affineⱼ₊₁ + Σᵢ weightsᵢ·U(|u − cᵢ|)
+/// ```
+///
+/// where U(r) is r² log r in 2-D and −r in 3-D. It holds nothing but these numbers.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Spline {
+    frame: Frame,
+    centers: Points,
+    weights: Points,
+    affine: Points,
+}
+
+impl Spline {
+    /// The spline with these numbers, as in the formula above.
+    ///
+    /// # Errors
+    /// [`Error::InvalidSpline`] if their sizes do not match, or the scale is not positive.
+    pub fn from_parts(
+        origin: Vec<f64>,
+        scale: f64,
+        centers: Points,
+        weights: Points,
+        affine: Points,
+    ) -> Result<Self> {
+        let dim = origin.len();
+        let checks = [
+            (
+                dim == 2 || dim == 3,
+                "the origin must have 2 or 3 coordinates",
+            ),
+            (
+                origin.iter().all(|x| x.is_finite()),
+                "the origin must be finite",
+            ),
+            (
+                scale.is_normal() && scale > 0.0,
+                "the scale must be finite and positive",
+            ),
+            (
+                centers.dim() == dim,
+                "the centers must have as many coordinates as the origin",
+            ),
+            (
+                weights.len() == centers.len(),
+                "there must be a row of weights for each center",
+            ),
+            (
+                affine.len() == dim + 1,
+                "the affine part must have one row more than there are coordinates",
+            ),
+            (
+                affine.dim() == weights.dim(),
+                "the affine part must have as many columns as the weights",
+            ),
+        ];
+        match checks.into_iter().find(|(holds, _)| !holds) {
+            Some((_, reason)) => Err(Error::InvalidSpline {
+                reason: reason.into(),
+            }),
+            None => Ok(Self {
+                frame: Frame { origin, scale },
+                centers,
+                weights,
+                affine,
+            }),
+        }
+    }
+
+    /// Σ wᵢ U(|x − xᵢ|) in the user's units, for a row of weights at each 2-D or 3-D center.
+    #[doc(hidden)]
+    pub fn of_weights(centers: Points, weights: Points) -> Self {
+        let affine = weights
+            .select(&vec![0; centers.dim() + 1])
+            .map(|_, _, _| 0.0);
+        Self {
+            frame: Frame {
+                scale: 1.0,
+                ..Frame::around(&centers)
+            },
+            centers,
+            weights,
+            affine,
+        }
+    }
+
+    /// The number of coordinates of a point: 2 or 3.
+    pub fn dim(&self) -> usize {
+        self.frame.dim()
+    }
+
+    /// The number of values at a point.
+    pub fn columns(&self) -> usize {
+        self.affine.dim()
+    }
+
+    /// The point that is subtracted from coordinates.
+    pub fn origin(&self) -> &[f64] {
+        &self.frame.origin
+    }
+
+    /// The length by which coordinates are divided.
+    pub fn scale(&self) -> f64 {
+        self.frame.scale
+    }
+
+    /// The centers, in the user's coordinates.
+    pub fn centers(&self) -> &Points {
+        &self.centers
+    }
+
+    /// A row of weights for each center.
+    pub fn weights(&self) -> &Points {
+        &self.weights
+    }
+
+    /// The constant term, and a row for each scaled coordinate.
+    pub fn affine(&self) -> &Points {
+        &self.affine
+    }
+
+    /// The values at the points, by the direct or the multipole sum, whichever is faster. The two
+    /// agree to 1e-9 of the values' range, or to the direct sum's rounding error if that is more.
+    ///
+    /// # Errors
+    /// If the points have another dimension, or are so far away that a value overflows.
+    pub fn evaluate(&self, points: &Points) -> Result<Points> {
+        Evaluator::new(self, points.len(), None).evaluate(points)
+    }
+
+    /// The same as [`Spline::evaluate`], always by the direct sum.
+    pub fn evaluate_direct(&self, points: &Points) -> Result<Points> {
+        Evaluator::direct(self).evaluate(points)
+    }
+
+    /// The affine part alone: a spline without centers. With [`Spline::bending_part`] it adds up to
+    /// this spline, and it is the affine part of the formula in the user's own coordinates.
+    pub fn affine_part(&self) -> Self {
+        let constants = self.scale_constants();
+        Self {
+            frame: self.frame.clone(),
+            centers: self.centers.select(&[]),
+            weights: self.weights.select(&[]),
+            affine: self
+                .affine
+                .map(|row, column, x| if row == 0 { x - constants[column] } else { x }),
+        }
+    }
+
+    /// The sum over the centers alone, Σ wᵢ U(|x − xᵢ|) in the user's own coordinates.
+    pub fn bending_part(&self) -> Self {
+        let constants = self.scale_constants();
+        let affine = self
+            .affine
+            .map(|row, column, _| if row == 0 { constants[column] } else { 0.0 });
+        Self {
+            affine,
+            ..self.clone()
+        }
+    }
+
+    /// In 2-D, scaling turns r² log r into r² log r − r² log scale. Weights with Pᵀw = 0 make a
+    /// constant of the second term, which belongs to the bending part.
+    fn scale_constants(&self) -> Vec<f64> {
+        let mut constants = vec![0.0; self.columns()];
+        if self.dim() == 2 {
+            for (center, weights) in self
+                .frame
+                .normalize(self.centers.as_slice())
+                .chunks(2)
+                .zip(self.weights.rows())
+            {
+                let term = (center[0] * center[0] + center[1] * center[1]) * self.scale().ln();
+                constants
+                    .iter_mut()
+                    .zip(weights)
+                    .for_each(|(total, weight)| *total += weight * term);
+            }
+        }
+        constants
+    }
+
+    /// wᵀKw of each value column, in the user's units. It costs an evaluation at the centers.
+    /// For the `-paper` methods, whose weights lack Pᵀw = 0, it is no energy and may be negative.
+    pub fn bending_energies(&self) -> Vec<f64> {
+        let (centers, weights) = (
+            self.frame.normalize(self.centers.as_slice()),
+            self.weights.as_slice(),
+        );
+        let sums = kernel_sum(self.dim(), &centers, weights, &vec![0.0; self.columns()]);
+        let energies = crate::table::column_products(weights, &sums, self.columns());
+        energies
+            .iter()
+            .map(|energy| energy / self.frame.kernel_unit())
+            .collect()
+    }
+
+    /// The mean of [`Spline::bending_energies`].
+    pub fn bending_energy(&self) -> f64 {
+        self.bending_energies().iter().sum::<f64>() / self.columns() as f64
+    }
+
+    /// The same numbers read with the kernel in the user's units, as the `-paper` methods need.
+    pub(crate) fn with_unscaled_kernel(self) -> Self {
+        let (scale, unit) = (self.scale(), self.frame.kernel_unit());
+        Self {
+            weights: self.weights.map(|_, _, weight| weight / unit),
+            affine: self
+                .affine
+                .map(|row, _, x| if row == 0 { x } else { x / scale }),
+            frame: Frame {
+                scale: 1.0,
+                ..self.frame
+            },
+            centers: self.centers,
+        }
+    }
+
+    fn check_dim(&self, points: &Points) -> Result<()> {
+        if points.dim() == self.dim() {
+            return Ok(());
+        }
+        Err(Error::DimensionMismatch {
+            expected: self.dim(),
+            found: points.dim(),
+        })
+    }
+
+    fn check_mapping(&self) -> Result<()> {
+        if self.columns() == self.dim() {
+            return Ok(());
+        }
+        Err(Error::NotAMapping {
+            dim: self.dim(),
+            columns: self.columns(),
+        })
+    }
+}
