@@ -1,0 +1,187 @@
+//! Computing principal warps, in each of the three forms.
+
+use thinplate_core::internal::linalg::{Matrix, View};
+use thinplate_core::internal::{Chooser, Reduction, Reporter, reserve};
+use thinplate_core::{Centers, Error, Points, Problem, Progress, Result, Sample, Select, exact};
+
+use crate::PrincipalWarps;
+
+/// Warps that are evaluated together; this bounds the memory beyond the result.
+const GROUP: usize = 12;
+
+/// Which principal warps to compute. The default is all of them, exactly.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct PrincipalWarpOptions {
+    centers: Option<Centers>,
+    select: Select,
+    seed: u64,
+    count: Option<usize>,
+    paper_form: bool,
+    reporter: Reporter,
+}
+
+impl PrincipalWarpOptions {
+    /// All warps, exactly.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Approximates the warps from these centers.
+    pub fn centers(self, centers: impl Into<Centers>) -> Self {
+        Self {
+            centers: Some(centers.into()),
+            ..self
+        }
+    }
+
+    /// How centers are chosen: farthest (the default) or random.
+    pub fn select(self, select: Select) -> Self {
+        Self { select, ..self }
+    }
+
+    /// The seed of that choice; 0 by default.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Keeps only the first so many warps.
+    pub fn count(self, count: usize) -> Self {
+        Self {
+            count: Some(count),
+            ..self
+        }
+    }
+
+    /// Approximates as the paper does. That form depends on the unit of length, and often has a
+    /// warp of negative energy.
+    pub fn paper_form(self, paper_form: bool) -> Self {
+        Self { paper_form, ..self }
+    }
+
+    /// Calls back during long work.
+    pub fn progress(self, callback: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        Self {
+            reporter: Reporter::new(callback),
+            ..self
+        }
+    }
+
+    /// The principal warps of a 2-D or 3-D shape.
+    ///
+    /// # Errors
+    /// If its points are too few, flat or repeated, more warps are asked for than exist, or memory
+    /// is short.
+    pub fn compute(&self, shape: &Points) -> Result<PrincipalWarps> {
+        let problem = Problem::of_shape(shape)?.with_reporter(self.reporter.clone());
+        let Some(centers) = &self.centers else {
+            return self.exact(&problem);
+        };
+        let sample = Sample::new(&problem, self.rows(&problem, centers)?)?;
+        if sample.bending_size() == 0 {
+            return Err(Error::TooFewCenters {
+                centers: sample.rows().len(),
+                needed: shape.dim() + 2,
+            });
+        }
+        let count = self.checked_count(shape, sample.bending_size())?;
+        let (eigenvalues, vectors) = if self.paper_form {
+            let reduction = sample.paper_reduction(None)?;
+            let (eigenvalues, coefficients) = thinplate_nystrom::paper_warps(&reduction)?;
+            let eigenvalues = eigenvalues[..count]
+                .iter()
+                .map(|value| value / problem.kernel_unit());
+            (
+                eigenvalues.collect(),
+                vectors(&reduction, coefficients.get(.., ..count))?,
+            )
+        } else {
+            let reduction = sample.reduction(None)?;
+            let spectrum = reduction.spectrum()?;
+            let eigenvalues = spectrum.squares().take(count).map(f64::recip);
+            (
+                eigenvalues.collect(),
+                vectors(&reduction, spectrum.warps(count).as_ref())?,
+            )
+        };
+        PrincipalWarps::new(shape, eigenvalues, vectors, Some(sample.rows().to_vec()))
+    }
+
+    fn exact(&self, problem: &Problem) -> Result<PrincipalWarps> {
+        if self.paper_form {
+            return Err(Error::option(
+                "centers",
+                "must be given for the paper's form, which is an approximation",
+            ));
+        }
+        let shape = problem.source();
+        let count = self.checked_count(shape, shape.len() - shape.dim() - 1)?;
+        self.reporter.step("finding eigenvectors", 0, 1);
+        let (values, vectors) = exact::projected_eigen(problem)?;
+        self.reporter.step("finding eigenvectors", 1, 1);
+        // Each is known to about an epsilon of the largest; this leaves it three digits.
+        if values[count - 1] <= 1e3 * f64::EPSILON * values[0] {
+            return Err(Error::RepeatedPoints {
+                rows: problem.closest_pair(),
+            });
+        }
+        let eigenvalues = values[..count]
+            .iter()
+            .map(|value| (value * problem.kernel_unit()).recip());
+        PrincipalWarps::new(
+            shape,
+            eigenvalues.collect(),
+            vectors.get(.., ..count).to_owned(),
+            None,
+        )
+    }
+
+    fn rows(&self, problem: &Problem, centers: &Centers) -> Result<Vec<usize>> {
+        match (centers, self.select) {
+            (Centers::Rows(rows), _) => Ok(rows.clone()),
+            (_, Select::Random) => {
+                Ok(Chooser::new(problem).random(centers.checked_count(problem)?, self.seed))
+            }
+            (_, Select::Farthest) => {
+                Ok(Chooser::new(problem).farthest(centers.checked_count(problem)?, self.seed))
+            }
+            _ => Err(Error::option(
+                "select",
+                "must be farthest or random for principal warps, which have no target to fit",
+            )),
+        }
+    }
+
+    fn checked_count(&self, shape: &Points, available: usize) -> Result<usize> {
+        match self.count.unwrap_or(available) {
+            0 => Err(Error::option("count", "must be at least 1")),
+            warps if warps > available => Err(Error::TooManyWarps { warps, available }),
+            warps => reserve(shape.len() as f64 * (warps + 2 * GROUP) as f64).map(|()| warps),
+        }
+    }
+}
+
+/// The splines with these coefficients at the shape's points, less their affine fits.
+fn vectors(reduction: &Reduction, coefficients: View) -> Result<Matrix> {
+    let (problem, count) = (reduction.sample().problem(), coefficients.ncols());
+    let mut vectors = Matrix::zeros(problem.source().len(), count);
+    for first in (0..count).step_by(GROUP) {
+        let width = GROUP.min(count - first);
+        let mut values = reduction
+            .bending_spline(coefficients.subcols(first, width))?
+            .evaluate(problem.source())?
+            .into_vec();
+        problem.remove_affine(&mut values);
+        for column in 0..width {
+            let vector = vectors.col_as_slice_mut(first + column);
+            vector
+                .iter_mut()
+                .zip(values.iter().skip(column).step_by(width))
+                .for_each(|(to, from)| *to = *from);
+        }
+        problem
+            .reporter()
+            .step("evaluating warps", first + width, count);
+    }
+    Ok(vectors)
+}

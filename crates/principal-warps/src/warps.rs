@@ -1,0 +1,139 @@
+//! The principal warps of one shape.
+
+use thinplate_core::internal::linalg::{self, Matrix};
+use thinplate_core::{Error, Points, Problem, Result, Sample, Settings, Spline, exact};
+
+/// Entries within this share of the largest tie with it, so that the sign of a symmetric shape's
+/// warp does not hang on rounding.
+const TIE: f64 = 1e-6;
+
+/// Principal warps by rising eigenvalue. They count from 0 here; the paper calls the first one 4,
+/// after the three affine ones.
+#[derive(Clone, Debug)]
+pub struct PrincipalWarps {
+    pub(crate) shape: Points,
+    pub(crate) eigenvalues: Vec<f64>,
+    pub(crate) vectors: Matrix,
+    pub(crate) center_rows: Option<Vec<usize>>,
+}
+
+impl PrincipalWarps {
+    pub(crate) fn new(
+        shape: &Points,
+        eigenvalues: Vec<f64>,
+        mut vectors: Matrix,
+        center_rows: Option<Vec<usize>>,
+    ) -> Result<Self> {
+        if !(vectors.is_all_finite() && eigenvalues.iter().all(|value| value.is_finite())) {
+            return Err(Error::Singular);
+        }
+        for warp in 0..eigenvalues.len() {
+            let least = (1.0 - TIE) * vectors.col(warp).norm_max();
+            let vector = vectors.col_as_slice_mut(warp);
+            if vector
+                .iter()
+                .find(|entry| entry.abs() >= least)
+                .is_some_and(|&entry| entry < 0.0)
+            {
+                vector.iter_mut().for_each(|entry| *entry = -*entry);
+            }
+        }
+        Ok(Self {
+            shape: shape.clone(),
+            eigenvalues,
+            vectors,
+            center_rows,
+        })
+    }
+
+    /// The number of warps.
+    #[expect(clippy::len_without_is_empty, reason = "there is always a warp")]
+    pub fn len(&self) -> usize {
+        self.eigenvalues.len()
+    }
+
+    /// The bending energy of each warp at unit length, rising. They are twice Bookstein's.
+    pub fn eigenvalues(&self) -> &[f64] {
+        &self.eigenvalues
+    }
+
+    /// A warp's value at each point. It has unit length, and its first entry of largest magnitude
+    /// is positive.
+    ///
+    /// # Panics
+    /// If there is no such warp.
+    pub fn vector(&self, warp: usize) -> &[f64] {
+        self.vectors.col_as_slice(warp)
+    }
+
+    /// The rows of the centers, if the warps are approximate.
+    pub fn center_rows(&self) -> Option<&[usize]> {
+        self.center_rows.as_deref()
+    }
+
+    /// The surface that the paper draws: the warp's vector as weights, and no affine part.
+    ///
+    /// # Panics
+    /// If there is no such warp.
+    pub fn surface(&self, warp: usize) -> Spline {
+        Spline::of_weights(self.shape.clone(), self.column(warp))
+    }
+
+    /// A spline that takes the warp's values at the shape's points. For approximate warps it has
+    /// only their centers; for those in the paper's form it then fits by least squares.
+    ///
+    /// # Errors
+    /// If points of the shape nearly coincide.
+    ///
+    /// # Panics
+    /// If there is no such warp.
+    pub fn interpolant(&self, warp: usize) -> Result<Spline> {
+        let values = self.column(warp);
+        let problem = Problem::new(&self.shape, &values)?;
+        let solution = match &self.center_rows {
+            Some(rows) => {
+                thinplate_nystrom::fit(&Sample::new(&problem, rows.clone())?, &Settings::default())
+            }
+            None => exact::fit(&problem, &Settings::default()),
+        };
+        Ok(solution?.spline)
+    }
+
+    fn column(&self, warp: usize) -> Points {
+        Points::new(1, self.vector(warp).to_vec()).expect("the vectors were checked")
+    }
+
+    /// For each warp, the cosine of its angle to the `exact` warp of the same number: 1 is perfect.
+    /// Where exact eigenvalues repeat, as in symmetric shapes, it is the angle to their subspace,
+    /// so `exact` should hold a few more warps than this.
+    ///
+    /// # Errors
+    /// If `exact` has fewer warps, or another number of points.
+    pub fn agreement(&self, exact: &Self) -> Result<Vec<f64>> {
+        if exact.shape.len() != self.shape.len() {
+            return Err(Error::LengthMismatch {
+                sources: self.shape.len(),
+                targets: exact.shape.len(),
+            });
+        }
+        if exact.len() < self.len() {
+            return Err(Error::TooManyWarps {
+                warps: self.len(),
+                available: exact.len(),
+            });
+        }
+        let cosines = linalg::product(exact.vectors.transpose(), self.vectors.as_ref());
+        let agreement = |warp: usize| {
+            let repeats = |other: &usize| {
+                (exact.eigenvalues[*other] / exact.eigenvalues[warp] - 1.0).abs() <= TIE
+            };
+            (0..exact.len())
+                .filter(repeats)
+                .map(|other| cosines[(other, warp)].powi(2))
+                .sum::<f64>()
+                .sqrt()
+                .min(1.0)
+        };
+        Ok((0..self.len()).map(agreement).collect())
+    }
+}
