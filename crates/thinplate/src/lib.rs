@@ -1,3 +1,46 @@
-//! Fast exact and approximate thin plate splines on large point sets.
+//! Thin plate splines on large point sets: exact through a million points, or approximated by the
+//! methods of Donato and Belongie, *Approximate Thin Plate Spline Mappings* (ECCV 2002).
+//!
+//! ```
+//! use thinplate::{Method, Options, Points};
+//!
+//! let source = Points::grid(&[0.0, 0.0], &[1.0, 1.0], &[40, 40])?;
+//! let bent = source.rows().flat_map(|p| [p[0] + 0.1 * p[1].sin(), p[1] + 0.1 * p[0] * p[0]]);
+//! let target = Points::new(2, bent.collect())?;
+//!
+//! let fit = Options::new(Method::Basis).centers(100).fit(&source, &target)?;
+//! assert!(fit.report().max_error() < 1e-3);
+//! let mapped = fit.spline().evaluate(&Points::from_rows(&[[0.5, 0.0]])?)?;
+//! assert!((mapped.row(0)[1] - 0.025).abs() < 1e-3);
+//! # Ok::<(), thinplate::Error>(())
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | fit a spline | [`Options`] |
+//! | evaluate, invert or differentiate it | [`Spline`] |
+//! | compare methods on your points | [`CompareOptions`] |
+//! | find principal warps and their scores | [`PrincipalWarpOptions`], [`Procrustes`] |
+//! | draw random splines | [`RandomSplines`] |
+//!
+//! Rows count from 0. Threads come from rayon's current pool. Files, figures and images are in the
+//! crates `thinplate-io`, `thinplate-plot` and `thinplate-image`.
 
-pub use thinplate_core::{Error, Points, Result};
+mod compare;
+mod fit;
+mod method;
+mod options;
+mod report;
+mod selection;
+
+pub use compare::{CompareOptions, Comparison, Failure, Statistics, Summary, Trial};
+pub use fit::Fit;
+pub use method::Method;
+pub use options::Options;
+pub use report::{Notice, Report};
+pub use thinplate_core::{
+    Centers, Error, Folds, Inverse, Jacobian, Points, Progress, Result, Select, Smoothing, Solver,
+    Spline,
+};
+pub use thinplate_principal_warps::{PrincipalWarpOptions, PrincipalWarps, Procrustes, Scores};
+pub use thinplate_random_tps::RandomSplines;

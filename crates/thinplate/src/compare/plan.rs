@@ -1,0 +1,174 @@
+//! The sizes and trials of a comparison, checked, with defaults that take seconds at any size.
+
+use thinplate_core::{Centers, Error, Problem, Result, Sample};
+
+use super::CompareOptions;
+use crate::Method;
+
+/// The usual sizes for a few points are the paper's percentages, and for more these counts.
+const FEW_POINTS: usize = 400;
+const PERCENTAGES: [f64; 5] = [5.0, 10.0, 20.0, 30.0, 50.0];
+const COUNTS: [usize; 7] = [5, 10, 20, 50, 100, 200, 500];
+
+/// The largest p·m² of a usual size.
+const USUAL_WORK: f64 = 1e10;
+
+/// The usual trials are the paper's 20, or as many as fit in about so many seconds.
+const USUAL_TRIALS: usize = 20;
+const USUAL_SECONDS: f64 = 3.0;
+
+/// Results are kept for every trial, so there must be an end.
+const MOST_TRIALS: usize = 1_000_000;
+
+pub(super) struct Plan {
+    pub methods: Vec<Method>,
+    pub centers: Vec<Centers>,
+    pub trials: usize,
+    /// The points that are fitted in a trial, and those that are not.
+    pub points: usize,
+    pub held_out: usize,
+}
+
+impl Plan {
+    pub fn new(options: &CompareOptions, problem: &Problem) -> Result<Self> {
+        let mut methods = Vec::new();
+        for &method in &options.methods {
+            method.check(&options.settings)?;
+            methods.extend((!methods.contains(&method)).then_some(method));
+        }
+        options.settings.check()?;
+        if methods.is_empty() {
+            methods.extend(Method::ALL.iter().filter(|method| {
+                **method != Method::Exact && method.check(&options.settings).is_ok()
+            }));
+        }
+        let held_out = held_out(options.holdout, problem)?;
+        let points = problem.source().len() - held_out;
+        let mut centers = options
+            .centers
+            .iter()
+            .map(|centers| checked(centers, problem, held_out))
+            .collect::<Result<Vec<_>>>()?;
+        if centers.is_empty() {
+            centers = usual_counts(points, problem.dim() + 1)
+                .into_iter()
+                .map(Centers::Count)
+                .collect();
+        }
+        centers.sort_by_key(|centers| centers.count(points));
+        centers.dedup();
+        centers.retain(|_| methods != [Method::Exact]);
+        let mut plan = Self {
+            methods,
+            centers,
+            trials: 0,
+            points,
+            held_out,
+        };
+        plan.trials = match options.trials {
+            Some(trials @ 1..=MOST_TRIALS) => trials,
+            Some(trials) => {
+                return Err(Error::option(
+                    "trials",
+                    format!("must be from 1 to {MOST_TRIALS}, but is {trials}"),
+                ));
+            }
+            None => ((USUAL_SECONDS / plan.seconds_per_trial()) as usize).clamp(1, USUAL_TRIALS),
+        };
+        Ok(plan)
+    }
+
+    pub fn approximations(&self) -> impl Iterator<Item = Method> + use<'_> {
+        self.methods
+            .iter()
+            .copied()
+            .filter(|&method| method != Method::Exact)
+    }
+
+    /// The steps of progress in a trial.
+    pub fn fits_per_trial(&self) -> usize {
+        self.centers.len() * self.approximations().count() + 1
+    }
+
+    /// A rough figure for two cores. It is a formula, not a timing, so that runs repeat.
+    fn seconds_per_trial(&self) -> f64 {
+        let (points, methods) = (self.points as f64, self.methods.len() as f64);
+        let size = |centers: f64| {
+            6e-11 * points * centers.powi(2) + methods * (4e-10 * centers.powi(3) + 6e-8 * points)
+        };
+        let exact = if self.held_out > 0 && self.methods.contains(&Method::Exact) {
+            1e-5 * points
+        } else {
+            0.0
+        };
+        exact
+            + self
+                .centers
+                .iter()
+                .map(|centers| size(centers.count(self.points) as f64))
+                .sum::<f64>()
+    }
+}
+
+fn held_out(share: Option<f64>, problem: &Problem) -> Result<usize> {
+    let Some(share) = share.filter(|&share| share != 0.0) else {
+        return Ok(0);
+    };
+    if !(share > 0.0 && share < 1.0) {
+        return Err(Error::option(
+            "holdout",
+            format!("must be a share between 0 and 1, but is {share}"),
+        ));
+    }
+    let points = problem.source().len();
+    let held_out = ((share * points as f64).round() as usize).max(1);
+    if points - held_out <= problem.dim() {
+        return Err(Error::option(
+            "holdout",
+            format!(
+                "leaves only {} of the {points} points to fit",
+                points - held_out
+            ),
+        ));
+    }
+    Ok(held_out)
+}
+
+fn checked(centers: &Centers, problem: &Problem, held_out: usize) -> Result<Centers> {
+    let points = problem.source().len() - held_out;
+    match centers {
+        Centers::Rows(_) if held_out > 0 => Err(Error::option(
+            "holdout",
+            "cannot be used with given center rows",
+        )),
+        Centers::Rows(rows) => Sample::new(problem, rows.clone()).map(|_| centers.clone()),
+        _ => match centers.count(points) {
+            centers if centers > points => Err(Error::TooManyCenters { centers, points }),
+            count => Centers::Count(count)
+                .checked_count(problem)
+                .map(Centers::Count),
+        },
+    }
+}
+
+fn usual_counts(points: usize, least: usize) -> Vec<usize> {
+    if points <= FEW_POINTS {
+        return PERCENTAGES
+            .map(|percent| {
+                Centers::Percent(percent)
+                    .count(points)
+                    .max(least + 1)
+                    .min(points)
+            })
+            .to_vec();
+    }
+    let most = (points / 2)
+        .min((USUAL_WORK / points as f64).sqrt() as usize)
+        .max(COUNTS[1]);
+    COUNTS
+        .into_iter()
+        .rev()
+        .filter(|&count| count <= most)
+        .take(5)
+        .collect()
+}

@@ -1,0 +1,164 @@
+//! What a fit says about itself.
+
+use thinplate_core::internal::{distance, worst_rows};
+use thinplate_core::{Points, Solver};
+
+use crate::Method;
+
+/// Something about a successful fit that its user should hear of.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Notice {
+    /// Source points were repeated with the same target. Each is one point, weighted by its count.
+    Merged {
+        /// Pairs of the row kept and a row merged into it.
+        rows: Vec<[usize; 2]>,
+    },
+    /// `nystrom-paper` met a nearly singular system.
+    BlownUp {
+        /// Its error.
+        rmse: f64,
+        /// The error of `basis` on the same centers.
+        stable_rmse: f64,
+    },
+    /// The fit is too large for its own spectrum, so λ was chosen on the Nyström spectrum.
+    SmoothingFromSpectrum {
+        /// The centers of that spectrum.
+        centers: usize,
+    },
+    /// There are fewer distinct points than centers were asked for.
+    FewerCenters {
+        /// The centers asked for.
+        asked: usize,
+        /// The centers used.
+        used: usize,
+    },
+}
+
+/// The size of a table of residuals.
+#[derive(Clone, Debug)]
+pub(crate) struct Errors {
+    pub mse: f64,
+    pub max_error: f64,
+    pub worst_rows: Vec<usize>,
+}
+
+impl Errors {
+    pub fn of(residuals: &Points) -> Self {
+        let (numbers, worst_rows) = (
+            residuals.as_slice(),
+            worst_rows(residuals.as_slice(), residuals.dim()),
+        );
+        Self {
+            mse: numbers.iter().map(|x| x * x).sum::<f64>() / numbers.len() as f64,
+            max_error: worst_rows
+                .first()
+                .map_or(0.0, |&row| distance(residuals.row(row))),
+            worst_rows,
+        }
+    }
+}
+
+/// How a spline was fitted, and how well. Errors are those of the finished spline, over all rows.
+#[derive(Clone, Debug)]
+pub struct Report {
+    pub(crate) method: Method,
+    pub(crate) solver: Solver,
+    pub(crate) points: usize,
+    pub(crate) center_rows: Vec<usize>,
+    pub(crate) smoothing: f64,
+    pub(crate) bending_energies: Vec<f64>,
+    pub(crate) errors: Errors,
+    pub(crate) seconds: f64,
+    pub(crate) iterations: Option<usize>,
+    pub(crate) rank: Option<usize>,
+    pub(crate) degrees_of_freedom: Option<f64>,
+    pub(crate) notices: Vec<Notice>,
+}
+
+impl Report {
+    /// The method.
+    pub fn method(&self) -> Method {
+        self.method
+    }
+
+    /// The solver that the method used.
+    pub fn solver(&self) -> Solver {
+        self.solver
+    }
+
+    /// The number of rows given, repeated ones included.
+    pub fn points(&self) -> usize {
+        self.points
+    }
+
+    /// The number of the spline's centers.
+    pub fn centers(&self) -> usize {
+        self.center_rows.len()
+    }
+
+    /// The row of each center.
+    pub fn center_rows(&self) -> &[usize] {
+        &self.center_rows
+    }
+
+    /// λ, as given or as chosen.
+    pub fn smoothing(&self) -> f64 {
+        self.smoothing
+    }
+
+    /// The mean of [`Report::bending_energies`].
+    pub fn bending_energy(&self) -> f64 {
+        self.bending_energies.iter().sum::<f64>() / self.bending_energies.len() as f64
+    }
+
+    /// wᵀKw of each value column. For the `-paper` methods it is no energy, and may be negative.
+    pub fn bending_energies(&self) -> &[f64] {
+        &self.bending_energies
+    }
+
+    /// The mean squared error, over points and value columns.
+    pub fn mse(&self) -> f64 {
+        self.errors.mse
+    }
+
+    /// The root of [`Report::mse`].
+    pub fn rmse(&self) -> f64 {
+        self.mse().sqrt()
+    }
+
+    /// The largest Euclidean distance between a target and the spline's value.
+    pub fn max_error(&self) -> f64 {
+        self.errors.max_error
+    }
+
+    /// Up to five rows with the largest errors, the worst first.
+    pub fn worst_rows(&self) -> &[usize] {
+        &self.errors.worst_rows
+    }
+
+    /// The whole time: checking, choosing centers, solving and measuring the errors.
+    pub fn seconds(&self) -> f64 {
+        self.seconds
+    }
+
+    /// The steps of the iterative solver, if it was used.
+    pub fn iterations(&self) -> Option<usize> {
+        self.iterations
+    }
+
+    /// The principal warps that `nystrom` kept.
+    pub fn rank(&self) -> Option<usize> {
+        self.rank
+    }
+
+    /// The effective degrees of freedom, for `nystrom` and for automatic smoothing.
+    pub fn degrees_of_freedom(&self) -> Option<f64> {
+        self.degrees_of_freedom
+    }
+
+    /// What else the user should hear of.
+    pub fn notices(&self) -> &[Notice] {
+        &self.notices
+    }
+}
