@@ -20,6 +20,7 @@ mod error;
 mod formats;
 mod input;
 pub mod limits;
+mod model;
 mod options;
 mod provenance;
 mod read;
@@ -31,6 +32,7 @@ mod write;
 
 pub use contents::{Contents, Pairs, Shape, Specimen};
 pub use error::{Error, ErrorKind, Result};
+pub use model::{Model, is_model, read_model, write_model};
 pub use options::{Decimal, Missing, ReadAs, ReadOptions};
 pub use provenance::{Format, Labels, Notice, Provenance};
 pub use read::{read_pairs, read_points, read_row_numbers};

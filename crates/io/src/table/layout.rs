@@ -75,6 +75,14 @@ pub fn is_marked_row(line: &str, separator: Separator, cells: &mut Cells) -> boo
 
 impl Layout {
     pub fn infer(sample: &[Line], options: &ReadOptions) -> Result<Self> {
+        if sample
+            .first()
+            .is_some_and(|line| line.text.trim_start().starts_with('{'))
+        {
+            return Err(Error::invalid(
+                "is JSON, such as a model, not a file of points",
+            ));
+        }
         let (separator, records, marked_labels) = [false, true]
             .into_iter()
             .find_map(|marked| {
@@ -102,11 +110,14 @@ impl Layout {
         // A damaged first row must be refused like any other, not passed over as a title.
         let header = find_header(&records[..solid], width, options);
         let may_be_row = |record: &Record| {
-            let fills_columns = separator != Separator::Spaces && record.cells.len() == width;
-            let mostly_numbers = record.numbers >= record.words && 2 * record.numbers >= numbers;
-            !record.is_comment
-                && record.numbers > 0
-                && (record.words == 0 || fills_columns || mostly_numbers)
+            let fills_columns = record.cells.len() == width;
+            let is_like_row = match separator {
+                // Split at spaces, any title with a year in it has a number among its cells.
+                Separator::Spaces => fills_columns && record.numbers + 1 >= numbers,
+                Separator::Byte(_) => fills_columns || is_number(&record.cells[0]),
+            };
+            let is_row = header.is_some() || record.numbers > record.words || is_like_row;
+            !record.is_comment && record.numbers > 0 && is_row
         };
         let is_pandas_header = |at: usize| records[at].is_pandas_header();
         let first = (header.map_or(0, |header| header + 1)..solid)
@@ -173,9 +184,7 @@ impl Layout {
 fn no_numbers(sample: &[Line]) -> Error {
     match sample.iter().rfind(|line| comment(&line.text).is_none()) {
         None => Error::invalid("is empty"),
-        Some(_) if sample[0].text.trim_start().starts_with('{') => {
-            Error::invalid("is JSON, not a file of points")
-        }
+
         Some(line) => Error::invalid(format!(
             "holds no rows of numbers; line {} is {}",
             line.number,

@@ -1,0 +1,13 @@
+//! Tests of the readers and writers, through the public API.
+
+mod ambiguous;
+mod corpus;
+mod damage;
+mod landmarks;
+mod limits;
+mod model;
+mod npy;
+mod tables;
+mod tools;
+mod util;
+mod writing;
