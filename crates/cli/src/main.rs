@@ -1,3 +1,87 @@
-//! The `thinplate` command.
+//! The `thinplate` command: arguments, messages and progress. The mathematics is in the libraries.
 
-fn main() {}
+mod commands;
+mod fitting;
+mod input;
+mod labels;
+mod messages;
+mod output;
+mod progress;
+mod values;
+
+use std::io;
+use std::process::ExitCode;
+
+use anyhow::Context;
+use clap::Parser;
+use thinplate_io::ErrorKind;
+
+/// What a shell reports for a program that Ctrl-C ended.
+const INTERRUPTED: i32 = 130;
+
+/// Fit, apply, compare and draw thin plate splines, exact or approximate, on up to millions of points
+#[derive(Parser)]
+#[command(
+    name = "thinplate",
+    version,
+    max_term_width = 100,
+    after_help = "Examples:
+  thinplate compare pairs.csv -o comparison
+  thinplate fit pairs.csv -o model.json
+  thinplate apply model.json points.csv -o mapped.csv
+
+Exit status: 0 on success, 1 for bad data or a failed fit, 2 for bad usage."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: commands::Command,
+
+    /// Number of threads [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024), display_order = 900)]
+    threads: Option<u16>,
+}
+
+fn main() -> ExitCode {
+    match run(&Cli::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
+        Err(error) => {
+            messages::error(format_args!("{error:#}"));
+            ExitCode::from(if is_bad_usage(&error) { 2 } else { 1 })
+        }
+    }
+}
+
+fn run(cli: &Cli) -> anyhow::Result<()> {
+    ctrlc::set_handler(|| {
+        thinplate_io::discard_pending_files();
+        std::process::exit(INTERRUPTED);
+    })
+    .context("cannot prepare for interrupts")?;
+    if let Some(threads) = cli.threads {
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(threads.into())
+            .build_global()
+            .with_context(|| format!("cannot start {threads} threads"))?;
+    }
+    cli.command.run()
+}
+
+fn file_error_kind(error: &anyhow::Error) -> Option<ErrorKind> {
+    let system = error
+        .downcast_ref()
+        .map(|error: &io::Error| ErrorKind::Io(error.kind()));
+    error
+        .downcast_ref()
+        .map(thinplate_io::Error::kind)
+        .or(system)
+}
+
+/// The reader of our output, such as `head`, has all that it wants.
+fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    file_error_kind(error) == Some(ErrorKind::Io(io::ErrorKind::BrokenPipe))
+}
+
+fn is_bad_usage(error: &anyhow::Error) -> bool {
+    error.is::<messages::Usage>() || file_error_kind(error) == Some(ErrorKind::InvalidOption)
+}

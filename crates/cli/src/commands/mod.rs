@@ -1,0 +1,28 @@
+//! The subcommands, a module each.
+
+mod apply;
+mod completions;
+mod convert;
+mod fit;
+mod man;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    Fit(fit::Args),
+    Apply(apply::Args),
+    Convert(convert::Args),
+    Completions(completions::Args),
+    Man(man::Args),
+}
+
+impl Command {
+    pub fn run(&self) -> anyhow::Result<()> {
+        match self {
+            Self::Fit(args) => fit::run(args),
+            Self::Apply(args) => apply::run(args),
+            Self::Convert(args) => convert::run(args),
+            Self::Completions(args) => completions::run(args),
+            Self::Man(args) => man::run(args),
+        }
+    }
+}

@@ -1,0 +1,163 @@
+//! The arguments that name an input file and say how to read it.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use thinplate_io::{Decimal, Missing, Pairs, ReadAs, ReadOptions, Shape};
+
+use crate::{messages, values};
+
+const HEADING: &str = "Reading files";
+
+#[derive(clap::Args, Default, PartialEq)]
+#[group(skip)]
+pub struct ReadArgs {
+    /// Coordinates of a source point: 2 or 3 [default: what the format or header says, else 2]
+    #[arg(long, value_name = "D", value_parser = clap::value_parser!(u8).range(2..=3), help_heading = HEADING)]
+    pub dim: Option<u8>,
+
+    /// Columns to read, source first, by name or by number from 1
+    #[arg(long, value_name = "A,B,..", value_delimiter = ',', help_heading = HEADING)]
+    pub columns: Vec<String>,
+
+    /// What the columns after the source's hold [default: what their names say, else targets]
+    #[arg(long, value_name = "KIND", value_parser = values::one_of::<ReadAs>(["targets", "displacements"]), help_heading = HEADING)]
+    pub read_as: Option<ReadAs>,
+
+    /// Exchange source and target
+    #[arg(long, help_heading = HEADING)]
+    pub swap: bool,
+
+    /// Decimal mark, where the file leaves it open
+    #[arg(long, value_name = "MARK", value_parser = values::one_of::<Decimal>(["point", "comma"]), help_heading = HEADING)]
+    pub decimal: Option<Decimal>,
+
+    /// Leave out the points marked so: blank (empty, NA or NaN), negative, a number such as -999,
+    /// or none [default: the format's own mark]
+    #[arg(long, value_name = "MARK", allow_negative_numbers = true, help_heading = HEADING)]
+    pub missing: Option<Missing>,
+
+    /// Specimen of a .tps file: its number from 1, or its ID (id=7 for an ID that is a number)
+    #[arg(long, value_name = "ID|N", help_heading = HEADING)]
+    pub specimen: Option<String>,
+
+    /// Append the curve points of a .tps specimen to its landmarks
+    #[arg(long, help_heading = HEADING)]
+    pub curves: bool,
+
+    /// Keep the coordinates of a .tps file in pixels, whatever its SCALE
+    #[arg(long, help_heading = HEADING)]
+    pub no_scale: bool,
+}
+
+impl ReadArgs {
+    pub fn options(&self) -> ReadOptions {
+        let mut options = ReadOptions::new()
+            .columns(&self.columns)
+            .swap(self.swap)
+            .missing(self.missing.unwrap_or_default())
+            .curves(self.curves)
+            .scale(!self.no_scale);
+        if let Some(dim) = self.dim {
+            options = options.dim(dim.into());
+        }
+        if let Some(read_as) = self.read_as {
+            options = options.read_as(read_as);
+        }
+        if let Some(decimal) = self.decimal {
+            options = options.decimal(decimal);
+        }
+        if let Some(specimen) = &self.specimen {
+            options = options.specimen(specimen);
+        }
+        options
+    }
+
+    /// Whether none of the flags was given.
+    pub fn is_default(&self) -> bool {
+        *self == Self::default()
+    }
+}
+
+#[derive(clap::Args)]
+#[group(skip)]
+pub struct PairsArgs {
+    /// Point pairs: a table with columns x,y,x2,y2, a .npy array or a landmark file; - for standard input
+    #[arg(value_name = "PAIRS")]
+    pub pairs: PathBuf,
+
+    /// File of the target points, paired row by row with the points of the first file
+    #[arg(long, value_name = "FILE", help_heading = HEADING)]
+    pub target: Option<PathBuf>,
+
+    #[command(flatten)]
+    pub read: ReadArgs,
+
+    /// Specimen of a .tps file that holds the targets
+    #[arg(long, value_name = "ID|N", help_heading = HEADING)]
+    pub target_specimen: Option<String>,
+}
+
+impl PairsArgs {
+    pub fn options(&self) -> ReadOptions {
+        match &self.target_specimen {
+            Some(specimen) => self.read.options().target_specimen(specimen),
+            None => self.read.options(),
+        }
+    }
+
+    pub fn read(&self) -> Result<Pairs> {
+        self.read_with(|options| options)
+    }
+
+    /// Reads with the options that `adjust` makes of the user's.
+    pub fn read_with(&self, adjust: impl FnOnce(ReadOptions) -> ReadOptions) -> Result<Pairs> {
+        read_pairs(&adjust(self.options()), &self.pairs, self.target.as_deref())
+    }
+
+    pub fn paths(&self) -> Vec<&Path> {
+        [self.pairs.as_path()]
+            .into_iter()
+            .chain(self.target.as_deref())
+            .collect()
+    }
+
+    /// Whether only the file was given.
+    pub fn is_default(&self) -> bool {
+        self.target.is_none() && self.target_specimen.is_none() && self.read.is_default()
+    }
+}
+
+#[derive(clap::Args)]
+#[group(skip)]
+pub struct ShapeArgs {
+    /// Points: a table, a .npy array or a landmark file (of pairs, the source points); - for standard input
+    #[arg(value_name = "SHAPE")]
+    pub shape: PathBuf,
+
+    #[command(flatten)]
+    pub read: ReadArgs,
+}
+
+impl ShapeArgs {
+    pub fn read(&self) -> Result<Shape> {
+        read_points(&self.read.options(), &self.shape)
+    }
+}
+
+/// Reads points, and prints the reader's notices.
+pub fn read_points(options: &ReadOptions, path: &Path) -> Result<Shape> {
+    let shape = options.read_points(path)?;
+    messages::notices(&shape.provenance);
+    Ok(shape)
+}
+
+/// Reads pairs from one file or two, and prints the reader's notices.
+pub fn read_pairs(options: &ReadOptions, path: &Path, target: Option<&Path>) -> Result<Pairs> {
+    let pairs = match target {
+        Some(target) => options.read_paired(path, target)?,
+        None => options.read_pairs(path)?,
+    };
+    messages::notices(&pairs.provenance);
+    Ok(pairs)
+}

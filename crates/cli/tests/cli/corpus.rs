@@ -1,0 +1,142 @@
+//! The main job on real files. They are not part of the repository: set `THINPLATE_CORPUS` to
+//! their folder and run `cargo test --release -- --ignored`.
+
+use crate::samples::field;
+use crate::util::{Scratch, corpus};
+
+/// The largest distance from a target to where `apply --direct` sends its source.
+fn max_error(dir: &Scratch, pairs: &str) -> f64 {
+    let (pairs, mapped) = (
+        dir.ok(&format!("convert {pairs}")).table(),
+        dir.ok(&format!("apply m.json {pairs} --direct")).table(),
+    );
+    assert_eq!(pairs.cells.len(), mapped.cells.len());
+    let columns =
+        [&pairs, &mapped].map(|table| table.column("x2").into_iter().zip(table.column("y2")));
+    let [targets, mapped] = columns;
+    targets
+        .zip(mapped)
+        .map(|(target, to)| (target.0 - to.0).hypot(target.1 - to.1))
+        .fold(0.0, f64::max)
+}
+
+#[test]
+#[ignore = "needs THINPLATE_CORPUS"]
+fn basis_reaches_the_least_squares_error() {
+    let dir = Scratch::new();
+    for (file, centers, select, expected) in [
+        ("norway", 1000, "farthest", 3.4e-6),
+        ("norway", 1000, "random", 3.4e-6),
+        ("ostn15", 500, "farthest", 3.1e-6),
+        ("piv", 500, "farthest", 0.72),
+        ("finland", 100, "farthest", 0.064),
+    ] {
+        let pairs = corpus(&format!("pairs/{file}.csv"));
+        let rmse = field(
+            &dir.ok(&format!(
+                "fit {pairs} --method basis --centers {centers} --select {select} -o m.json --json"
+            ))
+            .json(),
+            "rmse",
+        );
+        // The expected figures come from another program, whose choice of centers starts elsewhere.
+        assert!(
+            (rmse / expected - 1.0).abs() < 0.1,
+            "{file}, {select}: {rmse}"
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs THINPLATE_CORPUS"]
+fn the_exact_spline_of_national_grids() {
+    let dir = Scratch::new();
+    for (file, bound) in [("ostn15", 1e-9), ("norway", 2e-6)] {
+        let pairs = corpus(&format!("pairs/{file}.csv"));
+        let reported = field(
+            &dir.ok(&format!("fit {pairs} -o m.json --json")).json(),
+            "max_error",
+        );
+        let confirmed = max_error(&dir, &pairs);
+        assert!(
+            reported < bound && confirmed < bound,
+            "{file}: {reported}, {confirmed}"
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs THINPLATE_CORPUS"]
+fn compare_fit_and_apply_run_on_every_file() {
+    let dir = Scratch::new();
+    for file in [
+        "norway.csv",
+        "finland.csv",
+        "ostn15.csv",
+        "piv.csv",
+        "dice.csv",
+        "fish91.csv",
+        "fish98.csv",
+        "raw/openpiv.txt",
+        "raw/dice.txt",
+    ] {
+        let pairs = corpus(&format!("pairs/{file}"));
+        let advice = dir.ok(&format!("compare {pairs} -o out")).stdout;
+        let flags = advice
+            .split_once("--method")
+            .unwrap()
+            .1
+            .split_once("-o")
+            .unwrap()
+            .0;
+        let reported = field(
+            &dir.ok(&format!("fit {pairs} --method {flags} -o m.json --json"))
+                .json(),
+            "max_error",
+        );
+        // Both are the same sum of terms far larger than the error, in another order.
+        assert!(
+            (max_error(&dir, &pairs) / reported - 1.0).abs() < 1e-3,
+            "{file}"
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs THINPLATE_CORPUS"]
+fn landmark_files_fit_or_name_their_fault() {
+    let dir = Scratch::new();
+    let file = |name: &str| corpus(&format!("formats/{name}"));
+    let fit = |code, input: String, texts: &[&str]| {
+        dir.fails(code, &format!("fit {input} -o m.json --json"), texts)
+    };
+    for (input, points) in [
+        (file("qgis/hypso_erie.points"), 43.0),
+        (file("qgis/avon_1954.tif.points"), 19.0),
+        (file("bigwarp/platy-tps-landmarks.csv"), 9.0),
+        (file("other/arcgis_links_5ec0b645696ee9b3.txt"), 12.0),
+        (
+            file("tps/bee_wings.TPS") + " --specimen 1 --target-specimen 2",
+            9.0,
+        ),
+        (
+            file("pts/elastix_Izd2-29-041-w35_HE.pts")
+                + " --target "
+                + &file("imagej/Izd2-29-041-w35_proSPC.csv"),
+            78.0,
+        ),
+    ] {
+        assert_eq!(field(&fit(0, input, &[]).json(), "points"), points);
+    }
+    fit(
+        1,
+        file("imagej/Rat-Kidney_HE.csv")
+            + " --target "
+            + &file("imagej/Rat-Kidney_PanCytokeratin.csv"),
+        &["71", "69"],
+    );
+    let coincident = file("tps/trilomorph_Alberti_1983-7.87_C.tps")
+        + " --target "
+        + &file("tps/trilomorph_NM-L-8917_C.tps");
+    fit(1, coincident, &["landmarks 8, 9 and 14", "lines 2 and 3"]);
+}

@@ -1,0 +1,11 @@
+//! Tests of the real binary.
+
+mod apply;
+mod bad_input;
+mod convert;
+mod corpus;
+mod fit;
+mod manual;
+mod process;
+mod samples;
+mod util;
