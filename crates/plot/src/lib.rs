@@ -1,1 +1,41 @@
-//! Figures of thin plate splines, principal warps and errors.
+//! Figures of thin plate splines, principal warps and errors, as PNG or SVG.
+//!
+//! Every drawing is a [`Figure`]. Figures join into panels, and render to the bytes of a file.
+//! The font is embedded, so they look the same on every machine.
+//!
+//! ```
+//! use thinplate_plot::{Axis, Format, LineChart, Series};
+//!
+//! let figure = LineChart::new(Axis::log("points"), Axis::log("seconds"))
+//!     .series(Series::new("dense", [[1e3, 0.02], [1e4, 9.0]]))
+//!     .figure()?;
+//! assert!(figure.render(Format::Svg)?.starts_with(b"<svg"));
+//! # Ok::<(), thinplate_plot::Error>(())
+//! ```
+
+mod camera;
+mod canvas;
+mod chart;
+mod cloud;
+mod color;
+mod error;
+mod error_plot;
+mod figure;
+mod frame;
+mod lattice;
+mod mapping;
+mod render;
+mod scale;
+mod surface;
+mod text;
+mod thin;
+mod warps;
+
+pub use chart::{Axis, LineChart, Series};
+pub use error::{Error, Result};
+pub use error_plot::error_plot;
+pub use figure::Figure;
+pub use mapping::MappingPlot;
+pub use render::Format;
+pub use surface::SurfacePlot;
+pub use warps::WarpPlot;

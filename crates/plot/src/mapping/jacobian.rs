@@ -1,0 +1,141 @@
+//! How a mapping changes areas, and where it folds.
+
+use thinplate::Points;
+
+use super::{MappingPlot, Role, scatter};
+use crate::canvas::{Marker, Point, Shape};
+use crate::color::{self, Color, DIVERGING, INK};
+use crate::frame::ColorBar;
+use crate::lattice::planar;
+use crate::scale::{Scale, quantile};
+use crate::thin::{self, Coverage, FEW, thin};
+use crate::{Figure, Result, text};
+
+/// Cells along the longer side.
+const CELLS: f64 = 280.0;
+/// Odd, so that one shade is centered on the median. Few shades show as contours.
+const SHADES: f64 = 25.0;
+const SOURCE: Role = ("source", Marker::Bead, color::BLUE);
+const FOLD: Role = ("fold", Marker::Dot, INK);
+
+impl MappingPlot<'_> {
+    /// Colors the source plane by the factor by which areas grow, and blackens it where the
+    /// mapping folds. A mapping that is mirrored throughout does not fold.
+    ///
+    /// # Errors
+    /// If the fit is not from 2-D to 2-D.
+    pub fn jacobian(&self) -> Result<Figure> {
+        self.require_planar("a Jacobian")?;
+        let (min, max) = self.source.bounds();
+        let counts = [0, 1].map(|axis| {
+            ((max[axis] - min[axis]) / self.source.extent() * CELLS)
+                .ceil()
+                .max(2.0) as usize
+        });
+        let corner = |cell: Point| {
+            [0, 1]
+                .map(|axis| min[axis] + (max[axis] - min[axis]) * cell[axis] / counts[axis] as f64)
+        };
+        let middle = |[x, y]: [usize; 2]| corner([x as f64 + 0.5, y as f64 + 0.5]);
+        let coverage = Coverage::new(self.source);
+        let cells = (0..counts[0] * counts[1]).map(|cell| [cell % counts[0], cell / counts[0]]);
+        let cells: Vec<[usize; 2]> = cells
+            .filter(|&cell| coverage.contains(middle(cell)))
+            .collect();
+        let middles: Vec<Point> = cells.iter().map(|&cell| middle(cell)).collect();
+        let spline = self.fit.spline();
+        let determinants = spline
+            .jacobian(&Points::from_rows(&middles)?)?
+            .determinants()
+            .unwrap_or_default();
+
+        // The library's search also finds folds that are smaller than a cell.
+        let folds = spline.folds(self.source)?;
+        let mirrored = folds
+            .as_ref()
+            .map_or(quantile(determinants.iter().copied(), 0.5) < 0.0, |folds| {
+                folds.mirrored()
+            });
+        let areas: Vec<f64> = determinants
+            .iter()
+            .map(|&area| if mirrored { -area } else { area })
+            .collect();
+        let bar = color_bar(&areas)?;
+        let shade = |area: f64| -> Color {
+            let step = (bar.scale.position(area) * SHADES).floor();
+            if area < 0.0 {
+                INK
+            } else {
+                color::ramp(DIVERGING, (step + 0.5) / SHADES)
+            }
+        };
+
+        let source = planar(self.source);
+        let mut frame = self.frame(source.iter().copied())?;
+        let shaded: Vec<([usize; 2], Color)> = cells
+            .iter()
+            .zip(&areas)
+            .map(|(&cell, &area)| (cell, shade(area)))
+            .collect();
+        for run in shaded.chunk_by(|([x, y], color), next| ([x + 1, *y], *color) == *next) {
+            let ([x, y], color) = run[0];
+            let corners = [[x, y], [x + run.len(), y + 1]]
+                .map(|cell| frame.clamp(frame.pixel(corner(cell.map(|i| i as f64)))));
+            frame.canvas.add(Shape::Rectangle, corners, color);
+        }
+        let mut roles = Vec::new();
+        if source.len() <= FEW {
+            scatter(
+                &mut frame,
+                SOURCE,
+                0.8 * thin::radius(source.len()),
+                source.iter().copied(),
+            );
+            roles.push(SOURCE);
+        }
+        let folded = folds
+            .as_ref()
+            .map_or(Vec::new(), |folds| planar(folds.positions()));
+        let marked = thin((0..folded.len()).collect(), 3.0, |row| {
+            frame.pixel(folded[row])
+        });
+        scatter(&mut frame, FOLD, 1.6, marked.iter().map(|&row| folded[row]));
+
+        let share = areas.iter().filter(|&&area| area < 0.0).count() as f64 / areas.len() as f64;
+        let verdict = match (share > 0.0, folds.is_some()) {
+            (true, _) => format!(
+                "folds over {}% of the colored area",
+                text::number(100.0 * share)
+            ),
+            (false, true) => "folds in spots smaller than their marks".into(),
+            (false, false) => "no fold found".into(),
+        };
+        roles.extend((share > 0.0 || folds.is_some()).then_some(FOLD));
+        frame.color_bar = Some(bar);
+        let title = format!(
+            "Area change\n{}{verdict}",
+            if mirrored { "mirrored; " } else { "" }
+        );
+        Ok(self.finish(frame, &title, ["x", "y"], &roles))
+    }
+}
+
+/// Colors centered on the median area, so that a change of units does not use them up, and wide
+/// enough for all but the most extreme areas.
+fn color_bar(areas: &[f64]) -> Result<ColorBar> {
+    let positive = || areas.iter().copied().filter(|&area| area > 0.0);
+    let median = if positive().next().is_some() {
+        quantile(positive(), 0.5)
+    } else {
+        1.0
+    };
+    // The floor keeps the rounding error of an affine map from showing as a pattern.
+    let reach = quantile(positive().map(|area| (area / median).ln().abs()), 0.99)
+        .clamp(1e-7, 3.0)
+        .exp();
+    Ok(ColorBar {
+        scale: Scale::new([median / reach, median * reach], true, 0.0)?,
+        stops: DIVERGING,
+        label: "target area / source area".into(),
+    })
+}
