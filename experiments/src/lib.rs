@@ -1,3 +1,4 @@
 //! The experiments of Donato and Belongie, *Approximate Thin Plate Spline Mappings* (2002).
 
+pub mod paper;
 pub mod synthetic;

@@ -1,0 +1,106 @@
+//! Figure 3: the methods on a fish and on digits.
+
+use anyhow::Result;
+use thinplate::{Centers, Fit, Points};
+use thinplate_io::Pairs;
+use thinplate_plot::{Figure, MappingPlot};
+
+use super::sampling::{
+    LABELS, METHOD_1, METHOD_2, METHOD_3, METHODS, PerMethod, SIMILAR, errors, fit_all, summarize,
+    trials,
+};
+use super::sheet::{STATISTICS, Sheet, short};
+use super::{Claim, Settings};
+
+const PERCENT: f64 = 20.0;
+const TRIALS: usize = 100;
+
+/// Each method on the same random fifth of the points. The figure shows the first trial.
+pub fn figure_3(settings: &Settings) -> Result<Vec<Claim>> {
+    let mut sheet = Sheet::new(&format!("shape,method,centers,first_mse,{STATISTICS}"));
+    let (mut panels, mut medians) = (Vec::new(), Vec::new());
+    for (name, pairs) in [("fish", settings.fish()?), ("digits", settings.digits()?)] {
+        let fits = trials(settings.seed, TRIALS, |generator| {
+            fit_all(
+                &pairs.source,
+                &pairs.target,
+                Centers::Percent(PERCENT),
+                generator,
+            )
+        })?;
+        let summaries = summarize(&fits.iter().map(errors).collect::<Vec<_>>());
+        for ((method, first), summary) in METHODS.iter().zip(&fits[0]).zip(summaries) {
+            let first = first.report();
+            sheet.statistics(
+                &[
+                    &name,
+                    method,
+                    &first.centers(),
+                    &super::sheet::digits(first.mse(), 6),
+                ],
+                summary,
+            );
+        }
+        medians.push(summaries.map(|summary| summary.median()));
+
+        let plot = MappingPlot::new(&pairs.source, &pairs.target, &fits[0][0])?
+            .size(300.0)
+            .without_axes();
+        panels.push(
+            plot.title(&format!("The {name}\n{} pairs", pairs.source.len()))
+                .pairs()?,
+        );
+        panels.extend(residual_panels(&pairs, &fits[0], 300.0)?);
+    }
+    sheet.save(settings, "figure-3")?;
+    settings.save("figure-3", &Figure::panels(5, panels))?;
+
+    let ratios = |above: usize, below: usize| {
+        [0, 1].map(|shape| medians[shape][above] / medians[shape][below])
+    };
+    let measured = |[fish, digits]: [f64; 2]| {
+        format!(
+            "{} times on the fish, {} on the digits",
+            short(fish),
+            short(digits)
+        )
+    };
+    let (gain, gap) = (ratios(METHOD_1, METHOD_2), ratios(METHOD_3, METHOD_2));
+    Ok(vec![
+        Claim {
+            section: "III-B",
+            says: "Using all target values (Method 2) improves on subsampling, on the fish and the digits.",
+            test: "At 20%, over 100 samples, Method 1 has the higher median mse on both.",
+            measured: format!("Method 1 over Method 2: {}.", measured(gain)),
+            holds: gain.iter().all(|&ratio| ratio > 1.0),
+        },
+        Claim {
+            section: "III-C",
+            says: "Method 3 finds a mapping like that of Method 2 on those shapes.",
+            test: "Their median mse is within a factor of 1.5 on both.",
+            measured: format!("Method 3 over Method 2: {}.", measured(gap)),
+            holds: gap.iter().all(|&ratio| ratio < SIMILAR),
+        },
+    ])
+}
+
+/// The residuals of each method, unmagnified and at one scale.
+pub fn residual_panels(pairs: &Pairs, fits: &PerMethod<Fit>, side: f64) -> Result<Vec<Figure>> {
+    let (min, max) = pairs.target.bounds();
+    let margin = 0.04 * pairs.target.extent();
+    let region = Points::from_rows(&[
+        [min[0] - margin, min[1] - margin],
+        [max[0] + margin, max[1] + margin],
+    ])?;
+    let panel = |(fit, label): (&Fit, &str)| {
+        let plot = MappingPlot::new(&pairs.source, &pairs.target, fit)?
+            .region(&region)
+            .size(side)
+            .without_axes();
+        Ok(plot
+            .magnify(1.0)
+            .title(&format!("{label}\nmse {}", short(fit.report().mse())))
+            .residuals()?)
+    };
+    fits.iter().zip(LABELS).map(panel).collect()
+}
