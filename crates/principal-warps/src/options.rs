@@ -77,6 +77,7 @@ impl PrincipalWarpOptions {
         let Some(centers) = &self.centers else {
             return self.exact(&problem);
         };
+        Sample::reserve(&problem, centers.checked_count(&problem)?)?;
         let sample = Sample::new(&problem, self.rows(&problem, centers)?)?;
         if sample.bending_size() == 0 {
             return Err(Error::TooFewCenters {

@@ -44,7 +44,8 @@ pub fn fit(problem: &Problem, settings: &Settings) -> Result<Solution> {
     }
     let system = System::new(problem, smoothing)?;
     let goal = Goal::new(problem, settings.tolerance);
-    let attempt = solve(&system, &goal, settings.solver)?;
+    let mut attempt = solve(&system, &goal, settings.solver)?;
+    system.confirm(&mut attempt, goal.limit);
     let reached = attempt.largest_residual(system.columns);
     if reached > goal.limit {
         let rows = worst_rows(&attempt.residuals, system.columns)

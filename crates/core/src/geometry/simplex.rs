@@ -39,6 +39,8 @@ impl Simplex {
             simplex.corners[axis + 1] = corner;
             simplex.axes[axis] = rest.map(|x| x / height);
             simplex.edges[axis] = simplex.axes.map(|along| dot(along, edge));
+            // On flat points the new axis is rounding error, and may point anywhere.
+            simplex.edges[axis][axis] = height;
         }
         simplex
     }

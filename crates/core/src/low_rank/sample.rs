@@ -80,6 +80,11 @@ impl<'a> Sample<'a> {
 /// For the other crates of the workspace.
 #[doc(hidden)]
 impl Sample<'_> {
+    /// Refuses so many centers if the stream's blocks, or a method's matrices after it, would not fit.
+    pub fn reserve(problem: &Problem, centers: usize) -> Result<()> {
+        memory::reserve(14.0 * ((centers + problem.columns()) as f64).powi(2))
+    }
+
     /// The number of columns of G.
     pub fn bending_size(&self) -> usize {
         self.rows.len() - self.anchors.len()
@@ -114,8 +119,7 @@ impl Sample<'_> {
             Some(solver) => solver == Solver::Gram,
             None => points * (centers as f64).powi(2) > QR_WORK,
         };
-        // The stream's blocks, or a method's own matrices after it.
-        memory::reserve(14.0 * ((size + self.problem.columns()) as f64).powi(2))?;
+        Self::reserve(self.problem, centers)?;
         if gram {
             let triangle = self.triangle(0, stream::by_gram);
             if triangle.reliable_columns >= size {
