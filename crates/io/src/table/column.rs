@@ -9,6 +9,8 @@ use crate::wording::quote;
 pub enum Kind {
     Number,
     Text,
+    /// Text that may be meant as numbers, like `4px`.
+    Garbled,
     Empty,
 }
 
@@ -29,6 +31,10 @@ impl Column {
         values
             .try_fold(first, |last, value| (value == last + 1.0).then_some(value))
             .is_some_and(|last| last >= first + 2.0)
+    }
+
+    pub fn is_text(&self) -> bool {
+        matches!(self.kind, Kind::Text | Kind::Garbled)
     }
 
     pub fn is_id(&self) -> bool {

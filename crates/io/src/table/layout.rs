@@ -25,6 +25,8 @@ pub struct Layout {
 struct Record {
     line: usize,
     cells: Vec<String>,
+    /// The number of cells, with the empty ones at the end that `cells` lacks.
+    written: usize,
     is_comment: bool,
     /// The cells that hold a number, or a word for a missing one.
     numbers: usize,
@@ -33,7 +35,8 @@ struct Record {
 }
 
 impl Record {
-    fn new(line: usize, cells: Vec<String>, is_comment: bool) -> Self {
+    fn new(line: usize, text: &str, split: &Cells, is_comment: bool) -> Self {
+        let (cells, written) = (split.to_vec(text), split.len());
         let filled = cells.iter().filter(|cell| !cell.is_empty());
         let numbers = filled
             .clone()
@@ -43,6 +46,7 @@ impl Record {
         Self {
             line,
             cells,
+            written,
             is_comment,
             numbers,
             words,
@@ -68,7 +72,7 @@ impl Record {
 pub fn is_marked_row(line: &str, separator: Separator, cells: &mut Cells) -> bool {
     let text = comment(line).unwrap_or(line);
     cells.split(text, separator).is_ok() && {
-        let record = Record::new(0, cells.to_vec(text), false);
+        let record = Record::new(0, text, cells, false);
         record.numbers >= 2 && record.numbers >= record.words
     }
 }
@@ -143,6 +147,9 @@ impl Layout {
         }
 
         let mut names = header.map_or(Vec::new(), |header| records[header].cells.clone());
+        if header.is_some_and(|header| (names.len()..=records[header].written).contains(&width)) {
+            names.resize(width, String::new());
+        }
         let (first_line, has_index) = (records[first].line, (0..first).any(is_pandas_header));
         let rows: Vec<_> = records
             .into_iter()
@@ -155,7 +162,7 @@ impl Layout {
             .collect();
         // R names no column for its row names, and spaces cannot show ImageJ's empty name.
         let lacks_first_name =
-            names.len() + 1 == width && (columns[0].counts || columns[0].kind == Kind::Text);
+            names.len() + 1 == width && (columns[0].counts || columns[0].is_text());
         if header.is_some() && lacks_first_name && separator != Separator::Byte(b',') || has_index {
             names.insert(0, String::new());
         }
@@ -163,7 +170,7 @@ impl Layout {
             // Numbers under no name make a row ragged; a remark beside the table does not.
             let named = columns
                 .iter()
-                .rposition(|column| column.index < names.len() || column.kind == Kind::Text);
+                .rposition(|column| column.index < names.len() || column.is_text());
             columns.truncate(named.map_or(0, |last| last + 1));
         }
         for (column, name) in columns.iter_mut().zip(names) {
@@ -284,9 +291,8 @@ fn split(sample: &[Line], separator: Separator, marked_labels: bool) -> Result<V
             }
             split(&text)?;
         }
-        let cells = cells.to_vec(&text);
-        if !cells.is_empty() && !text.starts_with("sep=") {
-            records.push(Record::new(line.number, cells, remark.is_some()));
+        if cells.width(&text) > 0 && !text.starts_with("sep=") {
+            records.push(Record::new(line.number, &text, &cells, remark.is_some()));
         }
     }
     Ok(records)
@@ -342,6 +348,7 @@ fn describe(index: usize, rows: &[Vec<String>]) -> Column {
     let kind = match cells().count() {
         0 => Kind::Empty,
         filled if 2 * numbers >= filled => Kind::Number,
+        _ if cells().all(|cell| is_garbled(cell)) => Kind::Garbled,
         _ => Kind::Text,
     };
     let counts = Column::is_counting(cells().map(|cell| cell.parse().unwrap_or(f64::NAN)));
@@ -351,4 +358,11 @@ fn describe(index: usize, rows: &[Vec<String>]) -> Column {
         kind,
         counts,
     }
+}
+
+/// Whether a cell is a number with something stuck to it, like `4px` or `(4.5)`.
+fn is_garbled(cell: &str) -> bool {
+    let digits = cell.trim_start_matches(['(', '[', '-']);
+    digits.starts_with(|c: char| c.is_ascii_digit())
+        && is_number(digits.trim_end_matches(|c: char| !c.is_ascii_digit()))
 }

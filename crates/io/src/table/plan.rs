@@ -118,7 +118,7 @@ impl Plan {
         let is_label = |column: &&Column| {
             !picked.contains(&column.index)
                 && !in_group(column)
-                && (column.kind == Kind::Text || column.is_id())
+                && (column.is_text() || column.is_id())
         };
         let labels = free.filter(is_label).map(|column| {
             let name = match column.name.as_deref() {

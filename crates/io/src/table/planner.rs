@@ -254,11 +254,17 @@ impl Planner<'_> {
             )));
         }
         let (first, last) = (&self.columns[self.numeric[0]], self.numeric[all - 1]);
-        if let Some(text) = self.columns[first.index..last]
-            .iter()
-            .find(|column| column.kind == Kind::Text && column.name.is_none())
-        {
-            return Err(self.ambiguous(&format!("; column {text}, between them, holds text")));
+        // Taking a column of spoiled numbers for labels would shift the others' meaning.
+        let is_suspect = |column: &&Column| {
+            let is_between = (first.index..last).contains(&column.index);
+            column.name.is_none()
+                && column.is_text()
+                && (is_between || (column.kind == Kind::Garbled && all != 2 * dim))
+        };
+        if let Some(text) = self.columns.iter().find(is_suspect) {
+            return Err(Error::ambiguous(format!(
+                "column {text} holds text where numbers are expected; correct it, or list the columns to read with --columns"
+            )));
         }
         let is_usual = match self.want {
             Want::Sources => all == dim || all == 2 * dim || (self.dim.is_some() && all == dim + 1),

@@ -47,8 +47,12 @@ impl Cells {
                 Separator::Spaces => rest.find(char::is_whitespace),
             };
             let end = unquoted + found.unwrap_or(rest.len());
-            self.spans
-                .push(start..start + line[start..end].trim_end().len());
+            let cell = match separator {
+                // MATLAB and many listings end a row with a semicolon or a comma.
+                Separator::Spaces => line[start..end].trim_end_matches([',', ';']),
+                Separator::Byte(_) => line[start..end].trim_end(),
+            };
+            self.spans.push(start..start + cell.len());
             if found.is_none() {
                 return Ok(true);
             }

@@ -55,7 +55,9 @@ fn unclear_columns_name_the_flag() {
         None,
         "--columns",
     );
-    assert_refused(pairs("1,2px,3,4\n"), Ambiguous, None, "holds text");
+    for spoiled in ["1,two,3,4", "1,2,3,4px", "(1.5),2,3,4"] {
+        assert_refused(pairs(spoiled), Ambiguous, None, "holds text");
+    }
     assert_refused(
         paired(&ReadOptions::new(), "1,2,3\n", "4,5,6\n"),
         Ambiguous,

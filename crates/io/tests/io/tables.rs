@@ -81,6 +81,7 @@ fn titles_comments_and_blank_rows() {
         assert_clean(format!("Run 3 of 5\n{}", table.replace(',', " ")));
     }
     assert_clean(format!("x,y,x2,y2\nm,m,px,px\n{}", body()));
+    assert_clean(body().replace(',', " ").replace('\n', ";\n"));
     assert_clean(format!("{}{CLEAN}", "# long preamble\n".repeat(2000)));
     assert_notes(
         &pairs(format!("Title\n{CLEAN}")).unwrap().provenance,
@@ -132,6 +133,10 @@ fn id_and_label_columns() {
     assert_clean(each_line(body(), |row, line| format!("P{row},{line}")));
     assert_clean(each_line(body(), |row, line| format!("#{row},{line}")));
     assert_clean(each_line(body(), |_, line| format!("{line},ok")));
+    assert_clean(each_line(body(), |row, line| format!("{row}a,{line}")));
+    assert_clean(each_line(CLEAN, |row, line| {
+        format!("{line},{}", "7".repeat(row))
+    }));
     assert_clean(each_line(body(), |_, line| {
         format!("-gcp {}", line.replace(',', " "))
     }));
