@@ -1,6 +1,7 @@
 //! The subcommands, a module each.
 
 mod apply;
+mod compare;
 mod completions;
 mod convert;
 mod fit;
@@ -10,6 +11,7 @@ mod man;
 pub enum Command {
     Fit(fit::Args),
     Apply(apply::Args),
+    Compare(compare::Args),
     Convert(convert::Args),
     Completions(completions::Args),
     Man(man::Args),
@@ -20,6 +22,7 @@ impl Command {
         match self {
             Self::Fit(args) => fit::run(args),
             Self::Apply(args) => apply::run(args),
+            Self::Compare(args) => compare::run(args),
             Self::Convert(args) => convert::run(args),
             Self::Completions(args) => completions::run(args),
             Self::Man(args) => man::run(args),

@@ -2,6 +2,7 @@
 
 mod apply;
 mod bad_input;
+mod compare;
 mod convert;
 mod corpus;
 mod fit;
