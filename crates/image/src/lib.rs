@@ -1,1 +1,54 @@
-//! Image warping and morphing with thin plate splines.
+//! Image warping and morphing with thin plate splines, and with the other classic warps.
+//!
+//! A [`Warp`] moves an [`Image`] as its [`Model`] moves points. For each output pixel it finds
+//! the place in the source that the model sends there. That map is computed on a grid that is
+//! refined until cubic interpolation meets a tolerance in pixels, a tile at a time and on all of
+//! rayon's threads. So memory is the two images and little more, and the model is evaluated at a
+//! small share of the pixels.
+//!
+//! ```
+//! use thinplate::{Method, Options, Points};
+//! use thinplate_image::{Canvas, Channels, Coordinates, Direction, Image, Samples, Warp, WarpOptions};
+//!
+//! let mut samples = vec![0; 100 * 100];
+//! samples[50 * 100 + 50] = 255;
+//! let image = Image::new([100, 100], Channels::Gray, Samples::U8(samples))?;
+//!
+//! let source = Points::from_rows(&[[0., 0.], [99., 0.], [0., 99.], [99., 99.], [50., 50.]])?;
+//! let target = Points::from_rows(&[[0., 0.], [99., 0.], [0., 99.], [99., 99.], [60., 45.]])?;
+//! let fit = Options::new(Method::Exact).fit(&source, &target)?;
+//!
+//! let canvas = Canvas::new(image.size(), Coordinates::Pixels)?;
+//! let warp = Warp::new(fit.spline(), Direction::Forward, canvas);
+//! let (warped, report) = warp.render(&image, &canvas, &WarpOptions::new())?;
+//!
+//! let Samples::U8(samples) = warped.samples() else { unreachable!() };
+//! assert!(samples[45 * 100 + 60] > 235);
+//! assert_eq!(report.fold(), None);
+//! # Ok::<(), thinplate_image::Error>(())
+//! ```
+
+mod canvas;
+mod codec;
+mod error;
+mod map;
+mod model;
+mod morph;
+mod options;
+mod outline;
+mod plane;
+mod raster;
+mod sample;
+mod tiles;
+mod warp;
+
+pub use canvas::{Canvas, Coordinates};
+pub use codec::{Animation, Format};
+pub use error::{Error, Result};
+pub use map::Report;
+pub use model::{Evaluate, InverseDistance, MAX_LANDMARKS, Model, RadialBasis, RadialFunction};
+pub use morph::Morph;
+pub use options::WarpOptions;
+pub use raster::{Channels, Image, MAX_PIXELS, MAX_SIDE, Samples};
+pub use sample::{Border, Sampling};
+pub use warp::{Direction, Warp};

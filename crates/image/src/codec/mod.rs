@@ -1,0 +1,134 @@
+//! Image files: recognized by content when read, chosen by name when written.
+
+mod gif;
+mod jpeg;
+mod orientation;
+mod png;
+mod tiff;
+
+use std::fs::File;
+use std::io::{BufReader, Read, Seek, Write};
+use std::path::Path;
+
+pub use gif::Animation;
+use image::metadata::Orientation;
+use image::{ExtendedColorType, ImageEncoder};
+
+use crate::{Channels, Error, Image, Result};
+
+/// A format of image files.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// Lossless.
+    Png,
+    /// Written at quality 95; 8 bits and no alpha.
+    Jpeg,
+    /// Written uncompressed.
+    Tiff,
+}
+
+impl Format {
+    /// The format that a file's extension names, in any letter case.
+    pub fn from_path(path: &Path) -> Option<Self> {
+        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "png" => Some(Self::Png),
+            "jpg" | "jpeg" => Some(Self::Jpeg),
+            "tif" | "tiff" => Some(Self::Tiff),
+            _ => None,
+        }
+    }
+
+    /// The extension of the world file that goes with such an image.
+    pub fn world_file_extension(self) -> &'static str {
+        match self {
+            Self::Png => "pgw",
+            Self::Jpeg => "jgw",
+            Self::Tiff => "tfw",
+        }
+    }
+
+    /// Checks that the format holds such an image whole, so that a refusal can precede the work.
+    ///
+    /// # Errors
+    /// If the size, the alpha channel or 16 bits (`deep`) would be lost.
+    pub fn check(self, size: [u32; 2], alpha: bool, deep: bool) -> Result<()> {
+        let what = match self {
+            Self::Jpeg if alpha => "transparency",
+            Self::Jpeg if deep => "16 bits",
+            Self::Jpeg if size[0].max(size[1]) > jpeg::MAX_SIDE => "more than 65,500 pixels a side",
+            _ => return Ok(()),
+        };
+        let format = "JPEG";
+        Err(Error::Lossy { format, what })
+    }
+}
+
+/// An image as a file stores it.
+struct Stored {
+    image: Image,
+    orientation: Orientation,
+}
+
+impl Image {
+    /// Reads a PNG, JPEG or TIFF file, and turns it upright as its EXIF orientation says.
+    ///
+    /// # Errors
+    /// If the file is damaged, of another kind, or past the limits on size.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let image = File::open(path).map_err(Error::from).and_then(Self::decode);
+        image.map_err(|cause| Error::Read {
+            path: path.to_owned(),
+            cause: Box::new(cause),
+        })
+    }
+
+    /// As [`Image::read`], from the start of `reader`.
+    ///
+    /// # Errors
+    /// The same.
+    pub fn decode(mut reader: impl Read + Seek) -> Result<Self> {
+        let mut start = Vec::new();
+        reader.rewind()?;
+        reader.by_ref().take(4).read_to_end(&mut start)?;
+        reader.rewind()?;
+        let reader = BufReader::new(reader);
+        let stored = match start[..] {
+            [0x89, b'P', b'N', b'G'] => png::decode(reader),
+            [0xff, 0xd8, 0xff, _] => jpeg::decode(reader),
+            [b'I', b'I', 42 | 43, 0] | [b'M', b'M', 0, 42 | 43] => tiff::decode(reader),
+            _ => Err(Error::UnknownFormat),
+        }?;
+        orientation::upright(stored.image, stored.orientation)
+    }
+
+    /// Writes the image with its channels, depth and color profile.
+    ///
+    /// # Errors
+    /// If the format cannot hold it (see [`Format::check`]), or writing fails.
+    pub fn encode(&self, writer: impl Write + Seek, format: Format) -> Result<()> {
+        format.check(self.size, self.channels.has_alpha(), self.is_deep())?;
+        match format {
+            Format::Png => self.encode_with(png::encoder(writer)),
+            Format::Jpeg => self.encode_with(jpeg::encoder(writer)),
+            Format::Tiff => tiff::encode(self, writer).map_err(Error::encoding),
+        }
+    }
+
+    fn encode_with(&self, mut encoder: impl ImageEncoder) -> Result<()> {
+        let (shallow, deep) = match self.channels {
+            Channels::Gray => (ExtendedColorType::L8, ExtendedColorType::L16),
+            Channels::GrayAlpha => (ExtendedColorType::La8, ExtendedColorType::La16),
+            Channels::Rgb => (ExtendedColorType::Rgb8, ExtendedColorType::Rgb16),
+            Channels::Rgba => (ExtendedColorType::Rgba8, ExtendedColorType::Rgba16),
+        };
+        if let Some(profile) = self.profile.clone() {
+            encoder.set_icc_profile(profile).map_err(Error::encoding)?;
+        }
+        let color = if self.is_deep() { deep } else { shallow };
+        encoder
+            .write_image(self.samples.bytes(), self.size[0], self.size[1], color)
+            .map_err(Error::encoding)
+    }
+}

@@ -1,0 +1,195 @@
+//! TIFF. The `tiff` crate is called directly, since `image` has no gray with alpha, no
+//! premultiplied alpha and no JPEG compression in this format.
+
+use std::io::{Read, Seek, Write};
+
+use image::metadata::Orientation;
+use tiff::decoder::Decoder;
+use tiff::encoder::{TiffEncoder, TiffKind, TiffKindBig, TiffKindStandard, TiffValue, colortype};
+use tiff::tags::{CompressionMethod, ExtraSamples, SampleFormat, Tag};
+use tiff::{ColorType, TiffError, TiffResult};
+
+use super::Stored;
+use crate::raster::Sample;
+use crate::{Channels, Error, Image, Result, Samples};
+
+/// Offsets in a classic TIFF have 32 bits; this leaves room for the tags.
+const CLASSIC_BYTES: usize = 4_000_000_000;
+
+fn refusal(error: TiffError) -> Error {
+    match error {
+        TiffError::UnsupportedError(feature) => unsupported(feature),
+        other => Error::damaged(other),
+    }
+}
+
+fn unsupported(what: impl std::fmt::Display) -> Error {
+    let feature = format!("this kind of TIFF ({what})");
+    Error::Unsupported { feature }
+}
+
+pub(super) fn decode(reader: impl Read + Seek) -> Result<Stored> {
+    let mut decoder = Decoder::new(reader).map_err(refusal)?;
+    let mut tag = |tag| -> Result<Option<u16>> {
+        let values = decoder.find_tag_unsigned_vec(tag).map_err(refusal)?;
+        Ok(values.and_then(|values| values.first().copied()))
+    };
+    let extra = tag(Tag::ExtraSamples)?.and_then(ExtraSamples::from_u16);
+    let premultiplied = extra == Some(ExtraSamples::AssociatedAlpha);
+    let alpha = premultiplied || extra == Some(ExtraSamples::UnassociatedAlpha);
+    let jpeg = tag(Tag::Compression)? == Some(CompressionMethod::ModernJPEG.to_u16());
+    let orientation = tag(Tag::Orientation)?
+        .and_then(|value| Orientation::from_exif(value.try_into().ok()?))
+        .unwrap_or(Orientation::NoTransforms);
+    if tag(Tag::SampleFormat)?.is_some_and(|format| format != SampleFormat::Uint.to_u16()) {
+        return Err(unsupported("signed or floating-point samples"));
+    }
+    if tag(Tag::ColorMap)?.is_some() {
+        return Err(unsupported("a palette"));
+    }
+    let color = decoder.colortype().map_err(refusal)?;
+    let channels = match color {
+        ColorType::Gray(1 | 8 | 16) => Channels::Gray,
+        ColorType::Multiband {
+            bit_depth: 8 | 16,
+            num_samples: 2,
+        } if alpha => Channels::GrayAlpha,
+        ColorType::RGB(8 | 16) if extra.is_none() => Channels::Rgb,
+        ColorType::YCbCr(8) if jpeg => Channels::Rgb,
+        ColorType::RGBA(8 | 16) => Channels::Rgba,
+        _ if extra.is_some() && !alpha => return Err(unsupported("bands beyond color and alpha")),
+        _ => return Err(unsupported(format_args!("{color:?}"))),
+    };
+    let size = decoder.dimensions().map_err(refusal)?.into();
+    let mut image = Image::blank(size, channels, color.bit_depth() == 16)?;
+    image.profile = decoder.get_tag_u8_vec(Tag::IccProfile).ok();
+
+    // The default limit would refuse a large image stored as one strip.
+    let mut limits = tiff::decoder::Limits::default();
+    limits.intermediate_buffer_size += 2 * image.samples.bytes().len();
+    let mut decoder = decoder.with_limits(limits);
+    read_samples(&mut decoder, &mut image, color.bit_depth())?;
+    match &mut image.samples {
+        Samples::U8(samples) if color == ColorType::YCbCr(8) => to_rgb(samples),
+        Samples::U8(samples) if premultiplied => divide_by_alpha(samples, channels),
+        Samples::U16(samples) if premultiplied => divide_by_alpha(samples, channels),
+        _ => {}
+    }
+    refuse_stack(&mut decoder, size)?;
+    Ok(Stored { image, orientation })
+}
+
+/// Later pages may be previews of the first. Pages of its size are data, which would be lost.
+fn refuse_stack(decoder: &mut Decoder<impl Read + Seek>, size: [u32; 2]) -> Result<()> {
+    /// The bits of `NewSubfileType` that mark a preview and a mask.
+    const AUXILIARY: u32 = 0b101;
+    if decoder.more_images()
+        && decoder.next_image().is_ok()
+        && decoder.dimensions().ok() == Some(size.into())
+        && decoder.get_tag_u32(Tag::NewSubfileType).unwrap_or(0) & AUXILIARY == 0
+    {
+        return Err(unsupported("a stack of pages, which are warped one by one"));
+    }
+    Ok(())
+}
+
+fn read_samples(
+    decoder: &mut Decoder<impl Read + Seek>,
+    image: &mut Image,
+    bits: u8,
+) -> Result<()> {
+    let layout = decoder.image_buffer_layout().map_err(refusal)?;
+    let (width, channels) = (image.size[0] as usize, image.channels.count());
+    let samples = image.samples.bytes_mut();
+    let stored_length = match bits {
+        1 => width.div_ceil(8) * image.size[1] as usize,
+        _ => samples.len(),
+    };
+    if layout.complete_len != stored_length {
+        return Err(unsupported("an unusual layout of samples"));
+    }
+    if bits > 1 && layout.planes == 1 {
+        return decoder.read_image_bytes(samples).map_err(refusal);
+    }
+    thinplate_core::internal::reserve((samples.len() + stored_length) as f64 / 8.0)?;
+    let mut stored = vec![0; stored_length];
+    decoder.read_image_bytes(&mut stored).map_err(refusal)?;
+    if bits == 1 {
+        for (row, packed) in samples
+            .chunks_mut(width)
+            .zip(stored.chunks(width.div_ceil(8)))
+        {
+            for (x, sample) in row.iter_mut().enumerate() {
+                *sample = (packed[x / 8] >> (7 - x % 8) & 1) * u8::MAX;
+            }
+        }
+    } else {
+        let bytes = usize::from(bits / 8);
+        for (channel, plane) in stored.chunks(stored_length / channels).enumerate() {
+            let places = samples
+                .chunks_exact_mut(bytes)
+                .skip(channel)
+                .step_by(channels);
+            for (place, sample) in places.zip(plane.chunks_exact(bytes)) {
+                place.copy_from_slice(sample);
+            }
+        }
+    }
+    Ok(())
+}
+
+/// From full-range YCbCr, with the coefficients of JFIF.
+fn to_rgb(samples: &mut [u8]) {
+    for pixel in samples.as_chunks_mut::<3>().0 {
+        let [luma, blue, red] = pixel.map(f32::from);
+        let (blue, red) = (blue - 128.0, red - 128.0);
+        let green = luma - 0.344_136 * blue - 0.714_136 * red;
+        *pixel = [luma + 1.402 * red, green, luma + 1.772 * blue].map(u8::nearest);
+    }
+}
+
+fn divide_by_alpha<T: Sample>(samples: &mut [T], channels: Channels) {
+    for pixel in samples.chunks_exact_mut(channels.count()) {
+        if let [colors @ .., alpha] = pixel {
+            let gain = T::MAX.into() / (*alpha).into().max(1.0);
+            for color in colors {
+                *color = T::nearest((*color).into() * gain);
+            }
+        }
+    }
+}
+
+pub(super) fn encode<W: Write + Seek>(image: &Image, writer: W) -> TiffResult<()> {
+    match image.samples.bytes().len() {
+        ..CLASSIC_BYTES => encode_as::<W, TiffKindStandard>(image, writer),
+        _ => encode_as::<W, TiffKindBig>(image, writer),
+    }
+}
+
+fn encode_as<W: Write + Seek, K: TiffKind>(image: &Image, writer: W) -> TiffResult<()> {
+    let file = TiffEncoder::<W, K>::new_generic(writer)?;
+    match (&image.samples, image.channels.has_color()) {
+        (Samples::U8(data), false) => write::<colortype::Gray8, W, K>(file, image, data),
+        (Samples::U8(data), true) => write::<colortype::RGB8, W, K>(file, image, data),
+        (Samples::U16(data), false) => write::<colortype::Gray16, W, K>(file, image, data),
+        (Samples::U16(data), true) => write::<colortype::RGB16, W, K>(file, image, data),
+    }
+}
+
+fn write<C: colortype::ColorType, W: Write + Seek, K: TiffKind>(
+    mut file: TiffEncoder<W, K>,
+    image: &Image,
+    samples: &[C::Inner],
+) -> TiffResult<()>
+where
+    [C::Inner]: TiffValue,
+{
+    let mut page = file.new_image::<C>(image.size[0], image.size[1])?;
+    if image.channels.has_alpha() {
+        page.extra_samples(&[ExtraSamples::UnassociatedAlpha])?;
+    }
+    if let Some(profile) = &image.profile {
+        page.encoder().write_tag(Tag::IccProfile, &profile[..])?;
+    }
+    page.write_data(samples)
+}

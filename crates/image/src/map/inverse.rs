@@ -1,0 +1,159 @@
+//! The true inverse of a mapping, for batches of points that come with good guesses.
+
+use thinplate_core::internal::newton;
+
+use super::Node;
+use super::between::Between;
+use super::mesh::Mesh;
+use crate::Result;
+use crate::plane::{Point, determinant, inverse, minus, plus, square, times};
+
+/// The residual, in pixels, to which a poor guess is improved before its last correction.
+const RESIDUAL: f64 = 1e-6;
+/// A correction of more pixels than this is left to the safeguarded iteration.
+const TRUSTED_STEP: f64 = 4.0;
+
+/// Restarts of a search that has failed.
+const RESTARTS: u32 = 32;
+
+/// Where a preimage is expected.
+pub(crate) struct Guess {
+    pub source: Point,
+    /// False if the points around have none, so that a long search is not worthwhile.
+    pub promising: bool,
+}
+
+pub(crate) struct Inverse {
+    pub mesh: Mesh,
+    /// The error allowed in a preimage, in pixels.
+    precision: f64,
+}
+
+impl Inverse {
+    /// Preimages within `region` are preferred to those outside it.
+    pub fn new(mapping: &Between, region: [Point; 2], precision: f64) -> Result<Self> {
+        let mesh = Mesh::new(mapping, region)?;
+        Ok(Self { mesh, precision })
+    }
+
+    /// The preimage of each target. Where none is found, the node holds the best point.
+    pub fn solve(
+        &self,
+        mapping: &Between,
+        targets: &[Point],
+        guesses: Option<&[Guess]>,
+    ) -> Vec<Node> {
+        let start = |(row, &target): (usize, _)| {
+            let start = match guesses {
+                Some(guesses) => self.on_top_layer(mapping, target, guesses[row].source),
+                None => self.mesh.start(target),
+            };
+            Node::unsolved(start)
+        };
+        let mut nodes: Vec<Node> = targets.iter().enumerate().map(start).collect();
+        // An interpolated guess is usually so close that one or two corrections settle it.
+        self.correct(mapping, targets, &mut nodes);
+        self.correct(mapping, targets, &mut nodes);
+        self.search(mapping, targets, &mut nodes, |_, node| Some(node.source));
+
+        // A search ends short at the crease of a fold; the preimage is on a layer beyond it.
+        self.search(mapping, targets, &mut nodes, |row, _| {
+            Some(self.mesh.start(targets[row]))
+        });
+        let farthest = 2.0 * square(mapping.from.corners()[1]).sqrt();
+        for turn in (0..RESTARTS).map(f64::from) {
+            if nodes.iter().all(|node| node.solved) {
+                break;
+            }
+            // A spiral that turns by the golden angle, and widens from a pixel to a ring far around
+            // the image, where a spline is nearly affine.
+            let (radius, (sin, cos)) = (
+                farthest.powf((turn / f64::from(RESTARTS - 8)).min(1.0)),
+                (2.4 * turn).sin_cos(),
+            );
+            self.search(mapping, targets, &mut nodes, |row, node| {
+                let promising = guesses.is_none_or(|guesses| guesses[row].promising);
+                promising.then(|| plus(node.source, [radius * cos, radius * sin]))
+            });
+        }
+        nodes
+    }
+
+    /// The guess, unless the mesh knows a preimage on a layer that covers the guess's.
+    fn on_top_layer(&self, mapping: &Between, target: Point, guess: Point) -> Point {
+        if !square(guess).is_finite() {
+            return self.mesh.start(target);
+        }
+        if mapping.from.covers(guess) && !self.mesh.is_folded_near(target) {
+            return guess;
+        }
+        let elsewhere =
+            |&top: &Point| square(minus(top, guess)) > self.mesh.squared_resolution() / 4.0;
+        self.mesh
+            .preimage(target)
+            .filter(elsewhere)
+            .unwrap_or(guess)
+    }
+
+    /// Moves each unsolved node by J⁻¹·residual, and calls it solved if that step was small.
+    fn correct(&self, mapping: &Between, targets: &[Point], nodes: &mut [Node]) {
+        let open = nodes.iter().filter(|node| !node.solved);
+        let points: Vec<Point> = open.map(|node| node.source).collect();
+        let open = nodes
+            .iter_mut()
+            .zip(targets)
+            .filter(|(node, _)| !node.solved);
+        for ((node, &target), mapped) in open.zip(mapping.at(&points)) {
+            let jacobian = inverse(mapped.jacobian);
+            let step = times(jacobian, minus(target, mapped.value));
+            if square(step) <= TRUSTED_STEP * TRUSTED_STEP {
+                node.source = plus(node.source, step);
+            }
+            // The error left is of second order. This bounds it if the Jacobian changes by no
+            // more than its own size within a pixel.
+            let condition = square(mapped.jacobian) / (2.0 * determinant(mapped.jacobian).abs());
+            if square(step) * condition <= self.precision {
+                (node.jacobian, node.solved) = (jacobian, true);
+            }
+        }
+    }
+
+    /// Runs the safeguarded iteration for the unsolved nodes for which `start` gives a point.
+    /// If it fails, a node moves only if the iteration started from it, and so improved it.
+    fn search(
+        &self,
+        mapping: &Between,
+        targets: &[Point],
+        nodes: &mut [Node],
+        start: impl Fn(usize, &Node) -> Option<Point>,
+    ) {
+        let open = (0..nodes.len()).filter(|&row| !nodes[row].solved);
+        let (rows, mut points): (Vec<usize>, Vec<Point>) = open
+            .filter_map(|row| Some((row, start(row, &nodes[row])?)))
+            .unzip();
+        if rows.is_empty() {
+            return;
+        }
+        let resumed: Vec<bool> = rows
+            .iter()
+            .zip(&points)
+            .map(|(&row, &p)| nodes[row].source == p)
+            .collect();
+        let targets: Vec<Point> = rows.iter().map(|&row| targets[row]).collect();
+        newton(
+            mapping,
+            targets.as_flattened(),
+            points.as_flattened_mut(),
+            RESIDUAL,
+        );
+        let mut found: Vec<Node> = points.iter().copied().map(Node::unsolved).collect();
+        self.correct(mapping, &targets, &mut found);
+        for (i, row) in rows.into_iter().enumerate() {
+            if found[i].solved {
+                nodes[row] = found[i];
+            } else if resumed[i] {
+                nodes[row].source = points[i];
+            }
+        }
+    }
+}

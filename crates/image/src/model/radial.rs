@@ -1,0 +1,174 @@
+//! Radial basis functions added to the identity.
+
+use thinplate::Points;
+use thinplate_core::internal::{reserve, solve};
+
+use super::landmarks::{Landmarks, SAME_TARGET, check_radius, planar};
+use super::{Evaluate, Model};
+use crate::Result;
+use crate::plane::{IDENTITY, Matrix, Point, minus, square};
+
+/// The shape g of a [`RadialBasis`], at distance d from a landmark of radius r.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum RadialFunction {
+    /// (d² + r²)^½
+    Multiquadric,
+    /// (d² + r²)^−½
+    InverseMultiquadric,
+    /// exp(−d²/r²)
+    Gaussian,
+}
+
+impl RadialFunction {
+    /// g and (dg/dd)/d, from d² and r².
+    #[inline(always)]
+    fn at(self, distance: f64, radius: f64) -> (f64, f64) {
+        /// Past this exponent a Gaussian is below the rounding error of its peak.
+        const NEGLIGIBLE: f64 = 40.0;
+        match self {
+            Self::Multiquadric => {
+                let value = (distance + radius).sqrt();
+                (value, value.recip())
+            }
+            Self::InverseMultiquadric => {
+                let value = (distance + radius).sqrt().recip();
+                (value, -value * value * value)
+            }
+            Self::Gaussian if distance > NEGLIGIBLE * radius => (0.0, 0.0),
+            Self::Gaussian => {
+                let value = (-distance / radius).exp();
+                (value, -2.0 * value / radius)
+            }
+        }
+    }
+}
+
+/// The warp of Arad and Reisfeld (1995), f(x) = x + Σ αᵢ gᵢ(‖x − pᵢ‖), with the αᵢ that take each
+/// landmark pᵢ to its target. Sources and targets must be in the same units.
+#[derive(Clone, Debug)]
+pub struct RadialBasis {
+    function: RadialFunction,
+    centers: Points,
+    squared_radii: Vec<f64>,
+    weights: Vec<Point>,
+    /// The centers, and for Gaussians two points at the foot of each.
+    features: Points,
+}
+
+impl RadialBasis {
+    /// Fits the warp. Without a `radius`, each landmark's is the distance to its nearest neighbor.
+    ///
+    /// # Errors
+    /// If there are too few or too many landmarks, one has two targets, or the radius is so large
+    /// that rounding keeps the warp from passing through them.
+    pub fn fit(
+        source: &Points,
+        target: &Points,
+        function: RadialFunction,
+        radius: Option<f64>,
+    ) -> Result<Self> {
+        check_radius(radius)?;
+        let landmarks = Landmarks::new(source, target, if radius.is_some() { 1 } else { 2 })?;
+        let centers = planar(&landmarks.source);
+        let count = centers.len();
+        let squared_radii = match radius {
+            Some(radius) => vec![radius * radius; count],
+            None => landmarks.squared_distances(centers, 1),
+        };
+        // The matrix and its factors.
+        reserve(2.0 * (count * count) as f64)?;
+        let mut matrix = Vec::with_capacity(count * count);
+        for &point in centers {
+            let terms = centers.iter().zip(&squared_radii);
+            matrix.extend(terms.map(|(&p, &r)| function.at(square(minus(point, p)), r).0));
+        }
+        let moves: Vec<f64> = landmarks.pairs().flat_map(|(p, q)| minus(q, p)).collect();
+        let weights = solve(count, &matrix, &moves)?.as_chunks().0.to_vec();
+        let mut features = centers.to_vec();
+        if function == RadialFunction::Gaussian {
+            // A narrow peak can carry its center far from the dent that it leaves.
+            for (center, radius) in centers.iter().zip(squared_radii.iter().map(|r| r.sqrt())) {
+                features.extend([2.0, -3.0].map(|radii| [center[0] + radii * radius, center[1]]));
+            }
+        }
+        let model = Self {
+            features: Points::from_rows(&features)?,
+            function,
+            centers: landmarks.source.clone(),
+            squared_radii,
+            weights,
+        };
+
+        let (mut values, mut jacobians) = (vec![[0.0; 2]; count], vec![IDENTITY; count]);
+        model.map(centers, &mut values, &mut jacobians);
+        let longest_move = moves.iter().fold(0.0, |longest, x| x.abs().max(longest));
+        let allowed = (SAME_TARGET * landmarks.target.extent().max(longest_move)).powi(2);
+        let mut reached = landmarks.pairs().zip(values);
+        match reached.all(|((_, q), value)| square(minus(value, q)) <= allowed) {
+            true => Ok(model),
+            false => Err(thinplate::Error::Singular.into()),
+        }
+    }
+
+    fn map(&self, points: &[Point], values: &mut [Point], jacobians: &mut [Matrix]) {
+        use RadialFunction::{Gaussian, InverseMultiquadric, Multiquadric};
+        let batches = points.chunks(LANES).zip(values.chunks_mut(LANES));
+        for ((points, values), jacobians) in batches.zip(jacobians.chunks_mut(LANES)) {
+            // A loop per function, so that each is vectorized.
+            let sums = match self.function {
+                Multiquadric => self.sums(points, |d, r| Multiquadric.at(d, r)),
+                InverseMultiquadric => self.sums(points, |d, r| InverseMultiquadric.at(d, r)),
+                Gaussian => self.sums(points, |d, r| Gaussian.at(d, r)),
+            };
+            for (lane, point) in points.iter().enumerate() {
+                values[lane] = [0, 1].map(|i| point[i] + sums[i][lane]);
+                jacobians[lane] = [0, 1, 2, 3].map(|i| IDENTITY[i] + sums[2 + i][lane]);
+            }
+        }
+    }
+
+    /// The displacement and its four derivatives, a lane per point.
+    fn sums(&self, points: &[Point], function: impl Fn(f64, f64) -> (f64, f64)) -> [Lanes; 6] {
+        let [x, y] = lanes(points);
+        let mut sums = [[0.0; LANES]; 6];
+        let centers = planar(&self.centers).iter().zip(&self.squared_radii);
+        for ((center, &radius), weight) in centers.zip(&self.weights) {
+            for lane in 0..LANES {
+                let (dx, dy) = (x[lane] - center[0], y[lane] - center[1]);
+                let (value, slope) = function(dx * dx + dy * dy, radius);
+                for axis in 0..2 {
+                    sums[axis][lane] += weight[axis] * value;
+                    sums[2 + 2 * axis][lane] += weight[axis] * slope * dx;
+                    sums[3 + 2 * axis][lane] += weight[axis] * slope * dy;
+                }
+            }
+        }
+        sums
+    }
+}
+
+/// Points that are mapped side by side.
+const LANES: usize = 4;
+type Lanes = [f64; LANES];
+
+/// The x and the y of up to [`LANES`] points, the last repeated to fill them.
+fn lanes(points: &[Point]) -> [Lanes; 2] {
+    [0, 1].map(|axis| std::array::from_fn(|lane| points[lane.min(points.len() - 1)][axis]))
+}
+
+impl Model for RadialBasis {
+    fn landmarks(&self) -> &Points {
+        &self.features
+    }
+
+    fn roughness(&self) -> f64 {
+        2.0
+    }
+
+    fn prepare(&self, _points: usize) -> Result<Evaluate<'_>> {
+        Ok(Box::new(|points, values, jacobians| {
+            self.map(points, values, jacobians);
+        }))
+    }
+}

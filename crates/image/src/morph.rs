@@ -1,0 +1,172 @@
+//! Turning one image into another.
+
+use std::borrow::Cow;
+
+use rayon::prelude::*;
+use thinplate::Points;
+
+use crate::model::landmarks::check_pairs;
+use crate::raster::Sample;
+use crate::sample::mix;
+use crate::{
+    Border, Canvas, Channels, Coordinates, Direction, Error, Image, Model, Report, Result, Samples,
+    Warp, WarpOptions,
+};
+
+/// Two images with corresponding landmarks. A frame warps both to a shape in between, and
+/// cross-dissolves them. It has the channels and depth of whichever image has more.
+///
+/// ```
+/// use thinplate::{Method, Options, Points};
+/// use thinplate_image::{Channels, Error, Image, Morph, Samples};
+///
+/// let gray = |level| Image::new([8, 8], Channels::Gray, Samples::U8(vec![level; 64]));
+/// let (dark, light) = (gray(0)?, gray(200)?);
+/// let first = Points::from_rows(&[[0.0, 0.0], [7.0, 0.0], [0.0, 7.0], [4.0, 4.0]])?;
+/// let second = Points::from_rows(&[[0.0, 0.0], [7.0, 0.0], [0.0, 7.0], [5.0, 5.0]])?;
+/// let morph = Morph::new([&dark, &light], [&first, &second])?;
+/// let (frame, _) = morph.frame(0.25, |from, to| {
+///     Ok::<_, Error>(Box::new(Options::new(Method::Exact).fit(from, to)?.into_spline()))
+/// })?;
+/// assert_eq!(frame, gray(50)?);
+/// # Ok::<(), Error>(())
+/// ```
+#[must_use]
+pub struct Morph<'a> {
+    images: [Cow<'a, Image>; 2],
+    landmarks: [&'a Points; 2],
+    coordinates: Coordinates,
+    direction: Direction,
+    size: Option<[u32; 2]>,
+    options: WarpOptions,
+}
+
+impl<'a> Morph<'a> {
+    /// Pairs the landmarks of the first image with those of the second, row by row.
+    ///
+    /// # Errors
+    /// If the landmarks are not 2-D or differ in number.
+    pub fn new(images: [&'a Image; 2], landmarks: [&'a Points; 2]) -> Result<Self> {
+        check_pairs(landmarks[0], landmarks[1])?;
+        let either = |has: fn(&Image) -> bool| images.into_iter().any(has);
+        let color = either(|image| image.channels.has_color());
+        let channels = Channels::with(color, either(|image| image.channels.has_alpha()));
+        let deep = either(Image::is_deep);
+        let widened = |image: &'a Image| match (image.channels, image.is_deep()) == (channels, deep)
+        {
+            true => Ok(Cow::Borrowed(image)),
+            false => image.converted(channels, deep).map(Cow::Owned),
+        };
+        Ok(Self {
+            images: [widened(images[0])?, widened(images[1])?],
+            landmarks,
+            coordinates: Coordinates::default(),
+            direction: Direction::default(),
+            size: None,
+            options: WarpOptions::new().border(Border::Replicate),
+        })
+    }
+
+    /// Sets the way that the landmarks give positions. The default is pixels.
+    pub fn coordinates(mut self, coordinates: Coordinates) -> Self {
+        self.coordinates = coordinates;
+        self
+    }
+
+    /// Sets which way the models are fitted. The default is from the images to the frame.
+    pub fn direction(mut self, direction: Direction) -> Self {
+        self.direction = direction;
+        self
+    }
+
+    /// Gives all frames one size. By default it goes from the first image's to the second's.
+    pub fn size(mut self, size: [u32; 2]) -> Self {
+        self.size = Some(size);
+        self
+    }
+
+    /// Sets how both images are warped.
+    pub fn options(mut self, options: WarpOptions) -> Self {
+        self.options = options;
+        // Where only one image reaches, a border of another color would show as a ghost.
+        self.options.border.get_or_insert(Border::Replicate);
+        self
+    }
+
+    /// The frame at `fraction`: 0 is the first image and 1 the second, exactly.
+    /// `fit` makes a model that takes its first argument to its second.
+    ///
+    /// # Errors
+    /// If the fraction is not from 0 to 1, or fitting or warping fails.
+    pub fn frame<E: From<Error>>(
+        &self,
+        fraction: f64,
+        mut fit: impl FnMut(&Points, &Points) -> Result<Box<dyn Model>, E>,
+    ) -> Result<(Image, Report), E> {
+        if !(0.0..=1.0).contains(&fraction) {
+            return Err(Error::option("fraction", "must be from 0 to 1").into());
+        }
+        let between = |a: f64, b: f64| (1.0 - fraction) * a + fraction * b;
+        let [first, second] = self.landmarks.map(Points::as_slice);
+        let shape = first.iter().zip(second).map(|(&a, &b)| between(a, b));
+        let shape = Points::new(2, shape.collect()).map_err(Error::from)?;
+        let side = |i: usize| between(self.images[0].size[i].into(), self.images[1].size[i].into());
+        let size = self.size.unwrap_or([0, 1].map(|i| side(i).round() as u32));
+        let output = Canvas::new(size, self.coordinates)?;
+
+        let mut warp = |which: usize| -> Result<(Image, Report), E> {
+            let (image, landmarks) = (&self.images[which], self.landmarks[which]);
+            // At the ends, not even an approximate model may move the image.
+            let model = match self.direction {
+                _ if *landmarks == shape => Box::new(Identity(landmarks.select(&[]))),
+                Direction::Forward => fit(landmarks, &shape)?,
+                Direction::Backward => fit(&shape, landmarks)?,
+            };
+            let source = Canvas::new(image.size, self.coordinates)?;
+            Ok(Warp::new(&*model, self.direction, source).render(image, &output, &self.options)?)
+        };
+        if fraction == 0.0 || fraction == 1.0 {
+            return warp(fraction as usize);
+        }
+        let ((mut frame, report), (other, other_report)) = (warp(0)?, warp(1)?);
+        let (channels, share) = (frame.channels, fraction as f32);
+        match (&mut frame.samples, &other.samples) {
+            (Samples::U8(frame), Samples::U8(other)) => dissolve(frame, other, channels, share),
+            (Samples::U16(frame), Samples::U16(other)) => dissolve(frame, other, channels, share),
+            _ => unreachable!("the images were given one depth"),
+        }
+        Ok((frame, report.merged(other_report)))
+    }
+}
+
+fn dissolve<T: Sample>(frame: &mut [T], other: &[T], channels: Channels, share: f32) {
+    fn pixels<T: Sample, const N: usize>(frame: &mut [T], other: &[T], share: f32) {
+        let pairs = frame
+            .as_chunks_mut::<N>()
+            .0
+            .par_iter_mut()
+            .zip(other.as_chunks().0);
+        pairs.for_each(|(pixel, &other)| *pixel = mix(*pixel, other, share));
+    }
+    match channels {
+        Channels::Gray | Channels::Rgb => pixels::<T, 1>(frame, other, share),
+        Channels::GrayAlpha => pixels::<T, 2>(frame, other, share),
+        Channels::Rgba => pixels::<T, 4>(frame, other, share),
+    }
+}
+
+/// The model that moves nothing, with its empty list of landmarks.
+struct Identity(Points);
+
+impl Model for Identity {
+    fn landmarks(&self) -> &Points {
+        &self.0
+    }
+
+    fn prepare(&self, _points: usize) -> Result<crate::Evaluate<'_>> {
+        Ok(Box::new(|points, values, jacobians| {
+            values.copy_from_slice(points);
+            jacobians.fill(crate::plane::IDENTITY);
+        }))
+    }
+}

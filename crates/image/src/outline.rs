@@ -1,0 +1,118 @@
+//! Where a warped image ends up, and the canvases that hold it.
+
+use crate::map::between::Between;
+use crate::map::inverse::Inverse;
+use crate::map::mesh::Mesh;
+use crate::model::landmarks::planar;
+use crate::plane::{Point, bounds, cross, grid, minus};
+use crate::raster::pixel_count;
+use crate::{Canvas, Direction, Error, Result, Warp};
+
+/// Points along each edge of the outline.
+const EDGE_POINTS: usize = 1024;
+/// An overhang of less than this share of a pixel is rounding, and gets no row or column.
+const OVERHANG: f64 = 1e-3;
+
+/// The warped image, in pixels of some canvas.
+struct Outline {
+    bounds: [Point; 2],
+    area: f64,
+}
+
+impl Outline {
+    fn new(warp: &Warp, output: Canvas) -> Result<Self> {
+        let region @ [low, high] = warp.source.corners();
+        let corners = [low, [high[0], low[1]], high, [low[0], high[1]], low];
+        let mut points = Vec::new();
+        for edge in corners.windows(2) {
+            points.extend((0..EDGE_POINTS).map(|step| {
+                let share = step as f64 / EDGE_POINTS as f64;
+                [0, 1].map(|i| edge[0][i] + share * (edge[1][i] - edge[0][i]))
+            }));
+        }
+        let edges = points.len();
+        let mapped: Vec<Point> = match warp.direction {
+            Direction::Forward => {
+                let mapping = Between::new(warp.model, warp.source, output, 8 * edges)?;
+                Mesh::coarse(&mapping, region)?;
+                // A fold can push the inside out past the edges.
+                points.extend(grid(region, 128));
+                points.extend(
+                    mapping
+                        .landmarks()
+                        .into_iter()
+                        .filter(|&p| warp.source.covers(p)),
+                );
+                mapping
+                    .at_many(&points)
+                    .iter()
+                    .map(|mapped| mapped.value)
+                    .collect()
+            }
+            Direction::Backward => {
+                let mapping = Between::new(warp.model, output, warp.source, 8 * edges)?;
+                let [low, high] = bounds(mapping.landmarks().into_iter().chain(output.corners()));
+                let inverse = Inverse::new(&mapping, [low, high], OVERHANG / 10.0)?;
+                let nodes = inverse.solve(&mapping, &points, None);
+                let solved = nodes.iter().filter(|node| node.solved);
+                solved.map(|node| node.source).collect()
+            }
+        };
+        let ring = &mapped[..edges.min(mapped.len())];
+        let fan = ring
+            .windows(2)
+            .map(|side| cross(minus(side[0], ring[0]), minus(side[1], ring[0])));
+        match fan.sum::<f64>().abs() / 2.0 {
+            area if area.is_normal() => Ok(Self {
+                bounds: bounds(mapped),
+                area,
+            }),
+            _ => Err(Error::Collapsed),
+        }
+    }
+}
+
+fn checked_size(sides: Point) -> Result<[u32; 2]> {
+    let [width, height] = sides.map(|side| (side as u64).max(1));
+    match [width, height].map(u32::try_from) {
+        [Ok(width), Ok(height)] => pixel_count([width, height]).map(|_| [width, height]),
+        _ => Err(Error::Size { width, height }),
+    }
+}
+
+pub(crate) fn whole(warp: &Warp, output: &Canvas) -> Result<Canvas> {
+    let [low, high] = Outline::new(warp, *output)?.bounds;
+    let first = low.map(|low| (low + 0.5 + OVERHANG).floor());
+    let last = high.map(|high| (high - 0.5 - OVERHANG).ceil());
+    Ok(Canvas {
+        size: checked_size(minus(last, first).map(|span| span + 1.0))?,
+        origin: output.position(first),
+        step: output.step,
+    })
+}
+
+pub(crate) fn north_up(warp: &Warp, resolution: Option<f64>) -> Result<Canvas> {
+    if resolution.is_some_and(|side| !(side > 0.0 && side.is_normal())) {
+        return Err(Error::option("resolution", "must be a positive number"));
+    }
+    // Any canvas serves to measure on, but an inverse is solved in its pixels. So it should lie
+    // at the landmarks, and have about the source's resolution.
+    let [low, high] = match warp.direction {
+        Direction::Forward => [[0.0; 2], warp.source.size.map(f64::from)],
+        Direction::Backward => bounds(planar(warp.model.landmarks()).iter().copied()),
+    };
+    let provisional = Canvas {
+        size: warp.source.size,
+        origin: low,
+        step: [0, 1].map(|i| (high[i] - low[i]) / f64::from(warp.source.size[i])),
+    };
+    let outline = Outline::new(warp, provisional)?;
+    let [low, high] = outline.bounds.map(|corner| provisional.position(corner));
+    let area = outline.area * provisional.step[0] * provisional.step[1];
+    let side = resolution.unwrap_or((area / pixel_count(warp.source.size)? as f64).sqrt());
+    Ok(Canvas {
+        size: checked_size(minus(high, low).map(|span| (span / side - OVERHANG).ceil()))?,
+        origin: [low[0] + side / 2.0, high[1] - side / 2.0],
+        step: [side, -side],
+    })
+}

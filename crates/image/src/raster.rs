@@ -1,0 +1,237 @@
+//! An image in memory, and the limits on its size.
+
+use crate::{Error, Result};
+
+/// The greatest width or height of an image.
+pub const MAX_SIDE: u32 = 1 << 18;
+/// The most pixels in an image.
+pub const MAX_PIXELS: u64 = 1_000_000_000;
+
+/// What a pixel consists of. Alpha comes last and is not premultiplied.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the names say it")]
+pub enum Channels {
+    Gray,
+    GrayAlpha,
+    Rgb,
+    Rgba,
+}
+
+impl Channels {
+    pub(crate) fn with(color: bool, alpha: bool) -> Self {
+        match (color, alpha) {
+            (false, false) => Self::Gray,
+            (false, true) => Self::GrayAlpha,
+            (true, false) => Self::Rgb,
+            (true, true) => Self::Rgba,
+        }
+    }
+
+    /// The number of samples in a pixel.
+    pub fn count(self) -> usize {
+        1 + 2 * usize::from(self.has_color()) + usize::from(self.has_alpha())
+    }
+
+    /// Whether there are red, green and blue, rather than gray.
+    pub fn has_color(self) -> bool {
+        matches!(self, Self::Rgb | Self::Rgba)
+    }
+
+    /// Whether the last sample is the opacity.
+    pub fn has_alpha(self) -> bool {
+        matches!(self, Self::GrayAlpha | Self::Rgba)
+    }
+}
+
+/// The samples of an image: row by row from the top, a pixel's channels together.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Samples {
+    /// 8 bits each.
+    U8(Vec<u8>),
+    /// 16 bits each.
+    U16(Vec<u16>),
+}
+
+impl Samples {
+    /// Zeros for a whole image, if it is within the limits and fits in memory.
+    pub(crate) fn zeros(size: [u32; 2], channels: Channels, deep: bool) -> Result<Self> {
+        let count = pixel_count(size)? * channels.count();
+        let bytes = count as f64 * if deep { 2.0 } else { 1.0 };
+        thinplate_core::internal::reserve(bytes / size_of::<f64>() as f64)?;
+        Ok(match deep {
+            true => Self::U16(vec![0; count]),
+            false => Self::U8(vec![0; count]),
+        })
+    }
+
+    pub(crate) fn bytes(&self) -> &[u8] {
+        match self {
+            Self::U8(samples) => samples,
+            Self::U16(samples) => bytemuck::cast_slice(samples),
+        }
+    }
+
+    pub(crate) fn bytes_mut(&mut self) -> &mut [u8] {
+        match self {
+            Self::U8(samples) => samples,
+            Self::U16(samples) => bytemuck::cast_slice_mut(samples),
+        }
+    }
+}
+
+/// The number of pixels in an image of this size, if it is within the limits.
+pub(crate) fn pixel_count(size: [u32; 2]) -> Result<usize> {
+    let [width, height] = size.map(u64::from);
+    if size.iter().all(|side| (1..=MAX_SIDE).contains(side)) && width * height <= MAX_PIXELS {
+        Ok((width * height) as usize)
+    } else {
+        Err(Error::Size { width, height })
+    }
+}
+
+/// A type that samples are stored in.
+pub(crate) trait Sample: Copy + Default + Send + Sync + Into<f32> {
+    const MAX: Self;
+
+    /// The nearest sample.
+    fn nearest(value: f32) -> Self;
+
+    /// As many samples as fill a word, the first in the low bits.
+    fn pack(samples: &[Self]) -> u32;
+}
+
+macro_rules! sample {
+    ($type:ty) => {
+        impl Sample for $type {
+            const MAX: Self = <$type>::MAX;
+
+            #[inline(always)]
+            fn nearest(value: f32) -> Self {
+                // Adding 2²³ leaves the rounded number in the low bits. Unlike `as`, it vectorizes.
+                let value = if value > 0.0 { value } else { 0.0 };
+                let value = if value < Self::MAX.into() {
+                    value
+                } else {
+                    Self::MAX.into()
+                };
+                (value + 8_388_608.0).to_bits() as Self
+            }
+
+            #[inline(always)]
+            fn pack(samples: &[Self]) -> u32 {
+                let shifts = (0..u32::BITS).step_by(Self::BITS as usize);
+                shifts.zip(samples).fold(0, |word, (shift, &sample)| {
+                    word | u32::from(sample) << shift
+                })
+            }
+        }
+    };
+}
+sample!(u8);
+sample!(u16);
+
+/// Pixels of 8 or 16 bits a channel, with the color profile of the file they came from.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Image {
+    pub(crate) size: [u32; 2],
+    pub(crate) channels: Channels,
+    pub(crate) samples: Samples,
+    pub(crate) profile: Option<Vec<u8>>,
+}
+
+impl Image {
+    /// An image of `size` (width, height).
+    ///
+    /// # Errors
+    /// If the size is past the limits, or does not match the number of samples.
+    pub fn new(size: [u32; 2], channels: Channels, samples: Samples) -> Result<Self> {
+        let expected = pixel_count(size)? * channels.count();
+        let found = match &samples {
+            Samples::U8(samples) => samples.len(),
+            Samples::U16(samples) => samples.len(),
+        };
+        if found != expected {
+            return Err(Error::SampleCount { expected, found });
+        }
+        Ok(Self {
+            size,
+            channels,
+            samples,
+            profile: None,
+        })
+    }
+
+    pub(crate) fn blank(size: [u32; 2], channels: Channels, deep: bool) -> Result<Self> {
+        Self::new(size, channels, Samples::zeros(size, channels, deep)?)
+    }
+
+    /// Width and height.
+    pub fn size(&self) -> [u32; 2] {
+        self.size
+    }
+
+    /// What a pixel consists of.
+    pub fn channels(&self) -> Channels {
+        self.channels
+    }
+
+    /// The samples.
+    pub fn samples(&self) -> &Samples {
+        &self.samples
+    }
+
+    /// Gives up the samples.
+    pub fn into_samples(self) -> Samples {
+        self.samples
+    }
+
+    /// Whether a sample has 16 bits rather than 8.
+    pub fn is_deep(&self) -> bool {
+        matches!(self.samples, Samples::U16(_))
+    }
+
+    /// The same picture in a layout that has at least its channels.
+    pub(crate) fn converted(&self, channels: Channels, deep: bool) -> Result<Self> {
+        fn convert<A: Sample, B: Sample>(from: &[A], old: Channels, to: &mut [B], new: Channels) {
+            let scale = B::MAX.into() / A::MAX.into();
+            let pixels = from.chunks_exact(old.count());
+            for (from, to) in pixels.zip(to.chunks_exact_mut(new.count())) {
+                for (channel, sample) in to.iter_mut().enumerate() {
+                    let value = match new.has_alpha() && channel + 1 == new.count() {
+                        true if old.has_alpha() => from[old.count() - 1],
+                        true => A::MAX,
+                        false if old.has_color() => from[channel],
+                        false => from[0],
+                    };
+                    *sample = B::nearest(value.into() * scale);
+                }
+            }
+        }
+        let (old, mut image) = (self.channels, Self::blank(self.size, channels, deep)?);
+        match (&self.samples, &mut image.samples) {
+            (Samples::U8(from), Samples::U8(to)) => convert(from, old, to, channels),
+            (Samples::U8(from), Samples::U16(to)) => convert(from, old, to, channels),
+            (Samples::U16(from), Samples::U8(to)) => convert(from, old, to, channels),
+            (Samples::U16(from), Samples::U16(to)) => convert(from, old, to, channels),
+        }
+        // A gray profile does not describe RGB samples.
+        if channels.has_color() == old.has_color() {
+            image.profile.clone_from(&self.profile);
+        }
+        Ok(image)
+    }
+}
+
+/// Without the samples, which would fill a screen.
+impl std::fmt::Debug for Image {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let ([width, height], bits) = (self.size, if self.is_deep() { 16 } else { 8 });
+        write!(
+            f,
+            "Image({width} × {height}, {:?}, {bits} bits)",
+            self.channels
+        )
+    }
+}

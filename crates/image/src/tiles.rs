@@ -1,0 +1,76 @@
+//! Sharing the tiles of an output among the threads.
+
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rayon::prelude::*;
+use thinplate::Progress;
+
+use crate::map::{Map, Refiner, TILE};
+use crate::plane::Point;
+use crate::{Report, WarpOptions};
+
+/// Rows of the output, `per_pixel` items to a pixel, from `first_row`: a multiple of [`TILE`].
+pub(crate) struct Rows<'a, T> {
+    pub items: &'a mut [T],
+    pub per_pixel: usize,
+    pub first_row: usize,
+}
+
+impl<'a, T> Rows<'a, T> {
+    pub fn all(items: &'a mut [T], per_pixel: usize) -> Self {
+        Self {
+            items,
+            per_pixel,
+            first_row: 0,
+        }
+    }
+}
+
+/// Calls `draw` with the sources and the items of each row of each tile.
+pub(crate) fn draw<T: Send>(
+    map: &Map,
+    rows: Rows<T>,
+    options: &WarpOptions,
+    draw: &(dyn Fn(&[Point], &mut [T]) + Sync),
+) -> Report {
+    let [width, height] = map.output.size.map(|side| side as usize);
+    let across = width.div_ceil(TILE);
+    let (first, total) = (
+        rows.first_row / TILE * across,
+        height.div_ceil(TILE) * across,
+    );
+    let stride = width * rows.per_pixel;
+    let tiles = rows.items.chunks_mut(TILE * stride).flat_map(|band| {
+        let mut tiles: Vec<_> = (0..across).map(|_| Vec::with_capacity(TILE)).collect();
+        for row in band.chunks_mut(stride) {
+            for (tile, part) in tiles.iter_mut().zip(row.chunks_mut(TILE * rows.per_pixel)) {
+                tile.push(part);
+            }
+        }
+        tiles
+    });
+    // A queue rather than a split: tiles at landmarks take many times as long as the others.
+    let (queue, done) = (Mutex::new((first..).zip(tiles)), AtomicUsize::new(first));
+    let work = |_| {
+        let (mut refiner, mut reports) = (Refiner::new(map), Vec::new());
+        while let Some((tile, rows)) = queue.lock().ok().and_then(|mut queue| queue.next()) {
+            let (sources, report) = refiner.tile(tile);
+            for (sources, row) in sources.chunks(TILE).zip(rows) {
+                draw(sources, row);
+            }
+            reports.push((tile, report));
+            if let Some(progress) = &options.progress {
+                let (stage, done) = ("tiles", done.fetch_add(1, Ordering::Relaxed) + 1);
+                progress(Progress::Step { stage, done, total });
+            }
+        }
+        reports
+    };
+    let workers = (0..rayon::current_num_threads().min(total)).into_par_iter();
+    let mut reports: Vec<_> = workers.flat_map_iter(work).collect();
+    reports.sort_by_key(|&(tile, _)| tile);
+    reports
+        .into_iter()
+        .fold(map.survey, |all, (_, report)| all.merged(report))
+}

@@ -1,0 +1,133 @@
+//! Moving an image with a model.
+
+use crate::map::{Map, TILE};
+use crate::plane::Point;
+use crate::raster::Sample;
+use crate::tiles::{self, Rows};
+use crate::{Canvas, Error, Image, Model, Report, Result, Samples, WarpOptions, outline, sample};
+
+/// Which way a model leads.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Direction {
+    /// From the source image to the output. The image moves exactly as the model moves points,
+    /// since each output pixel is found through the model's true inverse.
+    #[default]
+    Forward,
+    /// From the output to the source image, as in OpenCV, GDAL and scikit-image.
+    Backward,
+}
+
+/// A model, and the place of the source image in its coordinates.
+#[derive(Clone, Copy)]
+pub struct Warp<'a> {
+    pub(crate) model: &'a dyn Model,
+    pub(crate) direction: Direction,
+    pub(crate) source: Canvas,
+}
+
+impl<'a> Warp<'a> {
+    /// Warps images whose pixels lie on `source`.
+    pub fn new(model: &'a dyn Model, direction: Direction, source: Canvas) -> Self {
+        Self {
+            model,
+            direction,
+            source,
+        }
+    }
+
+    /// The smallest canvas that holds the whole result and whose pixels line up with `output`'s.
+    ///
+    /// # Errors
+    /// If it is past the limits on size, or the model flattens the image.
+    pub fn whole(&self, output: &Canvas) -> Result<Canvas> {
+        outline::whole(self, output)
+    }
+
+    /// The canvas that georeferences the source, if the model leads to map coordinates: north up,
+    /// holding the whole result, with square pixels whose side is `resolution` in map units.
+    /// Without one, the image keeps its number of pixels.
+    ///
+    /// # Errors
+    /// As [`Warp::whole`], or if the resolution is not positive.
+    pub fn north_up(&self, resolution: Option<f64>) -> Result<Canvas> {
+        outline::north_up(self, resolution)
+    }
+
+    /// Draws the warped `image` on `output`.
+    ///
+    /// # Errors
+    /// If the image is not of the source's size, an option is invalid, the model flattens the
+    /// image, or the result does not fit in memory.
+    pub fn render(
+        &self,
+        image: &Image,
+        output: &Canvas,
+        options: &WarpOptions,
+    ) -> Result<(Image, Report)> {
+        fn draw<T: Sample>(
+            map: &Map,
+            image: &Image,
+            from: &[T],
+            to: Rows<T>,
+            options: &WarpOptions,
+        ) -> Report {
+            let border = options.border_for(image.channels);
+            let sampler =
+                sample::sampler(from, image.size, image.channels, options.sampling, border);
+            tiles::draw(map, to, options, &sampler)
+        }
+        if image.size != self.source.size {
+            return Err(Error::option(
+                "image",
+                "must have the size of the source canvas",
+            ));
+        }
+        let channels = options
+            .border_for(image.channels)
+            .channels(image.channels)?;
+        let mut result = Image::blank(output.size, channels, image.is_deep())?;
+        result.profile.clone_from(&image.profile);
+        let (map, count) = (self.map(output, options)?, channels.count());
+        let report = match (&image.samples, &mut result.samples) {
+            (Samples::U8(from), Samples::U8(to)) => {
+                draw(&map, image, from, Rows::all(to, count), options)
+            }
+            (Samples::U16(from), Samples::U16(to)) => {
+                draw(&map, image, from, Rows::all(to, count), options)
+            }
+            _ => unreachable!("the result has the image's depth"),
+        };
+        Ok((result, report))
+    }
+
+    /// The dense map that [`Warp::render`] samples through: for each pixel of `output`, row by
+    /// row, the column and row of the source image that it shows. It is computed a band at a time.
+    ///
+    /// # Errors
+    /// If the tolerance is invalid, or the model flattens the image.
+    pub fn sources(
+        &self,
+        output: &Canvas,
+        options: &WarpOptions,
+    ) -> Result<impl Iterator<Item = [f64; 2]> + use<'a>> {
+        let (map, options) = (self.map(output, options)?, options.clone());
+        let [width, height] = output.size.map(|side| side as usize);
+        Ok((0..height).step_by(TILE).flat_map(move |first_row| {
+            let mut band = vec![[0.0; 2]; width * TILE.min(height - first_row)];
+            let rows = Rows {
+                first_row,
+                ..Rows::all(&mut band, 1)
+            };
+            let copy =
+                |sources: &[Point], row: &mut [Point]| row.copy_from_slice(&sources[..row.len()]);
+            tiles::draw(&map, rows, &options, &copy);
+            band
+        }))
+    }
+
+    fn map(&self, output: &Canvas, options: &WarpOptions) -> Result<Map<'a>> {
+        let tolerance = options.checked_tolerance()?;
+        Map::new(self.model, self.direction, self.source, *output, tolerance)
+    }
+}

@@ -1,0 +1,8 @@
+//! Tests of the public interface.
+
+mod files;
+mod map;
+mod models;
+mod morph;
+mod sampling;
+mod util;
