@@ -8,6 +8,7 @@ mod messages;
 mod output;
 mod progress;
 mod values;
+mod warping;
 
 use std::io;
 use std::process::ExitCode;

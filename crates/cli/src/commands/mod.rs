@@ -6,6 +6,8 @@ mod completions;
 mod convert;
 mod fit;
 mod man;
+mod morph;
+mod warp;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -13,6 +15,8 @@ pub enum Command {
     Apply(apply::Args),
     Compare(compare::Args),
     Convert(convert::Args),
+    Warp(warp::Args),
+    Morph(morph::Args),
     Completions(completions::Args),
     Man(man::Args),
 }
@@ -24,6 +28,8 @@ impl Command {
             Self::Apply(args) => apply::run(args),
             Self::Compare(args) => compare::run(args),
             Self::Convert(args) => convert::run(args),
+            Self::Warp(args) => warp::run(args),
+            Self::Morph(args) => morph::run(args),
             Self::Completions(args) => completions::run(args),
             Self::Man(args) => man::run(args),
         }

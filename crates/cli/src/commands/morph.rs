@@ -1,0 +1,231 @@
+//! `thinplate morph`
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use thinplate_image::{Animation, Canvas, Coordinates, Format, Image, Morph};
+use thinplate_io::{ClosedFile, Pairs, PendingFile};
+
+use crate::input::PairsArgs;
+use crate::messages::{usage, warning};
+use crate::output;
+use crate::progress::Bar;
+use crate::warping::{self, DrawingArgs, ModelArgs, PlacingArgs, explain, warn_of_units};
+
+const DEFAULT_FPS: f64 = 10.0;
+
+/// Turn one image into another: warp both to a shape in between, and cross-dissolve
+///
+/// The source points of PAIRS lie in IMAGE_A, and the targets in IMAGE_B.
+#[derive(clap::Args)]
+#[command(after_help = "Example:
+  thinplate morph a.png b.png pairs.csv --fraction 0.5 -o halfway.png
+  thinplate morph a.png b.png pairs.csv --frames 25 -o morph.gif
+  thinplate morph a.png b.png pairs.csv --frames 25 -o frames")]
+pub struct Args {
+    /// The image at fraction 0: PNG, JPEG or TIFF
+    image_a: PathBuf,
+    /// The image at fraction 1
+    image_b: PathBuf,
+    /// With --fraction, an image; with --frames, a .gif or a folder for frame-0001.png and so on
+    #[arg(short, long, value_name = "FILE|DIR")]
+    output: PathBuf,
+    /// Draw the one frame this far from A (0) to B (1)
+    #[arg(long, value_name = "F", value_parser = fraction, allow_negative_numbers = true)]
+    #[arg(required_unless_present = "frames", conflicts_with = "frames")]
+    fraction: Option<f64>,
+    /// Draw so many frames, the first being A and the last B
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(2..=9999))]
+    frames: Option<u16>,
+    /// Frames per second of a .gif [default: 10]
+    #[arg(long, value_name = "RATE")]
+    fps: Option<f64>,
+    #[command(flatten)]
+    pairs: PairsArgs,
+    #[command(flatten)]
+    placing: PlacingArgs,
+    #[command(flatten)]
+    drawing: DrawingArgs,
+    #[command(flatten)]
+    model: ModelArgs,
+}
+
+fn fraction(text: &str) -> Result<f64, &'static str> {
+    let fraction = text
+        .parse()
+        .ok()
+        .filter(|fraction| (0.0..=1.0).contains(fraction));
+    fraction.ok_or("expected a number from 0 to 1")
+}
+
+/// Where the frames go.
+enum Destination {
+    Image(Format),
+    Gif,
+    Folder,
+}
+
+fn frame_name(number: usize) -> String {
+    format!("frame-{number:04}.png")
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    args.model.check()?;
+    let destination = args.destination()?;
+    if thinplate_io::is_model(&args.pairs.pairs) {
+        return Err(usage(
+            "morph fits a model for each frame, so it needs the pairs, not a saved model",
+        ));
+    }
+    let pairs = PlacingArgs::read_pairs(&args.pairs)?;
+    let coordinates = args.placing.coordinates(Some(pairs.provenance.format()));
+    let (a, b) = (Image::read(&args.image_a)?, Image::read(&args.image_b)?);
+    args.check_units(&pairs, [&a, &b], coordinates)?;
+    let mut morph = Morph::new([&a, &b], [&pairs.source, &pairs.target])?
+        .coordinates(coordinates)
+        .direction(args.model.direction())
+        .options(args.drawing.options(a.is_deep() || b.is_deep())?);
+    // The frames of a film share one size, which crops neither image.
+    let asked = args.placing.size()?;
+    let size = asked.unwrap_or([0, 1].map(|i| a.size()[i].max(b.size()[i])));
+    if asked.is_some() || args.frames.is_some() {
+        morph = morph.size(size);
+    }
+
+    let count = args.frames.map_or(1, usize::from);
+    let (bar, mut first_fit, mut warned) = (Bar::new(), true, false);
+    let frames = (0..count).map(|frame| {
+        bar.step("frames", frame, count);
+        let fraction = args.fraction.unwrap_or(frame as f64 / (count - 1) as f64);
+        // Every fit would give the same notices.
+        let fit = |from: &_, to: &_| {
+            args.model
+                .fit(&pairs, [from, to], std::mem::take(&mut first_fit))
+        };
+        let (image, report) = morph.frame(fraction, fit).map_err(|error| {
+            let error = error.downcast().map_or_else(|other| other, explain);
+            error.context(format!("at fraction {fraction:.3}"))
+        })?;
+        warned = warned
+            || warping::warn_of_flaws(&report, &format!("an image at fraction {fraction:.3}"));
+        Ok(image)
+    });
+    let [width, height] = args.write(destination, frames, size)?;
+    drop(bar);
+    let frames = args
+        .frames
+        .map_or(String::new(), |count| format!("{count} frames of "));
+    output::print(format!(
+        "{}: {frames}{width} × {height} pixels",
+        args.output.display()
+    ))
+}
+
+impl Args {
+    fn destination(&self) -> Result<Destination> {
+        let mut inputs = [self.pairs.paths(), self.model.fit.paths()].concat();
+        inputs.extend(
+            [&*self.image_a, &self.image_b]
+                .into_iter()
+                .chain(self.placing.like()),
+        );
+        let gif = self
+            .output
+            .extension()
+            .is_some_and(|end| end.eq_ignore_ascii_case("gif"));
+        if self.fps.is_some() && !gif {
+            return Err(usage("--fps applies only to a .gif"));
+        }
+        let destination = match self.frames {
+            None if gif => return Err(usage("a .gif takes --frames, not --fraction")),
+            None => Destination::Image(warping::format(&self.output)?),
+            Some(_) if gif => Destination::Gif,
+            Some(_) if Format::from_path(&self.output).is_some() => {
+                return Err(usage(
+                    "--frames writes a .gif or a folder; for one image, use --fraction",
+                ));
+            }
+            Some(count) => {
+                let names: Vec<String> = (1..=count.into()).map(frame_name).collect();
+                let names: Vec<&str> = names.iter().map(String::as_str).collect();
+                output::check_directory(&self.output, &names, &inputs)?;
+                return Ok(Destination::Folder);
+            }
+        };
+        output::check(&self.output, &inputs)?;
+        Ok(destination)
+    }
+
+    fn check_units(
+        &self,
+        pairs: &Pairs,
+        [a, b]: [&Image; 2],
+        coordinates: Coordinates,
+    ) -> Result<()> {
+        warn_of_units(
+            &pairs.source,
+            "source",
+            &Canvas::new(a.size(), coordinates)?,
+            &self.image_a,
+        );
+        warn_of_units(
+            &pairs.target,
+            "target",
+            &Canvas::new(b.size(), coordinates)?,
+            &self.image_b,
+        );
+        Ok(())
+    }
+
+    /// Writes all frames or none, and returns their size, which for a film is `size`.
+    fn write(
+        &self,
+        destination: Destination,
+        frames: impl Iterator<Item = Result<Image>>,
+        mut size: [u32; 2],
+    ) -> Result<[u32; 2]> {
+        match destination {
+            Destination::Image(format) => {
+                for frame in frames {
+                    let frame = frame?;
+                    warping::encode(&frame, &self.output, format)?.commit()?;
+                    size = frame.size();
+                }
+            }
+            Destination::Gif => {
+                let (file, fps) = (
+                    PendingFile::create(&self.output)?,
+                    self.fps.unwrap_or(DEFAULT_FPS),
+                );
+                let mut animation = Animation::new(file, size, fps).map_err(explain)?;
+                for frame in frames {
+                    animation
+                        .push(&frame?)
+                        .with_context(|| self.output.display().to_string())?;
+                }
+                animation.finish()?.commit()?;
+            }
+            Destination::Folder => write_folder(&self.output, frames)?,
+        }
+        Ok(size)
+    }
+}
+
+fn write_folder(folder: &Path, frames: impl Iterator<Item = Result<Image>>) -> Result<()> {
+    output::create_directory(folder)?;
+    let mut files = Vec::new();
+    for (number, frame) in (1..).zip(frames) {
+        files.push(
+            warping::encode(&frame?, &folder.join(frame_name(number)), Format::Png)?.close()?,
+        );
+    }
+    let stale = folder.join(frame_name(files.len() + 1));
+    files.into_iter().try_for_each(ClosedFile::commit)?;
+    if stale.exists() {
+        warning(format!(
+            "{} and any later frames are left from another run",
+            stale.display()
+        ));
+    }
+    Ok(())
+}
