@@ -7,6 +7,9 @@ mod convert;
 mod fit;
 mod man;
 mod morph;
+mod plot;
+mod principal_warps;
+mod random;
 mod warp;
 
 #[derive(clap::Subcommand)]
@@ -14,6 +17,9 @@ pub enum Command {
     Fit(fit::Args),
     Apply(apply::Args),
     Compare(compare::Args),
+    PrincipalWarps(principal_warps::Args),
+    Random(random::Args),
+    Plot(plot::Args),
     Convert(convert::Args),
     Warp(warp::Args),
     Morph(morph::Args),
@@ -27,6 +33,9 @@ impl Command {
             Self::Fit(args) => fit::run(args),
             Self::Apply(args) => apply::run(args),
             Self::Compare(args) => compare::run(args),
+            Self::PrincipalWarps(args) => principal_warps::run(args),
+            Self::Random(args) => random::run(args),
+            Self::Plot(args) => plot::run(args),
             Self::Convert(args) => convert::run(args),
             Self::Warp(args) => warp::run(args),
             Self::Morph(args) => morph::run(args),

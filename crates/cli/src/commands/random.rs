@@ -1,0 +1,52 @@
+//! `thinplate random`
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use thinplate::RandomSplines;
+use thinplate_io::Table;
+
+use crate::input::ShapeArgs;
+use crate::messages::{explain, notice};
+use crate::output;
+
+/// Bend a shape by a random spline of a given bending energy, and write the pairs
+#[derive(clap::Args)]
+#[command(after_help = "Example:
+  thinplate random data/fish.csv --energy 0.3 --seed 7 -o bent.csv")]
+pub struct Args {
+    #[command(flatten)]
+    input: ShapeArgs,
+    /// The bending energy of each coordinate; the paper uses 0.3 and 0.8
+    #[arg(long, value_name = "E", allow_negative_numbers = true, value_parser = energy)]
+    energy: f64,
+    /// The same seed gives the same spline
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    seed: u64,
+    /// The pairs to write, .csv or .npy; - is standard output
+    #[arg(short, long, value_name = "FILE", default_value = "-")]
+    output: PathBuf,
+}
+
+fn energy(text: &str) -> Result<f64, &'static str> {
+    let valid = |energy: &f64| energy.is_finite() && *energy >= 0.0;
+    text.parse()
+        .ok()
+        .filter(valid)
+        .ok_or("a bending energy is a finite number that is not negative")
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    output::check(&args.output, &[&args.input.shape])?;
+    let shape = args.input.read()?;
+    let explain = |error| explain(error, &shape.provenance);
+    let splines = RandomSplines::new(&shape.points).map_err(explain)?;
+    if let Some(centers) = splines.centers() {
+        notice(format!(
+            "{} points are too many for the exact principal warps, so the spline is drawn from the approximate ones of {centers} centers",
+            shape.points.len()
+        ));
+    }
+    let target = splines.draw(args.energy, args.seed).map_err(explain)?;
+    Ok(Table::pairs(&shape.points, &target).write(&args.output)?)
+}
