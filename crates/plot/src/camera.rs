@@ -3,7 +3,7 @@
 use crate::canvas::Point;
 
 const AZIMUTH: f64 = 0.45;
-const ELEVATION: f64 = 0.72;
+const ELEVATION: f64 = 0.82;
 
 /// Where a point appears, with y upward.
 pub(crate) fn project([x, y, z]: [f64; 3]) -> Point {

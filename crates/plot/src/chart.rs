@@ -1,7 +1,7 @@
 //! Line charts.
 
 use crate::canvas::{Align, Marker, Point, Shape};
-use crate::color::{Color, GRAY, SERIES};
+use crate::color::{Color, GRAY, SERIES, WHITE};
 use crate::figure::{Key, Stroke};
 use crate::frame::Frame;
 use crate::scale::{Scale, span};
@@ -234,6 +234,11 @@ impl Series {
                 {
                     at[1] += SMALL + 2.0;
                 }
+                let ground = [
+                    [at[0] - 1.0, at[1] - 6.0],
+                    [at[0] + width + 1.0, at[1] + 6.0],
+                ];
+                frame.canvas.add(Shape::Rectangle, ground, WHITE);
                 frame.canvas.text(&label, at, SMALL, Align::Left, key.color);
                 labels.push(at);
             }

@@ -170,7 +170,7 @@ fn png(canvas: &Canvas, size: Point) -> Result<Vec<u8>> {
     }
     drop(backend);
     let mut bytes = Vec::new();
-    PngEncoder::new_with_quality(&mut bytes, CompressionType::Default, FilterType::Adaptive)
+    PngEncoder::new_with_quality(&mut bytes, CompressionType::Default, FilterType::NoFilter)
         .write_image(
             &average(&samples, width),
             width as u32,

@@ -108,7 +108,7 @@ impl Scale {
 
     fn log_ticks(&self, most: usize) -> Vec<(f64, String)> {
         let [low, high] = [self.min, self.max].map(f64::log10);
-        let digits: &[f64] = if 3.0 * (high - low) <= most as f64 || high - low < 2.0 {
+        let digits: &[f64] = if 2.5 * (high - low) <= most as f64 || high - low < 2.0 {
             &[1.0, 2.0, 5.0]
         } else {
             &[1.0]

@@ -15,7 +15,7 @@ use crate::{Error, Figure, Result};
 /// Cells along the longer side of the ground.
 const CELLS: f64 = 56.0;
 /// The height of the box, as a share of that side.
-const RELIEF: f64 = 0.42;
+const RELIEF: f64 = 0.36;
 /// The direction toward the light, which stands to the viewer's left.
 const LIGHT_DIRECTION: [f64; 3] = [-0.55, -0.25, 0.8];
 

@@ -9,7 +9,7 @@ use super::sampling::{
     METHOD_1, METHOD_2, METHOD_3, METHODS, STABLE, errors, fit_all, summarize, trials,
 };
 use super::settings::Side;
-use super::shapes::residual_panels;
+use super::shapes::{region, residual_panels};
 use super::sheet::{STATISTICS, Sheet, digits, short};
 use super::{Claim, Settings};
 
@@ -38,7 +38,10 @@ pub fn run(settings: &Settings) -> Result<Vec<Claim>> {
     sheet.save(settings, "figure-8")?;
     settings.save(
         "figure-8",
-        &Figure::panels(2, residual_panels(&fish, &fits[0], 420.0)?),
+        &Figure::panels(
+            2,
+            residual_panels(&fish, &fits[0], &region(&fish)?, 1.0, 420.0)?,
+        ),
     )?;
 
     let medians = summaries.map(|summary| summary.median());
@@ -54,7 +57,7 @@ pub fn run(settings: &Settings) -> Result<Vec<Claim>> {
             says: "With centers crowded into the tail, Method 3 is better than Method 2.",
             test: "It has the lower mse in most of 100 such samples.",
             measured: format!(
-                "In {}; the medians are {} against {}. It beats `basis` in {}.",
+                "Method 3 wins {} samples, with a median of {} against {}. Against `basis` it wins {}.",
                 wins(METHOD_2),
                 short(medians[METHOD_3]),
                 short(medians[METHOD_2]),
@@ -67,7 +70,7 @@ pub fn run(settings: &Settings) -> Result<Vec<Claim>> {
             says: "With those centers, Method 1 is far worse than the others.",
             test: "Its median mse is over five times that of Methods 2 and 3.",
             measured: format!(
-                "{} and {} times.",
+                "It is {} and {} times theirs.",
                 short(medians[METHOD_1] / medians[METHOD_2]),
                 short(medians[METHOD_1] / medians[METHOD_3])
             ),

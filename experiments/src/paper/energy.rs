@@ -26,7 +26,7 @@ pub fn run(settings: &Settings) -> Result<Vec<Claim>> {
     let summaries = summarize(&estimates);
 
     let mut sheet = Sheet::new(&format!("method,true_energy,{STATISTICS}"));
-    let y = Axis::linear("estimated bending energy").range(-ENERGY, 2.0 * ENERGY);
+    let y = Axis::linear("estimated bending energy").range(-4.0 * ENERGY, 2.0 * ENERGY);
     let mut chart = LineChart::new(Axis::linear("trials, in order of the estimate"), y)
         .title("Bending energy from 20% of the fish");
     for (index, &method) in METHODS.iter().enumerate() {
@@ -77,7 +77,7 @@ pub fn run(settings: &Settings) -> Result<Vec<Claim>> {
             says: "The estimate of Method 2 varies more than that of Method 3.",
             test: "Its standard deviation over those trials is the larger.",
             measured: format!(
-                "{} against {}.",
+                "Method 2 has {}, Method 3 {}.",
                 short(second.standard_deviation()),
                 short(third.standard_deviation())
             ),

@@ -90,7 +90,7 @@ fn kernel(settings: &Settings) -> Result<()> {
     }
     sheet.save(settings, "figure-2")?;
 
-    let square = Points::from_rows(&[[-0.75; 2], [0.75; 2]])?;
+    let square = Points::from_rows(&[[-0.7; 2], [0.7; 2]])?;
     let surface = SurfacePlot::new(&square)
         .title("U over the plane")
         .color_bar("U")

@@ -43,14 +43,20 @@ pub fn figure_3(settings: &Settings) -> Result<Vec<Claim>> {
         }
         medians.push(summaries.map(|summary| summary.median()));
 
+        let region = region(&pairs)?;
+        // The longest line of Method 1 spans about an eighth of the shape.
+        let factor = (region.extent() / 8.0 / fits[0][METHOD_1].report().max_error())
+            .floor()
+            .clamp(1.0, 100.0);
         let plot = MappingPlot::new(&pairs.source, &pairs.target, &fits[0][0])?
+            .region(&region)
             .size(300.0)
             .without_axes();
         panels.push(
             plot.title(&format!("The {name}\n{} pairs", pairs.source.len()))
                 .pairs()?,
         );
-        panels.extend(residual_panels(&pairs, &fits[0], 300.0)?);
+        panels.extend(residual_panels(&pairs, &fits[0], &region, factor, 300.0)?);
     }
     sheet.save(settings, "figure-3")?;
     settings.save("figure-3", &Figure::panels(5, panels))?;
@@ -84,23 +90,39 @@ pub fn figure_3(settings: &Settings) -> Result<Vec<Claim>> {
     ])
 }
 
-/// The residuals of each method, unmagnified and at one scale.
-pub fn residual_panels(pairs: &Pairs, fits: &PerMethod<Fit>, side: f64) -> Result<Vec<Figure>> {
-    let (min, max) = pairs.target.bounds();
-    let margin = 0.04 * pairs.target.extent();
-    let region = Points::from_rows(&[
+/// A box around the source and target points, with room for residuals.
+pub fn region(pairs: &Pairs) -> Result<Points> {
+    let both = Points::new(
+        2,
+        [pairs.source.as_slice(), pairs.target.as_slice()].concat(),
+    )?;
+    let ((min, max), margin) = (both.bounds(), 0.04 * both.extent());
+    Ok(Points::from_rows(&[
         [min[0] - margin, min[1] - margin],
         [max[0] + margin, max[1] + margin],
-    ])?;
+    ])?)
+}
+
+/// The residuals of each method, at one scale and magnified by one `factor`.
+pub fn residual_panels(
+    pairs: &Pairs,
+    fits: &PerMethod<Fit>,
+    region: &Points,
+    factor: f64,
+    side: f64,
+) -> Result<Vec<Figure>> {
     let panel = |(fit, label): (&Fit, &str)| {
         let plot = MappingPlot::new(&pairs.source, &pairs.target, fit)?
-            .region(&region)
+            .region(region)
             .size(side)
             .without_axes();
-        Ok(plot
-            .magnify(1.0)
-            .title(&format!("{label}\nmse {}", short(fit.report().mse())))
-            .residuals()?)
+        let magnified = if factor == 1.0 {
+            String::new()
+        } else {
+            format!("; lines magnified {factor}×")
+        };
+        let title = format!("{label}\nmse {}{magnified}", short(fit.report().mse()));
+        Ok(plot.magnify(factor).title(&title).residuals()?)
     };
     fits.iter().zip(LABELS).map(panel).collect()
 }

@@ -112,7 +112,7 @@ fn verdicts(exact: &PrincipalWarps, draws: &[[PrincipalWarps; 2]]) -> Vec<Claim>
             says: "From m centers come at most m − 3 warps, those of low frequency.",
             test: "From 15 centers, over half of their squared length lies in the 12 lowest exact warps (median of 100 samples).",
             measured: format!(
-                "{most_warps} warps, with {:.0}% there; {:.0}% in the stable form.",
+                "{most_warps} warps, {:.0}% in the lowest exact ones; in the stable form, {:.0}%.",
                 100.0 * low,
                 100.0 * stable_low
             ),
@@ -122,7 +122,9 @@ fn verdicts(exact: &PrincipalWarps, draws: &[[PrincipalWarps; 2]]) -> Vec<Claim>
             section: "IV-B",
             says: "Method 3 approximates the bending energy matrix, whose eigenvalues are costs.",
             test: "No sample of 100 gives a warp of negative energy.",
-            measured: format!("{negative} samples do; {stable_negative} in the stable form."),
+            measured: format!(
+                "{negative} samples give one; in the stable form, {stable_negative}."
+            ),
             holds: negative == 0,
         },
     ]

@@ -19,7 +19,7 @@ const MAGNIFIED: &str = "magnified";
 /// The name, marker and color of one kind of point.
 type Role = (&'static str, Marker, Color);
 const SOURCE: Role = ("source", Marker::Dot, BLUE);
-const TARGET: Role = ("target", Marker::Plus, VERMILION);
+const TARGET: Role = ("target", Marker::Cross, VERMILION);
 
 /// A fit and the pairs it was fitted to, to be drawn in one of several views.
 ///
@@ -202,10 +202,14 @@ impl<'a> MappingPlot<'a> {
         let labels = (self.axes && self.source.dim() == 2).then_some(labels);
         let mut figure = frame.finish(self.title.as_deref().unwrap_or(title), labels);
         // Another heading must not hide that the picture is not true to size.
+        let hides = self
+            .title
+            .as_ref()
+            .is_some_and(|title| !title.contains(MAGNIFIED));
         if let Some(first) = title
             .lines()
             .next()
-            .filter(|line| self.title.is_some() && line.contains(MAGNIFIED))
+            .filter(|line| hides && line.contains(MAGNIFIED))
         {
             figure = figure.captioned(&format!("{first}."));
         }
@@ -270,7 +274,7 @@ fn scatter(
     points: impl Iterator<Item = Point>,
 ) {
     // A cross this small is a blur.
-    let marker = if marker == Marker::Plus && radius < 1.2 {
+    let marker = if marker == Marker::Cross && radius < 1.2 {
         Marker::Dot
     } else {
         marker

@@ -89,10 +89,11 @@ fn measure(grid: &Grid, protocol: Protocol, seed: u64) -> Result<Vec<Cell>> {
     Ok(cells)
 }
 
-fn series(cells: &[Cell], method: usize, middle: fn(Statistics) -> f64) -> Series {
+/// One method's line, moved sideways by `shift` so that error bars do not cover each other.
+fn series(cells: &[Cell], method: usize, shift: f64, middle: fn(Statistics) -> f64) -> Series {
     let points = cells
         .iter()
-        .map(|cell| [cell.percent.into(), middle(cell.mse[method])]);
+        .map(|cell| [f64::from(cell.percent) + shift, middle(cell.mse[method])]);
     Series::of_method(METHODS[method], points).named(LABELS[method])
 }
 
@@ -126,10 +127,13 @@ fn means(cells: &[Cell]) -> Result<Figure> {
                     cell.mse[method].mean() + side * cell.mse[method].standard_deviation()
                 })
             };
-            chart.series(series(cells, method, |mse| mse.mean()).bars(cells.iter().map(bar)))
+            chart.series(
+                series(cells, method, 0.5 * (method as f64 - 1.0), |mse| mse.mean())
+                    .bars(cells.iter().map(bar)),
+            )
         })
     })?;
-    Ok(figure.captioned("Mean and one standard deviation of 20 samples of one warp of the 12 × 12 grid. A bar without a cap leaves the axis."))
+    Ok(figure.captioned("Mean and one standard deviation of 20 samples of one warp of the 12 × 12 grid. A bar without a cap leaves the axis. The methods are set slightly apart."))
 }
 
 fn medians(cells: &[Cell]) -> Result<Figure> {
@@ -139,7 +143,7 @@ fn medians(cells: &[Cell]) -> Result<Figure> {
         let y = Axis::log("mean squared error").range(min / 1.2, max * 1.2);
         (0..METHODS.len()).fold(LineChart::new(x, y), |chart, method| {
             chart.series(
-                series(cells, method, |mse| mse.median())
+                series(cells, method, 0.0, |mse| mse.median())
                     .band(cells.iter().map(|cell| quartiles(cell.mse[method]))),
             )
         })

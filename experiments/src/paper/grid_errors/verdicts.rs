@@ -58,13 +58,21 @@ pub fn of_errors(paper: &[Cell], long: &[Cell]) -> Vec<Claim> {
     vec![
         Claim {
             section: "IV-C",
-            says: "Method 1 has the highest error on the grid.",
+            says: "Method 1 has the highest error on the grid: in a typical trial.",
             test: "Its median over 1,000 trials is the highest at every rate and energy.",
-            measured: format!(
-                "Highest median in {by_median} of {} settings; highest mean in {by_mean}.",
-                long.len()
-            ),
+            measured: format!("It is in {by_median} of {} settings.", long.len()),
             holds: by_median == long.len(),
+        },
+        Claim {
+            section: "IV-C",
+            says: "Method 1 has the highest error on the grid: on average.",
+            test: "The same for its mean over 1,000 trials.",
+            measured: format!(
+                "It is in {by_mean} of {} settings; by the paper's 20 trials, in {}.",
+                long.len(),
+                first_is_worst(paper, |mse| mse.mean())
+            ),
+            holds: by_mean == long.len(),
         },
         Claim {
             section: "IV-C",
@@ -81,7 +89,7 @@ pub fn of_errors(paper: &[Cell], long: &[Cell]) -> Vec<Claim> {
             says: "At 30% all three methods have an mse below 2: on average.",
             test: "The same for each mean over 1,000 trials.",
             measured: format!(
-                "{}. By the paper's 20 trials: {}.",
+                "Methods 1, 2, 3 at the worse energy: {}. By the paper's 20 trials: {}.",
                 list(means),
                 list(few_means)
             ),
