@@ -80,6 +80,13 @@ impl Lattice {
             .flat_map(|line| (line.start + 1..line.end).map(|node| [node - 1, node]))
     }
 
+    /// Cuts the lines between the neighbors that are not to be kept.
+    pub fn retain(&mut self, keep: impl Fn([usize; 2]) -> bool) {
+        let kept: Vec<[usize; 2]> = self.neighbors().filter(|&ends| keep(ends)).collect();
+        let runs = kept.chunk_by(|before, after| before[1] == after[0]);
+        self.lines = runs.map(|run| run[0][0]..run[0][1] + run.len()).collect();
+    }
+
     /// Draws the lines with the nodes `moved` to new places.
     pub fn draw(&self, frame: &mut Frame, moved: &[Point], color: Color) {
         for line in &self.lines {

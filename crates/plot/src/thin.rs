@@ -14,6 +14,11 @@ pub(crate) fn thin(rows: Vec<usize>, spacing: f64, pixel: impl Fn(usize) -> Poin
     if rows.len() <= FEW {
         return rows;
     }
+    spaced(rows, spacing, pixel)
+}
+
+/// The first of the `rows` in each square of side `spacing`.
+pub(crate) fn spaced(rows: Vec<usize>, spacing: f64, pixel: impl Fn(usize) -> Point) -> Vec<usize> {
     let mut taken = HashSet::new();
     rows.into_iter()
         .filter(|&row| taken.insert(pixel(row).map(|x| (x / spacing).floor() as i64)))

@@ -124,7 +124,7 @@ impl<'a> WarpPlot<'a> {
             };
 
             // One frame for every warp, so that all have one scale.
-            let room = [-0.6, 0.6].map(|share| {
+            let room = [-0.8, 0.8].map(|share| {
                 lattice
                     .nodes
                     .iter()

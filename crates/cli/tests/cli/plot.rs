@@ -53,6 +53,24 @@ fn tiny_bending_under_a_huge_offset_is_magnified_and_an_affine_map_is_not() {
 }
 
 #[test]
+fn the_ripples_of_an_exact_fit_do_not_hide_a_slight_bend() {
+    let row = |node: i32| {
+        let (x, y) = (f64::from(node % 26), f64::from(node / 26));
+        format!("{x},{y},{},{y}\n", x + 1e-4 * (y / 4.0).sin())
+    };
+    let dir = Scratch::new();
+    // One more point, very near the first, that is moved otherwise.
+    dir.write(
+        "pairs.csv",
+        (0..26 * 26).map(row).collect::<String>() + "0.0001,0,0.0001,0.0001\n",
+    );
+    dir.ok("plot pairs.csv -o figure.svg");
+    let svg = dir.read("figure.svg");
+    assert!(svg.contains("bending magnified 10,000×") && svg.contains("gaps"));
+    assert!(!svg.contains("Residuals, magnified"));
+}
+
+#[test]
 fn a_fold_is_drawn_and_a_mirror_is_no_fold() {
     let mirrored = svg_of(8, "--style jacobian", |x, y| {
         vec![x + 0.05 * (3.0 * y).sin(), -y]

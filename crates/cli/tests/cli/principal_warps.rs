@@ -48,7 +48,7 @@ fn booksteins_landmarks_give_his_eigenvalues_and_energy() {
 #[test]
 fn the_scores_and_the_affine_part_rebuild_the_target() {
     let dir = Scratch::new();
-    dir.ok("principal-warps data/fish.csv --svg -o out");
+    dir.ok("principal-warps data/fish.csv --scores --svg -o out");
     let (pairs, scores) = (dir.table("data/fish.csv"), dir.table("out/scores.csv"));
     let (x, y, vectors) = (
         pairs.column("x"),
@@ -109,6 +109,7 @@ fn a_large_shape_is_approximated_aloud() {
         "{}",
         run.stderr
     );
+    assert!(!dir.exists("out/scores.csv"));
     let vectors = dir.table("out/vectors.csv");
     assert_eq!((vectors.cells.len(), vectors.header.len()), (4000, 9));
 }

@@ -1,5 +1,7 @@
 //! The grid before and after the mapping.
 
+use std::collections::HashSet;
+
 use super::{MappingPlot, SOURCE, TARGET, magnified, scatter};
 use crate::canvas::{Point, between, distance};
 use crate::color::{self, GRAY, WHITE};
@@ -8,6 +10,9 @@ use crate::lattice::{Lattice, planar};
 use crate::scale::quantile;
 use crate::thin::{self, FEW, thin};
 use crate::{Figure, Result};
+
+/// Magnified bending stretches a line by at most this share, so it draws no folds of its own.
+const MOST_STRAIN: f64 = 0.7;
 
 impl MappingPlot<'_> {
     /// Draws the source points on a square grid. If there are few, and the targets lie among
@@ -52,27 +57,11 @@ impl MappingPlot<'_> {
     /// If the fit is not from 2-D to 2-D.
     pub fn grid(&self) -> Result<Figure> {
         self.require_planar("a grid")?;
-        let lattice = Lattice::over(self.source, self.cells);
+        let mut lattice = Lattice::over(self.source, self.cells);
         let (source, target) = (planar(self.source), planar(self.target));
         let mapped = planar(&self.fit.spline().evaluate(&lattice.points()?)?);
         let affine = best_affine(&source, &target);
-        let bends = || {
-            lattice
-                .nodes
-                .iter()
-                .zip(&mapped)
-                .map(|(&node, &to)| distance(affine(node), to))
-        };
-        // Magnifying must not draw folds where there are none.
-        let strain = |[a, b]: [usize; 2]| {
-            let (from, to) = (affine(lattice.nodes[a]), affine(lattice.nodes[b]));
-            distance(
-                [0, 1].map(|axis| mapped[a][axis] + to[axis] - from[axis]),
-                mapped[b],
-            ) / distance(from, to)
-        };
-        let limit = 0.7 / lattice.neighbors().map(strain).fold(0.0, f64::max);
-        let factor = self.magnification(quantile(bends(), 0.95), quantile(bends(), 1.0), limit)?;
+        let (factor, gaps) = self.magnify_bending(&mut lattice, &mapped, &affine)?;
         let magnify = |from: &[Point], to: &[Point]| -> Vec<Point> {
             from.iter()
                 .zip(to)
@@ -81,14 +70,75 @@ impl MappingPlot<'_> {
         };
         let (nodes, shown) = (magnify(&lattice.nodes, &mapped), magnify(&source, &target));
 
-        let mut frame = self.frame(nodes.iter().chain(&target).copied())?;
+        let mut frame = self.frame(
+            lattice
+                .neighbors()
+                .flatten()
+                .map(|node| nodes[node])
+                .chain(shown.iter().copied())
+                .collect::<Vec<_>>()
+                .into_iter(),
+        )?;
         let drawn = draw(&mut frame, &lattice, &nodes, TARGET, &shown);
         let title = format!(
             "Mapped grid{}\n{}",
             magnified("bending ", factor),
             thin::shown(drawn, source.len())
         );
-        Ok(self.finish(frame, &title, ["x2", "y2"], &[TARGET]))
+        let figure = self.finish(frame, &title, ["x2", "y2"], &[TARGET]);
+        Ok(if gaps {
+            figure.captioned("The grid has gaps where the spline ripples too much to magnify.")
+        } else {
+            figure
+        })
+    }
+
+    /// The factor for the bending of `lattice`, and whether parts of it had to be left out.
+    fn magnify_bending(
+        &self,
+        lattice: &mut Lattice,
+        mapped: &[Point],
+        affine: &impl Fn(Point) -> Point,
+    ) -> Result<(f64, bool)> {
+        let bends = |from: &[Point], to: &[Point]| -> Vec<f64> {
+            from.iter()
+                .zip(to)
+                .map(|(&from, &to)| distance(affine(from), to))
+                .collect()
+        };
+        let strain = |[a, b]: [usize; 2]| {
+            let (from, to) = (affine(lattice.nodes[a]), affine(lattice.nodes[b]));
+            distance(
+                [0, 1].map(|axis| mapped[a][axis] + to[axis] - from[axis]),
+                mapped[b],
+            ) / distance(from, to)
+        };
+        let factor_for = |bends: &[f64], share: f64| {
+            let bend = |share| quantile(bends.iter().copied(), share);
+            let limit = MOST_STRAIN / quantile(lattice.neighbors().map(strain), share);
+            self.magnification(bend(0.95), bend(1.0), limit)
+        };
+        let mut factor = factor_for(&bends(&lattice.nodes, mapped), 1.0)?;
+        // An exact fit can ripple between close points far more than the pairs themselves bend.
+        // The pairs then set the factor, and the ripples are left out.
+        let of_pairs = bends(&planar(self.source), &planar(self.target));
+        let unseen = factor * quantile(of_pairs.iter().copied(), 1.0) < 0.01 * self.target.extent();
+        let mut gaps = false;
+        if unseen && self.source.len() > FEW && self.magnify.is_none() {
+            factor = factor_for(&of_pairs, 0.75)?.max(factor);
+            let smooth: HashSet<usize> = lattice
+                .neighbors()
+                .filter(|&ends| factor * strain(ends) <= 2.0 * MOST_STRAIN)
+                .filter(|&[a, _]| {
+                    factor * distance(affine(lattice.nodes[a]), mapped[a])
+                        < 0.15 * self.target.extent()
+                })
+                .map(|[a, _]| a)
+                .collect();
+            gaps = smooth.len() < lattice.neighbors().count();
+            lattice.retain(|[a, _]| smooth.contains(&a));
+        }
+        Ok((factor, gaps))
     }
 }
 
@@ -107,7 +157,7 @@ fn draw(
         thin::radius(rows.len()),
         rows.iter().map(|&row| points[row]),
     );
-    if rows.len() <= 2 * FEW {
+    if points.len() <= 2 * FEW {
         lattice.draw(frame, nodes, [150; 3]);
         scatter(frame, role, radius, drawn);
     } else {

@@ -8,7 +8,7 @@ use crate::color::{self, Color, DIVERGING, INK};
 use crate::frame::ColorBar;
 use crate::lattice::planar;
 use crate::scale::{Scale, quantile};
-use crate::thin::{self, Coverage, FEW, thin};
+use crate::thin::{self, Coverage, FEW, spaced};
 use crate::{Figure, Result, text};
 
 /// Cells along the longer side.
@@ -16,6 +16,7 @@ const CELLS: f64 = 280.0;
 /// Odd, so that one shade is centered on the median. Few shades show as contours.
 const SHADES: f64 = 25.0;
 const SOURCE: Role = ("source", Marker::Bead, color::BLUE);
+const SMALL_FOLD: Role = ("small fold", Marker::Ring, INK);
 const FOLD: Role = ("fold", Marker::Dot, INK);
 
 impl MappingPlot<'_> {
@@ -93,24 +94,38 @@ impl MappingPlot<'_> {
             );
             roles.push(SOURCE);
         }
-        let folded = folds
-            .as_ref()
-            .map_or(Vec::new(), |folds| planar(folds.positions()));
-        let marked = thin((0..folded.len()).collect(), 3.0, |row| {
-            frame.pixel(folded[row])
-        });
-        scatter(&mut frame, FOLD, 1.6, marked.iter().map(|&row| folded[row]));
-
         let share = areas.iter().filter(|&&area| area < 0.0).count() as f64 / areas.len() as f64;
+        if share < 0.01 && (share > 0.0 || folds.is_some()) {
+            let cells = middles
+                .iter()
+                .zip(&areas)
+                .filter(|(_, area)| **area < 0.0)
+                .map(|(&middle, _)| middle);
+            let folded: Vec<Point> = folds
+                .iter()
+                .flat_map(|folds| planar(folds.positions()))
+                .chain(cells)
+                .collect();
+            let marked = spaced((0..folded.len()).collect(), 10.0, |row| {
+                frame.pixel(folded[row])
+            });
+            scatter(
+                &mut frame,
+                SMALL_FOLD,
+                5.0,
+                marked.iter().map(|&row| folded[row]),
+            );
+            roles.push(SMALL_FOLD);
+        }
         let verdict = match (share > 0.0, folds.is_some()) {
             (true, _) => format!(
                 "folds over {}% of the colored area",
                 text::number(100.0 * share)
             ),
-            (false, true) => "folds in spots smaller than their marks".into(),
+            (false, true) => "folds in spots too small to color".into(),
             (false, false) => "no fold found".into(),
         };
-        roles.extend((share > 0.0 || folds.is_some()).then_some(FOLD));
+        roles.extend((share >= 0.01).then_some(FOLD));
         frame.color_bar = Some(bar);
         let title = format!(
             "Area change\n{}{verdict}",
@@ -130,9 +145,8 @@ fn color_bar(areas: &[f64]) -> Result<ColorBar> {
         1.0
     };
     // The floor keeps the rounding error of an affine map from showing as a pattern.
-    let reach = quantile(positive().map(|area| (area / median).ln().abs()), 0.99)
-        .clamp(1e-7, 3.0)
-        .exp();
+    let spread = |share| quantile(positive().map(|area| (area / median).ln().abs()), share);
+    let reach = spread(0.99).min(10.0 * spread(0.75)).clamp(1e-7, 3.0).exp();
     Ok(ColorBar {
         scale: Scale::new([median / reach, median * reach], true, 0.0)?,
         stops: DIVERGING,

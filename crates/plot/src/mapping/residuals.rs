@@ -45,10 +45,17 @@ impl MappingPlot<'_> {
         rows.sort_by(|&a, &b| lengths[b].total_cmp(&lengths[a]));
         let frame = self.frame(target.iter().copied())?;
         let rows = thin(rows, 8.0, |row| frame.pixel(target[row]));
+        // What an interpolating fit leaves is the solver's error, and says nothing of the data.
+        let exact = report.method() == thinplate::Method::Exact;
+        let limit = if exact && report.smoothing() == 0.0 {
+            1.0
+        } else {
+            f64::INFINITY
+        };
         let factor = self.magnification(
             quantile(rows.iter().map(|&row| lengths[row]), 0.95),
             lengths[rows[0]],
-            f64::INFINITY,
+            limit,
         )?;
         let mapped =
             |row: usize| [0, 1].map(|axis| target[row][axis] - factor * residuals.row(row)[axis]);
@@ -69,11 +76,7 @@ impl MappingPlot<'_> {
             rows.len()
         });
         // An exact fit has every point as a center, which tells nothing.
-        let centers = if report.method() == thinplate::Method::Exact {
-            &[]
-        } else {
-            report.center_rows()
-        };
+        let centers = if exact { &[] } else { report.center_rows() };
         let circled = thin(centers.to_vec(), 12.0, |row| frame.pixel(target[row]));
         let ring = if target.len() > FEW {
             (CENTER.0, CENTER.1, color::mix(INK, WHITE, 0.5))

@@ -28,13 +28,13 @@ const MOST_PANELS: usize = 36;
 
 /// Find the principal warps of a shape, draw them, and score targets on them
 ///
-/// Writes eigenvalues.csv, vectors.csv and warps.png. With a target, or a file of pairs, also
+/// Writes eigenvalues.csv, vectors.csv and warps.png. With --target or --scores, also
 /// scores.csv and affine.csv. A .tps file of several specimens is aligned (aligned.csv), the
 /// warps are those of its Procrustes mean (mean.csv), and every specimen is scored. Approximate
 /// warps of up to 2000 points are compared with the exact ones in agreement.csv.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  thinplate principal-warps data/fish.csv -o warps
+  thinplate principal-warps data/fish.csv --scores -o warps
   thinplate principal-warps data/fish.csv --centers 15 --style grid -o approximate")]
 pub struct Args {
     #[command(flatten)]
@@ -45,6 +45,9 @@ pub struct Args {
     /// Points to score on the warps, paired with the shape row by row
     #[arg(long, value_name = "FILE")]
     target: Option<PathBuf>,
+    /// Score the targets in SHAPE, which is a file of pairs
+    #[arg(long, conflicts_with = "target")]
+    scores: bool,
     /// The specimen of a .tps file to score
     #[arg(long, value_name = "ID|N")]
     target_specimen: Option<String>,

@@ -2,7 +2,7 @@
 
 use anyhow::{Result, bail};
 use thinplate::{Points, Procrustes};
-use thinplate_io::{Contents, Pairs, Provenance};
+use thinplate_io::{Contents, Provenance};
 
 use super::Args;
 use crate::input;
@@ -22,21 +22,17 @@ impl Subject {
         if let Some(specimen) = &args.target_specimen {
             options = options.target_specimen(specimen);
         }
-        if args.target.is_some() || args.target_specimen.is_some() {
-            return Ok(Self::of_pairs(input::read_pairs(
-                &options,
-                path,
-                args.target.as_deref(),
-            )?));
+        if args.scores || args.target.is_some() || args.target_specimen.is_some() {
+            let pairs = input::read_pairs(&options, path, args.target.as_deref())?;
+            return Ok(Self::new(
+                pairs.source,
+                pairs.provenance,
+                vec![pairs.target],
+            ));
         }
         let subject = match options.read(path)? {
-            Contents::Points(shape) => Self {
-                shape: shape.points,
-                provenance: shape.provenance,
-                targets: Vec::new(),
-                specimens: Vec::new(),
-            },
-            Contents::Pairs(pairs) => Self::of_pairs(pairs),
+            Contents::Points(shape) => Self::new(shape.points, shape.provenance, Vec::new()),
+            Contents::Pairs(pairs) => Self::new(pairs.source, pairs.provenance, Vec::new()),
             Contents::Specimens(specimens) => {
                 let provenance = specimens[0].shape.provenance.clone();
                 let (specimens, shapes): (Vec<_>, Vec<_>) = specimens
@@ -62,11 +58,11 @@ impl Subject {
         Ok(subject)
     }
 
-    fn of_pairs(pairs: Pairs) -> Self {
+    fn new(shape: Points, provenance: Provenance, targets: Vec<Points>) -> Self {
         Self {
-            shape: pairs.source,
-            provenance: pairs.provenance,
-            targets: vec![pairs.target],
+            shape,
+            provenance,
+            targets,
             specimens: Vec::new(),
         }
     }

@@ -8,7 +8,7 @@ use thinplate::{Points, PrincipalWarpOptions, PrincipalWarps, Scores, Spline};
 use thinplate_io::Table;
 
 use super::subject::Subject;
-use crate::messages::number;
+use crate::messages::{self, number};
 
 const AXES: [&str; 3] = ["x", "y", "z"];
 
@@ -159,13 +159,14 @@ impl Analysis<'_> {
     /// What was found, with a line for each of the `first` warps.
     pub fn summary(&self, first: usize) -> String {
         let (count, points) = (self.warps.len(), self.subject.shape.len());
-        let plural = if count == 1 { "" } else { "s" };
+        let warps = |kind: &str| messages::count(count, &format!("{kind}warp"));
         let mut lines = vec![match self.warps.center_rows() {
             Some(centers) => format!(
-                "{count} principal warp{plural} of {points} points, from {} centers",
+                "{} of {points} points, from {} centers",
+                warps("principal "),
                 centers.len()
             ),
-            None => format!("{count} exact principal warp{plural} of {points} points"),
+            None => format!("{} of {points} points", warps("exact principal ")),
         }];
         let numbers = |values: &[f64]| values.iter().copied().map(number).collect::<Vec<_>>();
         let mut columns = vec![
@@ -217,8 +218,9 @@ impl Analysis<'_> {
         if let [scores] = &self.scores[..] {
             let share = 100.0 * scores.shares().iter().sum::<f64>();
             lines.push(format!(
-                "the target's bending energy is {}, {share:.1}% of it in the {count} warp{plural}",
-                number(scores.bending_energy())
+                "the target's bending energy is {}, {share:.1}% of it in the {}",
+                number(scores.bending_energy()),
+                warps("")
             ));
         }
         lines.join("\n")
