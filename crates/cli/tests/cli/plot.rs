@@ -83,6 +83,12 @@ fn a_fold_is_drawn_and_a_mirror_is_no_fold() {
 }
 
 #[test]
+fn a_collapse_folds_everywhere_and_the_identity_is_flat() {
+    assert!(svg_of(5, "--style jacobian", |_, _| vec![5.0, 5.0]).contains("folds over 100%"));
+    assert!(!svg_of(7, "--style surface", |x, y| vec![x, y]).contains("10⁻"));
+}
+
+#[test]
 fn many_points_are_thinned_to_a_small_file() {
     let svg = svg_of(250, "--method basis --centers 20", |x, y| {
         vec![x + 0.1 * (3.0 * y).sin(), y]

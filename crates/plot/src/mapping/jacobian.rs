@@ -64,7 +64,7 @@ impl MappingPlot<'_> {
         let bar = color_bar(&areas)?;
         let shade = |area: f64| -> Color {
             let step = (bar.scale.position(area) * SHADES).floor();
-            if area < 0.0 {
+            if area <= 0.0 {
                 INK
             } else {
                 color::ramp(DIVERGING, (step + 0.5) / SHADES)
@@ -94,12 +94,12 @@ impl MappingPlot<'_> {
             );
             roles.push(SOURCE);
         }
-        let share = areas.iter().filter(|&&area| area < 0.0).count() as f64 / areas.len() as f64;
+        let share = areas.iter().filter(|&&area| area <= 0.0).count() as f64 / areas.len() as f64;
         if share < 0.01 && (share > 0.0 || folds.is_some()) {
             let cells = middles
                 .iter()
                 .zip(&areas)
-                .filter(|(_, area)| **area < 0.0)
+                .filter(|(_, area)| **area <= 0.0)
                 .map(|(&middle, _)| middle);
             let folded: Vec<Point> = folds
                 .iter()

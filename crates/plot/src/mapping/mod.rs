@@ -10,7 +10,7 @@ use crate::canvas::{Marker, Point};
 use crate::color::{BLUE, Color, VERMILION};
 use crate::frame::{Frame, proportions};
 use crate::lattice::planar;
-use crate::scale::round_down;
+use crate::scale::{round_down, span};
 use crate::thin::FEW;
 use crate::{Error, Figure, Result, SurfacePlot, text};
 
@@ -157,9 +157,21 @@ impl<'a> MappingPlot<'a> {
                         0.0
                     }
                 };
-                Ok((0..at.len())
+                let heights: Vec<f64> = (0..at.len())
                     .map(|row| values.row(row)[column] - start(row))
-                    .collect())
+                    .collect();
+                // Rounding error in a flat surface is not to be drawn as a landscape.
+                let [low, high] = span(heights.iter().copied());
+                let largest = values
+                    .rows()
+                    .fold(0.0, |largest, row| row[column].abs().max(largest));
+                let noise = 256.0 * f64::EPSILON * largest;
+                let level = if high.abs() <= noise { 0.0 } else { high };
+                Ok(if high - low <= noise {
+                    vec![level; at.len()]
+                } else {
+                    heights
+                })
             })
         };
         (0..columns).map(surface).collect()
