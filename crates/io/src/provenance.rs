@@ -190,14 +190,30 @@ impl Provenance {
     /// # Panics
     /// If one of the rows does not exist.
     pub fn locate(&self, rows: &[usize]) -> String {
+        match rows {
+            [] => file_name(&self.path),
+            _ => format!("{}, {}", file_name(&self.path), self.locate_in_file(rows)),
+        }
+    }
+
+    /// Like [`locate`](Self::locate) without the file's name: "lines 3 and 7". If the other
+    /// half of each pair stands elsewhere, its place follows.
+    ///
+    /// # Panics
+    /// If one of the rows does not exist.
+    pub fn locate_in_file(&self, rows: &[usize]) -> String {
         let records: Vec<_> = rows.iter().map(|&row| self.record(row)).collect();
-        let place = |file: &Self| match records.is_empty() {
-            true => file_name(&file.path),
-            false => format!("{}, {}", file_name(&file.path), file.name_lines(&records)),
-        };
+        let ours = self.name_lines(&records);
         match &self.partner {
-            Some(partner) if !rows.is_empty() => format!("{} ({})", place(self), place(partner)),
-            _ => place(self),
+            Some(partner) if partner.path == self.path => {
+                format!("{ours} (paired with {})", partner.name_lines(&records))
+            }
+            Some(partner) => format!(
+                "{ours} (paired with {}, {})",
+                file_name(&partner.path),
+                partner.name_lines(&records)
+            ),
+            None => ours,
         }
     }
 

@@ -126,7 +126,12 @@ impl Sheet {
 
     /// Takes the points of `other` as targets, record by record.
     pub fn pair_with(mut self, mut other: Sheet) -> Result<Self> {
-        let names = [&self, &other].map(|sheet| file_name(&sheet.provenance.path));
+        let names = [&self, &other].map(|sheet| match sheet.provenance.lines.first() {
+            Some(line) if self.provenance.path == other.provenance.path => {
+                format!("{}, from line {line}", file_name(&sheet.provenance.path))
+            }
+            _ => file_name(&sheet.provenance.path),
+        });
         if self.len() != other.len() {
             return Err(Error::invalid(format!(
                 "the source ({}) has {} but the target ({}) has {}; they are paired row by row, so the counts must agree",

@@ -247,6 +247,9 @@ impl Planner<'_> {
         } else {
             self.dim.unwrap_or(2)
         };
+        if all == 0 {
+            return Err(Error::invalid("holds no columns of numbers"));
+        }
         if all < dim {
             return Err(Error::invalid(format!(
                 "has {} of numbers, but a point needs {dim}",

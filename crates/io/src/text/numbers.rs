@@ -51,21 +51,18 @@ impl Numbers {
     /// The finite number in a cell.
     #[inline]
     pub fn parse(&mut self, cell: &str) -> Result<f64> {
-        let plain = self.decimal == Some(Decimal::Point) || !cell.contains('.');
-        match fast_float2::parse::<f64, _>(cell) {
-            Ok(number) if plain && number.is_finite() => Ok(number),
+        let usual = match self.decimal {
+            Some(Decimal::Comma) => parse_plain_comma(cell),
+            None if cell.contains('.') => None,
+            _ => fast_float2::parse(cell).ok(),
+        };
+        match usual {
+            Some(number) if f64::is_finite(number) => Ok(number),
             _ => self.parse_unusual(cell),
         }
     }
 
     fn parse_unusual(&mut self, cell: &str) -> Result<f64> {
-        if self.decimal == Some(Decimal::Comma)
-            && !cell.contains('.')
-            && let Some(number) =
-                parse_with(cell, Decimal::Comma).filter(|number| number.is_finite())
-        {
-            return Ok(number);
-        }
         let refuse = |reason: &str| Error::invalid(format!("{} {reason}", quote(cell)));
         if is_blank(cell) {
             let what = if cell.is_empty() {
@@ -131,6 +128,23 @@ impl Numbers {
             ))),
         }
     }
+}
+
+/// The quick way for what most numbers with a decimal comma are: a plain one with another mark.
+fn parse_plain_comma(cell: &str) -> Option<f64> {
+    let mut buffer = [0; 32];
+    let plain = buffer
+        .get_mut(..cell.len())
+        .filter(|_| !cell.ends_with(','))?;
+    for (to, byte) in plain.iter_mut().zip(cell.bytes()) {
+        // Exchanged, so that a point makes the parse fail.
+        *to = match byte {
+            b',' => b'.',
+            b'.' => b',',
+            other => other,
+        };
+    }
+    fast_float2::parse(plain).ok()
 }
 
 fn parse_with(cell: &str, decimal: Decimal) -> Option<f64> {

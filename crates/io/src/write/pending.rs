@@ -62,8 +62,12 @@ impl PendingFile {
             },
         };
         let earlier = fs::metadata(path).ok();
-        if earlier.as_ref().is_some_and(|earlier| !earlier.is_file()) {
-            return Ok(new(File::options().write(true).open(path)?, None));
+        // A stream that the shell has redirected to a file must not have that file replaced under it.
+        let is_stream = ["/dev/stdout", "/dev/stderr", "/dev/fd"]
+            .iter()
+            .any(|stream| path.starts_with(stream));
+        if is_stream || earlier.as_ref().is_some_and(|earlier| !earlier.is_file()) {
+            return Ok(new(File::options().append(true).open(path)?, None));
         }
         if earlier
             .as_ref()
