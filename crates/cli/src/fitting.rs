@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow};
-use thinplate::{Centers, Error, Fit, Folds, Method, Notice, Options, Select, Smoothing, Spline};
+use thinplate::{
+    Centers, Error, Fit, Folds, Method, Notice, Options, Select, Smoothing, Solver, Spline,
+};
 use thinplate_io::{Pairs, Provenance};
 
 use crate::messages::{self, count, explain, number};
@@ -45,6 +47,10 @@ pub struct FitArgs {
     #[arg(long, value_name = "T", value_parser = values::positive, allow_hyphen_values = true, help_heading = HEADING)]
     pub tolerance: Option<f64>,
 
+    /// Solver of an exact or subsample fit; only dense gives leave-one-out errors [default: by size]
+    #[arg(long, value_name = "HOW", value_parser = values::solver(), help_heading = HEADING)]
+    pub solver: Option<Solver>,
+
     /// Seed of the random choices
     #[arg(long, value_name = "S", default_value_t = 0, help_heading = HEADING)]
     pub seed: u64,
@@ -67,6 +73,7 @@ impl FitArgs {
                 smoothing: None,
                 rank: None,
                 tolerance: None,
+                solver: None,
                 seed: 0
             }
         )
@@ -105,6 +112,9 @@ impl FitArgs {
         }
         if let Some(tolerance) = self.tolerance {
             options = options.tolerance(tolerance);
+        }
+        if let Some(solver) = self.solver {
+            options = options.solver(solver);
         }
         Ok(options)
     }
@@ -176,10 +186,11 @@ pub fn tell(notices: &[Notice], provenance: &Provenance) {
                 let shown: Vec<_> = rows
                     .iter()
                     .take(MERGED_SHOWN)
-                    .map(|rows| provenance.locate(rows))
+                    .map(|rows| provenance.locate_in_file(rows))
                     .collect();
                 messages::notice(format_args!(
-                    "merged {} with the same target: {}{}",
+                    "{}: merged {} with the same target: {}{}",
+                    provenance.locate(&[]),
                     count(rows.len(), "repeated source point"),
                     shown.join("; "),
                     if rows.len() > MERGED_SHOWN {
@@ -231,8 +242,13 @@ pub fn warn_of_folds(spline: &Spline, pairs: &Pairs) -> Result<Option<Folds>> {
             .map(distance)
             .enumerate()
             .min_by(|a, b| a.1.total_cmp(&b.1));
+        let share = match folds.share() * 100.0 {
+            ..0.1 => "under 0.1%".to_owned(),
+            percent => format!("{percent:.1}%"),
+        };
         messages::warning(format_args!(
-            "the mapping folds over itself, worst at {} near {}; it has no single inverse there. Check those pairs, or use --smoothing",
+            "the mapping folds over itself at {share} of the positions checked, and has no single inverse there\n  \
+worst at {}, near {}\n  check the pairs around it, or use --smoothing",
             messages::position(worst, pairs.source.extent()),
             pairs
                 .provenance

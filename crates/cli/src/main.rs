@@ -3,6 +3,7 @@
 mod commands;
 mod fitting;
 mod input;
+mod interrupt;
 mod labels;
 mod messages;
 mod output;
@@ -16,9 +17,6 @@ use std::process::ExitCode;
 use anyhow::Context;
 use clap::Parser;
 use thinplate_io::ErrorKind;
-
-/// What a shell reports for a program that Ctrl-C ended.
-const INTERRUPTED: i32 = 130;
 
 /// Fit, apply, compare and draw thin plate splines, exact or approximate, on up to millions of points
 #[derive(Parser)]
@@ -54,11 +52,7 @@ fn main() -> ExitCode {
 }
 
 fn run(cli: &Cli) -> anyhow::Result<()> {
-    ctrlc::set_handler(|| {
-        thinplate_io::discard_pending_files();
-        std::process::exit(INTERRUPTED);
-    })
-    .context("cannot prepare for interrupts")?;
+    interrupt::clean_up_when_interrupted().context("cannot prepare for interrupts")?;
     if let Some(threads) = cli.threads {
         rayon::ThreadPoolBuilder::new()
             .num_threads(threads.into())

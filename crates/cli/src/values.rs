@@ -4,7 +4,7 @@ use std::error::Error;
 use std::str::FromStr;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use thinplate::{Method, Select};
+use thinplate::{Method, Select, Solver};
 
 /// A parser whose `names` show in the help and in shell completions.
 pub fn one_of<T>(names: impl IntoIterator<Item = &'static str>) -> impl TypedValueParser<Value = T>
@@ -20,6 +20,10 @@ pub fn method() -> impl TypedValueParser<Value = Method> {
 
 pub fn select() -> impl TypedValueParser<Value = Select> {
     one_of(Select::ALL.iter().map(|select| select.name()))
+}
+
+pub fn solver() -> impl TypedValueParser<Value = Solver> {
+    one_of([Solver::Dense, Solver::Iterative].map(Solver::name))
 }
 
 pub fn finite(text: &str) -> Result<f64, &'static str> {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use serde::Serialize;
-use thinplate::{Fit, Report};
+use thinplate::{Fit, Method, Report};
 use thinplate_io::Pairs;
 
 use crate::fitting::{self, FitArgs};
@@ -56,6 +56,11 @@ pub fn run(args: &Args) -> Result<()> {
             .leave_one_out(&pairs.source, &pairs.target)
             .map_err(|error| explain(error, &pairs.provenance))?;
         drop(bar);
+        if left_out.is_none() && fit.report().method() == Method::Exact {
+            messages::notice(
+                "the iterative solver gives no leave-one-out errors; --solver dense does, in more time and memory",
+            );
+        }
         write_residuals(path, &fit, &pairs, left_out.as_deref())?;
     }
     thinplate_io::write_model(&args.output, &fit, &pairs.source)?;
@@ -189,8 +194,9 @@ fn summary(fit: &Fit, pairs: &Pairs, left_out: Option<&[Option<f64>]>) -> Result
             ));
         }
     };
+    let interpolates = report.method() == Method::Exact || report.centers() == report.points();
     // The residuals of an interpolating spline are rounding, and say nothing about the pairs.
-    if report.method() != thinplate::Method::Exact || report.smoothing() > 0.0 {
+    if !interpolates || report.smoothing() > 0.0 {
         name_worst(
             "worst residuals",
             report

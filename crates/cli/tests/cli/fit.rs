@@ -153,6 +153,19 @@ fn a_mistyped_pair_stands_out_by_its_leave_one_out_error() {
 }
 
 #[test]
+fn only_the_dense_solver_leaves_one_out_and_the_other_says_so() {
+    let dir = Scratch::new();
+    let run = dir.fails(
+        0,
+        "fit data/fish.csv --solver iterative --residuals r.csv -o m.json --json",
+        &["--solver dense"],
+    );
+    assert_eq!(run.json()["solver"], "iterative");
+    assert!(field(&run.json(), "iterations") >= 1.0);
+    assert_eq!(dir.table("r.csv").header.last().unwrap(), "residual");
+}
+
+#[test]
 fn residuals_are_target_minus_spline() {
     let dir = Scratch::new();
     let run = dir.ok("fit data/fish.csv --method basis --centers 10 --residuals r.csv -o m.json");

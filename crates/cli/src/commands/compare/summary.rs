@@ -10,9 +10,11 @@ use super::{Args, FILES};
 use crate::messages::{count, number};
 
 /// An rmse within this factor of the least is as good, for choosing fewer centers or a safer method.
-const AS_GOOD: f64 = 1.1;
+const AS_GOOD: f64 = 1.05;
 /// Errors below this share of the targets' size are rounding, and tell no method from another.
 const ROUNDING: f64 = 1e-12;
+/// Up to this many points, an exact fit takes no time that a user would notice.
+const FEW_POINTS: usize = 2000;
 /// Among equals, first the methods that stay sound away from the points.
 const PREFERENCE: [Method; 5] = [
     Method::Basis,
@@ -180,9 +182,15 @@ fn advise(text: &mut String, comparison: &Comparison, pairs: &Pairs, args: &Args
         )?;
     }
     if choice.holdout_mse().is_none() {
+        if pairs.source.len() <= FEW_POINTS {
+            writeln!(
+                text,
+                "With so few points the exact spline, which is fit's default, is quick too and meets every pair."
+            )?;
+        }
         writeln!(
             text,
-            "These errors are on the fitted points. For noisy pairs, --holdout 0.2 shows when more centers only fit the noise."
+            "Errors are on the fitted points; --holdout 0.2 shows when more centers only fit noise."
         )?;
     }
     let select = if args.select == Select::Farthest {
