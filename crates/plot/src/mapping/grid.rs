@@ -24,7 +24,8 @@ impl MappingPlot<'_> {
         self.require_planar("a grid")?;
         let lattice = Lattice::over(self.source, self.cells);
         let (source, target) = (planar(self.source), planar(self.target));
-        let near = |(&from, &to): (&Point, &Point)| distance(from, to) < 0.5 * self.source.extent();
+        let reach = 0.5 * self.source.extent();
+        let near = |(&from, &to): (&Point, &Point)| distance(from, to) < reach;
         let joined = source.len() <= FEW && source.iter().zip(&target).all(near);
         let target = if joined { &target[..] } else { &[] };
 
@@ -122,7 +123,7 @@ impl MappingPlot<'_> {
         // An exact fit can ripple between close points far more than the pairs themselves bend.
         // The pairs then set the factor, and the ripples are left out.
         let of_pairs = bends(&planar(self.source), &planar(self.target));
-        let unseen = factor * quantile(of_pairs.iter().copied(), 1.0) < 0.01 * self.target.extent();
+        let unseen = factor * quantile(of_pairs.iter().copied(), 1.0) < 0.01 * self.extent;
         let mut gaps = false;
         if unseen && self.source.len() > FEW && self.magnify.is_none() {
             factor = factor_for(&of_pairs, 0.75)?.max(factor);
@@ -130,8 +131,7 @@ impl MappingPlot<'_> {
                 .neighbors()
                 .filter(|&ends| factor * strain(ends) <= 2.0 * MOST_STRAIN)
                 .filter(|&[a, _]| {
-                    factor * distance(affine(lattice.nodes[a]), mapped[a])
-                        < 0.15 * self.target.extent()
+                    factor * distance(affine(lattice.nodes[a]), mapped[a]) < 0.15 * self.extent
                 })
                 .map(|[a, _]| a)
                 .collect();

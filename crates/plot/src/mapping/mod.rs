@@ -41,6 +41,8 @@ pub struct MappingPlot<'a> {
     source: &'a Points,
     target: &'a Points,
     fit: &'a Fit,
+    /// Of the targets, which takes a pass over them to find.
+    extent: f64,
     title: Option<String>,
     magnify: Option<f64>,
     region: Option<&'a Points>,
@@ -67,6 +69,7 @@ impl<'a> MappingPlot<'a> {
             source,
             target,
             fit,
+            extent: target.extent(),
             cells,
             title: None,
             magnify: None,
@@ -238,7 +241,7 @@ impl<'a> MappingPlot<'a> {
     /// The factor, up to `limit`, that makes the `typical` displacement visible and keeps the
     /// `largest` in sight.
     fn magnification(&self, typical: f64, largest: f64, limit: f64) -> Result<f64> {
-        let extent = self.target.extent();
+        let extent = self.extent;
         match self.magnify {
             Some(factor) if factor > 0.0 && factor.is_finite() => Ok(factor),
             Some(factor) => Err(Error::unsupported(format!("cannot magnify by {factor}"))),
@@ -259,7 +262,7 @@ impl<'a> MappingPlot<'a> {
             .as_slice()
             .iter()
             .fold(0.0, |largest, x| x.abs().max(largest));
-        1e-10 * self.target.extent() + 64.0 * f64::EPSILON * largest
+        1e-10 * self.extent + 64.0 * f64::EPSILON * largest
     }
 }
 

@@ -63,7 +63,7 @@ impl MappingPlot<'_> {
         // A fit that has blown up must not shrink the shape to a speck.
         let in_sight = rows
             .iter()
-            .filter(|&&row| factor * lengths[row] <= self.target.extent());
+            .filter(|&&row| factor * lengths[row] <= self.extent);
         let mut frame = self.frame(
             target
                 .iter()
