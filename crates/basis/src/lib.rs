@@ -27,8 +27,8 @@ mod paper;
 
 pub use paper::fit_paper;
 
-use thinplate_core::internal::linalg::{self, Matrix, View};
 use thinplate_core::{Result, Sample, Settings, Smoothing, Solution};
+use thinplate_linalg::{self as linalg, Matrix, View};
 
 /// Fits `basis`.
 ///
@@ -73,5 +73,8 @@ fn solve_penalized(upper: View, right: View, root: f64, energy_factor: &Matrix) 
         }
     });
     linalg::triangularize(stack.as_mut());
-    linalg::solve_triangle(stack.get(..size, ..size), stack.get(..size, size..))
+    Ok(linalg::solve_triangle(
+        stack.get(..size, ..size),
+        stack.get(..size, size..),
+    )?)
 }

@@ -1,8 +1,8 @@
 //! Method 2 as printed, with free weights.
 
 use thinplate_core::internal::Reduction;
-use thinplate_core::internal::linalg::{self, Matrix, Svd};
 use thinplate_core::{Result, Sample, Settings, Solution};
+use thinplate_linalg::{self as linalg, Matrix, Svd};
 
 /// A free weight whose column adds less than this share of its length to the span of the others
 /// would only fit rounding error. That is so when nearly all points are centers.
@@ -51,8 +51,8 @@ fn stationary_point(reduction: &Reduction, smoothing: f64) -> Result<Matrix> {
     let (upper, right) = reduction.bending();
     let mut normal = reduction.sample().energy(true) * smoothing;
     linalg::add_product(normal.as_mut(), 1.0, upper.transpose(), upper);
-    linalg::solve(
+    Ok(linalg::solve(
         normal.as_ref(),
         linalg::product(upper.transpose(), right).as_ref(),
-    )
+    )?)
 }

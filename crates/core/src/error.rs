@@ -102,6 +102,12 @@ pub enum Error {
     NotAMapping { dim: usize, columns: usize },
 }
 
+impl From<thinplate_linalg::Singular> for Error {
+    fn from(_: thinplate_linalg::Singular) -> Self {
+        Self::Singular
+    }
+}
+
 impl Error {
     /// An [`Error::InvalidOption`].
     #[doc(hidden)]

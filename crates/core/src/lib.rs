@@ -28,7 +28,7 @@ mod centers;
 mod error;
 pub mod exact;
 mod geometry;
-mod linalg;
+
 mod local_basis;
 mod low_rank;
 mod memory;
@@ -53,15 +53,16 @@ pub use spline::{Folds, Inverse, Jacobian, Spline};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::centers::Chooser;
-    pub use crate::linalg::solve_rows as solve;
+
     pub use crate::low_rank::{Reduction, Spectrum};
     pub use crate::memory::reserve;
     pub use crate::progress::Reporter;
     pub use crate::spline::{Evaluator, Mapping, newton};
     pub use crate::table::{distance, worst_rows};
 
-    pub mod linalg {
-        pub use crate::linalg::*;
+    /// Solves `size` equations, with the matrix and the right sides given row after row.
+    pub fn solve(size: usize, matrix: &[f64], right: &[f64]) -> crate::Result<Vec<f64>> {
+        Ok(thinplate_linalg::solve_rows(size, matrix, right)?)
     }
 }
 

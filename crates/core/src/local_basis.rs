@@ -7,8 +7,8 @@
 use rayon::prelude::*;
 use thinplate_kernel::{Combinations, Node, cardinal_weights};
 
-use crate::geometry::{Coverage, Position, Simplex, Tree};
-use crate::linalg::{Matrix, View};
+use crate::geometry::{Position, Simplex, Tree, coarse_to_fine};
+use thinplate_linalg::{Matrix, View};
 
 /// A neighborhood thinner than this, for its length, also gets the anchors of the whole set.
 const THIN: f64 = 0.02;
@@ -36,7 +36,7 @@ impl LocalBasis {
         let anchors: Vec<u32> = (0..count as u32)
             .filter(|&i| anchors.contains(&tree.entries[i as usize].row))
             .collect();
-        let ranks = tree.rank(coarse_to_fine(tree, &anchors));
+        let ranks = coarse_to_fine(tree, &anchors);
         let mut owners: Vec<u32> = (0..count as u32)
             .filter(|index| !anchors.contains(index))
             .collect();
@@ -92,6 +92,11 @@ impl LocalBasis {
             .iter_mut()
             .for_each(|index| *index = tree.entries[*index as usize].row as u32);
         self
+    }
+
+    /// The root of the sum of the squared entries.
+    pub fn norm(&self) -> f64 {
+        crate::table::distance(&self.weights)
     }
 
     pub fn combinations(&self) -> Combinations<'_> {
@@ -204,22 +209,6 @@ impl LocalBasis {
             }
         }
     }
-}
-
-/// The rank of each index.
-fn coarse_to_fine(tree: &Tree, anchors: &[u32]) -> Vec<u32> {
-    let mut ranks = vec![u32::MAX; tree.entries.len()];
-    let mut coverage = Coverage::new(tree);
-    for &anchor in anchors {
-        coverage.add(tree.entries[anchor as usize].position);
-        ranks[anchor as usize] = 0;
-    }
-    let mut rank = 0;
-    coverage.exhaust(|index| {
-        rank += 1;
-        ranks[index] = rank;
-    });
-    ranks
 }
 
 /// The neighbors of one point, arranged for its small spline.

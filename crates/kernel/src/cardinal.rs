@@ -1,8 +1,9 @@
 //! Many small cardinal splines at once, one in each vector lane.
 
-use pulp::{Arch, Simd, WithSimd};
+use pulp::{Simd, WithSimd};
 
-use crate::simd::{self, Pack};
+use crate::arch::Arch;
+use crate::simd::Pack;
 use crate::term::Radial;
 
 /// A pivot below this share of its diagonal entry is rounding error: the node repeats others.
@@ -18,6 +19,7 @@ pub struct Node {
 
 impl Node {
     /// The `barycentric` coordinates are those of `position` among the anchors.
+    #[inline]
     pub fn new(position: [f64; 3], barycentric: [f64; 4], smoothing: f64) -> Self {
         Self {
             position,
@@ -30,7 +32,7 @@ impl Node {
 /// For each run of `size` nodes, writes the weights of the spline of unit energy that is 0 at all
 /// of them but the last. Runs on the calling thread.
 pub fn cardinal_weights(dim: usize, size: usize, nodes: &[Node], weights: &mut [f64]) {
-    cardinal_weights_on(simd::chosen(), dim, size, nodes, weights);
+    cardinal_weights_on(Arch::chosen(), dim, size, nodes, weights);
 }
 
 pub(crate) fn cardinal_weights_on(
@@ -121,7 +123,7 @@ fn between<S: Simd, const D: usize, const A: usize>(
     for (along, &other) in offset.iter_mut().zip(&second.position) {
         *along = *along - other;
     }
-    Radial::new(&offset, &[0.0; D]).value
+    Radial::new(&offset, &[0.0; D]).finish().0
 }
 
 /// Writes the lower triangle of Nᵀ(K + λ)N by rows, where column i of N has weight 1 on free node

@@ -1,10 +1,12 @@
 //! The direct sum: every center at every point.
 
-use pulp::{Arch, Simd, WithSimd};
+use pulp::{Simd, WithSimd};
 use rayon::prelude::*;
 
-use crate::simd::{self, Pack};
-use crate::term::{Term, Totals, transpose};
+use crate::arch::Arch;
+
+use crate::term::{Begun, Term, Totals, transpose};
+use crate::work::Work;
 
 /// Kernel terms that are worth a task of their own: some tens of microseconds.
 const TASK_TERMS: usize = 1 << 17;
@@ -32,7 +34,7 @@ impl<'a> Sum<'a> {
             centers,
             columns,
             weights,
-            arch: simd::chosen(),
+            arch: Arch::chosen(),
         }
     }
 
@@ -63,6 +65,7 @@ impl<'a> Sum<'a> {
         output: &mut Output,
     ) {
         let terms = Term::<D, C>::gather(*self, first);
+        Work::terms(points.len() / D, terms.len()).record();
         let rows = (TASK_TERMS / (terms.len() + 8)).max(1).next_multiple_of(32);
         let tasks: Vec<_> = (points.as_chunks().0.chunks(rows))
             .zip(output.chunks(rows))
@@ -109,6 +112,14 @@ impl<'a> Output<'a> {
         }
     }
 
+    /// Writes zeros, which makes the system provide the pages.
+    pub fn touch(&mut self) {
+        self.values.fill(0.0);
+        self.gradients
+            .iter_mut()
+            .for_each(|gradients| gradients.fill(0.0));
+    }
+
     pub fn wants_gradients(&self) -> bool {
         self.gradients.is_some()
     }
@@ -153,20 +164,20 @@ impl<const D: usize, const C: usize> WithSimd for Task<'_, D, C> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         if self.output.wants_gradients() {
-            self.run::<S, 2, true>(simd);
+            self.run::<S, true>(simd);
         } else {
-            self.run::<S, 4, false>(simd);
+            self.run::<S, false>(simd);
         }
     }
 }
 
 impl<const D: usize, const C: usize> Task<'_, D, C> {
     #[inline(always)]
-    fn run<S: Simd, const N: usize, const GRADIENTS: bool>(mut self, simd: S) {
-        let lanes = Pack::<S, N>::LANES;
+    fn run<S: Simd, const GRADIENTS: bool>(mut self, simd: S) {
+        let (lanes, mut begun) = (S::F64_LANES, Begun::new(simd));
         for (index, points) in self.points.chunks(lanes).enumerate() {
-            let mut totals = Totals::<S, N, D, C>::zero(simd);
-            totals.add::<GRADIENTS>(simd, &transpose(simd, points), self.terms);
+            let mut totals = Totals::zero(simd);
+            totals.add::<GRADIENTS>(simd, &transpose(simd, points), self.terms, &mut begun);
             for lane in 0..points.len() {
                 for c in 0..C {
                     let (row, column) = (index * lanes + lane, self.first + c);

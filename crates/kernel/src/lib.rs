@@ -17,6 +17,7 @@
 //! assert!((fast[0] - direct[0]).abs() < 1e-12);
 //! ```
 
+mod arch;
 mod cardinal;
 mod direct;
 mod matrix;
@@ -25,6 +26,7 @@ mod simd;
 mod term;
 #[cfg(test)]
 mod tests;
+mod work;
 
 pub use direct::Sum;
 pub use multipole::Multipole;
@@ -33,4 +35,5 @@ pub use term::kernel;
 pub use {
     cardinal::{Node, cardinal_weights},
     matrix::{Combinations, combined_matrix, matrix},
+    work::{Work, work_done},
 };

@@ -1,9 +1,11 @@
 //! The kernel between every point and every center.
 
-use pulp::{Arch, Simd, WithSimd};
+use pulp::{Simd, WithSimd};
 
-use crate::simd::{self, Pack};
+use crate::arch::Arch;
+use crate::simd::Pack;
 use crate::term::{Radial, transpose};
+use crate::work::Work;
 
 /// Weighted sums of a few centers each.
 #[derive(Clone, Copy)]
@@ -27,7 +29,7 @@ impl<'a> Combinations<'a> {
 /// Writes U between point i and center j to `entries[j * stride + i]`, on the calling thread.
 /// Both `points` and `centers` are rows of `dim` numbers, 2 or 3.
 pub fn matrix(dim: usize, points: &[f64], centers: &[f64], entries: &mut [f64], stride: usize) {
-    matrix_on(simd::chosen(), dim, points, centers, None, entries, stride);
+    matrix_on(Arch::chosen(), dim, points, centers, None, entries, stride);
 }
 
 /// As [`matrix`], with a column for each combination of centers.
@@ -40,7 +42,7 @@ pub fn combined_matrix(
     stride: usize,
 ) {
     matrix_on(
-        simd::chosen(),
+        Arch::chosen(),
         dim,
         points,
         centers,
@@ -59,6 +61,7 @@ pub(crate) fn matrix_on(
     entries: &mut [f64],
     stride: usize,
 ) {
+    Work::terms(points.len() / dim, centers.len() / dim).record();
     match dim {
         2 => arch.dispatch(Task::<2> {
             points,
@@ -106,14 +109,14 @@ impl<const D: usize> WithSimd for Task<'_, D> {
                         index * lanes,
                         points.len(),
                         column,
-                        Radial::new(&axes, center).value,
+                        Radial::new(&axes, center).finish().0,
                     );
                 }
                 continue;
             };
             plain.resize(centers.len(), axes[0]);
             for (value, center) in plain.iter_mut().zip(centers) {
-                *value = Radial::new(&axes, center).value;
+                *value = Radial::new(&axes, center).finish().0;
             }
             for (column, (indices, weights)) in
                 indices.chunks(size).zip(weights.chunks(size)).enumerate()

@@ -1,34 +1,14 @@
-//! Vectors of numbers with arithmetic operators, and the choice of instruction set.
+//! Vectors of numbers with arithmetic operators.
 //!
 //! Code is compiled for an instruction set only where it is inlined into `with_simd`, hence
 //! `#[inline(always)]` on every function that handles a [`Pack`], and loops in place of closures.
 
 use std::ops::{Add, Div, Mul, Sub};
-use std::sync::LazyLock;
 
-use pulp::{Arch, Simd};
+use pulp::Simd;
 
 /// The most lanes that one register has in any instruction set.
 pub(crate) const MAX_LANES: usize = 8;
-
-/// The instruction sets of this processor by name, widest first.
-pub(crate) fn available() -> Vec<(&'static str, Arch)> {
-    let mut sets = vec![("native", Arch::new())];
-    #[cfg(target_arch = "x86_64")]
-    sets.extend(pulp::x86::V3::try_new().map(|simd| ("avx2", Arch::V3(simd))));
-    sets.push(("scalar", Arch::Scalar));
-    sets
-}
-
-/// The instruction set to use.
-pub(crate) fn chosen() -> Arch {
-    static CHOSEN: LazyLock<Arch> = LazyLock::new(|| {
-        let wanted = std::env::var("THINPLATE_SIMD").unwrap_or_default();
-        let named = available().into_iter().find(|(name, _)| *name == wanted);
-        named.map_or_else(Arch::new, |(_, arch)| arch)
-    });
-    *CHOSEN
-}
 
 /// `N` registers that act as one vector. Several keep the processor busy through long chains.
 #[derive(Clone, Copy)]
@@ -112,37 +92,25 @@ impl<S: Simd, const N: usize> Pack<S, N> {
         self
     }
 
-    /// Half the natural logarithm, to a few ulp. It is finite at 0, so that 0 times it is 0.
+    /// The first half of the work of a logarithm.
     #[inline(always)]
-    pub fn half_ln(self) -> Self {
-        /// (atanh(s)/s − 1)/s² as a polynomial in s², interpolated at Chebyshev nodes for
-        /// |s| ≤ 3 − 2√2. It leaves a relative error of 5e-18 in atanh.
-        const SERIES: [f64; 7] = [
-            0.3333333333333335,
-            0.19999999999949722,
-            0.14285714313001635,
-            0.11111105565129939,
-            0.09091444727837474,
-            0.07665855309105386,
-            0.0730829271244431,
-        ];
+    pub fn begin_log(self) -> Logarithm<S, N> {
         if S::F64_LANES == 1 {
-            let mut logarithm = self.at_least(f64::MIN_POSITIVE);
-            for lane in logarithm.lanes_mut() {
+            let mut whole = self.at_least(f64::MIN_POSITIVE);
+            for lane in whole.lanes_mut() {
                 *lane = 0.5 * lane.ln();
             }
-            return logarithm;
+            return Logarithm {
+                ratio: self.with(0.0),
+                whole,
+            };
         }
         let (mantissa, exponent) = self.decompose();
         let one = self.with(1.0);
-        let s = (mantissa - one) / (mantissa + one);
-        let square = s * s;
-        let mut series = self.with(SERIES[6]);
-        for &coefficient in SERIES[..6].iter().rev() {
-            series = series.mul_add(square, self.with(coefficient));
+        Logarithm {
+            ratio: (mantissa - one) / (mantissa + one),
+            whole: exponent * self.with(std::f64::consts::LN_2 / 2.0),
         }
-        let whole = exponent * self.with(std::f64::consts::LN_2 / 2.0);
-        series.mul_add(square, one).mul_add(s, whole)
     }
 
     /// The mantissa in [√½, √2) and the exponent of 2 that make up each positive lane.
@@ -165,6 +133,40 @@ impl<S: Simd, const N: usize> Pack<S, N> {
             exponent.registers[i] = simd.or_f64s(biased, simd.splat_f64s(CARRIER));
         }
         (mantissa, exponent - self.with(CARRIER + 1023.0))
+    }
+}
+
+/// Half a natural logarithm, as `whole` + atanh(`ratio`).
+#[derive(Clone, Copy)]
+pub(crate) struct Logarithm<S: Simd, const N: usize> {
+    ratio: Pack<S, N>,
+    whole: Pack<S, N>,
+}
+
+impl<S: Simd, const N: usize> Logarithm<S, N> {
+    /// Its value, to a few ulp. It is finite at 0, so that 0 times it is 0.
+    #[inline(always)]
+    pub fn finish(self) -> Pack<S, N> {
+        /// (atanh(s)/s − 1)/s² as a polynomial in s², interpolated at Chebyshev nodes for
+        /// |s| ≤ 3 − 2√2. It leaves a relative error of 5e-18 in atanh.
+        const SERIES: [f64; 7] = [
+            0.3333333333333335,
+            0.19999999999949722,
+            0.14285714313001635,
+            0.11111105565129939,
+            0.09091444727837474,
+            0.07665855309105386,
+            0.0730829271244431,
+        ];
+        let (s, square) = (self.ratio, self.ratio * self.ratio);
+        if S::F64_LANES == 1 {
+            return self.whole;
+        }
+        let mut series = s.with(SERIES[6]);
+        for &coefficient in SERIES[..6].iter().rev() {
+            series = series.mul_add(square, s.with(coefficient));
+        }
+        series.mul_add(square, s.with(1.0)).mul_add(s, self.whole)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use pulp::Simd;
 
-use crate::simd::Pack;
+use crate::simd::{Logarithm, Pack};
 
 /// U at the given squared distance, in `dim` dimensions.
 pub fn kernel(dim: usize, squared_distance: f64) -> f64 {
@@ -32,49 +32,72 @@ impl<const D: usize, const C: usize> Term<D, C> {
     }
 }
 
-/// What one center gives at a vector of points: U, and its gradient as `slope * offset`.
+/// The kernel between one center and a vector of points, half computed.
+#[derive(Clone, Copy)]
 pub(crate) struct Radial<S: Simd, const N: usize, const D: usize> {
-    pub value: Pack<S, N>,
-    slope: Pack<S, N>,
-    offset: [Pack<S, N>; D],
+    square: Pack<S, N>,
+    /// Of the distance; unused in 3-D.
+    log: Logarithm<S, N>,
 }
 
 impl<S: Simd, const N: usize, const D: usize> Radial<S, N, D> {
     #[inline(always)]
     pub fn new(points: &[Pack<S, N>; D], center: &[f64; D]) -> Self {
-        let mut offset = *points;
-        for axis in 0..D {
-            offset[axis] = points[axis] - points[axis].with(center[axis]);
+        let mut square = points[0];
+        for (axis, (&along, &center)) in points.iter().zip(center).enumerate() {
+            let offset = along - along.with(center);
+            square = if axis == 0 {
+                offset * offset
+            } else {
+                offset.mul_add(offset, square)
+            };
         }
-        let mut square = offset[0] * offset[0];
-        for &along in &offset[1..] {
-            square = along.mul_add(along, square);
+        Self {
+            square,
+            log: if D == 2 { square } else { square.with(1.0) }.begin_log(),
         }
-        let (value, slope) = if D == 2 {
-            let log = square.half_ln();
+    }
+
+    /// U, and the factor that turns the offset from the center into its gradient.
+    #[inline(always)]
+    pub fn finish(self) -> (Pack<S, N>, Pack<S, N>) {
+        let square = self.square;
+        if D == 2 {
+            let log = self.log.finish();
             (square * log, log.mul_add(log.with(2.0), log.with(1.0)))
         } else {
             // The cone has no slope at its tip; 0 is the mean of the slopes around it.
             let distance = square.sqrt();
-            let slope = square.with(-1.0) / distance.at_least(f64::MIN_POSITIVE.sqrt());
-            (square.with(0.0) - distance, slope)
-        };
-        Self {
-            value,
-            slope,
-            offset,
+            (
+                square.with(0.0) - distance,
+                square.with(-1.0) / distance.at_least(1e-154),
+            )
         }
+    }
+}
+
+/// Terms are begun and finished this many at a time. One long chain of dependent steps for each
+/// term would stall the processor; two loops of short ones keep it busy.
+const BLOCK: usize = 64;
+
+/// Room for the terms that are begun.
+pub(crate) struct Begun<S: Simd, const D: usize>([Radial<S, 1, D>; BLOCK]);
+
+impl<S: Simd, const D: usize> Begun<S, D> {
+    #[inline(always)]
+    pub fn new(simd: S) -> Self {
+        Self([Radial::new(&[Pack::splat(simd, 0.0); D], &[0.0; D]); BLOCK])
     }
 }
 
 /// Running sums at a vector of points. The gradients stay 0 unless they are asked for.
 #[derive(Clone, Copy)]
-pub(crate) struct Totals<S: Simd, const N: usize, const D: usize, const C: usize> {
-    pub values: [Pack<S, N>; C],
-    pub gradients: [[Pack<S, N>; D]; C],
+pub(crate) struct Totals<S: Simd, const D: usize, const C: usize> {
+    pub values: [Pack<S>; C],
+    pub gradients: [[Pack<S>; D]; C],
 }
 
-impl<S: Simd, const N: usize, const D: usize, const C: usize> Totals<S, N, D, C> {
+impl<S: Simd, const D: usize, const C: usize> Totals<S, D, C> {
     #[inline(always)]
     pub fn zero(simd: S) -> Self {
         let zero = Pack::splat(simd, 0.0);
@@ -84,25 +107,29 @@ impl<S: Simd, const N: usize, const D: usize, const C: usize> Totals<S, N, D, C>
         }
     }
 
-    /// Adds the terms. Summing in blocks keeps rounding from growing with their number.
+    /// Adds the terms. Summing each block apart keeps rounding from growing with their number.
     #[inline(always)]
     pub fn add<const GRADIENTS: bool>(
         &mut self,
         simd: S,
-        points: &[Pack<S, N>; D],
+        points: &[Pack<S>; D],
         terms: &[Term<D, C>],
+        begun: &mut Begun<S, D>,
     ) {
-        for block in terms.chunks(256) {
+        for block in terms.chunks(BLOCK) {
+            for (term, radial) in block.iter().zip(&mut begun.0) {
+                *radial = Radial::new(points, &term.center);
+            }
             let mut part = Self::zero(simd);
-            for term in block {
-                let radial = Radial::new(points, &term.center);
+            for (term, radial) in block.iter().zip(&begun.0) {
+                let (value, slope) = radial.finish();
                 for c in 0..C {
-                    let weight = Pack::splat(simd, term.weights[c]);
-                    part.values[c] = radial.value.mul_add(weight, part.values[c]);
-                    if GRADIENTS {
-                        let slope = radial.slope * weight;
-                        for (total, &offset) in part.gradients[c].iter_mut().zip(&radial.offset) {
-                            *total = slope.mul_add(offset, *total);
+                    let weight = value.with(term.weights[c]);
+                    part.values[c] = value.mul_add(weight, part.values[c]);
+                    for (axis, total) in part.gradients[c].iter_mut().enumerate() {
+                        if GRADIENTS {
+                            *total = (slope * (points[axis] - value.with(term.center[axis])))
+                                .mul_add(weight, *total);
                         }
                     }
                 }
@@ -118,7 +145,7 @@ impl<S: Simd, const N: usize, const D: usize, const C: usize> Totals<S, N, D, C>
 }
 
 /// Something with a position in `D` dimensions.
-pub(crate) trait Located<const D: usize>: Copy {
+pub(crate) trait Located<const D: usize>: Copy + Send {
     fn position(&self) -> [f64; D];
 }
 

@@ -3,9 +3,9 @@
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use crate::arch::Arch;
 use crate::cardinal::cardinal_weights_on;
 use crate::matrix::matrix_on;
-use crate::simd::available;
 use crate::{Combinations, Multipole, Node, Sum, combined_matrix, kernel};
 
 fn uniform(count: usize, seed: u64) -> Vec<f64> {
@@ -80,7 +80,7 @@ fn every_path_gives_the_kernel_to_a_few_ulp() {
         .chain(any_size)
         .chain([0.0, 1.0, 2f64.sqrt()])
         .collect();
-    for (name, arch) in available() {
+    for (name, arch) in Arch::available() {
         for dim in [2, 3] {
             let points: Vec<f64> = distances
                 .iter()
@@ -101,7 +101,7 @@ fn every_path_gives_the_kernel_to_a_few_ulp() {
 
 #[test]
 fn every_path_gives_the_plain_sum() {
-    for (name, arch) in available() {
+    for (name, arch) in Arch::available() {
         for (dim, columns) in [2, 3]
             .into_iter()
             .flat_map(|dim| (1..=5).map(move |c| (dim, c)))
@@ -172,7 +172,7 @@ fn check_multipole(sum: Sum, points: &[f64], case: &str) {
         vec![0.0; count * sum.columns],
         vec![0.0; 2 * count * sum.columns],
     );
-    for (name, arch) in available() {
+    for (name, arch) in Arch::available() {
         for accuracy in [1e-3, 1e-8, 0.0] {
             let (sum, case) = (Sum { arch, ..sum }, format!("{case}, {name}, {accuracy:e}"));
             let accuracies = vec![accuracy; sum.columns];
@@ -287,7 +287,7 @@ fn cardinal_splines_have_unit_energy_and_are_affine_on_the_other_nodes() {
             Node::new([x, y, 0.0], [1.0 - x - y, x, y, 0.0], 0.0)
         })
         .collect();
-    for (name, arch) in available() {
+    for (name, arch) in Arch::available() {
         let mut weights = vec![0.0; nodes.len()];
         cardinal_weights_on(arch, 2, size, &nodes, &mut weights);
         for (nodes, weights) in nodes.chunks(size).zip(weights.chunks(size)) {

@@ -5,8 +5,8 @@
 //! indefinite A nor the eigenvalues of the product are ever inverted.
 
 use thinplate_core::internal::Reduction;
-use thinplate_core::internal::linalg::{self, Matrix, View};
 use thinplate_core::{Result, Sample, Settings, Solution};
+use thinplate_linalg::{self as linalg, Matrix, View};
 
 struct Factors {
     /// R

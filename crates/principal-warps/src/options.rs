@@ -1,8 +1,8 @@
 //! Computing principal warps, in each of the three forms.
 
-use thinplate_core::internal::linalg::{Matrix, View};
 use thinplate_core::internal::{Chooser, Reduction, Reporter, reserve};
 use thinplate_core::{Centers, Error, Points, Problem, Progress, Result, Sample, Select, exact};
+use thinplate_linalg::{Matrix, View};
 
 use crate::PrincipalWarps;
 

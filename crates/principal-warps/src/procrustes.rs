@@ -1,7 +1,7 @@
 //! The mean shape of many specimens.
 
-use thinplate_core::internal::linalg::{self, Matrix, Svd};
 use thinplate_core::{Error, Points, Result};
+use thinplate_linalg::{self as linalg, Matrix, Svd};
 
 /// The mean has unit size, so a change below this is rounding error.
 const SETTLED: f64 = 1e-14;

@@ -1,7 +1,7 @@
 //! A target in terms of a shape's principal warps.
 
-use thinplate_core::internal::linalg;
 use thinplate_core::{Points, Problem, Result, Settings, Spline, exact};
+use thinplate_linalg as linalg;
 
 use crate::PrincipalWarps;
 

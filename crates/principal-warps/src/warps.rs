@@ -1,7 +1,7 @@
 //! The principal warps of one shape.
 
-use thinplate_core::internal::linalg::{self, Matrix};
 use thinplate_core::{Error, Points, Problem, Result, Sample, Settings, Spline, exact};
+use thinplate_linalg::{self as linalg, Matrix};
 
 /// Entries within this share of the largest tie with it, so that the sign of a symmetric shape's
 /// warp does not hang on rounding.

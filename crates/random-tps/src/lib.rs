@@ -25,8 +25,8 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 use thinplate_core::internal::Chooser;
-use thinplate_core::internal::linalg::{self, Matrix};
 use thinplate_core::{Error, Points, Problem, Result, Sample};
+use thinplate_linalg::{self as linalg, Matrix};
 
 /// Up to this many points all principal warps take part, after about a second.
 const EXACT_POINTS: usize = 3000;

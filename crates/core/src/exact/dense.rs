@@ -7,8 +7,8 @@ use rayon::prelude::*;
 use thinplate_kernel::Sum;
 
 use super::system::{Attempt, System};
-use crate::linalg::{self, Matrix, View, ViewMut};
 use crate::{Error, Problem, Result, memory};
+use thinplate_linalg::{self as linalg, Matrix, View, ViewMut};
 
 /// Columns that one task fills.
 const PANEL: usize = 32;

@@ -32,6 +32,7 @@ pub(super) fn solve(system: &System, goal: &Goal) -> Result<Attempt> {
 
     let mut solver = Solver {
         system: &sorted,
+        roughness: basis.norm(),
         basis,
         goal: &goal.by_column,
         iterations: 0,
@@ -47,7 +48,8 @@ pub(super) fn solve(system: &System, goal: &Goal) -> Result<Attempt> {
             break;
         }
         let weights = solver.run(&best, active);
-        let sums = solver.sums(&weights, 0.01);
+        let accuracy: Vec<f64> = goal.by_column.iter().map(|goal| goal / 20.0).collect();
+        let sums = kernel_sum(system.dim, &sorted.points, &weights, &accuracy);
         improving = best.improve(&sorted.attempt(weights, sums), columns);
     }
 
@@ -70,17 +72,13 @@ pub(super) fn solve(system: &System, goal: &Goal) -> Result<Attempt> {
 struct Solver<'a> {
     system: &'a System<'a>,
     basis: LocalBasis,
+    /// A rough error of size e has about the energy (e·roughness)².
+    roughness: f64,
     goal: &'a [f64],
     iterations: usize,
 }
 
 impl Solver<'_> {
-    /// K·weights, with an error of at most this share of the goal.
-    fn sums(&self, weights: &[f64], share: f64) -> Vec<f64> {
-        let accuracy: Vec<f64> = self.goal.iter().map(|goal| share * goal).collect();
-        kernel_sum(self.system.dim, &self.system.points, weights, &accuracy)
-    }
-
     /// Iterates on the `active` columns, each until it stops, and returns the best weights met.
     fn run(&mut self, start: &Attempt, mut active: Vec<bool>) -> Vec<f64> {
         let (system, columns) = (self.system, self.system.columns);
@@ -105,8 +103,13 @@ impl Solver<'_> {
                     };
                 }
             }
-            // The sum's true error is far below its bound, and the run's end checks for the rest.
-            let mut image = self.sums(&direction, 1.0);
+            // The sum's error is rough. It must be small in energy too, beside what is left to find, or
+            // the directions stop being conjugate. Its true size is far below these bounds.
+            let bound = |c: usize| self.goal[c].min(current[c].sqrt() / self.roughness);
+            let accuracy: Vec<f64> = (0..columns)
+                .map(|c| if active[c] { bound(c) } else { 1.0 })
+                .collect();
+            let mut image = kernel_sum(system.dim, &system.points, &direction, &accuracy);
             system.add_smoothing(1.0, &direction, &mut image);
             system.affine.project(&system.points, &mut image);
             let curvatures = column_products(&direction, &image, columns);

@@ -128,16 +128,27 @@ impl<'a> System<'a> {
     pub fn confirm(&self, attempt: &mut Attempt, limit: f64) {
         /// The kernel terms that this may cost; beyond them it samples the sites.
         const MOST_TERMS: usize = 200_000_000;
-        if attempt.iterations.is_none() || 16.0 * f64::EPSILON * distance(&attempt.weights) < limit {
+        if attempt.iterations.is_none() || 16.0 * f64::EPSILON * distance(&attempt.weights) < limit
+        {
             return;
         }
         let (count, columns) = (self.len(), self.columns);
-        let sites: Vec<usize> = (0..count).step_by(count.saturating_mul(count).div_ceil(MOST_TERMS)).collect();
+        let sites: Vec<usize> = (0..count)
+            .step_by(count.saturating_mul(count).div_ceil(MOST_TERMS))
+            .collect();
         let mut sums = vec![0.0; sites.len() * columns];
-        Sum::new(self.dim, &self.points, columns, &attempt.weights).evaluate(&gather(&self.points, self.dim, &sites), &mut sums, None);
+        Sum::new(self.dim, &self.points, columns, &attempt.weights).evaluate(
+            &gather(&self.points, self.dim, &sites),
+            &mut sums,
+            None,
+        );
         for (site, sums) in sites.into_iter().zip(sums.chunks(columns)) {
             let row = site * columns..(site + 1) * columns;
-            let direct: Vec<f64> = row.clone().zip(sums).map(|(at, sum)| attempt.residuals[at] + attempt.sums[at] - sum).collect();
+            let direct: Vec<f64> = row
+                .clone()
+                .zip(sums)
+                .map(|(at, sum)| attempt.residuals[at] + attempt.sums[at] - sum)
+                .collect();
             if distance(&direct) > distance(&attempt.residuals[row.clone()]) {
                 attempt.residuals[row].copy_from_slice(&direct);
             }

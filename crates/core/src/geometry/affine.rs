@@ -3,8 +3,8 @@
 use rayon::prelude::*;
 
 use super::{Position, Simplex, position};
-use crate::linalg::{self, Matrix};
 use crate::table::PARALLEL_ROWS;
+use thinplate_linalg::{self as linalg, Matrix};
 
 /// `dim + 1` affine functions that are orthonormal over a set of points: the columns of Q.
 pub(crate) struct AffineBasis {
@@ -76,8 +76,9 @@ impl AffineBasis {
     /// The functions at a point; in 2-D the last is 0.
     #[inline]
     pub fn at(&self, [x, y, z]: Position) -> [f64; 4] {
-        self.functions
-            .map(|f| f[0] + f[1] * x + f[2] * y + f[3] * z)
+        let at = |f: &[f64; 4]| f[0] + f[1] * x + f[2] * y + f[3] * z;
+        let [a, b, c, d] = &self.functions;
+        [at(a), at(b), at(c), at(d)]
     }
 
     /// Q, with a row for each point.

@@ -3,6 +3,7 @@
 mod affine;
 mod coverage;
 mod frame;
+mod order;
 mod repeats;
 mod simplex;
 mod tree;
@@ -10,6 +11,7 @@ mod tree;
 pub(crate) use affine::{AffineBasis, add_affine};
 pub(crate) use coverage::Coverage;
 pub(crate) use frame::Frame;
+pub(crate) use order::coarse_to_fine;
 pub(crate) use repeats::find_repeats;
 pub(crate) use simplex::Simplex;
 pub(crate) use tree::Tree;

@@ -12,6 +12,8 @@ pub(crate) struct Simplex {
     axes: [Position; 3],
     /// The later corners along the axes, which is a lower triangle.
     edges: [Position; 3],
+    /// The reciprocals of its diagonal; 0 past the dimension.
+    reciprocals: Position,
 }
 
 impl Simplex {
@@ -23,6 +25,7 @@ impl Simplex {
             base: point(first),
             axes: [[0.0; 3]; 3],
             edges: [[0.0; 3]; 3],
+            reciprocals: [0.0; 3],
         };
         for axis in 0..dim {
             let (mut corner, mut most) = (first, 0.0);
@@ -41,6 +44,7 @@ impl Simplex {
             simplex.edges[axis] = simplex.axes.map(|along| dot(along, edge));
             // On flat points the new axis is rounding error, and may point anywhere.
             simplex.edges[axis][axis] = height;
+            simplex.reciprocals[axis] = height.recip();
         }
         simplex
     }
@@ -49,7 +53,7 @@ impl Simplex {
     fn off_flat(&self, axes: usize, mut offset: Position) -> Position {
         for &axis in &self.axes[..axes] {
             let along = dot(axis, offset);
-            offset = difference(offset, axis.map(|x| x * along));
+            offset = difference(offset, [axis[0] * along, axis[1] * along, axis[2] * along]);
         }
         offset
     }
@@ -70,20 +74,20 @@ impl Simplex {
             .fold(f64::INFINITY, f64::min)
     }
 
+    /// The direction of that distance.
+    pub fn normal(&self) -> Position {
+        self.axes[self.dim - 1]
+    }
+
     /// The weights of the corners that give this point.
     #[inline]
     pub fn barycentric(&self, point: Position) -> [f64; 4] {
         let offset = difference(point, self.base);
-        let mut shares = [0.0; 3];
-        for axis in (0..self.dim).rev() {
-            let later = dot(shares, self.edges.map(|edge| edge[axis]));
-            shares[axis] = (dot(self.axes[axis], offset) - later) / self.edges[axis][axis];
-        }
-        [
-            1.0 - shares[0] - shares[1] - shares[2],
-            shares[0],
-            shares[1],
-            shares[2],
-        ]
+        let (axes, edges) = (&self.axes, &self.edges);
+        let third = dot(axes[2], offset) * self.reciprocals[2];
+        let second = (dot(axes[1], offset) - third * edges[2][1]) * self.reciprocals[1];
+        let first = (dot(axes[0], offset) - third * edges[2][0] - second * edges[1][0])
+            * self.reciprocals[0];
+        [1.0 - first - second - third, first, second, third]
     }
 }

@@ -2,8 +2,8 @@
 
 use super::stream::Triangle;
 use super::{Sample, Spectrum};
-use crate::linalg::{self, Matrix, View};
 use crate::{Result, Solution, Solver, Spline};
+use thinplate_linalg::{self as linalg, Matrix, View};
 
 /// Upper triangular R and a right side c with ‖Dx − v‖² = ‖Rx − c‖² + constant. The design D has
 /// the columns [Q | CG], or [Q | CG | CE] in the user's units for the `-paper` methods.

@@ -11,9 +11,9 @@ use rayon::prelude::*;
 use super::Reduction;
 use super::stream::{self, Triangle};
 use crate::geometry::{AffineBasis, Tree, find_repeats};
-use crate::linalg::{self, Matrix, View};
 use crate::local_basis::LocalBasis;
 use crate::{Centers, Error, Problem, Result, Solver, memory};
+use thinplate_linalg::{self as linalg, Matrix, View};
 
 /// Coarser neighbors in each column of G: enough to condition the design, and cheap to apply.
 const NEIGHBORS: usize = 14;

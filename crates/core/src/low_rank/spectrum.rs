@@ -2,7 +2,7 @@
 
 use super::Reduction;
 use crate::Result;
-use crate::linalg::{self, Matrix, Svd};
+use thinplate_linalg::{self as linalg, Matrix, Svd};
 
 /// Cross-validation tries this many values of λ in each factor of ten.
 const STEPS_PER_DECADE: f64 = 25.0;

@@ -8,9 +8,9 @@ use rayon::prelude::*;
 use super::Sample;
 use crate::Problem;
 use crate::geometry::position;
-use crate::linalg::{self, Matrix, View, ViewMut};
 use crate::local_basis::LocalBasis;
 use crate::table::gather;
+use thinplate_linalg::{self as linalg, Matrix, View, ViewMut};
 
 /// Rows in a block of the Gram matrix's sum: few enough for the block to stay in the cache.
 const GRAM_ROWS: usize = 256;

@@ -11,8 +11,8 @@ use crate::table::{PARALLEL_ROWS, gather};
 use crate::{Points, Result};
 
 /// The multipole sum's error, as a share of the range of the values or of their bending part.
-/// It is a tenth of what is promised, because the range is estimated.
-const ACCURACY: f64 = 1e-10;
+/// It is a third of the promise, which leaves the inverse room within its own tolerance.
+const ACCURACY: f64 = 3e-10;
 
 /// The centers at which that range is sampled.
 const PROBES: usize = 32;
@@ -65,6 +65,11 @@ impl<'a> Evaluator<'a> {
         self
     }
 
+    /// The bound on the length of a row of errors, rounding aside.
+    pub(super) fn error(&self) -> f64 {
+        self.accuracy.as_deref().map_or(0.0, crate::table::distance)
+    }
+
     pub(super) fn spline(&self) -> &'a Spline {
         self.spline
     }
@@ -114,7 +119,6 @@ impl Mapping for Evaluator<'_> {
         let (spline, dim, columns) = (self.spline, self.spline.dim(), self.spline.columns());
         let points = spline.frame.normalize(points);
         match &self.accuracy {
-            // Once the tree exists, even a few points use it faster than a long direct sum.
             Some(accuracy) => {
                 let gradients = jacobians.is_some();
                 let cell = &self.multipoles[usize::from(gradients)];

@@ -14,8 +14,12 @@ const TOLERANCE: f64 = 1e-9;
 /// From this many 2-D targets on, first guesses come from the inverse on a grid.
 const GRID_TARGETS: usize = 10_000;
 
-/// A target that fails is tried again from so many other starts.
-const RETRIES: usize = 6;
+/// A target that fails is tried again from the starts with these ranks of nearness. The nearest
+/// often crowd on one side of a fold that does not reach it.
+const RETRIES: [usize; 12] = [0, 1, 2, 4, 8, 16, 32, 64, 100, 200, 400, 800];
+
+/// Retries end where finding their starts would pass so many neighbors in all.
+const MOST_NEIGHBORS: usize = 20_000_000;
 
 /// For each target, a point that the spline sends to it, if one was found.
 #[derive(Clone, Debug)]
@@ -89,14 +93,15 @@ impl Evaluator<'_> {
         self.spline().check_dim(targets)?;
         tolerance.map_or(Ok(()), check_tolerance)?;
         crate::memory::reserve(targets.len() as f64 * 45.0)?;
-        let starts = Starts::new(self, targets.len().clamp(256, 4096))?;
+        let starts = Starts::new(self, targets.len().clamp(256, 4096), 256)?;
         let tolerance = tolerance.unwrap_or_else(|| usual_tolerance(self.spline(), &starts.images));
         let mut points = if dim == 2 && targets.len() >= GRID_TARGETS {
             self.guess_from_grid(&starts, targets, tolerance)?
         } else {
             starts.guess(targets.as_slice(), 0)
         };
-        let found = newton(self, targets.as_slice(), &mut points, tolerance);
+        let aim = tolerance - self.error().min(tolerance / 2.0);
+        let found = newton(self, targets.as_slice(), &mut points, aim);
         let mut inverse = Inverse {
             dim,
             points,
@@ -104,12 +109,15 @@ impl Evaluator<'_> {
             tolerance,
         };
         if inverse.found.contains(&false) {
-            let starts = Starts::new(self, usize::MAX)?;
-            for attempt in 0..RETRIES {
+            let starts = Starts::new(self, usize::MAX, 16_384)?;
+            for skipped in RETRIES {
                 let rows = inverse.failed();
+                if rows.is_empty() || rows.len().saturating_mul(skipped) > MOST_NEIGHBORS {
+                    break;
+                }
                 let targets = gather(targets.as_slice(), dim, &rows);
-                let mut points = starts.guess(&targets, attempt * attempt);
-                let found = newton(self, &targets, &mut points, tolerance);
+                let mut points = starts.guess(&targets, skipped);
+                let found = newton(self, &targets, &mut points, aim);
                 for ((row, point), found) in rows.into_iter().zip(points.chunks(dim)).zip(found) {
                     inverse.points[row * dim..][..dim].copy_from_slice(point);
                     inverse.found[row] = found;
@@ -181,7 +189,7 @@ struct Starts {
 }
 
 impl Starts {
-    fn new(evaluator: &Evaluator, most_centers: usize) -> Result<Self> {
+    fn new(evaluator: &Evaluator, most_centers: usize, grid_nodes: usize) -> Result<Self> {
         let (spline, dim) = (evaluator.spline(), evaluator.dim());
         let (min, max) = if spline.centers.is_empty() {
             spline
@@ -192,8 +200,15 @@ impl Starts {
         } else {
             spline.centers.bounds()
         };
+        let widen = |ends: &[f64], others: &[f64]| {
+            ends.iter()
+                .zip(others)
+                .map(|(end, other)| end + (end - other) / 8.0)
+                .collect::<Vec<_>>()
+        };
+        let side = (grid_nodes as f64).powf(1.0 / dim as f64).round() as usize;
         let mut points =
-            Points::grid(&min, &max, &[if dim == 2 { 16 } else { 6 }; 3][..dim])?.into_vec();
+            Points::grid(&widen(&min, &max), &widen(&max, &min), &vec![side; dim])?.into_vec();
         points.extend(
             spline
                 .centers

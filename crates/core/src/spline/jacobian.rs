@@ -1,8 +1,8 @@
 //! A spline's derivatives.
 
 use super::{Evaluator, Mapping, Spline};
-use crate::linalg::determinant;
 use crate::{Points, Result};
+use thinplate_linalg::determinant;
 
 /// A spline's values and first derivatives at some points.
 #[derive(Clone, Debug)]

@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use crate::linalg::determinant;
 use crate::table::{PARALLEL_ROWS, distance};
+use thinplate_linalg::determinant;
 
 /// A point that needs more evaluations than this is creeping along a fold.
 const MAX_ROUNDS: usize = 80;

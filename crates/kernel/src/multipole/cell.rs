@@ -2,13 +2,17 @@
 
 use std::ops::Range;
 
-use pulp::{Arch, Simd, WithSimd};
+use pulp::{Simd, WithSimd};
 use rayon::prelude::*;
 
 use super::series::{Expansion, Moments};
 use super::split::{Disc, MAX_DEPTH, PARALLEL_POINTS, parts};
 use super::truncation::Truncation;
+use crate::arch::Arch;
 use crate::term::Term;
+
+/// The most terms in a cell without children.
+const LEAF_SIZE: f64 = 64.0;
 
 /// Consecutive terms that lie close together.
 pub(super) struct Cell {
@@ -30,7 +34,7 @@ impl Cell {
     ) -> Self {
         // More points per center repay smaller cells: near terms cost per point, series do not.
         let centers_per_point = terms.len() as f64 / points.max(1) as f64;
-        let leaf_size = (64.0 * centers_per_point.sqrt()).clamp(2.0, 64.0) as usize;
+        let leaf_size = (LEAF_SIZE * centers_per_point.sqrt()).clamp(2.0, LEAF_SIZE) as usize;
         Builder {
             arch,
             truncation,

@@ -7,12 +7,12 @@ use pulp::{Simd, c64};
 use crate::simd::{MAX_LANES, Pack};
 
 #[derive(Clone, Copy)]
-pub(super) struct Complex<S: Simd, const N: usize = 1> {
-    pub re: Pack<S, N>,
-    pub im: Pack<S, N>,
+pub(super) struct Complex<S: Simd> {
+    pub re: Pack<S>,
+    pub im: Pack<S>,
 }
 
-impl<S: Simd, const N: usize> Complex<S, N> {
+impl<S: Simd> Complex<S> {
     #[inline(always)]
     pub fn splat(simd: S, z: c64) -> Self {
         Self {
@@ -41,7 +41,7 @@ impl<S: Simd, const N: usize> Complex<S, N> {
 
     /// `self * factor + term`, for a real factor.
     #[inline(always)]
-    pub fn scale_add(self, factor: Pack<S, N>, term: Self) -> Self {
+    pub fn scale_add(self, factor: Pack<S>, term: Self) -> Self {
         Self {
             re: self.re.mul_add(factor, term.re),
             im: self.im.mul_add(factor, term.im),
@@ -49,7 +49,7 @@ impl<S: Simd, const N: usize> Complex<S, N> {
     }
 
     #[inline(always)]
-    pub fn scale(self, factor: Pack<S, N>) -> Self {
+    pub fn scale(self, factor: Pack<S>) -> Self {
         Self {
             re: self.re * factor,
             im: self.im * factor,
@@ -57,7 +57,7 @@ impl<S: Simd, const N: usize> Complex<S, N> {
     }
 }
 
-impl<S: Simd, const N: usize> Mul for Complex<S, N> {
+impl<S: Simd> Mul for Complex<S> {
     type Output = Self;
 
     #[inline(always)]

@@ -1,20 +1,23 @@
 //! The way down through the points, which are split for as long as that saves work.
 
-use std::ops::Range;
-
-use pulp::{Arch, Simd, WithSimd};
+use pulp::{Simd, WithSimd};
 use rayon::prelude::*;
 
 use super::cell::Cell;
 use super::series::Expansion;
 use super::split::{Disc, MAX_DEPTH, PARALLEL_POINTS, parts};
 use super::truncation::Truncation;
-use crate::simd::Pack;
-use crate::term::{Located, Term, Totals, transpose};
+use crate::arch::Arch;
+
+use crate::term::{Begun, Located, Term, transpose};
+use crate::work::Work;
 
 /// Splitting a group of points costs about as much as this many kernel terms for each of the
 /// cells near it. It saves about three quarters of the direct terms.
 const SPLIT_COST_PER_CELL: usize = 2500;
+
+/// A near cell is split when its radius is more than this many times that of the points.
+const LARGER: f64 = 1.4;
 
 /// A point to evaluate at. Its `numbers` are its position, and afterwards its two values.
 #[derive(Clone, Copy)]
@@ -54,28 +57,34 @@ impl Descent<'_> {
             far: Expansion::zero(),
             near: vec![root],
         };
-        self.descend(&field, queries, slopes, 0);
+        self.descend(&field, queries, slopes, 0).record();
     }
 
-    fn descend(&self, parent: &Field, queries: &mut [Query], slopes: &mut [Slopes], depth: usize) {
+    fn descend(
+        &self,
+        parent: &Field,
+        queries: &mut [Query],
+        slopes: &mut [Slopes],
+        depth: usize,
+    ) -> Work {
         let count = queries.len();
         if count == 0 {
-            return;
+            return Work::default();
         }
         let mut field = Field {
             disc: Disc::around(queries),
             far: Expansion::zero(),
             near: Vec::with_capacity(32),
         };
-        self.arch.dispatch(Inherit {
+        let inherited = self.arch.dispatch(Inherit {
             truncation: self.truncation,
             parent,
             field: &mut field,
             count,
         });
         let near_terms: usize = field.near.iter().map(|cell| cell.terms.len()).sum();
-        let direct_cost = count.next_multiple_of(8) * near_terms;
-        let worth_splitting = count >= 8 * PARALLEL_POINTS
+        let direct_cost = count.next_multiple_of(4) * (near_terms + field.far.len() / 2);
+        let worth_splitting = count >= 16 * PARALLEL_POINTS
             || direct_cost > SPLIT_COST_PER_CELL * (field.near.len() + 2);
         if worth_splitting
             && depth < MAX_DEPTH
@@ -83,18 +92,25 @@ impl Descent<'_> {
         {
             let (queries, slopes) = (parts(queries, sizes), parts(slopes, sizes));
             let child = |(queries, slopes)| self.descend(&field, queries, slopes, depth + 1);
-            if count >= PARALLEL_POINTS {
-                queries.into_par_iter().zip(slopes).for_each(child);
-            } else {
-                queries.into_iter().zip(slopes).for_each(child);
-            }
+            inherited
+                + if count >= PARALLEL_POINTS {
+                    queries.into_par_iter().zip(slopes).map(child).sum()
+                } else {
+                    queries.into_iter().zip(slopes).map(child).sum()
+                }
         } else {
+            let mut terms = Vec::with_capacity(near_terms);
+            field
+                .near
+                .iter()
+                .for_each(|cell| terms.extend_from_slice(&self.terms[cell.terms.clone()]));
             self.arch.dispatch(Finish {
-                terms: self.terms,
+                terms: &terms,
                 field: &field,
                 queries,
                 slopes,
             });
+            inherited + Work::terms(count, near_terms) + Work::flops(24 * count * field.far.len())
         }
     }
 }
@@ -108,30 +124,34 @@ struct Inherit<'a, 'tree> {
 }
 
 impl WithSimd for Inherit<'_, '_> {
-    type Output = ();
+    type Output = Work;
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
+    fn with_simd<S: Simd>(self, simd: S) -> Work {
         let Field { disc, far, near } = self.field;
         let mut scratch = Expansion::zero();
         far.set_shifted(simd, disc, &self.parent.disc, &self.parent.far);
         far.trim(disc, self.truncation);
+        let mut flops = 16 * self.parent.far.len().pow(2);
         let mut cells = Vec::with_capacity(64);
         cells.extend(self.parent.near.iter().rev());
         while let Some::<&Cell>(cell) = cells.pop() {
             if let Some(len) = self.truncation.transfer(cell.mass, &cell.disc, disc) {
                 // A series of this length costs about as much as so many kernel terms.
-                if self.count.next_multiple_of(8) * cell.terms.len() < 64 + len * len / 4 {
+                if self.count.next_multiple_of(S::F64_LANES) * cell.terms.len() < 64 + len * len / 4
+                {
                     near.push(cell);
                 } else {
                     far.add_far(simd, disc, len, &cell.disc, &cell.moments, &mut scratch);
+                    flops += 8 * len * (len + 10);
                 }
-            } else if cell.children.is_empty() || cell.disc.radius <= 1.4 * disc.radius {
+            } else if cell.children.is_empty() || cell.disc.radius <= LARGER * disc.radius {
                 near.push(cell);
             } else {
                 cells.extend(cell.children.iter().rev());
             }
         }
+        Work::flops(flops)
     }
 }
 
@@ -147,56 +167,39 @@ impl WithSimd for Finish<'_> {
     type Output = ();
 
     #[inline(always)]
-    fn with_simd<S: Simd>(mut self, simd: S) {
-        let mut runs: Vec<Range<usize>> = Vec::with_capacity(self.field.near.len());
-        for cell in &self.field.near {
-            match runs.last_mut() {
-                Some(run) if run.end == cell.terms.start => run.end = cell.terms.end,
-                _ => runs.push(cell.terms.clone()),
-            }
-        }
-        let mut start = 0;
-        while start < self.queries.len() {
-            let registers = (self.queries.len() - start).div_ceil(S::F64_LANES);
-            start += match (self.slopes.is_empty(), registers) {
-                (true, 1) => self.pack::<S, 1, false>(simd, start, &runs),
-                (true, 2) => self.pack::<S, 2, false>(simd, start, &runs),
-                (true, 3 | 5) => self.pack::<S, 3, false>(simd, start, &runs),
-                (true, _) => self.pack::<S, 4, false>(simd, start, &runs),
-                (false, 1) => self.pack::<S, 1, true>(simd, start, &runs),
-                (false, _) => self.pack::<S, 2, true>(simd, start, &runs),
-            };
+    fn with_simd<S: Simd>(self, simd: S) {
+        if self.slopes.is_empty() {
+            self.run::<S, false>(simd)
+        } else {
+            self.run::<S, true>(simd)
         }
     }
 }
 
 impl Finish<'_> {
-    /// Evaluates one vector of points from `start` on, and returns their number.
     #[inline(always)]
-    fn pack<S: Simd, const N: usize, const GRADIENTS: bool>(
-        &mut self,
-        simd: S,
-        start: usize,
-        runs: &[Range<usize>],
-    ) -> usize {
-        let count = Pack::<S, N>::LANES.min(self.queries.len() - start);
-        let queries = &mut self.queries[start..start + count];
-        let points = transpose(simd, queries);
-        let mut totals: Totals<S, N, 2, 2> =
-            self.field
-                .far
-                .evaluate::<S, N, GRADIENTS>(simd, &self.field.disc, points);
-        for run in runs {
-            totals.add::<GRADIENTS>(simd, &points, &self.terms[run.clone()]);
-        }
-        for (lane, query) in queries.iter_mut().enumerate() {
-            for c in 0..2 {
-                query.numbers[c] = totals.values[c].lanes()[lane];
-                for axis in 0..if GRADIENTS { 2 } else { 0 } {
-                    self.slopes[start + lane][c][axis] = totals.gradients[c][axis].lanes()[lane];
+    fn run<S: Simd, const GRADIENTS: bool>(self, simd: S) {
+        let (polynomial, mut begun) = (
+            self.field.far.polynomial(&self.field.disc),
+            Begun::new(simd),
+        );
+        for (index, queries) in self.queries.chunks_mut(S::F64_LANES).enumerate() {
+            let points = transpose(simd, queries);
+            let mut totals = if GRADIENTS {
+                polynomial.with_gradients(simd, points)
+            } else {
+                polynomial.values(simd, points)
+            };
+            totals.add::<GRADIENTS>(simd, &points, self.terms, &mut begun);
+            for (lane, query) in queries.iter_mut().enumerate() {
+                for c in 0..2 {
+                    query.numbers[c] = totals.values[c].lanes()[lane];
+                    for axis in 0..if GRADIENTS { 2 } else { 0 } {
+                        self.slopes[index * S::F64_LANES + lane][c][axis] =
+                            totals.gradients[c][axis].lanes()[lane];
+                    }
                 }
             }
         }
-        count
     }
 }

@@ -8,13 +8,15 @@
 mod cell;
 mod complex;
 mod descent;
+mod polynomial;
 mod series;
 mod split;
 mod truncation;
 
-use pulp::Arch;
+use rayon::prelude::*;
 
 use crate::Sum;
+use crate::arch::Arch;
 use crate::direct::Output;
 use crate::term::Term;
 use cell::Cell;
@@ -90,7 +92,12 @@ impl Multipole {
     pub fn evaluate(&self, points: &[f64], values: &mut [f64], gradients: Option<&mut [f64]>) {
         let mut output = Output::new(2, self.columns, points, values, gradients);
         assert!(self.gradients || !output.wants_gradients());
-        let rows = points.as_chunks().0.iter().enumerate();
+        let rows = points
+            .as_chunks()
+            .0
+            .par_iter()
+            .enumerate()
+            .with_min_len(1 << 13);
         for (index, pair) in self.pairs.iter().enumerate() {
             let mut queries: Vec<_> = rows
                 .clone()
@@ -109,7 +116,11 @@ impl Multipole {
                 terms: &pair.terms,
                 truncation: pair.truncation,
             };
-            descent.run(&pair.root, &mut queries, &mut slopes);
+            // The first split has one thread, which leaves another free.
+            rayon::join(
+                || descent.run(&pair.root, &mut queries, &mut slopes),
+                || (index == 0).then(|| output.touch()),
+            );
             let units = &pair.units[..(self.columns - 2 * index).min(2)];
             for query in &queries {
                 for (c, unit) in units.iter().enumerate() {

@@ -8,10 +8,11 @@
 use pulp::{Simd, c64};
 
 use super::complex::{Complex, Powers};
+use super::polynomial::Polynomial;
 use super::split::Disc;
 use super::truncation::{MAX_LEN, Truncation};
 use crate::simd::{MAX_LANES, Pack};
-use crate::term::{Term, Totals};
+use crate::term::Term;
 
 /// Zeros on either side of a series let a convolution read past its ends.
 const MARGIN: usize = MAX_LANES;
@@ -84,6 +85,10 @@ impl Expansion {
             series: [[[0.0; WIDTH]; 2]; 4],
             len: 0,
         }
+    }
+
+    pub fn len(&self) -> usize {
+        self.len
     }
 
     /// Reads at an index that includes the margin.
@@ -303,45 +308,13 @@ impl Expansion {
         }
     }
 
-    /// A local series at a vector of points.
+    /// A local series, ready to be evaluated.
     #[inline(always)]
-    pub fn evaluate<S: Simd, const N: usize, const GRADIENTS: bool>(
-        &self,
-        simd: S,
-        disc: &Disc,
-        [x, y]: [Pack<S, N>; 2],
-    ) -> Totals<S, N, 2, 2> {
-        let offset = Complex {
-            re: x - x.with(disc.center.re),
-            im: y - y.with(disc.center.im),
+    pub fn polynomial(&self, disc: &Disc) -> Polynomial {
+        let degree = |k: usize| {
+            [0, 1, 2, 3].map(|series| self.coefficient(series, k) * INVERSE_FACTORIALS[k])
         };
-        let inverse = x.with(disc.scale().recip());
-        let unit = offset.scale(inverse);
-        let mut totals = Totals::zero(simd);
-        for column in 0..2 {
-            let (mut sums, mut slopes) = ([Complex::zero(simd); 2], [Complex::zero(simd); 2]);
-            for k in (0..self.len.min(MAX_LEN)).rev() {
-                for series in 0..2 {
-                    if GRADIENTS {
-                        slopes[series] = slopes[series].mul_add(unit, sums[series]);
-                    }
-                    let coefficient =
-                        self.coefficient(2 * column + series, k) * INVERSE_FACTORIALS[k];
-                    sums[series] = sums[series].mul_add(unit, Complex::splat(simd, coefficient));
-                }
-            }
-            let [phi, psi] = sums;
-            totals.values[column] = offset.re.mul_add(phi.re, offset.im.mul_add(phi.im, psi.re));
-            if GRADIENTS {
-                let conjugate = Complex {
-                    re: offset.re,
-                    im: x.with(0.0) - offset.im,
-                };
-                let slope = slopes[0].mul_add(conjugate, slopes[1]).scale(inverse);
-                totals.gradients[column] = [phi.re + slope.re, phi.im - slope.im];
-            }
-        }
-        totals
+        Polynomial::new(disc, (0..self.len).map(degree))
     }
 }
 

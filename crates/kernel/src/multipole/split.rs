@@ -21,31 +21,22 @@ pub(super) struct Disc {
 impl Disc {
     pub fn around(items: &[impl Located<2>]) -> Self {
         let first = items.first().map_or([0.0; 2], Located::position);
-        let (mut low, mut high) = ([first; 2], [first; 2]);
-        // Two running bounds halve the chain of dependent comparisons.
-        let (pairs, rest) = items.as_chunks::<2>();
-        for pair in pairs
-            .iter()
-            .copied()
-            .chain(rest.iter().map(|&item| [item; 2]))
-        {
-            for (half, item) in pair.iter().enumerate() {
-                for (axis, x) in item.position().into_iter().enumerate() {
-                    low[half][axis] = if x < low[half][axis] {
-                        x
-                    } else {
-                        low[half][axis]
-                    };
-                    high[half][axis] = if x > high[half][axis] {
-                        x
-                    } else {
-                        high[half][axis]
-                    };
-                }
+        let (mut low, mut high) = (first, first);
+        for item in items {
+            let position = item.position();
+            for axis in 0..2 {
+                low[axis] = if low[axis] < position[axis] {
+                    low[axis]
+                } else {
+                    position[axis]
+                };
+                high[axis] = if high[axis] > position[axis] {
+                    high[axis]
+                } else {
+                    position[axis]
+                };
             }
         }
-        let low = [0, 1].map(|axis| low[0][axis].min(low[1][axis]));
-        let high = [0, 1].map(|axis| high[0][axis].max(high[1][axis]));
         let center = c64::new(low[0].midpoint(high[0]), low[1].midpoint(high[1]));
         let reach = |[x, y]: [f64; 2]| (c64::new(x, y) - center).norm_sqr();
         let square = if items.len() <= 64 {
@@ -53,7 +44,7 @@ impl Disc {
             items
                 .iter()
                 .map(|item| reach(item.position()))
-                .fold(0.0, f64::max)
+                .fold(0.0, |most, next| if most > next { most } else { next })
         } else {
             reach(low).max(reach(high))
         };
@@ -85,7 +76,12 @@ impl Disc {
             return Some([below, 0, count - below, 0]);
         }
         let (first, second) = items.split_at_mut(below);
-        let [a, b] = [first, second].map(|half| partition(half, 1 - long, middle[1 - long]));
+        let across = |half| partition(half, 1 - long, middle[1 - long]);
+        let (a, b) = if count > 64 * PARALLEL_POINTS {
+            rayon::join(|| across(first), || across(second))
+        } else {
+            (across(first), across(second))
+        };
         Some([a, below - a, b, count - below - b])
     }
 }

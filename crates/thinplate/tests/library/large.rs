@@ -10,14 +10,28 @@ fn layouts(count: usize) -> Vec<(&'static str, Points)> {
     let (random, side) = (uniform(count, 3, 1), count.isqrt());
     let cluster = |p: &[f64]| {
         let which = (p[2] * 6.0).floor();
-        vec![0.5 + 0.4 * which.cos() + p[0] * 0.3f64.powf(which + 1.0), 0.5 + 0.4 * which.sin() + p[1] * 0.3f64.powf(which + 1.0)]
+        vec![
+            0.5 + 0.4 * which.cos() + p[0] * 0.3f64.powf(which + 1.0),
+            0.5 + 0.4 * which.sin() + p[1] * 0.3f64.powf(which + 1.0),
+        ]
     };
     vec![
         ("uniform", uniform(count, 2, 1)),
         ("clustered", map(&random, cluster)),
-        ("tracks", map(&random, |p| vec![p[0], (p[1] * 8.0).floor() / 8.0 + 0.1 * p[0]])),
-        ("strip", map(&random, |p| vec![p[0] + 1e-3 * p[1], p[0] - 1e-3 * p[1]])),
-        ("grid", Points::grid(&[0.0, 0.0], &[1.0, 1.0], &[side, side]).unwrap()),
+        (
+            "tracks",
+            map(&random, |p| {
+                vec![p[0], (p[1] * 8.0).floor() / 8.0 + 0.1 * p[0]]
+            }),
+        ),
+        (
+            "strip",
+            map(&random, |p| vec![p[0] + 1e-3 * p[1], p[0] - 1e-3 * p[1]]),
+        ),
+        (
+            "grid",
+            Points::grid(&[0.0, 0.0], &[1.0, 1.0], &[side, side]).unwrap(),
+        ),
         ("cube", random),
     ]
 }
@@ -26,12 +40,22 @@ fn layouts(count: usize) -> Vec<(&'static str, Points)> {
 fn the_tolerance_is_met_on_every_layout() {
     for (name, source) in layouts(5000) {
         let target = noisy(&bend(&source), 1e-7, 1);
-        let fit = Options::new(Method::Exact).tolerance(1e-8).fit(&source, &target).unwrap();
+        let fit = Options::new(Method::Exact)
+            .tolerance(1e-8)
+            .fit(&source, &target)
+            .unwrap();
         let (report, direct) = (fit.report(), fit.spline().evaluate_direct(&source).unwrap());
         assert_eq!(report.solver(), Solver::Iterative);
-        assert!(report.iterations().unwrap() <= 30, "{name}: {:?}", report.iterations());
+        assert!(
+            report.iterations().unwrap() <= 30,
+            "{name}: {:?}",
+            report.iterations()
+        );
         let centers = report.center_rows();
-        assert!(gap(&direct.select(centers), &target.select(centers)) <= 1e-8, "{name}");
+        assert!(
+            gap(&direct.select(centers), &target.select(centers)) <= 1e-8,
+            "{name}"
+        );
     }
 }
 
@@ -40,13 +64,27 @@ fn the_iterative_solver_finds_the_dense_solution() {
     for (name, source) in layouts(900) {
         let (target, between) = (bend(&source), noisy(&source, 1e-4, 2));
         for smoothing in [0.0, 1e-4, 1.0] {
-            let options = Options::new(Method::Exact).smoothing(smoothing).tolerance(1e-11);
-            let [dense, iterative] = [Solver::Dense, Solver::Iterative].map(|solver| options.clone().solver(solver).fit(&source, &target).unwrap());
+            let options = Options::new(Method::Exact)
+                .smoothing(smoothing)
+                .tolerance(1e-11);
+            let [dense, iterative] = [Solver::Dense, Solver::Iterative].map(|solver| {
+                options
+                    .clone()
+                    .solver(solver)
+                    .fit(&source, &target)
+                    .unwrap()
+            });
             // Between close points, a residual grows by the ratio of the distances.
-            let error = gap(&dense.spline().evaluate(&between).unwrap(), &iterative.spline().evaluate(&between).unwrap());
+            let error = gap(
+                &dense.spline().evaluate(&between).unwrap(),
+                &iterative.spline().evaluate(&between).unwrap(),
+            );
             assert!(error < 1e-8, "{name}, smoothing {smoothing}: {error:e}");
             let ratio = dense.report().bending_energy() / iterative.report().bending_energy();
-            assert!((ratio - 1.0).abs() < 1e-6, "{name}, smoothing {smoothing}: {ratio}");
+            assert!(
+                (ratio - 1.0).abs() < 1e-6,
+                "{name}, smoothing {smoothing}: {ratio}"
+            );
         }
     }
 }
@@ -55,20 +93,44 @@ fn the_iterative_solver_finds_the_dense_solution() {
 fn a_tolerance_below_rounding_is_an_error_that_says_what_was_reached() {
     for count in [300, 3000] {
         let source = uniform(count, 2, 1);
-        let error = Options::new(Method::Exact).tolerance(1e-20).fit(&source, &noisy(&source, 0.01, 1)).unwrap_err();
-        let Error::NotConverged { tolerance, reached, rows, .. } = error else { panic!("{error}") };
-        assert!(tolerance == 1e-20 && reached > tolerance && reached < 1e-9 && rows.len() == 5, "{reached}");
+        let error = Options::new(Method::Exact)
+            .tolerance(1e-20)
+            .fit(&source, &noisy(&source, 0.01, 1))
+            .unwrap_err();
+        let Error::NotConverged {
+            tolerance,
+            reached,
+            rows,
+            ..
+        } = error
+        else {
+            panic!("{error}")
+        };
+        assert!(
+            tolerance == 1e-20 && reached > tolerance && reached < 1e-9 && rows.len() == 5,
+            "{reached}"
+        );
     }
 }
 
 #[test]
 fn a_constant_column_does_not_stop_the_others() {
     let source = uniform(2500, 2, 1);
-    let target = map(&source, |p| vec![5.0, 1e6 * (9.0 * p[0]).sin(), 1e-6 * (9.0 * p[1]).sin(), 0.0]);
+    let target = map(&source, |p| {
+        vec![
+            5.0,
+            1e6 * (9.0 * p[0]).sin(),
+            1e-6 * (9.0 * p[1]).sin(),
+            0.0,
+        ]
+    });
     let fit = Options::new(Method::Exact).fit(&source, &target).unwrap();
     let (low, high) = fit.residuals().bounds();
     for (column, size) in [5.0, 1e6, 1e-6, 0.0].into_iter().enumerate() {
-        assert!(high[column].max(-low[column]) <= 2e-7 * size, "column {column}");
+        assert!(
+            high[column].max(-low[column]) <= 2e-7 * size,
+            "column {column}"
+        );
     }
 }
 
@@ -90,13 +152,28 @@ fn progress_shows_a_falling_residual() {
 #[test]
 fn evaluation_agrees_with_the_direct_sum_inside_and_far_outside() {
     let source = uniform(4000, 2, 1);
-    let spline = Options::new(Method::Exact).fit(&source, &noisy(&bend(&source), 1e-4, 1)).unwrap().into_spline();
+    let spline = Options::new(Method::Exact)
+        .fit(&source, &noisy(&bend(&source), 1e-4, 1))
+        .unwrap()
+        .into_spline();
     for reach in [1.0, 4.0] {
-        let queries = map(&uniform(6000, 2, 2), |p| p.iter().map(|x| 0.5 + reach * (x - 0.5)).collect());
-        let (fast, direct) = (spline.jacobian(&queries).unwrap(), spline.jacobian_direct(&queries).unwrap());
-        assert_ne!(fast.values(), direct.values(), "the multipole sum should be the cheaper one here");
+        let queries = map(&uniform(6000, 2, 2), |p| {
+            p.iter().map(|x| 0.5 + reach * (x - 0.5)).collect()
+        });
+        let (fast, direct) = (
+            spline.jacobian(&queries).unwrap(),
+            spline.jacobian_direct(&queries).unwrap(),
+        );
+        assert_ne!(
+            fast.values(),
+            direct.values(),
+            "the multipole sum should be the cheaper one here"
+        );
         assert!(gap(&spline.evaluate(&queries).unwrap(), direct.values()) < 1e-9);
-        assert!(gap(fast.values(), direct.values()) < 1e-9 && gap(fast.derivatives(), direct.derivatives()) < 1e-9);
+        assert!(
+            gap(fast.values(), direct.values()) < 1e-9
+                && gap(fast.derivatives(), direct.derivatives()) < 1e-9
+        );
     }
 }
 
@@ -106,8 +183,12 @@ fn the_gram_matrix_keeps_the_accuracy_of_qr_on_ill_conditioned_centers() {
         let target = bend(&source);
         for method in [Method::Basis, Method::Nystrom, Method::BasisPaper] {
             let options = Options::new(method).centers(200).select(Select::Random);
-            let [usual, qr] = [options.clone(), options.solver(Solver::Qr)].map(|options| options.fit(&source, &target).unwrap());
-            assert!(gap(usual.residuals(), qr.residuals()) < 1e-8, "{method} on {name}");
+            let [usual, qr] = [options.clone(), options.solver(Solver::Qr)]
+                .map(|options| options.fit(&source, &target).unwrap());
+            assert!(
+                gap(usual.residuals(), qr.residuals()) < 1e-8,
+                "{method} on {name}"
+            );
         }
     }
 }

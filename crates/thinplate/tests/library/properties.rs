@@ -20,21 +20,43 @@ struct Case {
 
 fn cases() -> impl Strategy<Value = Case> {
     let smoothing = prop_oneof![Just(0.0), 1e-3..1.0];
-    (2..=3usize, 1..=4usize, 30..90usize, 8..25usize, smoothing, 0..1000u64).prop_map(|(dim, columns, points, centers, smoothing, seed)| {
-        let source = uniform(points, dim, seed);
-        let target = map(&bend(&source), |row| row.iter().cycle().take(columns).copied().collect());
-        Case { source, target: noisy(&target, 0.005, seed), queries: uniform(20, dim, seed + 1), centers, smoothing }
-    })
+    (
+        2..=3usize,
+        1..=4usize,
+        30..90usize,
+        8..25usize,
+        smoothing,
+        0..1000u64,
+    )
+        .prop_map(|(dim, columns, points, centers, smoothing, seed)| {
+            let source = uniform(points, dim, seed);
+            let target = map(&bend(&source), |row| {
+                row.iter().cycle().take(columns).copied().collect()
+            });
+            Case {
+                source,
+                target: noisy(&target, 0.005, seed),
+                queries: uniform(20, dim, seed + 1),
+                centers,
+                smoothing,
+            }
+        })
 }
 
 impl Case {
     fn options(&self, method: Method) -> Options {
         let options = Options::new(method).smoothing(self.smoothing);
-        if method == Method::Exact { options } else { options.centers(self.centers) }
+        if method == Method::Exact {
+            options
+        } else {
+            options.centers(self.centers)
+        }
     }
 
     fn fit(&self, method: Method) -> Fit {
-        self.options(method).fit(&self.source, &self.target).unwrap()
+        self.options(method)
+            .fit(&self.source, &self.target)
+            .unwrap()
     }
 
     fn values(&self, method: Method) -> Points {
@@ -42,7 +64,11 @@ impl Case {
     }
 
     fn moved(&self, change: impl Fn(&[f64]) -> Vec<f64>) -> Self {
-        Self { source: map(&self.source, &change), queries: map(&self.queries, &change), ..self.clone() }
+        Self {
+            source: map(&self.source, &change),
+            queries: map(&self.queries, &change),
+            ..self.clone()
+        }
     }
 }
 
@@ -52,7 +78,11 @@ fn is_paper(method: Method) -> bool {
 
 /// The `-paper` methods have worse condition, and are promised two digits fewer.
 fn close(method: Method) -> f64 {
-    if is_paper(method) { 100.0 * CLOSE } else { CLOSE }
+    if is_paper(method) {
+        100.0 * CLOSE
+    } else {
+        CLOSE
+    }
 }
 
 proptest! {
@@ -167,13 +197,35 @@ proptest! {
 #[test]
 fn the_thread_count_changes_only_rounding() {
     let source = Points::grid(&[0.0, 0.0], &[1.0, 1.0], &[100, 90]).unwrap();
-    let case = Case { target: bend(&source), source, queries: uniform(2000, 2, 1), centers: 120, smoothing: 0.0 };
+    let case = Case {
+        target: bend(&source),
+        source,
+        queries: uniform(2000, 2, 1),
+        centers: 120,
+        smoothing: 0.0,
+    };
     for (&method, &select) in Method::ALL.iter().zip(Select::ALL.iter().cycle()) {
-        let fit = |threads| on_threads(threads, || case.options(method).select(select).fit(&case.source, &case.target).unwrap());
+        let fit = |threads| {
+            on_threads(threads, || {
+                case.options(method)
+                    .select(select)
+                    .fit(&case.source, &case.target)
+                    .unwrap()
+            })
+        };
         let (one, three) = (fit(1), fit(3));
-        assert_eq!(one.report().center_rows(), three.report().center_rows(), "{method}");
-        let [first, second] = [&one, &three].map(|fit| fit.spline().evaluate(&case.queries).unwrap());
+        assert_eq!(
+            one.report().center_rows(),
+            three.report().center_rows(),
+            "{method}"
+        );
+        let [first, second] =
+            [&one, &three].map(|fit| fit.spline().evaluate(&case.queries).unwrap());
         assert!(gap(&first, &second) < close(method), "{method}");
-        assert_eq!(three.spline(), fit(3).spline(), "{method} repeats to the bit");
+        assert_eq!(
+            three.spline(),
+            fit(3).spline(),
+            "{method} repeats to the bit"
+        );
     }
 }

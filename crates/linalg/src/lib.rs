@@ -1,5 +1,8 @@
 //! The dense algebra that the workspace needs. faer is generic and slow to compile, so all its
 //! heavy routines are instantiated here, once.
+//!
+//! This crate is not for use on its own, and may change in any release.
+#![doc(hidden)]
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::matmul::triangular::{self, BlockStructure};
@@ -7,7 +10,11 @@ use faer::linalg::solvers::Solve;
 use faer::linalg::{cholesky, matmul, qr, triangular_inverse, triangular_solve};
 use faer::{Accum, Par, Side};
 
-use crate::{Error, Result};
+/// A matrix has no usable factorization, or an entry that is not finite.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Singular;
+
+type Result<T> = std::result::Result<T, Singular>;
 
 /// A matrix stored by columns.
 pub type Matrix = faer::Mat<f64>;
@@ -30,6 +37,7 @@ fn threads(rows: usize, inner: usize, columns: usize) -> Par {
 }
 
 /// A view of consecutive rows of `columns` numbers.
+#[inline]
 pub fn view_rows(numbers: &[f64], columns: usize) -> View<'_> {
     View::from_row_major_slice(numbers, numbers.len() / columns, columns)
 }
@@ -176,7 +184,7 @@ impl Svd {
                 v: Matrix::zeros(columns, 0),
             });
         }
-        let svd = finite(matrix)?.thin_svd().map_err(|_| Error::Singular)?;
+        let svd = finite(matrix)?.thin_svd().map_err(|_| Singular)?;
         let values = svd.S().column_vector().iter().copied().collect();
         Ok(Self {
             u: svd.U().to_owned(),
@@ -200,7 +208,7 @@ impl Svd {
 pub fn eigen(matrix: View) -> Result<(Vec<f64>, Matrix)> {
     let eigen = finite(matrix)?
         .self_adjoint_eigen(Side::Lower)
-        .map_err(|_| Error::Singular)?;
+        .map_err(|_| Singular)?;
     Ok((
         eigen.S().column_vector().iter().copied().collect(),
         eigen.U().to_owned(),
@@ -284,8 +292,5 @@ pub fn beside(left: View, right: View) -> Matrix {
 }
 
 fn finite(matrix: View) -> Result<View> {
-    matrix
-        .is_all_finite()
-        .then_some(matrix)
-        .ok_or(Error::Singular)
+    matrix.is_all_finite().then_some(matrix).ok_or(Singular)
 }

@@ -1,0 +1,52 @@
+//! The choice of instruction set.
+
+use std::sync::LazyLock;
+
+use pulp::WithSimd;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Arch {
+    Real(pulp::Arch),
+    /// Vectors as wide as AVX-512's, in software, so that any machine tests that width.
+    #[cfg(test)]
+    Emulated,
+}
+
+impl Arch {
+    /// The instruction sets of this processor by name, the best first.
+    pub fn available() -> Vec<(&'static str, Self)> {
+        let mut sets = vec![("native", Self::Real(pulp::Arch::new()))];
+        #[cfg(target_arch = "x86_64")]
+        sets.extend(
+            pulp::x86::V3::try_new().map(|simd| ("avx2", Self::Real(pulp::Arch::V3(simd)))),
+        );
+        sets.push(("scalar", Self::Real(pulp::Arch::Scalar)));
+        #[cfg(test)]
+        sets.push(("emulated", Self::Emulated));
+        sets
+    }
+
+    /// The best one, unless the environment names another.
+    pub fn chosen() -> Self {
+        static CHOSEN: LazyLock<Arch> = LazyLock::new(|| {
+            let (wanted, sets) = (
+                std::env::var("THINPLATE_SIMD").unwrap_or_default(),
+                Arch::available(),
+            );
+            sets.iter()
+                .find(|(name, _)| *name == wanted)
+                .unwrap_or(&sets[0])
+                .1
+        });
+        *CHOSEN
+    }
+
+    #[inline]
+    pub fn dispatch<Task: WithSimd>(self, task: Task) -> Task::Output {
+        match self {
+            Self::Real(arch) => arch.dispatch(task),
+            #[cfg(test)]
+            Self::Emulated => task.with_simd(pulp::Scalar512b),
+        }
+    }
+}
