@@ -4,7 +4,7 @@
 use std::io::{Read, Seek, Write};
 
 use image::metadata::Orientation;
-use tiff::decoder::Decoder;
+use tiff::decoder::{ChunkType, Decoder, DecodingResult};
 use tiff::encoder::{TiffEncoder, TiffKind, TiffKindBig, TiffKindStandard, TiffValue, colortype};
 use tiff::tags::{CompressionMethod, ExtraSamples, SampleFormat, Tag};
 use tiff::{ColorType, TiffError, TiffResult};
@@ -64,11 +64,16 @@ pub(super) fn decode(reader: impl Read + Seek) -> Result<Stored> {
     let mut image = Image::blank(size, channels, color.bit_depth() == 16)?;
     image.profile = decoder.get_tag_u8_vec(Tag::IccProfile).ok();
 
-    // The default limit would refuse a large image stored as one strip.
+    // The default limits would refuse a large image stored as one strip.
     let mut limits = tiff::decoder::Limits::default();
     limits.intermediate_buffer_size += 2 * image.samples.bytes().len();
+    limits.decoding_buffer_size += image.samples.bytes().len();
     let mut decoder = decoder.with_limits(limits);
-    read_samples(&mut decoder, &mut image, color.bit_depth())?;
+    let planes = decoder.image_buffer_layout().map_err(refusal)?.planes;
+    if planes != 1 && planes != channels.count() {
+        return Err(unsupported("bands beyond color and alpha"));
+    }
+    read_samples(&mut decoder, &mut image, color.bit_depth().into(), planes).map_err(refusal)?;
     match &mut image.samples {
         Samples::U8(samples) if color == ColorType::YCbCr(8) => to_rgb(samples),
         Samples::U8(samples) if premultiplied => divide_by_alpha(samples, channels),
@@ -96,42 +101,43 @@ fn refuse_stack(decoder: &mut Decoder<impl Read + Seek>, size: [u32; 2]) -> Resu
 fn read_samples(
     decoder: &mut Decoder<impl Read + Seek>,
     image: &mut Image,
-    bits: u8,
-) -> Result<()> {
-    let layout = decoder.image_buffer_layout().map_err(refusal)?;
-    let (width, channels) = (image.size[0] as usize, image.channels.count());
-    let samples = image.samples.bytes_mut();
-    let stored_length = match bits {
-        1 => width.div_ceil(8) * image.size[1] as usize,
-        _ => samples.len(),
-    };
-    if layout.complete_len != stored_length {
-        return Err(unsupported("an unusual layout of samples"));
+    bits: usize,
+    planes: usize,
+) -> TiffResult<()> {
+    let (channels, bytes) = (image.channels.count(), bits.div_ceil(8));
+    let (size, samples) = (
+        image.size.map(|side| side as usize),
+        image.samples.bytes_mut(),
+    );
+    if bits > 1 && planes == 1 && decoder.get_chunk_type() == ChunkType::Strip {
+        return decoder.read_image_bytes(samples);
     }
-    if bits > 1 && layout.planes == 1 {
-        return decoder.read_image_bytes(samples).map_err(refusal);
-    }
-    thinplate_core::internal::reserve((samples.len() + stored_length) as f64 / 8.0)?;
-    let mut stored = vec![0; stored_length];
-    decoder.read_image_bytes(&mut stored).map_err(refusal)?;
-    if bits == 1 {
-        for (row, packed) in samples
-            .chunks_mut(width)
-            .zip(stored.chunks(width.div_ceil(8)))
-        {
-            for (x, sample) in row.iter_mut().enumerate() {
-                *sample = (packed[x / 8] >> (7 - x % 8) & 1) * u8::MAX;
-            }
-        }
-    } else {
-        let bytes = usize::from(bits / 8);
-        for (channel, plane) in stored.chunks(stored_length / channels).enumerate() {
-            let places = samples
-                .chunks_exact_mut(bytes)
-                .skip(channel)
-                .step_by(channels);
-            for (place, sample) in places.zip(plane.chunks_exact(bytes)) {
-                place.copy_from_slice(sample);
+    // Asked for a whole image, `tiff` 0.11 fails on some valid LZW tiles and panics on tiled
+    // planes. It does neither when it reads one tile at a time, at the tile's full width.
+    let chunk_size: [u32; 2] = decoder.chunk_dimensions().into();
+    let [width, height] = chunk_size.map(|side| side as usize);
+    let (across, down) = (size[0].div_ceil(width), size[1].div_ceil(height));
+    let (pixel, part) = (channels * bytes, channels / planes * bytes);
+    let stride = (width * channels / planes * bits).div_ceil(8);
+    let mut buffer = DecodingResult::U8(Vec::new());
+    for chunk in 0..planes * down * across {
+        decoder.read_chunk_to_buffer(&mut buffer, chunk as u32, stride)?;
+        let (plane, top, left) = (
+            chunk / (down * across),
+            chunk / across % down * height,
+            chunk % across * width,
+        );
+        let rows = samples.chunks_mut(size[0] * pixel).skip(top).take(height);
+        for (row, stored) in rows.zip(buffer.as_buffer(0).as_bytes().chunks(stride)) {
+            for (x, place) in row[left * pixel..]
+                .chunks_mut(pixel)
+                .take(width)
+                .enumerate()
+            {
+                match bits {
+                    1 => place[0] = (stored[x / 8] >> (7 - x % 8) & 1) * u8::MAX,
+                    _ => place[plane * part..][..part].copy_from_slice(&stored[x * part..][..part]),
+                }
             }
         }
     }

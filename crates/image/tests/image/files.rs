@@ -7,6 +7,7 @@ use image::metadata::Orientation;
 use image::{AnimationDecoder, ExtendedColorType, ImageDecoder, ImageEncoder};
 use rand::RngExt;
 use thinplate_image::{Animation, Channels, Error, Format, Image, Samples, WarpOptions};
+use tiff::encoder::compression::{CompressionAlgorithm, Lzw};
 use tiff::encoder::{TiffEncoder, colortype};
 use tiff::tags::{ExtraSamples, Tag};
 
@@ -111,6 +112,57 @@ fn the_color_profile_survives_a_warp() {
     assert_eq!(decoder.icc_profile().unwrap(), Some(profile));
 }
 
+/// An RGB image as LZW tiles of 32 × 32 pixels, with its channels together or in three planes.
+fn tiled(image: &Image, planes: usize) -> Vec<u8> {
+    let ([width, height], data) = (image.size(), samples(image));
+    tiff(|file| {
+        let mut page = file.image_directory().unwrap();
+        let (mut offsets, mut lengths) = (Vec::new(), Vec::new());
+        for plane in 0..planes {
+            for corner in pixels([width.div_ceil(32), height.div_ceil(32)]) {
+                let mut tile = Vec::new();
+                for offset in pixels([32, 32]) {
+                    let [x, y] = [0, 1]
+                        .map(|i| ((32.0 * corner[i] + offset[i]) as u32).min(image.size()[i] - 1));
+                    let pixel = &data[3 * (y * width + x) as usize + plane..][..3 / planes];
+                    tile.extend(pixel.iter().map(|&sample| sample as u8));
+                }
+                let mut packed = Vec::new();
+                Lzw.write_to(&mut packed, &tile).unwrap();
+                offsets.push(page.write_data(&packed[..]).unwrap() as u32);
+                lengths.push(packed.len() as u32);
+            }
+        }
+        let shorts = [
+            (Tag::ImageWidth, width as u16),
+            (Tag::ImageLength, height as u16),
+            (Tag::BitsPerSample, 8),
+            (Tag::Compression, 5),
+            (Tag::PhotometricInterpretation, 2),
+            (Tag::SamplesPerPixel, 3),
+            (Tag::PlanarConfiguration, if planes == 1 { 1 } else { 2 }),
+            (Tag::TileWidth, 32),
+            (Tag::TileLength, 32),
+        ];
+        for (tag, value) in shorts {
+            page.write_tag(tag, value).unwrap();
+        }
+        page.write_tag(Tag::TileOffsets, &offsets[..]).unwrap();
+        page.write_tag(Tag::TileByteCounts, &lengths[..]).unwrap();
+        page.finish().unwrap();
+    })
+}
+
+#[test]
+fn tiled_tiff_is_read_whether_or_not_it_has_planes() {
+    let flat = Image::new([70, 64], Channels::Rgb, Samples::U8(vec![9; 70 * 64 * 3])).unwrap();
+    for image in [flat, noise([70, 45], Channels::Rgb, false, 6)] {
+        for planes in [1, 3] {
+            assert_eq!(decode(&tiled(&image, planes)).unwrap(), image);
+        }
+    }
+}
+
 #[test]
 fn premultiplied_tiff_is_divided_out() {
     let file = tiff(|file| {
@@ -165,8 +217,12 @@ fn a_file_cut_short_is_refused_or_read_whole() {
 #[test]
 fn an_altered_file_never_panics() {
     let mut rng = rng(3);
-    for format in FORMATS {
-        let file = encode(&noise([9, 9], Channels::Rgb, false, 3), format);
+    let image = noise([9, 9], Channels::Rgb, false, 3);
+    let files = FORMATS.map(|format| encode(&image, format));
+    for file in files
+        .into_iter()
+        .chain([tiled(&image, 1), tiled(&image, 3)])
+    {
         let refused = (0..1000).filter(|_| {
             let mut altered = file.clone();
             altered[rng.random_range(0..file.len())] = rng.random();
