@@ -5,8 +5,10 @@ use std::io::{Read, Seek, Write};
 
 use image::metadata::Orientation;
 use tiff::decoder::{ChunkType, Decoder, DecodingResult};
-use tiff::encoder::{TiffEncoder, TiffKind, TiffKindBig, TiffKindStandard, TiffValue, colortype};
-use tiff::tags::{CompressionMethod, ExtraSamples, SampleFormat, Tag};
+use tiff::encoder::{Rational, TiffEncoder, TiffKind, TiffKindBig, TiffKindStandard};
+use tiff::tags::{
+    CompressionMethod, ExtraSamples, PhotometricInterpretation, ResolutionUnit, SampleFormat, Tag,
+};
 use tiff::{ColorType, TiffError, TiffResult};
 
 use super::Stored;
@@ -15,6 +17,8 @@ use crate::{Channels, Error, Image, Result, Samples};
 
 /// Offsets in a classic TIFF have 32 bits; this leaves room for the tags.
 const CLASSIC_BYTES: usize = 4_000_000_000;
+/// About the size of a strip that is written.
+const STRIP_BYTES: usize = 1 << 20;
 
 fn refusal(error: TiffError) -> Error {
     match error {
@@ -172,30 +176,42 @@ pub(super) fn encode<W: Write + Seek>(image: &Image, writer: W) -> TiffResult<()
     }
 }
 
+/// Tag by tag, since the crate's image encoder adds a `Predictor` that makes libtiff warn.
 fn encode_as<W: Write + Seek, K: TiffKind>(image: &Image, writer: W) -> TiffResult<()> {
-    let file = TiffEncoder::<W, K>::new_generic(writer)?;
-    match (&image.samples, image.channels.has_color()) {
-        (Samples::U8(data), false) => write::<colortype::Gray8, W, K>(file, image, data),
-        (Samples::U8(data), true) => write::<colortype::RGB8, W, K>(file, image, data),
-        (Samples::U16(data), false) => write::<colortype::Gray16, W, K>(file, image, data),
-        (Samples::U16(data), true) => write::<colortype::RGB16, W, K>(file, image, data),
+    let mut file = TiffEncoder::<W, K>::new_generic(writer)?;
+    let mut page = file.image_directory()?;
+    let ([width, height], samples) = (image.size, image.samples.bytes());
+    let row_bytes = samples.len() / height as usize;
+    let rows_per_strip = STRIP_BYTES.div_ceil(row_bytes);
+    let (mut offsets, mut lengths) = (Vec::new(), Vec::new());
+    // The file has this machine's byte order.
+    for strip in samples.chunks(rows_per_strip * row_bytes) {
+        offsets.push(K::convert_offset(page.write_data(strip)?)?);
+        lengths.push(strip.len() as u32);
     }
-}
-
-fn write<C: colortype::ColorType, W: Write + Seek, K: TiffKind>(
-    mut file: TiffEncoder<W, K>,
-    image: &Image,
-    samples: &[C::Inner],
-) -> TiffResult<()>
-where
-    [C::Inner]: TiffValue,
-{
-    let mut page = file.new_image::<C>(image.size[0], image.size[1])?;
+    page.write_tag(Tag::StripOffsets, K::convert_slice(&offsets))?;
+    page.write_tag(Tag::StripByteCounts, &lengths[..])?;
+    page.write_tag(Tag::RowsPerStrip, rows_per_strip as u32)?;
+    page.write_tag(Tag::ImageWidth, width)?;
+    page.write_tag(Tag::ImageLength, height)?;
+    page.write_tag(Tag::Compression, CompressionMethod::None.to_u16())?;
+    let bits = vec![if image.is_deep() { 16_u16 } else { 8 }; image.channels.count()];
+    page.write_tag(Tag::BitsPerSample, &bits[..])?;
+    page.write_tag(Tag::SamplesPerPixel, bits.len() as u16)?;
+    let colors = match image.channels.has_color() {
+        true => PhotometricInterpretation::RGB,
+        false => PhotometricInterpretation::BlackIsZero,
+    };
+    page.write_tag(Tag::PhotometricInterpretation, colors.to_u16())?;
+    page.write_tag(Tag::ResolutionUnit, ResolutionUnit::None.to_u16())?;
+    for tag in [Tag::XResolution, Tag::YResolution] {
+        page.write_tag(tag, Rational { n: 1, d: 1 })?;
+    }
     if image.channels.has_alpha() {
-        page.extra_samples(&[ExtraSamples::UnassociatedAlpha])?;
+        page.write_tag(Tag::ExtraSamples, ExtraSamples::UnassociatedAlpha.to_u16())?;
     }
     if let Some(profile) = &image.profile {
-        page.encoder().write_tag(Tag::IccProfile, &profile[..])?;
+        page.write_tag(Tag::IccProfile, &profile[..])?;
     }
-    page.write_data(samples)
+    page.finish()
 }
