@@ -40,6 +40,7 @@ mod plane;
 mod raster;
 mod sample;
 mod tiles;
+mod vector;
 mod warp;
 
 pub use canvas::{Canvas, Coordinates};

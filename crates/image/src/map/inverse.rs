@@ -13,7 +13,8 @@ const RESIDUAL: f64 = 1e-6;
 /// A correction of more pixels than this is left to the safeguarded iteration.
 const TRUSTED_STEP: f64 = 4.0;
 
-/// Restarts of a search that has failed.
+/// Restarts of a search that has failed: from landmarks, and then from a spiral.
+const NEAR_LANDMARKS: usize = 4;
 const RESTARTS: u32 = 32;
 
 /// Where a preimage is expected.
@@ -25,6 +26,7 @@ pub(crate) struct Guess {
 
 pub(crate) struct Inverse {
     pub mesh: Mesh,
+    landmarks: Vec<Point>,
     /// The error allowed in a preimage, in pixels.
     precision: f64,
 }
@@ -33,7 +35,11 @@ impl Inverse {
     /// Preimages within `region` are preferred to those outside it.
     pub fn new(mapping: &Between, region: [Point; 2], precision: f64) -> Result<Self> {
         let mesh = Mesh::new(mapping, region)?;
-        Ok(Self { mesh, precision })
+        Ok(Self {
+            mesh,
+            landmarks: mapping.landmarks(),
+            precision,
+        })
     }
 
     /// The preimage of each target. Where none is found, the node holds the best point.
@@ -56,10 +62,17 @@ impl Inverse {
         self.correct(mapping, targets, &mut nodes);
         self.search(mapping, targets, &mut nodes, |_, node| Some(node.source));
 
+        let promising = |row: usize| guesses.is_none_or(|guesses| guesses[row].promising);
         // A search ends short at the crease of a fold; the preimage is on a layer beyond it.
         self.search(mapping, targets, &mut nodes, |row, _| {
             Some(self.mesh.start(targets[row]))
         });
+        // Or it is on a spike, too narrow for the mesh, that a landmark nearby has drawn out.
+        for rank in 0..NEAR_LANDMARKS.min(self.landmarks.len()) {
+            self.search(mapping, targets, &mut nodes, |row, node| {
+                promising(row).then(|| self.landmark_near(node.source, rank))
+            });
+        }
         let farthest = 2.0 * square(mapping.from.corners()[1]).sqrt();
         for turn in (0..RESTARTS).map(f64::from) {
             if nodes.iter().all(|node| node.solved) {
@@ -72,11 +85,19 @@ impl Inverse {
                 (2.4 * turn).sin_cos(),
             );
             self.search(mapping, targets, &mut nodes, |row, node| {
-                let promising = guesses.is_none_or(|guesses| guesses[row].promising);
-                promising.then(|| plus(node.source, [radius * cos, radius * sin]))
+                promising(row).then(|| plus(node.source, [radius * cos, radius * sin]))
             });
         }
         nodes
+    }
+
+    /// The `rank`-th nearest landmark, counting from 0.
+    fn landmark_near(&self, point: Point, rank: usize) -> Point {
+        let distance = |landmark: &Point| square(minus(*landmark, point));
+        let mut landmarks = self.landmarks.clone();
+        *landmarks
+            .select_nth_unstable_by(rank, |a, b| distance(a).total_cmp(&distance(b)))
+            .1
     }
 
     /// The guess, unless the mesh knows a preimage on a layer that covers the guess's.

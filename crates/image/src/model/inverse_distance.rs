@@ -1,9 +1,15 @@
 //! Inverse distance weighting of local linear maps.
 
+#![allow(
+    clippy::needless_range_loop,
+    reason = "a lane's index runs through several arrays"
+)]
+
 use rayon::prelude::*;
 use thinplate::Points;
 
 use super::landmarks::{Landmarks, check_radius, planar};
+use super::lanes::{LANES, Lanes, side_by_side};
 use super::{Evaluate, Model};
 use crate::plane::{Matrix, Point, bounds, determinant, grid, inverse, minus, plus, square, times};
 use crate::{Error, Result};
@@ -23,7 +29,7 @@ pub struct InverseDistance {
 #[derive(Clone, Copy, Debug)]
 struct Weight {
     power: f64,
-    radius: f64,
+    inverse_radius: f64,
 }
 
 /// The radius is at least so many times the distance to the nearest landmark.
@@ -31,14 +37,15 @@ const LEAST_REACH: f64 = 1.25;
 
 impl Weight {
     /// σ and its derivative by 1/d − 1/R, both times `unit`^μ so that they cannot overflow.
-    #[inline]
+    #[inline(always)]
     fn at(self, closeness: f64, unit: f64) -> (f64, f64) {
-        let base = unit * (closeness - self.radius.recip());
-        let lower = match self.power {
-            _ if base <= 0.0 => 0.0,
-            2.0 => base,
-            power => base.powf(power - 1.0),
+        let base = unit * (closeness - self.inverse_radius);
+        let lower = if self.power == 2.0 {
+            base
+        } else {
+            base.powf(self.power - 1.0)
         };
+        let lower = if base > 0.0 { lower } else { 0.0 };
         (lower * base, self.power * lower * unit)
     }
 }
@@ -84,11 +91,14 @@ impl InverseDistance {
         if !(1.0..=5.0).contains(&power) {
             return Err(Error::option("power", "must be from 1 to 5"));
         }
-        let weight = Weight { power, radius };
+        let weight = Weight {
+            power,
+            inverse_radius: radius.recip(),
+        };
         // A landmark whose weighted neighbors lie on a line must look farther.
         let wider = |power| Weight {
             power,
-            radius: f64::INFINITY,
+            inverse_radius: 0.0,
         };
         let weights = [weight, wider(power), wider(0.0)];
         let pairs: Vec<_> = landmarks.pairs().collect();
@@ -108,58 +118,97 @@ impl InverseDistance {
         })
     }
 
-    fn at(&self, point: Point) -> (Point, Matrix) {
-        let terms = || self.landmarks.pairs().zip(&self.linear_maps);
-        let (mut least, mut away) = (f64::INFINITY, [0.0; 2]);
-        let mut nearest = ([f64::NAN; 2], self.linear_maps[0]);
-        for ((p, q), &linear) in terms() {
-            let offset = minus(point, p);
-            if square(offset) < least {
-                (least, away) = (square(offset), offset);
-                nearest = (plus(q, times(linear, offset)), linear);
+    /// The landmark nearest to each point.
+    #[inline(always)]
+    fn nearest(&self, [x, y]: [Lanes; 2]) -> [usize; LANES] {
+        let (mut least, mut nearest) = ([f64::INFINITY; LANES], [0; LANES]);
+        for (row, &p) in planar(&self.landmarks.source).iter().enumerate() {
+            for lane in 0..LANES {
+                let (dx, dy) = (x[lane] - p[0], y[lane] - p[1]);
+                let closer = dx * dx + dy * dy < least[lane];
+                least[lane] = if closer {
+                    dx * dx + dy * dy
+                } else {
+                    least[lane]
+                };
+                nearest[lane] = if closer { row } else { nearest[lane] };
             }
         }
-        // Closer than this, the cube of 1/d would overflow.
-        if least < 1e-180 {
-            return nearest;
-        }
-        let unit = least.sqrt();
-        let radius = self.weight.radius.max(LEAST_REACH * unit);
-        // The gradient of −1/R.
-        let growth = if radius > self.weight.radius {
-            away.map(|x| x / (least * radius))
-        } else {
-            [0.0; 2]
+        nearest
+    }
+
+    #[inline(always)]
+    fn map(&self, points @ [x, y]: [Lanes; 2], power: f64) -> [Lanes; 6] {
+        /// Added to squared distances, so that 1/d³ is finite at a landmark.
+        const TINY: f64 = 1e-180;
+        let (source, target) = (
+            planar(&self.landmarks.source),
+            planar(&self.landmarks.target),
+        );
+        let local = |row: usize, lane: usize| {
+            let offset = minus([x[lane], y[lane]], source[row]);
+            (
+                offset,
+                plus(target[row], times(self.linear_maps[row], offset)),
+            )
         };
         // Sums are relative to the nearest landmark's map; otherwise they cancel close to it.
-        let (mut total, mut gradient) = (0.0, [0.0; 2]);
-        let (mut sum, mut derivatives) = ([0.0; 2], [0.0; 4]);
-        for ((p, q), &linear) in terms() {
-            let offset = minus(point, p);
-            if square(offset) >= radius * radius {
-                continue;
-            }
-            let closeness = square(offset).sqrt().recip();
-            let (weight, rate) = Weight {
-                radius,
-                ..self.weight
-            }
-            .at(closeness, unit);
-            let slope = [0, 1].map(|i| rate * (growth[i] - offset[i] * closeness.powi(3)));
-            let value = minus(plus(q, times(linear, offset)), nearest.0);
-            total += weight;
+        let [mut unit, mut inverse_radius] = [[0.0; LANES]; 2];
+        let [mut base, mut growth] = [[[0.0; LANES]; 2]; 2];
+        for (lane, row) in self.nearest(points).into_iter().enumerate() {
+            let (offset, value) = local(row, lane);
+            unit[lane] = (square(offset) + TINY).sqrt();
+            inverse_radius[lane] = self
+                .weight
+                .inverse_radius
+                .min((LEAST_REACH * unit[lane]).recip());
+            let grows = f64::from(inverse_radius[lane] < self.weight.inverse_radius);
             for i in 0..2 {
-                gradient[i] += slope[i];
-                sum[i] += weight * value[i];
-            }
-            for i in 0..4 {
-                derivatives[i] += weight * linear[i] + value[i / 2] * slope[i % 2];
+                base[i][lane] = value[i];
+                // The gradient of −1/R.
+                growth[i][lane] = grows * offset[i] * inverse_radius[lane] / unit[lane].powi(2);
             }
         }
-        let mean = sum.map(|sum| sum / total);
-        let jacobian =
-            [0, 1, 2, 3].map(|i| (derivatives[i] - mean[i / 2] * gradient[i % 2]) / total);
-        (plus(nearest.0, mean), jacobian)
+        let (mut total, mut gradient, mut sums) =
+            ([0.0; LANES], [[0.0; LANES]; 2], [[0.0; LANES]; 6]);
+        for ((p, q), &linear) in self.landmarks.pairs().zip(&self.linear_maps) {
+            for lane in 0..LANES {
+                let offset = minus([x[lane], y[lane]], p);
+                let closeness = (offset[0] * offset[0] + offset[1] * offset[1] + TINY)
+                    .sqrt()
+                    .recip();
+                let inverse_radius = inverse_radius[lane];
+                let (weight, rate) = Weight {
+                    power,
+                    inverse_radius,
+                }
+                .at(closeness, unit[lane]);
+                let value = minus(
+                    plus(q, times(linear, offset)),
+                    [base[0][lane], base[1][lane]],
+                );
+                total[lane] += weight;
+                for i in 0..2 {
+                    let slope =
+                        rate * (growth[i][lane] - offset[i] * closeness * closeness * closeness);
+                    gradient[i][lane] += slope;
+                    sums[i][lane] += weight * value[i];
+                    sums[2 + i][lane] += weight * linear[i] + value[0] * slope;
+                    sums[4 + i][lane] += weight * linear[2 + i] + value[1] * slope;
+                }
+            }
+        }
+        for lane in 0..LANES {
+            for axis in 0..2 {
+                let mean = sums[axis][lane] / total[lane];
+                sums[axis][lane] = base[axis][lane] + mean;
+                for i in 0..2 {
+                    let derivative = &mut sums[2 + 2 * axis + i][lane];
+                    *derivative = (*derivative - mean * gradient[i][lane]) / total[lane];
+                }
+            }
+        }
+        sums
     }
 }
 
@@ -193,10 +242,13 @@ impl Model for InverseDistance {
     }
 
     fn prepare(&self, _points: usize) -> Result<Evaluate<'_>> {
-        Ok(Box::new(|points, values, jacobians| {
-            for ((&point, value), jacobian) in points.iter().zip(values).zip(jacobians) {
-                (*value, *jacobian) = self.at(point);
-            }
-        }))
+        // A loop of its own for the usual power, which needs no call and so is vectorized.
+        Ok(side_by_side(
+            #[inline(always)]
+            |points| match self.weight.power {
+                2.0 => self.map(points, 2.0),
+                power => self.map(points, power),
+            },
+        ))
     }
 }

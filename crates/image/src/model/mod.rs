@@ -2,6 +2,7 @@
 
 mod inverse_distance;
 pub(crate) mod landmarks;
+mod lanes;
 mod radial;
 
 pub use inverse_distance::InverseDistance;

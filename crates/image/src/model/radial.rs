@@ -4,9 +4,10 @@ use thinplate::Points;
 use thinplate_core::internal::{reserve, solve};
 
 use super::landmarks::{Landmarks, SAME_TARGET, check_radius, planar};
+use super::lanes::{LANES, Lanes, side_by_side};
 use super::{Evaluate, Model};
 use crate::Result;
-use crate::plane::{IDENTITY, Matrix, Point, minus, square};
+use crate::plane::{IDENTITY, Point, minus, square};
 
 /// The shape g of a [`RadialBasis`], at distance d from a landmark of radius r.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -101,7 +102,7 @@ impl RadialBasis {
         };
 
         let (mut values, mut jacobians) = (vec![[0.0; 2]; count], vec![IDENTITY; count]);
-        model.map(centers, &mut values, &mut jacobians);
+        model.prepare(count)?(centers, &mut values, &mut jacobians);
         let longest_move = moves.iter().fold(0.0, |longest, x| x.abs().max(longest));
         let allowed = (SAME_TARGET * landmarks.target.extent().max(longest_move)).powi(2);
         let mut reached = landmarks.pairs().zip(values);
@@ -111,32 +112,15 @@ impl RadialBasis {
         }
     }
 
-    fn map(&self, points: &[Point], values: &mut [Point], jacobians: &mut [Matrix]) {
-        use RadialFunction::{Gaussian, InverseMultiquadric, Multiquadric};
-        let batches = points.chunks(LANES).zip(values.chunks_mut(LANES));
-        for ((points, values), jacobians) in batches.zip(jacobians.chunks_mut(LANES)) {
-            // A loop per function, so that each is vectorized.
-            let sums = match self.function {
-                Multiquadric => self.sums(points, |d, r| Multiquadric.at(d, r)),
-                InverseMultiquadric => self.sums(points, |d, r| InverseMultiquadric.at(d, r)),
-                Gaussian => self.sums(points, |d, r| Gaussian.at(d, r)),
-            };
-            for (lane, point) in points.iter().enumerate() {
-                values[lane] = [0, 1].map(|i| point[i] + sums[i][lane]);
-                jacobians[lane] = [0, 1, 2, 3].map(|i| IDENTITY[i] + sums[2 + i][lane]);
-            }
-        }
-    }
-
-    /// The displacement and its four derivatives, a lane per point.
-    fn sums(&self, points: &[Point], function: impl Fn(f64, f64) -> (f64, f64)) -> [Lanes; 6] {
-        let [x, y] = lanes(points);
-        let mut sums = [[0.0; LANES]; 6];
+    #[inline(always)]
+    fn map(&self, [x, y]: [Lanes; 2], function: RadialFunction) -> [Lanes; 6] {
+        let [zero, one] = [[0.0; LANES], [1.0; LANES]];
+        let mut sums = [x, y, one, zero, zero, one];
         let centers = planar(&self.centers).iter().zip(&self.squared_radii);
         for ((center, &radius), weight) in centers.zip(&self.weights) {
             for lane in 0..LANES {
                 let (dx, dy) = (x[lane] - center[0], y[lane] - center[1]);
-                let (value, slope) = function(dx * dx + dy * dy, radius);
+                let (value, slope) = function.at(dx * dx + dy * dy, radius);
                 for axis in 0..2 {
                     sums[axis][lane] += weight[axis] * value;
                     sums[2 + 2 * axis][lane] += weight[axis] * slope * dx;
@@ -146,15 +130,6 @@ impl RadialBasis {
         }
         sums
     }
-}
-
-/// Points that are mapped side by side.
-const LANES: usize = 4;
-type Lanes = [f64; LANES];
-
-/// The x and the y of up to [`LANES`] points, the last repeated to fill them.
-fn lanes(points: &[Point]) -> [Lanes; 2] {
-    [0, 1].map(|axis| std::array::from_fn(|lane| points[lane.min(points.len() - 1)][axis]))
 }
 
 impl Model for RadialBasis {
@@ -167,8 +142,15 @@ impl Model for RadialBasis {
     }
 
     fn prepare(&self, _points: usize) -> Result<Evaluate<'_>> {
-        Ok(Box::new(|points, values, jacobians| {
-            self.map(points, values, jacobians);
-        }))
+        use RadialFunction::{Gaussian, InverseMultiquadric, Multiquadric};
+        // A loop for each function, with no branch in it.
+        Ok(side_by_side(
+            #[inline(always)]
+            |points| match self.function {
+                Multiquadric => self.map(points, Multiquadric),
+                InverseMultiquadric => self.map(points, InverseMultiquadric),
+                Gaussian => self.map(points, Gaussian),
+            },
+        ))
     }
 }

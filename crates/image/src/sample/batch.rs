@@ -16,8 +16,8 @@ use crate::raster::Sample;
 pub(super) const LANES: usize = 32;
 type Lanes<T> = [T; LANES];
 
-/// The words that hold a row of taps at most: 4 pixels of 4 samples of 2 bytes.
-const MAX_WORDS: usize = 8;
+/// Room for a row of taps: at most 4 pixels of 4 samples of 2 bytes.
+pub(super) type Words = [Lanes<u32>; 8];
 
 impl<T: Sample, const IN: usize, const OUT: usize> Sampler<'_, T, IN, OUT> {
     const PER_WORD: usize = size_of::<u32>() / size_of::<T>();
@@ -25,27 +25,12 @@ impl<T: Sample, const IN: usize, const OUT: usize> Sampler<'_, T, IN, OUT> {
 
     /// Gives the pixels what [`Sampler::single`] would. Returns false, having done nothing, if a
     /// position is near an edge or beyond it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn batch<const TAPS: usize>(
         &self,
         positions: &Lanes<Point>,
         pixels: &mut Lanes<[T; OUT]>,
-    ) -> bool {
-        #[cfg(target_arch = "x86_64")]
-        if let Some(avx2) = pulp::x86::V3::try_new() {
-            return avx2.vectorize(
-                #[inline(always)]
-                || self.inlined::<TAPS>(positions, pixels),
-            );
-        }
-        self.inlined::<TAPS>(positions, pixels)
-    }
-
-    #[inline(always)]
-    fn inlined<const TAPS: usize>(
-        &self,
-        positions: &Lanes<Point>,
-        pixels: &mut Lanes<[T; OUT]>,
+        words: &mut Words,
     ) -> bool {
         // A word may reach past the last tap, so the last row is left out.
         let limits = [self.size[0] + 1, self.size[1]].map(|end| (end - TAPS as i64).max(0) as u64);
@@ -72,7 +57,7 @@ impl<T: Sample, const IN: usize, const OUT: usize> Sampler<'_, T, IN, OUT> {
             }
             return true;
         }
-        let sums = self.sums::<TAPS>(&first, &fractions);
+        let sums = self.sums::<TAPS>(&first, &fractions, words);
         for lane in 0..LANES {
             let alpha = sums[IN - 1][lane];
             let gain = if alpha > 0.0 { alpha.recip() } else { 0.0 };
@@ -100,6 +85,7 @@ impl<T: Sample, const IN: usize, const OUT: usize> Sampler<'_, T, IN, OUT> {
         &self,
         first: &Lanes<u32>,
         fractions: &[Lanes<f32>; 2],
+        words: &mut Words,
     ) -> [Lanes<f32>; IN] {
         let (mut across, mut down) = ([[0.0; LANES]; TAPS], [[0.0; LANES]; TAPS]);
         for lane in 0..LANES {
@@ -112,7 +98,7 @@ impl<T: Sample, const IN: usize, const OUT: usize> Sampler<'_, T, IN, OUT> {
             }
         }
         let count = (TAPS * IN).div_ceil(Self::PER_WORD);
-        let (mut sums, mut words) = ([[0.0; LANES]; IN], [[0_u32; LANES]; MAX_WORDS]);
+        let mut sums = [[0.0; LANES]; IN];
         for y in 0..TAPS {
             let samples = &self.samples[y * self.size[0] as usize * IN..];
             for lane in 0..LANES {

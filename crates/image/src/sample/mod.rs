@@ -4,12 +4,13 @@ mod batch;
 mod filter;
 mod single;
 
-use batch::LANES;
+use batch::{LANES, Words};
 use filter::has_alpha;
 pub(crate) use filter::mix;
 
 use crate::plane::Point;
 use crate::raster::Sample;
+use crate::vector::vectorized;
 use crate::{Channels, Error, Result};
 
 /// How the image is read between pixel centers.
@@ -133,13 +134,22 @@ impl<'a, T: Sample, const IN: usize, const OUT: usize> Sampler<'a, T, IN, OUT> {
 
     /// Samples a row with a filter of `TAPS` × `TAPS` pixels.
     fn row<const TAPS: usize>(&self, positions: &[Point], row: &mut [T]) {
+        vectorized(
+            #[inline(always)]
+            || self.inlined_row::<TAPS>(positions, row),
+        );
+    }
+
+    #[inline(always)]
+    fn inlined_row<const TAPS: usize>(&self, positions: &[Point], row: &mut [T]) {
+        let mut words = Words::default();
         let batches = positions
             .chunks(LANES)
             .zip(row.as_chunks_mut().0.chunks_mut(LANES));
         for (positions, pixels) in batches {
             if let (Some(positions), Some(pixels)) =
                 (positions.first_chunk(), pixels.first_chunk_mut())
-                && self.batch::<TAPS>(positions, pixels)
+                && self.batch::<TAPS>(positions, pixels, &mut words)
             {
                 continue;
             }
