@@ -5,27 +5,20 @@ OpenCV is a library, so it and thinplate's library are timed in memory. gdalwarp
 it and `thinplate warp` are timed as whole processes, from and to uncompressed TIFF.
 """
 
-from __future__ import annotations
-
 import json
-import os
 import shutil
-import subprocess
 import sys
 import time
-from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
-Command = Sequence[object]
+from measure import BINARIES, Command, Cost, in_memory, launch, markdown
 
-ROOT = Path(__file__).resolve().parents[2]
-BINARIES = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "release"
+Array = NDArray[np.float64]
+
 SIDE = 2048
 LANDMARKS = (100, 1000)
 RUNS = 7
@@ -33,42 +26,10 @@ RUNS = 7
 OPENCV_STRIDE = 4
 UNCOMPRESSED = [cv2.IMWRITE_TIFF_COMPRESSION, 1]
 
-# A child starts with its parent's peak memory, so a small process stands between.
-LAUNCHER = """
-import os, sys, time
-start = time.perf_counter()
-_, status, usage = os.wait4(os.posix_spawnp(sys.argv[1], sys.argv[1:], os.environ), 0)
-unit = 1 if sys.platform == "darwin" else 1024
-print(time.perf_counter() - start, usage.ru_maxrss * unit / 1e6)
-sys.exit(os.waitstatus_to_exitcode(status))
-"""
-
-
-@dataclass(frozen=True)
-class Cost:
-    """The best time of several runs, and the peak memory of the process."""
-
-    seconds: float
-    megabytes: float
-
-
-def launch(command: Command, **environment: str) -> tuple[Cost, str]:
-    """Runs a command once, and returns its cost and its output."""
-    arguments = [sys.executable, "-S", "-c", LAUNCHER, *map(str, command)]
-    output = subprocess.check_output(arguments, env=os.environ | environment, text=True)
-    output, _, cost = output.rstrip().rpartition("\n")
-    return Cost(*map(float, cost.split())), output
-
 
 def as_process(command: Command, runs: int = RUNS, **environment: str) -> Cost:
     costs = [launch(command, **environment)[0] for _ in range(runs)]
     return min(costs, key=lambda cost: cost.seconds)
-
-
-def in_memory(command: Command, **environment: str) -> Cost:
-    """The cost of a command that prints the seconds of its own runs."""
-    cost, output = launch(command, **environment)
-    return Cost(min(json.loads(output)), cost.megabytes)
 
 
 def pixel_grid(stride: int = 1) -> Array:
@@ -142,7 +103,7 @@ class Case:
 
 
 def opencv_child(folder: Path) -> None:
-    """Prints OpenCV's times, and leaves its image and its map in the folder."""
+    """Prints OpenCV's best time, and leaves its image and its map in the folder."""
     image = read_image(folder / "image.tif")
     pairs = np.loadtxt(folder / "pairs.csv", np.float32, delimiter=",", skiprows=1)
     source, target = pairs[None, :, :2].copy(), pairs[None, :, 2:].copy()
@@ -158,7 +119,7 @@ def opencv_child(folder: Path) -> None:
     grid = pixel_grid(OPENCV_STRIDE)
     _, sources = transformer.applyTransformation(grid.reshape(1, -1, 2).astype(np.float32))
     np.save(folder / "opencv.npy", sources.reshape(grid.shape))
-    print(json.dumps(seconds))
+    print(json.dumps({"seconds": min(seconds)}))
 
 
 def opencv(case: Case) -> tuple[Cost, float, float]:
@@ -185,6 +146,8 @@ def gdal(case: Case, runs: int, *options: object) -> tuple[Cost, float, float]:
         flags = f"{settings} {threads} {extent}".split()
         return ["gdalwarp", *flags, *options, placed, case.folder / "gdal.tif"]
 
+    # OpenCV warns of each GeoTIFF tag.
+    cv2.utils.logging.setLogLevel(cv2.utils.logging.LOG_LEVEL_ERROR)
     cost = as_process(gdalwarp(case.image), runs)
     difference = case.difference(case.folder / "gdal.tif")
     coordinates = case.folder / "coordinates.tif"
@@ -193,7 +156,9 @@ def gdal(case: Case, runs: int, *options: object) -> tuple[Cost, float, float]:
     launch(gdalwarp(coordinates))
     sources = np.asarray(cv2.imread(str(case.folder / "gdal.tif"), cv2.IMREAD_UNCHANGED))[..., :2]
     # Later versions of GDAL invert the forward spline, as thinplate does by default.
-    error = min(worst((sources - exact)[case.interior()]) for exact in (case.backward, case.forward))
+    error = min(
+        worst((sources - exact)[case.interior()]) for exact in (case.backward, case.forward)
+    )
     return cost, error, difference
 
 
@@ -234,9 +199,7 @@ def run(work: Path) -> str:
     """Measures the image rows in the folder `work`, and returns them as Markdown."""
     header = ["Landmarks", "Tool", "Timed", "Seconds", "Worst map error (px)", "Peak MB"]
     header += ["Time over thinplate's", "Difference", "Second thread", "Seconds with AVX2"]
-    table = [header, ["---"] * len(header)]
-    for landmarks in LANDMARKS:
-        table += rows(Case(work, landmarks))
+    table = [row for landmarks in LANDMARKS for row in rows(Case(work, landmarks))]
     notes = [
         f"A {SIDE} × {SIDE} RGB image, bilinear, fit included; the best of several runs.",
         "Ratios are to thinplate's default, the true inverse, timed the same way.",
@@ -246,8 +209,7 @@ def run(work: Path) -> str:
     ]
     if not shutil.which("gdalwarp"):
         notes.append("gdalwarp is not installed, so its rows are left out.")
-    lines = ["| " + " | ".join(cells) + " |" for cells in table]
-    return "\n".join([*lines, "", *notes, ""])
+    return "\n".join([markdown(header, table), *notes, ""])
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ use clap::Parser;
 use thinplate::{Method, Options};
 use thinplate_image::{Canvas, Coordinates, Direction, Image, Warp, WarpOptions};
 
-/// Prints the seconds that each run took, as a JSON array.
+/// Prints the `seconds` of the fastest run, in a JSON object.
 #[derive(Parser)]
 struct Args {
     image: PathBuf,
@@ -32,14 +32,14 @@ fn main() -> Result<()> {
         false => (Direction::Forward, &pairs.source, &pairs.target),
     };
     let canvas = Canvas::new(image.size(), Coordinates::Pixels)?;
-    let mut seconds = Vec::new();
+    let mut seconds = f64::INFINITY;
     for _ in 0..args.runs {
         let start = Instant::now();
         let fit = Options::new(Method::Exact).fit(from, to)?;
         let warp = Warp::new(fit.spline(), direction, canvas);
         std::hint::black_box(warp.render(&image, &canvas, &WarpOptions::new())?);
-        seconds.push(start.elapsed().as_secs_f64());
+        seconds = seconds.min(start.elapsed().as_secs_f64());
     }
-    println!("{}", serde_json::to_string(&seconds)?);
+    println!("{}", serde_json::json!({ "seconds": seconds }));
     Ok(())
 }
