@@ -7,6 +7,7 @@ use std::error::Error;
 use std::f64::consts::TAU;
 use std::fs::File;
 
+use ab_glyph::{Font, FontRef, ScaleFont};
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use image::{RgbImage, imageops};
 use plotters::coord::Shift;
@@ -86,8 +87,22 @@ impl Pen<'_> {
     }
 
     fn text(&self, text: &str, at: Point) -> Result {
-        let style = ("sans-serif", 17 * ZOOM).into_font().color(&INK);
-        Ok(self.area.draw_text(text, &style, self.place(at))?)
+        let font = FontRef::try_from_slice(dejavu::sans::regular())?;
+        let font = font.as_scaled(17.0 * ZOOM as f32);
+        let ((left, top), mut advance, mut ink) = (self.place(at), 0.0, Vec::new());
+        for mut glyph in text.chars().map(|letter| font.scaled_glyph(letter)) {
+            glyph.position = ab_glyph::point(advance, font.ascent());
+            advance += font.h_advance(glyph.id);
+            if let Some(outline) = font.outline_glyph(glyph) {
+                let corner = outline.px_bounds().min;
+                let (left, top) = (left + corner.x as i32, top + corner.y as i32);
+                outline.draw(|x, y, share| ink.push(((left + x as i32, top + y as i32), share)));
+            }
+        }
+        for (pixel, share) in ink {
+            self.area.draw_pixel(pixel, &INK.mix(share.into()))?;
+        }
+        Ok(())
     }
 }
 
@@ -183,8 +198,6 @@ fn figure(before: &RgbImage, after: &RgbImage) -> Result<RgbImage> {
 }
 
 fn main() -> Result {
-    plotters::style::register_font("sans-serif", FontStyle::Normal, dejavu::sans::regular())
-        .map_err(|_| "the font is damaged")?;
     let checks = RgbImage::from_fn(SIZE[0], SIZE[1], |x, y| match (x / 25 + y / 25) % 2 {
         0 => [236, 242, 246].into(),
         _ => [200, 216, 228].into(),

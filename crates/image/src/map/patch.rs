@@ -13,6 +13,10 @@ pub(super) struct Patch {
 
 impl Patch {
     /// The corners are top left, top right, bottom left and bottom right.
+    #[allow(
+        clippy::needless_range_loop,
+        reason = "the axis is the innermost index"
+    )]
     pub fn new(corners: [&Node; 4], size: f64) -> Self {
         let mut c = [[[0.0; 2]; 4]; 4];
         for axis in 0..2 {
