@@ -3,11 +3,26 @@
 use std::fmt::Display;
 use std::fs;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 
 use crate::messages::usage;
+
+#[derive(clap::Args)]
+#[group(skip)]
+pub struct TableArgs {
+    /// Table to write, CSV or .npy [default: CSV on standard output]
+    #[arg(
+        id = "output",
+        short,
+        long,
+        value_name = "FILE",
+        default_value = "-",
+        hide_default_value = true
+    )]
+    pub path: PathBuf,
+}
 
 /// The path that stands for standard input or output.
 pub fn is_standard(path: &Path) -> bool {

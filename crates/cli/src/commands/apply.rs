@@ -26,15 +26,8 @@ pub struct Args {
     #[arg(required_unless_present = "grid")]
     points: Option<PathBuf>,
 
-    /// Table to write, CSV or .npy [default: CSV on standard output]
-    #[arg(
-        short,
-        long,
-        value_name = "FILE",
-        default_value = "-",
-        hide_default_value = true
-    )]
-    output: PathBuf,
+    #[command(flatten)]
+    output: output::TableArgs,
 
     /// Find the points that map to the given ones. One that has none keeps an empty row, and the exit status is 1
     #[arg(long)]
@@ -88,7 +81,7 @@ pub fn run(args: &Args) -> Result<()> {
         .into_iter()
         .chain(args.points.as_deref())
         .collect();
-    output::check(&args.output, &inputs)?;
+    output::check(&args.output.path, &inputs)?;
     if inputs
         .iter()
         .filter(|path| output::is_standard(path))
@@ -274,7 +267,7 @@ fn write(args: &Args, queries: &Queries, answers: &mut Answers) -> Result<()> {
     let (dim, provenance) = (queries.points.dim(), queries.provenance.as_ref());
     let records = provenance.map_or(queries.points.len(), Provenance::records);
     let mut table = match provenance {
-        Some(provenance) => labels::table(provenance, 0..records, &args.output),
+        Some(provenance) => labels::table(provenance, 0..records, &args.output.path),
         None if args.inverse => {
             Table::new().numbers(target_names(dim, dim), queries.points.as_slice())
         }
@@ -293,7 +286,7 @@ fn write(args: &Args, queries: &Queries, answers: &mut Answers) -> Result<()> {
         }
         table = table.numbers(names, values);
     }
-    Ok(table.write(&args.output)?)
+    Ok(table.write(&args.output.path)?)
 }
 
 fn check_all_inverted(queries: &Queries, answers: &Answers) -> Result<()> {

@@ -1,7 +1,5 @@
 //! `thinplate convert`
 
-use std::path::PathBuf;
-
 use anyhow::{Result, bail};
 use thinplate_io::{Contents, Provenance, Specimen, Table};
 
@@ -22,20 +20,13 @@ pub struct Args {
     #[command(flatten)]
     input: PairsArgs,
 
-    /// Table to write, CSV or .npy [default: CSV on standard output]
-    #[arg(
-        short,
-        long,
-        value_name = "FILE",
-        default_value = "-",
-        hide_default_value = true
-    )]
-    output: PathBuf,
+    #[command(flatten)]
+    output: output::TableArgs,
 }
 
 pub fn run(args: &Args) -> Result<()> {
     let input = &args.input;
-    output::check(&args.output, &input.paths())?;
+    output::check(&args.output.path, &input.paths())?;
     let contents = match &input.target {
         Some(target) => Contents::Pairs(input.options().read_paired(&input.pairs, target)?),
         None => input.options().read(&input.pairs)?,
@@ -71,7 +62,7 @@ pub fn run(args: &Args) -> Result<()> {
             input.pairs.display()
         ),
     };
-    Ok(table.write(&args.output)?)
+    Ok(table.write(&args.output.path)?)
 }
 
 fn describe(provenance: &Provenance, what: &str) {

@@ -38,9 +38,11 @@ impl Column {
     }
 
     pub fn is_id(&self) -> bool {
-        self.name
-            .as_deref()
-            .is_some_and(|name| names::is_id(name) || (name.is_empty() && self.index == 0))
+        self.name.as_deref().is_some_and(|name| {
+            names::is_id(name)
+                || (self.counts && names::may_be_id(name))
+                || (name.is_empty() && self.index == 0)
+        })
     }
 }
 

@@ -95,12 +95,21 @@ impl Layout {
                     .transpose()
             })
             .ok_or_else(|| no_numbers(sample))??;
-        let body = || {
-            records
-                .iter()
-                .filter(|record| !record.is_comment && record.numbers > 0)
+        // Lines like `Points,3` above a header may outnumber the rows of a short table.
+        let has_numbers = |record: &&Record| !record.is_comment && record.numbers > 0;
+        let last_row = records
+            .iter()
+            .rposition(|record| has_numbers(&record))
+            .unwrap_or(0);
+        let is_header = |record: &Record| {
+            !record.is_comment && record.numbers == 0 && names::has_coordinates(&record.cells)
         };
-        let (numbers, width) = commonest(body().map(|record| (record.numbers, record.cells.len())));
+        let body = &records[records[..last_row].iter().position(is_header).unwrap_or(0)..];
+        let (numbers, width) = commonest(
+            body.iter()
+                .filter(has_numbers)
+                .map(|record| (record.numbers, record.cells.len())),
+        );
         let solid = records
             .iter()
             .position(|record| {

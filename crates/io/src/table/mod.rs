@@ -39,7 +39,7 @@ pub fn read(path: &Path, mut lines: Lines, options: &ReadOptions, want: Want) ->
     let (mut line, mut more, mut cells) = (Line::default(), Line::default(), Cells::default());
     while lines.advance(&mut line)? {
         let number = line.number;
-        if number < layout.first_line || reader.skips_comment(&line, &mut cells) {
+        if reader.skips_comment(&line, &mut cells) || number < layout.first_line {
             continue;
         }
         let mut spanned = 1;
@@ -81,6 +81,7 @@ struct RowReader<'a> {
     // Lines:
     commented_out: Vec<usize>,
     spanning: Vec<usize>,
+    empty: Vec<usize>,
 }
 
 impl<'a> RowReader<'a> {
@@ -123,6 +124,7 @@ impl<'a> RowReader<'a> {
             blank: Vec::new(),
             commented_out: Vec::new(),
             spanning: Vec::new(),
+            empty: Vec::new(),
         }
     }
 
@@ -145,6 +147,7 @@ impl<'a> RowReader<'a> {
         let (text, columns) = (line.text.as_str(), &self.layout.columns);
         let width = cells.width(text);
         if width == 0 {
+            self.empty.push(line.number);
             return Ok(());
         }
         if width > columns.len() || cells.len() < self.least_cells {
@@ -223,6 +226,15 @@ impl<'a> RowReader<'a> {
             provenance.note(format!(
                 "skipped {}, commented out",
                 named_list("line", &self.commented_out)
+            ));
+        }
+        // Between points, such a row may be one that had no value, and later rows move up.
+        let last_line = provenance.lines.last().map_or(0, |&line| line as usize);
+        let empty = &self.empty[..self.empty.partition_point(|&line| line < last_line)];
+        if !empty.is_empty() {
+            provenance.note(format!(
+                "skipped {}, with only empty cells",
+                named_list("line", empty)
             ));
         }
         if !self.spanning.is_empty() {

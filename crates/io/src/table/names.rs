@@ -57,9 +57,9 @@ const DISPLACEMENTS: [&str; 9] = [
     "u",
     "v",
 ];
-const IDS: [&str; 21] = [
-    "id", "index", "idx", "i", "n", "no", "nr", "num", "number", "row", "name", "label", "point",
-    "pt", "landmark", "lm", "gcp", "fid", "objectid", "specimen", "unnamed0",
+const IDS: [&str; 18] = [
+    "id", "index", "idx", "no", "nr", "num", "number", "name", "label", "point", "pt", "landmark",
+    "lm", "gcp", "fid", "objectid", "specimen", "unnamed0",
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -115,6 +115,11 @@ pub fn is_id(name: &str) -> bool {
         )
         || name.ends_with("ID")
         || name.ends_with("Id")
+}
+
+/// Whether a name could be that of row numbers, or of a coordinate or a value.
+pub fn may_be_id(name: &str) -> bool {
+    ["i", "n", "row"].contains(&simplify(name).as_str())
 }
 
 /// Whether a name is like `x2` or `target_y`, and so not that of a value.

@@ -94,6 +94,33 @@ fn titles_comments_and_blank_rows() {
 }
 
 #[test]
+fn no_row_is_dropped_in_silence() {
+    let read = points("name,x,y\n#1,1,2\nb,3,4\n,,\nc,5,6\n,,\n").unwrap();
+    assert_notes(&read.provenance, "skipped line 2, commented out");
+    assert_notes(&read.provenance, "skipped line 4, with only empty cells");
+}
+
+#[test]
+fn metadata_may_outnumber_the_rows() {
+    assert_eq!(
+        joined(&pairs("Points,1\nYear,2024\nx,y,x2,y2\n1,2,3,4\n").unwrap()),
+        [[1.0, 2.0, 3.0, 4.0]]
+    );
+}
+
+#[test]
+fn a_short_name_is_an_id_only_if_its_column_counts() {
+    assert_eq!(joined(&pairs("n,e,h\n5,6,7\n").unwrap()), [[5.0, 6.0, 7.0]]);
+    assert_clean(each_line(CLEAN, |row, line| {
+        if row == 0 {
+            "n,a,b,c,d".to_owned()
+        } else {
+            format!("{row},{line}")
+        }
+    }));
+}
+
+#[test]
 fn quotes() {
     let quoted = each_line(CLEAN, |_, line| {
         format!("\"{}\"", line.replace(',', "\",\""))
@@ -264,7 +291,7 @@ fn dimensions_and_values() {
 
 #[test]
 fn columns_option_picks_by_name_or_number() {
-    let text = "n,A,B,C,D\n7,1,2,3,4\n";
+    let text = "id,A,B,C,D\n7,1,2,3,4\n";
     for columns in [["c", "d", "a", "b"], ["4", "5", "2", "3"]] {
         let read = pairs_with(&ReadOptions::new().columns(columns), text).unwrap();
         assert_eq!(joined(&read), [[3.0, 4.0, 1.0, 2.0]]);
