@@ -12,6 +12,7 @@ pub(crate) const MAX_LANES: usize = 8;
 
 /// `N` registers that act as one vector. Several keep the processor busy through long chains.
 #[derive(Clone, Copy)]
+#[repr(align(32))]
 pub(crate) struct Pack<S: Simd, const N: usize = 1> {
     simd: S,
     registers: [S::f64s; N],

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::series::{Expansion, Moments};
 use super::split::{Disc, MAX_DEPTH, PARALLEL_POINTS, parts};
-use super::truncation::Truncation;
+use super::truncation::{MAX_LEN, Truncation};
 use crate::arch::Arch;
 use crate::term::Term;
 
@@ -18,8 +18,11 @@ const LEAF_SIZE: f64 = 64.0;
 pub(super) struct Cell {
     pub disc: Disc,
     pub terms: Range<usize>,
-    /// Σ|w| in the heavier column, which bounds the error of a truncated series.
-    pub mass: f64,
+    /// Σ|w| in the heavier column, which bounds every moment.
+    mass: f64,
+    /// The largest moment that counts, which bounds the error of a truncated series. Weights of
+    /// both signs make it much less than the mass.
+    pub strength: f64,
     pub moments: Moments,
     pub children: Vec<Cell>,
 }
@@ -86,10 +89,16 @@ impl Builder {
             terms,
             children: &children,
         });
+        let strength = if len < MAX_LEN {
+            moments.largest(&disc).min(mass)
+        } else {
+            mass
+        };
         Cell {
             disc,
             terms: start..start + count,
             mass,
+            strength,
             moments,
             children,
         }

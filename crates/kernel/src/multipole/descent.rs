@@ -16,8 +16,11 @@ use crate::work::Work;
 /// cells near it. It saves about three quarters of the direct terms.
 const SPLIT_COST_PER_CELL: usize = 2500;
 
+/// A kernel term takes about as long as so many operations of a series.
+const FLOPS_PER_TERM: usize = 28;
+
 /// A near cell is split when its radius is more than this many times that of the points.
-const LARGER: f64 = 1.4;
+const LARGER: f64 = 1.2;
 
 /// A point to evaluate at. Its `numbers` are its position, and afterwards its two values.
 #[derive(Clone, Copy)]
@@ -136,14 +139,14 @@ impl WithSimd for Inherit<'_, '_> {
         let mut cells = Vec::with_capacity(64);
         cells.extend(self.parent.near.iter().rev());
         while let Some::<&Cell>(cell) = cells.pop() {
-            if let Some(len) = self.truncation.transfer(cell.mass, &cell.disc, disc) {
-                // A series of this length costs about as much as so many kernel terms.
-                if self.count.next_multiple_of(S::F64_LANES) * cell.terms.len() < 64 + len * len / 4
+            if let Some(lengths) = self.truncation.transfer(cell.strength, &cell.disc, disc) {
+                if self.count.next_multiple_of(S::F64_LANES) * cell.terms.len()
+                    < 64 + lengths.flops() / FLOPS_PER_TERM
                 {
                     near.push(cell);
                 } else {
-                    far.add_far(simd, disc, len, &cell.disc, &cell.moments, &mut scratch);
-                    flops += 8 * len * (len + 10);
+                    far.add_far(simd, disc, lengths, &cell.disc, &cell.moments, &mut scratch);
+                    flops += lengths.flops();
                 }
             } else if cell.children.is_empty() || cell.disc.radius <= LARGER * disc.radius {
                 near.push(cell);

@@ -28,7 +28,6 @@ use truncation::Truncation;
 pub struct Multipole {
     arch: Arch,
     columns: usize,
-    gradients: bool,
     pairs: Vec<ColumnPair>,
 }
 
@@ -49,6 +48,7 @@ impl Multipole {
 
     /// Prepares for values whose error, beyond that of rounding, is at most `accuracy`: one
     /// number for each column. `points` is about how many will be evaluated; it tunes the tree.
+    /// Gradients are some digits less accurate than values.
     ///
     /// # Panics
     /// If the sum is not in 2-D, or `accuracy` has the wrong length.
@@ -80,7 +80,6 @@ impl Multipole {
         Self {
             arch: sum.arch,
             columns: sum.columns,
-            gradients,
             pairs: pairs.collect(),
         }
     }
@@ -88,10 +87,10 @@ impl Multipole {
     /// The same as [`Sum::evaluate`].
     ///
     /// # Panics
-    /// If an output has the wrong length, or gradients are asked for but were not prepared.
+    /// If an output has the wrong length.
     pub fn evaluate(&self, points: &[f64], values: &mut [f64], gradients: Option<&mut [f64]>) {
         let mut output = Output::new(2, self.columns, points, values, gradients);
-        assert!(self.gradients || !output.wants_gradients());
+
         let rows = points
             .as_chunks()
             .0

@@ -10,7 +10,7 @@ use pulp::{Simd, c64};
 use super::complex::{Complex, Powers};
 use super::polynomial::Polynomial;
 use super::split::Disc;
-use super::truncation::{MAX_LEN, Truncation};
+use super::truncation::{Lengths, MAX_LEN, Truncation};
 use crate::simd::{MAX_LANES, Pack};
 use crate::term::Term;
 
@@ -59,6 +59,23 @@ pub(super) struct Moments {
 }
 
 impl Moments {
+    /// The largest of |Σ w (s/r)ᵏ| and |Σ w (s̄/r)(s/r)ᵏ|.
+    pub fn largest(&self, disc: &Disc) -> f64 {
+        let mut squares = [0.0; MAX_LANES];
+        for (block, inverses) in self.blocks.iter().zip(INVERSE_FACTORIALS.chunks(MAX_LANES)) {
+            let units = [1.0, disc.scale().powi(-2)];
+            for (lane, most) in squares.iter_mut().enumerate() {
+                let square = |series: usize| {
+                    (block.0[series][0][lane].powi(2) + block.0[series][1][lane].powi(2))
+                        * units[series % 2]
+                };
+                *most = (square(0).max(square(1)).max(square(2).max(square(3)))
+                    / inverses[lane].powi(2))
+                .max(*most);
+            }
+        }
+        squares.into_iter().fold(0.0, f64::max).sqrt()
+    }
     #[inline(always)]
     fn load<S: Simd>(&self, simd: S, series: usize, k: usize) -> Complex<S> {
         let [re, im] = &self.blocks[k / MAX_LANES].0[series];
@@ -244,7 +261,7 @@ impl Expansion {
         }
     }
 
-    /// Adds the field of a far cell to a local series, up to a total degree below `len`.
+    /// Adds the field of a far cell to a local series.
     ///
     /// With D the offset between the discs, (z − c)·log(z − c) = D(1 − x)(log D + log(1 − x)) for
     /// x = (s − t)/D. The argument of D may be left out of log D: it multiplies |z − c|², so it
@@ -254,17 +271,17 @@ impl Expansion {
         &mut self,
         simd: S,
         disc: &Disc,
-        len: usize,
+        lengths: Lengths,
         cell: &Disc,
         moments: &Moments,
         scratch: &mut Self,
     ) {
-        self.len = self.len.max(len);
+        self.len = self.len.max(lengths.local);
         let offset = disc.center - cell.center;
         let square = offset.norm_sqr();
         let inverse = offset.conj() * square.recip();
         let log = Pack::splat(simd, 0.5 * square.ln());
-        let used = len.min(moments.len);
+        let used = lengths.moments.min(moments.len);
         let mut powers = Powers::new(simd, inverse * cell.scale());
         for k in (0..used).step_by(S::F64_LANES) {
             let power = powers.advance();
@@ -285,9 +302,9 @@ impl Expansion {
             }
         }
         let mut powers = Powers::new(simd, inverse * -disc.scale());
-        for l in (0..len).step_by(S::F64_LANES) {
+        for l in (0..lengths.local).step_by(S::F64_LANES) {
             let mut totals = [Complex::zero(simd); 4];
-            for k in 0..used.min(len - l).min(MAX_LEN) {
+            for k in 0..used.min(lengths.total - l).min(MAX_LEN) {
                 let mut derivative = Pack::load(simd, &DERIVATIVES[l + k..]);
                 if l + k < 2 {
                     derivative = Pack::load(simd, &LINEAR[l + k..]).mul_add(log, derivative);

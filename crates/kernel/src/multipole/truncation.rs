@@ -15,6 +15,27 @@ const SHARE: f64 = 0.25;
 /// An error below this share of a cell's contribution is lost in rounding.
 const ROUNDING: f64 = f64::EPSILON / 16.0;
 
+/// The terms of a series from a cell to a disc of points that count.
+#[derive(Clone, Copy)]
+pub(super) struct Lengths {
+    /// The powers of a center's offset and of a point's offset stay below these,
+    pub moments: usize,
+    pub local: usize,
+    /// and their sum stays below this.
+    pub total: usize,
+}
+
+impl Lengths {
+    /// The floating-point operations of such a series.
+    pub fn flops(self) -> usize {
+        let corner = (self.moments + self.local)
+            .saturating_sub(self.total)
+            .pow(2)
+            / 2;
+        16 * (self.moments * self.local - corner) + 40 * (self.moments + self.local)
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Truncation {
     /// The length by which errors of gradients are multiplied to compare with those of values;
@@ -31,19 +52,25 @@ impl Truncation {
 
     /// The number of moments that a cell needs for the nearest points that may use them.
     pub fn moments(self, mass: f64, radius: f64) -> usize {
-        self.len(mass, radius / SEPARATION, SEPARATION)
-            .unwrap_or(MAX_LEN)
+        self.lengths(mass, radius / SEPARATION, SEPARATION, 0.0)
+            .map_or(MAX_LEN, |lengths| lengths.moments)
     }
 
-    /// The length of the series from a cell to a disc of points, if they are far enough apart.
+    /// The lengths of the series from a cell to a disc of points, if they are far enough apart.
     #[inline(always)]
-    pub fn transfer(self, mass: f64, cell: &Disc, points: &Disc) -> Option<usize> {
+    pub fn transfer(self, mass: f64, cell: &Disc, points: &Disc) -> Option<Lengths> {
         let square = (points.center - cell.center).norm_sqr();
         let radii = cell.radius + points.radius;
         // The floor keeps 1/square finite, and `Disc::scale` small beside the distance.
         if radii * radii < SEPARATION * SEPARATION * square && square > 1e-160 {
             let distance = square.sqrt();
-            self.len(mass, distance, radii / distance)
+            let inverse = distance.recip();
+            self.lengths(
+                mass,
+                distance,
+                cell.radius * inverse,
+                points.radius * inverse,
+            )
         } else {
             None
         }
@@ -55,21 +82,29 @@ impl Truncation {
         size * (1.0 + degree as f64 * self.length / disc.scale()) < SHARE / 16.0
     }
 
-    /// Dropping the degrees from n on leaves at most
-    /// mass·distance²·(1 + ρ)·ρⁿ/((1 − ρ)·n·(n − 1)), and n/(ρ·distance) times that in a gradient.
+    /// For radii of a and b times the distance, and ρ = a + b, dropping the terms from n on leaves
+    /// at most mass·distance²·(1 + ρ)·qⁿ/((1 − ρ)·n·(n − 1)), and about n/(q·distance) times that
+    /// in a gradient. For the moments q is a/(1 − b), for the local series b/(1 − a), and for the
+    /// total degree ρ.
     #[inline(always)]
-    fn len(self, mass: f64, distance: f64, ratio: f64) -> Option<usize> {
-        let square = ratio * ratio;
-        let mut tail = ratio * (1.0 + ratio) / (1.0 - ratio);
-        let (of_value, of_gradient) = (
-            mass * distance * distance * ratio,
-            mass * distance * self.length,
-        );
+    fn lengths(self, mass: f64, distance: f64, a: f64, b: f64) -> Option<Lengths> {
+        let ratios = [a / (1.0 - b), b / (1.0 - a), a + b];
+        let factor = (1.0 + a + b) / (1.0 - a - b);
+        let (of_value, of_gradient) = (mass * distance * distance, mass * distance * self.length);
+        let (mut tails, mut lengths) = (ratios, [4; 3]);
         for len in (4..=MAX_LEN).step_by(2) {
-            tail *= square;
             let (n, pairs) = (len as f64, (len * (len - 1)) as f64);
-            if tail * (of_value + of_gradient * n) <= SHARE * pairs || tail <= ROUNDING * pairs {
-                return Some(len);
+            for ((tail, q), needed) in tails.iter_mut().zip(ratios).zip(&mut lengths) {
+                *tail *= q * q;
+                let too_large = factor * *tail * (of_value * q + of_gradient * n) > SHARE * pairs;
+                *needed += 2 * usize::from(too_large & (factor * *tail > ROUNDING * pairs));
+            }
+            if lengths[2] <= len {
+                return Some(Lengths {
+                    moments: lengths[0].min(len),
+                    local: lengths[1].min(len),
+                    total: len,
+                });
             }
         }
         None
