@@ -4,6 +4,7 @@
 pub(crate) const PARALLEL_ROWS: usize = 1 << 13;
 
 /// The Euclidean length of a row of differences.
+#[inline]
 pub fn distance(differences: &[f64]) -> f64 {
     differences.iter().map(|x| x * x).sum::<f64>().sqrt()
 }

@@ -1,17 +1,15 @@
-//! The iterative solver: conjugate gradients, preconditioned by the local basis.
+//! The iterative solver: preconditioned conjugate gradients.
 //!
 //! The recurrence's residual drifts from the true one. So each run of it ends with the true
 //! residual, and the next run starts from that, for as long as it helps.
 
+use super::preconditioner::{NEIGHBORS, Preconditioner};
 use super::system::{Attempt, Goal, System};
 use crate::geometry::Tree;
-use crate::local_basis::LocalBasis;
+
 use crate::spline::kernel_sum;
 use crate::table::{column_products, copy_column, distance, gather, largest_by_column};
 use crate::{Progress, Result, memory};
-
-/// Coarser neighbors in each small spline. More cost more to set up than they save in steps.
-const NEIGHBORS: usize = 30;
 
 /// A run gives up on a column after so many steps without a new least residual.
 const PATIENCE: usize = 40;
@@ -26,14 +24,14 @@ pub(super) fn solve(system: &System, goal: &Goal) -> Result<Attempt> {
     let tree = Tree::new(system.dim, &system.points, 0..count);
     let order: Vec<usize> = tree.entries.iter().map(|entry| entry.row).collect();
     let sorted = system.reordered(&order);
-    let basis = LocalBasis::new(&tree, &system.affine.anchors, NEIGHBORS, &sorted.smoothing);
+    let preconditioner = Preconditioner::new(&sorted, &tree, &system.affine.anchors);
     drop(tree);
     reporter.step("preparing", 1, 1);
 
     let mut solver = Solver {
         system: &sorted,
-        roughness: basis.norm(),
-        basis,
+        roughness: preconditioner.roughness(),
+        preconditioner,
         goal: &goal.by_column,
         iterations: 0,
     };
@@ -71,8 +69,7 @@ pub(super) fn solve(system: &System, goal: &Goal) -> Result<Attempt> {
 
 struct Solver<'a> {
     system: &'a System<'a>,
-    basis: LocalBasis,
-    /// A rough error of size e has about the energy (e·roughness)².
+    preconditioner: Preconditioner,
     roughness: f64,
     goal: &'a [f64],
     iterations: usize,
@@ -89,7 +86,7 @@ impl Solver<'_> {
         let mut direction = vec![0.0; weights.len()];
         let mut previous = vec![f64::INFINITY; columns];
         while active.contains(&true) && self.iterations < MAX_ITERATIONS {
-            let preconditioned = self.basis.precondition(&residuals, columns);
+            let preconditioned = self.preconditioner.apply(&residuals, columns);
             let current = column_products(&residuals, &preconditioned, columns);
             for (direction, new) in direction
                 .chunks_exact_mut(columns)

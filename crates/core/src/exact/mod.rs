@@ -2,6 +2,7 @@
 
 mod dense;
 mod iterative;
+mod preconditioner;
 mod smoothing;
 mod system;
 

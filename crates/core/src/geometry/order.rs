@@ -30,6 +30,7 @@ pub(crate) fn coarse_to_fine(tree: &Tree, anchors: &[u32]) -> Ranks {
         ranks[index] = rank;
         coarse.extend((coarse.len() < ranks.len() / COARSE).then_some(index));
     });
+    coarse.sort_unstable();
     let ranks = tree.rank(ranks);
     let dim = anchors.len() - 1;
     let partners: Vec<_> = (coarse.par_iter().with_min_len(256))
@@ -38,12 +39,10 @@ pub(crate) fn coarse_to_fine(tree: &Tree, anchors: &[u32]) -> Ranks {
             |search, &index| across(tree, search, dim, index, ranks.of_entries[index]),
         )
         .collect();
-    let mut ranks = ranks.of_entries;
-    let follow: Vec<_> = coarse
-        .iter()
-        .zip(partners)
-        .filter_map(|(&index, partner)| Some((partner?, ranks[index] + 1)))
+    let follow: Vec<_> = (coarse.iter().zip(partners))
+        .filter_map(|(&index, partner)| Some((partner?, ranks.of_entries[index] + 1)))
         .collect();
+    let mut ranks = ranks.of_entries;
     for (partner, rank) in follow {
         ranks[partner] = ranks[partner].min(rank);
     }

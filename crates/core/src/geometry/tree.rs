@@ -1,6 +1,8 @@
 //! A k-d tree. It is our own because its users keep a number for each node and prune by it: the
 //! coarsest point below a node, or the point farthest from a growing set.
 
+use rayon::prelude::*;
+
 use super::{Position, position, squared_distance};
 
 const LEAF_SIZE: usize = 24;
@@ -76,9 +78,25 @@ impl Tree {
                 right => of_nodes[at + 1].min(of_nodes[at + right]),
             };
         }
+        let ranked = |(index, entry): (usize, &Entry)| Ranked {
+            position: entry.position,
+            rank: of_entries[index],
+            index: index as u32,
+        };
+        let mut sorted: Vec<Ranked> = self.entries.iter().enumerate().map(ranked).collect();
+        let mut rest = sorted.as_mut_slice();
+        let leaves = self.nodes.iter().filter(|node| node.right == 0);
+        let leaves: Vec<_> = leaves
+            .filter_map(|leaf| rest.split_off_mut(..leaf.end - leaf.start))
+            .collect();
+        leaves
+            .into_par_iter()
+            .with_min_len(256)
+            .for_each(|leaf| leaf.sort_unstable_by_key(|entry| entry.rank));
         Ranks {
             of_entries,
             of_nodes,
+            sorted,
         }
     }
 
@@ -149,6 +167,14 @@ fn build(entries: &mut [Entry], start: usize, nodes: &mut [Node]) {
 pub(crate) struct Ranks {
     pub of_entries: Vec<u32>,
     of_nodes: Vec<u32>,
+    /// The entries, with those of each leaf by rank.
+    sorted: Vec<Ranked>,
+}
+
+struct Ranked {
+    position: Position,
+    rank: u32,
+    index: u32,
 }
 
 /// A nearest-neighbor search, which keeps its memory from one point to the next.
@@ -189,8 +215,11 @@ impl Search<'_> {
             return;
         }
         if node.right > 0 {
-            let [left, right] = [at + 1, at + node.right]
-                .map(|child| (tree.nodes[child].squared_distance(point), child));
+            let left = (tree.nodes[at + 1].squared_distance(point), at + 1);
+            let right = (
+                tree.nodes[at + node.right].squared_distance(point),
+                at + node.right,
+            );
             for (distance, child) in if left.0 <= right.0 {
                 [left, right]
             } else {
@@ -205,12 +234,17 @@ impl Search<'_> {
         // Every entry is written, and only a wanted one is kept: a branch would be mispredicted.
         let mut kept = self.found.len();
         self.found.resize(kept + node.end - node.start, (0.0, 0));
-        for index in node.start..node.end {
-            let distance = squared_distance(tree.entries[index].position, point);
-            self.found[kept] = (distance, index as u32);
-            kept += usize::from(
-                (distance < self.bound) & ranks.is_none_or(|ranks| ranks.of_entries[index] < below),
-            );
+        let mut consider = |position, index| {
+            let distance = squared_distance(position, point);
+            self.found[kept] = (distance, index);
+            kept += usize::from(distance < self.bound);
+        };
+        match ranks {
+            Some(ranks) => (ranks.sorted[node.start..node.end].iter())
+                .take_while(|entry| entry.rank < below)
+                .for_each(|entry| consider(entry.position, entry.index)),
+            None => (node.start..node.end)
+                .for_each(|index| consider(tree.entries[index].position, index as u32)),
         }
         self.found.truncate(kept);
         if kept

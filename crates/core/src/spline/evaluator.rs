@@ -10,7 +10,9 @@ use crate::geometry::add_affine;
 use crate::table::{PARALLEL_ROWS, gather};
 use crate::{Points, Result};
 
-/// The multipole sum's error, as a share of the range of the values or of their bending part.
+/// The multipole sum's error, as a share of the range of the values, or of ten times that of
+/// their bending part if that is less, as it is in a map that barely moves anything.
+///
 /// It is a third of the promise, which leaves the inverse room within its own tolerance.
 const ACCURACY: f64 = 3e-10;
 
@@ -24,8 +26,9 @@ pub struct Evaluator<'a> {
     expected_points: usize,
     /// The multipole sum's accuracy in each column, if that sum pays.
     accuracy: Option<Vec<f64>>,
-    /// That sum without gradients, and with them.
+    /// That sum without a bound for gradients, and with one.
     multipoles: [OnceLock<Multipole>; 2],
+    rough_gradients: bool,
 }
 
 impl<'a> Evaluator<'a> {
@@ -53,6 +56,7 @@ impl<'a> Evaluator<'a> {
             expected_points: 0,
             accuracy: None,
             multipoles: Default::default(),
+            rough_gradients: false,
         }
     }
 
@@ -63,6 +67,14 @@ impl<'a> Evaluator<'a> {
             .flatten()
             .for_each(|column| *column = column.min(accuracy));
         self
+    }
+
+    /// The same, without a bound on the error of gradients, which Newton's method does not need.
+    pub(super) fn with_rough_gradients(self) -> Self {
+        Self {
+            rough_gradients: true,
+            ..self
+        }
     }
 
     /// The bound on the length of a row of errors, rounding aside.
@@ -96,7 +108,7 @@ impl<'a> Evaluator<'a> {
         ranges(bending)
             .iter()
             .zip(ranges(values))
-            .map(|(bending, whole)| ACCURACY * bending.min(whole))
+            .map(|(bending, whole)| ACCURACY * whole.min(10.0 * bending))
             .collect()
     }
 
@@ -120,7 +132,7 @@ impl Mapping for Evaluator<'_> {
         let points = spline.frame.normalize(points);
         match &self.accuracy {
             Some(accuracy) => {
-                let gradients = jacobians.is_some();
+                let gradients = jacobians.is_some() && !self.rough_gradients;
                 let cell = &self.multipoles[usize::from(gradients)];
                 if cell.get().is_none() {
                     // Built outside the lock: a thread that waits in it could be handed our own tasks.

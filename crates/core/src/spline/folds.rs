@@ -3,7 +3,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::Spline;
+use super::{Evaluator, Spline};
 use crate::geometry::{Tree, position};
 use crate::{Points, Result};
 
@@ -12,6 +12,9 @@ const GAP_POINTS: usize = 20_000;
 
 /// Positions sampled inside the convex hull, where few points leave wide gaps.
 const HULL_SAMPLES: usize = 4096;
+
+/// Samples that are differentiated together; this bounds the memory.
+const BATCH: usize = 400_000;
 
 /// Where a mapping's orientation is not the one it has at most places.
 #[derive(Clone, Debug)]
@@ -48,7 +51,14 @@ impl Spline {
         self.check_mapping()?;
         self.check_dim(region)?;
         let samples = samples(region)?;
-        let determinants = self.jacobian(&samples)?.determinants().unwrap_or_default();
+        let (evaluator, mut determinants) = (
+            Evaluator::new(self, samples.len().min(BATCH), None),
+            Vec::new(),
+        );
+        for batch in samples.as_slice().chunks(BATCH * self.dim()) {
+            let jacobian = evaluator.jacobian(&Points::new(self.dim(), batch.to_vec())?)?;
+            determinants.extend(jacobian.determinants().unwrap_or_default());
+        }
         let mirrored =
             2 * determinants.iter().filter(|&&area| area < 0.0).count() > determinants.len();
         let area = |row: usize| {

@@ -74,7 +74,7 @@ impl Spline {
     /// [`crate::Error::NotAMapping`] unless there are as many values as coordinates. A target
     /// without a solution is no error: see [`Inverse::failed`].
     pub fn invert(&self, targets: &Points, tolerance: Option<f64>) -> Result<Inverse> {
-        let evaluator = Evaluator::new(self, targets.len(), None);
+        let evaluator = Evaluator::new(self, targets.len(), None).with_rough_gradients();
         evaluator
             .at_most(tolerance.map_or(f64::INFINITY, |given| given / 100.0))
             .invert(targets, tolerance)
@@ -144,20 +144,21 @@ impl Evaluator<'_> {
             self,
             nodes.as_slice(),
             &mut grid,
-            tolerance.max(1e-7 * starts.images.extent()),
+            tolerance.max(1e-5 * starts.images.extent()),
         );
+        let grid = grid.as_chunks::<2>().0;
         let cells = [0, 1].map(|axis| (side - 1) as f64 / (max[axis] - min[axis]).max(1e-300));
         let guess = |target: &[f64; 2]| {
-            let place = [0, 1].map(|axis| (target[axis] - min[axis]) * cells[axis]);
-            let [i, j] = place.map(|place| (place as usize).min(side - 2));
-            let (s, t) = (place[0] - i as f64, place[1] - j as f64);
-            [0, 1].map(|axis| {
-                let along = |j: usize| {
-                    (1.0 - s) * grid[2 * (j * side + i) + axis]
-                        + s * grid[2 * (j * side + i + 1) + axis]
-                };
-                (1.0 - t) * along(j) + t * along(j + 1)
-            })
+            let (x, y) = (
+                (target[0] - min[0]) * cells[0],
+                (target[1] - min[1]) * cells[1],
+            );
+            let (i, j) = ((x as usize).min(side - 2), (y as usize).min(side - 2));
+            let mix = |a: [f64; 2], b: [f64; 2], share: f64| {
+                [a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1])]
+            };
+            let along = |j: usize| mix(grid[j * side + i], grid[j * side + i + 1], x - i as f64);
+            mix(along(j), along(j + 1), y - j as f64)
         };
         let guesses: Vec<[f64; 2]> = targets
             .as_slice()

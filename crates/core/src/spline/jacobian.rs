@@ -46,7 +46,7 @@ impl Spline {
 }
 
 impl Evaluator<'_> {
-    fn jacobian(&self, points: &Points) -> Result<Jacobian> {
+    pub(super) fn jacobian(&self, points: &Points) -> Result<Jacobian> {
         self.spline().check_dim(points)?;
         let (count, dim, columns) = (points.len(), self.dim(), self.spline().columns());
         crate::memory::reserve(count as f64 * (columns * (dim + 1) + 10) as f64)?;

@@ -51,7 +51,8 @@ pub fn newton(
 /// The search for one point.
 #[derive(Clone, Copy)]
 struct Search<const D: usize> {
-    row: usize,
+    /// Within its block.
+    row: u32,
     /// The best point so far, its error, and the step to try from it.
     point: [f64; D],
     error: f64,
@@ -65,95 +66,154 @@ struct Search<const D: usize> {
     finished: bool,
 }
 
+/// The unfinished searches among consecutive points, and where their results go.
+struct Block<'a, const D: usize> {
+    searches: Vec<Search<D>>,
+    targets: &'a [[f64; D]],
+    points: &'a mut [[f64; D]],
+    converged: &'a mut [bool],
+    /// How many searches want no Jacobian, and how many want one. They are in that order.
+    counts: [usize; 2],
+}
+
 fn solve<const D: usize>(
     mapping: &dyn Mapping,
     targets: &[[f64; D]],
     points: &mut [[f64; D]],
     tolerance: f64,
 ) -> Vec<bool> {
-    let start = |(row, &point)| Search {
-        row,
-        point,
-        error: f64::INFINITY,
-        step: [0.0; D],
-        jacobian: [[0.0; D]; D],
-        damping: 1.0,
-        fresh: true,
-        wants_jacobian: true,
-        finished: false,
-    };
-    let mut searches: Vec<Search<D>> = points
-        .par_iter()
-        .enumerate()
-        .with_min_len(PARALLEL_ROWS)
-        .map(start)
-        .collect();
-    let mut converged = vec![false; points.len()];
-    let (mut trials, mut values) = (Vec::new(), vec![[0.0; D]; points.len()]);
-    let mut jacobians = vec![[[0.0; D]; D]; points.len()];
-    for round in 1..=MAX_ROUNDS {
-        let mut with_jacobian = 0;
-        for at in 0..searches.len() {
-            if searches[at].wants_jacobian {
-                if at != with_jacobian {
-                    searches.swap(at, with_jacobian);
-                }
-                with_jacobian += 1;
+    let count = points.len();
+    let mut converged = vec![false; count];
+    let parts = (points.par_chunks_mut(PARALLEL_ROWS))
+        .zip(targets.par_chunks(PARALLEL_ROWS))
+        .zip(converged.par_chunks_mut(PARALLEL_ROWS));
+    let mut blocks: Vec<Block<D>> = parts
+        .map(|((points, targets), converged)| {
+            let searches = points.iter().enumerate().map(Search::new).collect();
+            Block {
+                searches,
+                targets,
+                counts: [0, points.len()],
+                points,
+                converged,
             }
-        }
-        let (first, rest) = searches.split_at_mut(with_jacobian);
-        for batch in [first, rest].into_iter().filter(|batch| !batch.is_empty()) {
-            let (values, jacobians) = (&mut values[..batch.len()], &mut jacobians[..batch.len()]);
-            batch
-                .par_iter()
-                .with_min_len(PARALLEL_ROWS)
-                .map(Search::trial)
-                .collect_into_vec(&mut trials);
-            let wanted = batch[0]
-                .wants_jacobian
-                .then(|| jacobians.as_flattened_mut().as_flattened_mut());
-            mapping.map(trials.as_flattened(), values.as_flattened_mut(), wanted);
-            batch
+        })
+        .collect();
+    let (mut trials, mut values) = (vec![[0.0; D]; count], vec![[0.0; D]; count]);
+    let mut jacobians = vec![0.0; count * D * D];
+    for round in 1..=MAX_ROUNDS {
+        for kind in 0..2 {
+            let sizes: Vec<usize> = blocks.iter().map(|block| block.counts[kind]).collect();
+            let total = sizes.iter().sum();
+            if total == 0 {
+                continue;
+            }
+            blocks
                 .par_iter_mut()
-                .zip(values)
-                .zip(jacobians)
-                .with_min_len(PARALLEL_ROWS)
-                .for_each(|((search, value), jacobian)| {
-                    let residual =
-                        std::array::from_fn(|axis| targets[search.row][axis] - value[axis]);
-                    search.advance(residual, jacobian, tolerance);
+                .zip(cut(&mut trials, &sizes, 1))
+                .for_each(|(block, trials)| {
+                    let searches = &block.searches[kind * block.counts[0]..];
+                    trials
+                        .iter_mut()
+                        .zip(searches)
+                        .for_each(|(trial, search)| *trial = search.trial());
+                });
+            let wanted = (kind == 1).then_some(&mut jacobians[..total * D * D]);
+            mapping.map(
+                trials[..total].as_flattened(),
+                values[..total].as_flattened_mut(),
+                wanted,
+            );
+            let results =
+                cut(&mut values, &sizes, 1)
+                    .into_par_iter()
+                    .zip(cut(&mut jacobians, &sizes, D * D));
+            blocks
+                .par_iter_mut()
+                .zip(results)
+                .for_each(|(block, (values, jacobians))| {
+                    let searches = &mut block.searches[kind * block.counts[0]..];
+                    for ((search, value), jacobian) in
+                        searches.iter_mut().zip(values).zip(jacobians.chunks(D * D))
+                    {
+                        let mut residual = block.targets[search.row as usize];
+                        residual
+                            .iter_mut()
+                            .zip(value)
+                            .for_each(|(target, value)| *target -= *value);
+                        search.advance(residual, jacobian, tolerance);
+                    }
                 });
         }
-        searches.retain(|search| {
-            let finished = search.finished || round == MAX_ROUNDS;
-            if finished {
-                (points[search.row], converged[search.row]) =
-                    (search.point, search.error <= tolerance);
-            }
-            !finished
-        });
+        blocks
+            .par_iter_mut()
+            .for_each(|block| block.retire(round == MAX_ROUNDS, tolerance));
+        blocks.retain(|block| !block.searches.is_empty());
     }
     converged
 }
 
+/// Consecutive parts of so many rows of `width`.
+fn cut<'a, T>(mut items: &'a mut [T], rows: &[usize], width: usize) -> Vec<&'a mut [T]> {
+    rows.iter()
+        .map(|rows| items.split_off_mut(..rows * width).unwrap_or_default())
+        .collect()
+}
+
+impl<const D: usize> Block<'_, D> {
+    /// Writes the results of the searches that are finished, or of `all`, and orders the rest.
+    fn retire(&mut self, all: bool, tolerance: f64) {
+        self.searches.retain(|search| {
+            self.points[search.row as usize] = search.point;
+            self.converged[search.row as usize] = search.error <= tolerance;
+            !(all || search.finished)
+        });
+        self.searches.sort_by_key(|search| search.wants_jacobian);
+        let without = self
+            .searches
+            .partition_point(|search| !search.wants_jacobian);
+        self.counts = [without, self.searches.len() - without];
+    }
+}
+
 impl<const D: usize> Search<D> {
+    fn new((row, &point): (usize, &[f64; D])) -> Self {
+        Self {
+            row: row as u32,
+            point,
+            error: f64::INFINITY,
+            step: [0.0; D],
+            jacobian: [[0.0; D]; D],
+            damping: 1.0,
+            fresh: true,
+            wants_jacobian: true,
+            finished: false,
+        }
+    }
+
+    #[inline]
     fn trial(&self) -> [f64; D] {
-        std::array::from_fn(|axis| self.point[axis] + self.step[axis])
+        let mut trial = self.point;
+        trial
+            .iter_mut()
+            .zip(self.step)
+            .for_each(|(x, step)| *x += step);
+        trial
     }
 
     /// Takes in the residual at the trial point, and the Jacobian there if it was wanted.
     #[inline]
-    fn advance(&mut self, residual: [f64; D], jacobian: &[[f64; D]; D], tolerance: f64) {
+    fn advance(&mut self, residual: [f64; D], jacobian: &[f64], tolerance: f64) {
         let error = distance(&residual);
         if error < self.error {
             let slow = error > FAST * self.error;
             (self.point, self.error, self.fresh) = (self.trial(), error, self.wants_jacobian);
             if self.fresh {
-                self.jacobian = *jacobian;
+                self.jacobian.as_flattened_mut().copy_from_slice(jacobian);
             }
             self.wants_jacobian = slow;
             self.damping = (2.0 * self.damping).min(1.0);
-            self.step = cramer(self.jacobian, residual).map(|x| x * f64::from(self.damping));
+            self.step = cramer(self.jacobian, residual, f64::from(self.damping));
         } else if self.fresh {
             self.damping /= 2.0;
             self.step = self.step.map(|x| x / 2.0);
@@ -169,15 +229,17 @@ impl<const D: usize> Search<D> {
     }
 }
 
+/// `factor` times the solution of a small system.
 #[inline]
-fn cramer<const D: usize>(matrix: [[f64; D]; D], right: [f64; D]) -> [f64; D] {
-    let inverse = determinant(matrix.as_flattened()).recip();
-    std::array::from_fn(|column| {
+fn cramer<const D: usize>(matrix: [[f64; D]; D], right: [f64; D], factor: f64) -> [f64; D] {
+    let (mut solution, factor) = (right, factor / determinant(matrix.as_flattened()));
+    for (column, x) in solution.iter_mut().enumerate() {
         let mut replaced = matrix;
         replaced
             .iter_mut()
             .zip(right)
             .for_each(|(row, x)| row[column] = x);
-        determinant(replaced.as_flattened()) * inverse
-    })
+        *x = determinant(replaced.as_flattened()) * factor;
+    }
+    solution
 }
