@@ -65,6 +65,34 @@ impl Fit {
         })
     }
 
+    /// A solver works on centered values. The finished spline can still miss a tolerance that is
+    /// below the rounding of the user's own numbers, or the gap between merged targets.
+    pub(crate) fn confirm_interpolation(&self, problem: &Problem, tolerance: f64) -> Result<()> {
+        let report = &self.report;
+        if report.method.is_low_rank() || report.smoothing > 0.0 {
+            return Ok(());
+        }
+        let at_centers = (report.method != Method::Exact)
+            .then(|| Errors::of(&self.residuals.select(&report.center_rows)));
+        let errors = at_centers.as_ref().unwrap_or(&report.errors);
+        if errors.max_error <= tolerance {
+            return Ok(());
+        }
+        let row = |&row: &usize| {
+            if at_centers.is_some() {
+                report.center_rows[row]
+            } else {
+                row
+            }
+        };
+        Err(Error::NotConverged {
+            tolerance,
+            reached: errors.max_error,
+            rows: errors.worst_rows.iter().map(row).collect(),
+            closest: problem.closest_pair(),
+        })
+    }
+
     /// The spline.
     pub fn spline(&self) -> &Spline {
         &self.spline

@@ -128,6 +128,9 @@ impl Options {
                     .into(),
             )?,
         };
+        if let Some(tolerance) = self.settings.tolerance {
+            fit.confirm_interpolation(&problem, tolerance)?;
+        }
         fit.report.notices.splice(..0, merged(&problem));
         fit.report.seconds = start.elapsed().as_secs_f64();
         Ok(fit)

@@ -86,8 +86,7 @@ impl<'a> Selector<'a> {
         } else {
             usize::MAX
         });
-        let mut settings = *settings;
-        settings.tolerance = None;
+
         let mut rows = self
             .chooser
             .farthest(problem.dim() + 1 + settings.rank.unwrap_or(0), seed);
@@ -97,7 +96,7 @@ impl<'a> Selector<'a> {
             problem
                 .reporter()
                 .step("choosing centers", rows.len(), most);
-            let fit = self.fit(&rows, method, &settings, Some(tolerance))?;
+            let fit = self.fit(&rows, method, settings, Some(tolerance))?;
             let (reached, centers) = (fit.report().max_error(), rows.len());
             if reached <= tolerance {
                 return Ok(fit);

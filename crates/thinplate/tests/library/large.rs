@@ -90,6 +90,23 @@ fn the_iterative_solver_finds_the_dense_solution() {
 }
 
 #[test]
+fn no_amount_of_smoothing_makes_the_iteration_long() {
+    let source = uniform(5000, 2, 1);
+    let target = noisy(&bend(&source), 0.01, 1);
+    for smoothing in [1e-6, 1e-3, 0.01, 0.1, 10.0, 1e6, 1e300] {
+        let fit = Options::new(Method::Exact)
+            .smoothing(smoothing)
+            .fit(&source, &target)
+            .unwrap();
+        assert!(
+            fit.report().iterations().unwrap() <= 80,
+            "{smoothing}: {:?}",
+            fit.report().iterations()
+        );
+    }
+}
+
+#[test]
 fn a_tolerance_below_rounding_is_an_error_that_says_what_was_reached() {
     for count in [300, 3000] {
         let source = uniform(count, 2, 1);
@@ -111,6 +128,26 @@ fn a_tolerance_below_rounding_is_an_error_that_says_what_was_reached() {
             "{reached}"
         );
     }
+}
+
+#[test]
+fn the_finished_spline_meets_the_tolerance_or_the_fit_fails() {
+    let clean = uniform(300, 2, 1);
+    let source = with_row(&clean, clean.row(4));
+    let far = map(&bend(&clean), |row| vec![7e6 + 1e5 * row[0], 1e5 * row[1]]);
+    // The repeat is merged, and so missed by half of the difference.
+    let target = with_row(&far, &[far.row(4)[0], far.row(4)[1] + 2e-6]);
+    let fit = |tolerance| {
+        Options::new(Method::Exact)
+            .tolerance(tolerance)
+            .fit(&source, &target)
+    };
+    assert!(fit(1.1e-6).unwrap().report().max_error() <= 1.1e-6);
+    let error = fit(0.9e-6).unwrap_err();
+    assert!(
+        matches!(&error, Error::NotConverged { rows, .. } if rows[..2].contains(&300)),
+        "{error}"
+    );
 }
 
 #[test]
