@@ -1,0 +1,56 @@
+"""Running a tool in a process of its own, and writing down what it cost."""
+
+import json
+import os
+import subprocess
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+Command = Sequence[object]
+
+ROOT = Path(__file__).resolve().parents[2]
+TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
+BINARIES = TARGET / "release"
+WORK = TARGET / "benchmark"
+
+# A child starts with its parent's peak memory, so a small process stands between.
+LAUNCHER = """
+import os, sys, time
+start = time.perf_counter()
+_, status, usage = os.wait4(os.posix_spawnp(sys.argv[1], sys.argv[1:], os.environ), 0)
+unit = 1 if sys.platform == "darwin" else 1024
+print(time.perf_counter() - start, usage.ru_maxrss * unit / 1e6)
+sys.exit(os.waitstatus_to_exitcode(status))
+"""
+
+
+@dataclass(frozen=True)
+class Cost:
+    """The best time of several runs, the peak memory of the process, and what else it printed."""
+
+    seconds: float
+    megabytes: float
+    figures: dict[str, float] = field(default_factory=dict)
+
+
+def launch(command: Command, **environment: str) -> tuple[Cost, str]:
+    """Runs a command once, and returns its cost and its output."""
+    arguments = [sys.executable, "-S", "-c", LAUNCHER, *map(str, command)]
+    output = subprocess.check_output(arguments, env=os.environ | environment, text=True)
+    output, _, cost = output.rstrip().rpartition("\n")
+    seconds, megabytes = map(float, cost.split())
+    return Cost(seconds, megabytes), output
+
+
+def in_memory(command: Command, **environment: str) -> Cost:
+    """The cost of a command that times itself, and prints `seconds` in a JSON object."""
+    cost, output = launch(command, **environment)
+    figures = json.loads(output.splitlines()[-1])
+    return Cost(figures.pop("seconds"), cost.megabytes, figures)
+
+
+def markdown(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    lines = [header, ["---"] * len(header), *rows]
+    return "".join("| " + " | ".join(cells) + " |\n" for cells in lines)

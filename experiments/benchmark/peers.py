@@ -1,0 +1,126 @@
+"""One job of one peer, in a process of its own.
+
+    peers.py JOB PAIRS POINTS OUTPUT [CENTERS]
+
+It prints the best seconds as JSON, and saves the spline's values at POINTS. A job that times a
+fit finds those values afterwards, by a direct sum.
+"""
+
+import json
+import os
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from data import Array
+
+Result = TypeVar("Result")
+Spline = Callable[[Array], Array]
+
+# A job is repeated until it has taken this many seconds, and the best run counts.
+PATIENCE = 4.0
+
+
+def best(job: Callable[[], Result]) -> tuple[float, Result]:
+    seconds: list[float] = []
+    while True:
+        start = time.perf_counter()
+        result = job()
+        seconds.append(time.perf_counter() - start)
+        if sum(seconds) > PATIENCE or len(seconds) == 7:
+            return min(seconds), result
+        del result
+
+
+def scipy_fit(source: Array, target: Array) -> Spline:
+    # Each peer is imported by its own job, so that it counts toward no other's memory.
+    from scipy.interpolate import RBFInterpolator
+
+    spline: Spline = RBFInterpolator(source, target, kernel="thin_plate_spline")
+    return spline
+
+
+def ferreus_fit(source: Array, target: Array, *, accurate: bool, multipole: bool) -> Spline:
+    from ferreus_rbf import RBFInterpolator, config
+    from ferreus_rbf import interpolant_config as model
+
+    kernel = model.RBFKernelType.ThinPlateSpline
+    params: dict[str, Any] = {"direct_eval_threshold": 0 if multipole else 10**9}
+    accuracy = None
+    if accurate:
+        accuracy = model.FittingAccuracy(1e-6, model.FittingAccuracyType.Absolute)
+        compression, cells = config.FmmCompressionType.ACA, config.SizePolicy.Auto
+        params["fmm_params"] = config.FmmParams(14, cells, compression, 1e-14, 1024)
+    settings = model.InterpolantSettings(kernel, fitting_accuracy=accuracy)
+    spline: Spline = RBFInterpolator(
+        source, target, settings, params=config.Params(kernel, **params)
+    ).evaluate
+    return spline
+
+
+def design(points: Array, centers: Array, side: Array) -> Array:
+    """Twice the kernel between points and centers, then 1, x, y, in blocks on all cores."""
+    matrix = np.empty((len(points), len(centers) + 3))
+
+    def fill(first: int) -> None:
+        block, rows = points[first : first + 256], matrix[first : first + 256]
+        squares = np.c_[block, (block**2).sum(axis=1), np.ones(len(block))] @ side
+        np.maximum(squares, 1e-300, out=squares)
+        np.multiply(squares, np.log(squares), out=rows[:, :-3])
+
+    # numpy's logarithm has one thread, so the blocks are shared out.
+    with threadpool_limits(1), ThreadPoolExecutor(os.cpu_count()) as pool:
+        list(pool.map(fill, range(0, len(points), 256)))
+    matrix[:, -3], matrix[:, -2:] = 1, points
+    return matrix
+
+
+def numpy_fit(source: Array, target: Array, centers: Array, *, normal: bool) -> Spline:
+    """Least squares on these centers with Pᵀw = 0, by the normal equations or by `lstsq`."""
+    count = len(centers)
+    side = np.r_[-2 * centers.T, [np.ones(count)], [(centers**2).sum(axis=1)]]
+    basis = np.zeros((count + 3, count))
+    basis[:count, :-3] = np.linalg.qr(np.c_[np.ones(count), centers], mode="complete")[0][:, 3:]
+    basis[count:, -3:] = np.eye(3)
+    matrix = design(source, centers, side)
+    if normal:
+        solution = np.linalg.solve(
+            basis.T @ (matrix.T @ matrix) @ basis, basis.T @ (matrix.T @ target)
+        )
+    else:
+        solution = np.linalg.lstsq(matrix @ basis, target)[0]
+    del matrix
+    return lambda points: design(points, centers, side) @ (basis @ solution)
+
+
+def main(job: str, pairs: str, points: str, output: str, centers: str = "") -> None:
+    source, target = (np.ascontiguousarray(half) for half in np.hsplit(np.load(pairs), 2))
+    queries = np.ascontiguousarray(np.load(points)[:, :2])
+    tool, _, timed = job.partition(":")
+    multipole = timed == "evaluate"
+    fits: dict[str, Callable[[], Spline]] = {
+        "scipy": lambda: scipy_fit(source, target),
+        "ferreus": lambda: ferreus_fit(source, target, accurate=True, multipole=multipole),
+        "ferreus-defaults": lambda: ferreus_fit(
+            source, target, accurate=False, multipole=multipole
+        ),
+        "normal": lambda: numpy_fit(source, target, np.load(centers), normal=True),
+        "lstsq": lambda: numpy_fit(source, target, np.load(centers), normal=False),
+    }
+    if timed == "fit":
+        seconds, spline = best(fits[tool])
+        values = spline(queries)
+    else:
+        spline = fits[tool]()
+        seconds, values = best(lambda: spline(queries))
+    np.save(output, values)
+    print(json.dumps({"seconds": seconds}))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,119 @@
+//! thinplate's side of the benchmark in `experiments/benchmark`: one job in memory, repeated.
+//! It prints a JSON object with the best `seconds`, and the `flops` and kernel `terms` of a run.
+
+mod limits;
+mod scaling;
+mod timing;
+
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use clap::Parser;
+use serde_json::{Value, json};
+use thinplate::{Method, Options, Points, Solver};
+use thinplate_io::{Table, read_model, read_pairs, read_points, write_model};
+use timing::best;
+
+#[derive(Parser)]
+#[command(about = "Times one job for experiments/benchmark/run.py")]
+enum Job {
+    /// Fits a spline.
+    Fit(FitJob),
+    /// Evaluates or inverts a saved spline.
+    Apply(ApplyJob),
+    /// Reads a file of pairs.
+    Read { pairs: PathBuf },
+    /// Measures the machine's rates of matrix multiplication and of kernel terms.
+    Limits,
+    /// Draws the table of time against points.
+    Plot { table: PathBuf, figure: PathBuf },
+}
+
+#[derive(clap::Args)]
+struct FitJob {
+    pairs: PathBuf,
+    #[arg(long, default_value = "exact")]
+    method: Method,
+    #[arg(long)]
+    centers: Option<usize>,
+    #[arg(long)]
+    solver: Option<Solver>,
+    #[arg(long)]
+    tolerance: Option<f64>,
+    /// Runs once, and saves the model here.
+    #[arg(long)]
+    output: Option<PathBuf>,
+}
+
+#[derive(clap::Args)]
+struct ApplyJob {
+    model: PathBuf,
+    points: PathBuf,
+    #[arg(long)]
+    direct: bool,
+    #[arg(long)]
+    inverse: bool,
+    /// Runs once, and saves the result here.
+    #[arg(long)]
+    output: Option<PathBuf>,
+}
+
+fn main() -> Result<()> {
+    let figures = match Job::parse() {
+        Job::Fit(job) => fit(&job)?,
+        Job::Apply(job) => apply(&job)?,
+        Job::Read { pairs } => best(false, || Ok(read_pairs(&pairs)?))?.0,
+        Job::Limits => limits::measure()?,
+        Job::Plot { table, figure } => return scaling::plot(&table, &figure),
+    };
+    println!("{figures}");
+    Ok(())
+}
+
+fn fit(job: &FitJob) -> Result<Value> {
+    let pairs = read_pairs(&job.pairs)?;
+    let mut options = Options::new(job.method);
+    options = job.centers.into_iter().fold(options, Options::centers);
+    options = job.solver.into_iter().fold(options, Options::solver);
+    options = job.tolerance.into_iter().fold(options, Options::tolerance);
+    let (mut figures, fit) = best(job.output.is_some(), || {
+        Ok(options.fit(&pairs.source, &pairs.target)?)
+    })?;
+    let (points, centers) = (fit.report().points() as f64, fit.report().centers() as f64);
+    match fit.report().solver() {
+        Solver::Dense => figures["flops"] = json!(centers.powi(3) / 3.0),
+        Solver::Iterative => figures["iterations"] = json!(fit.report().iterations()),
+        _ => figures["flops"] = json!(points * centers * centers),
+    }
+    if let Some(path) = &job.output {
+        write_model(path, &fit, &pairs.source)?;
+    }
+    Ok(figures)
+}
+
+fn apply(job: &ApplyJob) -> Result<Value> {
+    let (spline, points) = (
+        read_model(&job.model)?.spline,
+        read_points(&job.points)?.points,
+    );
+    let once = job.output.is_some();
+    let (figures, values) = if job.inverse {
+        let (figures, inverse) = best(once, || Ok(spline.invert(&points, None)?))?;
+        ensure!(inverse.failed().is_empty(), "some points have no inverse");
+        (
+            figures,
+            Points::new(
+                spline.dim(),
+                inverse.rows().flatten().flatten().copied().collect(),
+            )?,
+        )
+    } else if job.direct {
+        best(once, || Ok(spline.evaluate_direct(&points)?))?
+    } else {
+        best(once, || Ok(spline.evaluate(&points)?))?
+    };
+    if let Some(path) = &job.output {
+        Table::points(&values).write(path)?;
+    }
+    Ok(figures)
+}
