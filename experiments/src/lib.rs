@@ -2,3 +2,8 @@
 
 pub mod paper;
 pub mod synthetic;
+
+/// The README's example runs as a test.
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+struct Readme;
