@@ -59,7 +59,7 @@ def require(condition: bool, what: str) -> None:
 
 
 def fit_model(pairs: Path) -> None:
-    launch([BINARIES / "thinplate", "fit", pairs, "-o", MODEL])
+    launch([BINARIES / "bench", "fit", pairs, "--output", MODEL])
 
 
 def evaluation(work: Path) -> str:
