@@ -28,7 +28,7 @@ sys.exit(os.waitstatus_to_exitcode(status))
 
 @dataclass(frozen=True)
 class Cost:
-    """The best time of several runs, the peak memory of the process, and what else it printed."""
+    """The time of a run, the peak memory of the process, and what else it printed."""
 
     seconds: float
     megabytes: float

@@ -2,12 +2,13 @@
 
     peers.py JOB PAIRS POINTS OUTPUT [CENTERS]
 
-It prints the best seconds as JSON, and saves the spline's values at POINTS. A job that times a
+It prints the median seconds as JSON, and saves the spline's values at POINTS. A job that times a
 fit finds those values afterwards, by a direct sum.
 """
 
 import json
 import os
+import statistics
 import sys
 import time
 from collections.abc import Callable
@@ -22,18 +23,18 @@ from data import Array
 Result = TypeVar("Result")
 Spline = Callable[[Array], Array]
 
-# A job is repeated until it has taken this many seconds, and the best run counts.
+# A job is repeated until it has taken this many seconds, and the median counts.
 PATIENCE = 4.0
 
 
-def best(job: Callable[[], Result]) -> tuple[float, Result]:
+def timed_runs(job: Callable[[], Result]) -> tuple[float, Result]:
     seconds: list[float] = []
     while True:
         start = time.perf_counter()
         result = job()
         seconds.append(time.perf_counter() - start)
         if sum(seconds) > PATIENCE or len(seconds) == 7:
-            return min(seconds), result
+            return statistics.median(seconds), result
         del result
 
 
@@ -80,14 +81,22 @@ def design(points: Array, centers: Array, side: Array) -> Array:
     return matrix
 
 
-def numpy_fit(source: Array, target: Array, centers: Array, *, normal: bool) -> Spline:
+def plain_design(points: Array, centers: Array) -> Array:
+    """The same matrix as one would first write it, with whole arrays."""
+    squares = (points[:, :1] - centers[:, 0]) ** 2 + (points[:, 1:] - centers[:, 1]) ** 2
+    return np.column_stack([squares * np.log(squares + 1e-300), np.ones(len(points)), points])
+
+
+def numpy_fit(
+    source: Array, target: Array, centers: Array, *, normal: bool, plain: bool = False
+) -> Spline:
     """Least squares on these centers with Pᵀw = 0, by the normal equations or by `lstsq`."""
     count = len(centers)
     side = np.r_[-2 * centers.T, [np.ones(count)], [(centers**2).sum(axis=1)]]
     basis = np.zeros((count + 3, count))
     basis[:count, :-3] = np.linalg.qr(np.c_[np.ones(count), centers], mode="complete")[0][:, 3:]
     basis[count:, -3:] = np.eye(3)
-    matrix = design(source, centers, side)
+    matrix = plain_design(source, centers) if plain else design(source, centers, side)
     if normal:
         solution = np.linalg.solve(
             basis.T @ (matrix.T @ matrix) @ basis, basis.T @ (matrix.T @ target)
@@ -110,14 +119,15 @@ def main(job: str, pairs: str, points: str, output: str, centers: str = "") -> N
             source, target, accurate=False, multipole=multipole
         ),
         "normal": lambda: numpy_fit(source, target, np.load(centers), normal=True),
+        "plain": lambda: numpy_fit(source, target, np.load(centers), normal=True, plain=True),
         "lstsq": lambda: numpy_fit(source, target, np.load(centers), normal=False),
     }
     if timed == "fit":
-        seconds, spline = best(fits[tool])
+        seconds, spline = timed_runs(fits[tool])
         values = spline(queries)
     else:
         spline = fits[tool]()
-        seconds, values = best(lambda: spline(queries))
+        seconds, values = timed_runs(lambda: spline(queries))
     np.save(output, values)
     print(json.dumps({"seconds": seconds}))
 

@@ -124,7 +124,11 @@ def approximations(work: Path) -> str:
             table.add(job, f"thinplate {method}", run, run.rmse(target), bases.get(method))
             bases.setdefault(method, run)
         if count < MILLION:
-            for name, tool in (("normal equations", "normal"), ("lstsq", "lstsq")):
+            for name, tool in (
+                ("normal equations", "plain"),
+                ("the same, blocked and threaded", "normal"),
+                ("lstsq", "lstsq"),
+            ):
                 run = peer(f"{tool}:fit", pairs, points, last_centers())
                 table.add(job, f"numpy, {name}", run, run.rmse(target), bases["basis"])
             ratios = [base.rmse(target) / run.rmse(target) for base in bases.values()]
@@ -133,15 +137,18 @@ def approximations(work: Path) -> str:
 
 
 def questions(work: Path) -> str:
-    table, points = Table("Error of the round trip"), data.queries(work, MILLION)
+    table, points = Table("Miss of the target"), data.queries(work, MILLION)
     for centers in (1000, 100_000):
         fit_model(data.pairs(work, centers))
         forward, job = our_evaluation(points), f"{centers:,} centers"
         np.save(work / "targets.npy", forward.values)
         inverse = our_evaluation(work / "targets.npy", "--inverse")
-        require(inverse.error(np.load(points)) < 1e-8, "the inverse")
+        # Where noise folds the mapping, an inverse need not be the point that was mapped.
+        np.save(work / "found.npy", inverse.values[:20_000])
+        error = float(np.abs(apply_directly(work / "found.npy") - forward.values[:20_000]).max())
+        require(error < 1.1e-9, "the inverse")
         table.add(job, "forward", forward, None)
-        table.add(job, "inverse", inverse, inverse.error(np.load(points)), forward)
+        table.add(job, "inverse", inverse, error, forward)
     launch([BINARIES / "thinplate", "convert", data.pairs(work, MILLION), "-o", work / "pairs.csv"])
     table.add("1,000,000 pairs", "reading CSV", ours("read", work / "pairs.csv"), None)
     return str(table)

@@ -1,5 +1,5 @@
 //! thinplate's side of the benchmark in `experiments/benchmark`: one job in memory, repeated.
-//! It prints a JSON object with the best `seconds`, and the `flops` and kernel `terms` of a run.
+//! It prints a JSON object with the median `seconds`, and the `flops` and kernel `terms` of a run.
 
 mod limits;
 mod scaling;
@@ -12,7 +12,7 @@ use clap::Parser;
 use serde_json::{Value, json};
 use thinplate::{Method, Options, Points, Solver};
 use thinplate_io::{Table, read_model, read_pairs, read_points, write_model};
-use timing::best;
+use timing::time;
 
 #[derive(Parser)]
 #[command(about = "Times one job for experiments/benchmark/run.py")]
@@ -62,7 +62,7 @@ fn main() -> Result<()> {
     let figures = match Job::parse() {
         Job::Fit(job) => fit(&job)?,
         Job::Apply(job) => apply(&job)?,
-        Job::Read { pairs } => best(false, || Ok(read_pairs(&pairs)?))?.0,
+        Job::Read { pairs } => time(false, || Ok(read_pairs(&pairs)?))?.0,
         Job::Limits => limits::measure()?,
         Job::Plot { table, figure } => return scaling::plot(&table, &figure),
     };
@@ -76,7 +76,7 @@ fn fit(job: &FitJob) -> Result<Value> {
     options = job.centers.into_iter().fold(options, Options::centers);
     options = job.solver.into_iter().fold(options, Options::solver);
     options = job.tolerance.into_iter().fold(options, Options::tolerance);
-    let (mut figures, fit) = best(job.output.is_some(), || {
+    let (mut figures, fit) = time(job.output.is_some(), || {
         Ok(options.fit(&pairs.source, &pairs.target)?)
     })?;
     let (points, centers) = (fit.report().points() as f64, fit.report().centers() as f64);
@@ -98,7 +98,7 @@ fn apply(job: &ApplyJob) -> Result<Value> {
     );
     let once = job.output.is_some();
     let (figures, values) = if job.inverse {
-        let (figures, inverse) = best(once, || Ok(spline.invert(&points, None)?))?;
+        let (figures, inverse) = time(once, || Ok(spline.invert(&points, None)?))?;
         ensure!(inverse.failed().is_empty(), "some points have no inverse");
         (
             figures,
@@ -108,9 +108,9 @@ fn apply(job: &ApplyJob) -> Result<Value> {
             )?,
         )
     } else if job.direct {
-        best(once, || Ok(spline.evaluate_direct(&points)?))?
+        time(once, || Ok(spline.evaluate_direct(&points)?))?
     } else {
-        best(once, || Ok(spline.evaluate(&points)?))?
+        time(once, || Ok(spline.evaluate(&points)?))?
     };
     if let Some(path) = &job.output {
         Table::points(&values).write(path)?;
