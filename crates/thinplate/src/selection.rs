@@ -107,9 +107,9 @@ impl<'a> Selector<'a> {
             if centers >= most {
                 return Err(failure);
             }
-            // Near the end few points are still wrong, and a whole batch would be wasted.
+            // Near the end few points are still wrong. Less than half a batch would take too many fits.
             let batch =
-                [8 * GROWTH, GROWTH].map(|share| centers.div_ceil(share).min(most - centers));
+                [2 * GROWTH, GROWTH].map(|share| centers.div_ceil(share).min(most - centers));
             self.chooser.add_worst(
                 &mut rows,
                 fit.residuals().as_slice(),
