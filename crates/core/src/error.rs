@@ -100,6 +100,15 @@ pub enum Error {
         "the spline maps {dim} coordinates to {columns} values, so it is not a mapping of space to itself"
     )]
     NotAMapping { dim: usize, columns: usize },
+    /// The work ran under a [`Cancel`](crate::Cancel) token, which was cancelled.
+    #[error("the computation was cancelled")]
+    Cancelled,
+}
+
+impl From<thinplate_cancel::Cancelled> for Error {
+    fn from(_: thinplate_cancel::Cancelled) -> Self {
+        Self::Cancelled
+    }
 }
 
 impl From<thinplate_linalg::Singular> for Error {

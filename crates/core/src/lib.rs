@@ -27,8 +27,8 @@
 mod centers;
 mod error;
 pub mod exact;
+mod explain;
 mod geometry;
-
 mod local_basis;
 mod low_rank;
 mod memory;
@@ -39,6 +39,7 @@ mod progress;
 mod settings;
 mod spline;
 mod table;
+pub mod wording;
 
 pub use centers::{Centers, Select};
 pub use error::{Error, Result};
@@ -48,6 +49,7 @@ pub use problem::Problem;
 pub use progress::Progress;
 pub use settings::{Settings, Smoothing, Solution, Solver};
 pub use spline::{Folds, Inverse, Jacobian, Spline};
+pub use thinplate_cancel::Cancel;
 
 /// What the other crates of the workspace share. It may change in any release.
 #[doc(hidden)]

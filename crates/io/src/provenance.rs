@@ -3,6 +3,8 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use thinplate::wording::Locate;
+
 use crate::wording::{file_name, named_list};
 
 /// The kinds of file that are recognized.
@@ -241,5 +243,24 @@ impl Provenance {
                 self.notices.push(notice);
             }
         }
+    }
+}
+
+impl Locate for Provenance {
+    fn name(&self) -> Option<String> {
+        Some(file_name(&self.path))
+    }
+
+    fn rows(&self, rows: &[usize]) -> String {
+        if rows.iter().all(|&row| row < self.rows()) {
+            self.locate_in_file(rows)
+        } else {
+            // An error can be about points that were computed from the file, such as a grid.
+            "a point computed from it".to_owned()
+        }
+    }
+
+    fn number(&self, row: usize) -> usize {
+        self.record(row) + 1
     }
 }

@@ -4,6 +4,16 @@ use std::sync::LazyLock;
 
 use pulp::WithSimd;
 
+/// The instruction set of thinplate's vector code: the processor's best, or the narrower one that
+/// the environment variable `THINPLATE_SIMD` names.
+pub fn instruction_set() -> pulp::Arch {
+    match Arch::chosen() {
+        Arch::Real(arch) => arch,
+        #[cfg(test)]
+        Arch::Emulated => pulp::Arch::Scalar,
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Arch {
     Real(pulp::Arch),

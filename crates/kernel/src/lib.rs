@@ -33,6 +33,7 @@ pub use multipole::Multipole;
 pub use term::kernel;
 #[doc(hidden)]
 pub use {
+    arch::instruction_set,
     cardinal::{Node, cardinal_weights},
     matrix::{Combinations, combined_matrix, matrix},
     work::{Work, work_done},

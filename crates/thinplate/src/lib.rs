@@ -39,8 +39,8 @@ pub use method::Method;
 pub use options::Options;
 pub use report::{Notice, Report};
 pub use thinplate_core::{
-    Centers, Error, Folds, Inverse, Jacobian, Points, Progress, Result, Select, Smoothing, Solver,
-    Spline,
+    Cancel, Centers, Error, Folds, Inverse, Jacobian, Points, Progress, Result, Select, Smoothing,
+    Solver, Spline, wording,
 };
 pub use thinplate_principal_warps::{PrincipalWarpOptions, PrincipalWarps, Procrustes, Scores};
 pub use thinplate_random_tps::RandomSplines;

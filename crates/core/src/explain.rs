@@ -1,0 +1,81 @@
+//! An error in the user's terms: its rows as places, and its remedies as data.
+
+use crate::Error;
+use crate::wording::{Locate, Message, Remedy, number};
+
+impl Error {
+    /// The cause and what to do about it, with rows named by `input`.
+    pub fn message(&self, input: &dyn Locate) -> Message {
+        let (smoothing, tolerance) = (Remedy::new("smoothing"), Remedy::new("tolerance"));
+        match self {
+            Self::InvalidOption { name, reason } => Remedy::new(name) + format!(" {reason}"),
+            Self::ConflictingDuplicates { rows } => input.about(
+                rows,
+                Message::from("the same source point has different targets; correct or remove one, or fit between them with ") + smoothing,
+            ),
+            Self::RepeatedPoints { rows } => {
+                input.about(rows, "these are the same point, or nearly; remove one".into())
+            }
+            Self::RepeatedCenters { rows: [one, other] } if one == other => {
+                Remedy::new("center_rows")
+                    + format!(" lists row {} twice ({})", input.number(*one), input.place(&[*one]))
+            }
+            Self::RepeatedCenters { rows } => {
+                Remedy::new("center_rows")
+                    + format!(
+                        " lists rows {} and {}, which repeat the same point ({}); remove one",
+                        input.number(rows[0]),
+                        input.number(rows[1]),
+                        input.place(rows)
+                    )
+            }
+            Self::CollinearCenters => input.about(
+                &[],
+                "the centers are collinear: they lie on a line (in 3-D, in a plane); add one off it".into(),
+            ),
+            Self::Collinear => input.about(
+                &[],
+                "the source points lie on a line (they are collinear); add a point off that line".into(),
+            ),
+            Self::Coplanar => input.about(
+                &[],
+                "the source points lie in a plane (they are coplanar); add a point off that plane, or fit in 2-D".into(),
+            ),
+            Self::NotFinite { row, .. } | Self::OutOfRange { row } => input.about(
+                &[*row],
+                "the numbers are too large or too small to compute with; rescale them".into(),
+            ),
+            Self::NotConverged { tolerance: asked, reached, rows, closest } => {
+                Message::from(format!(
+                    "the fit reached a residual of {}, above the tolerance {}\n  worst at: {}\n  closest points, the usual cause: {}\n  use ",
+                    number(*reached),
+                    number(*asked),
+                    input.place(rows),
+                    input.place(closest)
+                )) + smoothing + " or a larger " + tolerance + ", or remove one of those two points"
+            }
+            Self::ToleranceNotMet { tolerance: asked, reached, centers, rows } => {
+                Message::from(format!(
+                    "with {centers} centers the largest error reached is {}, above the tolerance {}\n  worst at: {}\n  use a larger ",
+                    number(*reached),
+                    number(*asked),
+                    input.place(rows)
+                )) + tolerance + ", or " + Remedy::set("method", "exact")
+            }
+            Self::Cancelled => self.to_string().into(),
+            Self::IncompleteRow { .. }
+            | Self::UnsupportedDimension { .. }
+            | Self::DimensionMismatch { .. }
+            | Self::LengthMismatch { .. }
+            | Self::TooFewPoints { .. }
+            | Self::TooManyCenters { .. }
+            | Self::TooFewCenters { .. }
+            | Self::CenterOutOfRange { .. }
+            | Self::TooManyWarps { .. }
+            | Self::NotEnoughMemory { .. }
+            | Self::Singular
+            | Self::InvalidSpline { .. }
+            | Self::NotAMapping { .. } => input.about(&[], self.to_string().into()),
+        }
+    }
+}
