@@ -53,7 +53,7 @@ def displace(source: Array, random: Random) -> Array:
 
 
 def pairs(work: Path, count: int, layout: str = "uniform") -> Path:
-    """A file of so many pairs."""
+    """A file of `count` pairs."""
     random, path = np.random.default_rng(count), work / f"{layout}-{count}.npy"
     source = LAYOUTS[layout](count, random)
     np.save(path, np.c_[source, displace(source, random)])
@@ -61,7 +61,7 @@ def pairs(work: Path, count: int, layout: str = "uniform") -> Path:
 
 
 def queries(work: Path, count: int) -> Path:
-    """A file of so many uniform points."""
+    """A file of `count` uniform points."""
     path = work / f"queries-{count}.npy"
     np.save(path, uniform(count, np.random.default_rng(0)))
     return path

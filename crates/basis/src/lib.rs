@@ -1,14 +1,16 @@
-//! Method 2 of Donato and Belongie: least squares over all points, with a subset of the basis.
+//! Method 2 of Donato and Belongie, "Basis function subset" (section III-B): least squares over all
+//! points, with the basis functions of the centers alone.
 //!
-//! With C the kernel between the p points and the m centers, A the kernel among the centers, and
-//! P and P̃ the rows (1, x, y) of the points and of the centers, [`fit`] minimizes
+//! With K̃ the kernel between the p points and the m centers, A the kernel among the centers, and
+//! P and P̃ the rows (1, x, y) of the points and of the centers, the method minimizes
 //!
 //! ```text
-//! ‖v − C w − P a‖² + λ wᵀA w        with P̃ᵀ w = 0
+//! R[w̃, a] = ½ ‖v − K̃ w̃ − P a‖² + ½ λ w̃ᵀA w̃
 //! ```
 //!
-//! [`fit_paper`] leaves w free, as the paper does. Both take p·m² operations in one pass over the
-//! points, and memory for a few m×m matrices.
+//! [`Basis`] does so under P̃ᵀw̃ = 0, which makes w̃ᵀAw̃ a bending energy. [`BasisPaper`] leaves w̃
+//! free, as equation (3) does. Both take p·m² operations in one pass over the points, and memory
+//! for a few m×m matrices.
 //!
 //! ```
 //! use thinplate_core::{Points, Problem, Sample, Settings};
@@ -25,10 +27,23 @@
 
 mod paper;
 
-pub use paper::fit_paper;
+pub use paper::{BasisPaper, fit_paper, solve_paper};
 
-use thinplate_core::{Result, Sample, Settings, Smoothing, Solution};
-use thinplate_linalg::{self as linalg, Matrix, View};
+use thinplate_core::{Approximation, Matrix, Reduction, Result, Sample, Settings, Solution};
+
+/// The method `basis`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Basis;
+
+impl Approximation for Basis {
+    fn name(&self) -> &str {
+        "basis"
+    }
+
+    fn fit(&self, sample: &Sample, settings: &Settings) -> Result<Solution> {
+        fit(sample, settings)
+    }
+}
 
 /// Fits `basis`.
 ///
@@ -36,45 +51,39 @@ use thinplate_linalg::{self as linalg, Matrix, View};
 /// If a setting is invalid, memory is short, or centers nearly coincide.
 pub fn fit(sample: &Sample, settings: &Settings) -> Result<Solution> {
     settings.check()?;
-    let reduction = sample.reduction(settings.solver)?;
-    let (smoothing, degrees_of_freedom) = match settings.smoothing {
-        Smoothing::Fixed(smoothing) => (smoothing, None),
-        _ => {
+    solve(&sample.reduction(settings)?, settings)
+}
+
+/// Fits `basis` to points that have been reduced.
+///
+/// # Errors
+/// As [`fit`].
+pub fn solve(reduction: &Reduction, settings: &Settings) -> Result<Solution> {
+    settings.check()?;
+    let (lambda, degrees_of_freedom) = match settings.smoothing.fixed() {
+        Some(lambda) => (lambda, None),
+        None => {
             let spectrum = reduction.spectrum()?;
-            let smoothing = spectrum.cross_validate(spectrum.len());
+            let lambda = spectrum.smoothing(settings.smoothing, spectrum.rank())?;
             (
-                smoothing,
-                Some(spectrum.degrees_of_freedom(smoothing, spectrum.len())),
+                lambda,
+                Some(spectrum.degrees_of_freedom(lambda, spectrum.rank())),
             )
         }
     };
-    let (upper, right) = reduction.bending();
-    let coefficients = if smoothing == 0.0 {
-        linalg::solve_triangle(upper, right)?
+    // K̃ and v, for weights with P̃ᵀw̃ = 0, and with the best a already taken out.
+    let (k, v) = (reduction.kernel(), reduction.values());
+    // Equation (3) is the normal equations of these least squares problems. Solving them as they
+    // stand keeps the condition number from being squared.
+    let w = if lambda == 0.0 {
+        k.least_squares(&v)?
     } else {
-        let root = sample.problem().normalize_smoothing(smoothing).sqrt();
-        solve_penalized(upper, right, root, &sample.energy_factor()?)?
+        // With ‖Sw̃‖² = λ·w̃ᵀAw̃, the cost R is ½‖(0, v) − (S, K̃)·w̃‖².
+        let s = reduction.penalty(lambda)?;
+        s.above(&k)
+            .least_squares(&Matrix::zeros(s.rows(), v.columns()).above(&v))?
     };
-    let affine = reduction.best_affine(coefficients.as_ref());
-    let mut solution = reduction.solution(affine.as_ref(), coefficients.as_ref(), smoothing)?;
+    let mut solution = reduction.solution(&w, lambda)?;
     solution.degrees_of_freedom = degrees_of_freedom;
     Ok(solution)
-}
-
-/// Minimizes ‖Rz − c‖² + ‖root·Lᵀz‖², as one taller least-squares problem.
-fn solve_penalized(upper: View, right: View, root: f64, energy_factor: &Matrix) -> Result<Matrix> {
-    let size = upper.ncols();
-    let mut stack = Matrix::from_fn(2 * size, size + right.ncols(), |i, j| {
-        match (i < size, j < size) {
-            (true, true) => root * energy_factor[(j, i)],
-            (true, false) => 0.0,
-            (false, true) => upper[(i - size, j)],
-            (false, false) => right[(i - size, j - size)],
-        }
-    });
-    linalg::triangularize(stack.as_mut());
-    Ok(linalg::solve_triangle(
-        stack.get(..size, ..size),
-        stack.get(..size, size..),
-    )?)
 }

@@ -1,58 +1,80 @@
-//! Method 2 as printed, with free weights.
+//! Method 2 as printed, with free weights:
+//!
+//! ```text
+//! ⎡ K̃ᵀK̃ + λA   K̃ᵀP ⎤ ⎡ w̃ ⎤   ⎡ K̃ᵀv ⎤
+//! ⎣ PᵀK̃        PᵀP ⎦ ⎣ a ⎦ = ⎣ Pᵀv ⎦        (3)
+//! ```
 
-use thinplate_core::internal::Reduction;
-use thinplate_core::{Result, Sample, Settings, Solution};
-use thinplate_linalg::{self as linalg, Matrix, Svd};
+use thinplate_core::{Approximation, FreeReduction, Matrix, Result, Sample, Settings, Solution};
 
 /// A free weight whose column adds less than this share of its length to the span of the others
 /// would only fit rounding error. That is so when nearly all points are centers.
 const RANK_CUT: f64 = 1e-11;
 
-/// Fits `basis-paper`. No spline on the same centers has less error on the given points. But it
-/// depends on the unit of length, grows like r² log r far away, and its wᵀAw is no energy.
+/// The method `basis-paper`. No spline on the same centers has less error on the given points. But
+/// it depends on the unit of length, grows like r² log r far away, and its w̃ᵀAw̃ is no energy.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct BasisPaper;
+
+impl Approximation for BasisPaper {
+    fn name(&self) -> &str {
+        "basis-paper"
+    }
+
+    fn fit(&self, sample: &Sample, settings: &Settings) -> Result<Solution> {
+        fit_paper(sample, settings)
+    }
+
+    fn check(&self, settings: &Settings) -> Result<()> {
+        settings.refuse_rank(self.name())?;
+        settings.fixed_smoothing().map(drop)
+    }
+}
+
+/// Fits [`BasisPaper`].
 ///
 /// # Errors
 /// If a setting is invalid, memory is short, or the system is singular.
 pub fn fit_paper(sample: &Sample, settings: &Settings) -> Result<Solution> {
+    settings.fixed_smoothing()?;
+    solve_paper(&sample.free_reduction(settings)?, settings)
+}
+
+/// Fits [`BasisPaper`] to points that have been reduced.
+///
+/// # Errors
+/// As [`fit_paper`].
+pub fn solve_paper(reduction: &FreeReduction, settings: &Settings) -> Result<Solution> {
     let smoothing = settings.fixed_smoothing()?;
-    let reduction = sample.paper_reduction(settings.solver)?;
-    let coefficients = if smoothing == 0.0 {
-        least_squares(&reduction)?
+    let (k, p, v) = (reduction.kernel(), reduction.affine(), reduction.values());
+    // P is 0 below its first rows, so dropping those rows eliminates a from equation (3).
+    let (k_rest, v_rest) = (k.block(p.columns().., ..), v.block(p.columns().., ..));
+    let w = if smoothing == 0.0 {
+        let free = k.columns() - p.columns();
+        least_squares(
+            &k_rest,
+            &v_rest,
+            free,
+            RANK_CUT * k.block(.., free..).norm(),
+        )?
     } else {
-        stationary_point(&reduction, sample.problem().normalize_smoothing(smoothing))?
+        // The first row of (3). A is indefinite, so the penalty has no square root, and the
+        // normal equations must be formed.
+        let (k_t, lambda_a) = (
+            k_rest.transpose(),
+            reduction.lambda(smoothing) * &reduction.among_centers(),
+        );
+        (&(&k_t * &k_rest) + &lambda_a).solve(&(&k_t * &v_rest))?
     };
-    let affine = reduction.best_affine(coefficients.as_ref());
-    reduction.solution(affine.as_ref(), coefficients.as_ref(), smoothing)
+    // The second row of (3): PᵀP·a = Pᵀ(v − K̃w̃).
+    let a = p.least_squares(&(&v - &(&k * &w)))?;
+    reduction.solution(&w, &a, smoothing)
 }
 
-/// Solves for the free weights first, where a rank cut may be needed, and then for the others.
-fn least_squares(reduction: &Reduction) -> Result<Matrix> {
-    let ((upper, right), size) = (reduction.bending(), reduction.sample().bending_size());
-    let length = reduction
-        .upper
-        .get(.., reduction.affine_size() + size..)
-        .norm_l2();
-    let free = Svd::new(upper.get(size.., size..))?.solve(right.get(size.., ..), RANK_CUT * length);
-    let mut rest = right.get(..size, ..).to_owned();
-    linalg::add_product(
-        rest.as_mut(),
-        -1.0,
-        upper.get(..size, size..),
-        free.as_ref(),
-    );
-    let bound = linalg::solve_triangle(upper.get(..size, ..size), rest.as_ref())?;
-    Ok(linalg::beside(bound.transpose(), free.transpose())
-        .transpose()
-        .to_owned())
-}
-
-/// A is indefinite, so the penalty has no square root, and the normal equations must do.
-fn stationary_point(reduction: &Reduction, smoothing: f64) -> Result<Matrix> {
-    let (upper, right) = reduction.bending();
-    let mut normal = reduction.sample().energy(true) * smoothing;
-    linalg::add_product(normal.as_mut(), 1.0, upper.transpose(), upper);
-    Ok(linalg::solve(
-        normal.as_ref(),
-        linalg::product(upper.transpose(), right).as_ref(),
-    )?)
+/// Solves the triangular K̃w̃ = v from the bottom. The weights from index `free` on are those that
+/// break P̃ᵀw̃ = 0; they are left at 0 in directions where K̃ has no more than the size `cut`.
+fn least_squares(k: &Matrix, v: &Matrix, free: usize, cut: f64) -> Result<Matrix> {
+    let last = &k.block(free.., free..).pseudoinverse(cut)? * &v.block(free.., ..);
+    let rest = &v.block(..free, ..) - &(&k.block(..free, free..) * &last);
+    Ok(k.block(..free, ..free).least_squares(&rest)?.above(&last))
 }

@@ -120,6 +120,11 @@ pub fn check() -> Result<(), Cancelled> {
     }
 }
 
+/// Whether the current thread works under a token.
+pub fn has_token() -> bool {
+    FLAG.with(|flag| flag.get().is_some())
+}
+
 /// Runs one long step that cannot look at the token, such as another library's eigensolver.
 ///
 /// Under a token the step gets threads of its own. After a cancellation the caller returns at
@@ -131,9 +136,8 @@ pub fn uninterruptible<T: Send + 'static>(
     step: impl FnOnce() -> T + Send + 'static,
 ) -> Result<T, Cancelled> {
     check()?;
-    let has_token = FLAG.with(|flag| flag.get().is_some());
     let builder = ThreadPoolBuilder::new().num_threads(rayon::current_num_threads());
-    let Some(Ok(pool)) = has_token.then(|| builder.build()) else {
+    let Some(Ok(pool)) = has_token().then(|| builder.build()) else {
         return Ok(step());
     };
     let (sender, receiver) = mpsc::channel();

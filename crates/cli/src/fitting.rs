@@ -8,13 +8,11 @@ use thinplate::{
 };
 use thinplate_io::{Pairs, Provenance};
 
-use crate::messages::{self, count, explain, number};
+use crate::messages::{self, explain};
 use crate::progress::Bar;
 use crate::values;
 
 const HEADING: &str = "Fitting";
-/// How many merged pairs a notice spells out.
-const MERGED_SHOWN: usize = 3;
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -27,7 +25,7 @@ pub struct FitArgs {
     #[arg(long, value_name = "N|P%", allow_negative_numbers = true, help_heading = HEADING)]
     pub centers: Option<Centers>,
 
-    /// How the centers are chosen [default: farthest]
+    /// How the centers are chosen [default: farthest; with --tolerance and no --centers, greedy]
     #[arg(long, value_name = "HOW", value_parser = values::select(), help_heading = HEADING)]
     pub select: Option<Select>,
 
@@ -51,9 +49,9 @@ pub struct FitArgs {
     #[arg(long, value_name = "HOW", value_parser = values::solver(), help_heading = HEADING)]
     pub solver: Option<Solver>,
 
-    /// Seed of the random choices
-    #[arg(long, value_name = "S", default_value_t = 0, help_heading = HEADING)]
-    pub seed: u64,
+    /// Seed of the random choices [default: 0]
+    #[arg(long, value_name = "S", help_heading = HEADING)]
+    pub seed: Option<u64>,
 }
 
 impl FitArgs {
@@ -74,7 +72,7 @@ impl FitArgs {
                 rank: None,
                 tolerance: None,
                 solver: None,
-                seed: 0
+                seed: None
             }
         )
     }
@@ -94,29 +92,20 @@ impl FitArgs {
                 "--{flag} applies to an approximation, and the exact method uses every point; add --method basis"
             )));
         }
-        let mut options = Options::new(method).seed(self.seed);
-        if let Some(centers) = &self.centers {
-            options = options.centers(centers.clone());
-        }
+        let mut options = self
+            .centers
+            .clone()
+            .into_iter()
+            .fold(Options::new(method), Options::centers);
         if let Some(path) = &self.center_rows {
-            options = options.centers(read_center_rows(path, provenance)?);
+            options = options.centers(thinplate_io::read_center_rows(path, provenance)?);
         }
-        if let Some(select) = self.select {
-            options = options.select(select);
-        }
-        if let Some(smoothing) = self.smoothing {
-            options = options.smoothing(smoothing);
-        }
-        if let Some(rank) = self.rank {
-            options = options.rank(rank);
-        }
-        if let Some(tolerance) = self.tolerance {
-            options = options.tolerance(tolerance);
-        }
-        if let Some(solver) = self.solver {
-            options = options.solver(solver);
-        }
-        Ok(options)
+        options = self.select.into_iter().fold(options, Options::select);
+        options = self.smoothing.into_iter().fold(options, Options::smoothing);
+        options = self.rank.into_iter().fold(options, Options::rank);
+        options = self.tolerance.into_iter().fold(options, Options::tolerance);
+        options = self.solver.into_iter().fold(options, Options::solver);
+        Ok(self.seed.into_iter().fold(options, Options::seed))
     }
 
     /// Fits with a progress bar, and prints the fit's notices.
@@ -140,80 +129,22 @@ impl FitArgs {
     }
 }
 
-/// The file counts data rows, including any that the reader left out.
-fn read_center_rows(path: &Path, provenance: &Provenance) -> Result<Vec<usize>> {
-    let row = |record: usize| {
-        provenance.row(record).ok_or_else(|| {
-            let reason = match provenance.records() {
-                records if record >= records => format!("has only {}", count(records, "data row")),
-                _ => "has it disabled or missing".to_owned(),
-            };
-            anyhow!(
-                "{}: --center-rows lists row {}, but {} {reason}",
-                path.display(),
-                record + 1,
-                provenance.locate(&[])
-            )
-        })
-    };
-    thinplate_io::read_row_numbers(path)?
-        .into_iter()
-        .map(row)
-        .collect()
-}
-
-/// Like [`explain`], but a fit that is refused for its memory is told what would fit.
+/// Like [`explain`], for the error of a fit or a comparison.
 pub fn explain_fit(error: Error, pairs: &Pairs) -> anyhow::Error {
-    /// A low-rank fit holds a few square matrices of its centers; this leaves room to spare.
-    const BYTES_PER_CENTER_SQUARED: f64 = 128.0;
-    /// More centers than this take long, whatever the memory.
-    const AMPLE_CENTERS: usize = 2000;
-    let Error::NotEnoughMemory { available, .. } = error else {
-        return explain(error, &pairs.provenance);
-    };
-    let affordable = (available as f64 / BYTES_PER_CENTER_SQUARED).sqrt() as usize;
-    let centers = affordable.min(AMPLE_CENTERS).min(pairs.source.len());
-    anyhow!(
-        "{error}; --method basis --centers {centers} would fit, and --method exact needs memory only in proportion to the points"
+    messages::failure(
+        &error,
+        &thinplate::explain_fit(&error, pairs.source.len(), &pairs.provenance),
     )
 }
 
 /// Prints the notices of a fit or a comparison.
 pub fn tell(notices: &[Notice], provenance: &Provenance) {
     for notice in notices {
-        match notice {
-            Notice::Merged { rows } => {
-                let shown: Vec<_> = rows
-                    .iter()
-                    .take(MERGED_SHOWN)
-                    .map(|rows| provenance.locate_in_file(rows))
-                    .collect();
-                messages::notice(format_args!(
-                    "{}: merged {} with the same target: {}{}",
-                    provenance.locate(&[]),
-                    count(rows.len(), "repeated source point"),
-                    shown.join("; "),
-                    if rows.len() > MERGED_SHOWN {
-                        "; ..."
-                    } else {
-                        ""
-                    }
-                ));
-            }
-            Notice::BlownUp { rmse, stable_rmse } => messages::warning(format_args!(
-                "nystrom-paper has blown up on these centers: its rmse is {}, where --method nystrom or basis gives {}",
-                number(*rmse),
-                number(*stable_rmse)
-            )),
-            Notice::SmoothingFromSpectrum { centers } => messages::notice(format_args!(
-                "with so many points, the smoothing was chosen from the Nyström spectrum on {centers} centers"
-            )),
-            Notice::FewerCenters { asked, used } => {
-                messages::notice(format_args!(
-                    "used {used} centers, not {asked}: there are no more distinct points"
-                ));
-            }
-            other => messages::notice(format_args!("{other:?}")),
+        let text = messages::worded(&notice.message(provenance));
+        if notice.is_warning() {
+            messages::warning(text);
+        } else {
+            messages::notice(text);
         }
     }
 }
@@ -226,33 +157,9 @@ pub fn warn_of_folds(spline: &Spline, pairs: &Pairs) -> Result<Option<Folds>> {
     let folds = spline
         .folds(&pairs.source)
         .map_err(|error| explain(error, &pairs.provenance))?;
-    if let Some(folds) = &folds
-        && let Some(worst) = folds.positions().rows().next()
-    {
-        let distance = |point: &[f64]| {
-            point
-                .iter()
-                .zip(worst)
-                .map(|(a, b)| (a - b).powi(2))
-                .sum::<f64>()
-        };
-        let nearest = pairs
-            .source
-            .rows()
-            .map(distance)
-            .enumerate()
-            .min_by(|a, b| a.1.total_cmp(&b.1));
-        let share = match folds.share() * 100.0 {
-            ..0.1 => "under 0.1%".to_owned(),
-            percent => format!("{percent:.1}%"),
-        };
-        messages::warning(format_args!(
-            "the mapping folds over itself at {share} of the positions checked, and has no single inverse there\n  \
-worst at {}, near {}\n  check the pairs around it, or use --smoothing",
-            messages::position(worst, pairs.source.extent()),
-            pairs
-                .provenance
-                .locate(nearest.map(|(row, _)| row).as_slice())
+    if let Some(folds) = &folds {
+        messages::warning(messages::worded(
+            &folds.message(&pairs.source, &pairs.provenance),
         ));
     }
     Ok(folds)

@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use thinplate_io::{Decimal, Missing, Pairs, ReadAs, ReadOptions, Shape};
+use thinplate_io::{Decimal, Missing, Notice, Pairs, ReadAs, ReadOptions, Shape};
 
-use crate::{messages, values};
+use crate::{messages, output, values};
 
 const HEADING: &str = "Reading files";
 
@@ -110,9 +110,14 @@ impl PairsArgs {
         self.read_with(|options| options)
     }
 
-    /// Reads with the options that `adjust` makes of the user's.
+    /// Reads the pairs after `adjust` has changed the user's options, and prints the reader's notices.
     pub fn read_with(&self, adjust: impl FnOnce(ReadOptions) -> ReadOptions) -> Result<Pairs> {
-        read_pairs(&adjust(self.options()), &self.pairs, self.target.as_deref())
+        let pairs = read_one_or_two(&adjust(self.options()), &self.pairs, self.target.as_deref())?;
+        // A command may turn `scale` off itself; the user need not hear of a flag that they never gave.
+        let concerns_user =
+            |notice: &&Notice| self.read.no_scale || notice.unused_option() != Some("scale");
+        output::tell(pairs.provenance.notices().iter().filter(concerns_user));
+        Ok(pairs)
     }
 
     pub fn paths(&self) -> Vec<&Path> {
@@ -154,10 +159,14 @@ pub fn read_points(options: &ReadOptions, path: &Path) -> Result<Shape> {
 
 /// Reads pairs from one file or two, and prints the reader's notices.
 pub fn read_pairs(options: &ReadOptions, path: &Path, target: Option<&Path>) -> Result<Pairs> {
-    let pairs = match target {
-        Some(target) => options.read_paired(path, target)?,
-        None => options.read_pairs(path)?,
-    };
+    let pairs = read_one_or_two(options, path, target)?;
     messages::notices(&pairs.provenance);
     Ok(pairs)
+}
+
+fn read_one_or_two(options: &ReadOptions, path: &Path, target: Option<&Path>) -> Result<Pairs> {
+    Ok(match target {
+        Some(target) => options.read_paired(path, target)?,
+        None => options.read_pairs(path)?,
+    })
 }

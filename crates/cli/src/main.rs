@@ -4,7 +4,6 @@ mod commands;
 mod fitting;
 mod input;
 mod interrupt;
-mod labels;
 mod messages;
 mod output;
 mod progress;
@@ -16,6 +15,7 @@ use std::process::ExitCode;
 
 use anyhow::Context;
 use clap::Parser;
+use thinplate::wording::Remedy;
 use thinplate_io::ErrorKind;
 
 /// Fit, apply, compare and draw thin plate splines, exact or approximate, on up to millions of points
@@ -45,7 +45,7 @@ fn main() -> ExitCode {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
         Err(error) => {
-            messages::error(format_args!("{error:#}"));
+            messages::error(describe(&error));
             ExitCode::from(if is_bad_usage(&error) { 2 } else { 1 })
         }
     }
@@ -62,6 +62,21 @@ fn run(cli: &Cli) -> anyhow::Result<()> {
     cli.command.run()
 }
 
+/// The error and its causes, with the remedies of `thinplate-io` spelled as flags and commands.
+fn describe(error: &anyhow::Error) -> String {
+    let spell = |remedy: &Remedy| match remedy.option() {
+        "fit" => "`thinplate fit`".to_owned(),
+        _ => messages::worded(&remedy.clone().into()),
+    };
+    let causes = error
+        .chain()
+        .map(|cause| match cause.downcast_ref::<thinplate_io::Error>() {
+            Some(error) => error.message().worded(spell),
+            None => cause.to_string(),
+        });
+    Vec::from_iter(causes).join(": ")
+}
+
 fn file_error_kind(error: &anyhow::Error) -> Option<ErrorKind> {
     let system = error
         .downcast_ref()
@@ -72,7 +87,7 @@ fn file_error_kind(error: &anyhow::Error) -> Option<ErrorKind> {
         .or(system)
 }
 
-/// The reader of our output, such as `head`, has all that it wants.
+/// Whether the program that reads our output, such as `head`, closed the pipe. That is no failure.
 fn is_closed_pipe(error: &anyhow::Error) -> bool {
     file_error_kind(error) == Some(ErrorKind::Io(io::ErrorKind::BrokenPipe))
 }

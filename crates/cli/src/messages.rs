@@ -6,8 +6,8 @@ use std::io::{self, Write};
 
 use anyhow::anyhow;
 use thinplate::Error;
+pub use thinplate::wording::number;
 use thinplate::wording::{Message, Remedy};
-pub use thinplate::wording::{count, number, position};
 use thinplate_io::Provenance;
 
 /// A mistake in the command itself, as opposed to its data.
@@ -45,7 +45,9 @@ pub fn error(text: impl Display) {
 
 /// Prints what a reader left out or inferred.
 pub fn notices(provenance: &Provenance) {
-    provenance.notices().iter().for_each(notice);
+    for remark in provenance.notices() {
+        notice(worded(&remark.message()));
+    }
 }
 
 /// A library's message, with its remedies as flags.
@@ -65,9 +67,14 @@ fn flag(remedy: &Remedy) -> String {
 
 /// Puts an error of the library, about rows of the points that came from `provenance`, in the user's terms.
 pub fn explain(error: Error, provenance: &Provenance) -> anyhow::Error {
-    let text = worded(&error.message(provenance));
-    match error {
-        Error::InvalidOption { .. } => usage(text),
-        _ => anyhow!(text),
+    failure(&error, &error.message(provenance))
+}
+
+/// The `message` of an `error`. An invalid option is a mistake in the command.
+pub fn failure(error: &Error, message: &Message) -> anyhow::Error {
+    if matches!(error, Error::InvalidOption { .. }) {
+        usage(worded(message))
+    } else {
+        anyhow!(worded(message))
     }
 }

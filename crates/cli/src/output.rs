@@ -1,4 +1,4 @@
-//! Standard output, and the checks on an output path that come before any work.
+//! Printing results, writing tables, and the checks on an output path that come before any work.
 
 use std::fmt::Display;
 use std::fs;
@@ -6,8 +6,9 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
+use thinplate_io::{Notice, Table};
 
-use crate::messages::usage;
+use crate::messages::{self, usage};
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -24,7 +25,7 @@ pub struct TableArgs {
     pub path: PathBuf,
 }
 
-/// The path that stands for standard input or output.
+/// Whether the path is `-`, which stands for standard input or output.
 pub fn is_standard(path: &Path) -> bool {
     path == Path::new("-")
 }
@@ -32,6 +33,19 @@ pub fn is_standard(path: &Path) -> bool {
 /// Prints a line. Unlike `println!`, it does not panic on a closed pipe.
 pub fn print(text: impl Display) -> Result<()> {
     writeln!(io::stdout(), "{text}").context("cannot write to standard output")
+}
+
+/// Prints notices of `thinplate-io` on standard error.
+pub fn tell<'a>(notices: impl IntoIterator<Item = &'a Notice>) {
+    for notice in notices {
+        messages::notice(messages::worded(&notice.message()));
+    }
+}
+
+/// Writes a table, with a note if the file's format drops some of its columns.
+pub fn write_table(table: &Table, path: &Path) -> Result<()> {
+    tell(&table.notice(path));
+    Ok(table.write(path)?)
 }
 
 /// Refuses an output that would replace an input, or that could not be written.
@@ -63,7 +77,7 @@ pub fn check(output: &Path, inputs: &[&Path]) -> Result<()> {
     }
 }
 
-/// The same for the files called `names` in a folder that need not exist yet.
+/// Like [`check`], for the files called `names` in a folder that need not exist yet.
 pub fn check_directory(directory: &Path, names: &[&str], inputs: &[&Path]) -> Result<()> {
     if is_standard(directory) {
         return Err(usage(
@@ -111,7 +125,7 @@ fn refuse_replacing(output: &Path, inputs: &[&Path]) -> Result<()> {
             output.display()
         )));
     }
-    // Where the system names it, standard input is known to be the file it was redirected from.
+    // On Unix, /dev/stdin resolves to the file that standard input was redirected from.
     let is_output = |input: &Path| {
         is_same_file(
             output,

@@ -11,10 +11,10 @@ pub enum Error {
     /// The number at `row` and `column` is NaN or infinite.
     #[error("row {row}, column {column} is NaN or infinite")]
     NotFinite { row: usize, column: usize },
-    /// So many `numbers` do not make whole rows of `dim`.
+    /// The count of `numbers` is no multiple of the row length `dim`.
     #[error("{numbers} numbers do not divide into rows of {dim}")]
     IncompleteRow { numbers: usize, dim: usize },
-    /// Source points have `dim` coordinates.
+    /// The source points have `dim` coordinates, which is neither 2 nor 3.
     #[error("source points have 2 or 3 coordinates, not {dim}")]
     UnsupportedDimension { dim: usize },
     /// Points have `found` coordinates where `expected` are needed.
@@ -73,7 +73,7 @@ pub enum Error {
         rows: Vec<usize>,
         closest: [usize; 2],
     },
-    /// Adding centers `reached` only this largest error, with so many `centers`.
+    /// An approximation with this number of `centers` `reached` only this largest error.
     /// The worst `rows` come first.
     #[error(
         "with {centers} centers the largest error is {reached:.3e}, above the tolerance {tolerance:.3e}; it is worst at rows {rows:?}; use a larger tolerance or the exact method"
@@ -95,6 +95,9 @@ pub enum Error {
     /// The parts given for a spline do not fit together.
     #[error("not a valid spline: {reason}")]
     InvalidSpline { reason: String },
+    /// Bytes hold no reducer, or two reducers cannot be merged.
+    #[error("the reducer cannot be used: {reason}")]
+    InvalidReducer { reason: &'static str },
     /// Only a spline with as many value `columns` as its `dim` has an inverse or folds.
     #[error(
         "the spline maps {dim} coordinates to {columns} values, so it is not a mapping of space to itself"
@@ -113,13 +116,16 @@ impl From<thinplate_cancel::Cancelled> for Error {
 
 impl From<thinplate_linalg::Singular> for Error {
     fn from(_: thinplate_linalg::Singular) -> Self {
-        Self::Singular
+        if thinplate_cancel::is_cancelled() {
+            Self::Cancelled
+        } else {
+            Self::Singular
+        }
     }
 }
 
 impl Error {
-    /// An [`Error::InvalidOption`].
-    #[doc(hidden)]
+    /// An [`Error::InvalidOption`]. The `reason` reads on from the option's `name`.
     pub fn option(name: &'static str, reason: impl Into<String>) -> Self {
         Self::InvalidOption {
             name,
@@ -127,7 +133,7 @@ impl Error {
         }
     }
 
-    /// The same error for a whole table, from one about the given rows of it.
+    /// Renumbers the rows of an error about a `subset` of a table's rows, to count in the whole table.
     #[doc(hidden)]
     pub fn among_rows(mut self, subset: &[usize]) -> Self {
         let renumber = |rows: &mut [usize]| rows.iter_mut().for_each(|row| *row = subset[*row]);
@@ -141,7 +147,25 @@ impl Error {
                 renumber(closest);
             }
             Self::ToleranceNotMet { rows, .. } => renumber(rows),
-            _ => {}
+            Self::IncompleteRow { .. }
+            | Self::UnsupportedDimension { .. }
+            | Self::DimensionMismatch { .. }
+            | Self::LengthMismatch { .. }
+            | Self::TooFewPoints { .. }
+            | Self::Collinear
+            | Self::Coplanar
+            | Self::InvalidOption { .. }
+            | Self::TooManyCenters { .. }
+            | Self::TooFewCenters { .. }
+            | Self::CenterOutOfRange { .. }
+            | Self::CollinearCenters
+            | Self::TooManyWarps { .. }
+            | Self::NotEnoughMemory { .. }
+            | Self::Singular
+            | Self::InvalidSpline { .. }
+            | Self::InvalidReducer { .. }
+            | Self::NotAMapping { .. }
+            | Self::Cancelled => {}
         }
         self
     }

@@ -75,6 +75,7 @@ impl Error {
             | Self::NotEnoughMemory { .. }
             | Self::Singular
             | Self::InvalidSpline { .. }
+            | Self::InvalidReducer { .. }
             | Self::NotAMapping { .. } => input.about(&[], self.to_string().into()),
         }
     }

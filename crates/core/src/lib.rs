@@ -9,9 +9,10 @@
 //!             Pᵀ w = 0        row i of P is (1, xᵢ)
 //! ```
 //!
-//! It minimizes the squared error plus λ times the bending energy wᵀKw. It exists when the points
-//! do not lie on a line (in 3-D, in a plane) and, for λ = 0, are distinct. The dense solver takes
-//! p³/3 operations and p² numbers; the iterative one is about linear in both in 2-D.
+//! It minimizes the squared error plus λ times the bending energy wᵀKw (Duchon 1977, Wahba 1990).
+//! It exists when the points do not lie on a line (in 3-D, in a plane) and, for λ = 0, are distinct.
+//! The dense solver takes p³/3 operations and p² numbers; the iterative one is about linear in both
+//! in 2-D.
 //!
 //! ```
 //! use thinplate_core::{Points, Problem, Settings, exact};
@@ -23,44 +24,57 @@
 //! assert!((middle.row(0)[0] - 0.25).abs() < 1e-14);
 //! # Ok::<(), thinplate_core::Error>(())
 //! ```
+//!
+//! A method on a few centers implements [`Approximation`]. It gets a [`Sample`], and can build on
+//! [`exact::fit_rows`], or on the sample's [`Reduction`], [`FreeReduction`] and [`Spectrum`].
 
+mod approximation;
 mod centers;
+mod chooser;
 mod error;
 pub mod exact;
 mod explain;
 mod geometry;
 mod local_basis;
 mod low_rank;
+mod matrix;
 mod memory;
 mod names;
+mod once;
 mod points;
 mod problem;
 mod progress;
+mod repeats;
 mod settings;
+mod sites;
 mod spline;
 mod table;
+mod tolerance;
 pub mod wording;
 
+pub use approximation::Approximation;
 pub use centers::{Centers, Select};
 pub use error::{Error, Result};
-pub use low_rank::Sample;
+pub use low_rank::{FreeReduction, Reducer, Reduction, Sample, Spectrum};
+pub use matrix::Matrix;
 pub use points::Points;
 pub use problem::Problem;
 pub use progress::Progress;
 pub use settings::{Settings, Smoothing, Solution, Solver};
-pub use spline::{Folds, Inverse, Jacobian, Spline};
+pub use spline::{Evaluator, Folds, Inverse, Jacobian, Spline};
 pub use thinplate_cancel::Cancel;
 
-/// What the other crates of the workspace share. It may change in any release.
+/// What the other crates of the workspace share. It may change in any release. The crates of the
+/// methods use none of it.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::centers::Chooser;
-
-    pub use crate::low_rank::{Reduction, Spectrum};
-    pub use crate::memory::reserve;
+    pub use crate::chooser::{Chooser, GROWTH};
+    pub use crate::memory::check as check_memory;
     pub use crate::progress::Reporter;
-    pub use crate::spline::{Evaluator, Mapping, newton};
-    pub use crate::table::{distance, worst_rows};
+    pub use crate::repeats::{SAME_VALUE, distinct_rows};
+    pub use crate::spline::{Mapping, newton};
+    pub use crate::table::{norm, worst_rows};
+    pub use crate::tolerance::{Bounded, judge};
 
     /// Solves `size` equations, with the matrix and the right sides given row after row.
     pub fn solve(size: usize, matrix: &[f64], right: &[f64]) -> crate::Result<Vec<f64>> {

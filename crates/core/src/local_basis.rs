@@ -3,17 +3,22 @@
 //! The points are ordered from coarse to fine. Each but the first `dim + 1` gives a column of G:
 //! the weights of the unit-energy spline that vanishes at its nearest coarser points. GGᵀ is then
 //! an approximate inverse of the kernel matrix, and the columns of KG are far from dependent.
+//!
+//! The local splines are those of Faul, Goodsell and Powell, "A Krylov subspace algorithm for
+//! multiquadric interpolation in many dimensions" (2005). The order is that of Schäfer, Katzfuss and
+//! Owhadi, "Sparse Cholesky factorization by Kullback-Leibler minimization" (2021).
 
 use rayon::prelude::*;
 use thinplate_kernel::{Combinations, Node, cardinal_weights};
 
+use crate::Result;
 use crate::geometry::{Position, Simplex, Tree, coarse_to_fine};
 use thinplate_linalg::{Matrix, View};
 
 /// A neighborhood thinner than this, for its length, also gets the anchors of the whole set.
 const THIN: f64 = 0.02;
 
-/// So much smoothing takes a node out of its spline. It pads those with too few neighbors.
+/// A node with this smoothing has no part in its spline. Such nodes pad short lists of neighbors.
 const ABSENT: f64 = 1e200;
 
 /// Columns that one task builds.
@@ -23,20 +28,26 @@ const BATCH: usize = 128;
 const PARTS: usize = 4;
 
 /// G, with `size` entries in each column. Its rows are the indices of a tree.
+#[derive(PartialEq)]
 pub(crate) struct LocalBasis {
-    size: usize,
-    indices: Vec<u32>,
-    weights: Vec<f64>,
+    pub size: usize,
+    pub indices: Vec<u32>,
+    pub weights: Vec<f64>,
 }
 
 impl LocalBasis {
-    /// `anchors` are the rows of `dim + 1` points far apart. `smoothing` is λ by index.
-    pub fn new(tree: &Tree, anchors: &[usize], neighbors: usize, smoothing: &[f64]) -> Self {
+    /// `anchors` are the rows of `dim + 1` points far apart. `smoothing` holds λ for each index of the tree.
+    pub fn new(
+        tree: &Tree,
+        anchors: &[usize],
+        neighbors: usize,
+        smoothing: &[f64],
+    ) -> Result<Self> {
         let (dim, count) = (anchors.len() - 1, tree.entries.len());
         let anchors: Vec<u32> = (0..count as u32)
             .filter(|&i| anchors.contains(&tree.entries[i as usize].row))
             .collect();
-        let ranks = coarse_to_fine(tree, &anchors);
+        let ranks = coarse_to_fine(tree, &anchors)?;
         let mut owners: Vec<u32> = (0..count as u32)
             .filter(|index| !anchors.contains(index))
             .collect();
@@ -48,7 +59,7 @@ impl LocalBasis {
             .par_chunks_mut(BATCH)
             .zip(indices.par_chunks_mut(BATCH * size))
             .zip(weights.par_chunks_mut(BATCH * size));
-        tasks.for_each(|((owners, indices), weights)| {
+        tasks.try_for_each(|((owners, indices), weights)| {
             // From fine to coarse, each search tells the next how far to look.
             owners
                 .sort_unstable_by_key(|&owner| std::cmp::Reverse(ranks.of_entries[owner as usize]));
@@ -78,12 +89,13 @@ impl LocalBasis {
                 stencil.write(owner, found, smoothing, indices, nodes);
             }
             cardinal_weights(dim, size, &nodes, weights);
-        });
-        Self {
+            thinplate_cancel::check()
+        })?;
+        Ok(Self {
             size,
             indices,
             weights,
-        }
+        })
     }
 
     /// Numbers the rows of G as the tree's points were given.
@@ -96,7 +108,7 @@ impl LocalBasis {
 
     /// The root of the sum of the squared entries.
     pub fn norm(&self) -> f64 {
-        crate::table::distance(&self.weights)
+        crate::table::norm(&self.weights)
     }
 
     pub fn combinations(&self) -> Combinations<'_> {
@@ -116,7 +128,7 @@ impl LocalBasis {
         })
     }
 
-    /// G·right, which has so many `rows`.
+    /// G·right, where G has `rows` rows.
     pub fn times(&self, rows: usize, right: View) -> Matrix {
         let mut product = Matrix::zeros(rows, right.ncols());
         product
@@ -175,10 +187,7 @@ impl LocalBasis {
         let mut parts: Vec<Vec<f64>> = parts.collect();
         let mut total = parts.pop().unwrap_or_else(|| vec![0.0; table.len()]);
         for part in parts {
-            total
-                .iter_mut()
-                .zip(part)
-                .for_each(|(total, more)| *total += more);
+            crate::table::add(&mut total, &part);
         }
         total
     }
@@ -224,7 +233,7 @@ impl Stencil<'_> {
         self.tree.entries[index as usize].position
     }
 
-    /// Its first corner is the nearest neighbor. A point very near that one then has weights that
+    /// A large simplex among the neighbors, whose first corner is the nearest one. A point very near that one then has weights that
     /// are almost a dipole, whose small energy does not come from a difference of large numbers.
     fn simplex(&self) -> Simplex {
         let nearest =

@@ -5,8 +5,8 @@ use crate::{Error, Result};
 /// Asking the system takes longer than a small fit, and any machine has this much to spare.
 const ALWAYS_AVAILABLE: f64 = 64e6;
 
-/// Checks that so many more `f64` fit in memory. The count is a float so that it cannot overflow.
-pub fn reserve(numbers: f64) -> Result<()> {
+/// Checks that `numbers` more `f64` fit in memory. The count is a float so that it cannot overflow.
+pub fn check(numbers: f64) -> Result<()> {
     let needed = numbers * size_of::<f64>() as f64;
     if needed <= ALWAYS_AVAILABLE {
         return Ok(());

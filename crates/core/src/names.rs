@@ -1,18 +1,20 @@
 //! One spelling of each choice, for the library, the command line and the reports.
 
-/// Gives a fieldless enum `ALL`, `name`, `Display` and `FromStr`.
+/// Gives a fieldless enum `ALL`, `name`, `Display` and `FromStr`. An `unlisted` variant has a name,
+/// but is not in `ALL` and is not parsed.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! named {
-    ($type:ident as $option:literal { $($variant:ident => $name:literal),+ $(,)? }) => {
+    ($type:ident as $option:literal { $($variant:ident => $name:literal),+ $(,)? } $(unlisted $other:ident => $other_name:literal)?) => {
         impl $type {
-            /// Every choice.
+            /// Every choice that can be made by name.
             pub const ALL: &[Self] = &[$(Self::$variant),+];
 
             /// The name on the command line and in reports.
             pub fn name(self) -> &'static str {
                 match self {
-                    $(Self::$variant => $name),+
+                    $(Self::$variant => $name,)+
+                    $(Self::$other => $other_name,)?
                 }
             }
         }

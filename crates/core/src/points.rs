@@ -40,6 +40,7 @@ impl Points {
 
     /// Rows that were computed, where a number that is not finite means an overflow.
     pub(crate) fn computed(dim: usize, data: Vec<f64>) -> Result<Self> {
+        thinplate_cancel::check()?;
         Self::new(dim, data).map_err(|error| match error {
             Error::NotFinite { row, .. } => Error::OutOfRange { row },
             other => other,
@@ -68,7 +69,7 @@ impl Points {
             });
         }
         let nodes: f64 = counts.iter().map(|&n| n as f64).product();
-        crate::memory::reserve(nodes * dim as f64)?;
+        crate::memory::check(nodes * dim as f64)?;
         let mut data = Vec::with_capacity(nodes as usize * dim);
         for node in 0..nodes as usize {
             let mut rest = node;
@@ -119,7 +120,7 @@ impl Points {
         &self.data
     }
 
-    /// Gives up the numbers, row after row.
+    /// All numbers, row after row, without a copy.
     pub fn into_vec(self) -> Vec<f64> {
         self.data
     }

@@ -17,9 +17,9 @@ pub enum Progress {
     },
     /// The iterative solver has made a step.
     Residual {
-        /// The steps made.
+        /// The number of steps made.
         iteration: usize,
-        /// The largest residual, in the values' units.
+        /// The largest residual after this step, in the values' units.
         residual: f64,
         /// The residual at which it will stop.
         tolerance: f64,

@@ -14,6 +14,25 @@ pub enum Smoothing {
     Auto,
 }
 
+impl Smoothing {
+    /// λ, if it is given and not to be chosen.
+    pub fn fixed(self) -> Option<f64> {
+        match self {
+            Self::Fixed(smoothing) => Some(smoothing),
+            Self::Auto => None,
+        }
+    }
+}
+
+impl std::fmt::Display for Smoothing {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Self::Fixed(smoothing) => write!(formatter, "{smoothing:?}"),
+            Self::Auto => formatter.write_str("auto"),
+        }
+    }
+}
+
 impl Default for Smoothing {
     fn default() -> Self {
         Self::Fixed(0.0)
@@ -54,13 +73,13 @@ pub enum Solver {
 
 crate::named!(Solver as "solver" { Dense => "dense", Iterative => "iterative", Gram => "gram", Qr => "qr" });
 
-/// The choices that a method's own crate takes. Start from the default, and set fields.
+/// The choices that a method takes. Start from the default, and set fields.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Settings {
     /// The weight of the bending energy.
     pub smoothing: Smoothing,
-    /// The principal warps that `nystrom` keeps, if not all.
+    /// The number of principal warps that `nystrom` keeps, if not all.
     pub rank: Option<usize>,
     /// The largest residual that `exact` and `subsample` may leave in their system.
     pub tolerance: Option<f64>,
@@ -70,7 +89,9 @@ pub struct Settings {
 
 impl Settings {
     /// Refuses numbers that no method could use.
-    #[doc(hidden)]
+    ///
+    /// # Errors
+    /// If the smoothing is negative, the tolerance is not positive, or either is not finite.
     pub fn check(&self) -> Result<()> {
         if let Smoothing::Fixed(smoothing) = self.smoothing
             && !(smoothing.is_finite() && smoothing >= 0.0)
@@ -80,31 +101,23 @@ impl Settings {
                 format!("must be finite and not negative, but is {smoothing}"),
             ));
         }
-        self.tolerance.map_or(Ok(()), check_tolerance)
+        self.tolerance.map_or(Ok(()), crate::tolerance::check)
     }
 
-    /// λ, for a method that cannot choose it.
-    #[doc(hidden)]
+    /// The given λ, for a method that cannot choose one itself.
+    ///
+    /// # Errors
+    /// If the smoothing is automatic, or as [`Settings::check`].
     pub fn fixed_smoothing(&self) -> Result<f64> {
         self.check()?;
         match self.smoothing {
             Smoothing::Fixed(smoothing) => Ok(smoothing),
             Smoothing::Auto => Err(Error::option(
                 "smoothing",
-                "cannot be auto for the -paper methods; give a number, or use basis or nystrom",
+                "cannot be auto for the -paper methods, or any other that cannot choose it; give a number, or use basis or nystrom",
             )),
         }
     }
-}
-
-pub(crate) fn check_tolerance(tolerance: f64) -> Result<()> {
-    if tolerance.is_finite() && tolerance > 0.0 {
-        return Ok(());
-    }
-    Err(Error::option(
-        "tolerance",
-        format!("must be finite and positive, but is {tolerance}"),
-    ))
 }
 
 /// A spline, and what its method learned while fitting it.
@@ -113,7 +126,7 @@ pub(crate) fn check_tolerance(tolerance: f64) -> Result<()> {
 pub struct Solution {
     /// The fitted spline.
     pub spline: Spline,
-    /// The rows of its centers.
+    /// The rows of the source points that are its centers, or that its centers stand for.
     pub center_rows: Vec<usize>,
     /// The solver that found it.
     pub solver: Solver,
@@ -121,18 +134,25 @@ pub struct Solution {
     pub smoothing: f64,
     /// The bending energy of each value column.
     pub bending_energies: Vec<f64>,
-    /// The steps of the iterative solver.
+    /// The number of steps, if the solver was iterative.
     pub iterations: Option<usize>,
-    /// The principal warps kept.
+    /// The number of principal warps kept, if the method has a rank.
     pub rank: Option<usize>,
     /// The trace of the matrix that maps the values to the fitted ones, where it is known.
     pub degrees_of_freedom: Option<f64>,
-    /// The centers of the Nyström spectrum, if one stood in for the exact spectrum to choose λ.
+    /// The number of centers of the Nyström spectrum, if one stood in for the exact spectrum to choose λ.
     pub spectrum_centers: Option<usize>,
 }
 
 impl Solution {
-    pub(crate) fn new(
+    /// The result of a method of your own. This computes the spline's bending energies, at the
+    /// cost of an evaluation at its centers.
+    pub fn new(spline: Spline, center_rows: Vec<usize>, solver: Solver, smoothing: f64) -> Self {
+        let energies = spline.bending_energies();
+        Self::with_energies(spline, center_rows, solver, smoothing, energies)
+    }
+
+    pub(crate) fn with_energies(
         spline: Spline,
         center_rows: Vec<usize>,
         solver: Solver,

@@ -1,18 +1,18 @@
 //! Passes over a table of numbers that is stored row after row.
 
-/// A pass over rows gives each task this many. It is fixed, so that sums do not depend on threads.
+/// The rows that each task of a parallel pass takes. The number is fixed, so that sums do not depend on threads.
 pub(crate) const PARALLEL_ROWS: usize = 1 << 13;
 
-/// The Euclidean length of a row of differences.
+/// The Euclidean length of a vector.
 #[inline]
-pub fn distance(differences: &[f64]) -> f64 {
-    differences.iter().map(|x| x * x).sum::<f64>().sqrt()
+pub fn norm(vector: &[f64]) -> f64 {
+    vector.iter().map(|x| x * x).sum::<f64>().sqrt()
 }
 
-/// The five longest of these rows of residuals, longest first.
+/// The indices of the five longest rows of residuals, longest first.
 pub fn worst_rows(residuals: &[f64], columns: usize) -> Vec<usize> {
     let mut worst: Vec<(f64, usize)> = Vec::new();
-    for (row, length) in residuals.chunks(columns).map(distance).enumerate() {
+    for (row, length) in residuals.chunks(columns).map(norm).enumerate() {
         if worst.get(4).is_none_or(|least| length > least.0) {
             worst.insert(
                 worst.partition_point(|other| other.0 >= length),
@@ -69,4 +69,12 @@ pub(crate) fn copy_column(from: &[f64], to: &mut [f64], column: usize, columns: 
         .skip(column)
         .step_by(columns)
         .for_each(|(to, from)| *to = *from);
+}
+
+/// Adds `more` to `totals`, entry by entry.
+pub(crate) fn add(totals: &mut [f64], more: &[f64]) {
+    totals
+        .iter_mut()
+        .zip(more)
+        .for_each(|(total, more)| *total += more);
 }

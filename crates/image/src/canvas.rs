@@ -6,7 +6,7 @@ use crate::Result;
 use crate::plane::Point;
 use crate::raster::pixel_count;
 
-/// The way that landmarks give a position in an image. Unless it says otherwise, the
+/// The way that landmarks give a position in an image. Unless a variant says otherwise, the
 /// origin is at the top left and y runs down.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -26,7 +26,16 @@ pub enum Coordinates {
     Qgis,
 }
 
-/// A grid of pixels: the center of the one in `column` and `row` lies at
+thinplate_core::named!(Coordinates as "coordinates" {
+    Pixels => "pixels",
+    Normalized => "normalized",
+    OneBased => "one-based",
+    YUp => "y-up",
+    Gdal => "gdal",
+    Qgis => "qgis",
+});
+
+/// A grid of pixels: the center of the pixel in `column` and `row` lies at
 /// `origin + step · (column, row)`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Canvas {

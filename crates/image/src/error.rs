@@ -2,7 +2,9 @@
 
 use std::path::PathBuf;
 
-use crate::{MAX_PIXELS, MAX_SIDE};
+use thinplate::wording::{Locate, Message, Remedy, RowNumbers};
+
+use crate::{MAX_PIXELS, MAX_SIDE, ModelKind};
 
 /// The result of reading, warping or writing an image.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -52,12 +54,90 @@ pub enum Error {
         "this model takes at most {limit} landmarks, not {found}; the thin plate spline has no limit"
     )]
     TooManyLandmarks { found: usize, limit: usize },
-    /// A model, an option or the memory was refused.
+    /// Rounding keeps a radial basis model from passing through its landmarks.
+    #[error("{}", self.message(&RowNumbers))]
+    IllConditioned,
+    /// The landmarks in these `rows` have one source point and different targets, which only a
+    /// spline can smooth over.
+    #[error("{}", self.message(&RowNumbers))]
+    ConflictingLandmarks { rows: [usize; 2] },
+    /// The pairs have `dim` source coordinates and `columns` target coordinates, not 2 of each.
+    #[error(
+        "an image needs pairs of 2-D points (x,y,x2,y2), but these map {dim} coordinates to {columns}"
+    )]
+    PairsNotPlanar { dim: usize, columns: usize },
+    /// A saved spline maps `dim` coordinates to `columns`, not 2 to 2.
+    #[error("an image needs a model of 2-D points, but this maps {dim} coordinates to {columns}")]
+    ModelNotPlanar { dim: usize, columns: usize },
+    /// The options contradict each other or cannot be understood, as the `message` says.
+    #[error("{message}")]
+    Usage { message: Message },
+    /// A file could not be written.
+    #[error(transparent)]
+    File(thinplate_io::Error),
+    /// A model, an option or the memory was refused, or the work was cancelled.
     #[error(transparent)]
     Model(#[from] thinplate::Error),
 }
 
+impl From<thinplate_cancel::Cancelled> for Error {
+    fn from(cancelled: thinplate_cancel::Cancelled) -> Self {
+        Self::Model(cancelled.into())
+    }
+}
+
 impl Error {
+    /// The cause and what to do about it. An error that is due to the landmarks starts with their
+    /// place in `input`.
+    pub fn message(&self, input: &dyn Locate) -> Message {
+        match self {
+            // The error keeps the hyphen that programs match on; a remedy has the method's name.
+            Self::Model(thinplate::Error::InvalidOption {
+                name: "map-tolerance",
+                reason,
+            }) => Remedy::new("map_tolerance") + format!(" {reason}"),
+            Self::Model(error) => error.message(input),
+            Self::Usage { message } => message.clone(),
+            Self::IllConditioned => input.about(
+                &[],
+                Message::from(
+                    "rounding keeps this model from passing through the landmarks; use a smaller ",
+                ) + Remedy::new("radius")
+                    + ", or another "
+                    + Remedy::new("model"),
+            ),
+            Self::ConflictingLandmarks { rows } => input.about(
+                rows,
+                Message::from("the same source point has different targets; correct one, or use ")
+                    + Remedy::set("model", ModelKind::Tps)
+                    + " with "
+                    + Remedy::new("smoothing"),
+            ),
+            Self::Collapsed
+            | Self::Size { .. }
+            | Self::TooManyLandmarks { .. }
+            | Self::PairsNotPlanar { .. }
+            | Self::ModelNotPlanar { .. } => input.about(&[], self.to_string().into()),
+            Self::Read { .. }
+            | Self::Io(_)
+            | Self::UnknownFormat
+            | Self::Damaged { .. }
+            | Self::Unsupported { .. }
+            | Self::SampleCount { .. }
+            | Self::Lossy { .. }
+            | Self::Encoding { .. }
+            | Self::File(_) => self.to_string().into(),
+        }
+    }
+
+    /// Whether the mistake is in the options, rather than in the images or landmarks.
+    pub fn is_usage(&self) -> bool {
+        matches!(
+            self,
+            Self::Usage { .. } | Self::Model(thinplate::Error::InvalidOption { .. })
+        )
+    }
+
     pub(crate) fn option(name: &'static str, reason: impl Into<String>) -> Self {
         thinplate::Error::option(name, reason).into()
     }

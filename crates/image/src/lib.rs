@@ -6,6 +6,9 @@
 //! rayon's threads. So memory is the two images and little more, and the model is evaluated at a
 //! small share of the pixels.
 //!
+//! [`ModelOptions`] fits a model by name, [`Layout`] chooses the canvases, and [`Sidecars`] place
+//! the result on a map. Under [`thinplate::Cancel`], fitting and drawing stop early with an error.
+//!
 //! ```
 //! use thinplate::{Method, Options, Points};
 //! use thinplate_image::{Canvas, Channels, Coordinates, Direction, Image, Samples, Warp, WarpOptions};
@@ -30,7 +33,9 @@
 
 mod canvas;
 mod codec;
+mod conventions;
 mod error;
+mod layout;
 mod map;
 mod model;
 mod morph;
@@ -39,17 +44,26 @@ mod outline;
 mod plane;
 mod raster;
 mod sample;
+mod sidecars;
 mod tiles;
 mod vector;
 mod warp;
 
 pub use canvas::{Canvas, Coordinates};
 pub use codec::{Animation, Format};
+pub use conventions::{check_landmarks, landmark_options};
 pub use error::{Error, Result};
+pub use layout::Layout;
 pub use map::Report;
-pub use model::{Evaluate, InverseDistance, MAX_LANDMARKS, Model, RadialBasis, RadialFunction};
+pub use model::{
+    Evaluate, FittedModel, InverseDistance, MAX_LANDMARKS, Model, ModelKind, ModelOptions,
+    RadialBasis, RadialFunction,
+};
 pub use morph::Morph;
 pub use options::WarpOptions;
 pub use raster::{Channels, Image, MAX_PIXELS, MAX_SIDE, Samples};
-pub use sample::{Border, Sampling};
+pub use sample::{Border, BorderKind, Fill, Sampling};
+pub use sidecars::Sidecars;
+#[doc(hidden)]
+pub use vector::vector_path;
 pub use warp::{Direction, Warp};

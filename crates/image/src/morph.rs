@@ -4,9 +4,10 @@ use std::borrow::Cow;
 
 use rayon::prelude::*;
 use thinplate::Points;
+use thinplate::wording::Message;
 
 use crate::model::landmarks::check_pairs;
-use crate::raster::Sample;
+use crate::raster::{PIXELS_PER_CHECK, Sample};
 use crate::sample::mix;
 use crate::{
     Border, Canvas, Channels, Coordinates, Direction, Error, Image, Model, Report, Result, Samples,
@@ -79,7 +80,7 @@ impl<'a> Morph<'a> {
         self
     }
 
-    /// Gives all frames one size. By default it goes from the first image's to the second's.
+    /// Gives all frames one size. By default a frame's size is between those of the two images.
     pub fn size(mut self, size: [u32; 2]) -> Self {
         self.size = Some(size);
         self
@@ -93,11 +94,38 @@ impl<'a> Morph<'a> {
         self
     }
 
+    /// The size for all frames of a film: the one that was set, or else the larger width and the
+    /// larger height, which crop neither image.
+    pub fn film_size(&self) -> [u32; 2] {
+        let larger = |axis: usize| self.images[0].size[axis].max(self.images[1].size[axis]);
+        self.size.unwrap_or([0, 1].map(larger))
+    }
+
+    /// The fractions of a film of `frames` frames, evenly spaced from 0 to 1.
+    pub fn fractions(frames: usize) -> Vec<f64> {
+        let steps = frames.saturating_sub(1).max(1) as f64;
+        (0..frames).map(|frame| frame as f64 / steps).collect()
+    }
+
+    /// Warnings of landmarks that do not seem to be in the units of their image. They call the two
+    /// images by these `names`.
+    pub fn unit_warnings(&self, names: [&str; 2]) -> Vec<Message> {
+        let warning = |(which, role): (usize, &str)| {
+            let canvas = Canvas::new(self.images[which].size, self.coordinates).ok()?;
+            canvas.unit_warning(self.landmarks[which], role, names[which])
+        };
+        ["source", "target"]
+            .into_iter()
+            .enumerate()
+            .filter_map(warning)
+            .collect()
+    }
+
     /// The frame at `fraction`: 0 is the first image and 1 the second, exactly.
     /// `fit` makes a model that takes its first argument to its second.
     ///
     /// # Errors
-    /// If the fraction is not from 0 to 1, or fitting or warping fails.
+    /// If the fraction is not from 0 to 1, fitting or warping fails, or the work is cancelled.
     pub fn frame<E: From<Error>>(
         &self,
         fraction: f64,
@@ -115,12 +143,13 @@ impl<'a> Morph<'a> {
         let output = Canvas::new(size, self.coordinates)?;
 
         let mut warp = |which: usize| -> Result<(Image, Report), E> {
+            thinplate_cancel::check().map_err(Error::from)?;
             let (image, landmarks) = (&self.images[which], self.landmarks[which]);
             // At the ends, not even an approximate model may move the image.
-            let model = match self.direction {
-                _ if *landmarks == shape => Box::new(Identity(landmarks.select(&[]))),
-                Direction::Forward => fit(landmarks, &shape)?,
-                Direction::Backward => fit(&shape, landmarks)?,
+            let [from, to] = self.direction.order([landmarks, &shape]);
+            let model: Box<dyn Model> = match from == to {
+                true => Box::new(Identity(landmarks.select(&[]))),
+                false => fit(from, to)?,
             };
             let source = Canvas::new(image.size, self.coordinates)?;
             Ok(Warp::new(&*model, self.direction, source).render(image, &output, &self.options)?)
@@ -135,18 +164,26 @@ impl<'a> Morph<'a> {
             (Samples::U16(frame), Samples::U16(other)) => dissolve(frame, other, channels, share),
             _ => unreachable!("the images were given one depth"),
         }
+        thinplate_cancel::check().map_err(Error::from)?;
         Ok((frame, report.merged(other_report)))
     }
 }
 
+/// Moves each pixel of `frame` this `share` of the way to `other`. It stops early if cancelled.
 fn dissolve<T: Sample>(frame: &mut [T], other: &[T], channels: Channels, share: f32) {
     fn pixels<T: Sample, const N: usize>(frame: &mut [T], other: &[T], share: f32) {
         let pairs = frame
             .as_chunks_mut::<N>()
             .0
-            .par_iter_mut()
-            .zip(other.as_chunks().0);
-        pairs.for_each(|(pixel, &other)| *pixel = mix(*pixel, other, share));
+            .par_chunks_mut(PIXELS_PER_CHECK)
+            .zip(other.as_chunks().0.par_chunks(PIXELS_PER_CHECK));
+        pairs
+            .filter(|_| !thinplate_cancel::is_cancelled())
+            .for_each(|(pixels, others)| {
+                for (pixel, &other) in pixels.iter_mut().zip(others) {
+                    *pixel = mix(*pixel, other, share);
+                }
+            });
     }
     match channels {
         Channels::Gray | Channels::Rgb => pixels::<T, 1>(frame, other, share),

@@ -13,7 +13,7 @@ const EDGE_POINTS: usize = 1024;
 /// An overhang of less than this share of a pixel is rounding, and gets no row or column.
 const OVERHANG: f64 = 1e-3;
 
-/// The warped image, in pixels of some canvas.
+/// The bounding box and the area of the warped image, in pixels of some canvas.
 struct Outline {
     bounds: [Point; 2],
     area: f64,
@@ -58,6 +58,7 @@ impl Outline {
                 solved.map(|node| node.source).collect()
             }
         };
+        thinplate_cancel::check()?;
         let ring = &mapped[..edges.min(mapped.len())];
         let fan = ring
             .windows(2)

@@ -7,6 +7,9 @@ pub const MAX_SIDE: u32 = 1 << 18;
 /// The most pixels in an image.
 pub const MAX_PIXELS: u64 = 1_000_000_000;
 
+/// The pixels that a simple loop handles between two checks for a cancellation.
+pub(crate) const PIXELS_PER_CHECK: usize = 1 << 14;
+
 /// What a pixel consists of. Alpha comes last and is not premultiplied.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -59,7 +62,7 @@ impl Samples {
     pub(crate) fn zeros(size: [u32; 2], channels: Channels, deep: bool) -> Result<Self> {
         let count = pixel_count(size)? * channels.count();
         let bytes = count as f64 * if deep { 2.0 } else { 1.0 };
-        thinplate_core::internal::reserve(bytes / size_of::<f64>() as f64)?;
+        thinplate_core::internal::check_memory(bytes / size_of::<f64>() as f64)?;
         Ok(match deep {
             true => Self::U16(vec![0; count]),
             false => Self::U8(vec![0; count]),
@@ -98,7 +101,7 @@ pub(crate) trait Sample: Copy + Default + Send + Sync + Into<f32> {
     /// The nearest sample.
     fn nearest(value: f32) -> Self;
 
-    /// As many samples as fill a word, the first in the low bits.
+    /// Packs the first samples into a 32-bit word, starting at its low bits.
     fn pack(samples: &[Self]) -> u32;
 }
 
@@ -182,7 +185,7 @@ impl Image {
         &self.samples
     }
 
-    /// Gives up the samples.
+    /// The samples, without a copy.
     pub fn into_samples(self) -> Samples {
         self.samples
     }
@@ -197,7 +200,10 @@ impl Image {
         fn convert<A: Sample, B: Sample>(from: &[A], old: Channels, to: &mut [B], new: Channels) {
             let scale = B::MAX.into() / A::MAX.into();
             let pixels = from.chunks_exact(old.count());
-            for (from, to) in pixels.zip(to.chunks_exact_mut(new.count())) {
+            for (index, (from, to)) in pixels.zip(to.chunks_exact_mut(new.count())).enumerate() {
+                if index.is_multiple_of(PIXELS_PER_CHECK) && thinplate_cancel::is_cancelled() {
+                    return;
+                }
                 for (channel, sample) in to.iter_mut().enumerate() {
                     let value = match new.has_alpha() && channel + 1 == new.count() {
                         true if old.has_alpha() => from[old.count() - 1],
@@ -216,6 +222,7 @@ impl Image {
             (Samples::U16(from), Samples::U8(to)) => convert(from, old, to, channels),
             (Samples::U16(from), Samples::U16(to)) => convert(from, old, to, channels),
         }
+        thinplate_cancel::check()?;
         // A gray profile does not describe RGB samples.
         if channels.has_color() == old.has_color() {
             image.profile.clone_from(&self.profile);
@@ -224,7 +231,7 @@ impl Image {
     }
 }
 
-/// Without the samples, which would fill a screen.
+/// Shows the size and the layout, but not the samples.
 impl std::fmt::Debug for Image {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let ([width, height], bits) = (self.size, if self.is_deep() { 16 } else { 8 });

@@ -8,7 +8,7 @@ use thinplate::Progress;
 
 use crate::map::{Map, Refiner, TILE};
 use crate::plane::Point;
-use crate::{Report, WarpOptions};
+use crate::{Report, Result, WarpOptions};
 
 /// Rows of the output, `per_pixel` items to a pixel, from `first_row`: a multiple of [`TILE`].
 pub(crate) struct Rows<'a, T> {
@@ -27,13 +27,14 @@ impl<'a, T> Rows<'a, T> {
     }
 }
 
-/// Calls `draw` with the sources and the items of each row of each tile.
+/// Calls `draw` with the sources and the items of each row of each tile. It fails only if the
+/// work is cancelled.
 pub(crate) fn draw<T: Send>(
     map: &Map,
     rows: Rows<T>,
     options: &WarpOptions,
     draw: &(dyn Fn(&[Point], &mut [T]) + Sync),
-) -> Report {
+) -> Result<Report> {
     let [width, height] = map.output.size.map(|side| side as usize);
     let across = width.div_ceil(TILE);
     let (first, total) = (
@@ -56,6 +57,9 @@ pub(crate) fn draw<T: Send>(
         let (mut refiner, mut reports) = (Refiner::new(map), Vec::new());
         while let Some((tile, rows)) = queue.lock().ok().and_then(|mut queue| queue.next()) {
             let (sources, report) = refiner.tile(tile);
+            if thinplate_cancel::is_cancelled() {
+                break;
+            }
             for (sources, row) in sources.chunks(TILE).zip(rows) {
                 draw(sources, row);
             }
@@ -69,8 +73,9 @@ pub(crate) fn draw<T: Send>(
     };
     let workers = (0..rayon::current_num_threads().min(total)).into_par_iter();
     let mut reports: Vec<_> = workers.flat_map_iter(work).collect();
+    thinplate_cancel::check()?;
     reports.sort_by_key(|&(tile, _)| tile);
-    reports
+    Ok(reports
         .into_iter()
-        .fold(map.survey, |all, (_, report)| all.merged(report))
+        .fold(map.survey, |all, (_, report)| all.merged(report)))
 }

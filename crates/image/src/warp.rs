@@ -18,6 +18,17 @@ pub enum Direction {
     Backward,
 }
 
+impl Direction {
+    /// Puts what belongs to the source image and to the output in the order in which a model maps
+    /// them: from, then to. Given from and to, it returns the source's and the output's.
+    pub fn order<T>(self, [source, output]: [T; 2]) -> [T; 2] {
+        match self {
+            Self::Forward => [source, output],
+            Self::Backward => [output, source],
+        }
+    }
+}
+
 /// A model, and the place of the source image in its coordinates.
 #[derive(Clone, Copy)]
 pub struct Warp<'a> {
@@ -46,7 +57,7 @@ impl<'a> Warp<'a> {
 
     /// The canvas that georeferences the source, if the model leads to map coordinates: north up,
     /// holding the whole result, with square pixels whose side is `resolution` in map units.
-    /// Without one, the image keeps its number of pixels.
+    /// Without a resolution, the image keeps its number of pixels.
     ///
     /// # Errors
     /// As [`Warp::whole`], or if the resolution is not positive.
@@ -58,7 +69,7 @@ impl<'a> Warp<'a> {
     ///
     /// # Errors
     /// If the image is not of the source's size, an option is invalid, the model flattens the
-    /// image, or the result does not fit in memory.
+    /// image, the result does not fit in memory, or the work is cancelled.
     pub fn render(
         &self,
         image: &Image,
@@ -71,7 +82,7 @@ impl<'a> Warp<'a> {
             from: &[T],
             to: Rows<T>,
             options: &WarpOptions,
-        ) -> Report {
+        ) -> Result<Report> {
             let border = options.border_for(image.channels);
             let sampler =
                 sample::sampler(from, image.size, image.channels, options.sampling, border);
@@ -97,12 +108,13 @@ impl<'a> Warp<'a> {
                 draw(&map, image, from, Rows::all(to, count), options)
             }
             _ => unreachable!("the result has the image's depth"),
-        };
+        }?;
         Ok((result, report))
     }
 
     /// The dense map that [`Warp::render`] samples through: for each pixel of `output`, row by
     /// row, the column and row of the source image that it shows. It is computed a band at a time.
+    /// If the work is cancelled, the iterator ends early and [`thinplate::Cancel::run`] fails.
     ///
     /// # Errors
     /// If the tolerance is invalid, or the model flattens the image.
@@ -113,17 +125,21 @@ impl<'a> Warp<'a> {
     ) -> Result<impl Iterator<Item = [f64; 2]> + use<'a>> {
         let (map, options) = (self.map(output, options)?, options.clone());
         let [width, height] = output.size.map(|side| side as usize);
-        Ok((0..height).step_by(TILE).flat_map(move |first_row| {
-            let mut band = vec![[0.0; 2]; width * TILE.min(height - first_row)];
-            let rows = Rows {
-                first_row,
-                ..Rows::all(&mut band, 1)
-            };
-            let copy =
-                |sources: &[Point], row: &mut [Point]| row.copy_from_slice(&sources[..row.len()]);
-            tiles::draw(&map, rows, &options, &copy);
-            band
-        }))
+        Ok((0..height)
+            .step_by(TILE)
+            .map_while(move |first_row| {
+                let mut band = vec![[0.0; 2]; width * TILE.min(height - first_row)];
+                let rows = Rows {
+                    first_row,
+                    ..Rows::all(&mut band, 1)
+                };
+                let copy = |sources: &[Point], row: &mut [Point]| {
+                    row.copy_from_slice(&sources[..row.len()])
+                };
+                tiles::draw(&map, rows, &options, &copy).ok()?;
+                Some(band)
+            })
+            .flatten())
     }
 
     fn map(&self, output: &Canvas, options: &WarpOptions) -> Result<Map<'a>> {

@@ -1,8 +1,10 @@
-//! What reading gives.
+//! The values that the readers return.
+
+use std::path::Path;
 
 use thinplate::Points;
 
-use crate::Provenance;
+use crate::{Error, Format, Provenance, Result, limits};
 
 /// Source points, and for each a target point or values.
 #[derive(Clone, Debug)]
@@ -10,10 +12,36 @@ use crate::Provenance;
 pub struct Pairs {
     /// The 2-D or 3-D points that a spline maps from.
     pub source: Points,
-    /// What it maps them to, row by row.
+    /// The target point or the values of each source point.
     pub target: Points,
     /// Where each row came from.
     pub provenance: Provenance,
+}
+
+impl Pairs {
+    /// Pairs that were never in a file, for a [`FitReport`](crate::FitReport). Messages call them
+    /// `name` and count their rows from 1, as those of a `.npy` array.
+    ///
+    /// # Errors
+    /// If `source` and `target` differ in length, or pass the [`limits`].
+    pub fn new(name: &str, source: Points, target: Points) -> Result<Self> {
+        let (name, rows) = (Path::new(name), source.len());
+        if target.len() != rows {
+            let reason = format!(
+                "the source has {rows} rows but the target has {}; the counts must agree",
+                target.len()
+            );
+            return Err(Error::invalid(reason).in_file(name));
+        }
+        limits::check_size(rows, 1).map_err(|error| error.in_file(name))?;
+        let mut provenance = Provenance::new(name, Format::Npy);
+        provenance.lines = (1..=rows as u32).collect();
+        Ok(Self {
+            source,
+            target,
+            provenance,
+        })
+    }
 }
 
 /// One set of points.

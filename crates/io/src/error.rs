@@ -4,7 +4,10 @@ use std::fmt;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::wording::file_name;
+use thinplate::wording::{Locate, RowNumbers};
+use thinplate_cancel::Cancelled;
+
+use crate::wording::{Message, file_name};
 
 /// The result of reading or writing a file.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -25,16 +28,21 @@ pub enum ErrorKind {
     InvalidOption,
     /// The model was written in a newer version of the format.
     NewerVersion,
+    /// The work was stopped through a [`Cancel`](thinplate::Cancel) token.
+    Cancelled,
 }
 
-/// A failure, with the file and line where it has one. Messages spell an option as the command
-/// line does: `--columns` is [`ReadOptions::columns`](crate::ReadOptions::columns).
+/// A failure, with the file and line where it has one.
+///
+/// The options that would cure it are data in its [`message`](Self::message), for a front end to
+/// spell in its own way. `Display` uses the library's names: `columns` is
+/// [`ReadOptions::columns`](crate::ReadOptions::columns).
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
     kind: ErrorKind,
     path: Option<PathBuf>,
     line: Option<usize>,
-    reason: String,
+    reason: Message,
 }
 
 impl Error {
@@ -53,7 +61,20 @@ impl Error {
         self.line
     }
 
-    pub(crate) fn new(kind: ErrorKind, reason: impl Into<String>) -> Self {
+    /// The file, the line, the cause and the remedy.
+    ///
+    /// A remedy names a method of [`ReadOptions`](crate::ReadOptions) or of the other options in
+    /// use, or an argument such as `target`. The remedy `fit` names the operation that makes a model.
+    pub fn message(&self) -> Message {
+        let place = match (&self.path, self.line) {
+            (Some(path), Some(line)) => format!("{}, line {line}: ", file_name(path)),
+            (Some(path), None) => format!("{}: ", file_name(path)),
+            (None, _) => String::new(),
+        };
+        Message::from(place) + self.reason.clone()
+    }
+
+    pub(crate) fn new(kind: ErrorKind, reason: impl Into<Message>) -> Self {
         Self {
             kind,
             path: None,
@@ -62,30 +83,47 @@ impl Error {
         }
     }
 
-    pub(crate) fn invalid(reason: impl Into<String>) -> Self {
+    pub(crate) fn invalid(reason: impl Into<Message>) -> Self {
         Self::new(ErrorKind::Invalid, reason)
     }
 
-    pub(crate) fn ambiguous(reason: impl Into<String>) -> Self {
+    pub(crate) fn ambiguous(reason: impl Into<Message>) -> Self {
         Self::new(ErrorKind::Ambiguous, reason)
     }
 
-    pub(crate) fn option(reason: impl Into<String>) -> Self {
+    pub(crate) fn option(reason: impl Into<Message>) -> Self {
         Self::new(ErrorKind::InvalidOption, reason)
     }
 
     pub(crate) fn reading(error: io::Error) -> Self {
-        Self::new(
-            ErrorKind::Io(error.kind()),
-            format!("cannot be read: {error}"),
-        )
+        Self::system(&error, "read")
     }
 
     pub(crate) fn writing(error: io::Error) -> Self {
+        Self::system(&error, "written")
+    }
+
+    fn system(error: &io::Error, verb: &str) -> Self {
+        // A cancelled stream fails with an I/O error, which a decoder or encoder may have rewrapped.
+        if thinplate_cancel::is_cancelled() {
+            return Cancelled.into();
+        }
         Self::new(
             ErrorKind::Io(error.kind()),
-            format!("cannot be written: {error}"),
+            format!("cannot be {verb}: {error}"),
         )
+    }
+
+    /// A failure of the numerical library, with its rows named by `input`.
+    pub(crate) fn computing(error: &thinplate::Error, input: &dyn Locate) -> Self {
+        let kind = if matches!(error, thinplate::Error::Cancelled) {
+            ErrorKind::Cancelled
+        } else if matches!(error, thinplate::Error::InvalidOption { .. }) {
+            ErrorKind::InvalidOption
+        } else {
+            ErrorKind::Invalid
+        };
+        Self::new(kind, error.message(input))
     }
 
     /// Names the line, unless one is named already.
@@ -102,19 +140,14 @@ impl Error {
 
     /// Puts `subject`, such as a column, before the reason.
     pub(crate) fn about(mut self, subject: impl fmt::Display) -> Self {
-        self.reason = format!("{subject}: {}", self.reason);
+        self.reason = Message::from(format!("{subject}: ")) + self.reason;
         self
     }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (&self.path, self.line) {
-            (Some(path), Some(line)) => write!(f, "{}, line {line}: ", file_name(path))?,
-            (Some(path), None) => write!(f, "{}: ", file_name(path))?,
-            (None, _) => {}
-        }
-        f.write_str(&self.reason)
+        self.message().fmt(f)
     }
 }
 
@@ -122,6 +155,12 @@ impl std::error::Error for Error {}
 
 impl From<thinplate::Error> for Error {
     fn from(error: thinplate::Error) -> Self {
-        Self::invalid(error.to_string())
+        Self::computing(&error, &RowNumbers)
+    }
+}
+
+impl From<Cancelled> for Error {
+    fn from(cancelled: Cancelled) -> Self {
+        Self::new(ErrorKind::Cancelled, cancelled.to_string())
     }
 }

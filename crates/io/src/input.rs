@@ -1,91 +1,93 @@
-//! Opening a file or standard input, and telling arrays from text in any encoding.
+//! What a reader reads from: a file, standard input, or bytes in memory.
 
+use std::fmt;
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Cursor, Read};
-use std::path::Path;
+use std::io::{self, Cursor, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
-use encoding_rs_io::DecodeReaderBytesBuilder;
-
+use crate::cancellable::Cancellable;
 use crate::{Error, Result};
 
-const SNIFFED_BYTES: u64 = 512;
-const BUFFER_BYTES: usize = 1 << 16;
-
-/// Files that people mistake for tables, by their first bytes.
-const FOREIGN: [(&[u8], &str); 8] = [
-    (
-        b"PK\x03\x04",
-        "a ZIP archive, such as .xlsx or .npz; save the table as CSV or .npy",
-    ),
-    (
-        b"\xD0\xCF\x11\xE0",
-        "an Office document; save the table as CSV",
-    ),
-    (b"\x1F\x8B", "compressed with gzip; unpack it first"),
-    (b"\x89PNG", "a PNG image, not a file of points"),
-    (b"\xFF\xD8\xFF", "a JPEG image, not a file of points"),
-    (b"MATLAB ", "a MATLAB file; save the table as CSV or .npy"),
-    (b"\xFF\xFE\0\0", "UTF-32 text; save it as UTF-8"),
-    (b"\0\0\xFE\xFF", "UTF-32 text; save it as UTF-8"),
-];
-
-pub enum Input {
-    Npy(Box<dyn BufRead>),
-    /// UTF-8 or a code page, without a byte-order mark.
-    Text(Box<dyn BufRead>),
+/// A file, standard input, or bytes in memory. Every reader takes one, and any path converts to
+/// one: the path `-` is standard input.
+///
+/// ```
+/// use thinplate_io::{Input, read_points};
+///
+/// let shape = read_points(Input::bytes("upload.csv", "x,y\n1,2\n3,4\n"))?;
+/// assert_eq!(shape.provenance.locate(&[1]), "upload.csv, line 3");
+/// # Ok::<(), thinplate_io::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Input {
+    name: PathBuf,
+    bytes: Option<SharedBytes>,
 }
 
-pub fn open(path: &Path) -> Result<Input> {
-    let mut reader: Box<dyn Read> = if path == Path::new("-") {
-        Box::new(io::stdin())
-    } else {
-        Box::new(File::open(path).map_err(Error::reading)?)
-    };
-    let mut start = Vec::new();
-    reader
-        .by_ref()
-        .take(SNIFFED_BYTES)
-        .read_to_end(&mut start)
-        .map_err(Error::reading)?;
-    if let Some((_, what)) = FOREIGN.iter().find(|(magic, _)| start.starts_with(magic)) {
-        return Err(Error::invalid(format!("is {what}")));
+#[derive(Clone)]
+struct SharedBytes(Arc<Vec<u8>>);
+
+impl AsRef<[u8]> for SharedBytes {
+    fn as_ref(&self) -> &[u8] {
+        &self.0
     }
-    let (is_npy, utf16) = (start.starts_with(b"\x93NUMPY"), utf16(&start));
-    if start.starts_with(b"\xEF\xBB\xBF") {
-        start.drain(..3);
-    }
-    let whole = Cursor::new(start).chain(reader);
-    Ok(if is_npy {
-        Input::Npy(buffered(whole))
-    } else if utf16.is_some() {
-        let mut decoder = DecodeReaderBytesBuilder::new();
-        Input::Text(buffered(
-            decoder.encoding(utf16).strip_bom(true).build(whole),
-        ))
-    } else {
-        Input::Text(buffered(whole))
-    })
 }
 
-fn buffered(reader: impl Read + 'static) -> Box<dyn BufRead> {
-    Box::new(BufReader::with_capacity(BUFFER_BYTES, reader))
+impl fmt::Debug for SharedBytes {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} bytes", self.0.len())
+    }
 }
 
-/// Without a byte-order mark, UTF-16 shows in the zero byte of each digit.
-fn utf16(start: &[u8]) -> Option<&'static Encoding> {
-    if let Some((encoding, 2)) = Encoding::for_bom(start) {
-        return Some(encoding);
+impl Input {
+    /// The contents of a file. Messages call it `name`; nothing on disk is opened, and the format is
+    /// recognized by content. Clones share the bytes.
+    pub fn bytes(name: impl AsRef<Path>, bytes: impl Into<Vec<u8>>) -> Self {
+        Self {
+            name: name.as_ref().to_owned(),
+            bytes: Some(SharedBytes(Arc::new(bytes.into()))),
+        }
     }
-    let mostly_zero = |side: usize| {
-        let units = start.chunks_exact(2);
-        units
-            .filter(|unit| unit[side] == 0 && unit[1 - side] != 0)
-            .count()
-            * 4
-            > start.len()
-    };
-    [(1, UTF_16LE), (0, UTF_16BE)]
-        .into_iter()
-        .find_map(|(side, encoding)| mostly_zero(side).then_some(encoding))
+
+    /// The path, or the name that was given to the bytes.
+    pub(crate) fn name(&self) -> &Path {
+        &self.name
+    }
+
+    pub(crate) fn is_standard(&self) -> bool {
+        self.bytes.is_none() && self.name == Path::new("-")
+    }
+
+    /// The length in bytes. Only an input that can be read twice has one: a pipe does not.
+    pub(crate) fn size(&self) -> Option<u64> {
+        match &self.bytes {
+            Some(bytes) => Some(bytes.0.len() as u64),
+            None if self.is_standard() => None,
+            None => self
+                .name
+                .metadata()
+                .ok()
+                .filter(|file| file.is_file())
+                .map(|file| file.len()),
+        }
+    }
+
+    pub(crate) fn open(&self) -> Result<impl Read + use<>> {
+        let reader: Box<dyn Read> = match &self.bytes {
+            Some(bytes) => Box::new(Cursor::new(bytes.clone())),
+            None if self.is_standard() => Box::new(io::stdin()),
+            None => Box::new(File::open(&self.name).map_err(Error::reading)?),
+        };
+        Ok(Cancellable(reader))
+    }
+}
+
+impl<P: AsRef<Path>> From<P> for Input {
+    fn from(path: P) -> Self {
+        Self {
+            name: path.as_ref().to_owned(),
+            bytes: None,
+        }
+    }
 }

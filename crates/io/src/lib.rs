@@ -5,6 +5,18 @@
 //! is an [`Error`] that names the line and the option that settles it. Whatever was left out or
 //! inferred is a [`Notice`]. The path `-` is standard input or output.
 //!
+//! | To | Use |
+//! |---|---|
+//! | read points, pairs or specimens | [`ReadOptions`] |
+//! | read from bytes instead of a path | [`Input::bytes`] |
+//! | save or load a spline | [`Model`], [`read_model`] |
+//! | report on a fit | [`FitReport`] |
+//! | map a file or a grid through a model | [`ApplyOptions`] |
+//! | write results to a file or to bytes | [`Table`] |
+//!
+//! Reading and writing stop with [`ErrorKind::Cancelled`] under a cancelled [`thinplate::Cancel`],
+//! and leave no partial file.
+//!
 //! ```
 //! # let folder = tempfile::tempdir()?;
 //! # let (path, model) = (folder.path().join("pairs.csv"), folder.path().join("model.json"));
@@ -15,27 +27,45 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod apply;
+mod cancellable;
+mod comparison;
 mod contents;
+mod decode;
 mod error;
 mod formats;
 mod input;
 pub mod limits;
 mod model;
+mod notice;
 mod options;
 mod provenance;
+mod random;
 mod read;
+mod report;
+mod row_numbers;
 mod sheet;
 mod table;
 mod text;
+mod unused;
+mod warp_subject;
+mod warp_tables;
 mod wording;
 mod write;
 
+pub use apply::{Answers, ApplyOptions, Queries, Region};
 pub use contents::{Contents, Pairs, Shape, Specimen};
 pub use error::{Error, ErrorKind, Result};
+pub use input::Input;
 pub use model::{Model, is_model, read_model, write_model};
+pub use notice::Notice;
 pub use options::{Decimal, Missing, ReadAs, ReadOptions};
-pub use provenance::{Format, Labels, Notice, Provenance};
-pub use read::{read_pairs, read_points, read_row_numbers};
+pub use provenance::{Format, Labels, Provenance};
+pub use read::{read_pairs, read_points};
+pub use report::FitReport;
+pub use row_numbers::{read_center_rows, read_row_numbers};
+pub use warp_subject::WarpSubject;
+pub use warp_tables::{warp_summary, warp_table_names, warp_tables};
 pub use write::{
     ClosedFile, PendingFile, Table, discard_pending_files, source_names, target_names, write_bytes,
     write_npy_f32,

@@ -12,7 +12,7 @@ pub enum Missing {
     /// with no other negative coordinate.
     #[default]
     Auto,
-    /// Nothing does.
+    /// No mark: no point is left out as missing.
     None,
     /// An empty cell, `NA` or `NaN`.
     Blank,
@@ -23,12 +23,13 @@ pub enum Missing {
 }
 
 impl Missing {
-    /// Whether these finite coordinates carry the mark.
+    /// Whether the values of these coordinates mark the point as missing. Blank cells and a
+    /// format's own mark are found by the readers.
     pub(crate) fn marks(self, point: &[f64]) -> bool {
         match self {
             Self::Negative => point.iter().any(|&x| x < 0.0),
             Self::Value(mark) => !point.is_empty() && point.iter().all(|&x| x == mark),
-            _ => false,
+            Self::Auto | Self::None | Self::Blank => false,
         }
     }
 }
@@ -74,7 +75,7 @@ impl FromStr for Decimal {
     }
 }
 
-/// What the columns after the source's hold.
+/// The meaning of the columns that follow the source coordinates.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ReadAs {
@@ -96,7 +97,8 @@ impl FromStr for ReadAs {
     }
 }
 
-/// How to read a file. Most files need none of these.
+/// How to read a file. Most files need none of these options. One that has no effect on a file
+/// gets a [`Notice`](crate::Notice) that says why.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct ReadOptions {
@@ -113,12 +115,12 @@ pub struct ReadOptions {
 }
 
 impl ReadOptions {
-    /// The defaults.
+    /// The default options, which take everything from the file itself.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// The number of source coordinates: 2 or 3. Without it, what the format or header says, else 2.
+    /// The number of source coordinates: 2 or 3. By default the format or the header decides, else it is 2.
     pub fn dim(mut self, dim: usize) -> Self {
         self.dim = Some(dim);
         self

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 
 use thinplate::wording::Locate;
 
-use crate::wording::{file_name, named_list};
+use crate::Notice;
+use crate::wording::{Message, file_name, named_list};
 
 /// The kinds of file that are recognized.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -34,6 +35,22 @@ pub enum Format {
     Dice,
 }
 
+impl Format {
+    /// Whether the format is a table or an array, whose columns can be chosen.
+    pub(crate) fn has_columns(self) -> bool {
+        match self {
+            Self::Table
+            | Self::Npy
+            | Self::Qgis
+            | Self::BigWarp
+            | Self::ImageJ
+            | Self::OpenPiv
+            | Self::Dice => true,
+            Self::Tps | Self::Ibug | Self::Elastix => false,
+        }
+    }
+}
+
 impl fmt::Display for Format {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
@@ -51,21 +68,11 @@ impl fmt::Display for Format {
     }
 }
 
-/// Something that a reader left out or inferred, as a sentence that names the file.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Notice(String);
-
-impl fmt::Display for Notice {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
-    }
-}
-
 /// An id or label column, with one text for each record.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Labels {
     name: String,
-    /// All texts end to end, since a string each would outweigh the coordinates.
+    /// All labels end to end: a `String` for each would take more memory than the coordinates.
     text: String,
     ends: Vec<usize>,
 }
@@ -110,7 +117,7 @@ pub struct Provenance {
     pub(crate) crs: Option<String>,
     /// The line of each record.
     pub(crate) lines: Vec<u32>,
-    /// The record of each row, unless all were kept.
+    /// The record of each row, or `None` if every record was kept.
     pub(crate) kept: Option<Vec<u32>>,
     pub(crate) labels: Vec<Labels>,
     pub(crate) notices: Vec<Notice>,
@@ -127,7 +134,7 @@ impl Provenance {
         }
     }
 
-    /// The file; of two, the first.
+    /// The path of the file, or the name given to its bytes. If two files were paired, the source's.
     pub fn path(&self) -> &Path {
         &self.path
     }
@@ -147,7 +154,7 @@ impl Provenance {
         &self.labels
     }
 
-    /// What was left out or inferred.
+    /// What the reader left out or inferred, and which options had no effect.
     pub fn notices(&self) -> &[Notice] {
         &self.notices
     }
@@ -178,7 +185,7 @@ impl Provenance {
         }
     }
 
-    /// The line of a row, counting from 1. An array's rows stand in for lines.
+    /// The line of a row, counting from 1. An array has no lines, so this is its row in the array.
     ///
     /// # Panics
     /// If there is no such row.
@@ -232,11 +239,17 @@ impl Provenance {
         )
     }
 
-    pub(crate) fn note(&mut self, text: impl fmt::Display) {
-        self.adopt([Notice(format!("{}: {text}", file_name(&self.path)))]);
+    /// Adds a notice that starts with the file's name.
+    pub(crate) fn note(&mut self, text: impl Into<Message>) {
+        self.adopt([Notice::new(self.about(&[], text.into()))]);
     }
 
-    /// Adds notices. Two specimens of one file share some, which are said once.
+    /// Adds a notice that `option` had no effect.
+    pub(crate) fn note_unused(&mut self, option: &'static str, text: Message) {
+        self.adopt([Notice::unused(option, self.about(&[], text))]);
+    }
+
+    /// Adds notices, skipping repeats: two specimens of one file give some of the same ones.
     pub(crate) fn adopt(&mut self, notices: impl IntoIterator<Item = Notice>) {
         for notice in notices {
             if !self.notices.contains(&notice) {

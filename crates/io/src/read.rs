@@ -1,99 +1,56 @@
 //! The ways to read a file: recognize its format, then take what the caller needs from it.
 
-use std::path::Path;
-
+use crate::decode::{self, Stream};
 use crate::formats::specimens::Specimens;
 use crate::formats::{npy, pts, tps};
-use crate::input::{self, Input};
 use crate::sheet::Sheet;
-use crate::table::{self, plan::Want};
-use crate::text::{Line, Lines};
-use crate::wording::quote;
-use crate::{Contents, Error, Pairs, ReadOptions, Result, Shape, Specimen, limits};
+use crate::table::{self, want::Want};
+use crate::text::Lines;
+use crate::unused::{FileFacts, Purpose};
+use crate::wording::{Message, Remedy};
+use crate::{Contents, Error, Input, Pairs, ReadOptions, Result, Shape, Specimen};
 
 /// Reads pairs with the default [`ReadOptions`].
 ///
 /// # Errors
 /// If the file cannot be read, is damaged or ambiguous, or holds no pairs.
-pub fn read_pairs(path: impl AsRef<Path>) -> Result<Pairs> {
-    ReadOptions::new().read_pairs(path)
+pub fn read_pairs(input: impl Into<Input>) -> Result<Pairs> {
+    ReadOptions::new().read_pairs(input)
 }
 
 /// Reads points with the default [`ReadOptions`].
 ///
 /// # Errors
 /// If the file cannot be read, or is damaged or ambiguous.
-pub fn read_points(path: impl AsRef<Path>) -> Result<Shape> {
-    ReadOptions::new().read_points(path)
+pub fn read_points(input: impl Into<Input>) -> Result<Shape> {
+    ReadOptions::new().read_points(input)
 }
 
-/// Reads a list of row numbers that count from 1, one to a line or as a `.npy` vector.
-/// They are returned counting from 0.
-///
-/// # Errors
-/// If the file cannot be read, is empty, or holds anything else below its header.
-pub fn read_row_numbers(path: impl AsRef<Path>) -> Result<Vec<usize>> {
-    let path = path.as_ref();
-    let index = |number: f64| match number {
-        _ if number.fract() == 0.0 && (1.0..=limits::ROWS as f64).contains(&number) => {
-            Ok(number as usize - 1)
-        }
-        _ => Err(Error::invalid(format!(
-            "{number} is not a row number; rows count from 1"
-        ))),
-    };
-    let read = || {
-        let mut rows = Vec::new();
-        match input::open(path)? {
-            Input::Npy(reader) => {
-                let array = npy::read_array(reader)?;
-                if array.columns != 1 {
-                    return Err(Error::invalid("the array must be a vector of row numbers"));
-                }
-                rows = (0..array.rows)
-                    .map(|row| index(array.get(row, 0)))
-                    .collect::<Result<_>>()?;
-            }
-            Input::Text(reader) => {
-                let (mut lines, mut line, mut may_be_header) =
-                    (Lines::new(reader)?, Line::default(), true);
-                while lines.advance_to_content(&mut line)? {
-                    let text = line
-                        .text
-                        .trim_matches(|c: char| c.is_whitespace() || matches!(c, '"' | ',' | ';'));
-                    match text.parse() {
-                        Ok(number) => {
-                            rows.push(index(number).map_err(|error| error.at(line.number))?)
-                        }
-                        Err(_)
-                            if text.is_empty()
-                                || may_be_header
-                                    && !text.contains(|c: char| c.is_ascii_digit()) => {}
-                        Err(_) => {
-                            return Err(Error::invalid(format!(
-                                "{} is not a row number; give one to a line",
-                                quote(text)
-                            ))
-                            .at(line.number));
-                        }
-                    }
-                    limits::check_size(rows.len(), 1)?;
-                    may_be_header = false;
-                }
-            }
-        }
-        if rows.is_empty() {
-            Err(Error::invalid("lists no rows"))
-        } else {
-            Ok(rows)
-        }
-    };
-    read().map_err(|error| error.in_file(path))
-}
-
+/// A parsed file, before a specimen is chosen or any record is left out.
 enum Loaded {
     Sheet(Box<Sheet>),
     Specimens(Specimens),
+}
+
+impl Loaded {
+    fn facts(&self) -> FileFacts {
+        match self {
+            Self::Sheet(sheet) => FileFacts {
+                format: sheet.provenance.format,
+                dim: sheet.source.dim,
+                has_target_columns: sheet.target.dim > 0,
+                has_curves: false,
+                is_scaled: false,
+            },
+            Self::Specimens(specimens) => FileFacts {
+                format: crate::Format::Tps,
+                dim: specimens.dim(),
+                has_target_columns: false,
+                has_curves: specimens.has_curves(),
+                is_scaled: specimens.is_scaled(),
+            },
+        }
+    }
 }
 
 impl ReadOptions {
@@ -101,19 +58,20 @@ impl ReadOptions {
     ///
     /// # Errors
     /// If the file cannot be read, or is damaged or ambiguous.
-    pub fn read(&self, path: impl AsRef<Path>) -> Result<Contents> {
-        let path = path.as_ref();
-        let loaded = self.load(path, Want::Any)?;
+    pub fn read(&self, input: impl Into<Input>) -> Result<Contents> {
+        let input = input.into();
+        let path = input.name();
+        let loaded = self.load(&input, Want::Any)?;
         if let Loaded::Specimens(specimens) = &loaded
             && specimens.len() > 1
             && (self.specimen.is_none() && self.target_specimen.is_none() && !self.swap)
         {
-            return specimens
-                .all(self)
+            return self
+                .all_specimens(specimens, loaded.facts())
                 .map(Contents::Specimens)
                 .map_err(|error| error.in_file(path));
         }
-        let sheet = self.whole(loaded)?;
+        let sheet = self.whole(loaded, Purpose::Whole)?;
         match sheet.target.dim {
             0 => sheet.into_shape().map(Contents::Points),
             _ => sheet.into_pairs().map(Contents::Pairs),
@@ -124,35 +82,40 @@ impl ReadOptions {
     ///
     /// # Errors
     /// If the file cannot be read, is damaged or ambiguous, or holds no pairs.
-    pub fn read_pairs(&self, path: impl AsRef<Path>) -> Result<Pairs> {
-        let path = path.as_ref();
-        let loaded = self.load(path, Want::Any)?;
+    pub fn read_pairs(&self, input: impl Into<Input>) -> Result<Pairs> {
+        let input = input.into();
+        let path = input.name();
+        let loaded = self.load(&input, Want::Any)?;
         if let Loaded::Specimens(specimens) = &loaded
             && specimens.len() > 1
             && self.target_specimen.is_none()
         {
             let all = specimens.len();
-            return Err(Error::ambiguous(format!(
-                "holds {all} specimens; choose two with --specimen and --target-specimen"
-            ))
+            return Err(Error::ambiguous(
+                Message::from(format!("holds {all} specimens; choose two with "))
+                    + Remedy::new("specimen")
+                    + " and "
+                    + Remedy::new("target_specimen"),
+            )
             .in_file(path));
         }
-        let sheet = self.whole(loaded)?;
+        let sheet = self.whole(loaded, Purpose::Whole)?;
         if sheet.target.dim == 0 {
             return Err(Error::invalid(
-                "holds points, not pairs; name the file of their targets with --target",
+                Message::from("holds points, not pairs; name the file of their targets with ")
+                    + Remedy::new("target"),
             )
             .in_file(path));
         }
         sheet.into_pairs()
     }
 
-    /// Reads the points of one file; of pairs, the source points.
+    /// Reads the points of one file. If it holds pairs, these are the source points.
     ///
     /// # Errors
     /// If the file cannot be read, or is damaged or ambiguous.
-    pub fn read_points(&self, path: impl AsRef<Path>) -> Result<Shape> {
-        self.whole(self.load(path.as_ref(), Want::Points)?)?
+    pub fn read_points(&self, input: impl Into<Input>) -> Result<Shape> {
+        self.whole(self.load(&input.into(), Want::Points)?, Purpose::Points)?
             .into_shape()
     }
 
@@ -160,16 +123,16 @@ impl ReadOptions {
     ///
     /// # Errors
     /// If a file cannot be read, is damaged or ambiguous, or if their lengths differ.
-    pub fn read_paired(&self, source: impl AsRef<Path>, target: impl AsRef<Path>) -> Result<Pairs> {
-        let (source, target) = (source.as_ref(), target.as_ref());
-        if source == Path::new("-") && target == source {
+    pub fn read_paired(&self, source: impl Into<Input>, target: impl Into<Input>) -> Result<Pairs> {
+        let (source, target) = (source.into(), target.into());
+        if source.is_standard() && target.is_standard() {
             return Err(Error::option(
                 "standard input can be only one of the two files",
             ));
         }
         let files = [
-            self.load(source, Want::Sources)?,
-            self.load(target, Want::Targets)?,
+            self.load(&source, Want::Sources)?,
+            self.load(&target, Want::Targets)?,
         ];
         let scaled = files
             .iter()
@@ -184,15 +147,17 @@ impl ReadOptions {
             unscaled: self.unscaled || mixes_units,
             ..self.clone()
         };
+        let facts = files.each_ref().map(Loaded::facts);
         let [source, target] = files;
-        let mut source = options.one(source, self.specimen.as_deref(), "--specimen")?;
-        let target = options.one(target, self.target_specimen.as_deref(), "--target-specimen")?;
+        let mut source = options.one(source, self.specimen.as_deref(), "specimen")?;
+        let target = options.one(target, self.target_specimen.as_deref(), "target_specimen")?;
         if mixes_units {
             source
                 .provenance
                 .note("only one of the two files has a SCALE throughout, so none is applied");
         }
         let mut sheet = source.pair_with(target)?;
+        self.note_unused(&facts, Purpose::TwoFiles, &mut sheet.provenance);
         if self.read_as == Some(crate::ReadAs::Displacements) {
             sheet.add_source_to_target()?;
         }
@@ -203,14 +168,16 @@ impl ReadOptions {
     }
 
     /// Reads all specimens of a tpsDig file. A landmark missing from any is left out of all.
-    /// The notices are the first specimen's.
+    /// The notices about the whole file are in the provenance of the first specimen.
     ///
     /// # Errors
     /// If the file cannot be read, is no tpsDig file, or its specimens differ in their landmarks.
-    pub fn read_specimens(&self, path: impl AsRef<Path>) -> Result<Vec<Specimen>> {
-        let path = path.as_ref();
-        match self.load(path, Want::Points)? {
-            Loaded::Specimens(specimens) => specimens.all(self),
+    pub fn read_specimens(&self, input: impl Into<Input>) -> Result<Vec<Specimen>> {
+        let input = input.into();
+        let path = input.name();
+        let loaded = self.load(&input, Want::Points)?;
+        match &loaded {
+            Loaded::Specimens(specimens) => self.all_specimens(specimens, loaded.facts()),
             Loaded::Sheet(_) => Err(Error::invalid(
                 "is not a tpsDig file, so it has no specimens",
             )),
@@ -218,16 +185,30 @@ impl ReadOptions {
         .map_err(|error| error.in_file(path))
     }
 
-    fn load(&self, path: &Path, want: Want) -> Result<Loaded> {
+    fn all_specimens(&self, specimens: &Specimens, facts: FileFacts) -> Result<Vec<Specimen>> {
+        let mut all = specimens.all(self)?;
+        self.note_unused(
+            &[facts],
+            Purpose::AllSpecimens,
+            &mut all[0].shape.provenance,
+        );
+        Ok(all)
+    }
+
+    /// Recognizes the format and parses the file.
+    fn load(&self, input: &Input, want: Want) -> Result<Loaded> {
+        let path = input.name();
         if let Some(dim) = self.dim.filter(|dim| !(2..=3).contains(dim)) {
-            return Err(Error::option(format!("--dim must be 2 or 3, not {dim}")));
+            return Err(Error::option(
+                Remedy::new("dim") + format!(" must be 2 or 3, not {dim}"),
+            ));
         }
         let read = || {
-            let mut lines = match input::open(path)? {
-                Input::Npy(reader) => {
+            let mut lines = match decode::open(input)? {
+                Stream::Npy(reader) => {
                     return Ok(Loaded::Sheet(npy::read(path, reader, self, want)?.into()));
                 }
-                Input::Text(reader) => Lines::new(reader)?,
+                Stream::Text(reader) => Lines::new(reader)?,
             };
             let (tps, pts) = (
                 tps::recognize(lines.sample()),
@@ -238,7 +219,7 @@ impl ReadOptions {
                 && matches!(want, Want::Any | Want::Points)
             {
                 return Err(Error::option(
-                    "--columns applies to tables, but this is a landmark file",
+                    Remedy::new("columns") + " applies to tables, but this is a landmark file",
                 ));
             }
             Ok(match (tps, pts) {
@@ -252,38 +233,38 @@ impl ReadOptions {
         read().map_err(|error| error.in_file(path))
     }
 
-    /// The sheet of a table, or of the specimen that `flag` asks for.
-    fn one(&self, loaded: Loaded, asked: Option<&str>, flag: &str) -> Result<Sheet> {
+    /// The sheet of a table, or of the specimen that `asked` names. `option` is where that name came from.
+    fn one(&self, loaded: Loaded, asked: Option<&str>, option: &'static str) -> Result<Sheet> {
         match loaded {
-            Loaded::Specimens(specimens) => specimens.one(asked, flag, self),
+            Loaded::Specimens(specimens) => specimens.one(asked, option, self),
             Loaded::Sheet(sheet) if asked.is_none() => Ok(*sheet),
-            Loaded::Sheet(sheet) => Err(no_specimens(&sheet, flag)),
+            Loaded::Sheet(sheet) => Err(no_specimens(&sheet, option)),
         }
     }
 
-    /// All that one file gives: with a target specimen, pairs.
-    fn whole(&self, loaded: Loaded) -> Result<Sheet> {
+    /// The sheet of a file that is read alone. With a target specimen, it pairs two specimens.
+    fn whole(&self, loaded: Loaded, purpose: Purpose) -> Result<Sheet> {
+        let facts = loaded.facts();
         let target = match (&loaded, self.target_specimen.as_deref()) {
             (_, None) => None,
             (Loaded::Specimens(specimens), asked) => {
-                Some(specimens.one(asked, "--target-specimen", self)?)
+                Some(specimens.one(asked, "target_specimen", self)?)
             }
-            (Loaded::Sheet(sheet), _) => return Err(no_specimens(sheet, "--target-specimen")),
+            (Loaded::Sheet(sheet), _) => return Err(no_specimens(sheet, "target_specimen")),
         };
-        let mut sheet = self.one(loaded, self.specimen.as_deref(), "--specimen")?;
+        let mut sheet = self.one(loaded, self.specimen.as_deref(), "specimen")?;
         if let Some(target) = target {
             sheet = sheet.pair_with(target)?;
         }
         if self.swap {
             sheet.swap()?;
         }
+        self.note_unused(&[facts], purpose, &mut sheet.provenance);
         Ok(sheet)
     }
 }
 
-fn no_specimens(sheet: &Sheet, flag: &str) -> Error {
-    Error::option(format!(
-        "{flag} applies to tpsDig files, but this one has no specimens"
-    ))
-    .in_file(&sheet.provenance.path)
+fn no_specimens(sheet: &Sheet, option: &'static str) -> Error {
+    Error::option(Remedy::new(option) + " applies to tpsDig files, but this one has no specimens")
+        .in_file(&sheet.provenance.path)
 }

@@ -1,8 +1,9 @@
-//! The records of one file, before those that are left out are taken away.
+//! The numbers of every record of a file, including the disabled and missing records, which are
+//! dropped only when the sheet becomes points or pairs.
 
 use thinplate::Points;
 
-use crate::wording::{count, file_name, quote};
+use crate::wording::{Message, Remedy, count, file_name, quote};
 use crate::{Error, Missing, Pairs, Provenance, Result, Shape, limits};
 
 /// Rows of numbers. A row of NaN holds the place of a record that is left out.
@@ -32,7 +33,7 @@ impl Block {
         self.data[record * self.dim..][..self.dim].fill(f64::NAN);
     }
 
-    /// Closes the gaps in place, so that a large file is never held twice.
+    /// The `kept` records as points. They are moved in place, so that a large file is never held twice.
     fn into_points(mut self, kept: Option<&[u32]>) -> Result<Points> {
         if let Some(kept) = kept {
             for (row, &record) in kept.iter().enumerate() {
@@ -47,7 +48,7 @@ impl Block {
     }
 }
 
-/// Every reader fills one of these. A file of points has a `target` of no columns.
+/// The records that a reader found. A file of points has a `target` of no columns.
 #[derive(Clone, Debug)]
 pub struct Sheet {
     pub source: Block,
@@ -70,6 +71,7 @@ impl Sheet {
 
     /// Adds a record: the source's numbers, then the target's.
     pub fn push(&mut self, line: usize, numbers: &[f64]) -> Result<()> {
+        thinplate_cancel::check()?;
         limits::check_size(self.len() + 1, numbers.len()).map_err(|error| error.at(line))?;
         let (source, target) = numbers.split_at(self.source.dim);
         self.source.data.extend_from_slice(source);
@@ -78,7 +80,7 @@ impl Sheet {
         Ok(())
     }
 
-    /// Leaves out these records, and says so. `what` describes one, such as "disabled row".
+    /// Leaves out these records, with a notice. `what` describes one, such as "disabled row".
     pub fn leave_out(&mut self, records: &[usize], what: &str) {
         if records.is_empty() {
             return;
@@ -102,11 +104,13 @@ impl Sheet {
     /// Turns displacements into targets.
     pub fn add_source_to_target(&mut self) -> Result<()> {
         if self.source.dim != self.target.dim {
-            return Err(Error::option(format!(
-                "{} cannot displace points of {} coordinates; choose the columns with --columns",
-                count(self.target.dim, "column"),
-                self.source.dim
-            )));
+            return Err(Error::option(
+                Message::from(format!(
+                    "{} cannot displace points of {} coordinates; choose the columns with ",
+                    count(self.target.dim, "column"),
+                    self.source.dim
+                )) + Remedy::new("columns"),
+            ));
         }
         for (at, (target, source)) in self
             .target
@@ -165,10 +169,10 @@ impl Sheet {
                 std::mem::swap(&mut self.source, &mut self.target);
                 return Ok(());
             }
-            0 => "--swap needs pairs, but this file holds only points",
-            _ => "--swap needs targets of 2 or 3 coordinates, but these are values",
+            0 => " needs pairs, but this file holds only points",
+            _ => " needs targets of 2 or 3 coordinates, but these are values",
         };
-        Err(Error::option(reason).in_file(&self.provenance.path))
+        Err(Error::option(Remedy::new("swap") + reason).in_file(&self.provenance.path))
     }
 
     pub fn into_shape(mut self) -> Result<Shape> {
@@ -191,6 +195,7 @@ impl Sheet {
         })
     }
 
+    /// Lists in the provenance the records that have all their numbers.
     fn find_kept(&mut self) -> Result<()> {
         let whole = |&record: &usize| !self.source.lacks(record) && !self.target.lacks(record);
         let kept = (0..self.len()).filter(whole);

@@ -2,11 +2,12 @@
 
 use std::path::Path;
 
-pub use thinplate::wording::{count, list, named_list};
+pub use thinplate::wording::{Message, Remedy, count, list, named_list, number};
 
 /// How many characters of a file's text a message repeats.
 const QUOTED: usize = 40;
 
+/// What messages call the input at `path`.
 pub fn file_name(path: &Path) -> String {
     if path == Path::new("-") {
         "standard input".to_owned()

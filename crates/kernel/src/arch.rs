@@ -10,16 +10,19 @@ pub fn instruction_set() -> pulp::Arch {
     match Arch::chosen() {
         Arch::Real(arch) => arch,
         #[cfg(test)]
-        Arch::Emulated => pulp::Arch::Scalar,
+        Arch::TwoLanes | Arch::EightLanes => pulp::Arch::Scalar,
     }
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Arch {
     Real(pulp::Arch),
-    /// Vectors as wide as AVX-512's, in software, so that any machine tests that width.
+    /// NEON's two lanes in software, so that any machine tests that width.
     #[cfg(test)]
-    Emulated,
+    TwoLanes,
+    /// AVX-512's eight lanes in software.
+    #[cfg(test)]
+    EightLanes,
 }
 
 impl Arch {
@@ -32,11 +35,14 @@ impl Arch {
         );
         sets.push(("scalar", Self::Real(pulp::Arch::Scalar)));
         #[cfg(test)]
-        sets.push(("emulated", Self::Emulated));
+        sets.extend([
+            ("two lanes", Self::TwoLanes),
+            ("eight lanes", Self::EightLanes),
+        ]);
         sets
     }
 
-    /// The best one, unless the environment names another.
+    /// The best instruction set, unless `THINPLATE_SIMD` names another.
     pub fn chosen() -> Self {
         static CHOSEN: LazyLock<Arch> = LazyLock::new(|| {
             let (wanted, sets) = (
@@ -56,7 +62,9 @@ impl Arch {
         match self {
             Self::Real(arch) => arch.dispatch(task),
             #[cfg(test)]
-            Self::Emulated => task.with_simd(pulp::Scalar512b),
+            Self::TwoLanes => task.with_simd(pulp::Scalar128b),
+            #[cfg(test)]
+            Self::EightLanes => task.with_simd(pulp::Scalar512b),
         }
     }
 }

@@ -1,4 +1,7 @@
 //! Many small cardinal splines at once, one in each vector lane.
+//!
+//! A cardinal spline is 1 at one node and 0 at the others. Its system is reduced to a positive
+//! definite one as in Sibson and Stone, "Computation of thin-plate splines" (1991).
 
 use pulp::{Simd, WithSimd};
 

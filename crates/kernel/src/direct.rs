@@ -4,9 +4,7 @@ use pulp::{Simd, WithSimd};
 use rayon::prelude::*;
 
 use crate::arch::Arch;
-
 use crate::term::{Begun, Term, Totals, transpose};
-use crate::work::Work;
 
 /// Kernel terms that are worth a task of their own: some tens of microseconds.
 const TASK_TERMS: usize = 1 << 17;
@@ -65,7 +63,6 @@ impl<'a> Sum<'a> {
         output: &mut Output,
     ) {
         let terms = Term::<D, C>::gather(*self, first);
-        Work::terms(points.len() / D, terms.len()).record();
         let rows = (TASK_TERMS / (terms.len() + 8)).max(1).next_multiple_of(32);
         let tasks: Vec<_> = (points.as_chunks().0.chunks(rows))
             .zip(output.chunks(rows))
@@ -76,9 +73,13 @@ impl<'a> Sum<'a> {
                 output,
             })
             .collect();
-        tasks
-            .into_par_iter()
-            .for_each(|task| self.arch.dispatch(task));
+        tasks.into_par_iter().for_each(|mut task| {
+            if thinplate_cancel::is_cancelled() {
+                task.output.fill(f64::NAN);
+            } else {
+                self.arch.dispatch(task);
+            }
+        });
     }
 }
 
@@ -112,12 +113,12 @@ impl<'a> Output<'a> {
         }
     }
 
-    /// Writes zeros, which makes the system provide the pages.
-    pub fn touch(&mut self) {
-        self.values.fill(0.0);
+    /// Sets every value and derivative to `number`.
+    pub fn fill(&mut self, number: f64) {
+        self.values.fill(number);
         self.gradients
             .iter_mut()
-            .for_each(|gradients| gradients.fill(0.0));
+            .for_each(|gradients| gradients.fill(number));
     }
 
     pub fn wants_gradients(&self) -> bool {

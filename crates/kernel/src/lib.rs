@@ -4,7 +4,8 @@
 //! f(x) = Σᵢ wᵢ U(|x − cᵢ|) over m centers cᵢ. At n points it costs n·m terms directly, or about
 //! n + m as a 2-D [`Multipole`] sum. Both are threaded through rayon's current pool, and use the
 //! widest vector instructions that the processor has. Setting the environment variable
-//! `THINPLATE_SIMD` to `avx2` or `scalar` selects narrower ones.
+//! `THINPLATE_SIMD` to `avx2` or `scalar` selects narrower ones. Under a cancelled token of
+//! `thinplate-cancel`, a sum stops early and gives NaN at the points that it has not reached.
 //!
 //! ```
 //! use thinplate_kernel::{Multipole, Sum};
@@ -26,7 +27,6 @@ mod simd;
 mod term;
 #[cfg(test)]
 mod tests;
-mod work;
 
 pub use direct::Sum;
 pub use multipole::Multipole;
@@ -36,5 +36,4 @@ pub use {
     arch::instruction_set,
     cardinal::{Node, cardinal_weights},
     matrix::{Combinations, combined_matrix, matrix},
-    work::{Work, work_done},
 };

@@ -5,7 +5,6 @@ use pulp::{Simd, WithSimd};
 use crate::arch::Arch;
 use crate::simd::Pack;
 use crate::term::{Radial, transpose};
-use crate::work::Work;
 
 /// Weighted sums of a few centers each.
 #[derive(Clone, Copy)]
@@ -61,7 +60,6 @@ pub(crate) fn matrix_on(
     entries: &mut [f64],
     stride: usize,
 ) {
-    Work::terms(points.len() / dim, centers.len() / dim).record();
     match dim {
         2 => arch.dispatch(Task::<2> {
             points,

@@ -93,7 +93,7 @@ impl<S: Simd, const N: usize> Pack<S, N> {
         self
     }
 
-    /// The first half of the work of a logarithm.
+    /// The range reduction of a logarithm, as in fdlibm's `log`. [`Logarithm::finish`] does the rest.
     #[inline(always)]
     pub fn begin_log(self) -> Logarithm<S, N> {
         if S::F64_LANES == 1 {

@@ -80,7 +80,7 @@ impl<S: Simd, const N: usize, const D: usize> Radial<S, N, D> {
 /// term would stall the processor; two loops of short ones keep it busy.
 const BLOCK: usize = 64;
 
-/// Room for the terms that are begun.
+/// Scratch space for a block of kernel terms whose logarithms are half computed.
 pub(crate) struct Begun<S: Simd, const D: usize>([Radial<S, 1, D>; BLOCK]);
 
 impl<S: Simd, const D: usize> Begun<S, D> {

@@ -310,3 +310,40 @@ fn cardinal_splines_have_unit_energy_and_are_affine_on_the_other_nodes() {
         }
     }
 }
+
+#[test]
+fn the_paths_cover_the_lane_width_of_every_instruction_set() {
+    struct Lanes;
+    impl pulp::WithSimd for Lanes {
+        type Output = usize;
+        fn with_simd<S: pulp::Simd>(self, _: S) -> usize {
+            S::F64_LANES
+        }
+    }
+    let widths: Vec<_> = Arch::available()
+        .iter()
+        .map(|(_, arch)| arch.dispatch(Lanes))
+        .collect();
+    assert!(
+        [1, 2, 8].iter().all(|width| widths.contains(width)),
+        "{widths:?}"
+    );
+}
+
+#[test]
+fn a_cancelled_sum_gives_nan_and_no_number() {
+    let (centers, weights) = (uniform(2000, 1), uniform(1000, 2));
+    let (sum, cancel) = (
+        Sum::new(2, &centers, 1, &weights),
+        thinplate_cancel::Cancel::new(),
+    );
+    let (mut direct, mut fast) = (vec![0.0; 1000], vec![0.0; 1000]);
+    let result = cancel.run(|| {
+        cancel.cancel();
+        sum.evaluate(&centers, &mut direct, None);
+        Multipole::new(sum, &[1e-9], 1000).evaluate(&centers, &mut fast, None);
+        Ok(())
+    });
+    assert_eq!(result, Err(thinplate_cancel::Cancelled));
+    assert!(direct.iter().chain(&fast).all(|value| value.is_nan()));
+}

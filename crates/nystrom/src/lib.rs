@@ -1,17 +1,19 @@
-//! Method 3 of Donato and Belongie: the Nyström approximation of the kernel matrix.
+//! Method 3 of Donato and Belongie, "Matrix approximation" (section III-C): the exact system with
+//! the Nyström approximation K̂ in place of K.
 //!
-//! With C the kernel between the p points and the m centers, T a basis of their weights in which
-//! the bending energy is the squared length, and Π the projection that removes affine functions,
-//! [`fit`] computes
+//! With K̃ the kernel between the p points and the m centers, and A the kernel among the centers,
 //!
 //! ```text
-//! Π C T = U S Zᵀ        w = T Z diag(s / (s² + λ)) Uᵀ v
+//! K̂ = K̃ A⁻¹ K̃ᵀ                    (4)
+//! K̂ = V Σ Vᵀ,  VᵀV = I            (5), orthonormalized
+//! ŵ = V (Σ + λI)⁻¹ Vᵀ v           and its affine terms
 //! ```
 //!
-//! and the affine part by least squares. The columns of U are approximate principal warps, and a
-//! rank keeps the smoothest. At full rank the spline is that of `basis`. [`fit_paper`] puts
-//! C A⁻¹ Cᵀ in place of K in the exact system, as the paper does. Both take p·m² operations in one
-//! pass over the points, and memory for a few m×m matrices.
+//! [`NystromPaper`] takes this as printed. A is indefinite, so that form can come near a singular
+//! system. [`Nystrom`] restricts A to the weights with P̃ᵀw̃ = 0, where it is positive definite, and
+//! removes affine functions from K̃ and v first. The columns of V are then approximate principal
+//! warps, and a rank keeps the smoothest. At full rank the spline is that of `basis`. Both take p·m²
+//! operations in one pass over the points, and memory for a few m×m matrices.
 //!
 //! ```
 //! use thinplate_core::{Points, Problem, Sample, Settings};
@@ -28,11 +30,27 @@
 
 mod paper;
 
-pub use paper::fit_paper;
-#[doc(hidden)]
-pub use paper::paper_warps;
+pub use paper::{NystromPaper, fit_paper, paper_warps, solve_paper};
 
-use thinplate_core::{Error, Result, Sample, Settings, Smoothing, Solution};
+use thinplate_core::{Approximation, Error, Reduction, Result, Sample, Settings, Solution};
+
+/// The method `nystrom`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Nystrom;
+
+impl Approximation for Nystrom {
+    fn name(&self) -> &str {
+        "nystrom"
+    }
+
+    fn fit(&self, sample: &Sample, settings: &Settings) -> Result<Solution> {
+        fit(sample, settings)
+    }
+
+    fn check(&self, settings: &Settings) -> Result<()> {
+        settings.check()
+    }
+}
 
 /// Fits `nystrom`.
 ///
@@ -40,25 +58,44 @@ use thinplate_core::{Error, Result, Sample, Settings, Smoothing, Solution};
 /// If a setting is invalid, memory is short, or centers nearly coincide.
 pub fn fit(sample: &Sample, settings: &Settings) -> Result<Solution> {
     settings.check()?;
-    let full = sample.bending_size();
-    let rank = settings.rank.unwrap_or(full);
-    if rank > full {
-        let centers = sample.rows().len();
-        return Err(Error::option(
-            "rank",
-            format!("can be at most {full} with {centers} centers, but is {rank}"),
-        ));
-    }
-    let reduction = sample.reduction(settings.solver)?;
+    let affine_terms = sample.problem().source().dim() + 1;
+    checked_rank(settings, sample.rows().len() - affine_terms)?;
+    solve(&sample.reduction(settings)?, settings)
+}
+
+/// Fits `nystrom` to points that have been reduced.
+///
+/// # Errors
+/// As [`fit`].
+pub fn solve(reduction: &Reduction, settings: &Settings) -> Result<Solution> {
+    settings.check()?;
+    // Equations (4) and (5): K̂ = VΣVᵀ.
     let spectrum = reduction.spectrum()?;
-    let smoothing = match settings.smoothing {
-        Smoothing::Fixed(smoothing) => smoothing,
-        _ => spectrum.cross_validate(rank),
+    let rank = checked_rank(settings, spectrum.rank())?;
+    let lambda = spectrum.smoothing(settings.smoothing, rank)?;
+    // With ŵ = V(Σ + λI)⁻¹Vᵀv, the fit K̂ŵ keeps the share σ/(σ + λ) of v along each column of V.
+    let share = |sigma: &f64| {
+        if lambda == 0.0 {
+            1.0
+        } else {
+            sigma / (sigma + lambda)
+        }
     };
-    let coefficients = spectrum.coefficients(smoothing, rank);
-    let affine = reduction.best_affine(coefficients.as_ref());
-    let mut solution = reduction.solution(affine.as_ref(), coefficients.as_ref(), smoothing)?;
+    let shares: Vec<f64> = spectrum.squares()[..rank].iter().map(share).collect();
+    // As a spline, K̂ŵ has the weights w̃ = A⁻¹K̃ᵀŵ on the centers. Least squares then gives â.
+    let mut solution = reduction.solution(&spectrum.coefficients(&shares), lambda)?;
     solution.rank = Some(rank);
-    solution.degrees_of_freedom = Some(spectrum.degrees_of_freedom(smoothing, rank));
+    solution.degrees_of_freedom = Some(spectrum.degrees_of_freedom(lambda, rank));
     Ok(solution)
+}
+
+/// The rank to use, when the centers have `full` principal warps.
+fn checked_rank(settings: &Settings, full: usize) -> Result<usize> {
+    match settings.rank.unwrap_or(full) {
+        rank if rank > full => Err(Error::option(
+            "rank",
+            format!("can be at most {full} with these centers, but is {rank}"),
+        )),
+        rank => Ok(rank),
+    }
 }

@@ -1,112 +1,122 @@
-//! Method 3 as printed.
+//! Method 3 as printed, and its principal warps (section IV-B).
 //!
-//! Let the kernel's columns be V·R with V orthonormal, and H the matrix A in the same basis of the
-//! weights. Then C A⁻¹ Cᵀ = V R H⁻¹ Rᵀ Vᵀ. Everything here is in V's coordinates, so neither the
-//! indefinite A nor the eigenvalues of the product are ever inverted.
+//! The paper gets an orthonormal V from Λ^½ in equation (5), which is not real, since A is
+//! indefinite. Here V comes from the QR factorization K̃ = VR, so that equation (4) is
+//! K̂ = V·(RA⁻¹Rᵀ)·Vᵀ. The paper's Σ is RA⁻¹Rᵀ in its own eigenvectors. No formula needs those, so Σ
+//! is left as it is, and neither it nor A is ever inverted.
 
-use thinplate_core::internal::Reduction;
-use thinplate_core::{Result, Sample, Settings, Solution};
-use thinplate_linalg::{self as linalg, Matrix, View};
+use thinplate_core::{Approximation, FreeReduction, Matrix, Result, Sample, Settings, Solution};
 
-struct Factors {
-    /// R
-    upper: Matrix,
-    /// VᵀQ and Vᵀv
-    affine: Matrix,
-    values: Matrix,
-    /// R⁻ᵀH, which takes the spline's coefficients to the paper's ŵ.
-    to_point_weights: Matrix,
-}
+/// The method `nystrom-paper`. It depends on the unit of length, and for about one random sample in
+/// ten its system is nearly singular and its error large.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct NystromPaper;
 
-impl Factors {
-    fn new(reduction: &Reduction) -> Self {
-        let (of_affine, of_kernel) = reduction.upper.split_at_col(reduction.affine_size());
-        let (size, others) = (
-            of_kernel.ncols(),
-            linalg::beside(of_affine, reduction.right.as_ref()),
-        );
-        let mut all = linalg::beside(of_kernel, others.as_ref());
-        linalg::triangularize(all.as_mut());
-        let (upper, others) = all.get(..size, ..).split_at_col(size);
-        let (affine, values) = others.split_at_col(of_affine.ncols());
-        let mut to_point_weights = reduction.sample().energy(true);
-        linalg::solve_lower(upper.transpose(), to_point_weights.as_mut());
-        Self {
-            upper: upper.to_owned(),
-            affine: affine.to_owned(),
-            values: values.to_owned(),
-            to_point_weights,
-        }
+impl Approximation for NystromPaper {
+    fn name(&self) -> &str {
+        "nystrom-paper"
+    }
+
+    fn fit(&self, sample: &Sample, settings: &Settings) -> Result<Solution> {
+        fit_paper(sample, settings)
+    }
+
+    fn check(&self, settings: &Settings) -> Result<()> {
+        settings.refuse_rank(self.name())?;
+        settings.fixed_smoothing().map(drop)
     }
 }
 
-/// Fits `nystrom-paper`. It depends on the unit of length, and for about one random sample in ten
-/// its system is nearly singular and its error large.
+/// The paper's matrices in the coordinates of V.
+struct Factors {
+    /// R = VᵀK̃
+    r: Matrix,
+    /// VᵀP
+    p: Matrix,
+    /// Vᵀv
+    v: Matrix,
+    /// R⁻ᵀA = Σ⁻¹R. It takes the spline's weights w̃ = A⁻¹K̃ᵀŵ back to Vᵀŵ.
+    to_w_hat: Matrix,
+}
+
+impl Factors {
+    fn new(reduction: &FreeReduction) -> Result<Self> {
+        let (k, p) = (reduction.kernel(), reduction.affine());
+        let (m, first_value) = (k.columns(), k.columns() + p.columns());
+        // Equation (5), by QR: K̃ = VR.
+        let all = k.beside(&p).beside(&reduction.values()).triangle();
+        let r = all.block(..m, ..m);
+        Ok(Self {
+            to_w_hat: r.transpose().solve(&reduction.among_centers())?,
+            p: all.block(..m, m..first_value),
+            v: all.block(..m, first_value..),
+            r,
+        })
+    }
+}
+
+/// Fits [`NystromPaper`].
 ///
 /// # Errors
 /// If a setting is invalid, memory is short, or the system is singular.
 pub fn fit_paper(sample: &Sample, settings: &Settings) -> Result<Solution> {
+    settings.fixed_smoothing()?;
+    solve_paper(&sample.free_reduction(settings)?, settings)
+}
+
+/// Fits [`NystromPaper`] to points that have been reduced.
+///
+/// # Errors
+/// As [`fit_paper`].
+pub fn solve_paper(reduction: &FreeReduction, settings: &Settings) -> Result<Solution> {
     let smoothing = settings.fixed_smoothing()?;
-    let reduction = sample.paper_reduction(settings.solver)?;
-    let Factors {
-        upper,
-        affine,
-        values,
-        to_point_weights,
-    } = Factors::new(&reduction);
-    // (K̂ + λ)ŵ + Pa = v and Pᵀŵ = 0.
-    let (size, total) = (upper.ncols(), upper.ncols() + affine.ncols());
-    let lambda = sample.problem().normalize_smoothing(smoothing);
-    let constraints = linalg::product(affine.transpose(), to_point_weights.as_ref());
-    let system = Matrix::from_fn(total, total, |i, j| match (i < size, j < size) {
-        (true, true) => upper[(i, j)] + lambda * to_point_weights[(i, j)],
-        (true, false) => affine[(i, j - size)],
-        (false, true) => constraints[(i - size, j)],
-        (false, false) => 0.0,
-    });
-    let right = Matrix::from_fn(total, values.ncols(), |i, j| {
-        if i < size { values[(i, j)] } else { 0.0 }
-    });
-    let unknowns = linalg::solve(system.as_ref(), right.as_ref())?;
-    let (coefficients, affine) = unknowns.split_at_row(size);
-    reduction.solution(affine, coefficients, smoothing)
+    let Factors { r, p, v, to_w_hat } = Factors::new(reduction)?;
+    let (m, terms) = (r.columns(), p.columns());
+    // Equation (1) with K̂ for K, whose solution is the paper's ŵ and â. By (4), K̂ŵ = K̃w̃.
+    // (K̂ + λI)ŵ + Pâ = v
+    let first_row = (&r + &(reduction.lambda(smoothing) * &to_w_hat)).beside(&p);
+    // Pᵀŵ = 0
+    let second_row = (&p.transpose() * &to_w_hat).beside(&Matrix::zeros(terms, terms));
+    let unknowns = first_row
+        .above(&second_row)
+        .solve(&v.above(&Matrix::zeros(terms, v.columns())))?;
+    reduction.solution(
+        &unknowns.block(..m, ..),
+        &unknowns.block(m.., ..),
+        smoothing,
+    )
 }
 
-/// The rising eigenvalues, in the frame, of the paper's approximate bending energy matrix, and the
-/// coefficients of the splines that give its eigenvectors.
-pub fn paper_warps(reduction: &Reduction) -> Result<(Vec<f64>, Matrix)> {
-    let Factors {
-        upper,
-        affine,
-        to_point_weights: mut inverse,
-        ..
-    } = Factors::new(reduction);
-    linalg::solve_lower(upper.transpose(), inverse.as_mut().transpose_mut());
-    // With J that inverse of K̂, the matrix is J − JP(PᵀJP)⁻¹PᵀJ.
-    let times_affine = linalg::product(inverse.as_ref(), affine.as_ref());
-    let inner = linalg::product(affine.transpose(), times_affine.as_ref());
-    let correction = linalg::solve(inner.as_ref(), times_affine.transpose())?;
-    linalg::add_product(
-        inverse.as_mut(),
-        -1.0,
-        times_affine.as_ref(),
-        correction.as_ref(),
-    );
-    let bending = complement(affine.as_ref());
-    let energy = linalg::product(
-        bending.as_ref(),
-        linalg::product(inverse.as_ref(), bending.transpose()).as_ref(),
-    );
-    let (eigenvalues, vectors) = linalg::eigen(energy.as_ref())?;
-    let mut coefficients = linalg::product(bending.transpose(), vectors.as_ref());
-    linalg::solve_upper(upper.as_ref(), coefficients.as_mut());
-    Ok((eigenvalues, coefficients))
+/// The approximate principal warps of section IV-B: the rising eigenvalues of the paper's L̂ₚ⁻¹, and
+/// in each column the coordinates of the weights w̃ for which K̃w̃ is the eigenvector.
+///
+/// # Errors
+/// If the system is singular.
+pub fn paper_warps(reduction: &FreeReduction) -> Result<(Vec<f64>, Matrix)> {
+    let Factors { r, p, to_w_hat, .. } = Factors::new(reduction)?;
+    // Σ⁻¹ = R⁻ᵀAR⁻¹
+    let sigma_inverse = r.transpose().solve(&to_w_hat.transpose())?;
+    // Λ̂ = Σ⁻¹ + Σ⁻¹VᵀP·Ŝ⁻¹·PᵀVΣ⁻¹, with Ŝ = −PᵀVΣ⁻¹VᵀP.
+    let sigma_inverse_p = &sigma_inverse * &p;
+    let s_hat = -1.0 * &(&p.transpose() * &sigma_inverse_p);
+    let lambda_hat =
+        &sigma_inverse + &(&sigma_inverse_p * &s_hat.solve(&sigma_inverse_p.transpose())?);
+    // Λ̂ = WDWᵀ. The columns of VᵀP have the eigenvalue 0, and are left out.
+    let n = complement(&p);
+    let (d, w) = (&n * &(&lambda_hat * &n.transpose())).eigen()?;
+    // The warps are VW = K̃R⁻¹W.
+    let weights = r.solve(&(&n.transpose() * &w))?;
+    Ok((
+        d.iter()
+            .map(|value| value / reduction.kernel_unit())
+            .collect(),
+        weights,
+    ))
 }
 
-/// Orthonormal rows that are orthogonal to the given columns.
-fn complement(columns: View) -> Matrix {
-    let (size, count) = columns.shape();
-    let mut all = linalg::beside(columns, Matrix::identity(size, size).as_ref());
-    linalg::triangularize(all.as_mut());
-    all.get(count.., count..).to_owned()
+/// Orthonormal rows that are orthogonal to the columns of `matrix`.
+fn complement(matrix: &Matrix) -> Matrix {
+    let (size, count) = (matrix.rows(), matrix.columns());
+    let identity = Matrix::from_fn(size, size, |i, j| f64::from(i == j));
+    matrix.beside(&identity).triangle().block(count.., count..)
 }

@@ -12,7 +12,7 @@ pub(crate) enum Align {
     Left,
     Center,
     Right,
-    /// Centered, and reading upward.
+    /// Text that is centered and reads upward.
     Upward,
 }
 
@@ -24,12 +24,12 @@ pub(crate) enum Shape {
     Polygon {
         opacity: f64,
     },
-    /// Between two opposite corners.
+    /// A filled rectangle between two opposite corners.
     Rectangle,
     Disk {
         radius: f64,
     },
-    /// At a point halfway up the small letters.
+    /// A line of text, anchored halfway up its lowercase letters.
     Text {
         text: String,
         size: f64,
@@ -127,7 +127,7 @@ impl Canvas {
 
     pub fn marker(&mut self, marker: Marker, at: Point, radius: f64, color: Color) {
         let width = (0.45 * radius).clamp(0.7, 1.3);
-        // A closed regular polygon, with its first corner so many turns from the right.
+        // A closed regular polygon, with its first corner `first` turns from the right.
         let corners = |sides: usize, first: f64, stretch: f64| -> Vec<Point> {
             let corner = |i| (TAU * (first + i as f64 / sides as f64)).sin_cos();
             let place = |(sin, cos): (f64, f64)| {
@@ -178,7 +178,7 @@ pub(crate) fn distance(a: Point, b: Point) -> f64 {
     (a[0] - b[0]).hypot(a[1] - b[1])
 }
 
-/// The point that is `share` of the way from one to the other; beyond it, above 1.
+/// The point that is `share` of the way from `from` to `to`. A share above 1 lies beyond `to`.
 pub(crate) fn between(from: Point, to: Point, share: f64) -> Point {
     [0, 1].map(|axis| from[axis] + share * (to[axis] - from[axis]))
 }

@@ -8,8 +8,8 @@ use crate::scale::{Scale, span};
 use crate::text::{self, SMALL};
 use crate::{Error, Figure, Result};
 
-/// Mostly hollow, so that series which coincide all show. Their number shares no factor with
-/// that of the colors.
+/// The markers of the series. Most are hollow, so that series which coincide all show. Their number
+/// shares no factor with the number of colors, so that combinations repeat late.
 const MARKERS: [Marker; 7] = [
     Marker::Dot,
     Marker::Square,
@@ -281,7 +281,8 @@ impl LineChart {
         self
     }
 
-    /// Sets the size of the plotting area, 480 by 360 unless told, within 100 and 4,000.
+    /// Sets the size of the plotting area, in pixels. The default is 480 by 360, and each side
+    /// is kept within 100 and 4,000.
     #[must_use]
     pub fn size(mut self, width: f64, height: f64) -> Self {
         self.size = [width, height].map(|side| side.clamp(100.0, 4000.0));
@@ -291,7 +292,7 @@ impl LineChart {
     /// Draws the chart.
     ///
     /// # Errors
-    /// If there is no point, a number is not finite, a series has not one bar for each point,
+    /// If there is no point, a number is not finite, a series has more or fewer bars than points,
     /// or the range of an axis is impossible.
     pub fn figure(&self) -> Result<Figure> {
         let xs = || {

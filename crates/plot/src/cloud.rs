@@ -12,7 +12,8 @@ use crate::scale::{Scale, span};
 use crate::text::NORMAL;
 use crate::thin::{self, thin};
 
-/// Draws the points, and returns how many. Where they crowd, those of largest magnitude are kept.
+/// Draws the points, and returns the frame and the number drawn.
+/// Where they crowd, those of largest magnitude are kept.
 pub(crate) fn draw(
     points: &Points,
     values: &[f64],

@@ -12,7 +12,7 @@ pub(crate) const BLUE: Color = [0, 114, 178];
 pub(crate) const INDIGO: Color = [85, 60, 154];
 pub(crate) const VERMILION: Color = [213, 94, 0];
 
-/// The palette of Okabe and Ito, with indigo in place of the yellow that fades on white.
+/// The palette of Okabe and Ito ("Color Universal Design"), with indigo in place of the yellow that fades on white.
 pub(crate) const SERIES: [Color; 8] = [
     BLUE,
     VERMILION,
@@ -35,7 +35,7 @@ pub(crate) const DIVERGING: &[Color] = &[
     [190, 40, 45],
 ];
 
-/// Viridis, from dark to light.
+/// Viridis (Smith and van der Walt), from dark to light.
 pub(crate) const SEQUENTIAL: &[Color] = &[
     [68, 1, 84],
     [65, 68, 135],
@@ -45,7 +45,7 @@ pub(crate) const SEQUENTIAL: &[Color] = &[
     [253, 231, 37],
 ];
 
-/// The color that is `share` of the way from one to the other.
+/// The color that is `share` of the way from `from` to `to`.
 pub(crate) fn mix(from: Color, to: Color, share: f64) -> Color {
     [0, 1, 2].map(|i| (f64::from(from[i]) * (1.0 - share) + f64::from(to[i]) * share).round() as u8)
 }

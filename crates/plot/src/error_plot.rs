@@ -5,18 +5,31 @@ use thinplate::{Comparison, Method, Statistics, Summary};
 use crate::scale::{Scale, span};
 use crate::{Axis, Figure, LineChart, Result, Series};
 
+/// The library's methods, in the order of their styles. Methods of the user's own take the next ones.
+const STYLED: [Method; 6] = [
+    Method::Basis,
+    Method::Subsample,
+    Method::BasisPaper,
+    Method::NystromPaper,
+    Method::Nystrom,
+    Method::Exact,
+];
+
 impl Series {
     /// A series with the name of `method`, and the color and marker it has in every figure.
     pub fn of_method(method: Method, points: impl IntoIterator<Item = [f64; 2]>) -> Self {
-        let series = Self::new(method.name(), points);
-        match method {
-            Method::Basis => series.style(0),
-            Method::Subsample => series.style(1),
-            Method::BasisPaper => series.style(2),
-            Method::NystromPaper => series.style(3),
-            // At full rank its line lies on that of `basis`.
-            Method::Nystrom => series.style(4).dashed(),
-            _ => series.style(5),
+        Self::new(method.name(), points).styled_as(method, 0)
+    }
+
+    /// Gives the series the style of `method`. A method without one is told from `earlier` such methods.
+    fn styled_as(self, method: Method, earlier: usize) -> Self {
+        let style = STYLED.iter().position(|&styled| styled == method);
+        let series = self.style(style.unwrap_or(STYLED.len() + earlier));
+        // At full rank the line of `nystrom` lies on that of `basis`.
+        if method == Method::Nystrom {
+            series.dashed()
+        } else {
+            series
         }
     }
 }
@@ -95,18 +108,26 @@ fn panel(
     let mut chart = LineChart::new(Axis::log(label), y)
         .title(title)
         .size(340.0, 290.0);
-    for &method in Method::ALL {
+    let mut methods: Vec<_> = summaries
+        .iter()
+        .map(|summary| (summary.method(), summary.method_name()))
+        .collect();
+    methods.sort_unstable();
+    methods.dedup();
+    for (index, &(method, name)) in methods.iter().enumerate() {
         let of_method = summaries
             .iter()
-            .filter(|summary| summary.method() == method);
+            .filter(|summary| summary.method_name() == name);
         let mut rows: Vec<_> = of_method
             .filter_map(|summary| Some((summary, error(summary)?)))
             .collect();
         rows.sort_by_key(|(summary, _)| summary.centers());
-        let mut series = Series::of_method(
-            method,
-            rows.iter().map(|(summary, error)| [x(summary), error[1]]),
-        );
+        let earlier = methods[..index]
+            .iter()
+            .filter(|(other, _)| !STYLED.contains(other))
+            .count();
+        let points = rows.iter().map(|(summary, error)| [x(summary), error[1]]);
+        let mut series = Series::new(name, points).styled_as(method, earlier);
         // Times need not rise with the centers, and a band cannot double back.
         if label == "centers" {
             series = series.band(rows.iter().map(|(_, error)| [error[0], error[2]]));

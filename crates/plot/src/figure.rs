@@ -1,9 +1,11 @@
 //! A finished drawing, and how several make one.
 
+use std::path::Path;
+
 use crate::canvas::{Align, Canvas, Marker, Point};
 use crate::color::{Color, GRAY, INK};
 use crate::text::{self, HEADING, NORMAL, SMALL};
-use crate::{Format, Result, render};
+use crate::{Error, Format, Result, render};
 
 const MARGIN: f64 = 12.0;
 const GAP: f64 = 14.0;
@@ -40,7 +42,7 @@ impl Stroke {
 pub struct Figure {
     size: Point,
     canvas: Canvas,
-    // These two are laid out last, so that panels can share them.
+    // The legend and the captions are laid out last, so that panels can share them.
     legend: Vec<Key>,
     captions: Vec<String>,
 }
@@ -54,7 +56,7 @@ impl Figure {
         }
     }
 
-    /// Arranges `panels` in rows of so many `columns`, above one legend and their captions.
+    /// Arranges `panels` in a grid with this number of `columns`, above one legend and their captions.
     pub fn panels(columns: usize, panels: impl IntoIterator<Item = Figure>) -> Self {
         let columns = columns.max(1);
         let panels: Vec<Figure> = panels.into_iter().collect();
@@ -189,6 +191,15 @@ impl Figure {
             [width, height].map(|side| side + 2.0 * MARGIN),
             format,
         )
+    }
+
+    /// Writes the figure, whole or not at all, in the format that the extension of `path` names.
+    ///
+    /// # Errors
+    /// As [`Format::from_path`] and [`Figure::render`], or if the file cannot be written.
+    pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
+        let bytes = self.render(Format::from_path(path.as_ref())?)?;
+        thinplate_io::write_bytes(path, &bytes).map_err(Error::File)
     }
 
     /// Draws the keys in centered rows from `top` down, and returns where they end.

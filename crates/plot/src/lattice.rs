@@ -23,7 +23,7 @@ pub(crate) struct Lattice {
 }
 
 impl Lattice {
-    /// Covers `shape` with so many `cells` along its longer side.
+    /// Covers `shape` with a grid that has this number of `cells` along its longer side.
     pub fn over(shape: &Points, cells: usize) -> Self {
         let (min, max) = shape.bounds();
         let side = shape.extent() / cells as f64;

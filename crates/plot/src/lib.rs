@@ -1,7 +1,8 @@
 //! Figures of thin plate splines, principal warps and errors, as PNG or SVG.
 //!
 //! Every drawing is a [`Figure`]. Figures join into panels, and render to the bytes of a file.
-//! The font is embedded, so they look the same on every machine.
+//! [`FitFigure`] and [`WarpFigure`] choose and arrange the usual panels of a fit and of principal
+//! warps. The font is embedded, so figures look the same on every machine.
 //!
 //! ```
 //! use thinplate_plot::{Axis, Format, LineChart, Series};
@@ -21,6 +22,7 @@ mod color;
 mod error;
 mod error_plot;
 mod figure;
+mod fit_figure;
 mod frame;
 mod lattice;
 mod mapping;
@@ -29,13 +31,16 @@ mod scale;
 mod surface;
 mod text;
 mod thin;
+mod warp_figure;
 mod warps;
 
 pub use chart::{Axis, LineChart, Series};
 pub use error::{Error, Result};
 pub use error_plot::error_plot;
 pub use figure::Figure;
+pub use fit_figure::{FitFigure, FitStyle};
 pub use mapping::MappingPlot;
 pub use render::Format;
 pub use surface::SurfacePlot;
+pub use warp_figure::{WarpFigure, WarpStyle};
 pub use warps::WarpPlot;

@@ -16,11 +16,11 @@ use crate::canvas::{Align, Canvas, Mark, Point, Shape, distance};
 use crate::{Error, Result, text};
 
 const SVG_SCALE: f64 = 10.0;
-/// Pixels of the PNG for each of the layout: enough for print at a column's width.
+/// Pixels of the PNG for each pixel of the layout: enough for print at a column's width.
 const PNG_SCALE: f64 = 1.5;
 /// Samples along each side of a pixel.
 const SAMPLES: usize = 3;
-/// The samples of this many pixels take about a gigabyte.
+/// The most pixels in a PNG. Their samples take about a gigabyte.
 const MOST_PIXELS: f64 = 4e7;
 
 /// The kind of file a figure becomes.
@@ -105,6 +105,7 @@ fn svg(canvas: &Canvas, size: Point) -> Result<Vec<u8>> {
         .draw_rect((0, 0), (right, bottom), &RGBColor(255, 255, 255), true)
         .map_err(Error::render)?;
     for mark in &canvas.marks {
+        thinplate_cancel::check()?;
         let color = color_of(mark);
         match &mark.shape {
             Shape::Line { width } => {
@@ -130,7 +131,9 @@ fn svg(canvas: &Canvas, size: Point) -> Result<Vec<u8>> {
                     .draw_text(text, &style, scaled(mark.points[0], SVG_SCALE))
                     .map_err(Error::render)?;
             }
-            _ => fill(&mut backend, mark, SVG_SCALE)?,
+            Shape::Polygon { .. } | Shape::Disk { .. } | Shape::Rectangle => {
+                fill(&mut backend, mark, SVG_SCALE)?
+            }
         }
     }
     backend.present().map_err(Error::render)?;
@@ -160,12 +163,15 @@ fn png(canvas: &Canvas, size: Point) -> Result<Vec<u8>> {
         ((width * SAMPLES) as u32, (height * SAMPLES) as u32),
     );
     for mark in &canvas.marks {
+        thinplate_cancel::check()?;
         match &mark.shape {
             Shape::Line { width } => stroke(&mut backend, mark, *width, scale)?,
             Shape::Text { text, size, align } => {
                 write(&mut backend, mark, text, size * scale, *align, scale)?
             }
-            _ => fill(&mut backend, mark, scale)?,
+            Shape::Polygon { .. } | Shape::Disk { .. } | Shape::Rectangle => {
+                fill(&mut backend, mark, scale)?
+            }
         }
     }
     drop(backend);

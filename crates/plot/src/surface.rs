@@ -14,7 +14,7 @@ use crate::{Error, Figure, Result};
 
 /// Cells along the longer side of the ground.
 const CELLS: f64 = 56.0;
-/// The height of the box, as a share of that side.
+/// The height of the box, as a share of the longer side of the ground.
 const RELIEF: f64 = 0.36;
 /// The direction toward the light, which stands to the viewer's left.
 const LIGHT_DIRECTION: [f64; 3] = [-0.55, -0.25, 0.8];

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use crate::canvas::Point;
 use crate::text;
 
-/// Up to so many points are all drawn.
+/// The most points that are drawn without thinning.
 pub(crate) const FEW: usize = 600;
 
 /// The `rows` to draw, in their order: all if they are few, else the first in each square of
@@ -25,7 +25,7 @@ pub(crate) fn spaced(rows: Vec<usize>, spacing: f64, pixel: impl Fn(usize) -> Po
         .collect()
 }
 
-/// The radius of a dot among so many.
+/// The radius of a dot in a panel that has this number of `points`.
 pub(crate) fn radius(points: usize) -> f64 {
     (22.0 / (points as f64).sqrt()).clamp(1.0, 3.0)
 }

@@ -13,7 +13,7 @@ const SIDE: f64 = 300.0;
 
 /// The principal warps of a shape, each titled with its number and eigenvalue.
 ///
-/// The numbers are those of Donato and Belongie: from 4 in the plane, and from 5 in space,
+/// The numbers are those of Donato and Belongie (2002): from 4 in the plane, and from 5 in space,
 /// since the affine maps come first.
 #[derive(Clone)]
 pub struct WarpPlot<'a> {
@@ -36,7 +36,7 @@ impl<'a> WarpPlot<'a> {
         }
     }
 
-    /// Draws at most so many warps.
+    /// Draws at most the first `count` warps.
     #[must_use]
     pub fn count(mut self, count: usize) -> Self {
         self.count = count;
@@ -106,7 +106,7 @@ impl<'a> WarpPlot<'a> {
         let figure = self.panels(|index, sign, title| {
             let vector = self.warps.vector(index);
             let heights = self.warps.interpolant(index)?.evaluate(&nodes)?.into_vec();
-            // As far as the panel allows, but not so far that the grid folds.
+            // The warp is scaled to fill the panel, unless that would fold the grid.
             let highest = heights
                 .iter()
                 .fold(0.0, |highest, height| height.abs().max(highest));
@@ -164,6 +164,7 @@ impl<'a> WarpPlot<'a> {
             ));
         }
         let panels = (0..count).map(|index| {
+            thinplate_cancel::check()?;
             let other = self.signs_like.filter(|other| index < other.len());
             let overlap = |other: &PrincipalWarps| {
                 other

@@ -1,8 +1,9 @@
 //! Figures as a user of the library makes them.
 
-use thinplate::{Centers, CompareOptions, Method, Options, Points, PrincipalWarpOptions};
+use thinplate::{Cancel, Centers, CompareOptions, Method, Options, Points, PrincipalWarpOptions};
 use thinplate_plot::{
-    Axis, Error, Figure, Format, LineChart, MappingPlot, Series, WarpPlot, error_plot,
+    Axis, Error, Figure, FitFigure, FitStyle, Format, LineChart, MappingPlot, Series, WarpPlot,
+    error_plot,
 };
 
 fn svg(figure: &Figure) -> String {
@@ -181,4 +182,97 @@ fn warps_are_numbered_as_in_the_paper() {
             .surfaces()
             .is_err()
     );
+}
+
+#[test]
+fn a_fit_has_default_panels_and_refuses_those_it_lacks() {
+    let (source, target) = pairs(1.0, 0.0);
+    let fit = Options::new(Method::Exact).fit(&source, &target).unwrap();
+    let drawn = |figure: FitFigure| svg(&figure.draw(&source, &target, &fit).unwrap());
+    let usual = drawn(FitFigure::new());
+    assert!(
+        ["exact, 42 centers", "Mapped grid", "Residuals"]
+            .iter()
+            .all(|text| usual.contains(text))
+    );
+    let residuals = |times| drawn(FitFigure::new().styles(vec![FitStyle::Residuals; times]));
+    assert!(residuals(1) == residuals(2) && !residuals(1).contains("Mapped grid"));
+
+    let heights = Points::new(1, vec![0.0; 42]).unwrap();
+    let refusal = FitFigure::new()
+        .styles([FitStyle::Grid])
+        .check(&source, &heights);
+    assert_eq!(
+        refusal.unwrap_err().to_string(),
+        "the fit maps 2-D points to 1-D values, so `style` can only be surface or residuals"
+    );
+}
+
+#[test]
+fn a_written_figure_has_the_bytes_of_its_format() {
+    let figure = chart(
+        Axis::linear("y"),
+        Series::new("line", [[0.0, 0.0], [1.0, 0.7]]),
+    )
+    .unwrap();
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("line.svg");
+    figure.write(&path).unwrap();
+    assert_eq!(std::fs::read_to_string(&path).unwrap(), svg(&figure));
+    assert_eq!(
+        figure.write(path.with_extension("jpg")),
+        Err(Error::UnknownFormat)
+    );
+}
+
+#[test]
+fn a_cancelled_figure_is_not_rendered() {
+    let figure = chart(
+        Axis::linear("y"),
+        Series::new("line", [[0.0, 0.0], [1.0, 0.7]]),
+    )
+    .unwrap();
+    let (cancel, mut rendered) = (Cancel::new(), None);
+    let outcome = cancel.run(|| {
+        cancel.cancel();
+        rendered = Some(figure.render(Format::Png));
+        Ok(())
+    });
+    let cancelled = Error::Spline(thinplate::Error::Cancelled);
+    assert_eq!(rendered, Some(Err(cancelled.clone())));
+    assert_eq!(outcome, Err(cancelled));
+}
+
+#[test]
+fn each_method_of_the_user_gets_a_line_of_its_own_and_its_name_stays_text() {
+    use thinplate::approximation::{Approximation, Sample, Settings, Solution, exact};
+    struct Named(&'static str);
+    impl Approximation for Named {
+        fn name(&self) -> &str {
+            self.0
+        }
+        fn fit(&self, sample: &Sample, settings: &Settings) -> thinplate::Result<Solution> {
+            exact::fit_rows(sample.problem(), sample.rows(), settings)
+        }
+    }
+    let (source, target) = pairs(1.0, 0.0);
+    let draw = |options: CompareOptions| {
+        svg(&error_plot(&options.compare(&source, &target).unwrap()).unwrap())
+    };
+    let colors = |svg: &str| {
+        let strokes = svg
+            .split("stroke=\"#")
+            .skip(1)
+            .map(|rest| rest[..6].to_owned());
+        strokes.collect::<std::collections::HashSet<_>>().len()
+    };
+    let options = CompareOptions::new()
+        .methods(&[Method::Basis, Method::Exact])
+        .trials(2);
+    let (without, with) = (
+        draw(options.clone()),
+        draw(options.with(Named("<b>")).with(Named("mine"))),
+    );
+    assert!(with.contains("&lt;b&gt;") && with.contains("mine"));
+    assert_eq!(colors(&with), colors(&without) + 2);
 }

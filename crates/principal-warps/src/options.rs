@@ -1,12 +1,16 @@
 //! Computing principal warps, in each of the three forms.
 
-use thinplate_core::internal::{Chooser, Reduction, Reporter, reserve};
-use thinplate_core::{Centers, Error, Points, Problem, Progress, Result, Sample, Select, exact};
-use thinplate_linalg::{Matrix, View};
+use std::ops::Range;
+
+use thinplate_core::internal::{Chooser, Reporter, check_memory};
+use thinplate_core::{
+    Centers, Error, Points, Problem, Progress, Result, Sample, Select, Settings, Spline, exact,
+};
+use thinplate_linalg::Matrix;
 
 use crate::PrincipalWarps;
 
-/// Warps that are evaluated together; this bounds the memory beyond the result.
+/// The number of warps that are evaluated together; this bounds the memory beyond the result.
 const GROUP: usize = 12;
 
 /// Which principal warps to compute. The default is all of them, exactly.
@@ -45,7 +49,7 @@ impl PrincipalWarpOptions {
         Self { seed, ..self }
     }
 
-    /// Keeps only the first so many warps.
+    /// Keeps only the first `count` warps.
     pub fn count(self, count: usize) -> Self {
         Self {
             count: Some(count),
@@ -77,34 +81,40 @@ impl PrincipalWarpOptions {
         let Some(centers) = &self.centers else {
             return self.exact(&problem);
         };
-        Sample::reserve(&problem, centers.checked_count(&problem)?)?;
-        let sample = Sample::new(&problem, self.rows(&problem, centers)?)?;
-        if sample.bending_size() == 0 {
-            return Err(Error::TooFewCenters {
-                centers: sample.rows().len(),
-                needed: shape.dim() + 2,
-            });
+        Sample::check_memory(&problem, centers.checked_count(&problem)?)?;
+        let sample = Sample::new(
+            &problem,
+            Chooser::new(&problem).choose(centers, self.select, self.seed, None)?,
+        )?;
+        let (centers, needed) = (sample.rows().len(), shape.dim() + 2);
+        if centers < needed {
+            return Err(Error::TooFewCenters { centers, needed });
         }
-        let count = self.checked_count(shape, sample.bending_size())?;
-        let (eigenvalues, vectors) = if self.paper_form {
-            let reduction = sample.paper_reduction(None)?;
-            let (eigenvalues, coefficients) = thinplate_nystrom::paper_warps(&reduction)?;
-            let eigenvalues = eigenvalues[..count]
-                .iter()
-                .map(|value| value / problem.kernel_unit());
+        let count = self.checked_count(shape, centers + 1 - needed)?;
+        let (mut eigenvalues, vectors) = if self.paper_form {
+            let reduction = sample.free_reduction(&Settings::default())?;
+            let (eigenvalues, weights) = thinplate_nystrom::paper_warps(&reduction)?;
             (
-                eigenvalues.collect(),
-                vectors(&reduction, coefficients.get(.., ..count))?,
+                eigenvalues,
+                vectors(&problem, count, |warps| {
+                    reduction.bending_spline(&weights.block(.., warps))
+                })?,
             )
         } else {
-            let reduction = sample.reduction(None)?;
+            let reduction = sample.reduction(&Settings::default())?;
             let spectrum = reduction.spectrum()?;
-            let eigenvalues = spectrum.squares().take(count).map(f64::recip);
+            let (eigenvalues, weights) = (
+                spectrum.squares().into_iter().map(f64::recip).collect(),
+                spectrum.warps(count),
+            );
             (
-                eigenvalues.collect(),
-                vectors(&reduction, spectrum.warps(count).as_ref())?,
+                eigenvalues,
+                vectors(&problem, count, |warps| {
+                    reduction.bending_spline(&weights.block(.., warps))
+                })?,
             )
         };
+        eigenvalues.truncate(count);
         PrincipalWarps::new(shape, eigenvalues, vectors, Some(sample.rows().to_vec()))
     }
 
@@ -120,7 +130,7 @@ impl PrincipalWarpOptions {
         self.reporter.step("finding eigenvectors", 0, 1);
         let (values, vectors) = exact::projected_eigen(problem)?;
         self.reporter.step("finding eigenvectors", 1, 1);
-        // Each is known to about an epsilon of the largest; this leaves it three digits.
+        // Each eigenvalue is known to about an epsilon of the largest; this bound leaves it three digits.
         if values[count - 1] <= 1e3 * f64::EPSILON * values[0] {
             return Err(Error::RepeatedPoints {
                 rows: problem.closest_pair(),
@@ -137,39 +147,26 @@ impl PrincipalWarpOptions {
         )
     }
 
-    fn rows(&self, problem: &Problem, centers: &Centers) -> Result<Vec<usize>> {
-        match (centers, self.select) {
-            (Centers::Rows(rows), _) => Ok(rows.clone()),
-            (_, Select::Random) => {
-                Ok(Chooser::new(problem).random(centers.checked_count(problem)?, self.seed))
-            }
-            (_, Select::Farthest) => {
-                Ok(Chooser::new(problem).farthest(centers.checked_count(problem)?, self.seed))
-            }
-            _ => Err(Error::option(
-                "select",
-                "must be farthest or random for principal warps, which have no target to fit",
-            )),
-        }
-    }
-
     fn checked_count(&self, shape: &Points, available: usize) -> Result<usize> {
         match self.count.unwrap_or(available) {
             0 => Err(Error::option("count", "must be at least 1")),
             warps if warps > available => Err(Error::TooManyWarps { warps, available }),
-            warps => reserve(shape.len() as f64 * (warps + 2 * GROUP) as f64).map(|()| warps),
+            warps => check_memory(shape.len() as f64 * (warps + 2 * GROUP) as f64).map(|()| warps),
         }
     }
 }
 
-/// The splines with these coefficients at the shape's points, less their affine fits.
-fn vectors(reduction: &Reduction, coefficients: View) -> Result<Matrix> {
-    let (problem, count) = (reduction.sample().problem(), coefficients.ncols());
+/// The values at the shape's points, less their affine fits, of `count` warps. `spline` gives the
+/// spline of a range of them.
+fn vectors(
+    problem: &Problem,
+    count: usize,
+    spline: impl Fn(Range<usize>) -> Result<Spline>,
+) -> Result<Matrix> {
     let mut vectors = Matrix::zeros(problem.source().len(), count);
     for first in (0..count).step_by(GROUP) {
         let width = GROUP.min(count - first);
-        let mut values = reduction
-            .bending_spline(coefficients.subcols(first, width))?
+        let mut values = spline(first..first + width)?
             .evaluate(problem.source())?
             .into_vec();
         problem.remove_affine(&mut values);

@@ -9,7 +9,7 @@ const SETTLED: f64 = 1e-14;
 /// Specimens of one kind settle in under ten rounds. Unrelated ones may drift for ever.
 const MAX_ROUNDS: usize = 200;
 
-/// Generalized Procrustes analysis: each specimen centered, scaled to unit centroid size, and
+/// Generalized Procrustes analysis (Gower 1975): each specimen centered, scaled to unit centroid size, and
 /// turned, never mirrored, to lie nearest the mean. The first specimen sets the orientation.
 #[derive(Clone, Debug)]
 pub struct Procrustes {
@@ -94,7 +94,7 @@ fn standardize(specimen: &Points, first: &Points) -> Result<Matrix> {
     Ok(shape)
 }
 
-/// The rotation of `shape` that is nearest to `mean`.
+/// The rotation of `shape` that is nearest to `mean` (Kabsch 1976).
 fn turn(shape: &Matrix, mean: &Matrix) -> Result<Matrix> {
     let Svd { mut u, v, .. } =
         Svd::new(linalg::product(shape.transpose(), mean.as_ref()).as_ref())?;

@@ -5,7 +5,7 @@ use thinplate_linalg as linalg;
 
 use crate::PrincipalWarps;
 
-/// The partial warp scores of a target.
+/// The partial warp scores of a target (Bookstein 1991).
 #[derive(Clone, Debug)]
 pub struct Scores {
     scores: Points,
@@ -44,7 +44,7 @@ impl Scores {
         self.energies.iter().map(share).collect()
     }
 
-    /// The affine map that fits the target best, which no warp has a part in.
+    /// The affine map that fits the target best. The warps describe only what it leaves.
     pub fn affine(&self) -> &Spline {
         &self.affine
     }

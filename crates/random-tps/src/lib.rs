@@ -31,7 +31,7 @@ use thinplate_linalg::{self as linalg, Matrix};
 /// Up to this many points all principal warps take part, after about a second.
 const EXACT_POINTS: usize = 3000;
 
-/// Larger shapes use the approximate warps of so many farthest-point centers.
+/// Larger shapes use the approximate warps of this number of farthest-point centers.
 const CENTERS: usize = 1000;
 
 /// A source of random targets for one shape.
@@ -52,16 +52,18 @@ impl RandomSplines {
         let problem = Problem::of_shape(shape)?;
         let rows = match shape.len() {
             count @ ..=EXACT_POINTS => (0..count).collect(),
-            _ => Chooser::new(&problem).farthest(CENTERS, 0),
+            _ => Chooser::new(&problem).farthest(CENTERS, 0)?,
         };
         let sample = Sample::new(&problem, rows.clone())?;
-        let factor = sample.energy_factor().map_err(|error| match error {
-            Error::Singular => Error::RepeatedPoints {
-                rows: problem.closest_pair(),
-            },
-            other => other,
+        let basis = sample.unit_energy_weights().map_err(|error| {
+            if error == Error::Singular {
+                Error::RepeatedPoints {
+                    rows: problem.closest_pair(),
+                }
+            } else {
+                error
+            }
         })?;
-        let basis = sample.weights(linalg::invert_lower(factor.as_ref()).transpose());
         Ok(Self {
             shape: shape.clone(),
             rows,

@@ -1,13 +1,16 @@
-//! Method 1 of Donato and Belongie: the exact spline of the centers alone.
+//! Method 1 of Donato and Belongie, "Simple subsampling" (section III-A): the exact spline of the
+//! centers alone.
 //!
-//! With A the kernel among the m centers, P̃ their rows (1, x, y) and ṽ their values,
+//! It puts A, the kernel among the m centers, in place of K in equation (1). With P̃ the rows
+//! (1, x, y) of the centers and ṽ their values,
 //!
 //! ```text
-//! (A + λI) w + P̃ a = ṽ        P̃ᵀ w = 0
+//! (A + λI) w̃ + P̃ a = ṽ        P̃ᵀ w̃ = 0
 //! ```
 //!
 //! It costs what the exact spline of m points does. The other points are never looked at, so it is
-//! the fastest method and, for the same centers, the least accurate.
+//! the fastest method and, for the same centers, the least accurate. A center that was measured
+//! several times has the mean of its readings, and counts as often as it was given.
 //!
 //! ```
 //! use thinplate_core::{Points, Problem, Sample, Settings};
@@ -22,27 +25,32 @@
 //! # Ok::<(), thinplate_core::Error>(())
 //! ```
 
-use thinplate_core::{Error, Problem, Result, Sample, Settings, Solution, exact};
+use thinplate_core::{Approximation, Result, Sample, Settings, Solution, exact};
+
+/// The method `subsample`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Subsample;
+
+impl Approximation for Subsample {
+    fn name(&self) -> &str {
+        "subsample"
+    }
+
+    fn fit(&self, sample: &Sample, settings: &Settings) -> Result<Solution> {
+        fit(sample, settings)
+    }
+}
 
 /// Fits `subsample`. A sample of every distinct point gives the exact spline of all rows.
 ///
 /// # Errors
 /// As [`exact::fit`].
 pub fn fit(sample: &Sample, settings: &Settings) -> Result<Solution> {
-    let (whole, rows) = (sample.problem(), sample.rows());
-    if rows.len() == whole.site_count() {
-        return exact::fit(whole, settings);
+    let (problem, rows) = (sample.problem(), sample.rows());
+    if rows.len() == problem.site_count() {
+        // With m = p the partition (2) has A = K.
+        return exact::fit(problem, settings);
     }
-    let (source, target) = (whole.source().select(rows), whole.target().select(rows));
-    let problem = Problem::new(&source, &target).map_err(|error| match error {
-        Error::Collinear | Error::Coplanar => Error::CollinearCenters,
-        other => other.among_rows(rows),
-    })?;
-    let problem = problem.with_reporter(whole.reporter().clone());
-    let mut solution = exact::fit(&problem, settings).map_err(|error| error.among_rows(rows))?;
-    solution
-        .center_rows
-        .iter_mut()
-        .for_each(|row| *row = rows[*row]);
-    Ok(solution)
+    // Equation (1), with A in place of K.
+    exact::fit_rows(problem, rows, settings)
 }

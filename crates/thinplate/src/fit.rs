@@ -1,8 +1,12 @@
 //! A spline with its measured errors.
 
-use thinplate_core::internal::Evaluator;
-use thinplate_core::{Error, Points, Problem, Result, Solution, Solver, Spline, exact};
+use std::hash::{DefaultHasher, Hasher};
 
+use thinplate_core::exact::Prepared;
+use thinplate_core::internal::{Bounded, judge};
+use thinplate_core::{Error, Evaluator, Points, Problem, Result, Solution, Solver, Spline};
+
+use crate::method::{Family, Fitter};
 use crate::report::Errors;
 use crate::{Method, Notice, Report};
 
@@ -12,85 +16,103 @@ pub struct Fit {
     spline: Spline,
     pub(crate) report: Report,
     residuals: Points,
+    /// The hash of the pairs that were fitted, if they can be left out one by one.
+    fingerprint: Option<u64>,
 }
 
 impl Fit {
     /// Measures a solution on all rows, much more finely than any `tolerance`.
     pub(crate) fn measure(
         problem: &Problem,
-        method: Method,
+        fitter: &Fitter,
         solution: Solution,
         tolerance: Option<f64>,
     ) -> Result<Self> {
-        let Solution {
-            spline,
-            center_rows,
-            solver,
-            smoothing,
-            bending_energies,
-            iterations,
-            rank,
-            degrees_of_freedom,
-            spectrum_centers,
-            ..
-        } = solution;
-        let residuals = residuals(&spline, problem.source(), problem.target(), tolerance)?;
-        let (points, errors) = (residuals.len(), Errors::of(&residuals));
-        if !(errors.mse.is_finite() && bending_energies.iter().all(|energy| energy.is_finite())) {
+        thinplate_cancel::check()?;
+        check_shape(problem, &solution)?;
+        let residuals = residuals(
+            &solution.spline,
+            problem.source(),
+            problem.target(),
+            tolerance,
+        )?;
+        let errors = Errors::of(&residuals);
+        if !(errors.mse.is_finite()
+            && solution
+                .bending_energies
+                .iter()
+                .all(|energy| energy.is_finite()))
+        {
             return Err(Error::OutOfRange {
                 row: errors.worst_rows[0],
             });
         }
-        let notices = Vec::from_iter(
-            spectrum_centers.map(|centers| Notice::SmoothingFromSpectrum { centers }),
-        );
+        let is_dense_exact = (fitter.method, solution.solver) == (Method::Exact, Solver::Dense);
         let report = Report {
-            method,
-            solver,
-            points,
-            center_rows,
-            smoothing,
-            bending_energies,
+            method: fitter.method,
+            method_name: fitter.name().to_owned(),
+            centers: solution.spline.centers().len(),
+            solver: solution.solver,
+            points: residuals.len(),
+            center_rows: solution.center_rows,
+            smoothing: solution.smoothing,
+            bending_energies: solution.bending_energies,
             errors,
             seconds: 0.0,
-            iterations,
-            rank,
-            degrees_of_freedom,
-            notices,
+            iterations: solution.iterations,
+            rank: solution.rank,
+            degrees_of_freedom: solution.degrees_of_freedom,
+            notices: Vec::from_iter(
+                solution
+                    .spectrum_centers
+                    .map(|centers| Notice::SmoothingFromSpectrum { centers }),
+            ),
         };
         Ok(Self {
-            spline,
+            spline: solution.spline,
             report,
             residuals,
+            fingerprint: is_dense_exact.then(|| fingerprint(problem.source(), problem.target())),
         })
     }
 
-    /// A solver works on centered values. The finished spline can still miss a tolerance that is
-    /// below the rounding of the user's own numbers, or the gap between merged targets.
-    pub(crate) fn confirm_interpolation(&self, problem: &Problem, tolerance: f64) -> Result<()> {
+    /// Holds the finished spline to the tolerance, in the sense that its method gives it.
+    pub(crate) fn judge(&self, problem: &Problem, tolerance: f64) -> Result<()> {
         let report = &self.report;
-        if report.method.is_low_rank() || report.smoothing > 0.0 {
-            return Ok(());
-        }
-        let at_centers = (report.method != Method::Exact)
-            .then(|| Errors::of(&self.residuals.select(&report.center_rows)));
-        let errors = at_centers.as_ref().unwrap_or(&report.errors);
-        if errors.max_error <= tolerance {
-            return Ok(());
-        }
-        let row = |&row: &usize| {
-            if at_centers.is_some() {
-                report.center_rows[row]
-            } else {
-                row
+        match report.method.family() {
+            Family::Reduced | Family::Free | Family::Custom => {
+                self.judge_errors(problem, tolerance)
             }
-        };
-        Err(Error::NotConverged {
+            // The solver has judged its system, whose residuals are not the distances from the data.
+            Family::Interpolating if report.smoothing > 0.0 => Ok(()),
+            // A solver works on centered values. The finished spline can still miss a tolerance that
+            // is below the rounding of the user's own numbers, or the gap between merged targets.
+            Family::Interpolating => {
+                let mut rows = report.center_rows.clone();
+                rows.extend(
+                    problem
+                        .repeats_of(&report.center_rows)
+                        .iter()
+                        .map(|pair| pair[1]),
+                );
+                judge(
+                    problem,
+                    tolerance,
+                    self.residuals.select(&rows).as_slice(),
+                    Bounded::System(&rows),
+                )
+            }
+        }
+    }
+
+    /// Holds the error at every row to the tolerance.
+    pub(crate) fn judge_errors(&self, problem: &Problem, tolerance: f64) -> Result<()> {
+        judge(
+            problem,
             tolerance,
-            reached: errors.max_error,
-            rows: errors.worst_rows.iter().map(row).collect(),
-            closest: problem.closest_pair(),
-        })
+            self.residuals.as_slice(),
+            Bounded::Approximation(self.report.centers),
+        )
     }
 
     /// The spline.
@@ -126,9 +148,9 @@ impl Fit {
         source: &Points,
         target: &Points,
     ) -> Result<Option<Vec<Option<f64>>>> {
-        if (self.report.method, self.report.solver) != (Method::Exact, Solver::Dense) {
+        let Some(fitted) = self.fingerprint else {
             return Ok(None);
-        }
+        };
         if source.len() != self.report.points
             || &source.select(&self.report.center_rows) != self.spline.centers()
         {
@@ -137,7 +159,13 @@ impl Fit {
                 "must be the points that were fitted",
             ));
         }
-        exact::leave_one_out(
+        if fingerprint(source, target) != fitted {
+            return Err(Error::option(
+                "target",
+                "must be the values that were fitted, at the same source points",
+            ));
+        }
+        Prepared::leave_one_out(
             &Problem::new(source, target)?,
             self.report.smoothing,
             &self.residuals,
@@ -146,24 +174,51 @@ impl Fit {
     }
 }
 
+/// Refuses a solution that does not belong to the problem, as a user's own method might give.
+fn check_shape(problem: &Problem, solution: &Solution) -> Result<()> {
+    let (spline, points) = (&solution.spline, problem.source().len());
+    if (
+        spline.dim(),
+        spline.columns(),
+        solution.bending_energies.len(),
+    ) != (problem.dim(), problem.columns(), problem.columns())
+    {
+        return Err(Error::InvalidSpline { reason: "the method must give the source's dimension, and a value and an energy for each column of the target".into() });
+    }
+    match solution.center_rows.iter().find(|&&row| row >= points) {
+        Some(&row) => Err(Error::CenterOutOfRange { row, points }),
+        None => Ok(()),
+    }
+}
+
+fn fingerprint(source: &Points, target: &Points) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    hasher.write_usize(target.dim());
+    // Adding 0 turns −0 into 0.
+    source
+        .as_slice()
+        .iter()
+        .chain(target.as_slice())
+        .for_each(|x| hasher.write_u64((x + 0.0).to_bits()));
+    hasher.finish()
+}
+
+/// Each row's target minus the spline's value, measured much more finely than any `tolerance`.
 pub(crate) fn residuals(
     spline: &Spline,
     source: &Points,
     target: &Points,
     tolerance: Option<f64>,
 ) -> Result<Points> {
-    let evaluator = Evaluator::new(spline, source.len(), None)
-        .at_most(tolerance.map_or(f64::INFINITY, |given| given / 100.0));
-    let mut residuals = evaluator.evaluate(source)?.into_vec();
+    let usual = Evaluator::for_points(spline, source.len());
+    let mut residuals = usual
+        .finer_than(tolerance)
+        .unwrap_or(usual)
+        .evaluate(source)?
+        .into_vec();
     residuals
         .iter_mut()
         .zip(target.as_slice())
         .for_each(|(value, target)| *value = target - *value);
     Points::new(target.dim(), residuals)
-}
-
-/// The notice of the repeated points that were merged, if there were any.
-pub(crate) fn merged(problem: &Problem) -> Option<Notice> {
-    let rows = problem.merged_and_conflicting().0;
-    (!rows.is_empty()).then_some(Notice::Merged { rows })
 }

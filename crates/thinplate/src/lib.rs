@@ -22,25 +22,39 @@
 //! | compare methods on your points | [`CompareOptions`] |
 //! | find principal warps and their scores | [`PrincipalWarpOptions`], [`Procrustes`] |
 //! | draw random splines | [`RandomSplines`] |
+//! | ask one spline many times, or fit many targets | [`Evaluator`], [`ExactSolver`] |
+//! | fit pairs that arrive in batches, or lie on many machines | [`Reducer`] |
+//! | write a method of your own | [`approximation`] |
+//! | stop long work from another thread | [`Cancel`] |
+//! | word errors and notices for your users | [`wording`] |
 //!
 //! Rows count from 0. Threads come from rayon's current pool. Files, figures and images are in the
 //! crates `thinplate-io`, `thinplate-plot` and `thinplate-image`.
 
+pub mod approximation;
 mod compare;
 mod fit;
 mod method;
+mod notice;
 mod options;
 mod report;
 mod selection;
+mod solver;
+mod warp_analysis;
 
-pub use compare::{CompareOptions, Comparison, Failure, Statistics, Summary, Trial};
+pub use compare::{
+    Advice, CompareOptions, Comparison, Failure, Recommendation, Statistics, Summary, Trial,
+};
 pub use fit::Fit;
 pub use method::Method;
+pub use notice::{Notice, explain_fit};
 pub use options::Options;
-pub use report::{Notice, Report};
+pub use report::Report;
+pub use solver::ExactSolver;
 pub use thinplate_core::{
-    Cancel, Centers, Error, Folds, Inverse, Jacobian, Points, Progress, Result, Select, Smoothing,
-    Solver, Spline, wording,
+    Cancel, Centers, Error, Evaluator, Folds, Inverse, Jacobian, Points, Progress, Reducer, Result,
+    Select, Smoothing, Solver, Spline, wording,
 };
 pub use thinplate_principal_warps::{PrincipalWarpOptions, PrincipalWarps, Procrustes, Scores};
 pub use thinplate_random_tps::RandomSplines;
+pub use warp_analysis::{Agreement, WarpAnalysis, WarpAnalysisOptions, WarpPlan};

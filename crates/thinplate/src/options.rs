@@ -1,38 +1,48 @@
 //! Fitting by method name.
 
+use std::collections::HashSet;
 use std::time::Instant;
 
 use thinplate_core::internal::Reporter;
 use thinplate_core::{
-    Centers, Error, Points, Problem, Progress, Result, Sample, Select, Settings, Smoothing, Solver,
-    exact,
+    Approximation, Centers, Error, Points, Problem, Progress, Reducer, Result, Sample, Select,
+    Settings, Smoothing, Solution, Solver, exact,
 };
 
-use crate::fit::merged;
-use crate::selection::{Selector, not_met};
-use crate::{Fit, Method, Notice};
+use crate::method::Fitter;
+use crate::selection::Selector;
+use crate::{ExactSolver, Fit, Method, Notice};
 
 /// `nystrom-paper` usually has 1 to 1.5 times the squared error of `basis`. From this many times
 /// on it has blown up.
 const BLOWN_UP: f64 = 5.0;
 
-/// How to fit a spline.
+/// How to fit a spline. An option that has no effect on a fit gives a [`Notice::Unused`].
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Options {
-    method: Method,
+    fitter: Fitter,
     centers: Option<Centers>,
-    select: Select,
-    seed: u64,
-    settings: Settings,
-    reporter: Reporter,
+    select: Option<Select>,
+    seed: Option<u64>,
+    pub(crate) settings: Settings,
+    pub(crate) reporter: Reporter,
 }
 
 impl Options {
     /// This method, without smoothing.
     pub fn new(method: Method) -> Self {
+        Self::of(Fitter::new(method))
+    }
+
+    /// A method of your own, without smoothing. See [`crate::approximation`].
+    pub fn custom(approximation: impl Approximation + 'static) -> Self {
+        Self::of(Fitter::custom(approximation))
+    }
+
+    pub(crate) fn of(fitter: Fitter) -> Self {
         Self {
-            method,
+            fitter,
             ..Self::default()
         }
     }
@@ -46,14 +56,20 @@ impl Options {
         }
     }
 
-    /// How a number of centers is chosen; farthest by default.
+    /// How the centers are chosen. The default is farthest, or greedy when they grow toward a tolerance.
     pub fn select(self, select: Select) -> Self {
-        Self { select, ..self }
+        Self {
+            select: Some(select),
+            ..self
+        }
     }
 
     /// The seed of that choice; 0 by default.
     pub fn seed(self, seed: u64) -> Self {
-        Self { seed, ..self }
+        Self {
+            seed: Some(seed),
+            ..self
+        }
     }
 
     /// λ, or [`Smoothing::Auto`], which the `-paper` methods lack.
@@ -62,7 +78,7 @@ impl Options {
         self
     }
 
-    /// For `nystrom`: keeps only the first so many principal warps.
+    /// For `nystrom`: keeps only the first `rank` principal warps.
     pub fn rank(mut self, rank: usize) -> Self {
         self.settings.rank = Some(rank);
         self
@@ -70,7 +86,7 @@ impl Options {
 
     /// A bound in the values' units, which is met or else the fit fails.
     ///
-    /// - For an approximation without [`Options::centers`], centers are added greedily until no
+    /// - For an approximation without [`Options::centers`], centers are added until no
     ///   error is above it.
     /// - For `exact`, and `subsample` with centers, it bounds the residual of the linear system.
     /// - For the other methods with centers, it bounds the largest error.
@@ -101,26 +117,27 @@ impl Options {
     /// short, or the tolerance is not met.
     pub fn fit(&self, source: &Points, target: &Points) -> Result<Fit> {
         let start = Instant::now();
-        self.method.check(&self.settings)?;
+        self.check()?;
         let problem = Problem::new(source, target)?.with_reporter(self.reporter.clone());
-        let mut fit = match (self.method, &self.centers, self.settings.tolerance) {
-            (Method::Exact, Some(_), _) => {
-                return Err(Error::option(
-                    "centers",
-                    "is for the approximate methods; exact uses every point, so choose another, such as basis",
-                ));
+        let fit = match (&self.centers, self.settings.tolerance) {
+            _ if self.fitter.method == Method::Exact => {
+                self.measure(&problem, exact::fit(&problem, &self.settings)?)?
             }
-            (Method::Exact, None, tolerance) => Fit::measure(
-                &problem,
-                self.method,
-                exact::fit(&problem, &self.settings)?,
-                tolerance,
-            )?,
-            (method, None, Some(tolerance)) => {
-                Selector::new(&problem).grow(method, &self.settings, tolerance, self.seed)?
+            (Some(centers), _) => self.approximate(&problem, centers)?,
+            (None, Some(tolerance)) => {
+                let (select, seed) = (
+                    self.select.unwrap_or(Select::Greedy),
+                    self.seed.unwrap_or(0),
+                );
+                Selector::new(&problem).grow(
+                    &self.fitter,
+                    &self.settings,
+                    tolerance,
+                    select,
+                    seed,
+                )?
             }
-            (_, Some(centers), _) => self.approximate(&problem, centers)?,
-            (_, None, None) => self.approximate(
+            (None, None) => self.approximate(
                 &problem,
                 &(source.len() / 10)
                     .clamp(20, 500)
@@ -128,39 +145,93 @@ impl Options {
                     .into(),
             )?,
         };
-        if let Some(tolerance) = self.settings.tolerance {
-            fit.confirm_interpolation(&problem, tolerance)?;
+        self.complete(&problem, fit, start)
+    }
+
+    /// Does the part of an `exact` fit that depends only on the `source` points, once for any
+    /// number of targets.
+    ///
+    /// # Errors
+    /// If the method is another, the smoothing is automatic, the points determine no spline, or
+    /// memory is short.
+    pub fn prepare(&self, source: &Points) -> Result<ExactSolver> {
+        self.check()?;
+        if self.fitter.method != Method::Exact {
+            return Err(Error::option(
+                "method",
+                format!(
+                    "must be exact for a prepared solver, not {}",
+                    self.fitter.name()
+                ),
+            ));
         }
-        fit.report.notices.splice(..0, merged(&problem));
+        ExactSolver::new(self.clone(), source)
+    }
+
+    /// Fits the pairs that a `reducer` holds, by `basis`, `nystrom` or one of their `-paper` forms,
+    /// with this smoothing and rank. The pairs are gone, so the errors are not measured.
+    ///
+    /// # Errors
+    /// If the method is another, an option is set that the reducer has settled, or as [`Reducer::finish`].
+    pub fn finish(&self, reducer: &Reducer) -> Result<Solution> {
+        self.check()?;
+        let settled = [
+            ("centers", self.centers.is_some()),
+            ("select", self.select.is_some()),
+            ("seed", self.seed.is_some()),
+            ("solver", self.settings.solver.is_some()),
+            ("tolerance", self.settings.tolerance.is_some()),
+        ];
+        match settled.into_iter().find(|(_, is_given)| *is_given) {
+            Some((name, _)) => Err(Error::option(
+                name,
+                "cannot be set for a reducer, which has its centers and solver, and keeps no pairs",
+            )),
+            None => self.fitter.method.finish(reducer, &self.settings),
+        }
+    }
+
+    fn check(&self) -> Result<()> {
+        self.fitter.check(&self.settings)?;
+        if self.fitter.method == Method::Exact && self.centers.is_some() {
+            return Err(Error::option(
+                "centers",
+                "is for the approximate methods; exact uses every point, so choose another, such as basis",
+            ));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn measure(&self, problem: &Problem, solution: Solution) -> Result<Fit> {
+        Fit::measure(problem, &self.fitter, solution, self.settings.tolerance)
+    }
+
+    /// Holds a fit to the tolerance, and adds its notices and its time since `start`.
+    pub(crate) fn complete(&self, problem: &Problem, mut fit: Fit, start: Instant) -> Result<Fit> {
+        if let Some(tolerance) = self.settings.tolerance {
+            fit.judge(problem, tolerance)?;
+        }
+        let notices = [self.averaged(problem, &fit), self.unused(&fit)].concat();
+        fit.report.notices.splice(..0, Notice::merged(problem));
+        fit.report.notices.extend(notices);
         fit.report.seconds = start.elapsed().as_secs_f64();
         Ok(fit)
     }
 
     fn approximate(&self, problem: &Problem, centers: &Centers) -> Result<Fit> {
-        let (method, tolerance) = (self.method, self.settings.tolerance);
-        let guide = if method.is_low_rank() {
-            Method::Basis
-        } else {
-            method
-        };
+        let (select, seed, method) = (
+            self.select.unwrap_or_default(),
+            self.seed.unwrap_or(0),
+            self.fitter.method,
+        );
         let sample = Selector::new(problem).sample(
             centers,
-            self.select,
-            self.seed,
-            guide,
+            select,
+            seed,
+            method,
             self.settings.smoothing,
         )?;
-        let mut fit = Fit::measure(
-            problem,
-            method,
-            method.solve(&sample, &self.settings)?,
-            tolerance,
-        )?;
-        if let Some(tolerance) =
-            tolerance.filter(|&given| method.is_low_rank() && fit.report().max_error() > given)
-        {
-            return Err(not_met(&fit, tolerance));
-        }
+        let mut fit = self.fitter.fit(&sample, &self.settings)?;
         let (asked, used) = (centers.count(problem.source().len()), sample.rows().len());
         fit.report
             .notices
@@ -170,21 +241,75 @@ impl Options {
                 .notices
                 .extend(self.blown_up(&sample, fit.report.rmse()));
         }
+        thinplate_cancel::check()?;
         Ok(fit)
     }
 
     fn blown_up(&self, sample: &Sample, rmse: f64) -> Option<Notice> {
-        let (problem, solution) = (
-            sample.problem(),
-            Method::Basis.solve(sample, &self.settings).ok()?,
-        );
-        let stable_rmse = Fit::measure(problem, Method::Basis, solution, None)
+        let stable_rmse = Fitter::new(Method::Basis)
+            .fit(sample, &self.settings)
             .ok()?
             .report()
             .rmse();
         // With nearly all points as centers, both errors are rounding.
-        let matters = rmse > 1e-7 * problem.target().extent();
+        let matters = rmse > 1e-7 * sample.problem().target().extent();
         (matters && rmse > BLOWN_UP.sqrt() * stable_rmse)
             .then_some(Notice::BlownUp { rmse, stable_rmse })
+    }
+
+    /// The notice of the centers at which `subsample` took the mean of different readings.
+    fn averaged(&self, problem: &Problem, fit: &Fit) -> Vec<Notice> {
+        if self.fitter.method != Method::Subsample {
+            return Vec::new();
+        }
+        let readings: HashSet<usize> = problem
+            .repeats_of(fit.report.center_rows())
+            .into_iter()
+            .flatten()
+            .collect();
+        let mut rows = problem.merged_and_conflicting().1;
+        rows.retain(|pair| readings.contains(&pair[1]));
+        Vec::from_iter((!rows.is_empty()).then_some(Notice::Averaged { rows }))
+    }
+
+    /// The options that were given and left no trace in the fit.
+    fn unused(&self, fit: &Fit) -> Vec<Notice> {
+        let (settings, report) = (&self.settings, &fit.report);
+        let of_choice = [
+            ("select", self.select.is_some()),
+            ("seed", self.seed.is_some()),
+        ];
+        let mut notices = match &self.centers {
+            _ if report.method == Method::Exact => {
+                Notice::unused(&of_choice, "the exact method uses every point")
+            }
+            Some(Centers::Rows(_)) => Notice::unused(&of_choice, "the centers are given"),
+            Some(_) | None => Vec::new(),
+        };
+        let other_solver = settings
+            .solver
+            .is_some_and(|solver| solver != report.solver);
+        if report.method == Method::Custom {
+            let other_smoothing = settings
+                .smoothing
+                .fixed()
+                .map_or(report.smoothing == 0.0, |given| given != report.smoothing);
+            let other_rank = settings.rank.is_some() && settings.rank != report.rank;
+            let ignored = [
+                ("solver", other_solver),
+                ("smoothing", other_smoothing),
+                ("rank", other_rank),
+            ];
+            notices.extend(Notice::unused(
+                &ignored,
+                "the method reports that it did not use it",
+            ));
+        } else {
+            notices.extend(Notice::unused(
+                &[("solver", other_solver)],
+                "gram would lose accuracy on these centers, so qr was used",
+            ));
+        }
+        notices
     }
 }

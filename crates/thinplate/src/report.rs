@@ -1,41 +1,11 @@
 //! What a fit says about itself.
 
-use thinplate_core::internal::{distance, worst_rows};
+use thinplate_core::internal::{norm, worst_rows};
 use thinplate_core::{Points, Solver};
 
-use crate::Method;
+use crate::{Method, Notice};
 
-/// Something about a successful fit that its user should hear of.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Notice {
-    /// Source points were repeated with the same target. Each is one point, weighted by its count.
-    Merged {
-        /// Pairs of the row kept and a row merged into it.
-        rows: Vec<[usize; 2]>,
-    },
-    /// `nystrom-paper` met a nearly singular system.
-    BlownUp {
-        /// Its error.
-        rmse: f64,
-        /// The error of `basis` on the same centers.
-        stable_rmse: f64,
-    },
-    /// The fit is too large for its own spectrum, so λ was chosen on the Nyström spectrum.
-    SmoothingFromSpectrum {
-        /// The centers of that spectrum.
-        centers: usize,
-    },
-    /// There are fewer distinct points than centers were asked for.
-    FewerCenters {
-        /// The centers asked for.
-        asked: usize,
-        /// The centers used.
-        used: usize,
-    },
-}
-
-/// The size of a table of residuals.
+/// The mean squared and the largest error in a table of residuals.
 #[derive(Clone, Debug)]
 pub(crate) struct Errors {
     pub mse: f64,
@@ -53,7 +23,7 @@ impl Errors {
             mse: numbers.iter().map(|x| x * x).sum::<f64>() / numbers.len() as f64,
             max_error: worst_rows
                 .first()
-                .map_or(0.0, |&row| distance(residuals.row(row))),
+                .map_or(0.0, |&row| norm(residuals.row(row))),
             worst_rows,
         }
     }
@@ -63,6 +33,8 @@ impl Errors {
 #[derive(Clone, Debug)]
 pub struct Report {
     pub(crate) method: Method,
+    pub(crate) method_name: String,
+    pub(crate) centers: usize,
     pub(crate) solver: Solver,
     pub(crate) points: usize,
     pub(crate) center_rows: Vec<usize>,
@@ -82,6 +54,11 @@ impl Report {
         self.method
     }
 
+    /// The method's name, which for [`Method::Custom`] is that of the approximation.
+    pub fn method_name(&self) -> &str {
+        &self.method_name
+    }
+
     /// The solver that the method used.
     pub fn solver(&self) -> Solver {
         self.solver
@@ -94,7 +71,7 @@ impl Report {
 
     /// The number of the spline's centers.
     pub fn centers(&self) -> usize {
-        self.center_rows.len()
+        self.centers
     }
 
     /// The row of each center.
@@ -142,12 +119,12 @@ impl Report {
         self.seconds
     }
 
-    /// The steps of the iterative solver, if it was used.
+    /// The number of steps of the iterative solver, if it was used.
     pub fn iterations(&self) -> Option<usize> {
         self.iterations
     }
 
-    /// The principal warps that `nystrom` kept.
+    /// The number of principal warps that `nystrom` kept.
     pub fn rank(&self) -> Option<usize> {
         self.rank
     }

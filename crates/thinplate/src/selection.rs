@@ -1,16 +1,13 @@
-//! Choosing centers, by position or by fitting again and again.
+//! Choosing centers by fitting again and again: greedily, or until a tolerance is met.
 
-use thinplate_core::internal::Chooser;
+use thinplate_core::internal::{Chooser, GROWTH};
 use thinplate_core::{Centers, Error, Problem, Result, Sample, Select, Settings, Smoothing};
 
+use crate::method::{Family, Fitter};
 use crate::{Fit, Method};
 
-/// A greedy batch adds up to one center for so many present. Each batch costs a fit, so all of
-/// them together cost about three times the last.
-const GROWTH: usize = 4;
-
 /// Growing toward a tolerance stops where one least-squares fit would take about half a minute:
-/// at this value of p·m², or at so many centers.
+/// at this value of p·m², or at `MOST_CENTERS`.
 const MOST_WORK: f64 = 2e12;
 const MOST_CENTERS: usize = 6000;
 
@@ -27,116 +24,113 @@ impl<'a> Selector<'a> {
         }
     }
 
-    /// A greedy choice follows the residuals of `guide`, fitted with this smoothing if it is fixed.
+    /// The sample for `method`. A greedy choice follows the residuals of `subsample` for that
+    /// method, and of `basis` for all others, fitted with the smoothing if it is given.
     pub fn sample(
         &self,
         centers: &Centers,
         select: Select,
         seed: u64,
-        guide: Method,
+        method: Method,
         smoothing: Smoothing,
     ) -> Result<Sample<'a>> {
-        if let Centers::Rows(rows) = centers {
-            return Sample::new(self.problem, rows.clone());
-        }
-        let count = centers
-            .checked_count(self.problem)?
-            .min(self.problem.site_count());
-        let rows = match select {
-            Select::Random => self.chooser.random(count, seed),
-            Select::Greedy if count < self.problem.site_count() => {
-                let mut settings = Settings::default();
-                if let Smoothing::Fixed(_) = smoothing {
-                    settings.smoothing = smoothing;
-                }
-                let mut rows = self.chooser.farthest(self.problem.dim() + 1, seed);
-                while rows.len() < count {
-                    self.problem
-                        .reporter()
-                        .step("choosing centers", rows.len(), count);
-                    let fit = self.fit(&rows, guide, &settings, None)?;
-                    let batch = rows.len().div_ceil(GROWTH).min(count - rows.len());
-                    self.chooser.add_worst(
-                        &mut rows,
-                        fit.residuals().as_slice(),
-                        [batch, batch],
-                        0.0,
-                    );
-                }
-                rows
-            }
-            _ => self.chooser.farthest(count, seed),
+        let problem = self.problem;
+        let (guide, is_reduced) = match method.family() {
+            Family::Interpolating => (method, false),
+            Family::Reduced | Family::Free => (Method::Basis, true),
+            Family::Custom => (Method::Basis, select == Select::Greedy),
         };
-        Sample::new(self.problem, rows)
+        // A choice can take long, so a fit that has no room is refused before it.
+        if is_reduced && !matches!(centers, Centers::Rows(_)) {
+            Sample::check_memory(
+                problem,
+                centers.checked_count(problem)?.min(problem.site_count()),
+            )?;
+        }
+        let mut settings = Settings::default();
+        settings.smoothing = smoothing.fixed().unwrap_or(0.0).into();
+        let residuals = |rows: &[usize]| {
+            let sample = Sample::new(problem, rows.to_vec())?;
+            Ok(Fitter::new(guide)
+                .fit(&sample, &settings)?
+                .residuals()
+                .clone())
+        };
+        Sample::new(
+            problem,
+            self.chooser
+                .choose(centers, select, seed, Some(&residuals))?,
+        )
     }
 
-    /// Adds centers greedily until no error is above the tolerance.
+    /// Adds centers, in batches of up to a quarter, until no error is above the tolerance.
     pub fn grow(
         &self,
-        method: Method,
+        fitter: &Fitter,
         settings: &Settings,
         tolerance: f64,
+        select: Select,
         seed: u64,
     ) -> Result<Fit> {
         let problem = self.problem;
-        let affordable =
-            ((MOST_WORK / problem.source().len() as f64).sqrt() as usize).min(MOST_CENTERS);
-        let most = problem.site_count().min(if method.is_low_rank() {
-            affordable
-        } else {
-            usize::MAX
-        });
-
-        let mut rows = self
-            .chooser
-            .farthest(problem.dim() + 1 + settings.rank.unwrap_or(0), seed);
-        let mut least = f64::INFINITY;
-        let mut failure = Error::Singular;
+        let affordable = match fitter.method.family() {
+            Family::Interpolating | Family::Custom => usize::MAX,
+            Family::Reduced | Family::Free => {
+                ((MOST_WORK / problem.source().len() as f64).sqrt() as usize).min(MOST_CENTERS)
+            }
+        };
+        let (most, affine) = (problem.site_count().min(affordable), problem.dim() + 1);
+        let rank = settings.rank.unwrap_or(0);
+        if rank > problem.site_count() - affine {
+            let full = problem.site_count() - affine;
+            return Err(Error::option(
+                "rank",
+                format!("can be at most {full} with these points, but is {rank}"),
+            ));
+        }
+        let by_position =
+            |count: usize, select| self.chooser.choose(&count.into(), select, seed, None);
+        let mut rows = by_position(
+            affine + rank,
+            if select == Select::Greedy {
+                Select::Farthest
+            } else {
+                select
+            },
+        )?;
+        // The least error so far, and the failure that reports it.
+        let mut nearest: Option<(f64, Error)> = None;
         loop {
             problem
                 .reporter()
                 .step("choosing centers", rows.len(), most);
-            let fit = self.fit(&rows, method, settings, Some(tolerance))?;
-            let (reached, centers) = (fit.report().max_error(), rows.len());
-            if reached <= tolerance {
+            let fit = fitter.fit(&Sample::new(problem, rows.clone())?, settings)?;
+            let Err(failure) = fit.judge_errors(problem, tolerance) else {
                 return Ok(fit);
-            }
-            if reached < least {
-                (least, failure) = (reached, not_met(&fit, tolerance));
-            }
+            };
+            let (reached, centers) = (fit.report().max_error(), rows.len());
+            let best = nearest
+                .take()
+                .filter(|(least, _)| *least <= reached)
+                .unwrap_or((reached, failure));
+            thinplate_cancel::check()?;
             if centers >= most {
-                return Err(failure);
+                return Err(best.1);
             }
+            nearest = Some(best);
             // Near the end few points are still wrong. Less than half a batch would take too many fits.
             let batch =
                 [2 * GROWTH, GROWTH].map(|share| centers.div_ceil(share).min(most - centers));
-            self.chooser.add_worst(
-                &mut rows,
-                fit.residuals().as_slice(),
-                batch,
-                0.7 * tolerance,
-            );
+            if select == Select::Greedy {
+                self.chooser.add_worst(
+                    &mut rows,
+                    fit.residuals().as_slice(),
+                    batch,
+                    0.7 * tolerance,
+                );
+            } else {
+                rows = by_position(centers + batch[1], select)?;
+            }
         }
-    }
-
-    fn fit(
-        &self,
-        rows: &[usize],
-        method: Method,
-        settings: &Settings,
-        tolerance: Option<f64>,
-    ) -> Result<Fit> {
-        let solution = method.solve(&Sample::new(self.problem, rows.to_vec())?, settings)?;
-        Fit::measure(self.problem, method, solution, tolerance)
-    }
-}
-
-pub(crate) fn not_met(fit: &Fit, tolerance: f64) -> Error {
-    let report = fit.report();
-    Error::ToleranceNotMet {
-        tolerance,
-        reached: report.max_error(),
-        centers: report.centers(),
-        rows: report.worst_rows().to_vec(),
     }
 }

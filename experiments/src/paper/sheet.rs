@@ -53,7 +53,7 @@ impl Sheet {
     }
 }
 
-/// `number` to so many significant digits.
+/// `number`, rounded to `count` significant digits.
 pub fn digits(number: f64, count: usize) -> String {
     let rounded: f64 = format!("{number:.*e}", count - 1).parse().unwrap_or(number);
     if rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs()) {

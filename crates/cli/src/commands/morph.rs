@@ -3,16 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use thinplate_image::{Animation, Canvas, Coordinates, Format, Image, Morph};
-use thinplate_io::{ClosedFile, Pairs, PendingFile};
+use thinplate_image::{Animation, Direction, Format, Image, Model, Morph};
+use thinplate_io::{ClosedFile, PendingFile};
 
 use crate::input::PairsArgs;
-use crate::messages::{usage, warning};
+use crate::messages::{notice, usage, warning};
 use crate::output;
 use crate::progress::Bar;
-use crate::warping::{self, DrawingArgs, ModelArgs, PlacingArgs, explain, warn_of_units};
-
-const DEFAULT_FPS: f64 = 10.0;
+use crate::warping::{self, DrawingArgs, ModelArgs, PlacingArgs, explain, warn};
 
 /// Turn one image into another: warp both to a shape in between, and cross-dissolve
 ///
@@ -34,7 +32,7 @@ pub struct Args {
     #[arg(long, value_name = "F", value_parser = fraction, allow_negative_numbers = true)]
     #[arg(required_unless_present = "frames", conflicts_with = "frames")]
     fraction: Option<f64>,
-    /// Draw so many frames, the first being A and the last B
+    /// Draw this number of frames, the first being A and the last B
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(2..=9999))]
     frames: Option<u16>,
     /// Frames per second of a .gif [default: 10]
@@ -78,40 +76,48 @@ pub fn run(args: &Args) -> Result<()> {
         ));
     }
     let pairs = PlacingArgs::read_pairs(&args.pairs)?;
-    let coordinates = args.placing.coordinates(Some(pairs.provenance.format()));
+    let coordinates = args.placing.coordinates(Some(pairs.provenance.format()))?;
     let (a, b) = (Image::read(&args.image_a)?, Image::read(&args.image_b)?);
-    args.check_units(&pairs, [&a, &b], coordinates)?;
     let mut morph = Morph::new([&a, &b], [&pairs.source, &pairs.target])?
         .coordinates(coordinates)
         .direction(args.model.direction())
-        .options(args.drawing.options(a.is_deep() || b.is_deep())?);
-    // The frames of a film share one size, which crops neither image.
-    let asked = args.placing.size()?;
-    let size = asked.unwrap_or([0, 1].map(|i| a.size()[i].max(b.size()[i])));
-    if asked.is_some() || args.frames.is_some() {
+        .options(args.drawing.options(&[&a, &b])?);
+    warn(&morph.unit_warnings([
+        &args.image_a.to_string_lossy(),
+        &args.image_b.to_string_lossy(),
+    ]));
+    if let Some(size) = args.placing.size()? {
         morph = morph.size(size);
     }
+    let size = morph.film_size();
+    let mut fractions = Vec::from_iter(args.fraction);
+    if let Some(frames) = args.frames {
+        morph = morph.size(size);
+        fractions = Morph::fractions(frames.into());
+    }
 
-    let count = args.frames.map_or(1, usize::from);
     let (bar, mut first_fit, mut warned) = (Bar::new(), true, false);
-    let frames = (0..count).map(|frame| {
-        bar.step("frames", frame, count);
-        let fraction = args.fraction.unwrap_or(frame as f64 / (count - 1) as f64);
-        // Every fit would give the same notices.
-        let fit = |from: &_, to: &_| {
-            args.model
-                .fit(&pairs, [from, to], std::mem::take(&mut first_fit))
+    let frames = fractions.iter().enumerate().map(|(frame, &fraction)| {
+        bar.step("frames", frame, fractions.len());
+        let fit = |from: &_, to: &_| -> Result<Box<dyn Model>> {
+            // Every fit would give the same notices.
+            let notices = std::mem::take(&mut first_fit);
+            Ok(Box::new(args.model.fit(&pairs, [from, to], notices)?))
         };
         let (image, report) = morph.frame(fraction, fit).map_err(|error| {
             let error = error.downcast().map_or_else(|other| other, explain);
             error.context(format!("at fraction {fraction:.3}"))
         })?;
-        warned = warned
-            || warping::warn_of_flaws(&report, &format!("an image at fraction {fraction:.3}"));
+        warned = warned || warn(&report.warnings(&format!("an image at fraction {fraction:.3}")));
         Ok(image)
     });
     let [width, height] = args.write(destination, frames, size)?;
     drop(bar);
+    if first_fit && !(args.model.is_default() && args.model.direction() == Direction::Forward) {
+        notice(
+            "--model, --backward and the options of the fit have no effect: no landmark moves in these frames, so nothing was fitted",
+        );
+    }
     let frames = args
         .frames
         .map_or(String::new(), |count| format!("{count} frames of "));
@@ -138,7 +144,7 @@ impl Args {
         }
         let destination = match self.frames {
             None if gif => return Err(usage("a .gif takes --frames, not --fraction")),
-            None => Destination::Image(warping::format(&self.output)?),
+            None => Destination::Image(Format::for_output(&self.output).map_err(explain)?),
             Some(_) if gif => Destination::Gif,
             Some(_) if Format::from_path(&self.output).is_some() => {
                 return Err(usage(
@@ -154,27 +160,6 @@ impl Args {
         };
         output::check(&self.output, &inputs)?;
         Ok(destination)
-    }
-
-    fn check_units(
-        &self,
-        pairs: &Pairs,
-        [a, b]: [&Image; 2],
-        coordinates: Coordinates,
-    ) -> Result<()> {
-        warn_of_units(
-            &pairs.source,
-            "source",
-            &Canvas::new(a.size(), coordinates)?,
-            &self.image_a,
-        );
-        warn_of_units(
-            &pairs.target,
-            "target",
-            &Canvas::new(b.size(), coordinates)?,
-            &self.image_b,
-        );
-        Ok(())
     }
 
     /// Writes all frames or none, and returns their size, which for a film is `size`.
@@ -195,7 +180,8 @@ impl Args {
             Destination::Gif => {
                 let (file, fps) = (
                     PendingFile::create(&self.output)?,
-                    self.fps.unwrap_or(DEFAULT_FPS),
+                    self.fps
+                        .unwrap_or(Animation::<PendingFile>::DEFAULT_FRAMES_PER_SECOND),
                 );
                 let mut animation = Animation::new(file, size, fps).map_err(explain)?;
                 for frame in frames {

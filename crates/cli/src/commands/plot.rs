@@ -2,14 +2,13 @@
 
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use clap::ValueEnum;
-use thinplate_io::Pairs;
-use thinplate_plot::{Figure, Format, MappingPlot};
+use thinplate_plot::{FitFigure, FitStyle, Format};
 
 use crate::fitting::FitArgs;
 use crate::input::PairsArgs;
-use crate::messages::usage;
+use crate::messages::{notice, usage, worded};
 use crate::{output, values};
 
 /// Fit pairs and draw the result: the deformed grid, the residuals, or the area change and folds
@@ -44,7 +43,7 @@ pub struct Args {
     fit: FitArgs,
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
+#[derive(Clone, Copy, ValueEnum)]
 enum Style {
     /// A square grid over the source points, and where the spline takes it
     Grid,
@@ -64,74 +63,36 @@ pub fn run(args: &Args) -> Result<()> {
         &[args.input.paths(), args.fit.paths()].concat(),
     )?;
     let pairs = args.input.read()?;
-    let styles = styles(&args.style, &pairs)?;
+    let (options, source, target) = (args.figure(), &pairs.source, &pairs.target);
+    let explain = |error: thinplate_plot::Error| anyhow!(worded(&error.message(&pairs.provenance)));
+    let notices = options.check(source, target).map_err(explain)?;
+    notices.iter().map(worded).for_each(notice);
     let fit = args.fit.fit(&pairs)?;
-
-    let mut plot = MappingPlot::new(&pairs.source, &pairs.target, &fit)?.y_down(args.y_down);
-    if let Some(factor) = args.magnify {
-        plot = plot.magnify(factor);
-    }
-    if styles
-        .iter()
-        .all(|&style| matches!(style, Style::Residuals | Style::Jacobian))
-    {
-        plot = plot.size(620.0);
-    }
-    let mut panels = Vec::new();
-    for style in styles {
-        match style {
-            Style::Grid => panels.extend([plot.pairs()?, plot.grid()?]),
-            Style::Residuals => panels.push(plot.residuals()?),
-            Style::Jacobian => panels.push(plot.jacobian()?),
-            Style::Surface => panels.extend(plot.surfaces()?),
-        }
-    }
-    let report = fit.report();
-    let title = args.title.clone().unwrap_or_else(|| {
-        let name = args
-            .input
-            .pairs
-            .file_name()
-            .filter(|&name| name != "-")
-            .map_or("standard input".into(), |name| name.to_string_lossy());
-        format!("{name}: {}, {} centers", report.method(), report.centers())
-    });
-    let figure = Figure::panels(if panels.len() == 4 { 2 } else { 3 }, panels).titled(&title);
+    let figure = options.draw(source, target, &fit).map_err(explain)?;
     Ok(thinplate_io::write_bytes(
         &args.output,
         &figure.render(format)?,
     )?)
 }
 
-/// The views to draw, each once. Those that these pairs do not have are refused before the fit.
-fn styles(asked: &[Style], pairs: &Pairs) -> Result<Vec<Style>> {
-    let (dim, columns) = (pairs.source.dim(), pairs.target.dim());
-    let (possible, names): (&[Style], _) = match (dim, columns) {
-        (2, 2) => (
-            &[
-                Style::Grid,
-                Style::Residuals,
-                Style::Jacobian,
-                Style::Surface,
-            ],
-            "",
-        ),
-        (2, _) => (&[Style::Surface, Style::Residuals], "surface or residuals"),
-        _ => (&[Style::Residuals], "residuals"),
-    };
-    anyhow::ensure!(
-        asked.iter().all(|style| possible.contains(style)),
-        "{} maps {dim}-D points to {columns}-D values, so --style can only be {names}",
-        pairs.provenance.path().display()
-    );
-    if asked.is_empty() {
-        return Ok(possible.iter().copied().take(2).collect());
+impl Args {
+    fn figure(&self) -> FitFigure {
+        let styles = self.style.iter().map(|style| match style {
+            Style::Grid => FitStyle::Grid,
+            Style::Residuals => FitStyle::Residuals,
+            Style::Jacobian => FitStyle::Jacobian,
+            Style::Surface => FitStyle::Surface,
+        });
+        let mut figure = FitFigure::new()
+            .styles(styles)
+            .y_down(self.y_down)
+            .file(&self.input.pairs);
+        if let Some(factor) = self.magnify {
+            figure = figure.magnify(factor);
+        }
+        if let Some(title) = &self.title {
+            figure = figure.title(title);
+        }
+        figure
     }
-    let first = |&(index, style): &(usize, &Style)| !asked[..index].contains(style);
-    Ok(asked
-        .iter()
-        .enumerate()
-        .filter(first)
-        .map(|(_, &style)| style)
-        .collect())
 }

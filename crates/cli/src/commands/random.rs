@@ -3,11 +3,9 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use thinplate::RandomSplines;
 use thinplate_io::Table;
 
 use crate::input::ShapeArgs;
-use crate::messages::{explain, notice};
 use crate::output;
 
 /// Bend a shape by a random spline of a given bending energy, and write the pairs
@@ -20,9 +18,9 @@ pub struct Args {
     /// The bending energy of each coordinate; the paper uses 0.3 and 0.8
     #[arg(long, value_name = "E", allow_negative_numbers = true, value_parser = energy)]
     energy: f64,
-    /// The same seed gives the same spline
-    #[arg(long, value_name = "S", default_value_t = 0)]
-    seed: u64,
+    /// The same seed gives the same spline [default: 0]
+    #[arg(long, value_name = "S")]
+    seed: Option<u64>,
     /// The pairs to write, .csv or .npy; - is standard output
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     output: PathBuf,
@@ -39,14 +37,7 @@ fn energy(text: &str) -> Result<f64, &'static str> {
 pub fn run(args: &Args) -> Result<()> {
     output::check(&args.output, &[&args.input.shape])?;
     let shape = args.input.read()?;
-    let explain = |error| explain(error, &shape.provenance);
-    let splines = RandomSplines::new(&shape.points).map_err(explain)?;
-    if let Some(centers) = splines.centers() {
-        notice(format!(
-            "{} points are too many for the exact principal warps, so the spline is drawn from the approximate ones of {centers} centers",
-            shape.points.len()
-        ));
-    }
-    let target = splines.draw(args.energy, args.seed).map_err(explain)?;
-    Ok(Table::pairs(&shape.points, &target).write(&args.output)?)
+    let (target, notices) = shape.bend(args.energy, args.seed)?;
+    output::tell(&notices);
+    output::write_table(&Table::pairs(&shape.points, &target), &args.output)
 }

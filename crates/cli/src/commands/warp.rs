@@ -2,14 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
-use thinplate_image::{Canvas, Coordinates, Direction, Image, Model, Warp};
-use thinplate_io::Pairs;
+use anyhow::{Context, Result};
+use thinplate::Points;
+use thinplate_image::{Direction, FittedModel, Format, Image, Layout, Model, Sidecars, Warp};
+use thinplate_io::{Pairs, Provenance};
 
 use crate::input::PairsArgs;
-use crate::messages::{number, usage};
+use crate::messages::{notice, number, usage, worded};
 use crate::progress::Bar;
-use crate::warping::{self, DrawingArgs, ModelArgs, PlacingArgs, explain, warn_of_units};
+use crate::warping::{
+    self, DrawingArgs, ModelArgs, ModelFile, PlacingArgs, explain, explain_in, warn,
+};
 use crate::{output, values};
 
 /// Move an image so that each source point lands on its target
@@ -48,7 +51,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     args.model.check()?;
-    let format = warping::format(&args.output)?;
+    let format = Format::for_output(&args.output).map_err(explain)?;
     args.check_output(&args.output)?;
     if let Some(path) = &args.save_map {
         if !path
@@ -63,45 +66,31 @@ pub fn run(args: &Args) -> Result<()> {
     let pairs = (!saved)
         .then(|| PlacingArgs::read_pairs(&args.pairs))
         .transpose()?;
+    let provenance = pairs.as_ref().map(|pairs| &pairs.provenance);
     let coordinates = args
         .placing
-        .coordinates(pairs.as_ref().map(|pairs| pairs.provenance.format()));
-    let on_map = matches!(coordinates, Coordinates::Qgis | Coordinates::Gdal);
-    let world_file = args.output.with_extension(format.world_file_extension());
-    if on_map && args.model.is_radial() {
-        return Err(usage(
-            "radial basis functions keep the source's units, so they cannot georeference; use --model tps or idw",
-        ));
-    } else if on_map {
-        args.check_output(&world_file)?;
-    } else if args.resolution.is_some() {
-        return Err(usage(
-            "--resolution applies only to georeferencing; use --size",
-        ));
+        .coordinates(provenance.map(Provenance::format))?;
+    let layout = args.layout(Layout::new(coordinates))?;
+    let notices = layout.check(args.model.kind()).map_err(explain)?;
+    notices.iter().map(worded).for_each(notice);
+    let sidecars = coordinates
+        .is_on_map()
+        .then(|| Sidecars::new(&args.output, format, provenance.and_then(Provenance::crs)));
+    if let Some(sidecars) = &sidecars {
+        args.check_output(sidecars.world_file())?;
     }
 
-    let (size, image) = (args.placing.size()?, Image::read(&args.image)?);
-    let options = args.drawing.options(image.is_deep())?;
-    let source = Canvas::new(image.size(), coordinates)?;
-    let mut canvas = Canvas::new(size.unwrap_or(image.size()), coordinates)?;
-    let placed = !(on_map || args.whole);
-    let model = args.model(pairs.as_ref(), &source, placed.then_some(&canvas))?;
-    let warp = Warp::new(&*model, args.model.direction(), source);
-    let in_pairs = |error| match explain(error) {
-        error if error.is::<thinplate_image::Error>() => {
-            error.context(args.pairs.pairs.display().to_string())
-        }
-        error => error,
+    let image = Image::read(&args.image)?;
+    let options = args.drawing.options(&[&image])?;
+    let model = args.model(pairs.as_ref(), &layout, &image)?;
+    let warp = Warp::new(&model, args.model.direction(), layout.source(&image)?);
+    let in_pairs = |error| match provenance {
+        Some(provenance) => explain_in(error, provenance),
+        None => explain_in(error, &ModelFile(&args.pairs.pairs)),
     };
-    if on_map {
-        canvas = warp.north_up(args.resolution).map_err(in_pairs)?;
-        canvas = size.map_or(Ok(canvas), |size| canvas.resampled(size))?;
-    } else if args.whole {
-        canvas = warp.whole(&canvas).map_err(in_pairs)?;
-    }
-    let alpha = image.channels().has_alpha() || args.drawing.adds_alpha();
+    let canvas = layout.output(&warp).map_err(in_pairs)?;
     format
-        .check(canvas.size(), alpha, image.is_deep())
+        .check_warp(&image, &canvas, &options)
         .with_context(|| args.output.display().to_string())?;
 
     let bar = Bar::new();
@@ -118,11 +107,15 @@ pub fn run(args: &Args) -> Result<()> {
         thinplate_io::write_npy_f32(path, &[height as usize, width as usize, 2], numbers)?;
     }
     drop(bar);
-    warping::warn_of_flaws(&report, "the image");
+    warn(&report.warnings("the image"));
     let mut summary = format!("{}: {width} × {height} pixels", args.output.display());
-    if on_map {
-        let crs = pairs.as_ref().and_then(|pairs| pairs.provenance.crs());
-        summary += &georeference(&canvas, &world_file, &args.output, crs)?;
+    if let Some(sidecars) = &sidecars {
+        sidecars.write(&canvas)?;
+        let (side, name) = (number(canvas.step()[0]), sidecars.world_file().display());
+        summary += &format!(", each {side} map units wide; world file {name}");
+        if let Some(path) = sidecars.crs_file() {
+            summary += &format!("; coordinate system in {}", path.display());
+        }
     } else if args.whole {
         let [x, y] = canvas.origin();
         summary += &format!("; its top left pixel lies at target point ({x}, {y})");
@@ -142,70 +135,47 @@ impl Args {
         output::check(path, &inputs)
     }
 
-    /// Fits `pairs`, or reads the saved model if there are none. The landmarks are checked against
-    /// the source canvas, and against the `output` one if it does not follow from them.
-    fn model(
-        &self,
-        pairs: Option<&Pairs>,
-        source: &Canvas,
-        output: Option<&Canvas>,
-    ) -> Result<Box<dyn Model>> {
-        let check_sources = |points| warn_of_units(points, "source", source, &self.image);
-        let check_targets =
-            |points| output.map(|canvas| warn_of_units(points, "target", canvas, &self.output));
-        let forward = self.model.direction() == Direction::Forward;
+    /// Adds the flags that give the output its size to `layout`.
+    fn layout(&self, mut layout: Layout) -> Result<Layout> {
+        if let Some(size) = self.placing.size()? {
+            layout = layout.size(size);
+        }
+        if let Some(resolution) = self.resolution {
+            layout = layout.resolution(resolution);
+        }
+        Ok(layout.whole(self.whole))
+    }
+
+    /// Fits `pairs`, or reads the saved model if there are none, and warns of doubtful units.
+    fn model(&self, pairs: Option<&Pairs>, layout: &Layout, image: &Image) -> Result<FittedModel> {
+        let names = [&self.image, &self.output].map(|path| path.to_string_lossy());
+        let warn_of_units = |landmarks: [Option<&Points>; 2]| -> Result<bool> {
+            Ok(warn(&layout.unit_warnings(
+                image,
+                landmarks,
+                [&names[0], &names[1]],
+            )?))
+        };
+        let direction = self.model.direction();
         if let Some(pairs) = pairs {
-            check_sources(&pairs.source);
-            check_targets(&pairs.target);
-            return match forward {
-                true => self.model.fit(pairs, [&pairs.source, &pairs.target], true),
-                false => self
-                    .model
-                    .fit(pairs, [&pairs.target, &pairs.source], true)
-                    .context("with --backward, the targets are the fit's sources"),
+            let landmarks = [&pairs.source, &pairs.target];
+            warn_of_units(landmarks.map(Some))?;
+            let model = self.model.fit(pairs, direction.order(landmarks), true);
+            return match direction == Direction::Backward {
+                true => model.context("with --backward, the targets are the fit's sources"),
+                false => model,
             };
         }
-        let file = self.pairs.pairs.display();
+        let path = &self.pairs.pairs;
         if !self.model.is_default() || !self.pairs.is_default() {
             return Err(usage(format!(
-                "{file} is a saved model, so the options for reading and fitting pairs do not apply"
+                "{} is a saved model, so the options for reading and fitting pairs do not apply",
+                path.display()
             )));
         }
-        let spline = thinplate_io::read_model(&self.pairs.pairs)?.spline;
-        let (from, to) = (spline.dim(), spline.columns());
-        if (from, to) != (2, 2) {
-            bail!(
-                "{file}: an image needs a model of 2-D points, but this maps {from} coordinates to {to}"
-            );
-        } else if forward {
-            check_sources(spline.centers());
-        } else {
-            check_targets(spline.centers());
-        }
-        Ok(Box::new(spline))
+        let model = FittedModel::try_from(thinplate_io::read_model(path)?.spline)
+            .map_err(|error| explain_in(error, &ModelFile(path)))?;
+        warn_of_units(direction.order([Some(model.landmarks()), None]))?;
+        Ok(model)
     }
-}
-
-/// Writes the files that place `image` on the map, and describes them.
-fn georeference(
-    canvas: &Canvas,
-    world_file: &Path,
-    image: &Path,
-    crs: Option<&str>,
-) -> Result<String> {
-    thinplate_io::write_bytes(world_file, canvas.world_file().as_bytes())?;
-    let (side, name) = (number(canvas.step()[0]), world_file.display());
-    let mut summary = format!(", each {side} map units wide; world file {name}");
-    if let Some(crs) = crs {
-        // A world file has no room for the coordinate system. GDAL and QGIS look for it here.
-        let path = image.with_added_extension("aux.xml");
-        let crs = crs
-            .replace('&', "&amp;")
-            .replace('<', "&lt;")
-            .replace('>', "&gt;");
-        let xml = format!("<PAMDataset>\n  <SRS>{crs}</SRS>\n</PAMDataset>\n");
-        thinplate_io::write_bytes(&path, xml.as_bytes())?;
-        summary += &format!("; coordinate system in {}", path.display());
-    }
-    Ok(summary)
 }

@@ -2,9 +2,9 @@
 
 use anyhow::Result;
 use clap::ValueEnum;
-use thinplate_image::{Border, Sampling, WarpOptions};
+use thinplate_image::{Border, BorderKind, Fill, Image, Sampling, WarpOptions};
 
-use crate::messages::usage;
+use super::explain;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum SamplingName {
@@ -16,7 +16,7 @@ enum SamplingName {
     Bicubic,
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
+#[derive(Clone, Copy, ValueEnum)]
 enum BorderName {
     /// The color of --fill
     Constant,
@@ -30,39 +30,6 @@ enum BorderName {
     Wrap,
 }
 
-/// Red, green and blue.
-#[derive(Clone, Copy)]
-enum Fill {
-    /// From 0 to 1.
-    Shares([f32; 3]),
-    /// In the units of the image's samples.
-    Samples([u16; 3]),
-}
-
-fn fill(text: &str) -> Result<Fill, &'static str> {
-    let samples: Option<Vec<u16>> = text
-        .split(',')
-        .map(|part| part.trim().parse().ok())
-        .collect();
-    let hex = text
-        .strip_prefix('#')
-        .filter(|hex| hex.len() == 6 && !hex.starts_with('+'));
-    match (
-        text,
-        samples.as_deref(),
-        hex.map(|hex| u32::from_str_radix(hex, 16)),
-    ) {
-        ("black", ..) => Ok(Fill::Shares([0.0; 3])),
-        ("white", ..) => Ok(Fill::Shares([1.0; 3])),
-        (_, Some(&[gray]), _) => Ok(Fill::Samples([gray; 3])),
-        (_, Some(&[red, green, blue]), _) => Ok(Fill::Samples([red, green, blue])),
-        (.., Some(Ok(code))) => Ok(Fill::Shares(
-            [16, 8, 0].map(|shift| f32::from((code >> shift) as u8) / 255.0),
-        )),
-        _ => Err("expected black, white, '#rrggbb', a sample value, or three as R,G,B"),
-    }
-}
-
 #[derive(clap::Args)]
 #[group(skip)]
 #[command(next_help_heading = "Sampling")]
@@ -74,7 +41,7 @@ pub struct DrawingArgs {
     #[arg(long, value_enum)]
     border: Option<BorderName>,
     /// The constant border's color: black, white, '#rrggbb', or sample values as V or R,G,B [default: black]
-    #[arg(long, value_name = "COLOR", value_parser = fill)]
+    #[arg(long, value_name = "COLOR")]
     fill: Option<Fill>,
     /// How far a sample may be from its exact place, in pixels; 0 computes every pixel
     #[arg(long, value_name = "PX", default_value_t = WarpOptions::DEFAULT_MAP_TOLERANCE, allow_negative_numbers = true)]
@@ -82,12 +49,8 @@ pub struct DrawingArgs {
 }
 
 impl DrawingArgs {
-    pub fn adds_alpha(&self) -> bool {
-        self.border == Some(BorderName::Transparent)
-    }
-
-    /// The options for an image of 16 bits (`deep`) or 8.
-    pub fn options(&self, deep: bool) -> Result<WarpOptions> {
+    /// The options for drawing these `images`.
+    pub fn options(&self, images: &[&Image]) -> Result<WarpOptions> {
         let options = WarpOptions::new()
             .map_tolerance(self.map_tolerance)
             .sampling(match self.sampling {
@@ -95,19 +58,18 @@ impl DrawingArgs {
                 SamplingName::Bilinear => Sampling::Bilinear,
                 SamplingName::Bicubic => Sampling::Bicubic,
             });
-        let max = f32::from(if deep { u16::MAX } else { u8::MAX.into() });
-        let color = self.fill.map(|fill| match fill {
-            Fill::Shares(shares) => shares,
-            Fill::Samples(samples) => samples.map(|sample| f32::from(sample) / max),
+        let kind = self.border.map(|name| match name {
+            BorderName::Constant => BorderKind::Constant,
+            BorderName::Transparent => BorderKind::Transparent,
+            BorderName::Replicate => BorderKind::Replicate,
+            BorderName::Reflect => BorderKind::Reflect,
+            BorderName::Wrap => BorderKind::Wrap,
         });
-        Ok(options.clone().border(match (self.border, color) {
-            (None, None) => return Ok(options),
-            (None | Some(BorderName::Constant), _) => Border::Constant(color.unwrap_or_default()),
-            (_, Some(_)) => return Err(usage("--fill applies only to --border constant")),
-            (Some(BorderName::Transparent), None) => Border::Transparent,
-            (Some(BorderName::Replicate), None) => Border::Replicate,
-            (Some(BorderName::Reflect), None) => Border::Reflect,
-            (Some(BorderName::Wrap), None) => Border::Wrap,
-        }))
+        Ok(
+            match Border::choose(kind, self.fill, images).map_err(explain)? {
+                Some(border) => options.border(border),
+                None => options,
+            },
+        )
     }
 }

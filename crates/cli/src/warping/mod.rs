@@ -9,18 +9,12 @@ use std::path::Path;
 use anyhow::{Context, Result};
 pub use drawing::DrawingArgs;
 pub use model::ModelArgs;
-pub use placing::{PlacingArgs, warn_of_units};
-use thinplate_image::{Error, Format, Image, Report};
+pub use placing::PlacingArgs;
+use thinplate::wording::{Locate, Message, RowNumbers};
+use thinplate_image::{Error, Format, Image};
 use thinplate_io::PendingFile;
 
-use crate::messages::{usage, warning};
-
-/// The format that an output's name asks for.
-pub fn format(output: &Path) -> Result<Format> {
-    let name = output.display();
-    Format::from_path(output)
-        .ok_or_else(|| usage(format!("{name}: the name must end in .png, .jpg or .tif")))
-}
+use crate::messages::{usage, warning, worded};
 
 /// Writes an image that appears under its name once it is committed.
 pub fn encode(image: &Image, output: &Path, format: Format) -> Result<PendingFile> {
@@ -31,28 +25,35 @@ pub fn encode(image: &Image, output: &Path, format: Format) -> Result<PendingFil
     Ok(file)
 }
 
-/// Names a refused option by its flag.
+/// Words an error that is about no file in particular.
 pub fn explain(error: Error) -> anyhow::Error {
-    match error {
-        Error::Model(thinplate::Error::InvalidOption { name, reason }) => {
-            usage(format!("--{name} {reason}"))
-        }
-        other => other.into(),
+    explain_in(error, &RowNumbers)
+}
+
+/// Words an error about the landmarks that came from `input`, with its remedies as flags.
+pub fn explain_in(error: Error, input: &dyn Locate) -> anyhow::Error {
+    let text = worded(&error.message(input));
+    match error.is_usage() {
+        true => usage(text),
+        false => anyhow::anyhow!(text),
     }
 }
 
-/// Warns of folds and tears in `what`, and says whether there were any.
-pub fn warn_of_flaws(report: &Report, what: &str) -> bool {
-    if let Some([x, y]) = report.fold() {
-        let [x, y] = [x, y].map(|at| at.round().abs());
-        warning(format!(
-            "the mapping folds {what} over itself near pixel ({x}, {y}); check the pairs there, or use --smoothing"
-        ));
+/// Prints the `warnings`, and returns whether there were any.
+pub fn warn(warnings: &[Message]) -> bool {
+    warnings.iter().map(worded).for_each(warning);
+    !warnings.is_empty()
+}
+
+/// The [`Locate`] of a saved model, which has a name but no lines.
+pub struct ModelFile<'a>(pub &'a Path);
+
+impl Locate for ModelFile<'_> {
+    fn name(&self) -> Option<String> {
+        Some(self.0.display().to_string())
     }
-    if let pixels @ 1.. = report.unsolved() {
-        warning(format!(
-            "the mapping tears or creases {what}: nothing was found to land on {pixels} pixels, which show the border"
-        ));
+
+    fn rows(&self, rows: &[usize]) -> String {
+        RowNumbers.rows(rows)
     }
-    report.fold().is_some() || report.unsolved() > 0
 }

@@ -2,12 +2,12 @@
 
 use anyhow::Result;
 use clap::ValueEnum;
-use thinplate::Points;
-use thinplate_image::{Direction, Error, InverseDistance, Model, RadialBasis, RadialFunction};
+use thinplate::{Options, Points};
+use thinplate_image::{Direction, FittedModel, ModelKind, ModelOptions};
 use thinplate_io::Pairs;
 
+use super::{explain, explain_in};
 use crate::fitting::FitArgs;
-use crate::messages::{self, usage};
 use crate::values;
 
 #[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
@@ -25,17 +25,6 @@ enum Kind {
     InverseMultiquadric,
     /// Radial basis functions exp(-d²/r²)
     Gaussian,
-}
-
-impl Kind {
-    fn radial_function(self) -> Option<RadialFunction> {
-        match self {
-            Self::Multiquadric => Some(RadialFunction::Multiquadric),
-            Self::InverseMultiquadric => Some(RadialFunction::InverseMultiquadric),
-            Self::Gaussian => Some(RadialFunction::Gaussian),
-            Self::Tps | Self::Idw | Self::IdwBounded => None,
-        }
-    }
 }
 
 #[derive(clap::Args)]
@@ -59,32 +48,40 @@ pub struct ModelArgs {
 }
 
 impl ModelArgs {
-    /// Refuses the flags that the chosen model would ignore.
-    pub fn check(&self) -> Result<()> {
-        let weighted = matches!(self.model, Kind::Idw | Kind::IdwBounded);
-        if self.model != Kind::Tps && !self.fit.is_default() {
-            Err(usage(
-                "the options of `thinplate fit` apply only to --model tps",
-            ))
-        } else if self.power.is_some() && !weighted {
-            Err(usage("--power applies only to --model idw and idw-bounded"))
-        } else if self.radius.is_some() && matches!(self.model, Kind::Tps | Kind::Idw) {
-            Err(usage(
-                "--radius applies only to idw-bounded and the radial basis functions",
-            ))
-        } else {
-            Ok(())
+    pub fn kind(&self) -> ModelKind {
+        match self.model {
+            Kind::Tps => ModelKind::Tps,
+            Kind::Idw => ModelKind::Idw,
+            Kind::IdwBounded => ModelKind::IdwBounded,
+            Kind::Multiquadric => ModelKind::Multiquadric,
+            Kind::InverseMultiquadric => ModelKind::InverseMultiquadric,
+            Kind::Gaussian => ModelKind::Gaussian,
         }
+    }
+
+    /// The library's options, with `spline` standing for the flags of `fit` if any was given.
+    fn options(&self, spline: Options) -> ModelOptions {
+        let mut options = ModelOptions::new(self.kind());
+        if let Some(power) = self.power {
+            options = options.power(power);
+        }
+        if let Some(radius) = self.radius {
+            options = options.radius(radius);
+        }
+        if !self.fit.is_default() {
+            options = options.spline(spline);
+        }
+        options
+    }
+
+    /// Refuses the flags that belong to another model, before any file is read.
+    pub fn check(&self) -> Result<()> {
+        self.options(Options::default()).check().map_err(explain)
     }
 
     /// Whether no flag says how to fit.
     pub fn is_default(&self) -> bool {
         self.model == Kind::Tps && self.fit.is_default()
-    }
-
-    /// Whether the model adds to the identity, so that sources and targets must share their units.
-    pub fn is_radial(&self) -> bool {
-        self.model.radial_function().is_some()
     }
 
     pub fn direction(&self) -> Direction {
@@ -94,45 +91,21 @@ impl ModelArgs {
         }
     }
 
-    /// The model that takes `from` to `to`, whose rows are those of `pairs`. Only with `notices`
-    /// does it show its progress and what it met with.
+    /// The model that takes `from` to `to`, whose rows are those of `pairs`. With `notices`, a
+    /// spline shows its progress and prints its notices, as in `thinplate fit`.
     pub fn fit(
         &self,
         pairs: &Pairs,
         [from, to]: [&Points; 2],
         notices: bool,
-    ) -> Result<Box<dyn Model>> {
-        fn boxed(model: impl Model + 'static) -> Box<dyn Model> {
-            Box::new(model)
+    ) -> Result<FittedModel> {
+        if notices && self.model == Kind::Tps {
+            let mut pairs = pairs.clone();
+            (pairs.source, pairs.target) = (from.clone(), to.clone());
+            return Ok(self.fit.fit(&pairs)?.into());
         }
-        let power = self.power.unwrap_or(InverseDistance::DEFAULT_POWER);
-        let model = match (self.model, self.model.radial_function()) {
-            (_, Some(function)) => RadialBasis::fit(from, to, function, self.radius).map(boxed),
-            (Kind::Idw, _) => InverseDistance::global(from, to, power).map(boxed),
-            (Kind::IdwBounded, _) => {
-                InverseDistance::bounded(from, to, power, self.radius).map(boxed)
-            }
-            _ if notices => {
-                let mut pairs = pairs.clone();
-                (pairs.source, pairs.target) = (from.clone(), to.clone());
-                Ok(boxed(self.fit.fit(&pairs)?.into_spline()))
-            }
-            _ => match self.fit.options(&pairs.provenance)?.fit(from, to) {
-                Ok(fit) => Ok(boxed(fit.into_spline())),
-                Err(error) => Err(error.into()),
-            },
-        };
-        let file = pairs.provenance.path().display();
-        model.map_err(|error| match error {
-            Error::Model(thinplate::Error::Singular) if self.is_radial() => anyhow::anyhow!(
-                "{file}: rounding keeps this model from passing through the landmarks; use a smaller --radius, or another --model"
-            ),
-            Error::Model(thinplate::Error::ConflictingDuplicates { rows }) if self.model != Kind::Tps => anyhow::anyhow!(
-                "{}: the same source point has different targets; correct one, or use --model tps with --smoothing",
-                pairs.provenance.locate(&rows)
-            ),
-            Error::Model(error) => messages::explain(error, &pairs.provenance),
-            other => anyhow::anyhow!("{file}: {other}"),
-        })
+        self.options(self.fit.options(&pairs.provenance)?)
+            .fit(from, to)
+            .map_err(|error| explain_in(error, &pairs.provenance))
     }
 }

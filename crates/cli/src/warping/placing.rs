@@ -2,14 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 use clap::ValueEnum;
-use thinplate::Points;
-use thinplate_image::{Canvas, Coordinates, Image};
+use thinplate_image::{Canvas, Coordinates, Image, check_landmarks, landmark_options};
 use thinplate_io::{Format, Pairs};
 
+use super::{explain, explain_in};
 use crate::input::PairsArgs;
-use crate::messages::{notice, number, warning};
+use crate::messages::{notice, worded};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum CoordinatesName {
@@ -70,58 +70,27 @@ impl PlacingArgs {
     }
 
     /// The coordinates of points that come from a file of this `format`, or from a model.
-    pub fn coordinates(&self, format: Option<Format>) -> Coordinates {
-        let implied = |how: &str, coordinates| {
-            notice(format!(
-                "as in this format, {how}; --coordinates pixels says otherwise"
-            ));
-            coordinates
-        };
-        match (self.coordinates, format) {
+    pub fn coordinates(&self, format: Option<Format>) -> Result<Coordinates> {
+        Ok(match (self.coordinates, format) {
             _ if self.normalized => Coordinates::Normalized,
+            (Some(CoordinatesName::Pixels), _) => Coordinates::Pixels,
             (Some(CoordinatesName::OneBased), _) => Coordinates::OneBased,
             (Some(CoordinatesName::YUp), _) => Coordinates::YUp,
             (Some(CoordinatesName::Gdal), _) => Coordinates::Gdal,
-            (Some(CoordinatesName::Qgis), _) | (None, Some(Format::Qgis)) => Coordinates::Qgis,
-            (None, Some(Format::Ibug)) => implied("pixels count from 1", Coordinates::OneBased),
-            (None, Some(Format::Tps)) => {
-                implied("y counts up from the bottom row", Coordinates::YUp)
+            (Some(CoordinatesName::Qgis), _) => Coordinates::Qgis,
+            (None, None) => Coordinates::default(),
+            (None, Some(format)) => {
+                let (coordinates, remark) = Coordinates::of_format(format).map_err(explain)?;
+                remark.iter().map(worded).for_each(notice);
+                coordinates
             }
-            (Some(CoordinatesName::Pixels) | None, _) => Coordinates::Pixels,
-        }
+        })
     }
 
-    /// Reads 2-D pairs in the units of the image, which a `.tps` file's SCALE would leave.
+    /// Reads pairs as the landmarks of an image.
     pub fn read_pairs(args: &PairsArgs) -> Result<Pairs> {
-        let pairs = args.read_with(|options| options.scale(false))?;
-        let (file, from, to) = (args.pairs.display(), pairs.source.dim(), pairs.target.dim());
-        if (from, to) != (2, 2) {
-            bail!(
-                "{file}: an image needs pairs of 2-D points (x,y,x2,y2), but these map {from} coordinates to {to}"
-            );
-        }
+        let pairs = args.read_with(landmark_options)?;
+        check_landmarks(&pairs).map_err(|error| explain_in(error, &pairs.provenance))?;
         Ok(pairs)
-    }
-}
-
-/// Warns if `points`, the `role` landmarks, do not look as if they were in the canvas's units.
-pub fn warn_of_units(points: &Points, role: &str, canvas: &Canvas, image: &Path) {
-    let (outside, count, [width, height]) =
-        (canvas.count_outside(points), points.len(), canvas.size());
-    let (low, high) = points.bounds();
-    let span = |i: usize| format!("{} to {}", number(low[i]), number(high[i]));
-    let (image, spans) = (
-        image.display(),
-        format!("x runs from {}, y from {}", span(0), span(1)),
-    );
-    let in_pixels = canvas.step()[0] == 1.0 && width.max(height) > 4;
-    if in_pixels && count > 1 && points.as_slice().iter().all(|at| (-0.5..=1.5).contains(at)) {
-        warning(format!(
-            "the {role} points cover only a corner pixel of {image} ({spans}); if they are shares of its size, add --normalized"
-        ));
-    } else if 2 * outside > count {
-        warning(format!(
-            "{outside} of the {count} {role} points lie outside {image}, which is {width} × {height} pixels ({spans}); check their units"
-        ));
     }
 }

@@ -116,3 +116,12 @@ fn bad_usage_is_named() {
     );
     assert!(!dir.exists("out.png") && !dir.exists("out.gif") && !dir.exists("film"));
 }
+
+#[test]
+fn a_model_that_is_never_fitted_gets_a_note() {
+    let dir = two_dots();
+    let morph = |options| dir.ok(&format!("morph a.png b.png pairs.csv -o out.png {options}"));
+    morph("--fraction 1 --model idw").says(&["no effect", "nothing was fitted"]);
+    assert_eq!(morph("--fraction 1").stderr, "");
+    assert_eq!(morph("--fraction 0.5 --model idw").stderr, "");
+}

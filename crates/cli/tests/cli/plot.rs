@@ -160,3 +160,18 @@ fn national_grids_are_magnified() {
         );
     }
 }
+
+#[test]
+fn an_option_without_effect_gets_a_note() {
+    let dir = Scratch::new();
+    dir.write("space.csv", "0,0,0,1\n1,0,0,2\n0,1,0,3\n0,0,1,5\n1,1,1,4\n");
+    dir.ok("plot space.csv --dim 3 --y-down --magnify 2 -o out.svg")
+        .says(&["--y-down has no effect", "--magnify has no effect"]);
+    dir.ok("plot data/fish.csv --style jacobian --magnify 2 -o out.svg")
+        .says(&["--magnify has no effect"]);
+    assert_eq!(
+        dir.ok("plot data/fish.csv --y-down --magnify 2 -o out.svg")
+            .stderr,
+        ""
+    );
+}

@@ -204,3 +204,16 @@ fn a_hundred_thousand_real_points_have_ascending_warps() {
     let eigenvalues = dir.table("out/eigenvalues.csv").column("eigenvalue");
     assert!(eigenvalues.len() == 9 && eigenvalues[0] > 0.0 && eigenvalues.is_sorted());
 }
+
+#[test]
+fn an_option_without_effect_gets_a_note() {
+    let dir = Scratch::new();
+    dir.write(
+        "space.csv",
+        "x,y,z\n0,0,0\n1,0,0\n0,1,0\n0,0,1\n1,1,1\n2,1,0\n",
+    );
+    dir.ok("principal-warps space.csv --dim 3 --seed 0 --y-down --svg -o out")
+        .says(&["--seed has no effect", "--y-down has no effect"]);
+    let run = dir.ok("principal-warps data/fish.csv --centers 9 --seed 3 --y-down --svg -o out");
+    assert!(!run.stderr.contains("no effect"), "{}", run.stderr);
+}

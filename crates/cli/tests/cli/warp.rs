@@ -244,6 +244,8 @@ fn a_qgis_file_georeferences_the_scan() {
             .contains("<SRS>LOCAL_CS[\"a&lt;b\"]</SRS>")
     );
 
+    dir.ok("warp scan.png scan.points --whole -o map.png")
+        .says(&["--whole has no effect"]);
     dir.ok("fit scan.points -o model.json");
     dir.ok("warp scan.png model.json --coordinates qgis --resolution 4 -o coarse.tif");
     assert_eq!(
@@ -412,4 +414,26 @@ fn two_stained_sections_are_registered_through_their_imagej_landmarks() {
     let correlations = [correlation(read(&moving)), affine, spline];
     println!("correlation with the fixed section, unmoved, affine and spline: {correlations:?}");
     assert!(correlations.is_sorted() && spline > 0.8, "{correlations:?}");
+}
+
+#[test]
+fn every_instruction_set_draws_the_same_pixels() {
+    let dir = Scratch::new();
+    // These two models do not use the spline's kernel sums, whose rounding depends on the set.
+    for options in [
+        "--model idw --sampling bicubic",
+        "--model multiquadric --border transparent",
+    ] {
+        let [native, avx2, scalar] = ["native", "avx2", "scalar"].map(|set| {
+            let line = format!("warp data/picture.png data/picture-pairs.csv -o out.tif {options}");
+            let run = dir
+                .command(&line)
+                .env("THINPLATE_SIMD", set)
+                .output()
+                .unwrap();
+            assert!(run.status.success(), "{set} {options}");
+            open(&dir, "out.tif")
+        });
+        assert!(native == scalar && avx2 == scalar, "{options}");
+    }
 }

@@ -6,14 +6,16 @@
 use rayon::prelude::*;
 use thinplate_kernel::Sum;
 
-use super::system::{Attempt, System};
-use crate::{Error, Problem, Result, memory};
+use super::equations::{Attempt, Equations};
+use super::system::System;
+use crate::progress::Reporter;
+use crate::{Problem, Result, memory};
 use thinplate_linalg::{self as linalg, Matrix, View, ViewMut};
 
-/// Columns that one task fills.
+/// The number of columns that one task fills.
 const PANEL: usize = 32;
 
-/// Rounds of solving for what is left. One more than the first usually reaches rounding.
+/// The most rounds of iterative refinement (Wilkinson 1963). The second usually reaches rounding.
 const MAX_ROUNDS: usize = 8;
 
 /// The lower triangle of the projected matrix. The pages of the other half are never touched.
@@ -27,7 +29,7 @@ struct Projected {
 }
 
 impl Projected {
-    fn new(system: &System, sign: f64) -> Self {
+    fn new(system: &System, sign: f64) -> Result<Self> {
         let (size, dim, points) = (system.len(), system.dim, &system.points);
         // Columns a multiple of 4096 bytes apart would compete for the same cache lines.
         let stride = size.next_multiple_of(8) | 8;
@@ -35,7 +37,7 @@ impl Projected {
         entries
             .par_chunks_mut(PANEL * stride)
             .enumerate()
-            .for_each(|(panel, entries)| {
+            .try_for_each(|(panel, entries)| {
                 let (first, below) = (panel * PANEL, &points[panel * PANEL * dim..]);
                 thinplate_kernel::matrix(
                     dim,
@@ -47,12 +49,14 @@ impl Projected {
                 for (column, entries) in entries.chunks_mut(stride).enumerate() {
                     entries[first + column] = system.smoothing[first + column];
                 }
-            });
+                thinplate_cancel::check()
+            })?;
         // The result is K + Λ − QYᵀ − YQᵀ, for Y = (K + Λ)Q − ½Q(Qᵀ(K + Λ)Q + shift).
         let affine = system.affine.matrix(points);
         let mut sums = vec![0.0; size * (dim + 1)];
         Sum::new(dim, points, dim + 1, &linalg::to_rows(affine.as_ref()))
             .evaluate(points, &mut sums, None);
+        thinplate_cancel::check()?;
         let mut y = Matrix::from_fn(size, dim + 1, |i, j| {
             sums[i * (dim + 1) + j] + system.smoothing[i] * affine[(i, j)]
         });
@@ -85,7 +89,7 @@ impl Projected {
             right.transpose(),
             true,
         );
-        projected
+        Ok(projected)
     }
 
     fn view(&self) -> View<'_> {
@@ -102,34 +106,30 @@ impl Projected {
     }
 }
 
+/// Cholesky's factor of the projected matrix.
 pub(super) struct Factor(Projected);
 
 impl Factor {
-    pub fn new(system: &System) -> Result<Self> {
-        memory::reserve((system.len() as f64).powi(2))?;
-        let reporter = &system.problem.reporter;
+    /// There is none if points so nearly coincide that the factorization breaks down.
+    pub fn new(system: &System, reporter: &Reporter) -> Result<Option<Self>> {
+        memory::check((system.len() as f64).powi(2))?;
         reporter.step("factoring", 0, 1);
-        let mut matrix = Projected::new(system, 1.0);
-        linalg::cholesky(matrix.view_mut()).map_err(|_| Error::RepeatedPoints {
-            rows: system.problem.closest_pair(),
-        })?;
+        let mut matrix = Projected::new(system, 1.0)?;
+        let factored = linalg::cholesky(matrix.view_mut()).is_ok();
         reporter.step("factoring", 1, 1);
-        Ok(Self(matrix))
+        Ok(factored.then_some(Self(matrix)))
     }
 
-    pub fn solve(&self, system: &System) -> Attempt {
-        let (lower, columns) = (self.0.view(), system.columns);
-        let mut best = system.zero_attempt();
+    pub fn solve(&self, equations: &Equations) -> Attempt {
+        let (lower, system, columns) = (self.0.view(), equations.system, equations.columns);
+        let mut best = equations.zero_attempt();
         for _ in 0..MAX_ROUNDS {
             let mut step = linalg::view_rows(&best.residuals, columns).to_owned();
             linalg::solve_lower(lower, step.as_mut());
             linalg::solve_upper(lower.transpose(), step.as_mut());
             let mut weights = linalg::to_rows(step.as_ref());
             system.affine.project(&system.points, &mut weights);
-            weights
-                .iter_mut()
-                .zip(&best.weights)
-                .for_each(|(step, old)| *step += old);
+            crate::table::add(&mut weights, &best.weights);
             let mut sums = vec![0.0; weights.len()];
             Sum::new(system.dim, &system.points, columns, &weights).evaluate(
                 &system.points,
@@ -137,7 +137,7 @@ impl Factor {
                 None,
             );
             if !best
-                .improve(&system.attempt(weights, sums), columns)
+                .improve(&equations.attempt(weights, sums), columns)
                 .contains(&true)
             {
                 break;
@@ -155,8 +155,8 @@ impl Factor {
             shift,
             ..
         } = self.0;
-        memory::reserve((size as f64).powi(2))?;
-        let inverse = linalg::invert_lower(self.0.view());
+        memory::check((size as f64).powi(2))?;
+        let inverse = linalg::invert_lower(self.0.view())?;
         let entry = |site: usize| {
             let leverage = affine.row(site).squared_norm_l2();
             // The difference keeps about four digits at this bound.
@@ -170,9 +170,9 @@ impl Factor {
 
 /// The falling eigenvalues of ΠKΠ in the frame and their vectors, but for the affine ones.
 pub fn projected_eigen(problem: &Problem) -> Result<(Vec<f64>, Matrix)> {
-    let system = System::new(problem, 0.0)?;
-    memory::reserve(6.0 * (system.len() as f64).powi(2))?;
-    let (values, vectors) = linalg::eigen(Projected::new(&system, -1.0).view())?;
+    let system = System::new(&problem.sites, 0.0)?;
+    memory::check(6.0 * (system.len() as f64).powi(2))?;
+    let (values, vectors) = linalg::eigen(Projected::new(&system, -1.0)?.view())?;
     let bending = system.dim + 1..;
     Ok((
         values[bending.clone()].iter().rev().copied().collect(),

@@ -1,84 +1,121 @@
-//! The iterative solver: preconditioned conjugate gradients.
+//! The iterative solver: preconditioned conjugate gradients (Hestenes and Stiefel 1952).
 //!
 //! The recurrence's residual drifts from the true one. So each run of it ends with the true
 //! residual, and the next run starts from that, for as long as it helps.
 
+use super::equations::{Attempt, Equations, Goal};
 use super::preconditioner::{NEIGHBORS, Preconditioner};
-use super::system::{Attempt, Goal, System};
+use super::system::System;
 use crate::geometry::Tree;
-
+use crate::progress::Reporter;
 use crate::spline::kernel_sum;
-use crate::table::{column_products, copy_column, distance, gather, largest_by_column};
+use crate::table::{column_products, copy_column, gather, largest_by_column, norm};
 use crate::{Progress, Result, memory};
 
-/// A run gives up on a column after so many steps without a new least residual.
+/// A run gives up on a column after this number of steps without a new least residual.
 const PATIENCE: usize = 40;
 
 /// A bound on the steps of all runs, far above what any solvable system has needed.
 const MAX_ITERATIONS: usize = 2000;
 
-pub(super) fn solve(system: &System, goal: &Goal) -> Result<Attempt> {
-    let (count, columns, reporter) = (system.len(), system.columns, &system.problem.reporter);
-    memory::reserve(count as f64 * (1.5 * NEIGHBORS as f64 + 45.0 + 16.0 * columns as f64))?;
-    reporter.step("preparing", 0, 1);
-    let tree = Tree::new(system.dim, &system.points, 0..count);
-    let order: Vec<usize> = tree.entries.iter().map(|entry| entry.row).collect();
-    let sorted = system.reordered(&order);
-    let preconditioner = Preconditioner::new(&sorted, &tree, &system.affine.anchors);
-    drop(tree);
-    reporter.step("preparing", 1, 1);
+/// The number of vectors of one number a point that a solve holds for each value column.
+const VECTORS: f64 = 16.0;
 
-    let mut solver = Solver {
-        system: &sorted,
-        roughness: preconditioner.roughness(),
-        preconditioner,
-        goal: &goal.by_column,
-        iterations: 0,
-    };
-    let mut best = sorted.zero_attempt();
-    let mut improving = vec![true; columns];
-    loop {
-        let largest = largest_by_column(&best.residuals, columns);
-        let active: Vec<bool> = (0..columns)
-            .map(|c| improving[c] && largest[c] > goal.by_column[c])
-            .collect();
-        if !active.contains(&true) {
-            break;
-        }
-        let weights = solver.run(&best, active);
-        let accuracy: Vec<f64> = goal.by_column.iter().map(|goal| goal / 20.0).collect();
-        let sums = kernel_sum(system.dim, &sorted.points, &weights, &accuracy);
-        improving = best.improve(&sorted.attempt(weights, sums), columns);
+/// A system in the order of its k-d tree, with its preconditioner.
+pub(super) struct Iteration {
+    sorted: System,
+    /// For each point of the sorted system, its index in the given one.
+    order: Vec<usize>,
+    preconditioner: Preconditioner,
+}
+
+impl Iteration {
+    pub fn new(system: &System, reporter: &Reporter) -> Result<Self> {
+        memory::check(system.len() as f64 * (1.5 * NEIGHBORS as f64 + 45.0 + VECTORS))?;
+        reporter.step("preparing", 0, 1);
+        let tree = Tree::new(system.dim, &system.points, 0..system.len());
+        let order: Vec<usize> = tree.entries.iter().map(|entry| entry.row).collect();
+        thinplate_cancel::check()?;
+        let sorted = system.reordered(&order);
+        let preconditioner = Preconditioner::new(&sorted, &tree, &system.affine.anchors)?;
+        reporter.step("preparing", 1, 1);
+        Ok(Self {
+            sorted,
+            order,
+            preconditioner,
+        })
     }
 
-    let mut places = vec![0; count];
-    order
-        .iter()
-        .enumerate()
-        .for_each(|(place, &site)| places[site] = place);
-    let [weights, sums, residuals] =
-        [best.weights, best.sums, best.residuals].map(|table| gather(&table, columns, &places));
-    Ok(Attempt {
-        weights,
-        sums,
-        residuals,
-        affine: best.affine,
-        iterations: Some(solver.iterations),
-    })
+    /// The best solution that the iteration finds, whether or not it meets the goal.
+    pub fn solve(
+        &self,
+        equations: &Equations,
+        goal: &Goal,
+        reporter: &Reporter,
+    ) -> Result<Attempt> {
+        let (count, columns) = (self.sorted.len(), equations.columns);
+        memory::check(count as f64 * VECTORS * columns as f64)?;
+        let sorted = Equations {
+            system: &self.sorted,
+            columns,
+            values: gather(&equations.values, columns, &self.order),
+        };
+        let mut solver = Solver {
+            equations: &sorted,
+            preconditioner: &self.preconditioner,
+            roughness: self.preconditioner.roughness(),
+            goal: &goal.by_column,
+            iterations: 0,
+            reporter,
+        };
+        let mut best = sorted.zero_attempt();
+        let mut improving = vec![true; columns];
+        loop {
+            let largest = largest_by_column(&best.residuals, columns);
+            let active: Vec<bool> = (0..columns)
+                .map(|c| improving[c] && largest[c] > goal.by_column[c])
+                .collect();
+            if !active.contains(&true) {
+                break;
+            }
+            let weights = solver.run(&best, active)?;
+            let accuracy: Vec<f64> = goal.by_column.iter().map(|goal| goal / 20.0).collect();
+            let sums = kernel_sum(self.sorted.dim, &self.sorted.points, &weights, &accuracy);
+            thinplate_cancel::check()?;
+            improving = best.improve(&sorted.attempt(weights, sums), columns);
+        }
+
+        let mut places = vec![0; count];
+        self.order
+            .iter()
+            .enumerate()
+            .for_each(|(place, &site)| places[site] = place);
+        let [weights, sums, residuals] =
+            [best.weights, best.sums, best.residuals].map(|table| gather(&table, columns, &places));
+        Ok(Attempt {
+            weights,
+            sums,
+            residuals,
+            affine: best.affine,
+            iterations: Some(solver.iterations),
+        })
+    }
 }
 
 struct Solver<'a> {
-    system: &'a System<'a>,
-    preconditioner: Preconditioner,
+    equations: &'a Equations<'a>,
+    preconditioner: &'a Preconditioner,
+    /// See [`Preconditioner::roughness`].
     roughness: f64,
     goal: &'a [f64],
     iterations: usize,
+    reporter: &'a Reporter,
 }
 
 impl Solver<'_> {
     /// Iterates on the `active` columns, each until it stops, and returns the best weights met.
-    fn run(&mut self, start: &Attempt, mut active: Vec<bool>) -> Vec<f64> {
-        let (system, columns) = (self.system, self.system.columns);
+    fn run(&mut self, start: &Attempt, mut active: Vec<bool>) -> Result<Vec<f64>> {
+        let (system, columns) = (self.equations.system, self.equations.columns);
         let (mut weights, mut residuals) = (start.weights.clone(), start.residuals.clone());
         let mut best = weights.clone();
         let mut least = largest_by_column(&residuals, columns);
@@ -100,13 +137,16 @@ impl Solver<'_> {
                     };
                 }
             }
-            // The sum's error is rough. It must be small in energy too, beside what is left to find, or
-            // the directions stop being conjugate. Its true size is far below these bounds.
+            // The multipole sum's error varies from point to point, so it has much bending energy for
+            // its size. That energy must be small beside the residual's, or the directions stop
+            // being conjugate. The true error is far below these bounds.
             let bound = |c: usize| self.goal[c].min(current[c].sqrt() / self.roughness);
             let accuracy: Vec<f64> = (0..columns)
                 .map(|c| if active[c] { bound(c) } else { 1.0 })
                 .collect();
+            thinplate_cancel::check()?;
             let mut image = kernel_sum(system.dim, &system.points, &direction, &accuracy);
+            thinplate_cancel::check()?;
             system.add_smoothing(1.0, &direction, &mut image);
             system.affine.project(&system.points, &mut image);
             let curvatures = column_products(&direction, &image, columns);
@@ -132,14 +172,14 @@ impl Solver<'_> {
                     && largest[c] > self.goal[c].max(rounding)
                     && self.iterations - last_gain[c] < PATIENCE;
             }
-            let (residual, tolerance) = (distance(&least), distance(self.goal));
-            system.problem.reporter.report(Progress::Residual {
+            let (residual, tolerance) = (norm(&largest), norm(self.goal));
+            self.reporter.report(Progress::Residual {
                 iteration: self.iterations,
                 residual,
                 tolerance,
             });
         }
-        best
+        Ok(best)
     }
 }
 

@@ -3,15 +3,16 @@
 use thinplate_linalg as linalg;
 
 use super::system::System;
+use crate::Result;
 use crate::geometry::Tree;
 use crate::local_basis::LocalBasis;
 use crate::spline::kernel_sum;
 use crate::table::column_products;
 
-/// Coarser neighbors in each small spline. More cost more to set up than they save in steps.
+/// The number of coarser neighbors in each small spline. More cost more to set up than they save in steps.
 pub(super) const NEIGHBORS: usize = 30;
 
-/// Smoothing is heavy when K's eigenvalues add up to less than so many times λ. Only some tens of
+/// Smoothing is heavy when K's eigenvalues add up to less than this multiple of λ. Only some tens of
 /// them then stand above it, and conjugate gradients needs about a step for each.
 const HEAVY: f64 = 2000.0;
 
@@ -25,17 +26,17 @@ pub(super) enum Preconditioner {
 }
 
 impl Preconditioner {
-    /// The `system` is in the order of the `tree`, in whose rows the `anchors` count.
-    pub fn new(system: &System, tree: &Tree, anchors: &[usize]) -> Self {
+    /// The `system` is in the order of the `tree`'s entries. The `anchors` are rows of those entries.
+    pub fn new(system: &System, tree: &Tree, anchors: &[usize]) -> Result<Self> {
         let sites = system.len();
         let smoothing = system.smoothing.iter().sum::<f64>() / sites as f64;
         if smoothing > 0.0 && projected_trace(system, smoothing) < HEAVY * smoothing {
-            return Self::Scalar { smoothing, sites };
+            return Ok(Self::Scalar { smoothing, sites });
         }
-        Self::Local(LocalBasis::new(tree, anchors, NEIGHBORS, &system.smoothing))
+        LocalBasis::new(tree, anchors, NEIGHBORS, &system.smoothing).map(Self::Local)
     }
 
-    /// Applies it to residuals without an affine part.
+    /// Applies the approximate inverse to residuals that have no affine part.
     pub fn apply(&self, residuals: &[f64], columns: usize) -> Vec<f64> {
         match self {
             Self::Local(basis) => basis.precondition(residuals, columns),
@@ -43,7 +44,7 @@ impl Preconditioner {
         }
     }
 
-    /// A rough error of size e has about the energy (e·roughness)².
+    /// Independent errors of size e at the points have a bending energy of about (e·roughness)².
     pub fn roughness(&self) -> f64 {
         match self {
             Self::Local(basis) => basis.norm(),

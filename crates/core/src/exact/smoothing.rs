@@ -1,12 +1,12 @@
 //! Choosing λ for an exact spline.
 
-use crate::centers::Chooser;
-use crate::{Error, Problem, Result, Sample};
+use crate::chooser::Chooser;
+use crate::{Error, Problem, Result, Sample, Settings, Smoothing};
 
 /// Up to this many points, all are centers of the spectrum, which is then the exact one.
 const MOST_CENTERS: usize = 2000;
 
-/// The centers to try first among more points.
+/// The number of centers to try first, when there are more points than that.
 const FIRST_CENTERS: usize = 500;
 
 #[derive(Clone, Copy)]
@@ -20,13 +20,17 @@ pub(super) struct Choice {
 /// small part of it, so the centers are doubled until it does.
 pub(super) fn choose(problem: &Problem) -> Result<Choice> {
     let chooser = Chooser::new(problem);
+    let settings = Settings {
+        smoothing: Smoothing::Auto,
+        ..Settings::default()
+    };
     let attempt = |centers: usize| {
-        let sample = Sample::new(problem, chooser.farthest(centers, 0))?;
-        let spectrum = sample.reduction(None)?.spectrum()?;
-        let smoothing = spectrum.cross_validate(spectrum.len());
+        let sample = Sample::new(problem, chooser.farthest(centers, 0)?)?;
+        let spectrum = sample.reduction(&settings)?.spectrum()?;
+        let smoothing = spectrum.smoothing(Smoothing::Auto, spectrum.rank())?;
         Ok(Choice {
             smoothing,
-            degrees_of_freedom: spectrum.degrees_of_freedom(smoothing, spectrum.len()),
+            degrees_of_freedom: spectrum.degrees_of_freedom(smoothing, spectrum.rank()),
             centers,
         })
     };

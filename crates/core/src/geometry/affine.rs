@@ -3,21 +3,23 @@
 use rayon::prelude::*;
 
 use super::{Position, Simplex, position};
-use crate::table::PARALLEL_ROWS;
+use crate::table::{PARALLEL_ROWS, add};
 use thinplate_linalg::{self as linalg, Matrix};
 
 /// `dim + 1` affine functions that are orthonormal over a set of points: the columns of Q.
+#[derive(Clone)]
 pub(crate) struct AffineBasis {
     dim: usize,
     /// The coefficients of 1, x, y, z in each function.
     functions: [[f64; 4]; 4],
+    /// The coefficients of the functions in the constant 1.
     constant: [f64; 4],
-    /// Points that no affine function but 0 vanishes on, far apart.
+    /// The rows of `dim + 1` points that span a large triangle (in 3-D, tetrahedron).
     pub anchors: Vec<usize>,
 }
 
 impl AffineBasis {
-    /// There is none if the points lie within `flat` of a line (in 3-D, of a plane).
+    /// The basis for rows of `points`. There is none if the points lie within `flat` of a line (in 3-D, of a plane).
     pub fn new(dim: usize, points: &[f64], flat: f64) -> Option<Self> {
         let count = points.len() / dim;
         let point = |row: usize| position(&points[row * dim..][..dim]);
@@ -108,10 +110,7 @@ impl AffineBasis {
     pub fn remove(&self, points: &[f64], values: &mut [f64]) -> Vec<f64> {
         let mut affine = self.project(points, values);
         let correction = self.project(points, values);
-        affine
-            .iter_mut()
-            .zip(correction)
-            .for_each(|(total, more)| *total += more);
+        add(&mut affine, &correction);
         affine
     }
 
@@ -171,7 +170,8 @@ pub(crate) fn add_affine(
         {
             let [x, y, z] = position(point);
             for (value, f) in values.iter_mut().zip(&functions) {
-                // The constant goes with the value where it cancels it, and last otherwise.
+                // When subtracting, the constant cancels most of the value, so it goes first. When
+                // adding, it is the largest term, so it goes last.
                 let linear = f[1] * x + f[2] * y + f[3] * z;
                 *value = if factor < 0.0 {
                     (*value + f[0]) + linear

@@ -1,4 +1,5 @@
-//! How far each point is from a growing set of chosen points.
+//! How far each point is from a growing set of chosen points. Always adding the farthest one is the
+//! traversal of Gonzalez, "Clustering to minimize the maximum intercluster distance" (1985).
 
 use super::{Position, Tree, squared_distance};
 
@@ -6,7 +7,7 @@ pub(crate) struct Coverage<'a> {
     tree: &'a Tree,
     /// The squared distance of each index from the nearest chosen point.
     pub distances: Vec<f64>,
-    /// The largest of those below each node.
+    /// The largest squared distance of any point below each node of the tree.
     largest: Vec<f64>,
 }
 
@@ -74,14 +75,15 @@ impl<'a> Coverage<'a> {
     }
 
     /// Chooses all distinct points from coarse to fine, and tells `visit` of each index. This is
-    /// nearly the farthest-point order, but it sweeps through memory once for each distance.
+    /// nearly the farthest-point order, but faster: each sweep through the tree takes every point
+    /// whose squared distance is still above half the largest. A cancellation ends it early.
     pub fn exhaust(mut self, mut visit: impl FnMut(usize)) {
         let tree = self.tree;
-        while self.largest[0] > 0.0 {
+        while self.largest[0] > 0.0 && !thinplate_cancel::is_cancelled() {
             let threshold = self.largest[0] / 2.0;
             let mut at = 0;
             while let Some(node) = tree.nodes.get(at) {
-                if self.largest[at] <= threshold {
+                if self.largest[at] <= threshold || thinplate_cancel::is_cancelled() {
                     at += (2 * node.right).max(2) - 1;
                     continue;
                 }

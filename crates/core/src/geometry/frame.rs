@@ -2,9 +2,10 @@
 
 use rayon::prelude::*;
 
-use crate::Points;
 use crate::table::PARALLEL_ROWS;
+use crate::{Error, Points, Result, Spline};
 
+/// Coordinates less `origin`, divided by `scale`.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Frame {
     pub origin: Vec<f64>,
@@ -75,6 +76,26 @@ impl Frame {
                 *entry += log * ((point[0] - center[0]).powi(2) + (point[1] - center[1]).powi(2));
             }
         }
+    }
+
+    /// The spline with these `centers`, in the user's coordinates, and with rows of `weights` and
+    /// of `affine` coefficients in this frame.
+    pub fn spline(&self, centers: Points, weights: Vec<f64>, affine: Vec<f64>) -> Result<Spline> {
+        thinplate_cancel::check()?;
+        let columns = affine.len() / (self.dim() + 1);
+        let table = |numbers| Points::new(columns, numbers).map_err(|_| Error::Singular);
+        Spline::from_parts(
+            self.origin.clone(),
+            self.scale,
+            centers,
+            table(weights)?,
+            table(affine)?,
+        )
+    }
+
+    /// The user's λ in this frame. It is capped where every fit is affine to rounding.
+    pub fn smoothing(&self, smoothing: f64) -> f64 {
+        (smoothing / self.kernel_unit()).min(1e40)
     }
 
     /// The kernel in the user's units over the kernel in this frame, for weights with Pᵀw = 0.

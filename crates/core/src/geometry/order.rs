@@ -4,12 +4,14 @@ use rayon::prelude::*;
 
 use super::tree::{Ranks, Search};
 use super::{Coverage, Simplex, Tree, difference, dot};
+use crate::Result;
 
-/// A point lies in a band when so many nearest coarser points are this thin for their length.
+/// A point lies in a band when its `BAND_NEIGHBORS` nearest coarser points span a simplex whose
+/// height is at most `BAND` times its length.
 const BAND_NEIGHBORS: usize = 8;
 const BAND: f64 = 0.2;
 
-/// Bands are looked for around one point in so many, the coarsest.
+/// Bands are looked for only around the coarsest points: one in this number.
 const COARSE: usize = 16;
 
 /// Ranks the tree's points so that each is about as far as can be from those before it. The
@@ -17,7 +19,7 @@ const COARSE: usize = 16;
 ///
 /// Along a thin band, such points alone would not show how values tilt across it until they are
 /// as close as it is wide. So there each is followed at once by a point on the other side.
-pub(crate) fn coarse_to_fine(tree: &Tree, anchors: &[u32]) -> Ranks {
+pub(crate) fn coarse_to_fine(tree: &Tree, anchors: &[u32]) -> Result<Ranks> {
     let mut ranks = vec![u32::MAX; tree.entries.len()];
     let mut coverage = Coverage::new(tree);
     for &anchor in anchors {
@@ -30,6 +32,7 @@ pub(crate) fn coarse_to_fine(tree: &Tree, anchors: &[u32]) -> Ranks {
         ranks[index] = rank;
         coarse.extend((coarse.len() < ranks.len() / COARSE).then_some(index));
     });
+    thinplate_cancel::check()?;
     coarse.sort_unstable();
     let ranks = tree.rank(ranks);
     let dim = anchors.len() - 1;
@@ -46,7 +49,7 @@ pub(crate) fn coarse_to_fine(tree: &Tree, anchors: &[u32]) -> Ranks {
     for (partner, rank) in follow {
         ranks[partner] = ranks[partner].min(rank);
     }
-    tree.rank(ranks)
+    Ok(tree.rank(ranks))
 }
 
 /// The point straight across the band from this one, if it lies in a band.

@@ -1,4 +1,7 @@
-//! A k-d tree. It is our own because its users keep a number for each node and prune by it: the
+//! A k-d tree, searched as in Friedman, Bentley and Finkel, "An algorithm for finding best matches
+//! in logarithmic expected time" (1977).
+//!
+//! It is our own because its users keep a number for each node and prune by it: the
 //! coarsest point below a node, or the point farthest from a growing set.
 
 use rayon::prelude::*;
@@ -112,7 +115,11 @@ impl Tree {
     pub fn closest_pair(&self) -> [usize; 2] {
         let mut search = self.search();
         let (mut least, mut pair) = (f64::INFINITY, [0, 0]);
-        for entry in &self.entries {
+        for entry in self
+            .entries
+            .iter()
+            .take_while(|_| !thinplate_cancel::is_cancelled())
+        {
             for &(distance, index) in search.nearest(entry.position, 2, u32::MAX) {
                 let other = self.entries[index as usize].row;
                 if other != entry.row && distance < least {
@@ -182,7 +189,7 @@ pub(crate) struct Search<'a> {
     tree: &'a Tree,
     ranks: Option<&'a Ranks>,
     found: Vec<(f64, u32)>,
-    /// No point this far away, squared, is wanted.
+    /// The squared distance from which on points are too far to be among the nearest.
     bound: f64,
 }
 

@@ -1,132 +1,157 @@
-//! A least-squares problem over all points, in as many rows as it has unknowns.
+//! A least squares problem over all points, in as many rows as it has unknowns.
 
-use super::stream::Triangle;
-use super::{Sample, Spectrum};
-use crate::{Result, Solution, Solver, Spline};
-use thinplate_linalg::{self as linalg, Matrix, View};
+use std::sync::Arc;
 
-/// Upper triangular R and a right side c with ‖Dx − v‖² = ‖Rx − c‖² + constant. The design D has
-/// the columns [Q | CG], or [Q | CG | CE] in the user's units for the `-paper` methods.
-pub struct Reduction<'a> {
-    sample: &'a Sample<'a>,
-    solver: Solver,
-    paper: bool,
-    /// R
-    pub upper: Matrix,
-    /// c
-    pub right: Matrix,
+use thinplate_linalg::{self as linalg, View};
+
+use super::Spectrum;
+use super::design::Design;
+use super::sums::Triangle;
+use crate::table::add;
+use crate::{Matrix, Result, Solution, Spline};
+
+/// What both kinds of reduction hold.
+#[derive(Clone)]
+pub(super) struct Reduced {
+    pub design: Arc<Design>,
+    pub triangle: Arc<Triangle>,
+    /// The coefficients of the affine function that was taken out of the values.
+    pub trend: Vec<f64>,
+    pub center_rows: Vec<usize>,
 }
 
-impl<'a> Reduction<'a> {
-    pub(super) fn new(
-        sample: &'a Sample,
-        triangle: &Triangle,
-        solver: Solver,
-        paper: bool,
-    ) -> Self {
-        let (problem, affine) = (sample.problem, sample.anchors.len());
-        let size = sample.rows.len() + if paper { affine } else { 0 };
-        let mut upper = triangle.upper.get(..size, ..size).to_owned();
-        if paper {
-            // In the user's units each column of CG gains a constant.
-            let mut at_origin = vec![0.0; sample.rows.len()];
-            problem.frame.unscale_kernel(
-                &sample.centers,
-                &[0.0; 3][..problem.dim()],
-                &mut at_origin,
-                0,
-            );
-            let constants = sample
-                .basis()
-                .transposed_times(linalg::view_rows(&at_origin, 1));
-            let (of_affine, of_bending) = upper
-                .get_mut(..affine, ..sample.rows.len())
-                .split_at_col_mut(affine);
-            let one = linalg::product(of_affine.as_ref(), problem.affine.constant().as_ref());
-            linalg::add_product(of_bending, 1.0, one.as_ref(), constants.transpose());
-        }
-        Self {
-            sample,
-            solver,
-            paper,
-            upper,
-            right: triangle.right.get(..size, ..).to_owned(),
-        }
+impl Reduced {
+    /// The spline, in the frame's kernel, with these coefficients of Q and of the weights.
+    pub fn spline(&self, affine: View, coefficients: View) -> Result<Spline> {
+        let mut affine = self.design.affine.to_coefficients(affine);
+        add(&mut affine, &self.trend);
+        self.assemble(coefficients, affine)
     }
 
-    /// The sample that was reduced.
-    pub fn sample(&self) -> &'a Sample<'a> {
-        self.sample
-    }
-
-    /// The number of columns of Q.
-    pub fn affine_size(&self) -> usize {
-        self.sample.anchors.len()
-    }
-
-    /// R and c once the best affine fit is taken out: the problem for the weights alone.
-    pub fn bending(&self) -> (View<'_>, View<'_>) {
-        let affine = self.affine_size();
-        (
-            self.upper.get(affine.., affine..),
-            self.right.get(affine.., ..),
+    /// The spline, in the frame's kernel, with these coefficients of the weights and no affine part.
+    pub fn bending_spline(&self, coefficients: View) -> Result<Spline> {
+        self.assemble(
+            coefficients,
+            vec![0.0; self.design.affine_size() * coefficients.ncols()],
         )
     }
 
-    /// Its Nyström spectrum.
+    fn assemble(&self, coefficients: View, affine: Vec<f64>) -> Result<Spline> {
+        let weights = linalg::to_rows(self.design.weights(coefficients).as_ref());
+        self.design
+            .frame
+            .spline(self.design.centers.clone(), weights, affine)
+    }
+
+    pub fn solution(&self, spline: Spline, smoothing: f64) -> Result<Solution> {
+        let solution = Solution::new(
+            spline,
+            self.center_rows.clone(),
+            self.triangle.solver,
+            smoothing,
+        );
+        thinplate_cancel::check()?;
+        Ok(solution)
+    }
+}
+
+/// The least squares fit of all p points by a spline on m centers, whose weights have P̃ᵀw̃ = 0,
+/// reduced to m − 3 rows (in 3-D, m − 4).
+///
+/// Its unknowns z are the coordinates of w̃ in a well-conditioned basis of such weights. With the
+/// best affine part a for each z, and [`Reduction::kernel`] and [`Reduction::values`] as R and c,
+///
+/// ```text
+/// ‖v − K̃w̃ − Pa‖² = ‖c − Rz‖² + constant
+/// ```
+#[derive(Clone)]
+pub struct Reduction {
+    pub(super) reduced: Reduced,
+    /// That constant, unless rounding has hidden it.
+    pub(super) unexplained: Option<f64>,
+}
+
+impl Reduction {
+    pub(super) fn new(reduced: Reduced) -> Self {
+        Self {
+            unexplained: reduced.triangle.unexplained,
+            reduced,
+        }
+    }
+
+    fn bending(&self) -> std::ops::Range<usize> {
+        self.reduced.design.affine_size()..self.reduced.design.bound_size()
+    }
+
+    /// R, which stands for K̃ and is upper triangular.
+    pub fn kernel(&self) -> Matrix {
+        Matrix(
+            self.reduced
+                .triangle
+                .upper
+                .get(self.bending(), self.bending())
+                .to_owned(),
+        )
+    }
+
+    /// c, which stands for v and has a column for each value column.
+    pub fn values(&self) -> Matrix {
+        Matrix(
+            self.reduced
+                .triangle
+                .right
+                .get(self.bending(), ..)
+                .to_owned(),
+        )
+    }
+
+    /// The upper triangular S with ‖Sz‖² = λ·w̃ᵀAw̃, for λ = `smoothing`.
+    ///
+    /// # Errors
+    /// If memory is short, or centers nearly coincide.
+    pub fn penalty(&self, smoothing: f64) -> Result<Matrix> {
+        let design = &self.reduced.design;
+        Ok(Matrix(
+            design.energy_factor()?.transpose() * design.frame.smoothing(smoothing).sqrt(),
+        ))
+    }
+
+    /// The Nyström spectrum of the centers.
+    ///
+    /// # Errors
+    /// If memory is short, or centers nearly coincide.
     pub fn spectrum(&self) -> Result<Spectrum> {
         Spectrum::new(self)
     }
 
-    /// The coefficients of Q that fit best beside these of the weights.
-    pub fn best_affine(&self, coefficients: View) -> Matrix {
-        let affine = self.affine_size();
-        let mut along = self.right.get(..affine, ..).to_owned();
-        linalg::add_product(
-            along.as_mut(),
-            -1.0,
-            self.upper.get(..affine, affine..),
-            coefficients,
-        );
-        linalg::solve_upper(self.upper.get(..affine, ..affine), along.as_mut());
-        along
+    /// The spline with the `coefficients` z and their least squares affine part. `smoothing` is the
+    /// λ to report.
+    ///
+    /// # Errors
+    /// [`crate::Error::Singular`] if a coefficient is not finite.
+    ///
+    /// # Panics
+    /// If the coefficients do not have the shape of [`Reduction::values`].
+    pub fn solution(&self, coefficients: &Matrix, smoothing: f64) -> Result<Solution> {
+        let (Triangle { upper, right, .. }, z) = (&*self.reduced.triangle, coefficients.0.as_ref());
+        let size = self.reduced.design.affine_size();
+        let mut affine = right.get(..size, ..).to_owned();
+        linalg::add_product(affine.as_mut(), -1.0, upper.get(..size, self.bending()), z);
+        linalg::solve_upper(upper.get(..size, ..size), affine.as_mut());
+        let mut solution = self
+            .reduced
+            .solution(self.reduced.spline(affine.as_ref(), z)?, smoothing)?;
+        // Rounding can leave the energy of a nearly affine spline below 0.
+        solution
+            .bending_energies
+            .iter_mut()
+            .for_each(|energy| *energy = energy.max(0.0));
+        Ok(solution)
     }
 
-    /// The spline with these coefficients of Q and of the weights, fitted with this λ.
-    pub fn solution(&self, affine: View, coefficients: View, smoothing: f64) -> Result<Solution> {
-        let Sample { problem, rows, .. } = self.sample;
-        let weights = linalg::to_rows(self.sample.weights(coefficients).as_ref());
-        let spline =
-            self.in_units(problem.spline(rows, weights, problem.affine.to_coefficients(affine))?);
-        let energies = spline
-            .bending_energies()
-            .into_iter()
-            .map(|energy| if self.paper { energy } else { energy.max(0.0) })
-            .collect();
-        Ok(Solution::new(
-            spline,
-            rows.clone(),
-            self.solver,
-            smoothing,
-            energies,
-        ))
-    }
-
-    /// The spline with these coefficients of the weights, and no affine part.
-    pub fn bending_spline(&self, coefficients: View) -> Result<Spline> {
-        let weights = linalg::to_rows(self.sample.weights(coefficients).as_ref());
-        Ok(self.in_units(self.sample.problem.bending_spline(
-            &self.sample.rows,
-            coefficients.ncols(),
-            weights,
-        )?))
-    }
-
-    fn in_units(&self, spline: Spline) -> Spline {
-        if self.paper {
-            spline.with_unscaled_kernel()
-        } else {
-            spline
-        }
+    /// The spline with the `coefficients` z, in any number of columns, and no affine part.
+    #[doc(hidden)]
+    pub fn bending_spline(&self, coefficients: &Matrix) -> Result<Spline> {
+        self.reduced.bending_spline(coefficients.0.as_ref())
     }
 }

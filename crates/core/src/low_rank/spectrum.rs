@@ -1,22 +1,28 @@
 //! The Nyström spectrum, from which the fit for every λ and rank follows.
 
+use thinplate_linalg::{self as linalg, Svd};
+
 use super::Reduction;
-use crate::Result;
-use thinplate_linalg::{self as linalg, Matrix, Svd};
+use crate::{Error, Matrix, Result, Smoothing};
 
 /// Cross-validation tries this many values of λ in each factor of ten.
 const STEPS_PER_DECADE: f64 = 25.0;
 
-/// The singular value decomposition U·S·Zᵀ of ΠCT, where T = GL⁻ᵀ gives weights of unit energy.
+/// The singular value decomposition ΠK̃T = U·S·Zᵀ, where the columns of T are weights of unit bending
+/// energy, orthogonal in it, and Π removes affine functions.
+///
+/// The columns of U are the approximate principal warps, smoothest first, and their bending
+/// energies are 1/s².
+#[derive(Clone, Debug)]
 pub struct Spectrum {
     /// S in the frame, falling.
     values: Vec<f64>,
-    /// L⁻ᵀZ: the coefficients of G for each singular vector.
-    directions: Matrix,
+    /// TZ, as coefficients of the reduction.
+    directions: linalg::Matrix,
     /// Uᵀv
-    scores: Matrix,
-    /// The squared error that even the whole spectrum leaves.
-    unexplained: f64,
+    scores: linalg::Matrix,
+    /// The squared error that even the whole spectrum leaves, if it is known.
+    unexplained: Option<f64>,
     points: usize,
     affine_size: usize,
     kernel_unit: f64,
@@ -24,9 +30,9 @@ pub struct Spectrum {
 
 impl Spectrum {
     pub(super) fn new(reduction: &Reduction) -> Result<Self> {
-        let (sample, (upper, right)) = (reduction.sample(), reduction.bending());
-        let (problem, factor) = (sample.problem, sample.energy_factor()?);
-        let mut whitened = upper.to_owned();
+        let design = &reduction.reduced.design;
+        // T = GL⁻ᵀ, with LLᵀ the energy matrix of the local basis G.
+        let (factor, mut whitened) = (design.energy_factor()?, reduction.kernel().0);
         linalg::solve_lower(factor.as_ref(), whitened.as_mut().transpose_mut());
         let Svd {
             u,
@@ -34,72 +40,99 @@ impl Spectrum {
             v: mut directions,
         } = Svd::new(whitened.as_ref())?;
         linalg::solve_upper(factor.transpose(), directions.as_mut());
-        let total: f64 = problem.values.iter().map(|value| value * value).sum();
-        let points = problem.source.len();
+        let scores = linalg::product(u.transpose(), reduction.values().0.as_ref());
+        thinplate_cancel::check()?;
         Ok(Self {
             values,
             directions,
-            scores: linalg::product(u.transpose(), right),
-            unexplained: if points > sample.rows.len() {
-                (total - reduction.right.squared_norm_l2()).max(0.0)
-            } else {
-                0.0
-            },
-            points,
-            affine_size: reduction.affine_size(),
-            kernel_unit: problem.kernel_unit(),
+            scores,
+            unexplained: reduction.unexplained,
+            points: reduction.reduced.triangle.points,
+            affine_size: design.affine_size(),
+            kernel_unit: design.frame.kernel_unit(),
         })
     }
 
-    /// The full rank.
-    #[expect(clippy::len_without_is_empty, reason = "nobody asks")]
-    pub fn len(&self) -> usize {
+    /// The number of warps.
+    pub fn rank(&self) -> usize {
         self.values.len()
     }
 
-    /// s² in the user's units, falling: the reciprocals of the principal warps' eigenvalues.
-    pub fn squares(&self) -> impl Iterator<Item = f64> {
+    /// s² of each warp in the units of λ, falling. It is the paper's Σ.
+    pub fn squares(&self) -> Vec<f64> {
         self.values
             .iter()
             .map(|value| value * value * self.kernel_unit)
+            .collect()
     }
 
-    /// The coefficients of G that give the first columns of U, but for an affine function.
+    /// The coefficients of the reduction whose splines are the first columns of U, but for an affine function.
+    #[doc(hidden)]
     pub fn warps(&self, count: usize) -> Matrix {
-        Matrix::from_fn(self.len(), count, |i, j| {
+        Matrix::from_fn(self.rank(), count, |i, j| {
             self.directions[(i, j)] / self.values[j]
         })
     }
 
-    /// The coefficients of G for the fit with this λ and rank: Z·diag(s/(s² + λ))·Uᵀv.
-    pub fn coefficients(&self, smoothing: f64, rank: usize) -> Matrix {
+    /// The coefficients, for [`Reduction::solution`], of the spline that keeps the given share of
+    /// the values' part along each of the first warps: TZ·diag(share/s)·Uᵀv.
+    ///
+    /// # Panics
+    /// If there are more shares than warps.
+    pub fn coefficients(&self, shares: &[f64]) -> Matrix {
         let cut = f64::EPSILON * self.values.first().unwrap_or(&0.0);
-        let gain = |s: f64| {
-            if s > cut {
-                s / (s * s + smoothing / self.kernel_unit)
+        let gain = |warp: usize| {
+            if self.values[warp] > cut {
+                shares[warp] / self.values[warp]
             } else {
                 0.0
             }
         };
-        let along = Matrix::from_fn(rank, self.scores.ncols(), |i, j| {
-            gain(self.values[i]) * self.scores[(i, j)]
+        let along = linalg::Matrix::from_fn(shares.len(), self.scores.ncols(), |i, j| {
+            gain(i) * self.scores[(i, j)]
         });
-        linalg::product(self.directions.get(.., ..rank), along.as_ref())
+        Matrix(linalg::product(
+            self.directions.get(.., ..shares.len()),
+            along.as_ref(),
+        ))
     }
 
-    /// The trace of the matrix that takes values to fitted values.
+    /// The trace of the matrix that takes values to fitted values, for this λ and the first `rank` warps.
     pub fn degrees_of_freedom(&self, smoothing: f64, rank: usize) -> f64 {
-        let kept = self
+        let squares = self
             .squares()
+            .into_iter()
             .take(rank)
-            .filter(|&square| square > 0.0)
-            .map(|square| square / (square + smoothing));
-        self.affine_size as f64 + kept.sum::<f64>()
+            .filter(|&square| square > 0.0);
+        self.affine_size as f64
+            + squares
+                .map(|square| square / (square + smoothing))
+                .sum::<f64>()
+    }
+
+    /// λ as given, or as chosen for a fit with the first `rank` warps.
+    ///
+    /// # Errors
+    /// If λ is to be chosen, but the fit is so nearly perfect that the Gram matrix has lost its
+    /// residual. A [`crate::Sample`] that is reduced with automatic smoothing never has.
+    pub fn smoothing(&self, smoothing: Smoothing, rank: usize) -> Result<f64> {
+        match (smoothing, self.unexplained) {
+            (Smoothing::Fixed(smoothing), _) => Ok(smoothing),
+            (Smoothing::Auto, Some(unexplained)) => {
+                Ok(self.cross_validate(unexplained, rank.min(self.rank())))
+            }
+            (Smoothing::Auto, None) => Err(Error::option(
+                "solver",
+                "must be qr to choose the smoothing of so nearly perfect a fit",
+            )),
+        }
     }
 
     /// The λ that minimizes RSS/(p − degrees of freedom)², from nearly interpolating to nearly affine.
-    pub fn cross_validate(&self, rank: usize) -> f64 {
-        let squares: Vec<f64> = self.squares().take(rank).collect();
+    /// This is the generalized cross-validation of Craven and Wahba, "Smoothing noisy data with
+    /// spline functions" (1979).
+    fn cross_validate(&self, unexplained: f64, rank: usize) -> f64 {
+        let squares = &self.squares()[..rank];
         let (Some(&largest), Some(&least)) = (squares.first(), squares.last()) else {
             // Nothing bends, so every λ gives the same fit. A positive one admits repeated points.
             return self.kernel_unit;
@@ -109,10 +142,12 @@ impl Spectrum {
             .row_iter()
             .map(|row| row.squared_norm_l2())
             .collect();
-        let left_out = self.unexplained + powers[rank..].iter().sum::<f64>();
+        let left_out = unexplained + powers[rank..].iter().sum::<f64>();
         let criterion = |smoothing: f64| {
-            let (mut error, mut freedom) =
-                (left_out, (self.points - self.affine_size - rank) as f64);
+            let (mut error, mut freedom) = (
+                left_out,
+                self.points.saturating_sub(self.affine_size + rank) as f64,
+            );
             for (square, power) in squares.iter().zip(&powers) {
                 let damped = smoothing / (square + smoothing);
                 error += damped * damped * power;

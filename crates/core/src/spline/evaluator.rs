@@ -5,8 +5,10 @@ use std::sync::OnceLock;
 use rayon::prelude::*;
 use thinplate_kernel::{Multipole, Sum};
 
+use super::inverse::Starts;
 use super::{Mapping, Spline};
 use crate::geometry::add_affine;
+use crate::once::get_or_build;
 use crate::table::{PARALLEL_ROWS, gather};
 use crate::{Points, Result};
 
@@ -16,74 +18,103 @@ use crate::{Points, Result};
 /// It is a third of the promise, which leaves the inverse room within its own tolerance.
 const ACCURACY: f64 = 3e-10;
 
-/// The centers at which that range is sampled.
+/// The number of centers at which the range of the values is sampled.
 const PROBES: usize = 32;
 
-/// A spline, prepared once for many batches of points.
-pub struct Evaluator<'a> {
-    spline: &'a Spline,
+/// Once its tree is built, the multipole sum repays a batch from this many direct terms on.
+const LEAST_TERMS: usize = 200_000;
+
+/// The number of points that the tree of [`Evaluator::new`] is tuned for.
+const USUAL_POINTS: usize = 100_000;
+
+/// A spline, prepared once for any number of calls, which may come from many threads.
+///
+/// It keeps the multipole tree and the starting points of the inverse, each from the first call
+/// that needs it. Its answers are as accurate as those of [`Spline`].
+///
+/// ```
+/// use thinplate_core::{Evaluator, Points, Problem, Settings, exact};
+///
+/// let source = Points::grid(&[0.0, 0.0], &[1.0, 1.0], &[30, 30])?;
+/// let heights = Points::new(1, source.rows().map(|p| p[0] * p[1]).collect())?;
+/// let spline = exact::fit(&Problem::new(&source, &heights)?, &Settings::default())?.spline;
+/// let evaluator = Evaluator::new(&spline);
+/// for x in [0.2, 0.4, 0.6] {
+///     let height = evaluator.evaluate(&Points::from_rows(&[[x, 0.5]])?)?;
+///     assert!((height.row(0)[0] - 0.5 * x).abs() < 1e-6);
+/// }
+/// # Ok::<(), thinplate_core::Error>(())
+/// ```
+pub struct Evaluator {
+    spline: Spline,
+    /// The spline's centers in its frame.
     centers: Vec<f64>,
-    expected_points: usize,
+    /// The number of points that the multipole tree is tuned for.
+    pub(super) expected_points: usize,
+    /// A batch with fewer kernel terms than this is summed directly.
+    least_terms: usize,
     /// The multipole sum's accuracy in each column, if that sum pays.
     accuracy: Option<Vec<f64>>,
-    /// That sum without a bound for gradients, and with one.
+    /// The multipole sum without a bound on the error of gradients, and with one.
     multipoles: [OnceLock<Multipole>; 2],
-    rough_gradients: bool,
+    pub(super) starts: OnceLock<Starts>,
 }
 
-impl<'a> Evaluator<'a> {
-    /// Prepares for about so many points in all. `accuracy` is in the values' units.
-    pub fn new(spline: &'a Spline, expected_points: usize, accuracy: Option<f64>) -> Self {
+impl Evaluator {
+    /// Answers each call by the direct or the multipole sum, whichever is faster.
+    pub fn new(spline: &Spline) -> Self {
+        Self {
+            least_terms: LEAST_TERMS,
+            ..Self::for_points(spline, USUAL_POINTS)
+        }
+    }
+
+    /// Answers every call by the direct sum.
+    pub fn direct(spline: &Spline) -> Self {
+        Self {
+            spline: spline.clone(),
+            centers: spline.frame.normalize(spline.centers.as_slice()),
+            expected_points: 0,
+            least_terms: 0,
+            accuracy: None,
+            multipoles: Default::default(),
+            starts: OnceLock::new(),
+        }
+    }
+
+    /// Takes the sum that is faster for about `expected_points` points in all.
+    #[doc(hidden)]
+    pub fn for_points(spline: &Spline, expected_points: usize) -> Self {
         let mut evaluator = Self {
             expected_points,
             ..Self::direct(spline)
         };
         if spline.dim() == 2 && Multipole::pays(spline.centers.len(), expected_points) {
-            evaluator.accuracy = Some(accuracy.map_or_else(
-                || evaluator.usual_accuracy(),
-                |given| vec![given; spline.columns()],
-            ));
+            evaluator.accuracy = Some(evaluator.usual_accuracy());
         }
         evaluator
     }
 
-    /// Always sums directly.
-    pub fn direct(spline: &'a Spline) -> Self {
-        let centers = spline.frame.normalize(spline.centers.as_slice());
-        Self {
-            spline,
-            centers,
-            expected_points: 0,
-            accuracy: None,
-            multipoles: Default::default(),
-            rough_gradients: false,
-        }
-    }
-
-    /// The same, with an error of at most `accuracy`.
-    pub fn at_most(mut self, accuracy: f64) -> Self {
-        self.accuracy
-            .iter_mut()
-            .flatten()
-            .for_each(|column| *column = column.min(accuracy));
-        self
-    }
-
-    /// The same, without a bound on the error of gradients, which Newton's method does not need.
-    pub(super) fn with_rough_gradients(self) -> Self {
-        Self {
-            rough_gradients: true,
-            ..self
-        }
+    /// A new evaluator whose own error is negligible beside `tolerance`, unless this one's is.
+    #[doc(hidden)]
+    pub fn finer_than(&self, tolerance: Option<f64>) -> Option<Self> {
+        let (bound, accuracy) = (tolerance? / 100.0, self.accuracy.as_ref()?);
+        accuracy.iter().any(|&column| column > bound).then(|| Self {
+            expected_points: self.expected_points,
+            least_terms: self.least_terms,
+            accuracy: Some(accuracy.iter().map(|column| column.min(bound)).collect()),
+            ..Self::direct(&self.spline)
+        })
     }
 
     /// The bound on the length of a row of errors, rounding aside.
     pub(super) fn error(&self) -> f64 {
-        self.accuracy.as_deref().map_or(0.0, crate::table::distance)
+        self.accuracy.as_deref().map_or(0.0, crate::table::norm)
     }
 
-    pub(super) fn spline(&self) -> &'a Spline {
-        self.spline
+    /// The spline.
+    pub fn spline(&self) -> &Spline {
+        &self.spline
     }
 
     fn sum(&self) -> Sum<'_> {
@@ -103,6 +134,7 @@ impl<'a> Evaluator<'a> {
         self.sum().evaluate(&probes, &mut bending, None);
         let mut values = bending.clone();
         add_affine(2, &probes, self.spline.affine.as_slice(), 1.0, &mut values);
+        // Values that overflow, or a cancelled sum, leave the range unknown: ask for full accuracy.
         let ranges =
             |table| Points::new(columns, table).map_or(vec![0.0; columns], |table| table.ranges());
         ranges(bending)
@@ -113,40 +145,43 @@ impl<'a> Evaluator<'a> {
     }
 
     /// As [`Spline::evaluate`].
+    ///
+    /// # Errors
+    /// If the points have another dimension, or are so far away that a value overflows.
     pub fn evaluate(&self, points: &Points) -> Result<Points> {
         self.spline.check_dim(points)?;
-        crate::memory::reserve(points.len() as f64 * (self.spline.columns() + 5) as f64)?;
+        crate::memory::check(points.len() as f64 * (self.spline.columns() + 5) as f64)?;
         let mut values = vec![0.0; points.len() * self.spline.columns()];
-        self.map(points.as_slice(), &mut values, None);
+        self.write(points.as_slice(), &mut values, None, false)?;
         Points::computed(self.spline.columns(), values)
     }
-}
 
-impl Mapping for Evaluator<'_> {
-    fn dim(&self) -> usize {
-        self.spline.dim()
-    }
-
-    fn map(&self, points: &[f64], values: &mut [f64], mut jacobians: Option<&mut [f64]>) {
-        let (spline, dim, columns) = (self.spline, self.spline.dim(), self.spline.columns());
+    /// Writes the values, and on request the Jacobians, as [`Mapping::map`] does. The error of the
+    /// Jacobians is held to the accuracy only if they are to be `accurate`.
+    pub(super) fn write(
+        &self,
+        points: &[f64],
+        values: &mut [f64],
+        mut jacobians: Option<&mut [f64]>,
+        accurate: bool,
+    ) -> Result<()> {
+        let (spline, dim, columns) = (&self.spline, self.spline.dim(), self.spline.columns());
         let points = spline.frame.normalize(points);
+        let terms = spline.centers.len().saturating_mul(points.len() / dim);
         match &self.accuracy {
-            Some(accuracy) => {
-                let gradients = jacobians.is_some() && !self.rough_gradients;
-                let cell = &self.multipoles[usize::from(gradients)];
-                if cell.get().is_none() {
-                    // Built outside the lock: a thread that waits in it could be handed our own tasks.
-                    let build = if gradients {
-                        Multipole::with_gradients
-                    } else {
-                        Multipole::new
-                    };
-                    drop(cell.set(build(self.sum(), accuracy, self.expected_points)));
-                }
-                cell.wait()
-                    .evaluate(&points, values, jacobians.as_deref_mut());
+            Some(accuracy) if terms >= self.least_terms => {
+                let gradients = jacobians.is_some() && accurate;
+                let build = if gradients {
+                    Multipole::with_gradients
+                } else {
+                    Multipole::new
+                };
+                get_or_build(&self.multipoles[usize::from(gradients)], || {
+                    Ok(build(self.sum(), accuracy, self.expected_points))
+                })?
+                .evaluate(&points, values, jacobians.as_deref_mut());
             }
-            None => self
+            _ => self
                 .sum()
                 .evaluate(&points, values, jacobians.as_deref_mut()),
         }
@@ -165,6 +200,48 @@ impl Mapping for Evaluator<'_> {
                             .for_each(|(slope, linear)| *slope = (*slope + linear) * inverse_scale);
                     }
                 });
+        }
+        Ok(())
+    }
+
+    /// The spline as a [`Mapping`], whose Jacobians are `accurate`, or only good enough for Newton's method.
+    #[doc(hidden)]
+    pub fn mapping(&self, accurate: bool) -> impl Mapping + use<'_> {
+        AsMapping {
+            evaluator: self,
+            accurate,
+        }
+    }
+}
+
+impl std::fmt::Debug for Evaluator {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter
+            .debug_struct("Evaluator")
+            .field("spline", &self.spline)
+            .finish_non_exhaustive()
+    }
+}
+
+struct AsMapping<'a> {
+    evaluator: &'a Evaluator,
+    accurate: bool,
+}
+
+impl Mapping for AsMapping<'_> {
+    fn dim(&self) -> usize {
+        self.evaluator.spline.dim()
+    }
+
+    fn map(&self, points: &[f64], values: &mut [f64], mut jacobians: Option<&mut [f64]>) {
+        // Only a cancellation makes this fail.
+        if self
+            .evaluator
+            .write(points, values, jacobians.as_deref_mut(), self.accurate)
+            .is_err()
+        {
+            values.fill(f64::NAN);
+            jacobians.unwrap_or_default().fill(f64::NAN);
         }
     }
 }

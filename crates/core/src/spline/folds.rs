@@ -4,7 +4,8 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::{Evaluator, Spline};
-use crate::geometry::{Tree, position};
+use crate::geometry::{Tree, position, squared_distance};
+use crate::wording::{self, Locate, Message, Remedy};
 use crate::{Points, Result};
 
 /// The most points whose gaps to their neighbors are sampled.
@@ -30,7 +31,7 @@ impl Folds {
         &self.positions
     }
 
-    /// Their share of all sampled positions.
+    /// The share of all sampled positions that are folded.
     pub fn share(&self) -> f64 {
         self.share
     }
@@ -38,6 +39,25 @@ impl Folds {
     /// Whether the rest of the mapping is a mirror image, with a negative determinant.
     pub fn mirrored(&self) -> bool {
         self.mirrored
+    }
+}
+
+impl Folds {
+    /// The warning for a mapping that was fitted to the `source` points, whose rows `input` names.
+    pub fn message(&self, source: &Points, input: &dyn Locate) -> Message {
+        let worst = self.positions.row(0);
+        let gap = |row: usize| squared_distance(position(source.row(row)), position(worst));
+        let nearest = (0..source.len()).min_by(|&a, &b| gap(a).total_cmp(&gap(b)));
+        let share = match self.share * 100.0 {
+            ..0.1 => "under 0.1%".to_owned(),
+            percent => format!("{percent:.1}%"),
+        };
+        Message::from(format!(
+            "the mapping folds over itself at {share} of the positions checked, and has no single inverse there\n  \
+             worst at {}, near {}\n  check the pairs around it, or use ",
+            wording::position(worst, source.extent()),
+            input.place(nearest.as_slice())
+        )) + Remedy::new("smoothing")
     }
 }
 
@@ -52,7 +72,7 @@ impl Spline {
         self.check_dim(region)?;
         let samples = samples(region)?;
         let (evaluator, mut determinants) = (
-            Evaluator::new(self, samples.len().min(BATCH), None),
+            Evaluator::for_points(self, samples.len().min(BATCH)),
             Vec::new(),
         );
         for batch in samples.as_slice().chunks(BATCH * self.dim()) {

@@ -2,9 +2,9 @@
 
 use rayon::prelude::*;
 
-use super::{Evaluator, Mapping, Spline, newton};
+use super::{Evaluator, Spline, newton};
 use crate::geometry::{Tree, position};
-use crate::settings::check_tolerance;
+use crate::once::get_or_build;
 use crate::table::{PARALLEL_ROWS, gather, largest_by_column};
 use crate::{Points, Result};
 
@@ -18,7 +18,7 @@ const GRID_TARGETS: usize = 10_000;
 /// often crowd on one side of a fold that does not reach it.
 const RETRIES: [usize; 12] = [0, 1, 2, 4, 8, 16, 32, 64, 100, 200, 400, 800];
 
-/// Retries end where finding their starts would pass so many neighbors in all.
+/// Retries end when the search for their starts would visit more neighbors than this, in all.
 const MOST_NEIGHBORS: usize = 20_000_000;
 
 /// For each target, a point that the spline sends to it, if one was found.
@@ -74,10 +74,7 @@ impl Spline {
     /// [`crate::Error::NotAMapping`] unless there are as many values as coordinates. A target
     /// without a solution is no error: see [`Inverse::failed`].
     pub fn invert(&self, targets: &Points, tolerance: Option<f64>) -> Result<Inverse> {
-        let evaluator = Evaluator::new(self, targets.len(), None).with_rough_gradients();
-        evaluator
-            .at_most(tolerance.map_or(f64::INFINITY, |given| given / 100.0))
-            .invert(targets, tolerance)
+        Evaluator::for_points(self, targets.len()).invert(targets, tolerance)
     }
 
     /// The same as [`Spline::invert`], always by the direct sum.
@@ -86,22 +83,30 @@ impl Spline {
     }
 }
 
-impl Evaluator<'_> {
-    fn invert(&self, targets: &Points, tolerance: Option<f64>) -> Result<Inverse> {
-        let dim = self.dim();
+impl Evaluator {
+    /// As [`Spline::invert`].
+    ///
+    /// # Errors
+    /// [`crate::Error::NotAMapping`] unless there are as many values as coordinates.
+    pub fn invert(&self, targets: &Points, tolerance: Option<f64>) -> Result<Inverse> {
+        let dim = self.spline().dim();
         self.spline().check_mapping()?;
         self.spline().check_dim(targets)?;
-        tolerance.map_or(Ok(()), check_tolerance)?;
-        crate::memory::reserve(targets.len() as f64 * 45.0)?;
-        let starts = Starts::new(self, targets.len().clamp(256, 4096), 256)?;
+        tolerance.map_or(Ok(()), crate::tolerance::check)?;
+        if let Some(finer) = self.finer_than(tolerance) {
+            return finer.invert(targets, tolerance);
+        }
+        crate::memory::check(targets.len() as f64 * 45.0)?;
+        let most_centers = self.expected_points.max(targets.len()).clamp(256, 4096);
+        let starts = get_or_build(&self.starts, || Starts::new(self, most_centers, 256))?;
         let tolerance = tolerance.unwrap_or_else(|| usual_tolerance(self.spline(), &starts.images));
         let mut points = if dim == 2 && targets.len() >= GRID_TARGETS {
-            self.guess_from_grid(&starts, targets, tolerance)?
+            self.guess_from_grid(starts, targets, tolerance)?
         } else {
             starts.guess(targets.as_slice(), 0)
         };
         let aim = tolerance - self.error().min(tolerance / 2.0);
-        let found = newton(self, targets.as_slice(), &mut points, aim);
+        let found = newton(&self.mapping(false), targets.as_slice(), &mut points, aim);
         let mut inverse = Inverse {
             dim,
             points,
@@ -111,19 +116,21 @@ impl Evaluator<'_> {
         if inverse.found.contains(&false) {
             let starts = Starts::new(self, usize::MAX, 16_384)?;
             for skipped in RETRIES {
+                thinplate_cancel::check()?;
                 let rows = inverse.failed();
                 if rows.is_empty() || rows.len().saturating_mul(skipped) > MOST_NEIGHBORS {
                     break;
                 }
                 let targets = gather(targets.as_slice(), dim, &rows);
                 let mut points = starts.guess(&targets, skipped);
-                let found = newton(self, &targets, &mut points, aim);
+                let found = newton(&self.mapping(false), &targets, &mut points, aim);
                 for ((row, point), found) in rows.into_iter().zip(points.chunks(dim)).zip(found) {
                     inverse.points[row * dim..][..dim].copy_from_slice(point);
                     inverse.found[row] = found;
                 }
             }
         }
+        thinplate_cancel::check()?;
         Ok(inverse)
     }
 
@@ -141,7 +148,7 @@ impl Evaluator<'_> {
         };
         let mut grid = starts.guess(nodes.as_slice(), 0);
         newton(
-            self,
+            &self.mapping(false),
             nodes.as_slice(),
             &mut grid,
             tolerance.max(1e-5 * starts.images.extent()),
@@ -173,7 +180,7 @@ impl Evaluator<'_> {
 }
 
 fn usual_tolerance(spline: &Spline, images: &Points) -> f64 {
-    let terms = crate::table::distance(spline.weights.as_slice())
+    let terms = crate::table::norm(spline.weights.as_slice())
         * (spline.centers.extent() / spline.scale()).powi(2);
     let origin = largest_by_column(spline.origin(), 1)[0] * images.extent()
         / spline.centers.extent().max(spline.scale() / 2.0);
@@ -182,8 +189,8 @@ fn usual_tolerance(spline: &Spline, images: &Points) -> f64 {
     rounding.max(TOLERANCE * images.extent())
 }
 
-/// Points whose images are known: centers, and a grid around them.
-struct Starts {
+/// First guesses for Newton's method: centers and a grid around them, with a tree of their images.
+pub(super) struct Starts {
     points: Points,
     images: Points,
     tree: Tree,
@@ -191,7 +198,7 @@ struct Starts {
 
 impl Starts {
     fn new(evaluator: &Evaluator, most_centers: usize, grid_nodes: usize) -> Result<Self> {
-        let (spline, dim) = (evaluator.spline(), evaluator.dim());
+        let (spline, dim) = (evaluator.spline(), evaluator.spline().dim());
         let (min, max) = if spline.centers.is_empty() {
             spline
                 .origin()
@@ -232,7 +239,10 @@ impl Starts {
         let mut guesses = targets.to_vec();
         guesses.par_chunks_mut(1024 * dim).for_each(|block| {
             let mut search = self.tree.search();
-            for guess in block.chunks_mut(dim) {
+            for guess in block
+                .chunks_mut(dim)
+                .take_while(|_| !thinplate_cancel::is_cancelled())
+            {
                 let last = search
                     .nearest(position(guess), skipped + 1, u32::MAX)
                     .iter()

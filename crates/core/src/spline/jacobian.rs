@@ -1,6 +1,6 @@
 //! A spline's derivatives.
 
-use super::{Evaluator, Mapping, Spline};
+use super::{Evaluator, Spline};
 use crate::{Points, Result};
 use thinplate_linalg::determinant;
 
@@ -36,7 +36,7 @@ impl Spline {
     /// # Errors
     /// As [`Spline::evaluate`].
     pub fn jacobian(&self, points: &Points) -> Result<Jacobian> {
-        Evaluator::new(self, points.len(), None).jacobian(points)
+        Evaluator::for_points(self, points.len()).jacobian(points)
     }
 
     /// The same as [`Spline::jacobian`], always by the direct sum.
@@ -45,14 +45,18 @@ impl Spline {
     }
 }
 
-impl Evaluator<'_> {
-    pub(super) fn jacobian(&self, points: &Points) -> Result<Jacobian> {
+impl Evaluator {
+    /// As [`Spline::jacobian`].
+    ///
+    /// # Errors
+    /// As [`Spline::evaluate`].
+    pub fn jacobian(&self, points: &Points) -> Result<Jacobian> {
         self.spline().check_dim(points)?;
-        let (count, dim, columns) = (points.len(), self.dim(), self.spline().columns());
-        crate::memory::reserve(count as f64 * (columns * (dim + 1) + 10) as f64)?;
+        let (count, dim, columns) = (points.len(), self.spline().dim(), self.spline().columns());
+        crate::memory::check(count as f64 * (columns * (dim + 1) + 10) as f64)?;
         let (mut values, mut derivatives) =
             (vec![0.0; count * columns], vec![0.0; count * columns * dim]);
-        self.map(points.as_slice(), &mut values, Some(&mut derivatives));
+        self.write(points.as_slice(), &mut values, Some(&mut derivatives), true)?;
         let determinants = (dim == columns)
             .then(|| Points::computed(1, derivatives.chunks(dim * dim).map(determinant).collect()));
         Ok(Jacobian {

@@ -5,6 +5,7 @@ mod folds;
 mod inverse;
 mod jacobian;
 mod newton;
+mod units;
 
 pub use evaluator::Evaluator;
 pub(crate) use evaluator::kernel_sum;
@@ -12,6 +13,8 @@ pub use folds::Folds;
 pub use inverse::Inverse;
 pub use jacobian::Jacobian;
 pub use newton::{Mapping, newton};
+
+use std::sync::Arc;
 
 use crate::geometry::Frame;
 use crate::{Error, Points, Result};
@@ -24,12 +27,13 @@ use crate::{Error, Points, Result};
 /// f(x) = affine₀ + Σⱼ uⱼ·affineⱼ₊₁ + Σᵢ weightsᵢ·U(|u − cᵢ|)
 /// ```
 ///
-/// where U(r) is r² log r in 2-D and −r in 3-D. It holds nothing but these numbers.
+/// where U(r) is r² log r in 2-D and −r in 3-D. It holds nothing but these numbers, and its
+/// clones share them. To ask one spline many times, make an [`Evaluator`] of it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Spline {
     frame: Frame,
-    centers: Points,
-    weights: Points,
+    centers: Arc<Points>,
+    weights: Arc<Points>,
     affine: Points,
 }
 
@@ -82,8 +86,8 @@ impl Spline {
             }),
             None => Ok(Self {
                 frame: Frame { origin, scale },
-                centers,
-                weights,
+                centers: centers.into(),
+                weights: weights.into(),
                 affine,
             }),
         }
@@ -100,8 +104,8 @@ impl Spline {
                 scale: 1.0,
                 ..Frame::around(&centers)
             },
-            centers,
-            weights,
+            centers: centers.into(),
+            weights: weights.into(),
             affine,
         }
     }
@@ -147,7 +151,7 @@ impl Spline {
     /// # Errors
     /// If the points have another dimension, or are so far away that a value overflows.
     pub fn evaluate(&self, points: &Points) -> Result<Points> {
-        Evaluator::new(self, points.len(), None).evaluate(points)
+        Evaluator::for_points(self, points.len()).evaluate(points)
     }
 
     /// The same as [`Spline::evaluate`], always by the direct sum.
@@ -161,8 +165,8 @@ impl Spline {
         let constants = self.scale_constants();
         Self {
             frame: self.frame.clone(),
-            centers: self.centers.select(&[]),
-            weights: self.weights.select(&[]),
+            centers: self.centers.select(&[]).into(),
+            weights: self.weights.select(&[]).into(),
             affine: self
                 .affine
                 .map(|row, column, x| if row == 0 { x - constants[column] } else { x }),
@@ -222,11 +226,12 @@ impl Spline {
         self.bending_energies().iter().sum::<f64>() / self.columns() as f64
     }
 
-    /// The same numbers read with the kernel in the user's units, as the `-paper` methods need.
+    /// Reads the weights as those of the kernel in the user's units, over [`Frame::kernel_unit`].
+    /// In 2-D that is another function, unless Pᵀw = 0.
     pub(crate) fn with_unscaled_kernel(self) -> Self {
         let (scale, unit) = (self.scale(), self.frame.kernel_unit());
         Self {
-            weights: self.weights.map(|_, _, weight| weight / unit),
+            weights: self.weights.map(|_, _, weight| weight / unit).into(),
             affine: self
                 .affine
                 .map(|row, _, x| if row == 0 { x } else { x / scale }),

@@ -1,8 +1,9 @@
-//! Newton's method for many points at once, with step halving.
+//! Newton's method for many points at once, with step halving. See Dennis and Schnabel, "Numerical
+//! Methods for Unconstrained Optimization and Nonlinear Equations" (1983), chapter 6.
 
 use rayon::prelude::*;
 
-use crate::table::{PARALLEL_ROWS, distance};
+use crate::table::{PARALLEL_ROWS, norm};
 use thinplate_linalg::determinant;
 
 /// A point that needs more evaluations than this is creeping along a fold.
@@ -51,7 +52,7 @@ pub fn newton(
 /// The search for one point.
 #[derive(Clone, Copy)]
 struct Search<const D: usize> {
-    /// Within its block.
+    /// The point's index within its block.
     row: u32,
     /// The best point so far, its error, and the step to try from it.
     point: [f64; D],
@@ -101,7 +102,7 @@ fn solve<const D: usize>(
         .collect();
     let (mut trials, mut values) = (vec![[0.0; D]; count], vec![[0.0; D]; count]);
     let mut jacobians = vec![0.0; count * D * D];
-    for round in 1..=MAX_ROUNDS {
+    for round in (1..=MAX_ROUNDS).take_while(|_| !thinplate_cancel::is_cancelled()) {
         for kind in 0..2 {
             let sizes: Vec<usize> = blocks.iter().map(|block| block.counts[kind]).collect();
             let total = sizes.iter().sum();
@@ -153,7 +154,7 @@ fn solve<const D: usize>(
     converged
 }
 
-/// Consecutive parts of so many rows of `width`.
+/// Cuts `items` into consecutive parts. Part i has `rows[i]` rows of `width` items.
 fn cut<'a, T>(mut items: &'a mut [T], rows: &[usize], width: usize) -> Vec<&'a mut [T]> {
     rows.iter()
         .map(|rows| items.split_off_mut(..rows * width).unwrap_or_default())
@@ -204,7 +205,7 @@ impl<const D: usize> Search<D> {
     /// Takes in the residual at the trial point, and the Jacobian there if it was wanted.
     #[inline]
     fn advance(&mut self, residual: [f64; D], jacobian: &[f64], tolerance: f64) {
-        let error = distance(&residual);
+        let error = norm(&residual);
         if error < self.error {
             let slow = error > FAST * self.error;
             (self.point, self.error, self.fresh) = (self.trial(), error, self.wants_jacobian);
@@ -229,7 +230,7 @@ impl<const D: usize> Search<D> {
     }
 }
 
-/// `factor` times the solution of a small system.
+/// `factor` times the solution of a 2×2 or 3×3 system, by Cramer's rule.
 #[inline]
 fn cramer<const D: usize>(matrix: [[f64; D]; D], right: [f64; D], factor: f64) -> [f64; D] {
     let (mut solution, factor) = (right, factor / determinant(matrix.as_flattened()));

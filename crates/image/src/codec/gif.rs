@@ -6,7 +6,7 @@ use gif::{DisposalMethod, Encoder, Frame, Repeat};
 
 use crate::{Channels, Error, Image, Result};
 
-/// The palette is learned from every tenth pixel, as the quantizer's author recommends.
+/// The quantizer, NeuQuant (Dekker 1994), learns the palette from every tenth pixel.
 const PALETTE_STRIDE: i32 = 10;
 
 /// A GIF that loops forever. Each frame is reduced to 256 colors, and to opaque or transparent.
@@ -17,6 +17,9 @@ pub struct Animation<W: Write> {
 }
 
 impl<W: Write> Animation<W> {
+    /// The usual rate of a morph.
+    pub const DEFAULT_FRAMES_PER_SECOND: f64 = 10.0;
+
     /// Starts an animation whose frames have this `size`.
     ///
     /// # Errors
@@ -57,7 +60,10 @@ impl<W: Write> Animation<W> {
                 _ => [0; 4],
             };
         }
-        let mut frame = Frame::from_rgba_speed(self.size[0], self.size[1], samples, PALETTE_STRIDE);
+        let [width, height] = self.size;
+        let mut frame = thinplate_cancel::uninterruptible(move || {
+            Frame::from_rgba_speed(width, height, rgba.samples.bytes_mut(), PALETTE_STRIDE)
+        })?;
         frame.delay = self.centiseconds;
         frame.dispose = DisposalMethod::Background;
         self.encoder.write_frame(&frame).map_err(Error::encoding)

@@ -7,24 +7,25 @@ mod png;
 mod tiff;
 
 use std::fs::File;
-use std::io::{BufReader, Read, Seek, Write};
+use std::io::{BufReader, Cursor, Read, Seek, Write};
 use std::path::Path;
 
 pub use gif::Animation;
 use image::metadata::Orientation;
 use image::{ExtendedColorType, ImageEncoder};
+use thinplate_io::PendingFile;
 
-use crate::{Channels, Error, Image, Result};
+use crate::{Canvas, Channels, Error, Image, Result, WarpOptions};
 
 /// A format of image files.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
-    /// Lossless.
+    /// PNG, which is lossless.
     Png,
-    /// Written at quality 95; 8 bits and no alpha.
+    /// JPEG, written at quality 95. It has 8 bits and no alpha.
     Jpeg,
-    /// Written uncompressed.
+    /// TIFF, written uncompressed.
     Tiff,
 }
 
@@ -37,6 +38,20 @@ impl Format {
             "tif" | "tiff" => Some(Self::Tiff),
             _ => None,
         }
+    }
+
+    /// The format in which to write the file `path`.
+    ///
+    /// # Errors
+    /// If its extension names none.
+    pub fn for_output(path: &Path) -> Result<Self> {
+        Self::from_path(path).ok_or_else(|| Error::Usage {
+            message: format!(
+                "{}: the name must end in .png, .jpg or .tif",
+                path.display()
+            )
+            .into(),
+        })
     }
 
     /// The extension of the world file that goes with such an image.
@@ -57,10 +72,19 @@ impl Format {
             Self::Jpeg if alpha => "transparency",
             Self::Jpeg if deep => "16 bits",
             Self::Jpeg if size[0].max(size[1]) > jpeg::MAX_SIDE => "more than 65,500 pixels a side",
-            _ => return Ok(()),
+            Self::Jpeg | Self::Png | Self::Tiff => return Ok(()),
         };
         let format = "JPEG";
         Err(Error::Lossy { format, what })
+    }
+
+    /// [`Format::check`] for the result of warping `image` onto `output` with these `options`.
+    ///
+    /// # Errors
+    /// If the size, the alpha channel or 16 bits would be lost.
+    pub fn check_warp(self, image: &Image, output: &Canvas, options: &WarpOptions) -> Result<()> {
+        let alpha = image.channels.has_alpha() || options.border_for(image.channels).adds_alpha();
+        self.check(output.size, alpha, image.is_deep())
     }
 }
 
@@ -87,7 +111,7 @@ impl Image {
     /// As [`Image::read`], from the start of `reader`.
     ///
     /// # Errors
-    /// The same.
+    /// If the data are damaged, of another kind, or past the limits on size.
     pub fn decode(mut reader: impl Read + Seek) -> Result<Self> {
         let mut start = Vec::new();
         reader.rewind()?;
@@ -114,6 +138,35 @@ impl Image {
             Format::Jpeg => self.encode_with(jpeg::encoder(writer)),
             Format::Tiff => tiff::encode(self, writer).map_err(Error::encoding),
         }
+    }
+
+    /// As [`Image::read`], from the bytes of a file.
+    ///
+    /// # Errors
+    /// As [`Image::decode`].
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        Self::decode(Cursor::new(bytes))
+    }
+
+    /// The bytes of a file of this `format`.
+    ///
+    /// # Errors
+    /// If the format cannot hold the image.
+    pub fn to_bytes(&self, format: Format) -> Result<Vec<u8>> {
+        let mut bytes = Cursor::new(Vec::new());
+        self.encode(&mut bytes, format)?;
+        Ok(bytes.into_inner())
+    }
+
+    /// Writes the image, whole or not at all, in the format that the extension of `path` names.
+    ///
+    /// # Errors
+    /// As [`Format::for_output`] and [`Image::encode`].
+    pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
+        let format = Format::for_output(path.as_ref())?;
+        let mut file = PendingFile::create(path).map_err(Error::File)?;
+        self.encode(&mut file, format)?;
+        file.commit().map_err(Error::File)
     }
 
     fn encode_with(&self, mut encoder: impl ImageEncoder) -> Result<()> {

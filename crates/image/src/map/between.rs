@@ -22,7 +22,7 @@ pub(crate) struct Between<'a> {
 }
 
 impl<'a> Between<'a> {
-    /// Prepares to map about so many `points`.
+    /// Prepares the model for an estimated total number of `points`.
     pub fn new(model: &'a dyn Model, from: Canvas, to: Canvas, points: usize) -> Result<Self> {
         Ok(Self {
             model,
@@ -32,11 +32,15 @@ impl<'a> Between<'a> {
         })
     }
 
+    /// Maps `points`, given in pixels. After a cancellation the results are NaN.
     pub fn at(&self, points: &[Point]) -> Vec<Mapped> {
         let positions: Vec<Point> = points.iter().map(|&p| self.from.position(p)).collect();
         let mut values = vec![[0.0; 2]; points.len()];
         let mut jacobians = vec![[0.0; 4]; points.len()];
-        if !points.is_empty() {
+        if thinplate_cancel::is_cancelled() {
+            values.fill([f64::NAN; 2]);
+            jacobians.fill([f64::NAN; 4]);
+        } else if !points.is_empty() {
             (self.evaluate)(&positions, &mut values, &mut jacobians);
         }
         let scales = [0, 1, 2, 3].map(|i| self.from.step[i % 2] / self.to.step[i / 2]);

@@ -1,4 +1,4 @@
-//! The true inverse of a mapping, for batches of points that come with good guesses.
+//! The true inverse of a mapping, by Newton's method, for batches of points with good guesses.
 
 use thinplate_core::internal::newton;
 
@@ -13,14 +13,15 @@ const RESIDUAL: f64 = 1e-6;
 /// A correction of more pixels than this is left to the safeguarded iteration.
 const TRUSTED_STEP: f64 = 4.0;
 
-/// Restarts of a search that has failed: from landmarks, and then from a spiral.
+/// The number of nearby landmarks from which a failed search starts again.
 const NEAR_LANDMARKS: usize = 4;
+/// The number of points on a spiral from which it then starts again.
 const RESTARTS: u32 = 32;
 
 /// Where a preimage is expected.
 pub(crate) struct Guess {
     pub source: Point,
-    /// False if the points around have none, so that a long search is not worthwhile.
+    /// False if the points around it have no preimage, so that a long search is not worthwhile.
     pub promising: bool,
 }
 
@@ -100,7 +101,8 @@ impl Inverse {
             .1
     }
 
-    /// The guess, unless the mesh knows a preimage on a layer that covers the guess's.
+    /// The point to start from: `guess`, unless it is hidden in a fold and the mesh has a preimage
+    /// on the top layer.
     fn on_top_layer(&self, mapping: &Between, target: Point, guess: Point) -> Point {
         if !square(guess).is_finite() {
             return self.mesh.start(target);
@@ -148,7 +150,9 @@ impl Inverse {
         nodes: &mut [Node],
         start: impl Fn(usize, &Node) -> Option<Point>,
     ) {
-        let open = (0..nodes.len()).filter(|&row| !nodes[row].solved);
+        let open = (0..nodes.len())
+            .filter(|&row| !nodes[row].solved)
+            .take_while(|_| !thinplate_cancel::is_cancelled());
         let (rows, mut points): (Vec<usize>, Vec<Point>) = open
             .filter_map(|row| Some((row, start(row, &nodes[row])?)))
             .unzip();

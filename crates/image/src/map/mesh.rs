@@ -13,7 +13,7 @@ const BUCKETS: usize = 64;
 #[derive(Clone, Default)]
 struct Bucket {
     triangles: Vec<u32>,
-    /// Whether one of them is turned over.
+    /// Whether one of the triangles is turned over.
     folded: bool,
 }
 
@@ -35,6 +35,7 @@ impl Mesh {
         }
         mesh.buckets = vec![Bucket::default(); BUCKETS * BUCKETS];
         for triangle in 0..mesh.triangle_count() {
+            thinplate_cancel::check()?;
             let corners = bounds(mesh.triangle(triangle).map(|node| node.value));
             let ([low, high], turned) = (corners.map(|p| mesh.bucket(p)), mesh.is_turned(triangle));
             for row in low[1]..=high[1] {
@@ -47,7 +48,7 @@ impl Mesh {
         Ok(mesh)
     }
 
-    /// Only the nodes and the area, which cannot be searched.
+    /// A mesh with its nodes and area, but without the index that a search for preimages needs.
     pub fn coarse(mapping: &Between, region: [Point; 2]) -> Result<Self> {
         Self::with_cells(mapping, region, COARSE)
     }
@@ -56,6 +57,7 @@ impl Mesh {
         /// An area this small a share of its extent's square is a line, up to a fit's rounding.
         const FLAT: f64 = 1e-9;
         let nodes = mapping.at_many(&grid(region, cells));
+        thinplate_cancel::check()?;
         let mut mesh = Self {
             mapped_bounds: bounds(nodes.iter().map(|node| node.value)),
             nodes,
@@ -116,7 +118,7 @@ impl Mesh {
         square(minus(self.region[1], self.region[0])) / (self.cells * self.cells) as f64
     }
 
-    /// About the point of the region that is mapped to `value`. Of a fold's layers, the one on
+    /// An estimate of the point that is mapped to `value`. Of a fold's layers, the one on
     /// top is right side up and nearest the middle: a rule that neighboring pixels agree on.
     pub fn preimage(&self, value: Point) -> Option<Point> {
         let within = |&triangle: &u32| {

@@ -6,6 +6,8 @@ pub(crate) mod mesh;
 mod patch;
 mod refine;
 
+use thinplate::wording::{Message, Remedy};
+
 use between::{Between, Mapped};
 use inverse::{Guess, Inverse};
 use mesh::Mesh;
@@ -18,9 +20,9 @@ use crate::{Canvas, Direction, Model, Result};
 #[derive(Clone, Copy)]
 pub(crate) struct Node {
     pub source: Point,
-    /// Of the source with respect to the output pixel.
+    /// The derivatives of `source` with respect to the output pixel.
     pub jacobian: Matrix,
-    /// If not, no source was found and this one is only the best that was.
+    /// False if no source was found. `source` is then the best point of the search.
     pub solved: bool,
 }
 
@@ -60,7 +62,7 @@ impl Probe {
     }
 }
 
-/// What computing a map met with.
+/// The folds and tears that were found while a map was computed, and the work that it took.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Report {
     fold: Option<Point>,
@@ -85,6 +87,24 @@ impl Report {
         self.nodes
     }
 
+    /// A warning for the fold and one for the tears, if there were any. They call the warped
+    /// picture `what`, such as "the image".
+    pub fn warnings(&self, what: &str) -> Vec<Message> {
+        let fold = self.fold.map(|pixel| {
+            let [x, y] = pixel.map(|at| at.round().abs());
+            Message::from(format!(
+                "the mapping folds {what} over itself near pixel ({x}, {y}); check the pairs there, or use "
+            )) + Remedy::new("smoothing")
+        });
+        let tears = (self.unsolved > 0).then(|| {
+            Message::from(format!(
+                "the mapping tears or creases {what}: nothing was found to land on {} pixels, which show the border",
+                self.unsolved
+            ))
+        });
+        fold.into_iter().chain(tears).collect()
+    }
+
     pub(crate) fn merged(self, later: Self) -> Self {
         Self {
             fold: self.fold.or(later.fold),
@@ -106,7 +126,7 @@ pub(crate) struct Map<'a> {
     orientation: f64,
     /// The landmarks in and around each tile, row by row.
     probes: Vec<Vec<Probe>>,
-    /// What was seen before any tile.
+    /// The fold, if any, that the landmarks and the mesh showed before any tile was computed.
     pub survey: Report,
 }
 
@@ -125,10 +145,7 @@ impl<'a> Map<'a> {
         let expected =
             (pixels / 500).saturating_add((model.landmarks().len() as f64 * per_landmark) as usize);
         let expected = expected.min(pixels);
-        let [from, to] = match direction {
-            Direction::Forward => [source, output],
-            Direction::Backward => [output, source],
-        };
+        let [from, to] = direction.order([source, output]);
         let mapping = Between::new(model, from, to, expected)?;
         // A tenth of the tolerance goes to the nodes, and the rest to interpolation.
         let precision = (tolerance / 10.0).clamp(1e-9, 0.01);
@@ -142,6 +159,7 @@ impl<'a> Map<'a> {
         let probe = |mapped| Probe::new(mapped, direction);
         let landmarks = mapping.at_many(&mapping.landmarks());
         let landmarks: Vec<Probe> = landmarks.iter().map(probe).collect();
+        thinplate_cancel::check()?;
         let mesh_nodes: Vec<Probe> = mesh.nodes.iter().map(probe).collect();
         let mut map = Self {
             orientation: mesh.area,

@@ -3,8 +3,9 @@
 use super::Node;
 use crate::plane::{Matrix, Point};
 
-/// Adini's element: cubic Hermite curves along the edges, blended linearly. It reproduces every
-/// cubic polynomial, so its error falls with the fourth power of the square's size.
+/// The rectangular element of Adini and Clough (1961): cubic Hermite curves along the edges,
+/// blended linearly. It reproduces every cubic
+/// polynomial, so its error falls with the fourth power of the square's size.
 pub(super) struct Patch {
     /// `coefficients[j][i]` multiplies uⁱvʲ, where u and v run from 0 to 1 across the square.
     coefficients: [[Point; 4]; 4],

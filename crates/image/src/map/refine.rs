@@ -51,7 +51,7 @@ pub(super) fn probes_by_tile(probes: &[Probe], size: [u32; 2]) -> Vec<Vec<Probe>
 struct Square {
     /// The top left corner, within the tile.
     corner: Pixel,
-    /// Where [`Refiner::near`] lists the landmarks near the square that this is a quarter of.
+    /// The part of [`Refiner::near`] that lists the landmarks near this square's parent.
     near: Range<usize>,
 }
 
@@ -85,6 +85,7 @@ impl<'a> Refiner<'a> {
     }
 
     /// The source of each pixel of a tile (counted row by row), in rows of [`TILE`].
+    /// After a cancellation the result is unfinished.
     pub fn tile(&mut self, tile: usize) -> (&[Point], Report) {
         let size = self.map.output.size.map(|side| side as usize);
         let across = size[0].div_ceil(TILE);
@@ -111,7 +112,7 @@ impl<'a> Refiner<'a> {
         };
         let (mut squares, mut side): (Vec<Square>, _) =
             (lattice(columns, rows).map(root).collect(), ROOT);
-        while !squares.is_empty() {
+        while !squares.is_empty() && !thinplate_cancel::is_cancelled() {
             squares = self.refine(&squares, side);
             side /= 2;
         }
@@ -229,7 +230,8 @@ impl<'a> Refiner<'a> {
         start..self.near.len()
     }
 
-    /// Adds a pixel to the batch, unless it has a node or is in the batch. Says whether it did.
+    /// Adds a pixel to the batch, unless it has a node or is in the batch. Returns whether it
+    /// was added.
     fn request(&mut self, pixel: Pixel, batch: &mut Vec<Point>) -> bool {
         let place = &mut self.index[pixel[1] * (TILE + 1) + pixel[0]];
         let absent = *place == ABSENT;

@@ -1,4 +1,8 @@
 //! Inverse distance weighting of local linear maps.
+//!
+//! D. Ruprecht and H. Müller, "Image warping with scattered data interpolation", IEEE Computer
+//! Graphics and Applications 15(2), 1995. The weights 1/d^μ are those of Shepard (1968), and the
+//! bounded weights those of Franke and Nielson (1980).
 
 #![allow(
     clippy::needless_range_loop,
@@ -32,7 +36,7 @@ struct Weight {
     inverse_radius: f64,
 }
 
-/// The radius is at least so many times the distance to the nearest landmark.
+/// The radius at a point is at least this multiple of its distance to the nearest landmark.
 const LEAST_REACH: f64 = 1.25;
 
 impl Weight {
@@ -64,9 +68,9 @@ impl InverseDistance {
     }
 
     /// Fits the warp with σᵢ = ((R − dᵢ)₊/(R·dᵢ))^μ, so that a landmark acts only within the
-    /// `radius` R. Where even the nearest is farther than 0.8·R, R grows to 1.25 times its
-    /// distance, which keeps the warp defined and continuous. Without a radius, it is twice the
-    /// least that brings three landmarks within reach of all their bounding box.
+    /// `radius` R. Where the nearest landmark is farther than 0.8·R, R grows to 1.25 times that
+    /// distance, which keeps the warp defined and continuous. The default R is twice the least
+    /// radius that has three landmarks within reach of every point of their bounding box.
     ///
     /// # Errors
     /// As [`InverseDistance::global`], or if the radius is not positive.
@@ -78,11 +82,14 @@ impl InverseDistance {
     ) -> Result<Self> {
         check_radius(radius)?;
         let landmarks = Landmarks::new(source, target, 3)?;
-        let radius = radius.unwrap_or_else(|| {
-            let places = grid(bounds(planar(&landmarks.source).iter().copied()), 32);
-            let squares = landmarks.squared_distances(&places, 2);
-            2.0 * squares.into_iter().fold(0.0, f64::max).sqrt()
-        });
+        let radius = match radius {
+            Some(radius) => radius,
+            None => {
+                let places = grid(bounds(planar(&landmarks.source).iter().copied()), 32);
+                let squares = landmarks.squared_distances(&places, 2)?;
+                2.0 * squares.into_iter().fold(0.0, f64::max).sqrt()
+            }
+        };
         Self::fit(landmarks, power, radius)
     }
 
@@ -105,12 +112,13 @@ impl InverseDistance {
         let linear_maps = pairs
             .par_iter()
             .map(|&pair| {
+                thinplate_cancel::check()?;
                 weights
                     .iter()
                     .find_map(|&w| linear_map(&landmarks, pair, w))
+                    .ok_or(thinplate::Error::Collinear)
             })
-            .collect::<Option<_>>()
-            .ok_or(thinplate::Error::Collinear)?;
+            .collect::<thinplate::Result<_>>()?;
         Ok(Self {
             landmarks,
             weight,
@@ -242,7 +250,7 @@ impl Model for InverseDistance {
     }
 
     fn prepare(&self, _points: usize) -> Result<Evaluate<'_>> {
-        // A loop of its own for the usual power, which needs no call and so is vectorized.
+        // The power 2 gets its own copy of the loop, which has no call to `powf` and so is vectorized.
         Ok(side_by_side(
             #[inline(always)]
             |points| match self.weight.power {

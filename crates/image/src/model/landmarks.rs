@@ -10,11 +10,6 @@ use crate::{Error, Result};
 /// [`RadialBasis`](crate::RadialBasis), which visit every landmark for every point.
 pub const MAX_LANDMARKS: usize = 5_000;
 
-/// As for splines: sources this close, as a share of their extent, are one point...
-const SAME_SOURCE: f64 = 1e-8;
-/// ...and then their targets must be this close, as a share of theirs.
-pub(super) const SAME_TARGET: f64 = 1e-7;
-
 pub(crate) fn check_planar(dim: usize, columns: usize) -> Result<()> {
     let error = match (dim, columns) {
         (2, 2) => return Ok(()),
@@ -24,7 +19,7 @@ pub(crate) fn check_planar(dim: usize, columns: usize) -> Result<()> {
     Err(error.into())
 }
 
-/// Checks that these are as many 2-D sources as 2-D targets.
+/// Checks that the sources and the targets are 2-D, and equal in number.
 pub(crate) fn check_pairs(source: &Points, target: &Points) -> Result<()> {
     check_planar(source.dim(), target.dim())?;
     let (sources, targets) = (source.len(), target.len());
@@ -58,25 +53,13 @@ impl Landmarks {
             let (found, limit) = (source.len(), MAX_LANDMARKS);
             return Err(Error::TooManyLandmarks { found, limit });
         }
-        let within = |points: &Points, share: f64| {
-            let (rows, limit) = (planar(points).to_vec(), (share * points.extent()).powi(2));
-            move |a: usize, b: usize| square(minus(rows[a], rows[b])) <= limit
+        let is_huge = |row: &usize| {
+            !(square(planar(source)[*row]) * square(planar(target)[*row]).max(1.0)).is_finite()
         };
-        let (same_source, same_target) = (within(source, SAME_SOURCE), within(target, SAME_TARGET));
-        let mut kept: Vec<usize> = Vec::new();
-        for row in 0..source.len() {
-            if !(square(planar(source)[row]) * square(planar(target)[row]).max(1.0)).is_finite() {
-                return Err(thinplate::Error::OutOfRange { row }.into());
-            }
-            match kept.iter().find(|&&first| same_source(first, row)) {
-                None => kept.push(row),
-                Some(&first) if same_target(first, row) => {}
-                Some(&first) => {
-                    let rows = [first, row];
-                    return Err(thinplate::Error::ConflictingDuplicates { rows }.into());
-                }
-            }
+        if let Some(row) = (0..source.len()).find(is_huge) {
+            return Err(thinplate::Error::OutOfRange { row }.into());
         }
+        let kept = thinplate_core::internal::distinct_rows(source, target)?;
         if kept.len() < needed {
             let found = kept.len();
             return Err(thinplate::Error::TooFewPoints { found, needed }.into());
@@ -94,11 +77,12 @@ impl Landmarks {
     }
 
     /// From each place, the squared distance to its `rank`-th nearest source, counting from 0.
-    pub fn squared_distances(&self, places: &[Point], rank: usize) -> Vec<f64> {
+    pub fn squared_distances(&self, places: &[Point], rank: usize) -> Result<Vec<f64>> {
         let to_nearest = |squares: &mut Vec<f64>, &place| {
+            thinplate_cancel::check()?;
             squares.clear();
             squares.extend(self.pairs().map(|(source, _)| square(minus(source, place))));
-            *squares.select_nth_unstable_by(rank, f64::total_cmp).1
+            Ok(*squares.select_nth_unstable_by(rank, f64::total_cmp).1)
         };
         places.par_iter().map_init(Vec::new, to_nearest).collect()
     }

@@ -1,20 +1,23 @@
 //! Mappings of the plane that an image can follow.
 
+mod choice;
 mod inverse_distance;
 pub(crate) mod landmarks;
 mod lanes;
 mod radial;
 
+pub use choice::{FittedModel, ModelKind, ModelOptions};
 pub use inverse_distance::InverseDistance;
 pub use landmarks::MAX_LANDMARKS;
 pub use radial::{RadialBasis, RadialFunction};
-use thinplate::{Points, Spline};
-use thinplate_core::internal::{Evaluator, Mapping};
+use thinplate::{Evaluator, Points, Spline};
+use thinplate_core::internal::Mapping;
 
 use crate::Result;
 
-/// Maps a batch of points, the first argument, to as many values and Jacobians
-/// (∂f₁/∂x, ∂f₁/∂y, ∂f₂/∂x, ∂f₂/∂y). It is called from many threads at once.
+/// Maps a batch of points, the first argument. For each it writes a value to the second argument
+/// and a Jacobian (∂f₁/∂x, ∂f₁/∂y, ∂f₂/∂x, ∂f₂/∂y) to the third. It is called from many threads at
+/// once. After a cancellation it may write NaN.
 pub type Evaluate<'a> = Box<dyn Fn(&[[f64; 2]], &mut [[f64; 2]], &mut [[f64; 4]]) + Sync + 'a>;
 
 /// A mapping of the plane to itself.
@@ -29,7 +32,8 @@ pub trait Model: Sync {
         1.0
     }
 
-    /// Prepares to map about so many `points`, in batches.
+    /// Prepares a function that maps points in batches. `points` estimates their total number, by
+    /// which a model can choose its fastest way to evaluate.
     ///
     /// # Errors
     /// If this is not a mapping of the plane to itself.
@@ -43,12 +47,18 @@ impl Model for Spline {
 
     fn prepare(&self, points: usize) -> Result<Evaluate<'_>> {
         landmarks::check_planar(self.dim(), self.columns())?;
-        let evaluator = Evaluator::new(self, points, None);
+        let evaluator = Evaluator::for_points(self, points);
         // The first call builds the multipole tree, which each thread would otherwise do.
-        evaluator.map(self.origin(), &mut [0.0; 2], Some(&mut [0.0; 4]));
+        evaluator
+            .mapping(true)
+            .map(self.origin(), &mut [0.0; 2], Some(&mut [0.0; 4]));
         Ok(Box::new(move |points, values, jacobians| {
             let jacobians = Some(jacobians.as_flattened_mut());
-            evaluator.map(points.as_flattened(), values.as_flattened_mut(), jacobians);
+            evaluator.mapping(true).map(
+                points.as_flattened(),
+                values.as_flattened_mut(),
+                jacobians,
+            );
         }))
     }
 }

@@ -1,9 +1,12 @@
 //! Radial basis functions added to the identity.
+//!
+//! N. Arad and D. Reisfeld, "Image warping using few anchor points and radial functions", Computer
+//! Graphics Forum 14(1), 1995. The multiquadric is that of Hardy (1971).
 
 use thinplate::Points;
-use thinplate_core::internal::{reserve, solve};
+use thinplate_core::internal::{check_memory, solve};
 
-use super::landmarks::{Landmarks, SAME_TARGET, check_radius, planar};
+use super::landmarks::{Landmarks, check_radius, planar};
 use super::lanes::{LANES, Lanes, side_by_side};
 use super::{Evaluate, Model};
 use crate::Result;
@@ -53,12 +56,13 @@ pub struct RadialBasis {
     centers: Points,
     squared_radii: Vec<f64>,
     weights: Vec<Point>,
-    /// The centers, and for Gaussians two points at the foot of each.
+    /// The points at which a map of this model is checked: the centers, and for Gaussians two
+    /// points at the foot of each peak.
     features: Points,
 }
 
 impl RadialBasis {
-    /// Fits the warp. Without a `radius`, each landmark's is the distance to its nearest neighbor.
+    /// Fits the warp. By default, each landmark's `radius` is the distance to its nearest neighbor.
     ///
     /// # Errors
     /// If there are too few or too many landmarks, one has two targets, or the radius is so large
@@ -75,17 +79,21 @@ impl RadialBasis {
         let count = centers.len();
         let squared_radii = match radius {
             Some(radius) => vec![radius * radius; count],
-            None => landmarks.squared_distances(centers, 1),
+            None => landmarks.squared_distances(centers, 1)?,
         };
         // The matrix and its factors.
-        reserve(2.0 * (count * count) as f64)?;
+        check_memory(2.0 * (count * count) as f64)?;
         let mut matrix = Vec::with_capacity(count * count);
         for &point in centers {
+            thinplate_cancel::check()?;
             let terms = centers.iter().zip(&squared_radii);
             matrix.extend(terms.map(|(&p, &r)| function.at(square(minus(point, p)), r).0));
         }
         let moves: Vec<f64> = landmarks.pairs().flat_map(|(p, q)| minus(q, p)).collect();
-        let weights = solve(count, &matrix, &moves)?.as_chunks().0.to_vec();
+        let weights = solve(count, &matrix, &moves);
+        // A cancelled solve must not be reported as a singular one.
+        thinplate_cancel::check()?;
+        let weights = weights?.as_chunks().0.to_vec();
         let mut features = centers.to_vec();
         if function == RadialFunction::Gaussian {
             // A narrow peak can carry its center far from the dent that it leaves.
@@ -103,8 +111,11 @@ impl RadialBasis {
 
         let (mut values, mut jacobians) = (vec![[0.0; 2]; count], vec![IDENTITY; count]);
         model.prepare(count)?(centers, &mut values, &mut jacobians);
+        thinplate_cancel::check()?;
         let longest_move = moves.iter().fold(0.0, |longest, x| x.abs().max(longest));
-        let allowed = (SAME_TARGET * landmarks.target.extent().max(longest_move)).powi(2);
+        let allowed = (thinplate_core::internal::SAME_VALUE
+            * landmarks.target.extent().max(longest_move))
+        .powi(2);
         let mut reached = landmarks.pairs().zip(values);
         match reached.all(|((_, q), value)| square(minus(value, q)) <= allowed) {
             true => Ok(model),

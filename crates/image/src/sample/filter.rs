@@ -27,6 +27,9 @@ pub(super) fn first_tap<const TAPS: usize>(fixed: i64) -> i64 {
 }
 
 /// The weights of `TAPS` pixels around a position that is `t` past a pixel's center.
+///
+/// Four taps use the kernel with a = −½ of R. Keys, "Cubic convolution interpolation for digital
+/// image processing", IEEE Transactions on Acoustics, Speech, and Signal Processing 29(6), 1981.
 #[inline(always)]
 pub(super) fn weights<const TAPS: usize>(t: f32) -> [f32; TAPS] {
     let s = 1.0 - t;
@@ -53,7 +56,8 @@ pub(super) fn add<const N: usize>(sum: &mut [f32; N], term: [f32; N], weight: f3
     }
 }
 
-/// Colors count by their opacity, so that those of transparent pixels leave no fringe.
+/// The pixel with its colors multiplied by its alpha (Porter and Duff 1984), so that the colors of
+/// transparent pixels leave no fringe.
 #[inline(always)]
 pub(super) fn premultiplied<T: Sample, const N: usize>(pixel: [T; N]) -> [f32; N] {
     let alpha = pixel[N - 1].into();
@@ -67,6 +71,7 @@ pub(super) fn premultiplied<T: Sample, const N: usize>(pixel: [T; N]) -> [f32; N
     })
 }
 
+/// The pixel for a weighted sum of [`premultiplied`] pixels.
 #[inline(always)]
 pub(super) fn straight<T: Sample, const N: usize>(sum: [f32; N]) -> [T; N] {
     let gain = if sum[N - 1] > 0.0 {

@@ -2,15 +2,17 @@
 
 mod batch;
 mod filter;
+mod named;
 mod single;
 
 use batch::{LANES, Words};
 use filter::has_alpha;
 pub(crate) use filter::mix;
+pub use named::{BorderKind, Fill};
 
 use crate::plane::Point;
 use crate::raster::Sample;
-use crate::vector::vectorized;
+use crate::vector::VectorPath;
 use crate::{Channels, Error, Result};
 
 /// How the image is read between pixel centers.
@@ -22,9 +24,16 @@ pub enum Sampling {
     /// Linear between 2 × 2 pixels.
     #[default]
     Bilinear,
-    /// Catmull–Rom between 4 × 4 pixels: sharper, and may overshoot at edges.
+    /// The cubic convolution of Keys (1981), also called Catmull–Rom, between 4 × 4 pixels.
+    /// It is sharper, and may overshoot at edges.
     Bicubic,
 }
+
+thinplate_core::named!(Sampling as "sampling" {
+    Nearest => "nearest",
+    Bilinear => "bilinear",
+    Bicubic => "bicubic",
+});
 
 /// What lies outside the image.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -43,6 +52,14 @@ pub enum Border {
 }
 
 impl Border {
+    /// Whether the result has an alpha channel even if the image has none.
+    pub(crate) fn adds_alpha(self) -> bool {
+        match self {
+            Self::Transparent => true,
+            Self::Constant(_) | Self::Replicate | Self::Reflect | Self::Wrap => false,
+        }
+    }
+
     /// The channels that result from warping an image that has `channels`.
     pub(crate) fn channels(self, channels: Channels) -> Result<Channels> {
         match self {
@@ -53,7 +70,7 @@ impl Border {
                 Error::option("fill", "must be a gray, since the image is gray"),
             ),
             Self::Transparent => Ok(Channels::with(channels.has_color(), true)),
-            _ => Ok(channels),
+            Self::Constant(_) | Self::Replicate | Self::Reflect | Self::Wrap => Ok(channels),
         }
     }
 
@@ -67,7 +84,7 @@ impl Border {
                 let index = index.rem_euclid(2 * length);
                 index.min(2 * length - 1 - index)
             }
-            _ => index.clamp(0, length - 1),
+            Self::Constant(_) | Self::Transparent | Self::Replicate => index.clamp(0, length - 1),
         }) as usize
     }
 }
@@ -82,24 +99,25 @@ pub(crate) fn sampler<T: Sample>(
     sampling: Sampling,
     border: Border,
 ) -> SampleRow<'_, T> {
-    let build = match (channels, border) {
-        (Channels::Gray, Border::Transparent) => Sampler::<T, 1, 2>::boxed,
-        (Channels::Gray, _) => Sampler::<T, 1, 1>::boxed,
+    let build = match (channels, border.adds_alpha()) {
+        (Channels::Gray, true) => Sampler::<T, 1, 2>::boxed,
+        (Channels::Gray, false) => Sampler::<T, 1, 1>::boxed,
         (Channels::GrayAlpha, _) => Sampler::<T, 2, 2>::boxed,
-        (Channels::Rgb, Border::Transparent) => Sampler::<T, 3, 4>::boxed,
-        (Channels::Rgb, _) => Sampler::<T, 3, 3>::boxed,
+        (Channels::Rgb, true) => Sampler::<T, 3, 4>::boxed,
+        (Channels::Rgb, false) => Sampler::<T, 3, 3>::boxed,
         (Channels::Rgba, _) => Sampler::<T, 4, 4>::boxed,
     };
     build(samples, size, sampling, border)
 }
 
-/// Reads pixels of `IN` samples and gives pixels of `OUT`: as many, or with alpha added.
+/// Reads pixels of `IN` samples and gives pixels of `OUT` samples, which may add an alpha.
 struct Sampler<'a, T, const IN: usize, const OUT: usize> {
     samples: &'a [T],
     size: [i64; 2],
     border: Border,
     /// The pixel outside the image, if the border is not made of the image itself.
     outside: Option<[T; OUT]>,
+    path: VectorPath,
 }
 
 impl<'a, T: Sample, const IN: usize, const OUT: usize> Sampler<'a, T, IN, OUT> {
@@ -117,13 +135,14 @@ impl<'a, T: Sample, const IN: usize, const OUT: usize> Sampler<'a, T, IN, OUT> {
                     false => T::nearest(color[channel] * T::MAX.into()),
                 }
             })),
-            _ => None,
+            Border::Replicate | Border::Reflect | Border::Wrap => None,
         };
         let sampler = Self {
             samples,
             size: size.map(i64::from),
             border,
             outside,
+            path: VectorPath::chosen(),
         };
         match sampling {
             Sampling::Nearest => Box::new(move |positions, row| sampler.row::<1>(positions, row)),
@@ -134,7 +153,7 @@ impl<'a, T: Sample, const IN: usize, const OUT: usize> Sampler<'a, T, IN, OUT> {
 
     /// Samples a row with a filter of `TAPS` × `TAPS` pixels.
     fn row<const TAPS: usize>(&self, positions: &[Point], row: &mut [T]) {
-        vectorized(
+        self.path.run(
             #[inline(always)]
             || self.inlined_row::<TAPS>(positions, row),
         );

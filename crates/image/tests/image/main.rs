@@ -1,8 +1,11 @@
 //! Tests of the public interface.
 
+mod cancel;
+mod choices;
 mod files;
 mod map;
 mod models;
 mod morph;
 mod sampling;
 mod util;
+mod vector;

@@ -62,7 +62,7 @@ fn declared_count(text: &str) -> Result<usize> {
     Ok(declared)
 }
 
-/// A landmark file has its own dimension, which an option cannot change.
+/// Refuses a `dim` option that differs from the dimension of a landmark file's points.
 fn check_needed_dim(found: usize, options: &ReadOptions) -> Result<()> {
     match options.dim {
         Some(dim) if dim != found => Err(Error::invalid(format!(

@@ -1,4 +1,6 @@
 //! NumPy arrays of floats or integers, in either byte order and either memory order.
+//!
+//! The format is specified in the documentation of `numpy.lib.format`.
 
 use std::io::{self, BufRead, Read};
 use std::path::Path;
@@ -7,7 +9,9 @@ use npyz::{DType, Deserialize, NpyFile, NpyHeader, Order, TypeChar};
 
 use crate::sheet::Sheet;
 use crate::table::column::{Column, Kind};
-use crate::table::plan::{Plan, Traits, Want};
+use crate::table::plan::{Plan, Traits};
+use crate::table::want::Want;
+use crate::wording::{Message, Remedy};
 use crate::{Error, Format, Missing, Provenance, ReadOptions, Result, limits};
 
 pub struct Array {
@@ -57,15 +61,17 @@ pub fn read(
             |x: &f64| x.is_infinite() || (x.is_nan() && options.missing != Missing::Blank);
         if let Some(at) = numbers.iter().position(is_refused) {
             let what = if numbers[at].is_nan() {
-                "NaN; --missing blank leaves such rows out"
+                Message::from("NaN; ") + Remedy::set("missing", "blank") + " leaves such rows out"
             } else {
-                "infinite"
+                "infinite".into()
             };
-            return Err(Error::invalid(format!(
-                "row {}, column {} is {what}",
-                row + 1,
-                plan.picked[at] + 1
-            )));
+            return Err(Error::invalid(
+                Message::from(format!(
+                    "row {}, column {} is ",
+                    row + 1,
+                    plan.picked[at] + 1
+                )) + what,
+            ));
         }
         blank.extend(numbers.iter().any(|x| x.is_nan()).then_some(row));
         sheet.push(row + 1, &numbers)?;
@@ -130,7 +136,8 @@ pub fn read_array(mut reader: Box<dyn BufRead>) -> Result<Array> {
     })
 }
 
-/// The vector grows with the data that is there, not with what the header claims.
+/// The elements of the array as `f64`. Memory is allocated as they arrive, since a damaged header
+/// may declare any size.
 fn values<T: Deserialize>(
     file: NpyFile<impl Read>,
     convert: impl Fn(T) -> f64,

@@ -1,15 +1,18 @@
 //! The two formats called `.pts`: ibug's (`version:`, `n_points:`, points in braces) and
 //! elastix's (`point` or `index`, a count, points).
+//!
+//! The first is that of the 300-W facial landmark annotations of the iBUG group; the second is the
+//! input point file of transformix, described in the elastix manual.
 
 use std::path::Path;
 
 use super::{check_dim, coordinates, declared_count, numbers_for};
 use crate::sheet::Sheet;
-use crate::text::{Line, Lines, comment, is_number};
+use crate::text::{Line, Lines, comment, is_blank, is_number};
 use crate::wording::{count, quote};
-use crate::{Error, Format, Provenance, ReadOptions, Result};
+use crate::{Error, Format, Missing, Provenance, ReadOptions, Result};
 
-/// The format, and the line that declares the count.
+/// If the first lines are those of a `.pts` file: its format, and the line that declares the number of points.
 pub fn recognize(sample: &[Line]) -> Option<(Format, usize)> {
     let content: Vec<_> = sample
         .iter()
@@ -68,7 +71,12 @@ pub fn read(
         {
             let point: Result<Vec<_>> = coordinates(text)
                 .into_iter()
-                .map(|cell| numbers.parse(cell))
+                .map(
+                    |cell| match options.missing == Missing::Blank && is_blank(cell) {
+                        true => Ok(f64::NAN),
+                        false => numbers.parse(cell),
+                    },
+                )
                 .collect();
             let point = point.map_err(at)?;
             check_dim(point.len(), sheet.source.dim).map_err(at)?;
@@ -92,6 +100,10 @@ pub fn read(
     if declared > 0 {
         super::check_needed_dim(sheet.source.dim, options)?;
     }
+    let blank: Vec<_> = (0..sheet.len())
+        .filter(|&record| sheet.source.lacks(record))
+        .collect();
+    sheet.leave_out(&blank, "incomplete point");
     sheet.leave_out(&sheet.marked(options.missing), "missing point");
     Ok(sheet)
 }

@@ -4,13 +4,13 @@ use std::path::{Path, PathBuf};
 
 use super::tps::Entry;
 use crate::sheet::Sheet;
-use crate::wording::{count, list, named_list, quote};
+use crate::wording::{Message, Remedy, count, list, named_list, quote};
 use crate::{Error, Format, Missing, Provenance, ReadOptions, Result, Specimen};
 
 pub struct Specimens {
     path: PathBuf,
     entries: Vec<Entry>,
-    /// How many of them have a `SCALE`.
+    /// How many entries have a `SCALE`.
     scaled: usize,
 }
 
@@ -28,7 +28,19 @@ impl Specimens {
         self.entries.len()
     }
 
-    /// As in geomorph, `SCALE` counts only if every specimen has one, so that units never mix.
+    /// The number of coordinates of the first specimen's points.
+    pub fn dim(&self) -> usize {
+        self.entries.first().map_or(0, |entry| entry.points.dim)
+    }
+
+    /// Whether any specimen has curve or outline points after its landmarks.
+    pub fn has_curves(&self) -> bool {
+        self.entries
+            .iter()
+            .any(|entry| entry.lines.len() > entry.landmarks)
+    }
+
+    /// Whether every specimen has a `SCALE`. Only then is it applied, so that units never mix.
     pub fn is_scaled(&self) -> bool {
         self.scaled == self.len()
     }
@@ -43,23 +55,34 @@ impl Specimens {
         name.cloned().unwrap_or_else(|| (index + 1).to_string())
     }
 
-    /// The specimen that `asked` names, or the only one. `flag` is the option that asks.
-    pub fn one(&self, asked: Option<&str>, flag: &str, options: &ReadOptions) -> Result<Sheet> {
+    /// The specimen that `asked` names, or the only one. `option` is where that name came from.
+    pub fn one(
+        &self,
+        asked: Option<&str>,
+        option: &'static str,
+        options: &ReadOptions,
+    ) -> Result<Sheet> {
         let read = || {
-            let (index, remark) = self.find(asked, flag)?;
+            let (index, remark) = self.find(asked, option)?;
             let mut sheet = self.sheet(index, options)?;
             remark
-                .iter()
+                .into_iter()
                 .for_each(|remark| sheet.provenance.note(remark));
             self.note_scale_and_curves(&mut sheet.provenance, options);
             let missing = self.missing(index, &mut sheet, options.missing);
             if !missing.is_empty() {
                 let lines = sheet.provenance.name_lines(&missing);
-                sheet.provenance.note(format!(
-                    "left out {} of specimen {}, marked as missing ({lines}); --missing says what marks one",
-                    named_list("landmark", &missing.iter().map(|record| record + 1).collect::<Vec<_>>()),
-                    index + 1
-                ));
+                sheet.provenance.note(
+                    Message::from(format!(
+                        "left out {} of specimen {}, marked as missing ({lines}); ",
+                        named_list(
+                            "landmark",
+                            &missing.iter().map(|record| record + 1).collect::<Vec<_>>()
+                        ),
+                        index + 1
+                    )) + Remedy::new("missing")
+                        + " says what marks one",
+                );
             }
             missing
                 .iter()
@@ -80,13 +103,13 @@ impl Specimens {
         let usual = sizes[sizes.len() / 2];
         if let Some(odd) = sheets.iter().position(|sheet| size(sheet) != usual) {
             let describe = |(points, dim)| format!("{} in {dim}-D", count(points, "landmark"));
-            return Err(Error::invalid(format!(
-                "specimen {} ({}) has {} where others have {}; correct it, or choose one specimen with --specimen",
+            return Err(Error::invalid(Message::from(format!(
+                "specimen {} ({}) has {} where others have {}; correct it, or choose one specimen with ",
                 odd + 1,
                 quote(&self.name(odd)),
                 describe(size(&sheets[odd])),
                 describe(usual)
-            ))
+            )) + Remedy::new("specimen"))
             .at(self.entries[odd].line));
         }
         let (mut missing, mut incomplete, mut notices) = (Vec::new(), Vec::new(), Vec::new());
@@ -102,14 +125,17 @@ impl Specimens {
         first.adopt(notices);
         self.note_scale_and_curves(first, options);
         if !missing.is_empty() {
-            first.note(format!(
-                "left out {} of every specimen, as missing in {}; --missing says what marks one",
-                named_list(
-                    "landmark",
-                    &missing.iter().map(|record| record + 1).collect::<Vec<_>>()
-                ),
-                named_list("specimen", &incomplete)
-            ));
+            first.note(
+                Message::from(format!(
+                    "left out {} of every specimen, as missing in {}; ",
+                    named_list(
+                        "landmark",
+                        &missing.iter().map(|record| record + 1).collect::<Vec<_>>()
+                    ),
+                    named_list("specimen", &incomplete)
+                )) + Remedy::new("missing")
+                    + " says what marks one",
+            );
         }
         let finish = |(index, mut sheet): (usize, Sheet)| {
             missing
@@ -124,14 +150,16 @@ impl Specimens {
     }
 
     /// The index of a specimen, and a remark if the choice could have meant another.
-    fn find(&self, asked: Option<&str>, flag: &str) -> Result<(usize, Option<String>)> {
+    fn find(&self, asked: Option<&str>, option: &'static str) -> Result<(usize, Option<Message>)> {
         let choices = format!("a number from 1 to {}, or an ID", self.len());
         let Some(asked) = asked.map(str::trim) else {
             return match self.len() {
                 1 => Ok((0, None)),
-                all => Err(Error::ambiguous(format!(
-                    "holds {all} specimens; choose one with {flag} ({choices})"
-                ))),
+                all => Err(Error::ambiguous(
+                    Message::from(format!("holds {all} specimens; choose one with "))
+                        + Remedy::new(option)
+                        + format!(" ({choices})"),
+                )),
             };
         };
         let by_id = asked.strip_prefix("id=").or(asked.strip_prefix("ID="));
@@ -147,24 +175,30 @@ impl Specimens {
         match (asked.parse::<usize>(), &named[..]) {
             (Ok(number), _) if (1..=self.len()).contains(&number) => {
                 let remark = named.iter().any(|&index| index + 1 != number).then(|| {
-                    format!("{flag} {number} counts from 1; for the specimen with ID={number}, use {flag} id={number}")
+                    Remedy::set(option, number)
+                        + format!(" counts from 1; for the specimen with ID={number}, use ")
+                        + Remedy::set(option, format!("id={number}"))
                 });
                 Ok((number - 1, remark))
             }
             (_, &[index]) => Ok((index, None)),
-            (_, []) => Err(Error::invalid(format!(
-                "has no specimen {}; {flag} takes {choices} ({})",
-                quote(asked),
-                list((0..self.len()).map(|index| quote(&self.name(index))))
-            ))),
-            _ => Err(Error::ambiguous(format!(
-                "{} share the name {}; give {flag} one of those numbers",
-                named_list(
-                    "specimen",
-                    &named.iter().map(|index| index + 1).collect::<Vec<_>>()
-                ),
-                quote(asked)
-            ))),
+            (_, []) => {
+                let names = list((0..self.len()).map(|index| quote(&self.name(index))));
+                Err(Error::invalid(
+                    Message::from(format!("has no specimen {}; ", quote(asked)))
+                        + Remedy::new(option)
+                        + format!(" takes {choices} ({names})"),
+                ))
+            }
+            _ => {
+                let numbers: Vec<_> = named.iter().map(|index| index + 1).collect();
+                let sharing = named_list("specimen", &numbers);
+                Err(Error::ambiguous(
+                    Message::from(format!("{sharing} share the name {}; give ", quote(asked)))
+                        + Remedy::new(option)
+                        + " one of those numbers",
+                ))
+            }
         }
     }
 
@@ -176,15 +210,11 @@ impl Specimens {
             entry.landmarks
         };
         if points == 0 {
-            let cure = if entry.lines.is_empty() {
-                ""
-            } else {
-                "; --curves reads its curve points"
-            };
-            return Err(
-                Error::invalid(format!("specimen {} has no landmarks{cure}", index + 1))
-                    .at(entry.line),
-            );
+            let mut reason = Message::from(format!("specimen {} has no landmarks", index + 1));
+            if !entry.lines.is_empty() {
+                reason = reason + "; " + Remedy::set("curves", true) + " reads its curve points";
+            }
+            return Err(Error::invalid(reason).at(entry.line));
         }
         super::check_needed_dim(entry.points.dim, options)?;
         let scale = entry
@@ -209,7 +239,8 @@ impl Specimens {
         Ok(sheet)
     }
 
-    /// The records of a specimen that are marked as missing. Marks are as written, before any scale.
+    /// The records of a specimen that are marked as missing. The mark is compared with the
+    /// coordinates as written, before `SCALE` is applied.
     fn missing(&self, index: usize, sheet: &mut Sheet, missing: Missing) -> Vec<usize> {
         let points = &self.entries[index].points;
         let records = || 0..sheet.provenance.records();
@@ -227,14 +258,21 @@ impl Specimens {
             .filter(|&record| points.lacks(record) || mark.marks(points.row(record)))
             .collect();
         if mark == Missing::Auto && records().any(|record| tps_dig.marks(points.row(record))) {
-            sheet.provenance.note("-1 -1 is read as a point where a specimen has other negative coordinates; if it marks a missing one, use --missing -1");
+            sheet.provenance.note(
+                Message::from("-1 -1 is read as a point where a specimen has other negative coordinates; if it marks a missing one, use ")
+                    + Remedy::set("missing", -1),
+            );
         }
         found
     }
 
     fn note_scale_and_curves(&self, provenance: &mut Provenance, options: &ReadOptions) {
         if self.is_scaled() && !options.unscaled {
-            provenance.note("coordinates are multiplied by SCALE; --no-scale keeps them in pixels");
+            provenance.note(
+                Message::from("coordinates are multiplied by SCALE; ")
+                    + Remedy::set("scale", false)
+                    + " keeps them in pixels",
+            );
         } else if self.scaled > 0 && !options.unscaled {
             provenance.note(format!(
                 "only {} of {} specimens have a SCALE, so none is applied",
@@ -242,13 +280,12 @@ impl Specimens {
                 self.len()
             ));
         }
-        if !options.curves
-            && self
-                .entries
-                .iter()
-                .any(|entry| entry.lines.len() > entry.landmarks)
-        {
-            provenance.note("curve points are left out; --curves appends them to the landmarks");
+        if !options.curves && self.has_curves() {
+            provenance.note(
+                Message::from("curve points are left out; ")
+                    + Remedy::set("curves", true)
+                    + " appends them to the landmarks",
+            );
         }
     }
 }

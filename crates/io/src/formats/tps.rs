@@ -1,5 +1,7 @@
 //! Parsing tpsDig files: for each specimen `LM=n` (3-D: `LM3=n`) and its landmarks, then in any
 //! order `CURVES=` or `OUTLINES=` with their `POINTS=`, `IMAGE=`, `ID=`, `SCALE=` and `COMMENT=`.
+//!
+//! The format is that of F. J. Rohlf's tps series of morphometrics programs.
 
 use super::{check_dim, coordinates, declared_count, numbers_for};
 use crate::sheet::Block;
@@ -60,15 +62,15 @@ pub fn parse(mut lines: Lines, first_line: usize, options: &ReadOptions) -> Resu
     Ok(parser.entries)
 }
 
-/// A count that the file declared, and how much of it has followed.
+/// A number of points or curves that the file declared, and how many have been read since.
 #[derive(Clone, Copy)]
-struct Promise {
+struct DeclaredCount {
     line: usize,
     declared: usize,
     found: usize,
 }
 
-impl Promise {
+impl DeclaredCount {
     fn new(line: usize, declared: &str) -> Result<Option<Self>> {
         Ok(Some(Self {
             line,
@@ -77,8 +79,8 @@ impl Promise {
         }))
     }
 
-    fn check(promise: Option<Self>, noun: &str) -> Result<()> {
-        match promise {
+    fn check(declaration: Option<Self>, noun: &str) -> Result<()> {
+        match declaration {
             Some(Self {
                 line,
                 declared,
@@ -97,9 +99,9 @@ struct Parser {
     numbers: Numbers,
     allows_blanks: bool,
     entries: Vec<Entry>,
-    /// The points of the last `LM=` or `POINTS=`.
-    block: Option<Promise>,
-    curves: Option<Promise>,
+    /// The count of points declared by the last `LM=` or `POINTS=`.
+    block: Option<DeclaredCount>,
+    curves: Option<DeclaredCount>,
     /// Whether the lines belong to a keyword that holds no coordinates, such as `RADII=`.
     in_other_data: bool,
     total: usize,
@@ -107,11 +109,11 @@ struct Parser {
 
 impl Parser {
     fn close_block(&mut self) -> Result<()> {
-        Promise::check(self.block.take(), "point")
+        DeclaredCount::check(self.block.take(), "point")
     }
 
     fn close_curves(&mut self) -> Result<()> {
-        Promise::check(self.curves.take(), "curve")
+        DeclaredCount::check(self.curves.take(), "curve")
     }
 
     fn read_line(&mut self, line: &Line) -> Result<()> {
@@ -124,7 +126,7 @@ impl Parser {
         if key == "LM" || key == "LM3" {
             self.close_curves()?;
             let (declared, title) = value.split_once(char::is_whitespace).unwrap_or((value, ""));
-            self.block = Promise::new(line.number, declared)?;
+            self.block = DeclaredCount::new(line.number, declared)?;
             self.entries.push(Entry {
                 line: line.number,
                 landmarks: declared_count(declared)?,
@@ -136,7 +138,7 @@ impl Parser {
         }
         if key == "CURVES" || key == "OUTLINES" {
             self.close_curves()?;
-            self.curves = Promise::new(line.number, value)?;
+            self.curves = DeclaredCount::new(line.number, value)?;
             return Ok(());
         }
         let Some(entry) = self.entries.last_mut() else {
@@ -147,7 +149,7 @@ impl Parser {
                 self.curves.iter_mut().for_each(|curves| curves.found += 1);
                 self.in_other_data = key != "POINTS";
                 if key == "POINTS" {
-                    self.block = Promise::new(line.number, value)?;
+                    self.block = DeclaredCount::new(line.number, value)?;
                 }
             }
             "ID" => entry.id = text(),

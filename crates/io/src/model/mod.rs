@@ -1,227 +1,114 @@
 //! The model file: a spline as JSON, with the same bytes for the same fit.
 
+mod load;
+mod record;
 mod rows;
+mod save;
 
-use std::io::{self, Read, Write};
-use std::path::Path;
+use std::path::PathBuf;
 
-use serde::{Deserialize, Serialize};
 use thinplate::{Fit, Points, Spline};
 
-use crate::input::{self, Input};
-use crate::write::write_with;
-use crate::{Error, ErrorKind, Result, limits};
-use rows::Rows;
+use crate::wording::{Remedy, file_name};
+use crate::{Error, Result};
+pub use load::{is_model, read_model};
+pub use save::write_model;
 
 const FORMAT: &str = "thinplate-model";
 const VERSION: u64 = 1;
 
-/// A saved spline.
-#[derive(Clone, Debug, PartialEq)]
+/// A spline with the region that it was fitted on: the contents of a model file.
+///
+/// A file that thinplate wrote loads and saves again to the same bytes. Two models are equal if
+/// their splines and bounds are.
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Model {
     /// The spline, to the same bits as when it was saved.
     pub spline: Spline,
     /// The least and the greatest coordinates of the source points it was fitted to, as two rows.
     pub bounds: Points,
+    /// The JSON text of the file's `fit` field.
+    record: Option<String>,
+    /// The file that it was read from, for messages.
+    path: Option<PathBuf>,
 }
 
-/// The fields that every version has.
-#[derive(Deserialize)]
-struct Identity {
-    format: Option<String>,
-    version: Option<u64>,
+impl PartialEq for Model {
+    fn eq(&self, other: &Self) -> bool {
+        self.spline == other.spline && self.bounds == other.bounds
+    }
 }
 
-#[derive(Deserialize)]
-struct Version1 {
-    format: String,
-    version: u64,
-    kernel: String,
-    origin: Vec<f64>,
-    scale: f64,
-    bounds: Rows,
-    affine: Rows,
-    centers: Rows,
-    weights: Rows,
+impl Model {
+    /// A model of a spline from anywhere, without a [fit record](Self::fit_record).
+    ///
+    /// # Errors
+    /// Unless `bounds` is two points of the spline's dimension: the least, then the greatest.
+    pub fn new(spline: Spline, bounds: Points) -> Result<Self> {
+        check_bounds(&bounds, &spline)?;
+        Ok(Self {
+            spline,
+            bounds,
+            record: None,
+            path: None,
+        })
+    }
+
+    /// The model of a fit of these `source` points.
+    ///
+    /// # Errors
+    /// If `source` is empty, or does not have the spline's dimension.
+    pub fn from_fit(fit: &Fit, source: &Points) -> Result<Self> {
+        Ok(Self {
+            record: Some(record::of(fit.report())),
+            ..Self::new(fit.spline().clone(), bounds_of(source)?)?
+        })
+    }
+
+    /// How the spline was fitted: the JSON text of the file's `fit` field, with the method, the
+    /// solver, the sizes and the errors. It is saved as it was loaded, even if `spline` is replaced.
+    pub fn fit_record(&self) -> Option<&str> {
+        self.record.as_deref()
+    }
+
+    /// What messages call the model.
+    pub(crate) fn name(&self) -> String {
+        self.path
+            .as_deref()
+            .map_or("the spline".to_owned(), file_name)
+    }
 }
 
-/// How the spline was fitted, for people to read. It has no timings, which differ from run to run.
-#[derive(Serialize)]
-struct Fitting {
-    method: &'static str,
-    solver: &'static str,
-    points: usize,
-    centers: usize,
-    smoothing: f64,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    rank: Option<usize>,
-    bending_energy: f64,
-    rmse: f64,
-    max_error: f64,
-}
-
+/// The name of the kernel U(r) in the file.
 fn kernel(dim: usize) -> &'static str {
     if dim == 2 { "r^2 log r" } else { "-r" }
 }
 
-/// Saves a fit of these `source` points, whole or not at all.
-///
-/// # Errors
-/// If the file cannot be written.
-pub fn write_model(path: impl AsRef<Path>, fit: &Fit, source: &Points) -> Result<()> {
-    let (spline, report) = (fit.spline(), fit.report());
-    let fitting = Fitting {
-        method: report.method().name(),
-        solver: report.solver().name(),
-        points: report.points(),
-        centers: report.centers(),
-        smoothing: report.smoothing(),
-        rank: report.rank(),
-        bending_energy: report.bending_energy(),
-        rmse: report.rmse(),
-        max_error: report.max_error(),
-    };
+fn bounds_of(source: &Points) -> Result<Points> {
     let (min, max) = source.bounds();
-    let bounds = Points::new(source.dim(), [min, max].concat())?;
-    write_with(path.as_ref(), |out| {
-        write!(
-            out,
-            "{{\n  \"format\": \"{FORMAT}\",\n  \"version\": {VERSION}"
-        )?;
-        write_field(out, "fit", &fitting)?;
-        write_field(out, "kernel", &kernel(spline.dim()))?;
-        write_field(out, "origin", &spline.origin())?;
-        write_field(out, "scale", &spline.scale())?;
-        rows::write(out, "bounds", &bounds)?;
-        rows::write(out, "affine", spline.affine())?;
-        rows::write(out, "centers", spline.centers())?;
-        rows::write(out, "weights", spline.weights())?;
-        out.write_all(b"\n}\n")
-    })
+    Ok(Points::new(source.dim(), [min, max].concat())?)
 }
 
-fn write_field(out: &mut dyn Write, name: &str, value: &impl Serialize) -> io::Result<()> {
-    write!(out, ",\n  \"{name}\": ")?;
-    Ok(serde_json::to_writer(out, value)?)
-}
-
-/// Whether the file starts as a model does, which no file of points can. Standard input, pipes
-/// and unreadable files are not looked into.
-pub fn is_model(path: impl AsRef<Path>) -> bool {
-    let path = path.as_ref();
-    path != Path::new("-") && path.is_file() && open_object(path).is_ok()
-}
-
-/// Loads a model.
-///
-/// # Errors
-/// If the file cannot be read, is no model, is damaged, or is of a newer version.
-pub fn read_model(path: impl AsRef<Path>) -> Result<Model> {
-    let path = path.as_ref();
-    load(path)
-        .and_then(|bytes| parse(&bytes))
-        .map_err(|error| error.in_file(path))
-}
-
-fn not_a_model() -> Error {
-    Error::invalid("is not a thinplate model; `thinplate fit` makes one")
-}
-
-/// The file as UTF-8, if it starts with a JSON object.
-fn open_object(path: &Path) -> Result<impl Read + use<>> {
-    let Input::Text(mut reader) = input::open(path)? else {
-        return Err(not_a_model());
-    };
-    match reader
-        .fill_buf()
-        .map_err(Error::reading)?
-        .trim_ascii_start()
-        .first()
-    {
-        Some(b'{') => Ok(reader),
-        Some(_) => Err(not_a_model()),
-        None => Err(Error::invalid("is empty, not a thinplate model")),
-    }
-}
-
-fn load(path: &Path) -> Result<Vec<u8>> {
-    let too_large = || limits::exceeded(limits::MODEL_BYTES, "bytes in a model");
-    if path
-        .metadata()
-        .is_ok_and(|file| file.len() > limits::MODEL_BYTES)
-    {
-        return Err(too_large());
-    }
-    let mut bytes = Vec::new();
-    let taken = open_object(path)?
-        .take(limits::MODEL_BYTES + 1)
-        .read_to_end(&mut bytes)
-        .map_err(Error::reading)?;
-    if taken as u64 > limits::MODEL_BYTES {
-        Err(too_large())
-    } else {
-        Ok(bytes)
-    }
-}
-
-fn parse(bytes: &[u8]) -> Result<Model> {
-    let damaged =
-        |reason: &dyn std::fmt::Display| Error::invalid(format!("the model is damaged: {reason}"));
-    let file: Version1 = serde_json::from_slice(bytes).or_else(|error| {
-        // Another format or version explains the failure better than the field that did not fit.
-        if let Ok(Identity { format, version }) = serde_json::from_slice(bytes) {
-            identify(format.as_deref(), version.unwrap_or(VERSION))?;
-        }
-        let text = error.to_string();
-        let reason = if error.is_eof() {
-            "it is cut short"
-        } else {
-            text.rsplit_once(" at line ")
-                .map_or(&*text, |(reason, _)| reason)
-        };
-        Err(damaged(&reason.chars().take(200).collect::<String>()).at(error.line()))
-    })?;
-    identify(Some(&file.format), file.version)?;
-    let dim = file.origin.len();
-    if file.kernel != kernel(dim) {
-        return Err(damaged(&format_args!(
-            "its kernel is not \"{}\"",
-            kernel(dim)
-        )));
-    }
-    let affine = file.affine.into_points(1)?;
-    let (centers, weights) = (
-        file.centers.into_points(dim)?,
-        file.weights.into_points(affine.dim())?,
-    );
-    let spline = Spline::from_parts(file.origin, file.scale, centers, weights, affine)
-        .map_err(|error| damaged(&error))?;
-    let bounds = file.bounds.into_points(dim)?;
-    if (bounds.len(), bounds.dim()) != (2, dim)
-        || bounds
+/// Whether these are a least and a greatest point of `dim` coordinates.
+fn are_bounds(bounds: &Points, dim: usize) -> bool {
+    (bounds.len(), bounds.dim()) == (2, dim)
+        && bounds
             .row(0)
             .iter()
             .zip(bounds.row(1))
-            .any(|(min, max)| min > max)
-    {
-        return Err(damaged(&"its bounds are not a least and a greatest point"));
-    }
-    Ok(Model { spline, bounds })
+            .all(|(min, max)| min <= max)
 }
 
-fn identify(format: Option<&str>, version: u64) -> Result<()> {
-    match version {
-        _ if format != Some(FORMAT) => Err(not_a_model()),
-        VERSION => Ok(()),
-        0 => Err(Error::invalid(
-            "the model is damaged: there is no version 0",
-        )),
-        _ => Err(Error::new(
-            ErrorKind::NewerVersion,
-            format!(
-                "the model has format version {version}, and this thinplate reads up to version {VERSION}; install a newer one"
-            ),
-        )),
+fn check_bounds(bounds: &Points, spline: &Spline) -> Result<()> {
+    let dim = spline.dim();
+    if are_bounds(bounds, dim) {
+        return Ok(());
     }
+    Err(Error::option(
+        Remedy::new("bounds")
+            + format!(
+                " of a {dim}-D model must be two {dim}-D points: the least, then the greatest"
+            ),
+    ))
 }

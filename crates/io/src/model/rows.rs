@@ -15,7 +15,7 @@ pub struct Rows {
 }
 
 impl Rows {
-    /// `dim` serves if there is no row to tell.
+    /// The rows as points. An empty array gets `dim` columns.
     pub fn into_points(self, dim: usize) -> Result<Points> {
         Ok(Points::new(
             self.data.len().checked_div(self.rows).unwrap_or(dim).max(1),
@@ -51,6 +51,7 @@ impl<'de> Visitor<'de> for Rows {
 
     fn visit_seq<A: SeqAccess<'de>>(mut self, mut rows: A) -> Result<Self, A::Error> {
         while let Some(width) = rows.next_element_seed(Row(&mut self.data))? {
+            thinplate_cancel::check().map_err(de::Error::custom)?;
             self.rows += 1;
             if width == 0 || self.data.len() != self.rows * width {
                 return Err(de::Error::custom(

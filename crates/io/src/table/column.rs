@@ -1,4 +1,4 @@
-//! What is known of a column before it is given a part.
+//! A column's name and kind of content, from which the plan decides how to read it.
 
 use std::fmt;
 

@@ -77,6 +77,7 @@ impl Dialect {
         self.format == Format::BigWarp && cell.eq_ignore_ascii_case("infinity")
     }
 
+    /// Whether the tool marked this row as not in use.
     pub fn switches_off(&self, line: &str, cells: &Cells) -> Result<bool> {
         let Some(column) = self.switch else {
             return Ok(false);
@@ -93,7 +94,14 @@ impl Dialect {
             // DICe reports a failed correlation as SIGMA = -1.
             Format::Dice => value < 0.0,
             Format::OpenPiv => value != 0.0,
-            _ => value == 0.0,
+            Format::Qgis | Format::BigWarp => value == 0.0,
+            // These have no column that switches rows off.
+            Format::Table
+            | Format::Npy
+            | Format::Tps
+            | Format::ImageJ
+            | Format::Ibug
+            | Format::Elastix => false,
         })
     }
 
@@ -103,10 +111,17 @@ impl Dialect {
             Format::Dice => "failed subset",
             Format::OpenPiv => "masked vector",
             Format::BigWarp => "inactive row",
-            _ => "disabled row",
+            Format::Qgis
+            | Format::Table
+            | Format::Npy
+            | Format::Tps
+            | Format::ImageJ
+            | Format::Ibug
+            | Format::Elastix => "disabled row",
         }
     }
 
+    /// Whether OpenPIV flagged this row's vector as invalid or replaced.
     pub fn flags(&self, line: &str, cells: &Cells) -> bool {
         self.flags
             .is_some_and(|column| truth(&cells.get(line, column)) != Some(0.0))
@@ -122,6 +137,8 @@ fn truth(cell: &str) -> Option<f64> {
     }
 }
 
+/// Whether the table is BigWarp's. If it is and has no header, its columns get names.
+///
 /// BigWarp's rows are a name, `true` or `false`, the moving point and the fixed point.
 fn name_bigwarp_columns(layout: &mut Layout) -> bool {
     let names: &[&str] = match layout.columns.len() {

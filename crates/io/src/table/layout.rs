@@ -21,16 +21,16 @@ pub struct Layout {
     pub notes: Vec<String>,
 }
 
-/// A line of the sample, split.
+/// A line of the sample, split into cells.
 struct Record {
     line: usize,
     cells: Vec<String>,
     /// The number of cells, with the empty ones at the end that `cells` lacks.
     written: usize,
     is_comment: bool,
-    /// The cells that hold a number, or a word for a missing one.
+    /// How many cells hold a number, or a word for a missing one.
     numbers: usize,
-    /// The other cells that are not empty.
+    /// How many other cells are not empty.
     words: usize,
 }
 
@@ -243,7 +243,7 @@ fn choose_separator(
     };
     let most = most_with(least);
     splits.retain(|(_, records)| 2 * rows_with(records, least) > most);
-    // `1,5 2,5 3,5` splits at commas too, but into fewer numbers and more debris.
+    // `1,5 2,5 3,5` splits at commas too, but into fewer numbers and more cells that are not numbers.
     let merit = |records: &[Record]| {
         let rows = records
             .iter()
@@ -307,7 +307,8 @@ fn split(sample: &[Line], separator: Separator, marked_labels: bool) -> Result<V
     Ok(records)
 }
 
-/// Of the records above the data, the last that names coordinates, else the last of the right width.
+/// The index of the header among the records above the data: the last record that names
+/// coordinates, else the last that is as wide as the data.
 fn find_header(above: &[Record], width: usize, options: &ReadOptions) -> Option<usize> {
     let is_asked_for = |record: &Record| {
         options.columns.iter().any(|asked| {
@@ -330,7 +331,7 @@ fn find_header(above: &[Record], width: usize, options: &ReadOptions) -> Option<
         .or_else(|| last(&|record| fits(record) && is_known(record)))
 }
 
-/// The commonest item; of equals, the first.
+/// The most frequent item. A tie goes to the item that came first.
 fn commonest(items: impl Iterator<Item = (usize, usize)>) -> (usize, usize) {
     let mut tally = HashMap::new();
     for (position, item) in items.enumerate() {

@@ -1,5 +1,5 @@
-//! Delimited text. The [`layout`] of a file is inferred from its first lines, its columns are
-//! given their parts by a [`plan`], and the rest of the file is streamed through that plan.
+//! Delimited text. The [`layout`] of a file is inferred from its first lines, a [`plan`] says which
+//! columns are source, target and labels, and the rest of the file is streamed through that plan.
 
 pub mod column;
 mod dialect;
@@ -7,6 +7,7 @@ mod layout;
 mod names;
 pub mod plan;
 mod planner;
+pub mod want;
 
 use std::path::Path;
 
@@ -17,7 +18,8 @@ use crate::{Error, Format, Labels, Missing, Provenance, ReadOptions, Result, lim
 use column::Kind;
 use dialect::Dialect;
 use layout::Layout;
-use plan::{Plan, Want};
+use plan::Plan;
+use want::Want;
 
 pub fn read(path: &Path, mut lines: Lines, options: &ReadOptions, want: Want) -> Result<Sheet> {
     let mut layout = Layout::infer(lines.sample(), options)?;
@@ -26,7 +28,10 @@ pub fn read(path: &Path, mut lines: Lines, options: &ReadOptions, want: Want) ->
     if dialect.format == Format::Qgis {
         provenance.crs = dialect::crs(lines.sample());
     }
-    layout.notes.iter().for_each(|note| provenance.note(note));
+    layout
+        .notes
+        .iter()
+        .for_each(|note| provenance.note(note.as_str()));
     let plan = Plan::new(
         &layout.columns,
         &dialect.traits(),
@@ -63,22 +68,22 @@ pub fn read(path: &Path, mut lines: Lines, options: &ReadOptions, want: Want) ->
     reader.finish(lines.first_legacy, options)
 }
 
-/// Gathers the rows of a table, and what must be said about them.
+/// Collects the rows of a table, and the records and lines that need a notice.
 struct RowReader<'a> {
     layout: &'a Layout,
     dialect: &'a Dialect,
     plan: &'a Plan,
     numbers: Numbers,
     allows_blanks: bool,
-    /// The cells that a row must have: a label at its end may be left off.
+    /// The fewest cells that a row may have: a label at its end may be left off.
     least_cells: usize,
     row: Vec<f64>,
     sheet: Sheet,
-    // Records:
+    // The records that need a notice, counting from 0:
     switched_off: Vec<usize>,
     flagged: Vec<usize>,
     blank: Vec<usize>,
-    // Lines:
+    // The lines that need a notice, counting from 1:
     commented_out: Vec<usize>,
     spanning: Vec<usize>,
     empty: Vec<usize>,
@@ -199,7 +204,7 @@ impl<'a> RowReader<'a> {
             Separator::Byte(b',') if width > expected => "; a cell with a comma in it needs quotes",
             Separator::Spaces if width > expected => "; a label with a space in it needs quotes",
             _ if width == 1 => "; if it is not data, start it with #",
-            _ => "",
+            Separator::Byte(_) | Separator::Spaces => "",
         };
         Error::invalid(format!(
             "the row has {} where {standard} {expected}{cure}",
@@ -228,7 +233,8 @@ impl<'a> RowReader<'a> {
                 named_list("line", &self.commented_out)
             ));
         }
-        // Between points, such a row may be one that had no value, and later rows move up.
+        // An empty row between points may be a point without values. Skipping it shifts the later
+        // rows against those of a paired file, so it gets a notice.
         let last_line = provenance.lines.last().map_or(0, |&line| line as usize);
         let empty = &self.empty[..self.empty.partition_point(|&line| line < last_line)];
         if !empty.is_empty() {
@@ -254,7 +260,7 @@ impl<'a> RowReader<'a> {
     }
 }
 
-/// The sums under a spreadsheet's columns would read as one more point.
+/// Refuses a last row that is labeled as a total or a mean, which would read as one more point.
 fn refuse_total(provenance: &Provenance) -> Result<()> {
     const TOTALS: [&str; 7] = [
         "total",

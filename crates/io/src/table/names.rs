@@ -13,7 +13,8 @@ const AXES: [[&str; 3]; 9] = [
     ["x", "y", "z"],
 ];
 
-/// What stands before or after the axis, from the most source-like to the most target-like.
+/// Prefixes and suffixes of an axis name, as in `source_x` or `x2`. Of two points in a table, the
+/// one from the earlier row of this list is the source.
 const STAGES: [&[&str]; 6] = [
     &[
         "source", "src", "s", "from", "moving", "mov", "pixel", "image", "img", "old", "orig",

@@ -3,33 +3,24 @@
 use super::column::{Column, Kind};
 use super::names::{self, Group, Role};
 use super::planner::Planner;
+use super::want::Want;
 use crate::sheet::Sheet;
+use crate::wording::{Message, Remedy};
 use crate::{Format, Provenance, ReadAs, ReadOptions, Result};
-
-/// What the caller needs from a file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Want {
-    /// Pairs if the file has them, else points.
-    Any,
-    /// Points; of pairs, the source.
-    Points,
-    /// The first of two files that are paired.
-    Sources,
-    /// The second: points, or any number of values.
-    Targets,
-}
 
 /// What the format says about its columns.
 pub struct Traits {
     pub format: Format,
-    /// A column that the format uses for itself.
+    /// The column that switches rows on and off, which is neither a coordinate nor a label.
     pub reserved: Option<usize>,
 }
 
+/// The columns of one table that are read, and as what.
 pub struct Plan {
-    /// The columns to read: `dim` of the source, then the target's.
+    /// The columns to read: the `dim` source coordinates, then the target columns.
     pub picked: Vec<usize>,
     dim: usize,
+    /// Whether the target columns hold displacements.
     displaced: bool,
     /// The label columns, and what to call them.
     pub labels: Vec<(usize, String)>,
@@ -87,23 +78,23 @@ impl Plan {
                 });
         let picked = [&source[..], &target[..]].concat();
 
+        let others = || Message::from("; ") + Remedy::new("columns") + " chooses others";
         if displaced && options.read_as.is_none() && (want == Want::Any || options.swap) {
-            provenance.note(format!(
-                "{} are read as displacements, and added to {}; if they are the targets themselves, use --read-as targets",
+            let reading = format!(
+                "{} are read as displacements, and added to {}; if they are the targets themselves, use ",
                 planner.show(&target),
                 planner.show(&source)
-            ));
+            );
+            provenance.note(Message::from(reading) + Remedy::set("read_as", "targets"));
         } else if !is_evident && !target.is_empty() && want == Want::Any {
-            provenance.note(format!(
-                "the source is {} and the target {}; --columns chooses others",
-                planner.name(&source),
-                planner.name(&target)
-            ));
+            let (source, target) = (planner.name(&source), planner.name(&target));
+            provenance.note(
+                Message::from(format!("the source is {source} and the target {target}")) + others(),
+            );
         } else if !is_evident {
-            provenance.note(format!(
-                "the points are {}; --columns chooses others",
-                planner.name(&source)
-            ));
+            provenance.note(
+                Message::from(format!("the points are {}", planner.name(&source))) + others(),
+            );
         }
         let unused: Vec<_> = planner
             .numeric
@@ -143,7 +134,7 @@ impl Plan {
         Sheet::new(provenance, self.dim, self.picked.len() - self.dim)
     }
 
-    /// The last steps, once all rows are in.
+    /// Leaves out the points marked as missing, and turns displacements into targets.
     pub fn finish(&self, mut sheet: Sheet, options: &ReadOptions) -> Result<Sheet> {
         sheet.leave_out(&sheet.marked(options.missing), "missing point");
         if self.displaced {

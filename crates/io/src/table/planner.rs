@@ -2,11 +2,11 @@
 
 use super::column::{Column, Kind};
 use super::names::{self, Group, Role};
-use super::plan::Want;
-use crate::wording::{count, list, named_list, quote};
+use super::want::Want;
+use crate::wording::{Message, Remedy, count, list, named_list, quote};
 use crate::{Error, Format, Provenance, Result};
 
-/// The source columns, the target columns, and whether the choice goes without saying.
+/// The source columns, the target columns, and whether the choice is evident enough to need no notice.
 pub type Reading = (Vec<usize>, Vec<usize>, bool);
 
 pub struct Planner<'a> {
@@ -34,23 +34,26 @@ impl Planner<'_> {
         )
     }
 
-    fn ambiguous(&self, hint: &str) -> Error {
-        Error::ambiguous(format!(
-            "cannot tell what the {} of numbers ({}) are; list those to read with --columns, source first{hint}",
+    /// The error for columns whose meaning is unclear. `hint` continues its last sentence.
+    fn ambiguous(&self, hint: impl Into<Message>) -> Error {
+        let cause = format!(
+            "cannot tell what the {} of numbers ({}) are; list those to read with ",
             count(self.numeric.len(), "column"),
             self.show(&self.numeric)
-        ))
+        );
+        Error::ambiguous(Message::from(cause) + Remedy::new("columns") + ", source first" + hint)
     }
 
+    /// The reading that the `columns` option asks for.
     pub fn by_option(&self, asked: &[String]) -> Result<Reading> {
         let mut picked = Vec::new();
         for name in asked {
             let column = self.find(name)?;
             if picked.contains(&column) {
-                return Err(Error::option(format!(
-                    "--columns lists column {} twice",
-                    self.columns[column]
-                )));
+                return Err(Error::option(
+                    Remedy::new("columns")
+                        + format!(" lists column {} twice", self.columns[column]),
+                ));
             }
             picked.push(column);
         }
@@ -58,19 +61,30 @@ impl Planner<'_> {
         let dim = match (self.want, picked.len()) {
             (Want::Targets, all) => all,
             (Want::Sources, all @ (2 | 3)) => self.dim.unwrap_or(all),
-            (_, 6) if self.dim.is_none() && is_point(&picked[..3]) => 3,
-            (_, 6) if self.dim.is_none() => {
+            (Want::Any | Want::Points | Want::Sources, 6)
+                if self.dim.is_none() && is_point(&picked[..3]) =>
+            {
+                3
+            }
+            (Want::Any | Want::Points | Want::Sources, 6) if self.dim.is_none() => {
                 return Err(Error::ambiguous(
-                    "six columns are 3-D pairs with --dim 3, or 2-D points with four values with --dim 2; say which",
+                    Message::from("six columns are 3-D pairs with ")
+                        + Remedy::set("dim", 3)
+                        + ", or 2-D points with four values with "
+                        + Remedy::set("dim", 2)
+                        + "; say which",
                 ));
             }
-            _ => self.dim.unwrap_or(2),
+            (Want::Any | Want::Points | Want::Sources, _) => self.dim.unwrap_or(2),
         };
         if picked.len() < dim {
-            return Err(Error::option(format!(
-                "--columns lists {}, but a point needs {dim}",
-                count(picked.len(), "column")
-            )));
+            return Err(Error::option(
+                Remedy::new("columns")
+                    + format!(
+                        " lists {}, but a point needs {dim}",
+                        count(picked.len(), "column")
+                    ),
+            ));
         }
         let target = picked.split_off(dim);
         Ok((picked, target, true))
@@ -99,10 +113,11 @@ impl Planner<'_> {
             match (found.next(), found.next()) {
                 (Some(column), None) => return Ok(column.index),
                 (Some(_), Some(_)) => {
-                    return Err(Error::ambiguous(format!(
-                        "several columns are named {}; give --columns numbers instead",
-                        quote(asked)
-                    )));
+                    return Err(Error::ambiguous(
+                        Message::from(format!("several columns are named {}; give ", quote(asked)))
+                            + Remedy::new("columns")
+                            + " numbers instead",
+                    ));
                 }
                 (None, _) => {}
             }
@@ -114,7 +129,7 @@ impl Planner<'_> {
         )))
     }
 
-    /// None if no name is that of a coordinate.
+    /// The reading that the header implies, or `None` if no column is named like a coordinate.
     pub fn by_name(&self) -> Result<Option<Reading>> {
         let with = |test: fn(Role) -> bool| {
             self.groups
@@ -177,7 +192,11 @@ impl Planner<'_> {
             (None, None)
                 if source.columns.len() == 3 && !rest.is_empty() && self.want == Want::Any =>
             {
-                return Err(self.ambiguous(", or give --dim 3 for values at 3-D points"));
+                return Err(self.ambiguous(
+                    Message::from(", or give ")
+                        + Remedy::set("dim", 3)
+                        + " for values at 3-D points",
+                ));
             }
             (None, None) => 2,
         };
@@ -199,7 +218,7 @@ impl Planner<'_> {
                 "holds 2-D points, but {dim}-D ones are needed"
             )));
         }
-        // Latitude before longitude is reordered, which must be said.
+        // Latitude before longitude is read in the other order, which needs a notice.
         let is_turned = |group: &Group| {
             !group.columns.is_sorted()
                 && !self.columns[group.columns[0]]
@@ -229,7 +248,7 @@ impl Planner<'_> {
                         .as_deref()
                         .is_some_and(names::is_half_a_point)
                 {
-                    return Err(self.ambiguous(&format!(
+                    return Err(self.ambiguous(format!(
                         "; column {} lacks its other coordinate",
                         self.columns[value]
                     )));
@@ -240,6 +259,7 @@ impl Planner<'_> {
         }))
     }
 
+    /// The reading of a table without coordinate names: its columns of numbers, in order.
     pub fn by_position(&self, provenance: &mut Provenance) -> Result<Reading> {
         let all = self.numeric.len();
         let dim = if self.want == Want::Targets {
@@ -265,31 +285,36 @@ impl Planner<'_> {
                 && (is_between || (column.kind == Kind::Garbled && all != 2 * dim))
         };
         if let Some(text) = self.columns.iter().find(is_suspect) {
-            return Err(Error::ambiguous(format!(
-                "column {text} holds text where numbers are expected; correct it, or list the columns to read with --columns"
-            )));
+            return Err(Error::ambiguous(
+                Message::from(format!(
+                    "column {text} holds text where numbers are expected; correct it, or list the columns to read with "
+                )) + Remedy::new("columns"),
+            ));
         }
         let is_usual = match self.want {
             Want::Sources => all == dim || all == 2 * dim || (self.dim.is_some() && all == dim + 1),
-            _ => all <= dim + 1 || all == 2 * dim,
+            Want::Any | Want::Points | Want::Targets => all <= dim + 1 || all == 2 * dim,
         };
         let has_many_values = self.want == Want::Any && self.dim.is_some() && !first.counts;
         if !is_usual && !has_many_values {
-            return Err(self.ambiguous(&match (all, self.dim) {
-                (3 | 6, None) => ", or give --dim 3 for 3-D points".to_owned(),
-                _ if all <= 7 => format!(
-                    ", such as --columns {}",
-                    self.numeric[1..]
+            return Err(self.ambiguous(match (all, self.dim) {
+                (3 | 6, None) => {
+                    Message::from(", or give ") + Remedy::set("dim", 3) + " for 3-D points"
+                }
+                _ if all <= 7 => {
+                    let numbers = self.numeric[1..]
                         .iter()
-                        .map(|column| (column + 1).to_string())
-                        .collect::<Vec<_>>()
-                        .join(",")
-                ),
-                _ => String::new(),
+                        .map(|column| (column + 1).to_string());
+                    Message::from(", such as ")
+                        + Remedy::set("columns", Vec::from_iter(numbers).join(","))
+                }
+                _ => Message::default(),
             }));
         }
         if first.counts && all > 2 {
-            provenance.note(format!("column {first} counts up like row numbers, but is read as a coordinate; --columns can leave it out"));
+            let reading =
+                format!("column {first} counts up like row numbers, but is read as a coordinate; ");
+            provenance.note(Message::from(reading) + Remedy::new("columns") + " can leave it out");
         }
         let (source, target) = self.numeric.split_at(dim);
         let is_evident =

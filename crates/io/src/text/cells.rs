@@ -1,4 +1,4 @@
-//! Splitting a line into cells.
+//! Splitting a line into cells. Quotes are those of RFC 4180: a doubled quote stands for one.
 //!
 //! The `csv` crate writes our tables but cannot read users': it has no runs of spaces as a
 //! separator, no spaces around quotes and no limit on a record's length.
@@ -15,7 +15,7 @@ pub enum Separator {
     Spaces,
 }
 
-/// The places of the cells in a line, so that one allocation serves a whole file.
+/// The byte ranges of the cells of a line. One value is reused for every line of a file.
 #[derive(Default)]
 pub struct Cells {
     spans: Vec<Range<usize>>,

@@ -1,4 +1,5 @@
-//! Numbered lines, whatever ends them, with a look ahead at the first few hundred.
+//! Splitting text into numbered lines at LF, CR or CRLF. The first few hundred can be inspected
+//! before they are read, to infer the format.
 
 use std::collections::VecDeque;
 use std::io::BufRead;
@@ -7,7 +8,7 @@ use encoding_rs::WINDOWS_1252;
 
 use crate::{Error, Result, limits};
 
-/// The lines, comments aside, from which a layout is inferred.
+/// How many lines, not counting comments, the format and layout are inferred from.
 const SAMPLE_LINES: usize = 400;
 const SAMPLE_BYTES: usize = 4 << 20;
 
@@ -66,7 +67,7 @@ impl Lines {
         Ok(lines)
     }
 
-    /// The first lines. They are still to be yielded.
+    /// The first lines of the file. Inspecting them does not consume them.
     pub fn sample(&mut self) -> &[Line] {
         self.ahead.make_contiguous()
     }

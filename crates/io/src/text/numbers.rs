@@ -1,6 +1,6 @@
 //! Numbers as people write them: decimal commas, grouped digits, typeset minus signs.
 
-use crate::wording::quote;
+use crate::wording::{Message, Remedy, quote};
 use crate::{Decimal, Error, Result};
 
 /// Whether a cell says that there is no number.
@@ -20,7 +20,7 @@ pub struct Numbers {
     decimal: Option<Decimal>,
     /// Whether `1,234` may be taken as grouped digits. Next to `1.5` it could be a slip instead.
     trusts_groups: bool,
-    /// The mark that `1,234` has when nothing else in the file tells.
+    /// Whether the comma of `1,234` is a decimal one when no other number in the file decides.
     comma_by_default: bool,
 }
 
@@ -70,9 +70,11 @@ impl Numbers {
             } else {
                 format!("{} is not a number", quote(cell))
             };
-            return Err(Error::invalid(format!(
-                "{what}; fill it in, or leave such rows out with --missing blank"
-            )));
+            return Err(Error::invalid(
+                Message::from(what)
+                    + "; fill it in, or leave such rows out with "
+                    + Remedy::set("missing", "blank"),
+            ));
         }
         self.observe(cell);
         let number = match (
@@ -122,15 +124,18 @@ impl Numbers {
                     comma
                 })
             }
-            _ => Err(Error::ambiguous(format!(
-                "{} is {point} with --decimal point and {comma} with --decimal comma; say which",
-                quote(cell)
-            ))),
+            _ => Err(Error::ambiguous(
+                Message::from(format!("{} is {point} with ", quote(cell)))
+                    + Remedy::set("decimal", "point")
+                    + format!(" and {comma} with ")
+                    + Remedy::set("decimal", "comma")
+                    + "; say which",
+            )),
         }
     }
 }
 
-/// The quick way for what most numbers with a decimal comma are: a plain one with another mark.
+/// The fast path for a number with a decimal comma and no grouped digits, such as `-12,5`.
 fn parse_plain_comma(cell: &str) -> Option<f64> {
     let mut buffer = [0; 32];
     let plain = buffer
@@ -148,7 +153,7 @@ fn parse_plain_comma(cell: &str) -> Option<f64> {
 }
 
 fn parse_with(cell: &str, decimal: Decimal) -> Option<f64> {
-    /// Longer than any number written for its value; spares the allocator.
+    /// The longest cell that is tried as a number, so that the buffer can be on the stack.
     const LONGEST: usize = 128;
     let (mark, group) = if decimal == Decimal::Point {
         ('.', ',')

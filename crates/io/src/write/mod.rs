@@ -7,15 +7,16 @@ mod table;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
+use crate::cancellable::Cancellable;
 use crate::{Error, Result};
 pub use npy::write_npy_f32;
 pub use pending::{ClosedFile, PendingFile, discard_pending_files};
 pub use table::{Table, source_names, target_names};
 
-/// Writes `bytes` as a [`PendingFile`] does.
+/// Writes `bytes` to a file, whole or not at all, through a [`PendingFile`].
 ///
 /// # Errors
-/// If the file cannot be written. An earlier one is then still whole.
+/// If the file cannot be written. An earlier file of that name is then unchanged.
 pub fn write_bytes(path: impl AsRef<Path>, bytes: &[u8]) -> Result<()> {
     write_with(path.as_ref(), |writer| writer.write_all(bytes))
 }
@@ -24,11 +25,19 @@ pub fn write_bytes(path: impl AsRef<Path>, bytes: &[u8]) -> Result<()> {
 pub fn write_with(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     if path == Path::new("-") {
         let mut stdout = BufWriter::new(io::stdout().lock());
-        return write(&mut stdout)
+        return write(&mut Cancellable(&mut stdout))
             .and_then(|()| stdout.flush())
             .map_err(|error| Error::writing(error).about("standard output"));
     }
     let mut file = PendingFile::create(path)?;
-    write(&mut file).map_err(|error| Error::writing(error).in_file(path))?;
+    write(&mut Cancellable(&mut file)).map_err(|error| Error::writing(error).in_file(path))?;
+    thinplate_cancel::check()?;
     file.commit()
+}
+
+/// Lets `write` fill a vector: the counterpart of [`write_with`] for output in memory.
+pub fn collect(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<Vec<u8>> {
+    let mut bytes = Cancellable(Vec::new());
+    write(&mut bytes).map_err(Error::writing)?;
+    Ok(bytes.0)
 }

@@ -22,13 +22,13 @@ fn pending() -> MutexGuard<'static, Option<BTreeSet<PathBuf>>> {
 pub fn discard_pending_files() {
     let mut pending = pending();
     for path in pending.take().unwrap_or_default() {
-        // Nothing more can be done about a file that will not go.
+        // The process is ending, so a failure to remove the file cannot be handled.
         let _ = fs::remove_file(path);
     }
 }
 
 /// A file that is written beside its destination and renamed by [`commit`](Self::commit).
-/// Dropped before that, it leaves nothing behind, and an earlier file whole.
+/// If it is dropped before that, the temporary file is removed and an earlier file is unchanged.
 #[derive(Debug)]
 pub struct PendingFile {
     file: BufWriter<File>,
@@ -129,7 +129,8 @@ impl ClosedFile {
         .map_err(|error| Error::writing(error).in_file(&self.path))
     }
 
-    /// Takes the temporary file off the list and disposes of it, while an interrupt waits.
+    /// Takes the temporary file off the pending list and renames or removes it. The list stays locked
+    /// meanwhile, so that [`discard_pending_files`] cannot run between the two steps.
     fn release(
         &mut self,
         dispose: impl FnOnce(tempfile::TempPath, PathBuf) -> io::Result<()>,
@@ -147,7 +148,7 @@ impl ClosedFile {
 
 impl Drop for ClosedFile {
     fn drop(&mut self) {
-        // A destructor has nobody to tell that the file would not go.
+        // A destructor cannot report a failure to remove the file.
         let _ = self.release(|temporary, _| temporary.close());
     }
 }

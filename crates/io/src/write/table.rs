@@ -6,7 +6,7 @@ use std::path::Path;
 
 use thinplate::Points;
 
-use crate::{Error, Labels, Result};
+use crate::{Error, Labels, Notice, Provenance, Result};
 
 const AXES: [&str; 3] = ["x", "y", "z"];
 
@@ -15,7 +15,7 @@ pub fn source_names(dim: usize) -> Vec<String> {
     AXES.iter().take(dim).map(|&axis| axis.to_owned()).collect()
 }
 
-/// The names of so many target `columns` for points of `dim` coordinates: `x2`, `y2`, … for a
+/// The names of the `columns` target columns of points with `dim` coordinates: `x2`, `y2`, … for a
 /// mapping, else `value`, or `value1`, `value2`, ….
 pub fn target_names(dim: usize, columns: usize) -> Vec<String> {
     match columns {
@@ -64,9 +64,27 @@ impl<'a> Table<'a> {
         Self::new().numbers(source_names(points.dim()), points.as_slice())
     }
 
-    /// The columns `x,y,x2,y2`, or their like for 3-D points or for values.
+    /// The columns `x,y,x2,y2`. For 3-D points or values, see [`source_names`] and [`target_names`].
     pub fn pairs(source: &'a Points, target: &'a Points) -> Self {
         Self::points(source).numbers(target_names(source.dim(), target.dim()), target.as_slice())
+    }
+
+    /// The id and label columns of an input, with a row for each of these
+    /// [records](Provenance::record). A record that the input lacks gets empty cells.
+    pub fn labels(provenance: &Provenance, records: impl Iterator<Item = usize> + Clone) -> Self {
+        provenance
+            .labels()
+            .iter()
+            .fold(Self::new(), |table, labels| {
+                let label = |record| {
+                    if record < provenance.records() {
+                        labels.get(record)
+                    } else {
+                        ""
+                    }
+                };
+                table.text(labels.name(), records.clone().map(label))
+            })
     }
 
     /// Adds one column for each name, with `values` given row after row.
@@ -115,31 +133,57 @@ impl<'a> Table<'a> {
         has_extension(path.as_ref(), "npy")
     }
 
+    /// What is lost by writing the table under this name: a `.npy` array drops the text columns.
+    pub fn notice(&self, name: impl AsRef<Path>) -> Option<Notice> {
+        let name = name.as_ref();
+        let has_text = self
+            .blocks
+            .iter()
+            .any(|block| matches!(block, Block::Text { .. }));
+        (has_text && Self::is_npy(name)).then(|| {
+            Notice::new(format!(
+                "{} holds only numbers, so id and label columns are left out",
+                name.display()
+            ))
+        })
+    }
+
     /// Writes the table, whole or not at all: `.npy` and `.tsv` by their extensions, else CSV.
     ///
     /// # Errors
     /// If the file cannot be written, or the columns differ in length.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
-        let path = path.as_ref();
-        let rows = self
-            .rows()
-            .ok_or_else(|| Error::invalid("the table's columns differ in length"))?;
-        super::write_with(path, |writer| match Self::is_npy(path) {
-            true => self.write_npy(writer, rows),
-            false => self
-                .write_csv(
-                    writer,
-                    rows,
-                    if has_extension(path, "tsv") {
-                        b'\t'
-                    } else {
-                        b','
-                    },
-                )
-                .map_err(into_io),
-        })
+        let (path, rows) = (path.as_ref(), self.checked_rows()?);
+        super::write_with(path, |writer| self.encode(writer, path, rows))
     }
 
+    /// The bytes that [`write`](Self::write) puts in a file called `name`.
+    ///
+    /// # Errors
+    /// If the columns differ in length.
+    pub fn to_bytes(&self, name: impl AsRef<Path>) -> Result<Vec<u8>> {
+        let rows = self.checked_rows()?;
+        super::collect(|writer| self.encode(writer, name.as_ref(), rows))
+    }
+
+    fn encode(&self, writer: &mut dyn Write, name: &Path, rows: usize) -> io::Result<()> {
+        if Self::is_npy(name) {
+            return self.write_npy(writer, rows);
+        }
+        let separator = if has_extension(name, "tsv") {
+            b'\t'
+        } else {
+            b','
+        };
+        self.write_csv(writer, rows, separator).map_err(into_io)
+    }
+
+    fn checked_rows(&self) -> Result<usize> {
+        self.rows()
+            .ok_or_else(|| Error::invalid("the table's columns differ in length"))
+    }
+
+    /// The number of rows, or `None` if the columns differ in length.
     fn rows(&self) -> Option<usize> {
         let mut counts = self.blocks.iter().map(|block| match block {
             Block::Numbers { width, values } => values
@@ -207,7 +251,7 @@ fn has_extension(path: &Path, extension: &str) -> bool {
         .is_some_and(|found| found.eq_ignore_ascii_case(extension))
 }
 
-/// Keeps the kind of the error, by which a closed pipe is known.
+/// Unwraps the I/O error inside a CSV error, so that callers can recognize a closed pipe by its kind.
 fn into_io(error: csv::Error) -> io::Error {
     match error.into_kind() {
         csv::ErrorKind::Io(error) => error,
@@ -215,7 +259,8 @@ fn into_io(error: csv::Error) -> io::Error {
     }
 }
 
-/// A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first.
+/// The text, with an apostrophe in front if a spreadsheet would run it as a formula. The characters
+/// that start one are those listed in OWASP's "CSV Injection".
 fn inert(text: &str) -> Cow<'_, str> {
     let is_formula =
         text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);

@@ -10,7 +10,7 @@ fn a_bad_row_is_refused_wherever_it_stands() {
     for (bad, cause) in [
         ("1,2,,4", "empty"),
         ("1,2,3,", "empty"),
-        ("1,2,nan,4", "--missing blank"),
+        ("1,2,nan,4", "`missing = blank`"),
         ("1,2,inf,4", "not a finite number"),
         ("1,2,1e999,4", "not a finite number"),
         ("1,2,3O,4", "not a number"),
@@ -33,16 +33,16 @@ fn a_bad_row_is_refused_wherever_it_stands() {
 }
 
 #[test]
-fn unclear_columns_name_the_flag() {
-    assert_refused(pairs("1,2,3,4,5\n"), Ambiguous, None, "--columns 2,3,4,5");
-    assert_refused(pairs("1,2,3,4,5,6\n"), Ambiguous, None, "--dim 3");
+fn unclear_columns_name_the_option() {
+    assert_refused(pairs("1,2,3,4,5\n"), Ambiguous, None, "`columns = 2,3,4,5`");
+    assert_refused(pairs("1,2,3,4,5,6\n"), Ambiguous, None, "`dim = 3`");
     assert_refused(
         pairs("a,b,c,d,e\n1,2,3,4,5\n"),
         Ambiguous,
         None,
         "\"a\", \"b\"",
     );
-    assert_refused(pairs("x,y,z,heat\n1,2,3,4\n"), Ambiguous, None, "--dim 3");
+    assert_refused(pairs("x,y,z,heat\n1,2,3,4\n"), Ambiguous, None, "`dim = 3`");
     assert_refused(
         pairs("x,y,x2\n1,2,3\n"),
         Ambiguous,
@@ -53,7 +53,7 @@ fn unclear_columns_name_the_flag() {
         pairs("x,y,x1,y1,x2,y2\n1,2,3,4,5,6\n"),
         Ambiguous,
         None,
-        "--columns",
+        "`columns`",
     );
     for spoiled in ["1,two,3,4", "1,2,3,4px", "(1.5),2,3,4"] {
         assert_refused(pairs(spoiled), Ambiguous, None, "holds text");
@@ -62,7 +62,7 @@ fn unclear_columns_name_the_flag() {
         paired(&ReadOptions::new(), "1,2,3\n", "4,5,6\n"),
         Ambiguous,
         None,
-        "--dim 3",
+        "`dim = 3`",
     );
     assert_refused(
         pairs("name,x,y,z\na,1,2,3\nTotal,1,2,3\n"),
@@ -77,14 +77,9 @@ fn unclear_columns_name_the_flag() {
 }
 
 #[test]
-fn unclear_numbers_name_the_flag() {
-    assert_refused(points("1,234\t5,678\n"), Ambiguous, Some(1), "--decimal");
-    assert_refused(
-        points("1,5;2,5\n1.234;2\n"),
-        Ambiguous,
-        Some(2),
-        "--decimal",
-    );
+fn unclear_numbers_name_the_option() {
+    assert_refused(points("1,234\t5,678\n"), Ambiguous, Some(1), "`decimal");
+    assert_refused(points("1,5;2,5\n1.234;2\n"), Ambiguous, Some(2), "`decimal");
     assert_refused(
         points("1,5;2,5\n1.5;2\n"),
         Invalid,
@@ -109,7 +104,7 @@ fn unclear_numbers_name_the_flag() {
 fn files_of_another_kind() {
     assert_refused(pairs(""), Invalid, None, "is empty");
     assert_refused(pairs("x,y,x2,y2\n"), Invalid, None, "no rows");
-    assert_refused(pairs("x,y\n1,2\n"), Invalid, None, "--target");
+    assert_refused(pairs("x,y\n1,2\n"), Invalid, None, "`target`");
     assert_refused(
         pairs("PK\x03\x04..."),
         Invalid,
@@ -156,13 +151,13 @@ fn options_that_do_not_fit_the_file() {
         with(ReadOptions::new().swap(true)),
         InvalidOption,
         None,
-        "--swap",
+        "`swap",
     );
     assert_refused(
         with(ReadOptions::new().specimen("1")),
         InvalidOption,
         None,
-        "--specimen",
+        "`specimen`",
     );
     assert_refused(
         with(ReadOptions::new().dim(4)),

@@ -29,8 +29,8 @@ fn a_specimen_is_chosen_by_number_id_or_image() {
         &points_with(&specimen("1"), TPS).unwrap().provenance,
         "id=1",
     );
-    assert_refused(points(TPS), Ambiguous, None, "--specimen");
-    assert_refused(pairs(TPS), Ambiguous, None, "--target-specimen");
+    assert_refused(points(TPS), Ambiguous, None, "`specimen`");
+    assert_refused(pairs(TPS), Ambiguous, None, "`target_specimen`");
     assert_refused(points_with(&specimen("3"), TPS), Invalid, None, "1 to 2");
     assert_refused(
         points_with(&specimen("id=0"), TPS.replace("ID=1", "ID=0")),
@@ -79,7 +79,7 @@ fn curves_are_appended_on_request() {
         points("LM=0\nOUTLINES=1\nPOINTS=1\n1 2\n"),
         Invalid,
         Some(1),
-        "--curves",
+        "`curves = true`",
     );
 }
 
@@ -114,7 +114,7 @@ fn negative_coordinates_are_data_unless_the_user_says_otherwise() {
     assert_eq!(kept(Missing::Value(-1.0)), Ok(2));
     assert_eq!(kept(Missing::Negative), Ok(1));
     assert_refused(kept(Missing::None), Invalid, Some(5), "NA");
-    assert_notes(&points(text).unwrap().provenance, "--missing -1");
+    assert_notes(&points(text).unwrap().provenance, "`missing = -1`");
     assert_eq!(
         points_with(&specimen("2").missing(Missing::None), TPS)
             .unwrap()

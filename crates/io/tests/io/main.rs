@@ -1,6 +1,7 @@
 //! Tests of the readers and writers, through the public API.
 
 mod ambiguous;
+mod bytes;
 mod corpus;
 mod damage;
 mod landmarks;
@@ -10,4 +11,5 @@ mod npy;
 mod tables;
 mod tools;
 mod util;
+mod warps;
 mod writing;

@@ -79,7 +79,7 @@ fn arrays_that_are_not_tables_of_numbers() {
         pairs(doubles("(1, 5)", &[1.0; 5])),
         Ambiguous,
         None,
-        "--columns",
+        "`columns`",
     );
     assert_refused(
         points(npy("'|O'", false, "(1, 2)", &[])),

@@ -74,7 +74,7 @@ fn imagej_gives_its_x_and_y() {
         let read = points(text).unwrap();
         assert_eq!(rows(&read.points), [[5.0, 6.0], [7.0, 8.0]]);
         assert_eq!(read.provenance.format(), Format::ImageJ);
-        assert_refused(pairs(text), ErrorKind::Invalid, None, "--target");
+        assert_refused(pairs(text), ErrorKind::Invalid, None, "`target`");
     }
 }
 

@@ -20,7 +20,7 @@ pub(super) struct Cell {
     pub terms: Range<usize>,
     /// Σ|w| in the heavier column, which bounds every moment.
     mass: f64,
-    /// The largest moment that counts, which bounds the error of a truncated series. Weights of
+    /// The largest of the moments that are kept, which bounds the error of a truncated series. Weights of
     /// both signs make it much less than the mass.
     pub strength: f64,
     pub moments: Moments,
@@ -28,7 +28,7 @@ pub(super) struct Cell {
 }
 
 impl Cell {
-    /// Reorders the terms, and builds their tree for evaluation at about so many points.
+    /// Reorders the terms, and builds their tree for evaluation at about `points` points.
     pub fn root(
         arch: Arch,
         terms: &mut [Term<2, 2>],

@@ -1,4 +1,5 @@
-//! The way down through the points, which are split for as long as that saves work.
+//! The downward pass: the points are split into groups for as long as that saves work, and each
+//! group collects the distant cells of centers into one local series.
 
 use pulp::{Simd, WithSimd};
 use rayon::prelude::*;
@@ -8,15 +9,13 @@ use super::series::Expansion;
 use super::split::{Disc, MAX_DEPTH, PARALLEL_POINTS, parts};
 use super::truncation::Truncation;
 use crate::arch::Arch;
-
 use crate::term::{Begun, Located, Term, transpose};
-use crate::work::Work;
 
 /// Splitting a group of points costs about as much as this many kernel terms for each of the
 /// cells near it. It saves about three quarters of the direct terms.
 const SPLIT_COST_PER_CELL: usize = 2500;
 
-/// A kernel term takes about as long as so many operations of a series.
+/// A kernel term takes about as long as this number of floating-point operations in a series.
 const FLOPS_PER_TERM: usize = 28;
 
 /// A near cell is split when its radius is more than this many times that of the points.
@@ -60,26 +59,24 @@ impl Descent<'_> {
             far: Expansion::zero(),
             near: vec![root],
         };
-        self.descend(&field, queries, slopes, 0).record();
+        self.descend(&field, queries, slopes, 0);
     }
 
-    fn descend(
-        &self,
-        parent: &Field,
-        queries: &mut [Query],
-        slopes: &mut [Slopes],
-        depth: usize,
-    ) -> Work {
+    fn descend(&self, parent: &Field, queries: &mut [Query], slopes: &mut [Slopes], depth: usize) {
         let count = queries.len();
-        if count == 0 {
-            return Work::default();
+        if count == 0 || thinplate_cancel::is_cancelled() {
+            queries
+                .iter_mut()
+                .for_each(|query| query.numbers = [f64::NAN; 2]);
+            slopes.fill([[f64::NAN; 2]; 2]);
+            return;
         }
         let mut field = Field {
             disc: Disc::around(queries),
             far: Expansion::zero(),
             near: Vec::with_capacity(32),
         };
-        let inherited = self.arch.dispatch(Inherit {
+        self.arch.dispatch(Inherit {
             truncation: self.truncation,
             parent,
             field: &mut field,
@@ -95,12 +92,11 @@ impl Descent<'_> {
         {
             let (queries, slopes) = (parts(queries, sizes), parts(slopes, sizes));
             let child = |(queries, slopes)| self.descend(&field, queries, slopes, depth + 1);
-            inherited
-                + if count >= PARALLEL_POINTS {
-                    queries.into_par_iter().zip(slopes).map(child).sum()
-                } else {
-                    queries.into_iter().zip(slopes).map(child).sum()
-                }
+            if count >= PARALLEL_POINTS {
+                queries.into_par_iter().zip(slopes).for_each(child);
+            } else {
+                queries.into_iter().zip(slopes).for_each(child);
+            }
         } else {
             let mut terms = Vec::with_capacity(near_terms);
             field
@@ -113,7 +109,6 @@ impl Descent<'_> {
                 queries,
                 slopes,
             });
-            inherited + Work::terms(count, near_terms) + Work::flops(24 * count * field.far.len())
         }
     }
 }
@@ -127,15 +122,14 @@ struct Inherit<'a, 'tree> {
 }
 
 impl WithSimd for Inherit<'_, '_> {
-    type Output = Work;
+    type Output = ();
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> Work {
+    fn with_simd<S: Simd>(self, simd: S) {
         let Field { disc, far, near } = self.field;
         let mut scratch = Expansion::zero();
         far.set_shifted(simd, disc, &self.parent.disc, &self.parent.far);
         far.trim(disc, self.truncation);
-        let mut flops = 16 * self.parent.far.len().pow(2);
         let mut cells = Vec::with_capacity(64);
         cells.extend(self.parent.near.iter().rev());
         while let Some::<&Cell>(cell) = cells.pop() {
@@ -146,7 +140,6 @@ impl WithSimd for Inherit<'_, '_> {
                     near.push(cell);
                 } else {
                     far.add_far(simd, disc, lengths, &cell.disc, &cell.moments, &mut scratch);
-                    flops += lengths.flops();
                 }
             } else if cell.children.is_empty() || cell.disc.radius <= LARGER * disc.radius {
                 near.push(cell);
@@ -154,7 +147,6 @@ impl WithSimd for Inherit<'_, '_> {
                 cells.extend(cell.children.iter().rev());
             }
         }
-        Work::flops(flops)
     }
 }
 

@@ -4,6 +4,10 @@
 //! cell of centers is a pair of power series. `cell` builds a tree over the centers, with the
 //! moments of each cell. `descent` splits the points as far as it pays, turns distant cells into a
 //! local series, and sums near ones directly. `series` has the arithmetic, and `split` the geometry.
+//!
+//! The method is that of Greengard and Rokhlin, "A fast algorithm for particle simulations" (1987).
+//! The series of this kernel are from Beatson and Newsam, "Fast evaluation of radial basis
+//! functions: I" (1992).
 
 mod cell;
 mod complex;
@@ -31,7 +35,8 @@ pub struct Multipole {
     pairs: Vec<ColumnPair>,
 }
 
-/// The tree of two columns, whose weights are in `units` of the error allowed.
+/// The tree for two columns of weights. Each column is divided by its entry in `units`, which is
+/// about the error allowed, so that every series is truncated at an error of about 1.
 struct ColumnPair {
     terms: Vec<Term<2, 2>>,
     units: [f64; 2],
@@ -40,7 +45,8 @@ struct ColumnPair {
 }
 
 impl Multipole {
-    /// Whether this is faster than the direct sum, for so many centers and points.
+    /// Whether building this sum and evaluating it is faster than the direct sum, for the given
+    /// numbers of centers and of points.
     pub fn pays(centers: usize, points: usize) -> bool {
         let (centers, points) = (centers as f64, points as f64);
         centers * points > 150.0 * points + 400.0 * centers
@@ -115,10 +121,11 @@ impl Multipole {
                 terms: &pair.terms,
                 truncation: pair.truncation,
             };
-            // The first split has one thread, which leaves another free.
+            // The first split of the points has one thread. Meanwhile another writes to the
+            // output, so that the system has provided its pages when the results arrive.
             rayon::join(
                 || descent.run(&pair.root, &mut queries, &mut slopes),
-                || (index == 0).then(|| output.touch()),
+                || (index == 0).then(|| output.fill(0.0)),
             );
             let units = &pair.units[..(self.columns - 2 * index).min(2)];
             for query in &queries {

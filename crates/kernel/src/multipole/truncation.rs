@@ -15,13 +15,14 @@ const SHARE: f64 = 0.25;
 /// An error below this share of a cell's contribution is lost in rounding.
 const ROUNDING: f64 = f64::EPSILON / 16.0;
 
-/// The terms of a series from a cell to a disc of points that count.
+/// How many terms are kept in the series from a cell of centers to a disc of points.
 #[derive(Clone, Copy)]
 pub(super) struct Lengths {
-    /// The powers of a center's offset and of a point's offset stay below these,
+    /// The power of a center's offset stays below this.
     pub moments: usize,
+    /// The power of a point's offset stays below this.
     pub local: usize,
-    /// and their sum stays below this.
+    /// The sum of the two powers stays below this.
     pub total: usize,
 }
 

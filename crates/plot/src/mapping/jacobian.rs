@@ -13,7 +13,8 @@ use crate::{Figure, Result, text};
 
 /// Cells along the longer side.
 const CELLS: f64 = 280.0;
-/// Odd, so that one shade is centered on the median. Few shades show as contours.
+/// The number of shades. It is odd, so that one is centered on the median, and small, so that their
+/// edges show as contours.
 const SHADES: f64 = 25.0;
 const SOURCE: Role = ("source", Marker::Bead, color::BLUE);
 const SMALL_FOLD: Role = ("small fold", Marker::Ring, INK);

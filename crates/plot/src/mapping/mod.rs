@@ -41,7 +41,7 @@ pub struct MappingPlot<'a> {
     source: &'a Points,
     target: &'a Points,
     fit: &'a Fit,
-    /// Of the targets, which takes a pass over them to find.
+    /// The extent of the targets, kept because finding it takes a pass over them.
     extent: f64,
     title: Option<String>,
     magnify: Option<f64>,
@@ -87,8 +87,8 @@ impl<'a> MappingPlot<'a> {
         self
     }
 
-    /// Multiplies residuals, and the grid's departure from an affine map, by `factor`. Unless
-    /// told, each view magnifies what would be too small to see.
+    /// Multiplies residuals, and the grid's departure from an affine map, by `factor`. By
+    /// default, each view magnifies what would be too small to see.
     #[must_use]
     pub fn magnify(mut self, factor: f64) -> Self {
         self.magnify = Some(factor);
@@ -102,7 +102,8 @@ impl<'a> MappingPlot<'a> {
         self
     }
 
-    /// Sets the side of the plotting area, were it square: 400 unless told, within 100 and 2,000.
+    /// Sets the size of the plotting area, as the side in pixels of a square of about that area.
+    /// The default is 400, and the side is kept within 100 and 2,000.
     #[must_use]
     pub fn size(mut self, side: f64) -> Self {
         self.side = side.clamp(100.0, 2000.0);

@@ -1,11 +1,12 @@
 //! The sizes and trials of a comparison, checked, with defaults that take seconds at any size.
 
-use thinplate_core::{Centers, Error, Problem, Result, Sample};
+use thinplate_core::{Centers, Error, Problem, Result, Sample, Select, Smoothing};
 
 use super::CompareOptions;
-use crate::Method;
+use crate::method::Fitter;
+use crate::{Method, Notice};
 
-/// The usual sizes for a few points are the paper's percentages, and for more these counts.
+/// Up to `FEW_POINTS` the usual sizes are the paper's `PERCENTAGES`; beyond, they are from `COUNTS`.
 const FEW_POINTS: usize = 400;
 const PERCENTAGES: [f64; 5] = [5.0, 10.0, 20.0, 30.0, 50.0];
 const COUNTS: [usize; 7] = [5, 10, 20, 50, 100, 200, 500];
@@ -13,7 +14,7 @@ const COUNTS: [usize; 7] = [5, 10, 20, 50, 100, 200, 500];
 /// The largest p·m² of a usual size.
 const USUAL_WORK: f64 = 1e10;
 
-/// The usual trials are the paper's 20, or as many as fit in about so many seconds.
+/// The usual trials are the paper's 20, or as many as fit in about `USUAL_SECONDS`.
 const USUAL_TRIALS: usize = 20;
 const USUAL_SECONDS: f64 = 3.0;
 
@@ -21,27 +22,22 @@ const USUAL_SECONDS: f64 = 3.0;
 const MOST_TRIALS: usize = 1_000_000;
 
 pub(super) struct Plan {
-    pub methods: Vec<Method>,
+    pub methods: Vec<Fitter>,
+    pub select: Select,
+    pub smoothing: Smoothing,
+    /// The options that were given and have no effect.
+    pub notices: Vec<Notice>,
     pub centers: Vec<Centers>,
     pub trials: usize,
-    /// The points that are fitted in a trial, and those that are not.
+    /// The number of points that are fitted in a trial.
     pub points: usize,
+    /// The number of points that are kept out of each fit.
     pub held_out: usize,
 }
 
 impl Plan {
     pub fn new(options: &CompareOptions, problem: &Problem) -> Result<Self> {
-        let mut methods = Vec::new();
-        for &method in &options.methods {
-            method.check(&options.settings)?;
-            methods.extend((!methods.contains(&method)).then_some(method));
-        }
-        options.settings.check()?;
-        if methods.is_empty() {
-            methods.extend(Method::ALL.iter().filter(|method| {
-                **method != Method::Exact && method.check(&options.settings).is_ok()
-            }));
-        }
+        let methods = methods(options)?;
         let held_out = held_out(options.holdout, problem)?;
         let points = problem.source().len() - held_out;
         let mut centers = options
@@ -57,9 +53,12 @@ impl Plan {
         }
         centers.sort_by_key(|centers| centers.count(points));
         centers.dedup();
-        centers.retain(|_| methods != [Method::Exact]);
+        centers.retain(|_| methods.iter().any(|fitter| fitter.method != Method::Exact));
         let mut plan = Self {
             methods,
+            select: options.select.unwrap_or(Select::Random),
+            smoothing: options.settings.smoothing,
+            notices: unused(options, &centers, held_out),
             centers,
             trials: 0,
             points,
@@ -78,16 +77,24 @@ impl Plan {
         Ok(plan)
     }
 
-    pub fn approximations(&self) -> impl Iterator<Item = Method> + use<'_> {
+    pub fn approximations(&self) -> impl Iterator<Item = &Fitter> {
         self.methods
             .iter()
-            .copied()
-            .filter(|&method| method != Method::Exact)
+            .filter(|fitter| fitter.method != Method::Exact)
     }
 
-    /// The steps of progress in a trial.
-    pub fn fits_per_trial(&self) -> usize {
-        self.centers.len() * self.approximations().count() + 1
+    pub fn exact(&self) -> Option<&Fitter> {
+        self.methods
+            .iter()
+            .find(|fitter| fitter.method == Method::Exact)
+    }
+
+    /// The number of fits in all trials.
+    pub fn fits(&self) -> usize {
+        let exact = self
+            .exact()
+            .map_or(0, |_| if self.held_out > 0 { self.trials } else { 1 });
+        self.trials * self.centers.len() * self.approximations().count() + exact
     }
 
     /// A rough figure for two cores. It is a formula, not a timing, so that runs repeat.
@@ -96,7 +103,7 @@ impl Plan {
         let size = |centers: f64| {
             6e-11 * points * centers.powi(2) + methods * (4e-10 * centers.powi(3) + 6e-8 * points)
         };
-        let exact = if self.held_out > 0 && self.methods.contains(&Method::Exact) {
+        let exact = if self.held_out > 0 && self.exact().is_some() {
             1e-5 * points
         } else {
             0.0
@@ -107,6 +114,58 @@ impl Plan {
                 .iter()
                 .map(|centers| size(centers.count(self.points) as f64))
                 .sum::<f64>()
+    }
+}
+
+/// The methods that were named, or else every approximation that takes the settings; and the user's own.
+fn methods(options: &CompareOptions) -> Result<Vec<Fitter>> {
+    options.settings.check()?;
+    let mut methods: Vec<Fitter> = Vec::new();
+    if options.methods.is_empty() {
+        let usual = Method::ALL
+            .iter()
+            .filter(|&&method| method != Method::Exact)
+            .map(|&method| Fitter::new(method));
+        methods.extend(usual.filter(|fitter| fitter.check(&options.settings).is_ok()));
+    }
+    for fitter in options
+        .methods
+        .iter()
+        .map(|&method| Fitter::new(method))
+        .chain(options.custom.iter().cloned())
+    {
+        fitter.check(&options.settings)?;
+        if methods.iter().all(|other| other.name() != fitter.name()) {
+            methods.push(fitter);
+        } else if fitter.method == Method::Custom {
+            return Err(Error::option(
+                "methods",
+                format!("has two with the name {}", fitter.name()),
+            ));
+        }
+    }
+    Ok(methods)
+}
+
+/// The options that were given and have no effect, when the approximations have these `centers`.
+fn unused(options: &CompareOptions, centers: &[Centers], held_out: usize) -> Vec<Notice> {
+    let mut given = vec![
+        ("select", options.select.is_some()),
+        ("seed", options.seed.is_some() && held_out == 0),
+    ];
+    if centers.is_empty() {
+        given.extend([
+            ("centers", !options.centers.is_empty()),
+            ("trials", options.trials.is_some() && held_out == 0),
+        ]);
+        Notice::unused(&given, "the exact method uses every point")
+    } else if centers
+        .iter()
+        .all(|centers| matches!(centers, Centers::Rows(_)))
+    {
+        Notice::unused(&given, "the centers are given")
+    } else {
+        Vec::new()
     }
 }
 
@@ -136,18 +195,20 @@ fn held_out(share: Option<f64>, problem: &Problem) -> Result<usize> {
 
 fn checked(centers: &Centers, problem: &Problem, held_out: usize) -> Result<Centers> {
     let points = problem.source().len() - held_out;
-    match centers {
-        Centers::Rows(_) if held_out > 0 => Err(Error::option(
-            "holdout",
-            "cannot be used with given center rows",
-        )),
-        Centers::Rows(rows) => Sample::new(problem, rows.clone()).map(|_| centers.clone()),
-        _ => match centers.count(points) {
-            centers if centers > points => Err(Error::TooManyCenters { centers, points }),
-            count => Centers::Count(count)
-                .checked_count(problem)
-                .map(Centers::Count),
-        },
+    if let Centers::Rows(rows) = centers {
+        if held_out > 0 {
+            return Err(Error::option(
+                "holdout",
+                "cannot be used with given center rows",
+            ));
+        }
+        return Sample::new(problem, rows.clone()).map(|_| centers.clone());
+    }
+    match centers.count(points) {
+        centers if centers > points => Err(Error::TooManyCenters { centers, points }),
+        count => Centers::Count(count)
+            .checked_count(problem)
+            .map(Centers::Count),
     }
 }
 

@@ -1,39 +1,59 @@
 //! What a comparison finds.
 
-use thinplate_core::Error;
+use std::sync::Arc;
 
-use super::Statistics;
+use thinplate_core::{Error, Problem, Select};
+
+use super::plan::Plan;
+use super::{Advice, Statistics};
 use crate::{Method, Notice};
 
-/// The results of a comparison, by method, then number of centers, then trial.
+/// The results of a comparison, by method, then number of centers, then trial. It displays as a table.
 #[derive(Clone, Debug)]
 pub struct Comparison {
     trials: Vec<Trial>,
     summaries: Vec<Summary>,
     failures: Vec<Failure>,
     notices: Vec<Notice>,
+    advice: Advice,
+    pub(super) points: usize,
+    pub(super) select: Select,
 }
 
 impl Comparison {
     pub(super) fn new(
-        methods: &[Method],
+        plan: &Plan,
+        problem: &Problem,
         mut trials: Vec<Trial>,
         failures: Vec<Failure>,
-        notice: Option<Notice>,
     ) -> Self {
         trials.sort_by_key(|trial| {
             (
-                methods.iter().position(|&method| method == trial.method),
+                plan.methods
+                    .iter()
+                    .position(|fitter| fitter.name() == &*trial.name),
                 trial.centers,
             )
         });
-        let groups = trials.chunk_by(|a, b| (a.method, a.centers) == (b.method, b.centers));
+        let groups = trials.chunk_by(|a, b| (&a.name, a.centers) == (&b.name, b.centers));
+        let summaries: Vec<Summary> = groups.filter_map(summarize).collect();
         Self {
-            summaries: groups.filter_map(summarize).collect(),
+            advice: Advice::new(plan, problem, &summaries),
+            summaries,
             trials,
             failures,
-            notices: Vec::from_iter(notice),
+            notices: Notice::merged(problem)
+                .into_iter()
+                .chain(plan.notices.clone())
+                .collect(),
+            points: problem.source().len(),
+            select: plan.select,
         }
+    }
+
+    /// Which fit to use, and why.
+    pub fn advice(&self) -> &Advice {
+        &self.advice
     }
 
     /// Every fit that succeeded.
@@ -61,6 +81,7 @@ impl Comparison {
 #[derive(Clone, Debug)]
 pub struct Trial {
     pub(super) method: Method,
+    pub(super) name: Arc<str>,
     pub(super) centers: usize,
     pub(super) trial: usize,
     pub(super) mse: f64,
@@ -74,6 +95,11 @@ impl Trial {
     /// The method.
     pub fn method(&self) -> Method {
         self.method
+    }
+
+    /// The method's name, which for [`Method::Custom`] is that of the approximation.
+    pub fn method_name(&self) -> &str {
+        &self.name
     }
 
     /// The number of centers asked for.
@@ -91,7 +117,7 @@ impl Trial {
         self.mse
     }
 
-    /// The largest error on them.
+    /// The largest error on the points that were fitted.
     pub fn max_error(&self) -> f64 {
         self.max_error
     }
@@ -116,6 +142,7 @@ impl Trial {
 #[derive(Clone, Debug)]
 pub struct Failure {
     pub(super) method: Method,
+    pub(super) name: Arc<str>,
     pub(super) centers: usize,
     pub(super) trial: usize,
     pub(super) error: Error,
@@ -125,6 +152,11 @@ impl Failure {
     /// The method.
     pub fn method(&self) -> Method {
         self.method
+    }
+
+    /// The method's name, which for [`Method::Custom`] is that of the approximation.
+    pub fn method_name(&self) -> &str {
+        &self.name
     }
 
     /// The number of centers asked for.
@@ -147,6 +179,7 @@ impl Failure {
 #[derive(Clone, Debug)]
 pub struct Summary {
     method: Method,
+    name: Arc<str>,
     centers: usize,
     trials: usize,
     mse: Statistics,
@@ -162,6 +195,11 @@ impl Summary {
         self.method
     }
 
+    /// The method's name, which for [`Method::Custom`] is that of the approximation.
+    pub fn method_name(&self) -> &str {
+        &self.name
+    }
+
     /// The number of centers asked for.
     pub fn centers(&self) -> usize {
         self.centers
@@ -172,27 +210,27 @@ impl Summary {
         self.trials
     }
 
-    /// Of [`Trial::mse`].
+    /// The statistics of [`Trial::mse`].
     pub fn mse(&self) -> Statistics {
         self.mse
     }
 
-    /// Of [`Trial::max_error`].
+    /// The statistics of [`Trial::max_error`].
     pub fn max_error(&self) -> Statistics {
         self.max_error
     }
 
-    /// Of [`Trial::bending_energy`].
+    /// The statistics of [`Trial::bending_energy`].
     pub fn bending_energy(&self) -> Statistics {
         self.bending_energy
     }
 
-    /// Of [`Trial::seconds`].
+    /// The statistics of [`Trial::seconds`].
     pub fn seconds(&self) -> Statistics {
         self.seconds
     }
 
-    /// Of [`Trial::holdout_mse`].
+    /// The statistics of [`Trial::holdout_mse`].
     pub fn holdout_mse(&self) -> Option<Statistics> {
         self.holdout_mse
     }
@@ -204,6 +242,7 @@ fn summarize(trials: &[Trial]) -> Option<Summary> {
     };
     Some(Summary {
         method: trials[0].method,
+        name: Arc::clone(&trials[0].name),
         centers: trials[0].centers,
         trials: trials.len(),
         mse: of(|trial| Some(trial.mse))?,

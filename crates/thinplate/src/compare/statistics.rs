@@ -9,7 +9,7 @@ pub struct Statistics {
 }
 
 impl Statistics {
-    /// Of these numbers, if there are any.
+    /// The statistics of these numbers, if there are any.
     pub fn of(numbers: &[f64]) -> Option<Self> {
         let last = numbers.len().checked_sub(1)?;
         let mut sorted = numbers.to_vec();

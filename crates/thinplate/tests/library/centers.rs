@@ -60,30 +60,54 @@ fn centers_are_never_collinear_even_if_nearly_all_points_are() {
 }
 
 #[test]
-fn a_tolerance_gives_as_few_centers_as_meet_it() {
+fn a_tolerance_gives_at_most_a_batch_more_centers_than_meet_it() {
     let source = uniform(1500, 2, 1);
+    let target = bend(&source);
     for &method in &Method::ALL[1..] {
-        let centers = [1e-2, 1e-3].map(|tolerance| {
+        for tolerance in [1e-2, 1e-3] {
             let fit = Options::new(method)
                 .tolerance(tolerance)
-                .fit(&source, &bend(&source))
+                .fit(&source, &target)
                 .unwrap();
             assert!(
-                gap(
-                    &fit.spline().evaluate_direct(&source).unwrap(),
-                    &bend(&source)
-                ) <= tolerance,
+                gap(&fit.spline().evaluate_direct(&source).unwrap(), &target) <= tolerance,
                 "{method}"
             );
-            fit.report().centers()
-        });
-        assert!(
-            centers[0] < centers[1] && centers[1] < 400,
-            "{method}: {centers:?}"
-        );
+            // A batch adds at most a quarter. The set before the last one was tried, and failed.
+            let rows = fit.report().center_rows();
+            let fails = |count: usize| {
+                let fewer = Options::new(method).centers(rows[..count].to_vec());
+                fewer.fit(&source, &target).unwrap().report().max_error() > tolerance
+            };
+            assert!((rows.len() * 4 / 5 - 1..rows.len()).any(fails), "{method}");
+            assert!(fails(rows.len() * 2 / 3), "{method}");
+        }
     }
 }
 
+#[test]
+fn growing_toward_a_tolerance_chooses_centers_as_asked() {
+    let source = uniform(600, 2, 1);
+    let (target, options) = (bend(&source), Options::new(Method::Basis).seed(3));
+    let grown = |options: Options| options.tolerance(3e-3).fit(&source, &target).unwrap();
+    for select in [Select::Farthest, Select::Random] {
+        let options = options.clone().select(select);
+        let fit = grown(options.clone());
+        let fixed = options
+            .centers(fit.report().centers())
+            .fit(&source, &target)
+            .unwrap();
+        assert_eq!(
+            fit.report().center_rows(),
+            fixed.report().center_rows(),
+            "{select}"
+        );
+    }
+    assert_eq!(
+        grown(options.clone()).spline(),
+        grown(options.select(Select::Greedy)).spline()
+    );
+}
 #[test]
 fn a_tolerance_out_of_reach_fails_with_the_error_reached() {
     let clean = uniform(40, 2, 1);

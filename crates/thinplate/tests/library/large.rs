@@ -172,18 +172,38 @@ fn a_constant_column_does_not_stop_the_others() {
 }
 
 #[test]
-fn progress_shows_a_falling_residual() {
+fn progress_shows_the_residual_of_each_step() {
     let (source, seen) = (uniform(2500, 2, 1), Arc::new(Mutex::new(Vec::new())));
     let log = Arc::clone(&seen);
-    let options = Options::new(Method::Exact).progress(move |progress| {
-        if let Progress::Residual { residual, .. } = progress {
-            log.lock().unwrap().push(residual);
-        }
-    });
-    let fit = options.fit(&source, &bend(&source)).unwrap();
+    let options = Options::new(Method::Exact)
+        .tolerance(1e-6)
+        .progress(move |progress| {
+            if let Progress::Residual {
+                residual,
+                tolerance,
+                ..
+            } = progress
+            {
+                log.lock().unwrap().push((residual, tolerance));
+            }
+        });
+    let fit = options
+        .fit(&source, &map(&bend(&source), |row| vec![row[0]]))
+        .unwrap();
     let seen = seen.lock().unwrap();
     assert_eq!(Some(seen.len()), fit.report().iterations());
-    assert!(seen.is_sorted_by(|a, b| a >= b));
+    let ((last, goal), earlier) = seen.split_last().unwrap();
+    // The last residual is the error of the finished spline, which is measured separately.
+    assert!(
+        (last / fit.report().max_error() - 1.0).abs() < 0.1,
+        "{seen:?}"
+    );
+    assert!(
+        last <= goal
+            && earlier.iter().all(|(residual, _)| residual > goal)
+            && earlier[0].0 > 1e3 * last,
+        "{seen:?}"
+    );
 }
 
 #[test]
@@ -222,6 +242,11 @@ fn the_gram_matrix_keeps_the_accuracy_of_qr_on_ill_conditioned_centers() {
             let options = Options::new(method).centers(200).select(Select::Random);
             let [usual, qr] = [options.clone(), options.solver(Solver::Qr)]
                 .map(|options| options.fit(&source, &target).unwrap());
+            assert_eq!(qr.report().solver(), Solver::Qr);
+            // Free weights on a thin or clustered set are too nearly dependent for the Gram matrix.
+            if method != Method::BasisPaper || matches!(name, "uniform" | "grid" | "cube") {
+                assert_eq!(usual.report().solver(), Solver::Gram, "{method} on {name}");
+            }
             assert!(
                 gap(usual.residuals(), qr.residuals()) < 1e-8,
                 "{method} on {name}"

@@ -1,10 +1,14 @@
 //! The library as its users see it.
 
 mod bad_input;
+mod cancel;
 mod centers;
 mod compare;
+mod custom;
 mod large;
+mod options;
 mod oracle;
+mod prepared;
 mod properties;
 mod questions;
 mod smoothing;

@@ -1,5 +1,6 @@
 //! thinplate's side of the benchmark in `experiments/benchmark`: one job in memory, repeated.
-//! It prints a JSON object with the median `seconds`, and the `flops` and kernel `terms` of a run.
+//! It prints a JSON object with the median `seconds`. Where a formula gives the work of a run, the
+//! object also has its `flops` and kernel `terms`.
 
 mod limits;
 mod scaling;
@@ -81,9 +82,17 @@ fn fit(job: &FitJob) -> Result<Value> {
     })?;
     let (points, centers) = (fit.report().points() as f64, fit.report().centers() as f64);
     match fit.report().solver() {
-        Solver::Dense => figures["flops"] = json!(centers.powi(3) / 3.0),
         Solver::Iterative => figures["iterations"] = json!(fit.report().iterations()),
-        _ => figures["flops"] = json!(points * centers * centers),
+        Solver::Dense => {
+            figures["terms"] = json!(centers * centers / 2.0);
+            figures["flops"] = json!(centers.powi(3) / 3.0);
+        }
+        Solver::Gram => {
+            figures["terms"] = json!(points * centers);
+            figures["flops"] = json!(points * centers * centers);
+        }
+        // The work of the other solvers has no simple formula.
+        _ => {}
     }
     if let Some(path) = &job.output {
         write_model(path, &fit, &pairs.source)?;
@@ -108,7 +117,9 @@ fn apply(job: &ApplyJob) -> Result<Value> {
             )?,
         )
     } else if job.direct {
-        time(once, || Ok(spline.evaluate_direct(&points)?))?
+        let (mut figures, values) = time(once, || Ok(spline.evaluate_direct(&points)?))?;
+        figures["terms"] = json!(points.len() * spline.centers().len());
+        (figures, values)
     } else {
         time(once, || Ok(spline.evaluate(&points)?))?
     };

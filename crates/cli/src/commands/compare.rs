@@ -1,13 +1,10 @@
 //! `thinplate compare`
 
-mod summary;
-mod tables;
-
 use std::path::PathBuf;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use thinplate::{Centers, CompareOptions, Comparison, Method, Select, Smoothing};
-use thinplate_io::Pairs;
+use thinplate_io::Table;
 
 use crate::input::PairsArgs;
 use crate::progress::Bar;
@@ -37,9 +34,9 @@ pub struct Args {
     #[arg(long, value_name = "N|P%,..", value_delimiter = ',', allow_negative_numbers = true, help_heading = HEADING)]
     centers: Vec<Centers>,
 
-    /// How the centers are chosen
-    #[arg(long, value_name = "HOW", value_parser = values::select(), default_value = "random", help_heading = HEADING)]
-    select: Select,
+    /// How the centers are chosen [default: random]
+    #[arg(long, value_name = "HOW", value_parser = values::select(), help_heading = HEADING)]
+    select: Option<Select>,
 
     /// Samples to draw for each number of centers [default: as many as take seconds]
     #[arg(long, value_name = "N", value_parser = values::count, help_heading = HEADING)]
@@ -53,30 +50,33 @@ pub struct Args {
     #[arg(long, value_name = "L|auto", allow_hyphen_values = true, help_heading = HEADING)]
     smoothing: Option<Smoothing>,
 
-    /// Seed of the random choices
-    #[arg(long, value_name = "S", default_value_t = 0, help_heading = HEADING)]
-    seed: u64,
+    /// Seed of the random choices [default: 0]
+    #[arg(long, value_name = "S", help_heading = HEADING)]
+    seed: Option<u64>,
 }
 
 impl Args {
     fn options(&self) -> CompareOptions {
-        let mut options = CompareOptions::new().select(self.select).seed(self.seed);
-        if !self.methods.is_empty() {
-            options = options.methods(&self.methods);
-        }
-        if !self.centers.is_empty() {
-            options = options.centers(&self.centers);
-        }
-        if let Some(trials) = self.trials {
-            options = options.trials(trials);
-        }
-        if let Some(holdout) = self.holdout {
-            options = options.holdout(holdout);
-        }
-        if let Some(smoothing) = self.smoothing {
-            options = options.smoothing(smoothing);
-        }
-        options
+        let mut options = CompareOptions::new()
+            .methods(&self.methods)
+            .centers(&self.centers);
+        options = self
+            .select
+            .into_iter()
+            .fold(options, CompareOptions::select);
+        options = self
+            .trials
+            .into_iter()
+            .fold(options, CompareOptions::trials);
+        options = self
+            .holdout
+            .into_iter()
+            .fold(options, CompareOptions::holdout);
+        options = self
+            .smoothing
+            .into_iter()
+            .fold(options, CompareOptions::smoothing);
+        self.seed.into_iter().fold(options, CompareOptions::seed)
     }
 }
 
@@ -91,35 +91,53 @@ pub fn run(args: &Args) -> Result<()> {
     drop(bar);
     let comparison = comparison.map_err(|error| fitting::explain_fit(error, &pairs))?;
     fitting::tell(comparison.notices(), &pairs.provenance);
-    warn_of_failures(&comparison, &pairs);
-    if comparison.trials().is_empty() {
-        bail!("every fit failed, so there is nothing to compare");
+    for warning in comparison.warnings(&pairs.provenance) {
+        messages::warning(messages::worded(&warning));
     }
 
     let figure = thinplate_plot::error_plot(&comparison)?.render(thinplate_plot::Format::Png)?;
     let [trials, summary, plot] = FILES.map(|name| args.output.join(name));
     output::create_directory(&args.output)?;
-    tables::trials(&comparison).write(trials)?;
-    tables::summaries(&comparison).write(summary)?;
+    Table::trials(&comparison).write(trials)?;
+    Table::summaries(&comparison).write(summary)?;
     thinplate_io::write_bytes(plot, &figure)?;
-    output::print(summary::describe(&comparison, &pairs, args)?)
+    output::print(describe(&comparison, args))
 }
 
-/// One warning for each method, with the cause of its first failure.
-fn warn_of_failures(comparison: &Comparison, pairs: &Pairs) {
-    for &method in Method::ALL {
-        let failures: Vec<_> = comparison
-            .failures()
+/// The table, then each recommendation as a command.
+fn describe(comparison: &Comparison, args: &Args) -> String {
+    let (mut lines, advice) = (vec![comparison.to_string()], comparison.advice());
+    for recommendation in advice.recommendations() {
+        let flags: Vec<_> = recommendation
+            .settings()
             .iter()
-            .filter(|failure| failure.method() == method)
+            .map(|setting| messages::worded(&setting.clone().into()))
             .collect();
-        if let Some(first) = failures.first() {
-            messages::warning(format_args!(
-                "{} of {method} failed and are not in the results; the first, on {} centers: {}",
-                messages::count(failures.len(), "fit"),
-                first.centers(),
-                fitting::explain_fit(first.error().clone(), pairs)
-            ));
-        }
+        lines.push(messages::worded(recommendation.message()));
+        lines.push(format!(
+            "\n  thinplate fit {} {} -o model.json\n",
+            input(args),
+            flags.join(" ")
+        ));
+    }
+    lines.extend(advice.remarks().iter().map(messages::worded));
+    lines.push(format!(
+        "Wrote {} to {}",
+        FILES.join(", "),
+        args.output.display()
+    ));
+    lines.join("\n")
+}
+
+/// The file as a shell takes it, or a placeholder if flags said how to read it.
+fn input(args: &Args) -> String {
+    let path = args.input.pairs.display().to_string();
+    let is_plain = path
+        .chars()
+        .all(|c| c.is_alphanumeric() || "._-/".contains(c));
+    match (args.input.is_default(), is_plain) {
+        (true, true) => path,
+        (true, false) => format!("'{}'", path.replace('\'', r"'\''")),
+        (false, _) => "PAIRS [its reading flags]".to_owned(),
     }
 }

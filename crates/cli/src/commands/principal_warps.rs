@@ -1,0 +1,174 @@
+//! `thinplate principal-warps`
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, anyhow};
+use clap::ValueEnum;
+use thinplate::{Centers, Select, WarpAnalysisOptions};
+use thinplate_io::{WarpSubject, warp_summary, warp_table_names, warp_tables};
+use thinplate_plot::{Format, WarpFigure, WarpStyle};
+
+use crate::input::{self, ShapeArgs};
+use crate::messages::{explain, notice, notices, usage, warning, worded};
+use crate::progress::Bar;
+use crate::{output, values};
+
+/// Find the principal warps of a shape, draw them, and score targets on them
+///
+/// Writes eigenvalues.csv, vectors.csv and warps.png. With --target or --scores, also
+/// scores.csv and affine.csv. A .tps file of several specimens is aligned (aligned.csv), the
+/// warps are those of its Procrustes mean (mean.csv), and every specimen is scored. Approximate
+/// warps of up to 2000 points are compared with the exact ones in agreement.csv.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  thinplate principal-warps data/fish.csv --scores -o warps
+  thinplate principal-warps data/fish.csv --centers 15 --style grid -o approximate")]
+pub struct Args {
+    #[command(flatten)]
+    input: ShapeArgs,
+    /// The folder to write into
+    #[arg(short, long, value_name = "DIR")]
+    output: PathBuf,
+    /// Points to score on the warps, paired with the shape row by row
+    #[arg(long, value_name = "FILE")]
+    target: Option<PathBuf>,
+    /// Score the targets in SHAPE, which is a file of pairs
+    #[arg(long, conflicts_with = "target")]
+    scores: bool,
+    /// The specimen of a .tps file to score
+    #[arg(long, value_name = "ID|N")]
+    target_specimen: Option<String>,
+    /// Approximate the warps from this number of centers [default: exact up to 2000 points, else 500]
+    #[arg(long, value_name = "N|P%")]
+    centers: Option<Centers>,
+    /// Find the exact warps, however many points there are
+    #[arg(long, conflicts_with_all = ["centers", "select", "paper_form"])]
+    exact: bool,
+    /// How to choose the centers [default: farthest]
+    #[arg(long, value_parser = values::select())]
+    select: Option<Select>,
+    /// The seed for random centers [default: 0]
+    #[arg(long, value_name = "S")]
+    seed: Option<u64>,
+    /// Approximate by the paper's formula, which can give negative eigenvalues
+    #[arg(long, requires = "centers")]
+    paper_form: bool,
+    /// How many warps to write and draw [default: up to 1000 points write all and draw 9; else 9]
+    #[arg(long, value_name = "N", value_parser = values::count)]
+    count: Option<usize>,
+    /// How to draw a warp
+    #[arg(long, value_enum, default_value = "surface")]
+    style: Style,
+    /// Write warps.svg instead of warps.png
+    #[arg(long)]
+    svg: bool,
+    /// Let y grow downward, as in an image
+    #[arg(long)]
+    y_down: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Style {
+    /// A shaded surface over the shape; in 3-D, the points colored by the warp
+    Surface,
+    /// A deformed grid
+    Grid,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let (figure_name, format) = if args.svg {
+        ("warps.svg", Format::Svg)
+    } else {
+        ("warps.png", Format::Png)
+    };
+    let WarpSubject {
+        shape,
+        provenance,
+        targets,
+        specimens,
+        ..
+    } = args.subject()?;
+    let plan = args
+        .options()
+        .plan(shape, targets)
+        .map_err(|refusal| usage(worded(&refusal)))?;
+    let figure = WarpFigure::new(match args.style {
+        Style::Surface => WarpStyle::Surface,
+        Style::Grid => WarpStyle::Grid,
+    })
+    .y_down(args.y_down);
+    let explain_figure =
+        |error: thinplate_plot::Error| anyhow!(worded(&error.message(&provenance)));
+    let remarks = figure.check(&plan, &provenance).map_err(explain_figure)?;
+    let mut names = warp_table_names(&plan, &specimens);
+    names.push(figure_name);
+    let inputs: Vec<&Path> = args
+        .target
+        .iter()
+        .chain([&args.input.shape])
+        .map(PathBuf::as_path)
+        .collect();
+    output::check_directory(&args.output, &names, &inputs)?;
+    plan.notices().iter().map(worded).for_each(notice);
+
+    let bar = Bar::new();
+    let analysis = plan.progress(bar.callback()).run();
+    drop(bar);
+    let analysis = analysis.map_err(|error| explain(error, &provenance))?;
+    analysis.warnings().iter().map(worded).for_each(warning);
+    remarks.iter().map(worded).for_each(notice);
+    let figure = figure
+        .draw(&analysis)
+        .map_err(explain_figure)?
+        .render(format)?;
+
+    output::create_directory(&args.output)?;
+    for (name, table) in warp_tables(&analysis, &specimens) {
+        table.write(args.output.join(name))?;
+    }
+    thinplate_io::write_bytes(args.output.join(figure_name), &figure)?;
+    output::print(warp_summary(&analysis))?;
+    notice(format!(
+        "wrote {} in {}",
+        names.join(", "),
+        args.output.display()
+    ));
+    Ok(())
+}
+
+impl Args {
+    /// Reads the shape and any targets, and prints the reader's notices.
+    fn subject(&self) -> Result<WarpSubject> {
+        let (path, mut options) = (&self.input.shape, self.input.read.options());
+        if let Some(specimen) = &self.target_specimen {
+            options = options.target_specimen(specimen);
+        }
+        if self.scores || self.target.is_some() || self.target_specimen.is_some() {
+            return input::read_pairs(&options, path, self.target.as_deref())
+                .map(WarpSubject::scored);
+        }
+        let subject = WarpSubject::new(options.read(path)?)?;
+        subject.notice().iter().map(worded).for_each(notice);
+        notices(&subject.provenance);
+        Ok(subject)
+    }
+
+    fn options(&self) -> WarpAnalysisOptions {
+        let mut options = WarpAnalysisOptions::new()
+            .exact(self.exact)
+            .paper_form(self.paper_form);
+        if let Some(centers) = &self.centers {
+            options = options.centers(centers.clone());
+        }
+        if let Some(select) = self.select {
+            options = options.select(select);
+        }
+        if let Some(seed) = self.seed {
+            options = options.seed(seed);
+        }
+        if let Some(count) = self.count {
+            options = options.count(count);
+        }
+        options
+    }
+}

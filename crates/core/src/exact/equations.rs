@@ -1,0 +1,169 @@
+//! An exact spline's system with its values, and the measure of a solution.
+
+use thinplate_kernel::Sum;
+
+use super::system::System;
+use crate::Problem;
+use crate::repeats::SAME_VALUE;
+use crate::table::{gather, largest_by_column, norm};
+
+/// The iteration's usual goal, as a share of the largest residual of the best affine fit.
+const REDUCTION: f64 = 1e-7;
+
+/// (K + Λ)w + Pa = v
+pub(super) struct Equations<'a> {
+    pub system: &'a System,
+    pub columns: usize,
+    /// v: the mean of the values at each point.
+    pub values: Vec<f64>,
+}
+
+impl<'a> Equations<'a> {
+    pub fn new(system: &'a System, problem: &Problem) -> Self {
+        let columns = problem.columns();
+        let mut values = gather(&problem.values, columns, &system.rows);
+        for &[first, later] in &problem.sites.repeats {
+            let site = system.site(first);
+            for (column, mean) in values[site * columns..][..columns].iter_mut().enumerate() {
+                let [first, later] =
+                    [first, later].map(|row| problem.values[row * columns + column]);
+                *mean += (later - first) / f64::from(system.counts[site]);
+            }
+        }
+        Self {
+            system,
+            columns,
+            values,
+        }
+    }
+
+    /// Completes weights, whose kernel sums are given, with their best affine part.
+    pub fn attempt(&self, weights: Vec<f64>, sums: Vec<f64>) -> Attempt {
+        let mut residuals: Vec<f64> = self
+            .values
+            .iter()
+            .zip(&sums)
+            .map(|(value, sum)| value - sum)
+            .collect();
+        self.system.add_smoothing(-1.0, &weights, &mut residuals);
+        let affine = self
+            .system
+            .affine
+            .remove(&self.system.points, &mut residuals);
+        Attempt {
+            weights,
+            sums,
+            affine,
+            residuals,
+            iterations: None,
+        }
+    }
+
+    /// Iteration fits the rounding error of its own sums too. Where that error is near the
+    /// `limit`, this measures residuals again by the direct sum, and keeps the larger ones.
+    pub fn confirm(&self, attempt: &mut Attempt, limit: f64) {
+        /// The most kernel terms that this may cost. If all points would cost more, it samples them.
+        const MOST_TERMS: usize = 200_000_000;
+        if attempt.iterations.is_none() || 16.0 * f64::EPSILON * norm(&attempt.weights) < limit {
+            return;
+        }
+        let (count, columns) = (self.system.len(), self.columns);
+        let sites: Vec<usize> = (0..count)
+            .step_by(count.saturating_mul(count).div_ceil(MOST_TERMS))
+            .collect();
+        let mut sums = vec![0.0; sites.len() * columns];
+        Sum::new(
+            self.system.dim,
+            &self.system.points,
+            columns,
+            &attempt.weights,
+        )
+        .evaluate(
+            &gather(&self.system.points, self.system.dim, &sites),
+            &mut sums,
+            None,
+        );
+        for (site, sums) in sites.into_iter().zip(sums.chunks(columns)) {
+            let row = site * columns..(site + 1) * columns;
+            let direct: Vec<f64> = row
+                .clone()
+                .zip(sums)
+                .map(|(at, sum)| attempt.residuals[at] + attempt.sums[at] - sum)
+                .collect();
+            if norm(&direct) > norm(&attempt.residuals[row.clone()]) {
+                attempt.residuals[row].copy_from_slice(&direct);
+            }
+        }
+    }
+
+    pub fn zero_attempt(&self) -> Attempt {
+        self.attempt(vec![0.0; self.values.len()], vec![0.0; self.values.len()])
+    }
+}
+
+/// A solution, good or not, with its true residuals.
+pub(super) struct Attempt {
+    pub weights: Vec<f64>,
+    /// Kw
+    pub sums: Vec<f64>,
+    pub affine: Vec<f64>,
+    pub residuals: Vec<f64>,
+    pub iterations: Option<usize>,
+}
+
+impl Attempt {
+    /// Takes each column of `other` that has the smaller residual. Returns for each column whether
+    /// that halved it: if not, rounding has stopped its progress.
+    pub fn improve(&mut self, other: &Self, columns: usize) -> Vec<bool> {
+        let [old, new] =
+            [&*self, other].map(|attempt| largest_by_column(&attempt.residuals, columns));
+        for column in (0..columns).filter(|&column| new[column] < old[column]) {
+            let tables = [
+                (&mut self.weights, &other.weights),
+                (&mut self.sums, &other.sums),
+                (&mut self.affine, &other.affine),
+                (&mut self.residuals, &other.residuals),
+            ];
+            for (table, better) in tables {
+                crate::table::copy_column(better, table, column, columns);
+            }
+        }
+        old.iter()
+            .zip(new)
+            .map(|(old, new)| new < old / 2.0)
+            .collect()
+    }
+}
+
+/// How small the residuals should get, and how small they must.
+pub(super) struct Goal {
+    /// The size of residual at which the work on each column stops.
+    pub by_column: Vec<f64>,
+    /// The bound on the length of a row of residuals.
+    pub limit: f64,
+}
+
+impl Goal {
+    pub fn new(problem: &Problem, tolerance: Option<f64>) -> Self {
+        let (columns, rounding) = (problem.columns(), problem.rounding());
+        let share = (columns as f64).sqrt().recip();
+        match tolerance {
+            // The margin is for the error of measuring, and the rounding of the values themselves.
+            Some(limit) => Self {
+                by_column: vec![0.95 * share * limit; columns],
+                limit,
+            },
+            None => {
+                let largest = largest_by_column(&problem.values, columns);
+                let by_column = largest
+                    .iter()
+                    .zip(&rounding)
+                    .map(|(largest, rounding)| (share * REDUCTION * largest).max(*rounding));
+                Self {
+                    by_column: by_column.collect(),
+                    limit: (SAME_VALUE * problem.target.extent()).max(4.0 * norm(&rounding)),
+                }
+            }
+        }
+    }
+}

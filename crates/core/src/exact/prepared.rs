@@ -1,0 +1,208 @@
+//! The work on the source points that all fits with one λ share, and the choice of solver.
+
+use std::sync::{Arc, OnceLock};
+
+use super::dense::Factor;
+use super::equations::{Attempt, Equations, Goal};
+use super::iterative::Iteration;
+use super::system::System;
+use crate::once::get_or_build;
+use crate::progress::Reporter;
+use crate::sites::Sites;
+use crate::table::{column_products, norm};
+use crate::tolerance::{self, Bounded};
+use crate::{Error, Points, Problem, Result, Settings, Solution, Solver};
+
+/// The most points for the dense solver, unless it is asked for. It is the slower one from about
+/// 500 points on, but up to here it takes a blink and solves to rounding.
+const DENSE_POINTS: usize = 2000;
+
+/// Whether the `solver` that was asked for, if any, is the dense one.
+pub(super) fn is_dense(solver: Option<Solver>) -> Result<Option<bool>> {
+    match solver {
+        None => Ok(None),
+        Some(Solver::Dense) => Ok(Some(true)),
+        Some(Solver::Iterative) => Ok(Some(false)),
+        Some(solver @ (Solver::Gram | Solver::Qr)) => Err(Error::option(
+            "solver",
+            format!("must be dense or iterative for this method, not {solver}"),
+        )),
+    }
+}
+
+/// The system of some source points, with its factorization or its preconditioner.
+pub struct Prepared {
+    sites: Arc<Sites>,
+    system: System,
+    /// λ in the user's units.
+    smoothing: f64,
+    /// Whether the dense solver is to be used, unless that is left to the size.
+    dense: Option<bool>,
+    /// Holds `None` if the factorization broke down.
+    factor: OnceLock<Option<Factor>>,
+    iteration: OnceLock<Iteration>,
+}
+
+impl Prepared {
+    /// Does all the work that depends only on `source`, for a λ that is given.
+    pub fn new(source: &Points, settings: &Settings, reporter: &Reporter) -> Result<Self> {
+        settings.check()?;
+        let smoothing = settings.smoothing.fixed().ok_or_else(|| {
+            Error::option(
+                "smoothing",
+                "must be a number for a solver that is prepared before its values are known",
+            )
+        })?;
+        let prepared = Self::lazy(
+            &Arc::new(Sites::new(source)?),
+            smoothing,
+            is_dense(settings.solver)?,
+        )?;
+        if prepared.usable_factor(reporter)?.is_none() {
+            prepared.iteration(reporter)?;
+        }
+        Ok(prepared)
+    }
+
+    /// As [`Prepared::new`], but each solver is prepared when it is first used.
+    pub(super) fn lazy(sites: &Arc<Sites>, smoothing: f64, dense: Option<bool>) -> Result<Self> {
+        Ok(Self {
+            sites: Arc::clone(sites),
+            system: System::new(sites, smoothing)?,
+            smoothing,
+            dense,
+            factor: OnceLock::new(),
+            iteration: OnceLock::new(),
+        })
+    }
+
+    /// The problem of a `target`, at the `source` that was prepared.
+    pub fn problem<'a>(&self, source: &'a Points, target: &'a Points) -> Result<Problem<'a>> {
+        Problem::on_sites(Arc::clone(&self.sites), source, target)
+    }
+
+    /// Cholesky's factor, if the dense solver is to be used and can be.
+    fn usable_factor(&self, reporter: &Reporter) -> Result<Option<&Factor>> {
+        if !self.dense.unwrap_or(self.system.len() <= DENSE_POINTS) {
+            return Ok(None);
+        }
+        match get_or_build(&self.factor, || Factor::new(&self.system, reporter))? {
+            None if self.dense.is_some() => Err(Error::RepeatedPoints {
+                rows: self.sites.tree().closest_pair(),
+            }),
+            factor => Ok(factor.as_ref()),
+        }
+    }
+
+    fn iteration(&self, reporter: &Reporter) -> Result<&Iteration> {
+        get_or_build(&self.iteration, || Iteration::new(&self.system, reporter))
+    }
+
+    /// As [`super::fit`].
+    pub fn solve(&self, problem: &Problem, tolerance: Option<f64>) -> Result<Solution> {
+        super::check_repeats(problem, self.smoothing)?;
+        self.solve_means(problem, tolerance)
+    }
+
+    /// The spline of the mean value at each distinct point.
+    pub(super) fn solve_means(
+        &self,
+        problem: &Problem,
+        tolerance: Option<f64>,
+    ) -> Result<Solution> {
+        let (equations, goal) = (
+            Equations::new(&self.system, problem),
+            Goal::new(problem, tolerance),
+        );
+        let mut attempt = self.best_attempt(&equations, &goal, &problem.reporter)?;
+        equations.confirm(&mut attempt, goal.limit);
+        let rows = &self.system.rows;
+        tolerance::judge(
+            problem,
+            goal.limit,
+            &attempt.residuals,
+            Bounded::System(rows),
+        )?;
+        // Without smoothing wᵀKw = wᵀv, and the data carry no rounding error for large weights to magnify.
+        let against = if self.smoothing == 0.0 {
+            &equations.values
+        } else {
+            &attempt.sums
+        };
+        let energies = column_products(&attempt.weights, against, equations.columns)
+            .iter()
+            .map(|energy| energy.max(0.0) / problem.kernel_unit())
+            .collect();
+        let solver = attempt
+            .iterations
+            .map_or(Solver::Dense, |_| Solver::Iterative);
+        let spline = problem.spline(rows, attempt.weights, attempt.affine)?;
+        let mut solution =
+            Solution::with_energies(spline, rows.clone(), solver, self.smoothing, energies);
+        solution.iterations = attempt.iterations;
+        Ok(solution)
+    }
+
+    /// Points that nearly coincide defeat Cholesky's factorization before they defeat the iteration,
+    /// so the iteration gets a try wherever the dense solver was not demanded and falls short.
+    fn best_attempt(
+        &self,
+        equations: &Equations,
+        goal: &Goal,
+        reporter: &Reporter,
+    ) -> Result<Attempt> {
+        let residual =
+            |attempt: &Attempt| tolerance::longest_row(&attempt.residuals, equations.columns);
+        let iterate = || self.iteration(reporter)?.solve(equations, goal, reporter);
+        let Some(dense) = self
+            .usable_factor(reporter)?
+            .map(|factor| factor.solve(equations))
+        else {
+            return iterate();
+        };
+        if self.dense.is_some() || residual(&dense) <= norm(&goal.by_column) {
+            return Ok(dense);
+        }
+        iterate().map(|other| {
+            if residual(&other) < residual(&dense) {
+                other
+            } else {
+                dense
+            }
+        })
+    }
+
+    /// For each row, the distance by which the exact spline of the other rows misses its target.
+    /// There is none for a row without which the others are flat. `residuals` are those of the fit.
+    ///
+    /// The closed form is from Rippa, "An algorithm for selecting a good value for the parameter c
+    /// in radial basis function interpolation" (1999).
+    pub fn leave_one_out(
+        problem: &Problem,
+        smoothing: f64,
+        residuals: &Points,
+    ) -> Result<Vec<Option<f64>>> {
+        let prepared = Self::lazy(&problem.sites, smoothing, Some(true))?;
+        let (system, columns) = (&prepared.system, problem.columns());
+        let factor = prepared
+            .usable_factor(&problem.reporter)?
+            .ok_or(Error::Singular)?;
+        let (weights, diagonal) = (
+            factor.solve(&Equations::new(system, problem)).weights,
+            factor.inverse_diagonal()?,
+        );
+        let error = |row: usize| {
+            let site = system.site(problem.sites.first_row(row));
+            match system.counts[site] {
+                1 => diagonal[site]
+                    .map(|diagonal| norm(&weights[site * columns..][..columns]) / diagonal),
+                count => {
+                    let leverage = 1.0 - system.smoothing[site] * diagonal[site].unwrap_or(0.0);
+                    Some(norm(residuals.row(row)) / (1.0 - leverage / f64::from(count)))
+                }
+            }
+        };
+        thinplate_cancel::check()?;
+        Ok((0..problem.source.len()).map(error).collect())
+    }
+}

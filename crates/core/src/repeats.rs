@@ -1,0 +1,56 @@
+//! When two rows are the same point, and when they have the same target.
+
+use crate::geometry::find_repeats;
+use crate::{Error, Points, Result};
+
+/// Source points within this share of the extent are one point, and are on a line if they are
+/// within this share of it. Closer ones would need weights that rounding makes useless.
+pub(crate) const SAME_POINT: f64 = 1e-8;
+
+/// Values within this share of their range are the same.
+pub const SAME_VALUE: f64 = 1e-7;
+
+/// Splits pairs of rows with one source point into those with the same `target`, and the others.
+/// Targets also count as the same where they are so in `detrended`, a table of the target's shape.
+pub(crate) fn merged_and_conflicting(
+    repeats: &[[usize; 2]],
+    target: &Points,
+    detrended: &[f64],
+) -> (Vec<[usize; 2]>, Vec<[usize; 2]>) {
+    if repeats.is_empty() {
+        return Default::default();
+    }
+    let (ranges, columns) = (target.ranges(), target.dim());
+    repeats.iter().partition(|[first, later]| {
+        let gap = |table: &[f64], c: usize| {
+            (table[first * columns + c] - table[later * columns + c]).abs()
+        };
+        (0..columns)
+            .all(|c| gap(target.as_slice(), c).min(gap(detrended, c)) <= SAME_VALUE * ranges[c])
+    })
+}
+
+/// The first row of each distinct point of `source`, rising.
+///
+/// # Errors
+/// [`Error::ConflictingDuplicates`] if one point has two targets.
+pub fn distinct_rows(source: &Points, target: &Points) -> Result<Vec<usize>> {
+    let repeats = find_repeats(
+        source.dim(),
+        source.as_slice(),
+        SAME_POINT * source.extent(),
+    );
+    match merged_and_conflicting(&repeats, target, target.as_slice())
+        .1
+        .first()
+    {
+        Some(&rows) => Err(Error::ConflictingDuplicates { rows }),
+        None => Ok(first_rows(source.len(), &repeats).collect()),
+    }
+}
+
+/// The rows below `count` that repeat no earlier one. `repeats` are in the order of their later rows.
+pub(crate) fn first_rows(count: usize, repeats: &[[usize; 2]]) -> impl Iterator<Item = usize> {
+    let mut later = repeats.iter().map(|pair| pair[1]).peekable();
+    (0..count).filter(move |row| later.next_if_eq(row).is_none())
+}

@@ -1,0 +1,118 @@
+//! What is known of the source points alone: their frame, their repeats and their affine functions.
+
+use crate::geometry::{AffineBasis, Frame, Tree, find_repeats};
+use crate::repeats::{SAME_POINT, first_rows};
+use crate::table::{gather, largest_by_column};
+use crate::{Error, Points, Result};
+
+/// Squares of magnitudes between the reciprocal of this and this stay well in range.
+const LARGEST: f64 = 1e100;
+
+/// Source points that determine a spline. A *site* is a distinct point, named by its first row.
+pub(crate) struct Sites {
+    pub frame: Frame,
+    /// Every row of the source, in the frame.
+    pub points: Vec<f64>,
+    /// The distance in the frame within which two points are the same.
+    pub same: f64,
+    /// The distance in the frame within which points lie on a line (in 3-D, in a plane).
+    pub flat: f64,
+    pub affine: AffineBasis,
+    /// Pairs of a site and a later row that repeats it, in the order of the later rows.
+    pub repeats: Vec<[usize; 2]>,
+}
+
+impl Sites {
+    /// Fails if the points are not 2-D or 3-D, or are too few or flat.
+    pub fn new(source: &Points) -> Result<Self> {
+        let dim = source.dim();
+        if !(2..=3).contains(&dim) {
+            return Err(Error::UnsupportedDimension { dim });
+        }
+        let magnitude = check_range(source)?;
+        let frame = Frame::around(source);
+        let points = frame.normalize(source.as_slice());
+        let same = SAME_POINT * source.extent() / frame.scale;
+        let repeats = find_repeats(dim, &points, same);
+        let found = source.len() - repeats.len();
+        if found <= dim {
+            return Err(Error::TooFewPoints {
+                found,
+                needed: dim + 1,
+            });
+        }
+        // Far from the origin, rounding alone moves points off their line.
+        let flat = same.max(4.0 * f64::EPSILON * magnitude / frame.scale);
+        let affine = AffineBasis::new(dim, &points, flat).ok_or_else(|| flat_error(dim))?;
+        Ok(Self {
+            frame,
+            points,
+            same,
+            flat,
+            affine,
+            repeats,
+        })
+    }
+
+    pub fn dim(&self) -> usize {
+        self.frame.dim()
+    }
+
+    /// The number of rows, repeats included.
+    pub fn row_count(&self) -> usize {
+        self.points.len() / self.dim()
+    }
+
+    /// The number of sites.
+    pub fn count(&self) -> usize {
+        self.row_count() - self.repeats.len()
+    }
+
+    /// The first row of each site, rising.
+    pub fn rows(&self) -> impl Iterator<Item = usize> {
+        first_rows(self.row_count(), &self.repeats)
+    }
+
+    /// The first row that has the same point as `row`.
+    pub fn first_row(&self, row: usize) -> usize {
+        let found = self.repeats.binary_search_by_key(&row, |pair| pair[1]);
+        found.map_or(row, |index| self.repeats[index][0])
+    }
+
+    /// The k-d tree of the sites.
+    pub fn tree(&self) -> Tree {
+        Tree::new(self.dim(), &self.points, self.rows())
+    }
+
+    /// The given rows of the source, in the frame.
+    pub fn gather(&self, rows: &[usize]) -> Vec<f64> {
+        gather(&self.points, self.dim(), rows)
+    }
+
+    /// Whether the given rows lie on a line (in 3-D, in a plane).
+    pub fn is_flat(&self, rows: &[usize]) -> bool {
+        AffineBasis::new(self.dim(), &self.gather(rows), self.flat).is_none()
+    }
+}
+
+/// The error for points that lie on a line (in 3-D, in a plane).
+pub(crate) fn flat_error(dim: usize) -> Error {
+    match dim {
+        _ if thinplate_cancel::is_cancelled() => Error::Cancelled,
+        2 => Error::Collinear,
+        _ => Error::Coplanar,
+    }
+}
+
+/// The largest magnitude, unless it is too large or too small to square.
+pub(crate) fn check_range(points: &Points) -> Result<f64> {
+    let numbers = points.as_slice();
+    let largest = largest_by_column(numbers, 1)[0];
+    if largest == 0.0 || (1.0 / LARGEST..=LARGEST).contains(&largest) {
+        return Ok(largest);
+    }
+    let at = numbers.iter().position(|x| x.abs() == largest).unwrap_or(0);
+    Err(Error::OutOfRange {
+        row: at / points.dim(),
+    })
+}

@@ -1,0 +1,106 @@
+//! Choosing a border by name, and its color from text.
+
+use std::str::FromStr;
+
+use thinplate::wording::Remedy;
+
+use crate::{Border, Error, Image, Result};
+
+/// A [`Border`] without its color.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum BorderKind {
+    /// [`Border::Constant`].
+    Constant,
+    /// [`Border::Transparent`].
+    Transparent,
+    /// [`Border::Replicate`].
+    Replicate,
+    /// [`Border::Reflect`].
+    Reflect,
+    /// [`Border::Wrap`].
+    Wrap,
+}
+
+thinplate_core::named!(BorderKind as "border" {
+    Constant => "constant",
+    Transparent => "transparent",
+    Replicate => "replicate",
+    Reflect => "reflect",
+    Wrap => "wrap",
+});
+
+/// The red, green and blue of a constant border. It parses from `black`, `white`, `#rrggbb`, a
+/// sample value, or three as `R,G,B`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Fill {
+    /// Each from 0 to 1.
+    Shares([f32; 3]),
+    /// Each in the units of the image's samples: up to 255, or 65,535 with 16 bits.
+    Samples([u16; 3]),
+}
+
+impl FromStr for Fill {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let samples: Option<Vec<u16>> = text
+            .split(',')
+            .map(|part| part.trim().parse().ok())
+            .collect();
+        let code = text
+            .strip_prefix('#')
+            .filter(|hex| hex.len() == 6 && !hex.starts_with('+'))
+            .and_then(|hex| u32::from_str_radix(hex, 16).ok());
+        match (text, samples.as_deref(), code) {
+            ("black", ..) => Ok(Self::Shares([0.0; 3])),
+            ("white", ..) => Ok(Self::Shares([1.0; 3])),
+            (_, Some(&[gray]), _) => Ok(Self::Samples([gray; 3])),
+            (_, Some(&[red, green, blue]), _) => Ok(Self::Samples([red, green, blue])),
+            (.., Some(code)) => Ok(Self::Shares(
+                [16, 8, 0].map(|shift| f32::from((code >> shift) as u8) / 255.0),
+            )),
+            _ => Err(Error::Usage {
+                message: "expected black, white, '#rrggbb', a sample value, or three as R,G,B"
+                    .into(),
+            }),
+        }
+    }
+}
+
+impl Border {
+    /// The border of this `kind` and `fill`; none if neither is given, so that the default holds.
+    /// A fill alone means a constant border. Its sample values have the depth of the deepest of
+    /// the `images` that are drawn.
+    ///
+    /// # Errors
+    /// If a border that is not constant has a fill.
+    pub fn choose(
+        kind: Option<BorderKind>,
+        fill: Option<Fill>,
+        images: &[&Image],
+    ) -> Result<Option<Self>> {
+        let Some(kind) = kind.or(fill.map(|_| BorderKind::Constant)) else {
+            return Ok(None);
+        };
+        if fill.is_some() && kind != BorderKind::Constant {
+            let constant = Remedy::set("border", BorderKind::Constant);
+            let message = Remedy::new("fill") + " applies only to " + constant;
+            return Err(Error::Usage { message });
+        }
+        let deep = images.iter().any(|image| image.is_deep());
+        let max = f32::from(if deep { u16::MAX } else { u8::MAX.into() });
+        Ok(Some(match kind {
+            BorderKind::Constant => Self::Constant(match fill {
+                None => [0.0; 3],
+                Some(Fill::Shares(shares)) => shares,
+                Some(Fill::Samples(samples)) => samples.map(|sample| f32::from(sample) / max),
+            }),
+            BorderKind::Transparent => Self::Transparent,
+            BorderKind::Replicate => Self::Replicate,
+            BorderKind::Reflect => Self::Reflect,
+            BorderKind::Wrap => Self::Wrap,
+        }))
+    }
+}

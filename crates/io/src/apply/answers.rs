@@ -1,0 +1,154 @@
+//! The results of applying a model, with a row for each record of the input.
+
+use thinplate::{Jacobian, Points};
+
+use super::queries::Origin;
+use crate::wording::{Message, Remedy, count, number};
+use crate::{Error, Queries, Result, Table, source_names, target_names};
+
+/// Results with a row for each query that has an answer.
+pub(super) struct Computed {
+    pub values: Points,
+    pub jacobian: Option<Jacobian>,
+    /// The tolerance that the inverse was held to, if the values are an inverse.
+    pub inverse_tolerance: Option<f64>,
+    /// The queries without an answer, in ascending order.
+    pub failed: Vec<usize>,
+}
+
+/// The results of [`ApplyOptions::apply`](crate::ApplyOptions::apply).
+///
+/// Every array has one row for each [record](crate::Provenance::record) of the input, so that it
+/// lines up with the file. A record that the reader left out, or that has no inverse, is all NaN.
+#[derive(Clone, Debug)]
+pub struct Answers {
+    queries: Queries,
+    /// The number of columns of `values`.
+    columns: usize,
+    values: Vec<f64>,
+    derivatives: Option<Vec<f64>>,
+    determinants: Option<Vec<f64>>,
+    are_displacements: bool,
+    inverse_tolerance: Option<f64>,
+    failed: Vec<usize>,
+}
+
+impl Answers {
+    pub(super) fn new(queries: Queries, computed: Computed, are_displacements: bool) -> Self {
+        let Computed {
+            values,
+            jacobian,
+            inverse_tolerance,
+            failed,
+        } = computed;
+        let (dim, columns, records) = (queries.points.dim(), values.dim(), queries.records());
+        let answered =
+            || (0..queries.points.len()).filter(|row| failed.binary_search(row).is_err());
+        let mut values = values.into_vec();
+        if are_displacements {
+            for (end, row) in values.chunks_exact_mut(dim).zip(answered()) {
+                end.iter_mut()
+                    .zip(queries.points.row(row))
+                    .for_each(|(end, start)| *end -= start);
+            }
+        }
+        let by_record = |numbers: Vec<f64>, width: usize| {
+            if numbers.len() == records * width {
+                return numbers;
+            }
+            let mut spread = vec![f64::NAN; records * width];
+            for (answer, row) in numbers.chunks_exact(width).zip(answered()) {
+                spread[queries.record(row) * width..][..width].copy_from_slice(answer);
+            }
+            spread
+        };
+        let derivatives = jacobian
+            .as_ref()
+            .map(|jacobian| jacobian.derivatives().as_slice().to_vec());
+        let determinants = jacobian.and_then(|jacobian| jacobian.determinants());
+        Self {
+            values: by_record(values, columns),
+            derivatives: derivatives.map(|numbers| by_record(numbers, columns * dim)),
+            determinants: determinants.map(|numbers| by_record(numbers, 1)),
+            queries,
+            columns,
+            are_displacements,
+            inverse_tolerance,
+            failed,
+        }
+    }
+
+    /// The mapped points, values, inverses or displacements, row after row.
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// The partial derivatives if they were asked for, each row laid out as in [`Jacobian::derivatives`].
+    pub fn derivatives(&self) -> Option<&[f64]> {
+        self.derivatives.as_deref()
+    }
+
+    /// The determinant of each Jacobian, if derivatives were asked for and the spline is a mapping.
+    pub fn determinants(&self) -> Option<&[f64]> {
+        self.determinants.as_deref()
+    }
+
+    /// The labels of a file's points or the nodes of a grid, then all the answers.
+    pub fn table(&self) -> Table<'_> {
+        let (points, is_inverse) = (&self.queries.points, self.inverse_tolerance.is_some());
+        let (sources, targets) = (
+            source_names(points.dim()),
+            target_names(points.dim(), self.columns),
+        );
+        let (given, found) = if is_inverse {
+            (&targets, &sources)
+        } else {
+            (&sources, &targets)
+        };
+        let mut table = match &self.queries.origin {
+            Origin::File(provenance) => Table::labels(provenance, 0..provenance.records()),
+            Origin::Grid => Table::new().numbers(given, points.as_slice()),
+            Origin::Array => Table::new(),
+        };
+        table = if self.are_displacements {
+            table.numbers(sources.iter().map(|axis| format!("d{axis}")), self.values())
+        } else {
+            table.numbers(found, self.values())
+        };
+        if let Some(derivatives) = self.derivatives() {
+            let names = targets
+                .iter()
+                .flat_map(|target| sources.iter().map(move |axis| format!("d{target}_d{axis}")));
+            table = table.numbers(names, derivatives);
+        }
+        if let Some(determinants) = self.determinants() {
+            table = table.numbers(["determinant"], determinants);
+        }
+        table
+    }
+
+    /// Checks that every point has an answer.
+    ///
+    /// # Errors
+    /// If some points have no inverse. The answers of the others are still good.
+    pub fn check(&self) -> Result<()> {
+        let Some(tolerance) = self.inverse_tolerance.filter(|_| !self.failed.is_empty()) else {
+            return Ok(());
+        };
+        let place = self
+            .queries
+            .provenance()
+            .map(|provenance| format!(" ({})", provenance.locate(&self.failed)));
+        let cause = format!(
+            "{} of {} could not be inverted to within {}{}; their rows are left empty. \
+             The mapping may fold or not reach there, or ",
+            self.failed.len(),
+            count(self.queries.points.len(), "point"),
+            number(tolerance),
+            place.unwrap_or_default()
+        );
+        Err(Error::invalid(
+            Message::from(cause) + Remedy::new("tolerance") + " may be too small",
+        ))
+    }
+}

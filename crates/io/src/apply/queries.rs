@@ -1,0 +1,83 @@
+//! The points that a model is applied to.
+
+use thinplate::Points;
+
+use crate::wording::{Message, Remedy};
+use crate::{Error, Input, Model, Provenance, ReadOptions, Result, Shape};
+
+/// The points to map. They come from a [`Shape`], from bare [`Points`], or from
+/// [`ApplyOptions::grid`](crate::ApplyOptions::grid).
+#[derive(Clone, Debug)]
+pub struct Queries {
+    pub(super) points: Points,
+    pub(super) origin: Origin,
+}
+
+/// Where the points came from, which decides how a table and a message identify each.
+#[derive(Clone, Debug)]
+pub(super) enum Origin {
+    /// A file: a point has a line, and may have labels.
+    File(Box<Provenance>),
+    /// A grid: the table gives the coordinates of each node.
+    Grid,
+    /// The caller's own array: a point has only its row.
+    Array,
+}
+
+impl Queries {
+    pub(super) fn provenance(&self) -> Option<&Provenance> {
+        match &self.origin {
+            Origin::File(provenance) => Some(provenance),
+            Origin::Grid | Origin::Array => None,
+        }
+    }
+
+    /// The number of rows of the output: the points, and the records of their file that were left out.
+    pub(super) fn records(&self) -> usize {
+        self.provenance()
+            .map_or(self.points.len(), Provenance::records)
+    }
+
+    /// The row of the output that belongs to a point.
+    pub(super) fn record(&self, row: usize) -> usize {
+        self.provenance()
+            .map_or(row, |provenance| provenance.record(row))
+    }
+}
+
+impl From<Shape> for Queries {
+    fn from(shape: Shape) -> Self {
+        // If the caller has replaced the points, the file's lines and labels no longer describe them.
+        if shape.points.len() != shape.provenance.rows() {
+            return shape.points.into();
+        }
+        Self {
+            points: shape.points,
+            origin: Origin::File(Box::new(shape.provenance)),
+        }
+    }
+}
+
+impl From<Points> for Queries {
+    fn from(points: Points) -> Self {
+        Self {
+            points,
+            origin: Origin::Array,
+        }
+    }
+}
+
+impl ReadOptions {
+    /// Reads points to apply `model` to: [`read_points`](Self::read_points) in the model's dimension.
+    ///
+    /// # Errors
+    /// As `read_points`, or if [`dim`](Self::dim) is set to another dimension.
+    pub fn read_queries(&self, input: impl Into<Input>, model: &Model) -> Result<Shape> {
+        let dim = model.spline.dim();
+        if self.dim.is_some_and(|given| given != dim) {
+            let cause = Message::from(format!("{} is a {dim}-D model, which ", model.name()));
+            return Err(Error::option(cause + Remedy::new("dim") + " cannot change"));
+        }
+        self.clone().dim(dim).read_points(input)
+    }
+}

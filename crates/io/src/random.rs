@@ -1,0 +1,34 @@
+//! Bending the points of a file by a random spline.
+
+use thinplate::{Points, RandomSplines};
+
+use crate::wording::Remedy;
+use crate::{Error, Notice, Result, Shape};
+
+impl Shape {
+    /// The points displaced by a [random spline](RandomSplines) with this bending `energy` in each
+    /// coordinate, and notices about how it was drawn. The default `seed` is 0.
+    ///
+    /// # Errors
+    /// If the points are too few, flat or repeated, or the energy is negative or not finite.
+    pub fn bend(&self, energy: f64, seed: Option<u64>) -> Result<(Points, Vec<Notice>)> {
+        let located = |error| Error::computing(&error, &self.provenance);
+        let splines = RandomSplines::new(&self.points).map_err(located)?;
+        let target = splines.draw(energy, seed.unwrap_or(0)).map_err(located)?;
+        let mut notices = Vec::new();
+        if let Some(centers) = splines.centers() {
+            notices.push(Notice::new(format!(
+                "{} points are too many for the exact principal warps, so the spline is drawn from the approximate ones of {centers} centers",
+                self.points.len()
+            )));
+        }
+        if seed.is_some() && energy == 0.0 {
+            let message = Remedy::new("seed")
+                + " has no effect: with "
+                + Remedy::set("energy", 0)
+                + " nothing is bent";
+            notices.push(Notice::unused("seed", message));
+        }
+        Ok((target, notices))
+    }
+}

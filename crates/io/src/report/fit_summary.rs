@@ -1,0 +1,89 @@
+//! The report of a fit as text for people.
+
+use thinplate::{Fit, Method};
+
+use super::norm;
+use crate::Pairs;
+use crate::wording::{count, number};
+
+/// How many of the worst pairs the summary names.
+const WORST: usize = 3;
+
+/// `left_out` holds the leave-one-out error of each row, if they were computed.
+pub fn summary(fit: &Fit, pairs: &Pairs, left_out: Option<&[Option<f64>]>) -> String {
+    let report = fit.report();
+    let (dim, columns) = (pairs.source.dim(), pairs.target.dim());
+    let kind = if dim == columns {
+        format!("{dim}-D mapping")
+    } else {
+        format!("{} over {dim}-D", count(columns, "value"))
+    };
+    let iterations = report
+        .iterations()
+        .map_or(String::new(), |n| format!(", {}", count(n, "iteration")));
+    let mut lines = vec![
+        (
+            "method",
+            format!(
+                "{} ({} solver{iterations})",
+                report.method_name(),
+                report.solver()
+            ),
+        ),
+        ("points", format!("{} ({kind})", report.points())),
+        ("centers", report.centers().to_string()),
+    ];
+    lines.extend(report.rank().map(|rank| ("rank", rank.to_string())));
+    lines.push(("smoothing", number(report.smoothing())));
+    lines.extend(
+        report
+            .degrees_of_freedom()
+            .map(|freedom| ("degrees of freedom", number(freedom))),
+    );
+    lines.extend([
+        ("bending energy", number(report.bending_energy())),
+        ("rmse", number(report.rmse())),
+        ("max error", number(report.max_error())),
+        ("seconds", format!("{:.3}", report.seconds())),
+    ]);
+
+    let mut name_worst = |title, worst: Vec<(usize, f64)>| {
+        for (index, (row, error)) in worst.into_iter().take(WORST).enumerate() {
+            lines.push((
+                if index == 0 { title } else { "" },
+                format!("{} at {}", number(error), pairs.provenance.locate(&[row])),
+            ));
+        }
+    };
+    let interpolates = report.method() == Method::Exact || report.centers() == report.points();
+    // The residuals of an interpolating spline are rounding, and say nothing about the pairs.
+    if !interpolates || report.smoothing() > 0.0 {
+        name_worst(
+            "worst residuals",
+            report
+                .worst_rows()
+                .iter()
+                .map(|&row| (row, norm(fit.residuals().row(row))))
+                .collect(),
+        );
+    }
+    if let Some(errors) = left_out {
+        let mut errors: Vec<_> = errors
+            .iter()
+            .enumerate()
+            .filter_map(|(row, error)| Some((row, (*error)?)))
+            .collect();
+        errors.sort_by(|a, b| b.1.total_cmp(&a.1));
+        name_worst("worst leave-one-out", errors);
+    }
+
+    let width = lines
+        .iter()
+        .map(|(title, _)| title.len())
+        .max()
+        .unwrap_or(0);
+    let lines = lines
+        .iter()
+        .map(|(title, value)| format!("{title:width$}  {value}"));
+    Vec::from_iter(lines).join("\n")
+}

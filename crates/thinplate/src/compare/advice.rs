@@ -1,0 +1,168 @@
+//! Which fit of a comparison to use.
+
+use thinplate_core::wording::{Message, Remedy, number};
+use thinplate_core::{Problem, Select, Smoothing};
+
+use super::Summary;
+use super::plan::Plan;
+use crate::Method;
+use crate::method::Family;
+
+/// An rmse within this factor of the least is as good, for choosing fewer centers or a safer method.
+const AS_GOOD: f64 = 1.05;
+/// Errors below this share of the targets' size are rounding, and tell no method from another.
+const ROUNDING: f64 = 1e-12;
+/// Up to this many points, an exact fit takes no time that a user would notice.
+const FEW_POINTS: usize = 2000;
+
+/// The fits that a comparison recommends, and what else it shows.
+#[derive(Clone, Debug, Default)]
+pub struct Advice {
+    recommendations: Vec<Recommendation>,
+    remarks: Vec<Message>,
+}
+
+/// One fit that a comparison recommends.
+#[derive(Clone, Debug)]
+pub struct Recommendation {
+    summary: Summary,
+    message: Message,
+    settings: Vec<Remedy>,
+}
+
+impl Recommendation {
+    /// How this fit did in the comparison.
+    pub fn summary(&self) -> &Summary {
+        &self.summary
+    }
+
+    /// What to use and what it gives, in a sentence.
+    pub fn message(&self) -> &Message {
+        &self.message
+    }
+
+    /// The options of the fit, by name and value, for a front end to spell as a command.
+    pub fn settings(&self) -> &[Remedy] {
+        &self.settings
+    }
+}
+
+/// The error to judge by: on held-out points if there are any.
+fn rmse(summary: &Summary) -> f64 {
+    summary
+        .holdout_mse()
+        .unwrap_or(summary.mse())
+        .median()
+        .sqrt()
+}
+
+/// Among equally good methods, those that stay sound away from the points come first.
+fn preference(method: Method) -> usize {
+    match method {
+        Method::Basis => 0,
+        Method::Nystrom => 1,
+        Method::Subsample => 2,
+        Method::Exact => 3,
+        Method::Custom => 4,
+        Method::BasisPaper => 5,
+        Method::NystromPaper => 6,
+    }
+}
+
+impl Advice {
+    pub(super) fn new(plan: &Plan, problem: &Problem, summaries: &[Summary]) -> Self {
+        let approximate: Vec<_> = summaries
+            .iter()
+            .filter(|summary| summary.method() != Method::Exact)
+            .collect();
+        // On the fitted points the paper's forms can win by growing wildly between and beyond them.
+        let is_sound =
+            |summary: &&Summary| plan.held_out > 0 || summary.method().family() != Family::Free;
+        let sound: Vec<_> = approximate.iter().copied().filter(is_sound).collect();
+        let candidates = if sound.is_empty() { approximate } else { sound };
+        let least = candidates
+            .iter()
+            .map(|summary| rmse(summary))
+            .fold(f64::INFINITY, f64::min);
+        let size = problem
+            .target()
+            .as_slice()
+            .iter()
+            .fold(0.0, |size, value| value.abs().max(size));
+        let good = candidates
+            .iter()
+            .filter(|summary| rmse(summary) <= AS_GOOD * least + ROUNDING * size);
+        let Some(&choice) =
+            good.min_by_key(|summary| (summary.centers(), preference(summary.method())))
+        else {
+            return Self::default();
+        };
+
+        let (method, centers) = (choice.method_name(), choice.centers());
+        let measure = if plan.held_out > 0 {
+            "held-out rmse"
+        } else {
+            "rmse"
+        };
+        let message = format!(
+            "Use {method} with {centers} centers: {measure} {} in {:.4} s.",
+            number(rmse(choice)),
+            choice.seconds().median()
+        );
+        let mut remarks = Vec::new();
+        if candidates.iter().any(|summary| summary.centers() > centers) {
+            remarks.push(
+                format!(
+                    "More centers lower the {measure} by less than {:.0}%.",
+                    (AS_GOOD - 1.0) * 100.0
+                )
+                .into(),
+            );
+        } else if candidates.iter().any(|summary| summary.centers() < centers) {
+            remarks.push(
+                Message::from("The error still falls at that size. For less, try more centers, ")
+                    + Remedy::new("tolerance")
+                    + ", or the exact method.",
+            );
+        }
+        if plan.held_out == 0 {
+            if plan.points <= FEW_POINTS {
+                remarks.push("With so few points the exact spline, which is fit's default, is quick too and meets every pair.".into());
+            }
+            remarks.push(
+                Message::from("Errors are on the fitted points; ")
+                    + Remedy::set("holdout", 0.2)
+                    + " shows when more centers only fit noise.",
+            );
+        }
+        let mut settings = vec![
+            Remedy::set("method", method),
+            Remedy::set("centers", centers),
+        ];
+        settings
+            .extend((plan.select != Select::Farthest).then(|| Remedy::set("select", plan.select)));
+        settings.extend(
+            (plan.smoothing != Smoothing::default())
+                .then(|| Remedy::set("smoothing", plan.smoothing)),
+        );
+        let recommendation = Recommendation {
+            summary: choice.clone(),
+            message: message.into(),
+            settings,
+        };
+        Self {
+            recommendations: vec![recommendation],
+            remarks,
+        }
+    }
+
+    /// The fits to use, the first choice first.
+    pub fn recommendations(&self) -> &[Recommendation] {
+        &self.recommendations
+    }
+
+    /// What else the comparison shows, a sentence or two each.
+    pub fn remarks(&self) -> &[Message] {
+        &self.remarks
+    }
+}

@@ -1,0 +1,69 @@
+//! Exact fits of many targets at one set of source points.
+
+use std::time::Instant;
+
+use thinplate_core::exact::Prepared;
+use thinplate_core::{Points, Result};
+
+use crate::{Fit, Options};
+
+/// The factorization or the preconditioner of some source points, from [`Options::prepare`]. It
+/// fits any number of targets, also from many threads at once.
+///
+/// ```
+/// use thinplate::{Method, Options, Points};
+///
+/// let source = Points::grid(&[0.0, 0.0], &[1.0, 1.0], &[20, 20])?;
+/// let solver = Options::new(Method::Exact).prepare(&source)?;
+/// for frequency in [1.0, 2.0, 3.0] {
+///     let heights = Points::new(1, source.rows().map(|p| (frequency * p[0] * p[1]).sin()).collect())?;
+///     assert!(solver.fit(&heights)?.report().max_error() < 1e-12);
+/// }
+/// # Ok::<(), thinplate::Error>(())
+/// ```
+pub struct ExactSolver {
+    options: Options,
+    source: Points,
+    prepared: Prepared,
+}
+
+impl ExactSolver {
+    pub(crate) fn new(options: Options, source: &Points) -> Result<Self> {
+        let prepared = Prepared::new(source, &options.settings, &options.reporter)?;
+        Ok(Self {
+            options,
+            source: source.clone(),
+            prepared,
+        })
+    }
+
+    /// The source points.
+    pub fn source(&self) -> &Points {
+        &self.source
+    }
+
+    /// The fit that [`Options::fit`] gives for this target, which may have any number of columns.
+    ///
+    /// # Errors
+    /// If the target has another length, gives one point two values without smoothing, or the
+    /// tolerance is not met.
+    pub fn fit(&self, target: &Points) -> Result<Fit> {
+        let (start, options) = (Instant::now(), &self.options);
+        let problem = self
+            .prepared
+            .problem(&self.source, target)?
+            .with_reporter(options.reporter.clone());
+        let solution = self.prepared.solve(&problem, options.settings.tolerance)?;
+        options.complete(&problem, options.measure(&problem, solution)?, start)
+    }
+}
+
+impl std::fmt::Debug for ExactSolver {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let mut fields = formatter.debug_struct("ExactSolver");
+        fields
+            .field("options", &self.options)
+            .field("points", &self.source.len())
+            .finish_non_exhaustive()
+    }
+}
