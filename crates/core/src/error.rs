@@ -95,14 +95,14 @@ pub enum Error {
     /// The parts given for a spline do not fit together.
     #[error("not a valid spline: {reason}")]
     InvalidSpline { reason: String },
-    /// Bytes hold no reducer, or two reducers cannot be merged.
-    #[error("the reducer cannot be used: {reason}")]
-    InvalidReducer { reason: &'static str },
     /// Only a spline with as many value `columns` as its `dim` has an inverse or folds.
     #[error(
         "the spline maps {dim} coordinates to {columns} values, so it is not a mapping of space to itself"
     )]
     NotAMapping { dim: usize, columns: usize },
+    /// Bytes hold no reducer, or two reducers cannot be merged.
+    #[error("the reducer cannot be used: {reason}")]
+    InvalidReducer { reason: &'static str },
     /// The work ran under a [`Cancel`](crate::Cancel) token, which was cancelled.
     #[error("the computation was cancelled")]
     Cancelled,
