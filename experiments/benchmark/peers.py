@@ -3,7 +3,7 @@
     peers.py JOB PAIRS POINTS OUTPUT [CENTERS]
 
 It prints the median seconds as JSON, and saves the spline's values at POINTS. A job that times a
-fit finds those values afterwards, by a direct sum.
+fit finds those values afterwards, by a direct sum. A job on warps saves their eigenvalues.
 """
 
 import json
@@ -25,6 +25,9 @@ Spline = Callable[[Array], Array]
 
 # A job is repeated until it has taken this many seconds, and the median counts.
 PATIENCE = 4.0
+
+# The number of principal warps that a job finds.
+WARPS = 9
 
 
 def timed_runs(job: Callable[[], Result]) -> tuple[float, Result]:
@@ -107,6 +110,34 @@ def numpy_fit(
     return lambda points: design(points, centers, side) @ (basis @ solution)
 
 
+def eigsh_warps(source: Array, count: int) -> Array:
+    """The first warps' eigenvalues, from the dense kernel matrix, to thinplate's residual."""
+    from scipy.sparse.linalg import LinearOperator, eigsh
+
+    size = len(source)
+    side = np.r_[-2 * source.T, [np.ones(size)], [(source**2).sum(axis=1)]]
+    matrix = design(source, source, side)
+    affine = np.linalg.qr(matrix[:, -3:])[0]
+
+    def times(vector: Array) -> Array:
+        image = matrix[:, :-3] @ (vector - affine @ (affine.T @ vector))
+        return np.asarray(image - affine @ (affine.T @ image))
+
+    operator = LinearOperator((size, size), times, dtype=np.float64)
+    return np.asarray(np.sort(2 / eigsh(operator, count, which="LA", tol=1e-8)[0]))
+
+
+def plain_eigsh_warps(source: Array, count: int) -> Array:
+    """The same as one would first write it, with whole arrays."""
+    from scipy.sparse.linalg import eigsh
+
+    matrix = plain_design(source, source)
+    kernel, affine = matrix[:, :-3], np.linalg.qr(matrix[:, -3:])[0]
+    kernel = kernel - affine @ (affine.T @ kernel)
+    kernel -= (kernel @ affine) @ affine.T
+    return np.asarray(np.sort(2 / eigsh(kernel, count, which="LA", tol=1e-8)[0]))
+
+
 def main(job: str, pairs: str, points: str, output: str, centers: str = "") -> None:
     source, target = (np.ascontiguousarray(half) for half in np.hsplit(np.load(pairs), 2))
     queries = np.ascontiguousarray(np.load(points)[:, :2])
@@ -122,7 +153,10 @@ def main(job: str, pairs: str, points: str, output: str, centers: str = "") -> N
         "plain": lambda: numpy_fit(source, target, np.load(centers), normal=True, plain=True),
         "lstsq": lambda: numpy_fit(source, target, np.load(centers), normal=False),
     }
-    if timed == "fit":
+    if timed == "warps":
+        find = plain_eigsh_warps if tool == "plain" else eigsh_warps
+        seconds, values = timed_runs(lambda: find(source, WARPS))
+    elif timed == "fit":
         seconds, spline = timed_runs(fits[tool])
         values = spline(queries)
     else:

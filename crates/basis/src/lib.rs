@@ -9,8 +9,8 @@
 //! ```
 //!
 //! [`Basis`] does so under P̃ᵀw̃ = 0, which makes w̃ᵀAw̃ a bending energy. [`BasisPaper`] leaves w̃
-//! free, as equation (3) does. Both take p·m² operations in one pass over the points, and memory
-//! for a few m×m matrices.
+//! free, as equation (3) does. With few centers, both reduce the points to a few m×m matrices, in
+//! p·m² operations. With many they iterate, at a cost that is about linear in p.
 //!
 //! ```
 //! use thinplate_core::{Points, Problem, Sample, Settings};
@@ -50,8 +50,12 @@ impl Approximation for Basis {
 /// # Errors
 /// If a setting is invalid, memory is short, or centers nearly coincide.
 pub fn fit(sample: &Sample, settings: &Settings) -> Result<Solution> {
-    settings.check()?;
-    solve(&sample.reduction(settings)?, settings)
+    let mut settings = *settings;
+    settings.rank = None;
+    match sample.iterate(&settings)? {
+        Some(solution) => Ok(solution),
+        None => solve(&sample.reduction(&settings)?, &settings),
+    }
 }
 
 /// Fits `basis` to points that have been reduced.

@@ -36,8 +36,10 @@ impl Approximation for BasisPaper {
 /// # Errors
 /// If a setting is invalid, memory is short, or the system is singular.
 pub fn fit_paper(sample: &Sample, settings: &Settings) -> Result<Solution> {
-    settings.fixed_smoothing()?;
-    solve_paper(&sample.free_reduction(settings)?, settings)
+    match sample.iterate_free(settings)? {
+        Some(solution) => Ok(solution),
+        None => solve_paper(&sample.free_reduction(settings)?, settings),
+    }
 }
 
 /// Fits [`BasisPaper`] to points that have been reduced.

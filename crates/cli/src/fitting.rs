@@ -45,7 +45,8 @@ pub struct FitArgs {
     #[arg(long, value_name = "T", value_parser = values::positive, allow_hyphen_values = true, help_heading = HEADING)]
     pub tolerance: Option<f64>,
 
-    /// Solver of an exact or subsample fit; only dense gives leave-one-out errors [default: by size]
+    /// dense (exact and subsample; gives leave-one-out errors), gram or qr (least squares methods),
+    /// or iterative (all but nystrom-paper) [default: the cheapest]
     #[arg(long, value_name = "HOW", value_parser = values::solver(), help_heading = HEADING)]
     pub solver: Option<Solver>,
 

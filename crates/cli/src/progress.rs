@@ -8,6 +8,8 @@ use thinplate::Progress;
 
 /// Work that ends sooner than this shows no bar.
 const DELAY: Duration = Duration::from_millis(300);
+/// Work that is expected to take this long is announced, also where there is no terminal.
+const LONG_SECONDS: f64 = 3.0;
 const TICK: Duration = Duration::from_millis(120);
 const TEMPLATE: &str = "{spinner} {elapsed:>3} [{bar:30}] {wide_msg}";
 /// The bar's length while it shows a residual.
@@ -55,6 +57,7 @@ impl Bar {
                 residual,
                 tolerance,
             } => state.residual(iteration, residual, tolerance),
+            Progress::Estimate { stage, seconds, .. } => state.estimate(stage, seconds),
             _ => {}
         }
     }
@@ -84,6 +87,15 @@ impl State {
             stage.to_owned()
         };
         self.show(done as u64, total.max(1) as u64, message);
+    }
+
+    fn estimate(&self, stage: &str, seconds: f64) {
+        if seconds >= LONG_SECONDS {
+            let time = thinplate::wording::duration(seconds);
+            self.bar.suspend(|| {
+                crate::messages::notice(format_args!("{stage} will take about {time}"))
+            });
+        }
     }
 
     /// The residual falls about geometrically, so its logarithm measures the way to the tolerance.

@@ -23,7 +23,7 @@ pub fn select() -> impl TypedValueParser<Value = Select> {
 }
 
 pub fn solver() -> impl TypedValueParser<Value = Solver> {
-    one_of([Solver::Dense, Solver::Iterative].map(Solver::name))
+    one_of(Solver::ALL.iter().map(|solver| solver.name()))
 }
 
 pub fn finite(text: &str) -> Result<f64, &'static str> {

@@ -5,16 +5,21 @@ use std::sync::OnceLock;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::geometry::{Coverage, Tree, position, squared_distance};
+use crate::geometry::{Coverage, Tree, fillers, position, squared_distance};
 use crate::table::norm;
-use crate::{Centers, Error, Points, Problem, Result, Select};
+use crate::{Centers, Error, Problem, Result, Select};
 
 /// A greedy batch adds at most one center for each `GROWTH` that are present. Each batch costs a
 /// fit, so all of them together cost about three times the last.
 pub const GROWTH: usize = 4;
 
-/// Gives the residuals, at all rows, of a fit on the centers in the given rows.
-pub type Guide<'a> = &'a dyn Fn(&[usize]) -> Result<Points>;
+/// The fit that a greedy choice follows.
+pub struct Guide<'a> {
+    /// Gives its residuals at all rows, for the centers in the given rows.
+    pub residuals: &'a mut dyn FnMut(&[usize]) -> Result<Vec<f64>>,
+    /// Whether it is a least squares fit, whose centers must be evened out.
+    pub is_least_squares: bool,
+}
 
 /// Chooses rows of one problem whose points are distinct and do not lie on a line (in 3-D, in a
 /// plane). It gives fewer rows than were asked for only if there are fewer distinct points.
@@ -70,9 +75,19 @@ impl<'a> Chooser<'a> {
             self.problem
                 .reporter
                 .step("choosing centers", rows.len(), count);
-            let residuals = guide(&rows)?;
-            let batch = rows.len().div_ceil(GROWTH).min(count - rows.len());
-            self.add_worst(&mut rows, residuals.as_slice(), [batch, batch], 0.0);
+            let residuals = (guide.residuals)(&rows)?;
+            // The last batches leave room to be evened out.
+            let rest = count - rows.len();
+            let room = if guide.is_least_squares {
+                rest.div_ceil(2).max(count / 50).min(rest)
+            } else {
+                rest
+            };
+            let batch = rows.len().div_ceil(GROWTH).min(room);
+            self.add_worst(&mut rows, &residuals, [batch, batch], 0.0);
+            if guide.is_least_squares {
+                self.even_out(&mut rows, count);
+            }
         }
         Ok(rows)
     }
@@ -129,12 +144,7 @@ impl<'a> Chooser<'a> {
         threshold: f64,
     ) {
         let (problem, entries) = (self.problem, &self.tree().entries);
-        let mut coverage = Coverage::new(self.tree());
-        problem
-            .sites
-            .gather(rows)
-            .chunks(problem.dim())
-            .for_each(|center| coverage.add(position(center)));
+        let mut coverage = self.coverage(rows);
         let before = coverage.distances.clone();
         let error = |index: usize| {
             norm(&residuals[entries[index].row * problem.columns()..][..problem.columns()])
@@ -162,6 +172,33 @@ impl<'a> Chooser<'a> {
                 added += 1;
             }
         }
+    }
+
+    /// Adds rows, up to a `limit` on all, until no gap between the centers lies beside a crowd of them.
+    pub fn even_out(&self, rows: &mut Vec<usize>, limit: usize) {
+        let (problem, entries) = (self.problem, &self.tree().entries);
+        let mut coverage = self.coverage(rows);
+        while rows.len() < limit && !thinplate_cancel::is_cancelled() {
+            let (before, count) = (coverage.distances.clone(), rows.len());
+            let centers = Tree::new(problem.dim(), &problem.sites.points, rows.iter().copied());
+            for index in fillers(problem.dim(), self.tree(), &centers) {
+                if rows.len() < limit && coverage.distances[index] == before[index] {
+                    rows.push(entries[index].row);
+                    coverage.add(entries[index].position);
+                }
+            }
+            if rows.len() == count {
+                break;
+            }
+        }
+    }
+
+    fn coverage(&self, rows: &[usize]) -> Coverage<'_> {
+        let mut coverage = Coverage::new(self.tree());
+        for center in self.problem.sites.gather(rows).chunks(self.problem.dim()) {
+            coverage.add(position(center));
+        }
+        coverage
     }
 
     /// Puts the problem's anchors in place of the last rows, if the rows are flat.

@@ -106,6 +106,17 @@ pub enum Error {
     /// The work ran under a [`Cancel`](crate::Cancel) token, which was cancelled.
     #[error("the computation was cancelled")]
     Cancelled,
+    /// After these `steps` the iteration of a least squares method was still as far from the true
+    /// least squares fit as `reached` says, where `tolerance` is allowed. Both are shares of the rmse.
+    #[error(
+        "after {steps} steps the iteration is {reached:.1e} of the rmse from the least squares fit, where {tolerance:.0e} is allowed; choose farthest centers, or the solver qr"
+    )]
+    #[non_exhaustive]
+    Stalled {
+        reached: f64,
+        tolerance: f64,
+        steps: usize,
+    },
 }
 
 impl From<thinplate_cancel::Cancelled> for Error {
@@ -165,7 +176,8 @@ impl Error {
             | Self::InvalidSpline { .. }
             | Self::InvalidReducer { .. }
             | Self::NotAMapping { .. }
-            | Self::Cancelled => {}
+            | Self::Cancelled
+            | Self::Stalled { .. } => {}
         }
         self
     }

@@ -62,6 +62,11 @@ impl Error {
                     input.place(rows)
                 )) + tolerance + ", or " + Remedy::set("method", "exact")
             }
+            Self::Stalled { reached, tolerance, steps } => {
+                Message::from(format!(
+                    "after {steps} steps the iteration is {reached:.1e} of the rmse from the least squares fit, where {tolerance:.0e} is allowed\n  centers that nearly coincide are the usual cause; use "
+                )) + Remedy::set("select", "farthest") + ", or " + Remedy::set("solver", "qr")
+            }
             Self::Cancelled => self.to_string().into(),
             Self::IncompleteRow { .. }
             | Self::UnsupportedDimension { .. }

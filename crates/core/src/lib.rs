@@ -26,21 +26,26 @@
 //! ```
 //!
 //! A method on a few centers implements [`Approximation`]. It gets a [`Sample`], and can build on
-//! [`exact::fit_rows`], or on the sample's [`Reduction`], [`FreeReduction`] and [`Spectrum`].
+//! [`exact::fit_rows`], on [`Sample::iterate`], or on the sample's [`Reduction`], [`FreeReduction`] and [`Spectrum`].
 
 mod approximation;
 mod centers;
 mod chooser;
+mod cost;
+mod cross_validation;
 mod error;
 pub mod exact;
 mod explain;
 mod geometry;
+mod interpolator;
+mod krylov;
 mod local_basis;
 mod low_rank;
 mod matrix;
 mod memory;
 mod names;
 mod once;
+mod patches;
 mod points;
 mod problem;
 mod progress;
@@ -48,6 +53,8 @@ mod repeats;
 mod settings;
 mod sites;
 mod spline;
+mod stencil;
+mod sums;
 mod table;
 mod tolerance;
 pub mod wording;
@@ -68,13 +75,15 @@ pub use thinplate_cancel::Cancel;
 /// methods use none of it.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::chooser::{Chooser, GROWTH};
+    pub use crate::chooser::{Chooser, GROWTH, Guide};
+    pub use crate::krylov::Eigenpairs;
+    pub use crate::low_rank::Draft;
     pub use crate::memory::check as check_memory;
     pub use crate::progress::Reporter;
     pub use crate::repeats::{SAME_VALUE, distinct_rows};
     pub use crate::spline::{Mapping, newton};
     pub use crate::table::{norm, worst_rows};
-    pub use crate::tolerance::{Bounded, judge};
+    pub use crate::tolerance::{Bounded, judge, longest_row};
 
     /// Solves `size` equations, with the matrix and the right sides given row after row.
     pub fn solve(size: usize, matrix: &[f64], right: &[f64]) -> crate::Result<Vec<f64>> {

@@ -12,22 +12,16 @@ use rayon::prelude::*;
 use thinplate_kernel::{Combinations, Node, cardinal_weights};
 
 use crate::Result;
-use crate::geometry::{Position, Simplex, Tree, coarse_to_fine};
+use crate::geometry::{Ranks, Tree, coarse_to_fine};
+use crate::patches::Patches;
+use crate::stencil::Stencil;
 use thinplate_linalg::{Matrix, View};
-
-/// A neighborhood thinner than this, for its length, also gets the anchors of the whole set.
-const THIN: f64 = 0.02;
-
-/// A node with this smoothing has no part in its spline. Such nodes pad short lists of neighbors.
-const ABSENT: f64 = 1e200;
 
 /// Columns that one task builds.
 const BATCH: usize = 128;
 
-/// A product with G is summed from this many parts, whatever the number of threads.
-const PARTS: usize = 4;
-
-/// G, with `size` entries in each column. Its rows are the indices of a tree.
+/// G, with `size` entries in each column, of which the last is at the column's own point and the
+/// first at the nearest coarser one. Its rows are the indices of a tree.
 #[derive(PartialEq)]
 pub(crate) struct LocalBasis {
     pub size: usize,
@@ -43,11 +37,25 @@ impl LocalBasis {
         neighbors: usize,
         smoothing: &[f64],
     ) -> Result<Self> {
+        let anchors = tree.indices_of(anchors);
+        Self::ranked(
+            tree,
+            &anchors,
+            &coarse_to_fine(tree, &anchors)?,
+            neighbors,
+            smoothing,
+        )
+    }
+
+    /// As [`LocalBasis::new`], for `anchors` that are indices, and the `ranks` that start from them.
+    pub fn ranked(
+        tree: &Tree,
+        anchors: &[u32],
+        ranks: &Ranks,
+        neighbors: usize,
+        smoothing: &[f64],
+    ) -> Result<Self> {
         let (dim, count) = (anchors.len() - 1, tree.entries.len());
-        let anchors: Vec<u32> = (0..count as u32)
-            .filter(|&i| anchors.contains(&tree.entries[i as usize].row))
-            .collect();
-        let ranks = coarse_to_fine(tree, &anchors)?;
         let mut owners: Vec<u32> = (0..count as u32)
             .filter(|index| !anchors.contains(index))
             .collect();
@@ -63,14 +71,9 @@ impl LocalBasis {
             // From fine to coarse, each search tells the next how far to look.
             owners
                 .sort_unstable_by_key(|&owner| std::cmp::Reverse(ranks.of_entries[owner as usize]));
-            let mut search = tree.ranked_search(&ranks);
+            let mut search = tree.ranked_search(ranks);
             let mut nodes = vec![Node::default(); indices.len()];
-            let mut stencil = Stencil {
-                tree,
-                dim,
-                anchors: &anchors,
-                members: Vec::with_capacity(size),
-            };
+            let mut stencil = Stencil::new(tree, anchors, smoothing);
             let mut reach = f64::INFINITY;
             for ((&owner, indices), nodes) in owners
                 .iter()
@@ -86,7 +89,7 @@ impl LocalBasis {
                     found = search.nearest(point, neighbors, rank);
                 }
                 reach = found.iter().map(|found| found.0).fold(0.0, f64::max);
-                stencil.write(owner, found, smoothing, indices, nodes);
+                stencil.write(found, Some(owner), indices, nodes);
             }
             cardinal_weights(dim, size, &nodes, weights);
             thinplate_cancel::check()
@@ -158,143 +161,18 @@ impl LocalBasis {
         product
     }
 
+    /// Gᵀ
+    pub fn patches(&self) -> Patches<'_> {
+        Patches {
+            size: self.size,
+            indices: &self.indices,
+            starts: None,
+            entries: &self.weights,
+        }
+    }
+
     /// GGᵀ times a table of `columns`.
     pub fn precondition(&self, table: &[f64], columns: usize) -> Vec<f64> {
-        let share = self.columns().len().div_ceil(PARTS).max(1) * self.size;
-        let parts = self
-            .indices
-            .par_chunks(share)
-            .zip(self.weights.par_chunks(share))
-            .map(|(indices, weights)| {
-                let mut product = vec![0.0; table.len()];
-                for first in (0..columns).step_by(2) {
-                    let add = if first + 1 < columns {
-                        Self::add_outer::<2>
-                    } else {
-                        Self::add_outer::<1>
-                    };
-                    add(
-                        self,
-                        indices,
-                        weights,
-                        &table[first..],
-                        &mut product[first..],
-                        columns,
-                    );
-                }
-                product
-            });
-        let mut parts: Vec<Vec<f64>> = parts.collect();
-        let mut total = parts.pop().unwrap_or_else(|| vec![0.0; table.len()]);
-        for part in parts {
-            crate::table::add(&mut total, &part);
-        }
-        total
-    }
-
-    /// Adds ggᵀ times the first `C` columns of a table, for each of these columns g.
-    fn add_outer<const C: usize>(
-        &self,
-        indices: &[u32],
-        weights: &[f64],
-        table: &[f64],
-        product: &mut [f64],
-        stride: usize,
-    ) {
-        for (indices, weights) in indices
-            .chunks_exact(self.size)
-            .zip(weights.chunks_exact(self.size))
-        {
-            let mut along = [0.0; C];
-            for (&index, weight) in indices.iter().zip(weights) {
-                let row = &table[index as usize * stride..][..C];
-                along = std::array::from_fn(|c| along[c] + weight * row[c]);
-            }
-            for (&index, weight) in indices.iter().zip(weights) {
-                let row = &mut product[index as usize * stride..][..C];
-                row.iter_mut()
-                    .zip(along)
-                    .for_each(|(total, along)| *total += weight * along);
-            }
-        }
-    }
-}
-
-/// The neighbors of one point, arranged for its small spline.
-struct Stencil<'a> {
-    tree: &'a Tree,
-    dim: usize,
-    anchors: &'a [u32],
-    members: Vec<(f64, u32)>,
-}
-
-impl Stencil<'_> {
-    fn position(&self, index: u32) -> Position {
-        self.tree.entries[index as usize].position
-    }
-
-    /// A large simplex among the neighbors, whose first corner is the nearest one. A point very near that one then has weights that
-    /// are almost a dipole, whose small energy does not come from a difference of large numbers.
-    fn simplex(&self) -> Simplex {
-        let nearest =
-            (0..self.members.len()).min_by_key(|&member| self.members[member].0.to_bits());
-        Simplex::new(
-            self.dim,
-            self.members.len(),
-            nearest.unwrap_or(0),
-            |member| self.position(self.members[member].1),
-        )
-    }
-
-    /// Writes the corners of a simplex, then the other neighbors, any padding, and the owner.
-    fn write(
-        &mut self,
-        owner: u32,
-        found: &[(f64, u32)],
-        smoothing: &[f64],
-        indices: &mut [u32],
-        nodes: &mut [Node],
-    ) {
-        self.members.clear();
-        self.members.extend(found);
-        let mut simplex = self.simplex();
-        if simplex.height() <= THIN * simplex.length() {
-            self.members.sort_unstable_by_key(|member| {
-                (!self.anchors.contains(&member.1), member.0.to_bits())
-            });
-            let missing = self
-                .anchors
-                .iter()
-                .filter(|anchor| found.iter().all(|found| found.1 != **anchor));
-            let missing: Vec<_> = missing.map(|&anchor| (f64::INFINITY, anchor)).collect();
-            self.members.truncate(found.len() - missing.len());
-            self.members.extend(missing);
-            simplex = self.simplex();
-        }
-        let corners = simplex.corners();
-        let others = (0..self.members.len()).filter(|member| !corners.contains(member));
-        let present = corners
-            .iter()
-            .copied()
-            .chain(others)
-            .map(|member| self.members[member].1);
-        indices.fill(owner);
-        indices
-            .iter_mut()
-            .zip(present)
-            .for_each(|(slot, index)| *slot = index);
-        let padding = self.members.len()..indices.len() - 1;
-        for (slot, (node, &index)) in nodes.iter_mut().zip(&*indices).enumerate() {
-            let smoothing = if padding.contains(&slot) {
-                ABSENT
-            } else {
-                smoothing[index as usize]
-            };
-            *node = Node::new(
-                self.position(index),
-                simplex.barycentric(self.position(index)),
-                smoothing,
-            );
-        }
+        self.patches().gram_times(table, columns)
     }
 }

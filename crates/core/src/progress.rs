@@ -19,10 +19,19 @@ pub enum Progress {
     Residual {
         /// The number of steps made.
         iteration: usize,
-        /// The largest residual after this step, in the values' units.
+        /// The largest residual after this step, in the values' units. For a least squares method
+        /// it is the root mean square distance from the least squares fit.
         residual: f64,
         /// The residual at which it will stop.
         tolerance: f64,
+    },
+    /// Long work of cubic cost is about to start.
+    #[non_exhaustive]
+    Estimate {
+        /// What will be done, in a few words.
+        stage: &'static str,
+        /// About how long it will take on this machine.
+        seconds: f64,
     },
 }
 
@@ -41,6 +50,10 @@ impl Reporter {
         if let Some(callback) = &self.0 {
             callback(progress);
         }
+    }
+
+    pub(crate) fn is_heard(&self) -> bool {
+        self.0.is_some()
     }
 
     /// Reports a [`Progress::Step`].

@@ -63,7 +63,7 @@ impl FromStr for Smoothing {
 pub enum Solver {
     /// Cholesky's factorization of the whole kernel matrix (`exact` and `subsample`).
     Dense,
-    /// Preconditioned conjugate gradients (`exact` and `subsample`).
+    /// Preconditioned conjugate gradients on fast sums (all methods but `nystrom-paper`).
     Iterative,
     /// Least squares through the Gram matrix, in a well-conditioned basis (low-rank methods).
     Gram,
@@ -142,6 +142,8 @@ pub struct Solution {
     pub degrees_of_freedom: Option<f64>,
     /// The number of centers of the Nyström spectrum, if one stood in for the exact spectrum to choose λ.
     pub spectrum_centers: Option<usize>,
+    /// Whether the degrees of freedom are an estimate from random probes.
+    pub is_freedom_estimated: bool,
 }
 
 impl Solution {
@@ -169,6 +171,7 @@ impl Solution {
             rank: None,
             degrees_of_freedom: None,
             spectrum_centers: None,
+            is_freedom_estimated: false,
         }
     }
 }

@@ -51,16 +51,68 @@ pub(crate) fn largest_by_column(table: &[f64], columns: usize) -> Vec<f64> {
 
 /// The dot product of each column of a table with the same column of another.
 pub(crate) fn column_products(first: &[f64], second: &[f64], columns: usize) -> Vec<f64> {
-    let product = |column| {
-        first
-            .iter()
-            .zip(second)
-            .skip(column)
-            .step_by(columns)
-            .map(|(a, b)| a * b)
-            .sum()
+    let mut products = vec![0.0; columns];
+    for (pair, products) in products.chunks_mut(2).enumerate() {
+        // Two columns at a time keep their sums in registers.
+        let (left, right) = (2 * pair, 2 * pair + products.len() - 1);
+        let rows = first
+            .chunks_exact(columns)
+            .zip(second.chunks_exact(columns));
+        let sums = rows.fold([0.0; 2], |sums, (a, b)| {
+            [sums[0] + a[left] * b[left], sums[1] + a[right] * b[right]]
+        });
+        products.copy_from_slice(&sums[..products.len()]);
+    }
+    products
+}
+
+/// Adds another table, each column times `sign` and its own factor.
+pub(crate) fn add_scaled(table: &mut [f64], factors: &[f64], sign: f64, other: &[f64]) {
+    for (row, other) in table
+        .chunks_exact_mut(factors.len())
+        .zip(other.chunks_exact(factors.len()))
+    {
+        for ((x, other), factor) in row.iter_mut().zip(other).zip(factors) {
+            *x += sign * factor * other;
+        }
+    }
+}
+
+/// Adds `factor` times `more` to the first entries of `totals`.
+pub(crate) fn add_times(totals: &mut [f64], factor: f64, more: &[f64]) {
+    for (total, more) in totals.iter_mut().zip(more) {
+        *total += factor * more;
+    }
+}
+
+/// The quotient for each column, or 0 where the divisor is not positive.
+pub(crate) fn quotients(dividends: &[f64], divisors: &[f64]) -> Vec<f64> {
+    let quotient = |(a, b): (&f64, &f64)| {
+        if *b > 0.0 && (a / b).is_finite() {
+            a / b
+        } else {
+            0.0
+        }
     };
-    (0..columns).map(product).collect()
+    dividends.iter().zip(divisors).map(quotient).collect()
+}
+
+/// Undoes [`gather`] by `rows` that hold each row once.
+pub(crate) fn scatter(table: &[f64], columns: usize, rows: &[usize]) -> Vec<f64> {
+    let mut data = vec![0.0; table.len()];
+    for (from, &row) in table.chunks_exact(columns).zip(rows) {
+        data[row * columns..][..columns].copy_from_slice(from);
+    }
+    data
+}
+
+/// Seeded numbers that are 1 or −1.
+pub(crate) fn random_signs(count: usize, seed: u64) -> Vec<f64> {
+    use rand::{RngExt, SeedableRng};
+    let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(seed);
+    (0..count)
+        .map(|_| if rng.random() { 1.0 } else { -1.0 })
+        .collect()
 }
 
 pub(crate) fn copy_column(from: &[f64], to: &mut [f64], column: usize, columns: usize) {

@@ -38,7 +38,7 @@ pub fn judge(problem: &Problem, tolerance: f64, residuals: &[f64], bounded: Boun
 }
 
 /// The length of the longest row of a table; infinite if one holds NaN.
-pub(crate) fn longest_row(table: &[f64], columns: usize) -> f64 {
+pub fn longest_row(table: &[f64], columns: usize) -> f64 {
     let longer = |most: f64, length: f64| {
         if length.is_nan() {
             f64::INFINITY

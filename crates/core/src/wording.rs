@@ -226,6 +226,15 @@ pub fn number(value: f64) -> String {
     }
 }
 
+/// A rough time: "40 seconds", "3 minutes" or "2 hours".
+pub fn duration(seconds: f64) -> String {
+    match seconds {
+        ..90.0 => count(seconds.round() as usize, "second"),
+        ..5400.0 => count((seconds / 60.0).round() as usize, "minute"),
+        _ => count((seconds / 3600.0).round() as usize, "hour"),
+    }
+}
+
 /// A position, with enough digits to find it among points that span `extent`.
 pub fn position(point: &[f64], extent: f64) -> String {
     let decimals = (3.0 - extent.log10().floor()).clamp(0.0, 17.0) as usize;

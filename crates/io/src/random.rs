@@ -16,12 +16,6 @@ impl Shape {
         let splines = RandomSplines::new(&self.points).map_err(located)?;
         let target = splines.draw(energy, seed.unwrap_or(0)).map_err(located)?;
         let mut notices = Vec::new();
-        if let Some(centers) = splines.centers() {
-            notices.push(Notice::new(format!(
-                "{} points are too many for the exact principal warps, so the spline is drawn from the approximate ones of {centers} centers",
-                self.points.len()
-            )));
-        }
         if seed.is_some() && energy == 0.0 {
             let message = Remedy::new("seed")
                 + " has no effect: with "

@@ -35,26 +35,50 @@ impl Node {
 /// For each run of `size` nodes, writes the weights of the spline of unit energy that is 0 at all
 /// of them but the last. Runs on the calling thread.
 pub fn cardinal_weights(dim: usize, size: usize, nodes: &[Node], weights: &mut [f64]) {
-    cardinal_weights_on(Arch::chosen(), dim, size, nodes, weights);
+    dispatch(Arch::chosen(), dim, size, nodes, None, weights);
 }
 
-pub(crate) fn cardinal_weights_on(
+/// For each run of `size` nodes, writes the values of its `size` cardinal splines at some points: a
+/// row for each point. `counts` says how many of the `points` belong to each run, and their
+/// barycentric coordinates are among its anchors. Runs on the calling thread.
+pub fn cardinal_values(
+    dim: usize,
+    size: usize,
+    nodes: &[Node],
+    counts: &[usize],
+    points: &[Node],
+    values: &mut [f64],
+) {
+    dispatch(
+        Arch::chosen(),
+        dim,
+        size,
+        nodes,
+        Some((counts, points)),
+        values,
+    );
+}
+
+pub(crate) fn dispatch(
     arch: Arch,
     dim: usize,
     size: usize,
     nodes: &[Node],
-    weights: &mut [f64],
+    at: Option<(&[usize], &[Node])>,
+    output: &mut [f64],
 ) {
     match dim {
         2 => arch.dispatch(Task::<2, 3> {
             size,
             nodes,
-            weights,
+            at,
+            output,
         }),
         _ => arch.dispatch(Task::<3, 4> {
             size,
             nodes,
-            weights,
+            at,
+            output,
         }),
     }
 }
@@ -63,7 +87,9 @@ pub(crate) fn cardinal_weights_on(
 struct Task<'a, const D: usize, const A: usize> {
     size: usize,
     nodes: &'a [Node],
-    weights: &'a mut [f64],
+    /// The counts and the points at which values are wanted. Without them, weights are.
+    at: Option<(&'a [usize], &'a [Node])>,
+    output: &'a mut [f64],
 }
 
 #[derive(Clone, Copy)]
@@ -74,6 +100,41 @@ struct Nodes<S: Simd, const D: usize, const A: usize> {
     /// The kernel to each anchor, less half its affine interpolant. See `project`.
     to_anchors: [Pack<S>; A],
     weight: Pack<S>,
+}
+
+impl<S: Simd, const D: usize, const A: usize> Nodes<S, D, A> {
+    #[inline(always)]
+    fn set(&mut self, lane: usize, node: &Node) {
+        for (pack, x) in self.position.iter_mut().zip(node.position) {
+            pack.lanes_mut()[lane] = x;
+        }
+        for (pack, x) in self.barycentric.iter_mut().zip(node.barycentric) {
+            pack.lanes_mut()[lane] = x;
+        }
+        self.smoothing.lanes_mut()[lane] = node.smoothing;
+    }
+
+    /// Sets `to_anchors`, given half the kernel `among` the anchors.
+    #[inline(always)]
+    fn relate(&mut self, anchors: &[Self], among: &[[Pack<S>; A]; A]) {
+        for (a, row) in among.iter().enumerate() {
+            let mut total = between(self, &anchors[a]);
+            for (entry, &share) in row.iter().zip(&self.barycentric) {
+                total = entry.negated_mul_add(share, total);
+            }
+            self.to_anchors[a] = total;
+        }
+    }
+
+    /// Turns the `kernel` between two nodes into their entry of NᵀKN. See `project`.
+    #[inline(always)]
+    fn projected(&self, other: &Self, mut kernel: Pack<S>) -> Pack<S> {
+        for a in 0..A {
+            kernel = self.barycentric[a].negated_mul_add(other.to_anchors[a], kernel);
+            kernel = self.to_anchors[a].negated_mul_add(other.barycentric[a], kernel);
+        }
+        kernel
+    }
 }
 
 impl<const D: usize, const A: usize> WithSimd for Task<'_, D, A> {
@@ -91,26 +152,46 @@ impl<const D: usize, const A: usize> WithSimd for Task<'_, D, A> {
         };
         let mut packed = vec![empty; size];
         let mut matrix = vec![zero; (size - A) * (size - A)];
-        let batch = size * S::F64_LANES;
-        for (nodes, weights) in self.nodes.chunks(batch).zip(self.weights.chunks_mut(batch)) {
-            for (lane, nodes) in nodes.chunks(size).enumerate() {
-                for (packed, node) in packed.iter_mut().zip(nodes) {
-                    for (pack, x) in packed.position.iter_mut().zip(node.position) {
-                        pack.lanes_mut()[lane] = x;
-                    }
-                    for (pack, x) in packed.barycentric.iter_mut().zip(node.barycentric) {
-                        pack.lanes_mut()[lane] = x;
-                    }
-                    packed.smoothing.lanes_mut()[lane] = node.smoothing;
+        // Each run's first row of output, and its number of rows.
+        let mut runs: Vec<(usize, usize, &[Node])> = Vec::new();
+        for (run, nodes) in self.nodes.chunks(size).enumerate() {
+            let first = runs.last().map_or(0, |last| last.0 + last.1);
+            runs.push((first, self.at.map_or(1, |at| at.0[run]), nodes));
+        }
+        // Runs that share a vector should have about as many rows as each other.
+        runs.retain(|run| run.1 > 0);
+        runs.sort_by_key(|run| std::cmp::Reverse(run.1));
+        for runs in runs.chunks(S::F64_LANES) {
+            for (lane, run) in runs.iter().enumerate() {
+                for (packed, node) in packed.iter_mut().zip(run.2) {
+                    packed.set(lane, node);
                 }
             }
             let (anchors, free) = packed.split_at_mut(A);
-            project(anchors, free, &mut matrix);
+            let among = project(anchors, free, &mut matrix);
             factor(free.len(), &mut matrix);
-            solve(anchors, free, &matrix);
-            for (lane, weights) in weights.chunks_mut(size).enumerate() {
-                for (weight, node) in weights.iter_mut().zip(&packed) {
-                    *weight = node.weight.lanes()[lane];
+            for row in 0..runs[0].1 {
+                let lanes = runs.iter().take_while(|run| row < run.1).enumerate();
+                let (anchors, free) = packed.split_at_mut(A);
+                if let Some((_, points)) = self.at {
+                    let mut point = empty;
+                    for (lane, run) in lanes.clone() {
+                        point.set(lane, &points[run.0 + row]);
+                    }
+                    point.relate(anchors, &among);
+                    solve_forward(&point, anchors, free, &matrix);
+                } else {
+                    for node in anchors.iter_mut().chain(free.iter_mut()) {
+                        node.weight = zero;
+                    }
+                    free[size - A - 1].weight = zero.with(1.0);
+                }
+                solve_backward(anchors, free, &matrix);
+                for (lane, run) in lanes {
+                    let output = &mut self.output[(run.0 + row) * size..];
+                    for (number, node) in output.iter_mut().zip(&packed) {
+                        *number = node.weight.lanes()[lane];
+                    }
                 }
             }
         }
@@ -131,13 +212,13 @@ fn between<S: Simd, const D: usize, const A: usize>(
 
 /// Writes the lower triangle of Nᵀ(K + λ)N by rows, where column i of N has weight 1 on free node
 /// i and minus its barycentric coordinates βᵢ on the anchors. With yᵢ = Kₐᵢ − ½Kₐₐβᵢ, its entries
-/// are Kᵢⱼ − βᵢ·yⱼ − yᵢ·βⱼ.
+/// are Kᵢⱼ − βᵢ·yⱼ − yᵢ·βⱼ. Returns ½Kₐₐ.
 #[inline(always)]
 fn project<S: Simd, const D: usize, const A: usize>(
     anchors: &[Nodes<S, D, A>],
     free: &mut [Nodes<S, D, A>],
     matrix: &mut [Pack<S>],
-) {
+) -> [[Pack<S>; A]; A] {
     let half = anchors[0].smoothing.with(0.5);
     let mut among = [[half; A]; A];
     for (a, row) in among.iter_mut().enumerate() {
@@ -151,13 +232,7 @@ fn project<S: Simd, const D: usize, const A: usize>(
         }
     }
     for node in free.iter_mut() {
-        for (a, row) in among.iter().enumerate() {
-            let mut total = between(node, &anchors[a]);
-            for (entry, &share) in row.iter().zip(&node.barycentric) {
-                total = entry.negated_mul_add(share, total);
-            }
-            node.to_anchors[a] = total;
-        }
+        node.relate(anchors, &among);
     }
     for (i, (node, row)) in free.iter().zip(matrix.chunks_mut(free.len())).enumerate() {
         for (other, entry) in free[..i].iter().zip(row.iter_mut()) {
@@ -165,12 +240,10 @@ fn project<S: Simd, const D: usize, const A: usize>(
         }
         row[i] = node.smoothing;
         for (other, entry) in free[..=i].iter().zip(row) {
-            for a in 0..A {
-                *entry = node.barycentric[a].negated_mul_add(other.to_anchors[a], *entry);
-                *entry = node.to_anchors[a].negated_mul_add(other.barycentric[a], *entry);
-            }
+            *entry = node.projected(other, *entry);
         }
     }
+    among
 }
 
 /// Cholesky's factorization in place, leaving the reciprocals of the pivots on the diagonal.
@@ -202,18 +275,38 @@ fn factor<S: Simd>(size: usize, matrix: &mut [Pack<S>]) {
     }
 }
 
-/// The weights N·L⁻ᵀ·e, where e is 1 at the last node.
+/// Gives the anchors the barycentric coordinates of a `point` as weights, and the free nodes L⁻¹
+/// times their entries of NᵀKN with it.
 #[inline(always)]
-fn solve<S: Simd, const D: usize, const A: usize>(
+fn solve_forward<S: Simd, const D: usize, const A: usize>(
+    point: &Nodes<S, D, A>,
+    anchors: &mut [Nodes<S, D, A>],
+    free: &mut [Nodes<S, D, A>],
+    factor: &[Pack<S>],
+) {
+    for (anchor, share) in anchors.iter_mut().zip(point.barycentric) {
+        anchor.weight = share;
+    }
+    for node in free.iter_mut() {
+        node.weight = point.projected(node, between(point, node));
+    }
+    for (i, row) in factor.chunks(free.len()).enumerate() {
+        let mut total = free[i].weight;
+        for (node, entry) in free[..i].iter().zip(row) {
+            total = entry.negated_mul_add(node.weight, total);
+        }
+        free[i].weight = total * row[i];
+    }
+}
+
+/// Replaces the weights e of the free nodes by N·L⁻ᵀ·e, which adds to those of the anchors.
+#[inline(always)]
+fn solve_backward<S: Simd, const D: usize, const A: usize>(
     anchors: &mut [Nodes<S, D, A>],
     free: &mut [Nodes<S, D, A>],
     factor: &[Pack<S>],
 ) {
     let size = free.len();
-    for node in anchors.iter_mut().chain(free.iter_mut()) {
-        node.weight = node.weight.with(0.0);
-    }
-    free[size - 1].weight = factor[0].with(1.0);
     for (i, row) in factor.chunks(size).enumerate().rev() {
         let weight = free[i].weight * row[i];
         free[i].weight = weight;

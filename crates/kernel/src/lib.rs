@@ -34,6 +34,6 @@ pub use term::kernel;
 #[doc(hidden)]
 pub use {
     arch::instruction_set,
-    cardinal::{Node, cardinal_weights},
+    cardinal::{Node, cardinal_values, cardinal_weights},
     matrix::{Combinations, combined_matrix, matrix},
 };

@@ -4,7 +4,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::arch::Arch;
-use crate::cardinal::cardinal_weights_on;
+use crate::cardinal;
 use crate::matrix::matrix_on;
 use crate::{Combinations, Multipole, Node, Sum, combined_matrix, kernel};
 
@@ -289,7 +289,7 @@ fn cardinal_splines_have_unit_energy_and_are_affine_on_the_other_nodes() {
         .collect();
     for (name, arch) in Arch::available() {
         let mut weights = vec![0.0; nodes.len()];
-        cardinal_weights_on(arch, 2, size, &nodes, &mut weights);
+        cardinal::dispatch(arch, 2, size, &nodes, None, &mut weights);
         for (nodes, weights) in nodes.chunks(size).zip(weights.chunks(size)) {
             let points: Vec<f64> = nodes
                 .iter()
@@ -306,6 +306,45 @@ fn cardinal_splines_have_unit_energy_and_are_affine_on_the_other_nodes() {
             for (node, value) in nodes.iter().zip(&values).take(size - 1) {
                 let affine: f64 = (0..3).map(|a| node.barycentric[a] * values[a].total).sum();
                 assert!((value.total - affine).abs() < 1e-10, "{name}");
+            }
+        }
+    }
+}
+
+#[test]
+fn cardinal_values_reproduce_a_spline_on_their_nodes() {
+    let (size, counts) = (9, [3, 0, 7, 1, 2, 2, 9, 4, 1, 5]);
+    let node = |[x, y]: [f64; 2]| Node::new([x, y, 0.0], [1.0 - x - y, x, y, 0.0], 0.0);
+    let corners = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]];
+    let positions: Vec<[f64; 2]> = (uniform(2 * size * counts.len(), 1)
+        .as_chunks()
+        .0
+        .iter()
+        .enumerate())
+    .map(|(index, &random)| corners.get(index % size).copied().unwrap_or(random))
+    .collect();
+    let points = uniform(2 * counts.iter().sum::<usize>(), 2);
+    let [nodes, at] = [&positions[..], points.as_chunks().0]
+        .map(|all| all.iter().copied().map(node).collect::<Vec<_>>());
+    let mut weights = vec![0.0; nodes.len()];
+    crate::cardinal_weights(2, size, &nodes, &mut weights);
+    for (name, arch) in Arch::available() {
+        let mut values = vec![0.0; at.len() * size];
+        cardinal::dispatch(arch, 2, size, &nodes, Some((&counts, &at)), &mut values);
+        let mut rows = values.chunks(size).zip(points.chunks(2));
+        for ((centers, weights), count) in
+            positions.chunks(size).zip(weights.chunks(size)).zip(counts)
+        {
+            let spline = |point: &[f64]| {
+                plain(Sum::new(2, centers.as_flattened(), 1, weights), point).0[0].total + point[0]
+            };
+            for (row, point) in rows.by_ref().take(count) {
+                let value: f64 = row
+                    .iter()
+                    .zip(centers)
+                    .map(|(share, center)| share * spline(center))
+                    .sum();
+                assert!((value - spline(point)).abs() < 1e-10, "{name}");
             }
         }
     }

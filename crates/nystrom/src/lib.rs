@@ -12,8 +12,9 @@
 //! [`NystromPaper`] takes this as printed. A is indefinite, so that form can come near a singular
 //! system. [`Nystrom`] restricts A to the weights with P̃ᵀw̃ = 0, where it is positive definite, and
 //! removes affine functions from K̃ and v first. The columns of V are then approximate principal
-//! warps, and a rank keeps the smoothest. At full rank the spline is that of `basis`. Both take p·m²
-//! operations in one pass over the points, and memory for a few m×m matrices.
+//! warps, and a rank keeps the smoothest. At full rank the spline is that of `basis`. Both reduce
+//! the points to a few m×m matrices, in p·m² operations. With many centers [`Nystrom`] iterates
+//! instead, at a cost that is about linear in p.
 //!
 //! ```
 //! use thinplate_core::{Points, Problem, Sample, Settings};
@@ -57,10 +58,12 @@ impl Approximation for Nystrom {
 /// # Errors
 /// If a setting is invalid, memory is short, or centers nearly coincide.
 pub fn fit(sample: &Sample, settings: &Settings) -> Result<Solution> {
-    settings.check()?;
-    let affine_terms = sample.problem().source().dim() + 1;
-    checked_rank(settings, sample.rows().len() - affine_terms)?;
-    solve(&sample.reduction(settings)?, settings)
+    let (mut settings, affine_terms) = (*settings, sample.problem().source().dim() + 1);
+    settings.rank = Some(checked_rank(&settings, sample.rows().len() - affine_terms)?);
+    match sample.iterate(&settings)? {
+        Some(solution) => Ok(solution),
+        None => solve(&sample.reduction(&settings)?, &settings),
+    }
 }
 
 /// Fits `nystrom` to points that have been reduced.

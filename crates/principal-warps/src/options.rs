@@ -49,7 +49,8 @@ impl PrincipalWarpOptions {
         Self { seed, ..self }
     }
 
-    /// Keeps only the first `count` warps.
+    /// Finds only the first `count` warps. A few warps of a large shape then cost about as much as
+    /// its exact spline, with or without centers.
     pub fn count(self, count: usize) -> Self {
         Self {
             count: Some(count),
@@ -81,7 +82,9 @@ impl PrincipalWarpOptions {
         let Some(centers) = &self.centers else {
             return self.exact(&problem);
         };
-        Sample::check_memory(&problem, centers.checked_count(&problem)?)?;
+        if self.paper_form || self.count.is_none() {
+            Sample::check_memory(&problem, centers.checked_count(&problem)?)?;
+        }
         let sample = Sample::new(
             &problem,
             Chooser::new(&problem).choose(centers, self.select, self.seed, None)?,
@@ -91,6 +94,11 @@ impl PrincipalWarpOptions {
             return Err(Error::TooFewCenters { centers, needed });
         }
         let count = self.checked_count(shape, centers + 1 - needed)?;
+        if !self.paper_form
+            && let Some(pairs) = sample.leading_warps(count)?
+        {
+            return PrincipalWarps::of_pairs(&problem, pairs, Some(sample.rows().to_vec()));
+        }
         let (mut eigenvalues, vectors) = if self.paper_form {
             let reduction = sample.free_reduction(&Settings::default())?;
             let (eigenvalues, weights) = thinplate_nystrom::paper_warps(&reduction)?;
@@ -101,7 +109,9 @@ impl PrincipalWarpOptions {
                 })?,
             )
         } else {
-            let reduction = sample.reduction(&Settings::default())?;
+            let mut settings = Settings::default();
+            settings.rank = Some(count);
+            let reduction = sample.reduction(&settings)?;
             let spectrum = reduction.spectrum()?;
             let (eigenvalues, weights) = (
                 spectrum.squares().into_iter().map(f64::recip).collect(),
@@ -127,24 +137,7 @@ impl PrincipalWarpOptions {
         }
         let shape = problem.source();
         let count = self.checked_count(shape, shape.len() - shape.dim() - 1)?;
-        self.reporter.step("finding eigenvectors", 0, 1);
-        let (values, vectors) = exact::projected_eigen(problem)?;
-        self.reporter.step("finding eigenvectors", 1, 1);
-        // Each eigenvalue is known to about an epsilon of the largest; this bound leaves it three digits.
-        if values[count - 1] <= 1e3 * f64::EPSILON * values[0] {
-            return Err(Error::RepeatedPoints {
-                rows: problem.closest_pair(),
-            });
-        }
-        let eigenvalues = values[..count]
-            .iter()
-            .map(|value| (value * problem.kernel_unit()).recip());
-        PrincipalWarps::new(
-            shape,
-            eigenvalues.collect(),
-            vectors.get(.., ..count).to_owned(),
-            None,
-        )
+        PrincipalWarps::of_pairs(problem, exact::leading_warps(problem, count)?, None)
     }
 
     fn checked_count(&self, shape: &Points, available: usize) -> Result<usize> {

@@ -1,5 +1,6 @@
 //! The principal warps of one shape.
 
+use thinplate_core::internal::Eigenpairs;
 use thinplate_core::{Error, Points, Problem, Result, Sample, Settings, Spline, exact};
 use thinplate_linalg::{self as linalg, Matrix};
 
@@ -15,6 +16,7 @@ pub struct PrincipalWarps {
     pub(crate) eigenvalues: Vec<f64>,
     pub(crate) vectors: Matrix,
     pub(crate) center_rows: Option<Vec<usize>>,
+    residual: Option<f64>,
 }
 
 impl PrincipalWarps {
@@ -43,7 +45,37 @@ impl PrincipalWarps {
             eigenvalues,
             vectors,
             center_rows,
+            residual: None,
         })
+    }
+
+    /// The warps that are eigenvectors of a kernel matrix in the frame of the `problem`.
+    pub(crate) fn of_pairs(
+        problem: &Problem,
+        pairs: Eigenpairs,
+        center_rows: Option<Vec<usize>>,
+    ) -> Result<Self> {
+        let energies = pairs
+            .values
+            .iter()
+            .map(|value| (value * problem.kernel_unit()).recip());
+        let warps = Self::new(
+            problem.source(),
+            energies.collect(),
+            pairs.vectors,
+            center_rows,
+        )?;
+        Ok(Self {
+            residual: pairs.residual,
+            ..warps
+        })
+    }
+
+    /// If the warps were found by iteration, a bound on ‖K̂u − σu‖/σ for each warp u. K̂ is the
+    /// kernel matrix or its approximation, with affine functions removed, and σ the reciprocal of the
+    /// warp's eigenvalue. It is at most 1e-8, or 1e-12 times the last eigenvalue over the first.
+    pub fn residual(&self) -> Option<f64> {
+        self.residual
     }
 
     /// The number of warps.

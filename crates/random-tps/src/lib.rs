@@ -7,8 +7,9 @@
 //! ```
 //!
 //! for its own random unit vector u. Any other basis of unit-energy splines differs from UΛ^(−½)
-//! by a rotation, and so gives the same distribution. The one used here comes from a Cholesky
-//! factorization: it costs p³/3, and does not hang on how repeated eigenvalues are resolved.
+//! by a rotation, and so gives the same distribution. The ones used here do not hang on how repeated
+//! eigenvalues are resolved. A small shape's comes from a Cholesky factorization. A large shape's is
+//! never formed: an iteration applies it, for about the cost of two exact fits.
 //!
 //! ```
 //! use thinplate_core::{Points, Problem, Settings, exact};
@@ -24,23 +25,18 @@
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
-use thinplate_core::internal::Chooser;
-use thinplate_core::{Error, Points, Problem, Result, Sample};
+use thinplate_core::{Error, Points, Problem, Result, Sample, exact};
 use thinplate_linalg::{self as linalg, Matrix};
 
-/// Up to this many points all principal warps take part, after about a second.
-const EXACT_POINTS: usize = 3000;
-
-/// Larger shapes use the approximate warps of this number of farthest-point centers.
-const CENTERS: usize = 1000;
+/// Up to this many points the basis is formed, in about a second, and draws are then quick.
+const DENSE_POINTS: usize = 3000;
 
 /// A source of random targets for one shape.
 #[derive(Clone, Debug)]
 pub struct RandomSplines {
     shape: Points,
-    rows: Vec<usize>,
     /// Each column is the weights of a spline of unit energy, orthogonal in energy to the others.
-    basis: Matrix,
+    basis: Option<Matrix>,
 }
 
 impl RandomSplines {
@@ -50,37 +46,26 @@ impl RandomSplines {
     /// If its points are too few, flat or repeated.
     pub fn new(shape: &Points) -> Result<Self> {
         let problem = Problem::of_shape(shape)?;
-        let rows = match shape.len() {
-            count @ ..=EXACT_POINTS => (0..count).collect(),
-            _ => Chooser::new(&problem).farthest(CENTERS, 0)?,
-        };
-        let sample = Sample::new(&problem, rows.clone())?;
-        let basis = sample.unit_energy_weights().map_err(|error| {
-            if error == Error::Singular {
-                Error::RepeatedPoints {
-                    rows: problem.closest_pair(),
-                }
-            } else {
-                error
-            }
-        })?;
+        let basis = (shape.len() <= DENSE_POINTS)
+            .then(|| Sample::new(&problem, (0..shape.len()).collect())?.unit_energy_weights());
         Ok(Self {
             shape: shape.clone(),
-            rows,
-            basis,
+            basis: basis
+                .transpose()
+                .map_err(|error| explain(error, &problem))?,
         })
     }
 
-    /// The number of centers, if the shape is so large that approximate warps are used. The energy
-    /// is then still as asked, but none of it goes to the finest warps.
+    /// The number of centers, if approximate warps were used. There is none: at every size, all
+    /// exact warps take part.
     pub fn centers(&self) -> Option<usize> {
-        (self.rows.len() < self.shape.len()).then_some(self.rows.len())
+        None
     }
 
     /// The shape, displaced by a random spline that has this bending energy in each coordinate.
     ///
     /// # Errors
-    /// If the energy is negative or not finite.
+    /// If the energy is negative or not finite, or points of a large shape nearly coincide.
     pub fn draw(&self, energy: f64, seed: u64) -> Result<Points> {
         if !(energy.is_finite() && energy >= 0.0) {
             return Err(Error::option(
@@ -90,19 +75,18 @@ impl RandomSplines {
         }
         let (problem, dim) = (Problem::of_shape(&self.shape)?, self.shape.dim());
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
-        let normal: Vec<f64> = (0..self.basis.ncols() * dim)
+        let normal: Vec<f64> = (0..(self.shape.len() - dim - 1) * dim)
             .map(|_| rng.sample(StandardNormal))
             .collect();
-        let weights = linalg::product(self.basis.as_ref(), linalg::view_rows(&normal, dim));
-        let spline = problem.bending_spline(&self.rows, dim, linalg::to_rows(weights.as_ref()))?;
-        let factors: Vec<f64> = spline
-            .bending_energies()
+        let (displacements, energies) = match &self.basis {
+            Some(basis) => from_basis(&problem, basis, &normal)?,
+            None => exact::unit_energy_spline(&problem, &normal, dim)
+                .map_err(|error| explain(error, &problem))?,
+        };
+        let factors: Vec<f64> = energies
             .iter()
             .map(|drawn| (energy / drawn).sqrt())
             .collect();
-        // The multipole sum's error would be rough, and so add energy of its own.
-        let mut displacements = spline.evaluate_direct(&self.shape)?.into_vec();
-        problem.remove_affine(&mut displacements);
         let moved = self
             .shape
             .as_slice()
@@ -116,5 +100,31 @@ impl RandomSplines {
                 .collect(),
         );
         target.map_err(|_| Error::option("energy", "is too large to compute with"))
+    }
+}
+
+/// The values, less their affine fit, and the energies of the spline with these `coefficients` in a `basis`.
+fn from_basis(
+    problem: &Problem,
+    basis: &Matrix,
+    coefficients: &[f64],
+) -> Result<(Vec<f64>, Vec<f64>)> {
+    let (dim, rows) = (problem.dim(), Vec::from_iter(0..basis.nrows()));
+    let weights = linalg::product(basis.as_ref(), linalg::view_rows(coefficients, dim));
+    let spline = problem.bending_spline(&rows, dim, linalg::to_rows(weights.as_ref()))?;
+    // The multipole sum's error would be rough, and so add energy of its own.
+    let mut values = spline.evaluate_direct(problem.source())?.into_vec();
+    problem.remove_affine(&mut values);
+    Ok((values, spline.bending_energies()))
+}
+
+/// A basis is singular only where points nearly coincide.
+fn explain(error: Error, problem: &Problem) -> Error {
+    if error == Error::Singular {
+        Error::RepeatedPoints {
+            rows: problem.closest_pair(),
+        }
+    } else {
+        error
     }
 }

@@ -62,11 +62,16 @@ impl Fit {
             iterations: solution.iterations,
             rank: solution.rank,
             degrees_of_freedom: solution.degrees_of_freedom,
-            notices: Vec::from_iter(
+            notices: (solution
+                .spectrum_centers
+                .map(|centers| Notice::SmoothingFromSpectrum { centers })
+                .into_iter())
+            .chain(
                 solution
-                    .spectrum_centers
-                    .map(|centers| Notice::SmoothingFromSpectrum { centers }),
-            ),
+                    .is_freedom_estimated
+                    .then_some(Notice::EstimatedFreedom),
+            )
+            .collect(),
         };
         Ok(Self {
             spline: solution.spline,

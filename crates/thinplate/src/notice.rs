@@ -49,6 +49,8 @@ pub enum Notice {
         /// Why it had none.
         reason: &'static str,
     },
+    /// The degrees of freedom come from random probes, and so does λ if it was chosen.
+    EstimatedFreedom,
 }
 
 impl Notice {
@@ -84,6 +86,7 @@ impl Notice {
                 "there are too many points for their own spectrum, so the smoothing was chosen from the Nyström spectrum on {centers} centers"
             )
             .into(),
+            Self::EstimatedFreedom => "the degrees of freedom are an estimate from random probes, good to a few percent".into(),
             Self::FewerCenters { asked, used } => {
                 format!("used {used} centers, not {asked}: there are no more distinct points").into()
             }
@@ -111,7 +114,7 @@ impl Notice {
 pub fn explain_fit(error: &Error, points: usize, input: &dyn Locate) -> Message {
     /// A low-rank fit holds a few square matrices of its centers; this leaves room to spare.
     const BYTES_PER_CENTER_SQUARED: f64 = 128.0;
-    /// More centers than this take long, whatever the memory.
+    /// More centers than this take long in such a fit, whatever the memory.
     const AMPLE_CENTERS: usize = 2000;
     let Error::NotEnoughMemory { available, .. } = error else {
         return error.message(input);
@@ -123,5 +126,7 @@ pub fn explain_fit(error: &Error, points: usize, input: &dyn Locate) -> Message 
         + Remedy::set("centers", affordable.min(AMPLE_CENTERS).min(points))
         + " would fit, and "
         + Remedy::set("method", "exact")
+        + " or basis with "
+        + Remedy::set("solver", "iterative")
         + " needs memory only in proportion to the points"
 }

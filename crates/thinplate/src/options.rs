@@ -95,7 +95,7 @@ impl Options {
         self
     }
 
-    /// The solver, in place of the choice by size. `Gram` still gives way to `Qr` where it would
+    /// The solver, in place of the choice by cost. `Gram` still gives way to `Qr` where it would
     /// lose accuracy.
     pub fn solver(mut self, solver: Solver) -> Self {
         self.settings.solver = Some(solver);
@@ -224,13 +224,8 @@ impl Options {
             self.seed.unwrap_or(0),
             self.fitter.method,
         );
-        let sample = Selector::new(problem).sample(
-            centers,
-            select,
-            seed,
-            method,
-            self.settings.smoothing,
-        )?;
+        let sample =
+            Selector::new(problem).sample(centers, select, seed, method, &self.settings)?;
         let mut fit = self.fitter.fit(&sample, &self.settings)?;
         let (asked, used) = (centers.count(problem.source().len()), sample.rows().len());
         fit.report

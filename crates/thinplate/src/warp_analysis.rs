@@ -1,17 +1,15 @@
 //! The principal warps of a shape with defaults that suit its size, the scores of targets on them,
 //! and the agreement of approximate warps with the exact ones.
 
+use thinplate_core::internal::Reporter;
+
 use crate::wording::{Message, Remedy};
 use crate::{
     Centers, Error, Points, PrincipalWarpOptions, PrincipalWarps, Progress, Result, Scores, Select,
 };
 
-/// The most points for which the warps are exact by default. They then take a second or two.
-const EXACT_POINTS: usize = 2000;
-/// The centers from which a larger shape is approximated by default.
-const DEFAULT_CENTERS: usize = 500;
-/// The most points for which approximate warps are compared with all the exact ones.
-const COMPARED_POINTS: usize = 2000;
+/// Approximate warps are compared with this many more exact ones, in case the last eigenvalue repeats.
+const SPARE_WARPS: usize = 8;
 /// The most points for which every warp is kept by default. Their vectors take about 20 MB as text.
 const ALL_WARPS_POINTS: usize = 1000;
 /// The number of warps in the figures of Donato and Belongie (2002).
@@ -42,7 +40,7 @@ pub struct WarpAnalysisOptions {
 }
 
 impl WarpAnalysisOptions {
-    /// Exact warps up to 2,000 points, and above that approximate ones from 500 centers.
+    /// The exact warps.
     pub fn new() -> Self {
         Self::default()
     }
@@ -53,7 +51,7 @@ impl WarpAnalysisOptions {
         self
     }
 
-    /// Finds the exact warps, whatever the number of points.
+    /// Demands the exact warps, so that giving centers too is an error.
     pub fn exact(mut self, exact: bool) -> Self {
         self.exact = exact;
         self
@@ -90,7 +88,7 @@ impl WarpAnalysisOptions {
     /// A message that names the options, if they contradict each other.
     pub fn plan(&self, shape: Points, targets: Vec<Points>) -> Result<WarpPlan, Message> {
         let (points, mut notices) = (shape.len(), Vec::new());
-        let centers = self.chosen_centers(points, &mut notices);
+        let centers = self.centers.clone();
         self.check(centers.as_ref(), &mut notices)?;
 
         let mut options = PrincipalWarpOptions::new()
@@ -105,7 +103,7 @@ impl WarpAnalysisOptions {
             notices.push(Message::from(kept) + Remedy::new("count"));
             options = options.count(DEFAULT_COUNT);
         }
-        let compared = centers.is_some() && points <= COMPARED_POINTS;
+        let compared = centers.is_some();
         if let Some(centers) = centers {
             options = options.centers(centers);
         }
@@ -116,19 +114,8 @@ impl WarpAnalysisOptions {
             compared,
             shown: self.count.unwrap_or(DEFAULT_COUNT),
             notices,
+            reporter: Reporter::default(),
         })
-    }
-
-    /// The choice between exact and approximate warps: the centers to approximate from, or none.
-    fn chosen_centers(&self, points: usize, notices: &mut Vec<Message>) -> Option<Centers> {
-        if self.centers.is_some() || self.exact || points <= EXACT_POINTS {
-            return self.centers.clone();
-        }
-        let why = format!(
-            "the exact warps of {points} points would be slow, so these are approximated from {DEFAULT_CENTERS} centers; choose with "
-        );
-        notices.push(Message::from(why) + Remedy::new("centers") + " or " + Remedy::new("exact"));
-        Some(DEFAULT_CENTERS.into())
     }
 
     /// Refuses options that contradict each other, and notes those that have no effect.
@@ -169,6 +156,7 @@ pub struct WarpPlan {
     compared: bool,
     shown: usize,
     notices: Vec<Message>,
+    reporter: Reporter,
 }
 
 impl WarpPlan {
@@ -199,7 +187,7 @@ impl WarpPlan {
 
     /// Calls back during long work.
     pub fn progress(mut self, callback: impl Fn(Progress) + Send + Sync + 'static) -> Self {
-        self.options = self.options.progress(callback);
+        self.reporter = Reporter::new(callback);
         self
     }
 
@@ -214,8 +202,18 @@ impl WarpPlan {
             let (expected, found) = (one.dim(), next.dim());
             return Err(Error::DimensionMismatch { expected, found });
         }
-        let warps = self.options.compute(&self.shape)?;
-        let agreement = self.compared.then(|| Agreement::new(&self.shape, &warps));
+        let reporting = |options: PrincipalWarpOptions| {
+            let reporter = self.reporter.clone();
+            options.progress(move |progress| reporter.report(progress))
+        };
+        let warps = reporting(self.options).compute(&self.shape)?;
+        let agreement = self.compared.then(|| {
+            let count = (warps.len() + SPARE_WARPS).min(self.shape.len() - self.shape.dim() - 1);
+            Agreement::new(
+                &warps,
+                &reporting(PrincipalWarpOptions::new().count(count)).compute(&self.shape)?,
+            )
+        });
         let agreement = agreement.transpose()?;
         let scores = self.targets.iter().map(|target| warps.scores(target));
         Ok(WarpAnalysis {
@@ -237,10 +235,9 @@ pub struct Agreement {
 }
 
 impl Agreement {
-    fn new(shape: &Points, warps: &PrincipalWarps) -> Result<Self> {
-        let exact = PrincipalWarpOptions::new().compute(shape)?;
+    fn new(warps: &PrincipalWarps, exact: &PrincipalWarps) -> Result<Self> {
         Ok(Self {
-            cosines: warps.agreement(&exact)?,
+            cosines: warps.agreement(exact)?,
             exact_eigenvalues: exact.eigenvalues()[..warps.len()].to_vec(),
         })
     }
@@ -288,7 +285,7 @@ impl WarpAnalysis {
         &self.scores
     }
 
-    /// The comparison with the exact warps, if these are approximate and of up to 2,000 points.
+    /// The comparison with the exact warps, if these are approximate.
     pub fn agreement(&self) -> Option<&Agreement> {
         self.agreement.as_ref()
     }

@@ -18,7 +18,7 @@ use crate::{output, values};
 /// Writes eigenvalues.csv, vectors.csv and warps.png. With --target or --scores, also
 /// scores.csv and affine.csv. A .tps file of several specimens is aligned (aligned.csv), the
 /// warps are those of its Procrustes mean (mean.csv), and every specimen is scored. Approximate
-/// warps of up to 2000 points are compared with the exact ones in agreement.csv.
+/// warps are compared with the exact ones in agreement.csv.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   thinplate principal-warps data/fish.csv --scores -o warps
@@ -38,10 +38,10 @@ pub struct Args {
     /// The specimen of a .tps file to score
     #[arg(long, value_name = "ID|N")]
     target_specimen: Option<String>,
-    /// Approximate the warps from this number of centers [default: exact up to 2000 points, else 500]
+    /// Approximate the warps from this number of centers [default: the exact warps]
     #[arg(long, value_name = "N|P%")]
     centers: Option<Centers>,
-    /// Find the exact warps, however many points there are
+    /// Find the exact warps, as is the default
     #[arg(long, conflicts_with_all = ["centers", "select", "paper_form"])]
     exact: bool,
     /// How to choose the centers [default: farthest]

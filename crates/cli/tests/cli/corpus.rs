@@ -22,6 +22,45 @@ fn max_error(dir: &Scratch, pairs: &str) -> f64 {
 
 #[test]
 #[ignore = "needs THINPLATE_CORPUS"]
+fn the_iteration_matches_the_reduction_on_clustered_random_centers() {
+    let (dir, file) = (Scratch::new(), corpus("pairs/norway.csv"));
+    let [iterated, reduced] = ["iterative", "gram"].map(|solver| {
+        let flags = format!("--method basis --centers 1500 --select random --solver {solver}");
+        let report = dir
+            .ok(&format!("fit {file} {flags} --json -o m.json"))
+            .json();
+        assert_eq!(report["solver"], solver);
+        (
+            field(&report, "mse"),
+            dir.ok(&format!("apply m.json {file} --direct")).table(),
+        )
+    });
+    for name in ["x2", "y2"] {
+        let pairs = iterated
+            .1
+            .column(name)
+            .into_iter()
+            .zip(reduced.1.column(name));
+        let squares: f64 = pairs.map(|(a, b)| (a - b).powi(2)).sum();
+        assert!(squares / (reduced.1.cells.len() as f64) < 1e-6 * reduced.0);
+    }
+}
+
+#[test]
+#[ignore = "needs THINPLATE_CORPUS"]
+fn a_tolerance_on_a_national_grid_takes_few_centers() {
+    let (dir, file) = (Scratch::new(), corpus("pairs/ostn15.csv"));
+    let report = dir
+        .ok(&format!(
+            "fit {file} --method basis --tolerance 3e-5 --json -o m.json"
+        ))
+        .json();
+    assert!(field(&report, "centers") <= 2500.0 && report["solver"] == "iterative");
+    assert!(max_error(&dir, &file) <= 3e-5);
+}
+
+#[test]
+#[ignore = "needs THINPLATE_CORPUS"]
 fn basis_reaches_the_least_squares_error() {
     let dir = Scratch::new();
     for (file, centers, select, expected) in [

@@ -8,6 +8,7 @@ use thinplate_kernel::Sum;
 
 use super::equations::{Attempt, Equations};
 use super::system::System;
+use crate::cost::Cost;
 use crate::progress::Reporter;
 use crate::{Problem, Result, memory};
 use thinplate_linalg::{self as linalg, Matrix, View, ViewMut};
@@ -113,6 +114,7 @@ impl Factor {
     /// There is none if points so nearly coincide that the factorization breaks down.
     pub fn new(system: &System, reporter: &Reporter) -> Result<Option<Self>> {
         memory::check((system.len() as f64).powi(2))?;
+        Cost(0.5 * (system.len() as f64).powi(3)).announce("factoring", reporter);
         reporter.step("factoring", 0, 1);
         let mut matrix = Projected::new(system, 1.0)?;
         let factored = linalg::cholesky(matrix.view_mut()).is_ok();
@@ -169,10 +171,13 @@ impl Factor {
 }
 
 /// The falling eigenvalues of ΠKΠ in the frame and their vectors, but for the affine ones.
-pub fn projected_eigen(problem: &Problem) -> Result<(Vec<f64>, Matrix)> {
+pub(super) fn projected_eigen(problem: &Problem) -> Result<(Vec<f64>, Matrix)> {
     let system = System::new(&problem.sites, 0.0)?;
     memory::check(6.0 * (system.len() as f64).powi(2))?;
+    Cost::eigen(system.len()).announce("finding eigenvectors", &problem.reporter);
+    problem.reporter.step("finding eigenvectors", 0, 1);
     let (values, vectors) = linalg::eigen(Projected::new(&system, -1.0)?.view())?;
+    problem.reporter.step("finding eigenvectors", 1, 1);
     let bending = system.dim + 1..;
     Ok((
         values[bending.clone()].iter().rev().copied().collect(),

@@ -8,8 +8,10 @@ use super::preconditioner::{NEIGHBORS, Preconditioner};
 use super::system::System;
 use crate::geometry::Tree;
 use crate::progress::Reporter;
-use crate::spline::kernel_sum;
-use crate::table::{column_products, copy_column, gather, largest_by_column, norm};
+use crate::sums::kernel_sum;
+use crate::table::{
+    add_scaled, column_products, copy_column, gather, largest_by_column, norm, scatter,
+};
 use crate::{Progress, Result, memory};
 
 /// A run gives up on a column after this number of steps without a new least residual.
@@ -85,13 +87,8 @@ impl Iteration {
             improving = best.improve(&sorted.attempt(weights, sums), columns);
         }
 
-        let mut places = vec![0; count];
-        self.order
-            .iter()
-            .enumerate()
-            .for_each(|(place, &site)| places[site] = place);
-        let [weights, sums, residuals] =
-            [best.weights, best.sums, best.residuals].map(|table| gather(&table, columns, &places));
+        let [weights, sums, residuals] = [best.weights, best.sums, best.residuals]
+            .map(|table| scatter(&table, columns, &self.order));
         Ok(Attempt {
             weights,
             sums,
@@ -180,17 +177,5 @@ impl Solver<'_> {
             });
         }
         Ok(best)
-    }
-}
-
-/// Adds another table, each column times `sign` and its own factor.
-fn add_scaled(table: &mut [f64], factors: &[f64], sign: f64, other: &[f64]) {
-    for (row, other) in table
-        .chunks_exact_mut(factors.len())
-        .zip(other.chunks_exact(factors.len()))
-    {
-        for ((x, other), factor) in row.iter_mut().zip(other).zip(factors) {
-            *x += sign * factor * other;
-        }
     }
 }

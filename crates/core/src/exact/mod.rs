@@ -7,11 +7,13 @@ mod preconditioner;
 mod prepared;
 mod smoothing;
 mod system;
+mod unit_energy;
+mod warps;
 
 use crate::{Error, Problem, Result, Settings, Smoothing, Solution};
 
 #[doc(hidden)]
-pub use {dense::projected_eigen, prepared::Prepared};
+pub use {prepared::Prepared, unit_energy::unit_energy_spline, warps::leading_warps};
 
 /// Fits the exact spline.
 ///

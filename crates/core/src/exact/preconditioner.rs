@@ -6,7 +6,7 @@ use super::system::System;
 use crate::Result;
 use crate::geometry::Tree;
 use crate::local_basis::LocalBasis;
-use crate::spline::kernel_sum;
+use crate::sums::kernel_sum;
 use crate::table::column_products;
 
 /// The number of coarser neighbors in each small spline. More cost more to set up than they save in steps.

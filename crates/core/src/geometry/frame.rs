@@ -78,6 +78,45 @@ impl Frame {
         }
     }
 
+    /// Does the same to the `values` at `points` of a sum with these `weights` on `centers`.
+    pub fn unscale_sum(
+        &self,
+        centers: &[f64],
+        weights: &[f64],
+        points: &[f64],
+        values: &mut [f64],
+    ) {
+        if self.dim() != 2 {
+            return;
+        }
+        let (columns, log) = (2 * weights.len() / centers.len(), self.scale.ln());
+        for column in 0..columns {
+            // |x − c|² = |x|² − 2x·c + |c|²
+            let mut moments = [0.0; 4];
+            for (&[x, y], weight) in centers
+                .as_chunks()
+                .0
+                .iter()
+                .zip(weights[column..].iter().step_by(columns))
+            {
+                crate::table::add_times(
+                    &mut moments,
+                    log * weight,
+                    &[1.0, -2.0 * x, -2.0 * y, x * x + y * y],
+                );
+            }
+            for (&[x, y], value) in points
+                .as_chunks()
+                .0
+                .iter()
+                .zip(values[column..].iter_mut().step_by(columns))
+            {
+                *value +=
+                    moments[0] * (x * x + y * y) + moments[1] * x + moments[2] * y + moments[3];
+            }
+        }
+    }
+
     /// The spline with these `centers`, in the user's coordinates, and with rows of `weights` and
     /// of `affine` coefficients in this frame.
     pub fn spline(&self, centers: Points, weights: Vec<f64>, affine: Vec<f64>) -> Result<Spline> {

@@ -3,6 +3,7 @@
 mod affine;
 mod coverage;
 mod frame;
+mod grading;
 mod order;
 mod repeats;
 mod simplex;
@@ -11,10 +12,11 @@ mod tree;
 pub(crate) use affine::{AffineBasis, add_affine};
 pub(crate) use coverage::Coverage;
 pub(crate) use frame::Frame;
+pub(crate) use grading::fillers;
 pub(crate) use order::coarse_to_fine;
 pub(crate) use repeats::find_repeats;
 pub(crate) use simplex::Simplex;
-pub(crate) use tree::Tree;
+pub(crate) use tree::{Ranks, Tree};
 
 /// A point of either dimension; in 2-D the last coordinate is 0.
 pub(crate) type Position = [f64; 3];

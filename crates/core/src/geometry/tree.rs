@@ -59,6 +59,53 @@ impl Tree {
         Self { entries, nodes }
     }
 
+    /// The indices, rising, of a few `rows`.
+    pub fn indices_of(&self, rows: &[usize]) -> Vec<u32> {
+        let indices = 0..self.entries.len() as u32;
+        indices
+            .filter(|&index| rows.contains(&self.entries[index as usize].row))
+            .collect()
+    }
+
+    /// The index of the point nearest to `point`.
+    pub fn nearest(&self, point: Position) -> u32 {
+        let mut best = (f64::INFINITY, 0);
+        self.visit_nearest(0, point, &mut best);
+        best.1 as u32
+    }
+
+    fn visit_nearest(&self, at: usize, point: Position, best: &mut (f64, usize)) {
+        let node = &self.nodes[at];
+        if node.right == 0 {
+            for (index, entry) in (node.start..).zip(&self.entries[node.start..node.end]) {
+                let distance = squared_distance(entry.position, point);
+                *best = if distance < best.0 {
+                    (distance, index)
+                } else {
+                    *best
+                };
+            }
+            return;
+        }
+        for (distance, child) in self.children(at, point) {
+            if distance < best.0 {
+                self.visit_nearest(child, point, best);
+            }
+        }
+    }
+
+    /// The children of a node with their squared distances from `point`, the nearer first.
+    #[inline]
+    fn children(&self, at: usize, point: Position) -> [(f64, usize); 2] {
+        let [left, right] = [at + 1, at + self.nodes[at].right]
+            .map(|child| (self.nodes[child].squared_distance(point), child));
+        if left.0 <= right.0 {
+            [left, right]
+        } else {
+            [right, left]
+        }
+    }
+
     /// A search among all points.
     pub fn search(&self) -> Search<'_> {
         Search {
@@ -222,16 +269,7 @@ impl Search<'_> {
             return;
         }
         if node.right > 0 {
-            let left = (tree.nodes[at + 1].squared_distance(point), at + 1);
-            let right = (
-                tree.nodes[at + node.right].squared_distance(point),
-                at + node.right,
-            );
-            for (distance, child) in if left.0 <= right.0 {
-                [left, right]
-            } else {
-                [right, left]
-            } {
+            for (distance, child) in tree.children(at, point) {
                 if distance < self.bound {
                     self.visit(child, point, count, below);
                 }
@@ -303,6 +341,11 @@ mod tests {
                 found.sort_by(f64::total_cmp);
                 all.sort_by(f64::total_cmp);
                 assert_eq!(found, all[..row.min(9)]);
+                let beside = point.map(|x| 0.9 * x);
+                assert_eq!(
+                    tree.nearest(beside),
+                    tree.search().nearest(beside, 1, u32::MAX)[0].1
+                );
             }
         }
     }

@@ -3,10 +3,12 @@
 //! `design` has the functions that are fitted, and `sums` the pass that reduces their values at
 //! all points to a small matrix. A `Sample` makes that pass over a whole problem, and a `Reducer`
 //! over batches. Either gives a `Reduction` or a `FreeReduction`, from which the methods follow.
+//! With many centers, `iteration` takes the place of that pass.
 
 mod bytes;
 mod design;
 mod free;
+mod iteration;
 mod reducer;
 mod reduction;
 mod sample;
@@ -14,6 +16,7 @@ mod spectrum;
 mod sums;
 
 pub use free::FreeReduction;
+pub use iteration::Draft;
 pub use reducer::Reducer;
 pub use reduction::Reduction;
 pub use sample::Sample;

@@ -3,12 +3,14 @@
 use std::sync::{Arc, OnceLock};
 
 use super::design::Design;
+use super::iteration::Iteration;
 use super::reduction::Reduced;
 use super::sums::{Form, Sums, Triangle};
 use super::{FreeReduction, Reduction};
+use crate::cost::Cost;
 use crate::geometry::{AffineBasis, find_repeats};
 use crate::once::get_or_build;
-use crate::{Centers, Error, Evaluator, Problem, Result, Settings};
+use crate::{Centers, Error, Evaluator, Problem, Result, Settings, Solver};
 
 /// Up to this value of p·m², QR takes about a millisecond, so there is no need for anything else.
 const QR_WORK: f64 = 1e7;
@@ -16,10 +18,13 @@ const QR_WORK: f64 = 1e7;
 /// A problem with its centers chosen. It makes its pass over the points when a reduction is first
 /// asked for and keeps the result, so the methods that are fitted on one sample share that work.
 pub struct Sample<'a> {
-    problem: &'a Problem<'a>,
-    rows: Vec<usize>,
-    /// The indices, among the centers, of `dim + 1` that lie far apart.
-    anchors: Vec<usize>,
+    pub(super) problem: &'a Problem<'a>,
+    pub(super) rows: Vec<usize>,
+    /// The affine functions of the centers.
+    pub(super) affine: AffineBasis,
+    /// Weights in the frame, from which an iteration starts.
+    pub(super) start: Option<Vec<f64>>,
+    iteration: OnceLock<Iteration>,
     design: OnceLock<Arc<Design>>,
     by_gram: OnceLock<Arc<Triangle>>,
     by_qr: OnceLock<Arc<Triangle>>,
@@ -47,7 +52,9 @@ impl<'a> Sample<'a> {
         Ok(Self {
             problem,
             rows,
-            anchors: affine.ok_or(Error::CollinearCenters)?.anchors,
+            affine: affine.ok_or(Error::CollinearCenters)?,
+            start: None,
+            iteration: OnceLock::new(),
             design: OnceLock::new(),
             by_gram: OnceLock::new(),
             by_qr: OnceLock::new(),
@@ -84,7 +91,7 @@ impl<'a> Sample<'a> {
     /// # Errors
     /// As [`Sample::reduction`].
     pub fn free_reduction(&self, settings: &Settings) -> Result<FreeReduction> {
-        self.reduce(settings, self.rows.len() + self.anchors.len())
+        self.reduce(settings, self.rows.len() + self.affine.anchors.len())
             .map(FreeReduction)
     }
 
@@ -95,7 +102,11 @@ impl<'a> Sample<'a> {
         let form = settings
             .solver
             .map_or(Ok(if is_large { Form::Gram } else { Form::Qr }), Form::of)?;
-        Self::check_memory(problem, self.rows.len())?;
+        Design::check_memory(self.rows.len(), problem.columns())?;
+        if self.by_gram.get().or(self.by_qr.get()).is_none() {
+            self.reduction_cost(settings)
+                .announce("reducing the points", &problem.reporter);
+        }
         let design = self.design()?;
         let triangle = |form, cell| {
             get_or_build(cell, || {
@@ -124,13 +135,32 @@ impl<'a> Sample<'a> {
         })
     }
 
+    /// The cost of the pass over the points, and of a method's matrices after it.
+    pub(super) fn reduction_cost(&self, settings: &Settings) -> Cost {
+        let (points, centers) = (self.problem.source.len() as f64, self.rows.len() as f64);
+        let pass = if settings.solver == Some(Solver::Qr) {
+            4.0
+        } else {
+            1.0
+        };
+        let has_spectrum = settings.rank.is_some() || settings.smoothing.fixed().is_none();
+        let after = if has_spectrum { 40.0 } else { 5.0 };
+        Cost(points * centers * (pass * centers + 150.0) + after * centers.powi(3))
+    }
+
+    pub(super) fn iteration(&self) -> Result<&Iteration> {
+        get_or_build(&self.iteration, || {
+            Iteration::new(self.problem, &self.rows, &self.affine)
+        })
+    }
+
     fn design(&self) -> Result<&Arc<Design>> {
         get_or_build(&self.design, || {
             let (sites, centers) = (&self.problem.sites, self.problem.source.select(&self.rows));
             Design::new(
                 sites.frame.clone(),
                 centers,
-                self.anchors.clone(),
+                self.affine.anchors.clone(),
                 sites.affine.clone(),
             )
             .map(Arc::new)
@@ -160,6 +190,22 @@ impl Sample<'_> {
     /// Refuses a number of `centers` whose reduction would not fit in memory.
     pub fn check_memory(problem: &Problem, centers: usize) -> Result<()> {
         Design::check_memory(centers, problem.columns())
+    }
+
+    /// Refuses a number of `centers` for which neither the reduction nor the iteration has room.
+    pub fn check_any_memory(problem: &Problem, centers: usize) -> Result<()> {
+        Self::check_memory(problem, centers).or_else(|_| Iteration::check_memory(problem, centers))
+    }
+
+    /// Lets an iteration start from `weights` in the frame, with P̃ᵀw = 0, on the centers in some
+    /// `rows`. They are passed over unless those are the first of this sample's.
+    pub fn starting_from(mut self, rows: &[usize], weights: &[f64]) -> Self {
+        self.start = self.rows.starts_with(rows).then(|| {
+            let mut weights = weights.to_vec();
+            weights.resize(self.rows.len() * self.problem.columns(), 0.0);
+            weights
+        });
+        self
     }
 
     /// Weights in the frame, one set in each column, whose splines have unit bending energy and are

@@ -3,7 +3,7 @@
 use thinplate_linalg::{self as linalg, Svd};
 
 use super::Reduction;
-use crate::{Error, Matrix, Result, Smoothing};
+use crate::{Error, Matrix, Problem, Result, Smoothing};
 
 /// Cross-validation tries this many values of λ in each factor of ten.
 const STEPS_PER_DECADE: f64 = 25.0;
@@ -51,6 +51,33 @@ impl Spectrum {
             affine_size: design.affine_size(),
             kernel_unit: design.frame.kernel_unit(),
         })
+    }
+
+    /// The first warps of a `problem`, from their `squares` in the frame. It serves to choose λ, and
+    /// has no coefficients.
+    pub(super) fn leading(
+        problem: &Problem,
+        squares: &[f64],
+        scores: linalg::Matrix,
+        unexplained: f64,
+    ) -> Self {
+        Self {
+            values: squares.iter().map(|square| square.sqrt()).collect(),
+            directions: linalg::Matrix::zeros(0, squares.len()),
+            scores,
+            unexplained: Some(unexplained),
+            points: problem.source.len(),
+            affine_size: problem.dim() + 1,
+            kernel_unit: problem.kernel_unit(),
+        }
+    }
+
+    /// vᵀHv over all value columns, where Hv is the bending part of the fit with this λ.
+    pub(super) fn explained(&self, smoothing: f64) -> f64 {
+        let parts = self.squares().into_iter().zip(self.scores.row_iter());
+        parts
+            .map(|(square, scores)| square / (square + smoothing) * scores.squared_norm_l2())
+            .sum()
     }
 
     /// The number of warps.

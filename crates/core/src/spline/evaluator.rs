@@ -245,23 +245,3 @@ impl Mapping for AsMapping<'_> {
         }
     }
 }
-
-/// K·weights for the kernel matrix of `points`, to an `accuracy` for each column.
-pub(crate) fn kernel_sum(
-    dim: usize,
-    points: &[f64],
-    weights: &[f64],
-    accuracy: &[f64],
-) -> Vec<f64> {
-    let (count, sum) = (
-        points.len() / dim,
-        Sum::new(dim, points, accuracy.len(), weights),
-    );
-    let mut values = vec![0.0; weights.len()];
-    if dim == 2 && Multipole::pays(count, count) {
-        Multipole::new(sum, accuracy, count).evaluate(points, &mut values, None);
-    } else {
-        sum.evaluate(points, &mut values, None);
-    }
-    values
-}

@@ -8,7 +8,6 @@ mod newton;
 mod units;
 
 pub use evaluator::Evaluator;
-pub(crate) use evaluator::kernel_sum;
 pub use folds::Folds;
 pub use inverse::Inverse;
 pub use jacobian::Jacobian;
@@ -17,6 +16,7 @@ pub use newton::{Mapping, newton};
 use std::sync::Arc;
 
 use crate::geometry::Frame;
+use crate::sums::kernel_sum;
 use crate::{Error, Points, Result};
 
 /// A thin plate spline from 2 or 3 coordinates to any number of values.

@@ -125,7 +125,7 @@ impl Run<'_> {
                 plan.select,
                 round.seed,
                 Method::Custom,
-                settings.smoothing,
+                settings,
             )
         });
         let sample = sample.as_ref().map_err(Error::clone);

@@ -91,3 +91,34 @@ pub fn bookstein() -> (Points, Points) {
         Points::from_rows(&target).unwrap(),
     )
 }
+
+/// Named sets of about `count` points that are hard in different ways.
+pub fn layouts(count: usize) -> Vec<(&'static str, Points)> {
+    let (random, side) = (uniform(count, 3, 1), count.isqrt());
+    let cluster = |p: &[f64]| {
+        let which = (p[2] * 6.0).floor();
+        vec![
+            0.5 + 0.4 * which.cos() + p[0] * 0.3f64.powf(which + 1.0),
+            0.5 + 0.4 * which.sin() + p[1] * 0.3f64.powf(which + 1.0),
+        ]
+    };
+    vec![
+        ("uniform", uniform(count, 2, 1)),
+        ("clustered", map(&random, cluster)),
+        (
+            "tracks",
+            map(&random, |p| {
+                vec![p[0], (p[1] * 8.0).floor() / 8.0 + 0.1 * p[0]]
+            }),
+        ),
+        (
+            "strip",
+            map(&random, |p| vec![p[0] + 1e-3 * p[1], p[0] - 1e-3 * p[1]]),
+        ),
+        (
+            "grid",
+            Points::grid(&[0.0, 0.0], &[1.0, 1.0], &[side, side]).unwrap(),
+        ),
+        ("cube", random),
+    ]
+}

@@ -194,7 +194,6 @@ fn a_random_spline_refits_to_its_energy() {
             p.iter().map(|x| 128.0 * x).collect()
         });
         let random = RandomSplines::new(&shape).unwrap();
-        assert_eq!(random.centers().is_some(), count == 6000);
         let target = random.draw(0.3, 1).unwrap();
         let fit = Options::new(Method::Exact).fit(&shape, &target).unwrap();
         assert!(

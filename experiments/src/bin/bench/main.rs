@@ -6,12 +6,12 @@ mod limits;
 mod scaling;
 mod timing;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use clap::Parser;
 use serde_json::{Value, json};
-use thinplate::{Method, Options, Points, Solver};
+use thinplate::{Method, Options, Points, PrincipalWarpOptions, Select, Smoothing, Solver};
 use thinplate_io::{Table, read_model, read_pairs, read_points, write_model};
 use timing::time;
 
@@ -22,6 +22,13 @@ enum Job {
     Fit(FitJob),
     /// Evaluates or inverts a saved spline.
     Apply(ApplyJob),
+    /// Finds the first principal warps of the source points.
+    Warps {
+        pairs: PathBuf,
+        count: usize,
+        #[arg(long)]
+        centers: Option<usize>,
+    },
     /// Reads a file of pairs.
     Read { pairs: PathBuf },
     /// Measures the machine's rates of matrix multiplication and of kernel terms.
@@ -37,6 +44,12 @@ struct FitJob {
     method: Method,
     #[arg(long)]
     centers: Option<usize>,
+    #[arg(long)]
+    select: Option<Select>,
+    #[arg(long)]
+    smoothing: Option<Smoothing>,
+    #[arg(long)]
+    rank: Option<usize>,
     #[arg(long)]
     solver: Option<Solver>,
     #[arg(long)]
@@ -63,6 +76,11 @@ fn main() -> Result<()> {
     let figures = match Job::parse() {
         Job::Fit(job) => fit(&job)?,
         Job::Apply(job) => apply(&job)?,
+        Job::Warps {
+            pairs,
+            count,
+            centers,
+        } => warps(&pairs, count, centers)?,
         Job::Read { pairs } => time(false, || Ok(read_pairs(&pairs)?))?.0,
         Job::Limits => limits::measure()?,
         Job::Plot { table, figure } => return scaling::plot(&table, &figure),
@@ -75,12 +93,17 @@ fn fit(job: &FitJob) -> Result<Value> {
     let pairs = read_pairs(&job.pairs)?;
     let mut options = Options::new(job.method);
     options = job.centers.into_iter().fold(options, Options::centers);
+    options = job.select.into_iter().fold(options, Options::select);
+    options = job.smoothing.into_iter().fold(options, Options::smoothing);
+    options = job.rank.into_iter().fold(options, Options::rank);
     options = job.solver.into_iter().fold(options, Options::solver);
     options = job.tolerance.into_iter().fold(options, Options::tolerance);
     let (mut figures, fit) = time(job.output.is_some(), || {
         Ok(options.fit(&pairs.source, &pairs.target)?)
     })?;
     let (points, centers) = (fit.report().points() as f64, fit.report().centers() as f64);
+    figures["centers"] = json!(centers);
+    figures["rmse"] = json!(fit.report().rmse());
     match fit.report().solver() {
         Solver::Iterative => figures["iterations"] = json!(fit.report().iterations()),
         Solver::Dense => {
@@ -97,6 +120,18 @@ fn fit(job: &FitJob) -> Result<Value> {
     if let Some(path) = &job.output {
         write_model(path, &fit, &pairs.source)?;
     }
+    Ok(figures)
+}
+
+fn warps(pairs: &Path, count: usize, centers: Option<usize>) -> Result<Value> {
+    let shape = read_pairs(pairs)?.source;
+    let options = centers.into_iter().fold(
+        PrincipalWarpOptions::new().count(count),
+        PrincipalWarpOptions::centers,
+    );
+    let (mut figures, warps) = time(false, || Ok(options.compute(&shape)?))?;
+    figures["eigenvalues"] = json!(warps.eigenvalues());
+    figures["residual"] = json!(warps.residual());
     Ok(figures)
 }
 

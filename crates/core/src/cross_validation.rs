@@ -1,0 +1,93 @@
+//! The search for the λ with the best score, where each score costs a solve.
+
+use crate::Result;
+
+/// The search ends when it would move λ by less than this, as a natural logarithm.
+const CLOSE: f64 = 0.1;
+
+/// The most steps of a factor of ten, and the most refinements after them.
+const MOST_DECADES: usize = 40;
+const MOST_REFINEMENTS: usize = 3;
+
+/// How good a λ is. Less is better.
+#[derive(Clone, Copy)]
+pub(crate) struct Score {
+    pub value: f64,
+    /// Whether less smoothing, and whether more, would no longer change the fit.
+    pub is_end: [bool; 2],
+}
+
+/// Walks downhill from `start` in steps of `factor`, which grow to ten, and refines the best λ by
+/// parabolas in its logarithm.
+pub(crate) fn minimize(
+    start: f64,
+    factor: f64,
+    mut score: impl FnMut(f64) -> Result<Score>,
+) -> Result<f64> {
+    // The logarithms of λ with their scores, rising.
+    let mut tried = vec![(start.ln(), score(start)?)];
+    let best = |tried: &[(f64, Score)]| {
+        (0..tried.len())
+            .min_by(|&a, &b| tried[a].1.value.total_cmp(&tried[b].1.value))
+            .unwrap_or(0)
+    };
+    for walked in 0..MOST_DECADES {
+        let stride = if walked < 2 { factor } else { 10.0 }.ln();
+        let at = best(&tried);
+        let (log, Score { is_end, .. }) = tried[at];
+        if at == 0 && !is_end[0] {
+            tried.insert(0, (log - stride, score((log - stride).exp())?));
+        } else if at + 1 == tried.len() && !is_end[1] {
+            tried.push((log + stride, score((log + stride).exp())?));
+        } else {
+            break;
+        }
+    }
+    for refined in 1.. {
+        let at = best(&tried);
+        let Some(&[low, middle, high]) =
+            at.checked_sub(1).and_then(|first| tried.get(first..at + 2))
+        else {
+            break;
+        };
+        let slope = |a: (f64, Score), b: (f64, Score)| (b.1.value - a.1.value) / (b.0 - a.0);
+        let (falling, rising) = (slope(low, middle), slope(middle, high));
+        let vertex =
+            low.0.midpoint(middle.0) + (high.0 - low.0) / 2.0 * falling / (falling - rising);
+        if !vertex.is_finite() {
+            break;
+        }
+        if (vertex - middle.0).abs() < CLOSE || refined > MOST_REFINEMENTS {
+            return Ok(vertex.exp());
+        }
+        tried.insert(
+            at + usize::from(vertex > middle.0),
+            (vertex, score(vertex.exp())?),
+        );
+    }
+    Ok(tried[best(&tried)].0.exp())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn finds_a_minimum_on_either_side_and_stops_at_an_end() {
+        let bowl = |smoothing: f64| Score {
+            value: smoothing / 3.0 + (3.0 / smoothing).sqrt() * 2.0,
+            is_end: [false; 2],
+        };
+        for start in [1e-6, 2.0, 1e5] {
+            let found = minimize(start, 10.0, |smoothing| Ok(bowl(smoothing))).unwrap();
+            assert!((found / 3.0).ln().abs() < 0.2, "{found}");
+        }
+        let slope = |smoothing: f64| {
+            Ok(Score {
+                value: smoothing,
+                is_end: [smoothing < 2e-3, false],
+            })
+        };
+        assert!((minimize(1.0, 10.0, slope).unwrap() / 1e-3 - 1.0).abs() < 1e-9);
+    }
+}

@@ -1,0 +1,38 @@
+//! A basis of splines of unit bending energy, for any number of points: G·(GᵀKG)^(−½).
+
+use crate::interpolator::Interpolator;
+use crate::krylov::inverse_root;
+use crate::sums::kernel_sum;
+use crate::table::{column_products, scatter};
+use crate::{Problem, Result, memory};
+
+/// The spline that has these `coefficients` in that basis, a row for each but `dim + 1` of the
+/// distinct points of a `problem`. Gives its values there, and the bending energy of each column.
+pub fn unit_energy_spline(
+    problem: &Problem,
+    coefficients: &[f64],
+    columns: usize,
+) -> Result<(Vec<f64>, Vec<f64>)> {
+    let (sites, dim) = (&problem.sites, problem.dim());
+    memory::check(sites.row_count() as f64 * (80 + 8 * columns) as f64)?;
+    let centers = Interpolator::new(dim, &sites.points, &sites.affine)?;
+    let (basis, accuracy) = (
+        centers.basis.patches(),
+        vec![1e-7 / centers.roughness; columns],
+    );
+    let weights = |table: &[f64]| basis.transposed_times(centers.len(), table, columns);
+    let weights = weights(&inverse_root(coefficients, columns, |table| {
+        let values = kernel_sum(dim, &centers.points, &weights(table), &accuracy);
+        thinplate_cancel::check()?;
+        Ok(basis.times(&values, columns))
+    })?);
+    // An error of the sum would be rough, and so add energy of its own.
+    let mut values = kernel_sum(dim, &centers.points, &weights, &vec![0.0; columns]);
+    thinplate_cancel::check()?;
+    centers.affine.remove(&centers.points, &mut values);
+    let energies = column_products(&weights, &values, columns)
+        .iter()
+        .map(|energy| energy / problem.kernel_unit())
+        .collect();
+    Ok((scatter(&values, columns, &centers.order()), energies))
+}

@@ -1,0 +1,145 @@
+//! B⁻¹: the weights of the spline that takes given values at the centers.
+
+use crate::Result;
+use crate::geometry::{AffineBasis, Ranks, Tree, squared_distance};
+use crate::krylov::Conjugate;
+use crate::local_basis::LocalBasis;
+use crate::sums::kernel_sum;
+use crate::table::{add, gather};
+
+/// The number of coarser neighbors in each column of G.
+const NEIGHBORS: usize = 30;
+
+/// A solve needs a third of this number of steps to reach rounding error.
+const MOST_STEPS: usize = 60;
+
+/// The centers in the order of their tree, with what the exact solver's iteration needs.
+pub(crate) struct Interpolator {
+    pub dim: usize,
+    pub points: Vec<f64>,
+    pub affine: AffineBasis,
+    pub tree: Tree,
+    pub anchors: Vec<u32>,
+    pub ranks: Ranks,
+    /// G, with GGᵀ near B⁻¹.
+    pub basis: LocalBasis,
+    /// Independent errors of size e at the centers have a bending energy of about (e·roughness)².
+    pub roughness: f64,
+}
+
+/// What a solve has reached, for its user to judge.
+pub(crate) struct Remainder<'a> {
+    /// The error of the values at the centers.
+    pub values: &'a [f64],
+    /// An estimate of the error of the weights.
+    pub weights: &'a [f64],
+    /// An estimate of the error's bending energy, for each column.
+    pub energies: &'a [f64],
+    /// The weights so far.
+    pub solution: &'a [f64],
+}
+
+impl Interpolator {
+    /// For `centers` in the frame, with their `affine` functions.
+    pub fn new(dim: usize, centers: &[f64], affine: &AffineBasis) -> Result<Self> {
+        let count = centers.len() / dim;
+        let tree = Tree::new(dim, centers, 0..count);
+        let order: Vec<usize> = tree.entries.iter().map(|entry| entry.row).collect();
+        let anchors = tree.indices_of(&affine.anchors);
+        let ranks = crate::geometry::coarse_to_fine(&tree, &anchors)?;
+        let basis = LocalBasis::ranked(&tree, &anchors, &ranks, NEIGHBORS, &vec![0.0; count])?;
+        Ok(Self {
+            dim,
+            points: gather(centers, dim, &order),
+            affine: affine.renumbered(&order),
+            roughness: basis.norm(),
+            tree,
+            anchors,
+            ranks,
+            basis,
+        })
+    }
+
+    pub fn len(&self) -> usize {
+        self.tree.entries.len()
+    }
+
+    /// For each center in the tree's order, its place as it was given.
+    pub fn order(&self) -> Vec<usize> {
+        self.tree.entries.iter().map(|entry| entry.row).collect()
+    }
+
+    /// The columns of G from fine to coarse, each as its indices and its weights.
+    pub fn fine_to_coarse(&self) -> Vec<(&[u32], &[f64])> {
+        let patches = self.basis.patches();
+        let mut columns: Vec<_> = (0..patches.count())
+            .map(|column| patches.get(column))
+            .collect();
+        columns.sort_by_cached_key(|(indices, _)| {
+            std::cmp::Reverse(self.ranks.of_entries[indices[patches.size - 1] as usize])
+        });
+        columns
+    }
+
+    /// From fine to coarse: the rank of each center but the anchors, and the largest squared gap
+    /// between a center of that rank or later and its nearest coarser one.
+    pub fn scales(&self) -> Vec<(u32, f64)> {
+        let position = |index: u32| self.tree.entries[index as usize].position;
+        let mut widest = 0.0_f64;
+        let scale = |(indices, _): (&[u32], _)| {
+            let owner = indices[indices.len() - 1];
+            widest = widest.max(squared_distance(position(owner), position(indices[0])));
+            (self.ranks.of_entries[owner as usize], widest)
+        };
+        self.fine_to_coarse().into_iter().map(scale).collect()
+    }
+
+    /// The weights for a table of `values`, improved until they are `good_enough`. Errors of the
+    /// size `accuracy` in each column of the values must not matter.
+    pub fn solve(
+        &self,
+        mut values: Vec<f64>,
+        accuracy: &[f64],
+        good_enough: impl Fn(Remainder) -> bool,
+    ) -> Result<Vec<f64>> {
+        let columns = accuracy.len();
+        self.affine.remove(&self.points, &mut values);
+        let mut run = Conjugate::new(values, columns, |table| {
+            self.basis.precondition(table, columns)
+        });
+        for _ in 0..MOST_STEPS {
+            let remainder = Remainder {
+                values: &run.residuals,
+                weights: &run.preconditioned,
+                energies: &run.energies,
+                solution: &run.solution,
+            };
+            let is_rounding = |(energy, gain): (&f64, &f64)| *energy <= 1e-30 * gain;
+            if run.energies.iter().zip(&run.gains).all(is_rounding) || good_enough(remainder) {
+                break;
+            }
+            // As in the exact solver, the energy of the sum's error must stay below the residual's.
+            let bound =
+                |(accuracy, energy): (&f64, &f64)| accuracy.min(energy.sqrt() / self.roughness);
+            let accuracy: Vec<f64> = accuracy.iter().zip(&run.energies).map(bound).collect();
+            let mut image = kernel_sum(self.dim, &self.points, &run.direction, &accuracy);
+            thinplate_cancel::check()?;
+            self.affine.project(&self.points, &mut image);
+            run.step(&image);
+        }
+        // The estimate of the error is a further step that costs nothing.
+        add(&mut run.solution, &run.preconditioned);
+        Ok(run.solution)
+    }
+
+    /// The weights for a table of `values`, which they then miss by about `accuracy` at most.
+    pub fn solve_to(&self, values: Vec<f64>, accuracy: &[f64]) -> Result<Vec<f64>> {
+        self.solve(values, accuracy, |remainder| {
+            let largest = crate::table::largest_by_column(remainder.values, accuracy.len());
+            largest
+                .iter()
+                .zip(accuracy)
+                .all(|(largest, accuracy)| largest <= accuracy)
+        })
+    }
+}

@@ -1,0 +1,239 @@
+//! The largest eigenvalues of a positive semidefinite matrix, and their vectors.
+//!
+//! This is the block Lanczos method of Golub and Underwood, "The block Lanczos method for computing
+//! eigenvalues" (1977), with full reorthogonalization and no restart. A block of b vectors finds an
+//! eigenvalue up to b times, so the block is doubled whenever one is found that often.
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use thinplate_linalg::{self as linalg, Matrix};
+
+use crate::progress::Reporter;
+use crate::sites::Sites;
+use crate::{Result, memory};
+
+/// The residual ‖Mu − θu‖ of each unit vector u is at most this share of its eigenvalue θ, or
+/// `LEAST_RESIDUAL` of the largest eigenvalue if that is more.
+const RESIDUAL: f64 = 1e-8;
+const LEAST_RESIDUAL: f64 = 1e-12;
+
+/// Eigenvalues within this share of each other count as one that is repeated.
+const REPEATED: f64 = 1e-6;
+
+/// The leading part of an eigendecomposition.
+pub struct Eigenpairs {
+    /// The eigenvalues, falling.
+    pub values: Vec<f64>,
+    /// A unit vector for each.
+    pub vectors: Matrix,
+    /// A bound on ‖Mu − θu‖/θ, if they come from the iteration.
+    pub residual: Option<f64>,
+    /// The number of blocks that were multiplied.
+    pub steps: usize,
+}
+
+impl Eigenpairs {
+    /// Whether the last eigenvalue is so small beside the first that rounding leaves it under three digits.
+    pub fn is_lost(&self) -> bool {
+        self.values
+            .first()
+            .zip(self.values.last())
+            .is_some_and(|(first, last)| *last <= 1e3 * f64::EPSILON * first)
+    }
+}
+
+/// A matrix M with a row and a column for each source point. The eigenvectors are those of ΠMΠ,
+/// where Π removes affine functions.
+pub(crate) trait Operator {
+    fn sites(&self) -> &Sites;
+
+    /// M times a table of unit columns without an affine part, to an `accuracy` in each entry.
+    fn times(&self, table: &[f64], columns: usize, accuracy: f64) -> Result<Vec<f64>>;
+}
+
+/// The first `count` eigenpairs.
+pub(crate) fn leading_eigenpairs(
+    operator: &dyn Operator,
+    count: usize,
+    reporter: &Reporter,
+) -> Result<Eigenpairs> {
+    iterate(operator, count, 2, true, reporter)
+}
+
+/// One run with a `block` size, whose later products are rougher if it `relaxes`.
+fn iterate(
+    operator: &dyn Operator,
+    count: usize,
+    block: usize,
+    relaxes: bool,
+    reporter: &Reporter,
+) -> Result<Eigenpairs> {
+    let (sites, size) = (operator.sites(), operator.sites().row_count());
+    memory::check(size as f64 * (3 * count + 16 * block) as f64)?;
+    let mut basis = Basis {
+        sites,
+        vectors: Matrix::zeros(size, 0),
+        rng: ChaCha8Rng::seed_from_u64(0),
+    };
+    basis
+        .vectors
+        .reserve(size, (3 * count + 8 * block).min(basis.room()));
+    basis.extend(Matrix::zeros(size, block))?;
+    // The lower triangle of QᵀMQ, for the vectors Q of the basis that have been multiplied.
+    let mut projected = Matrix::zeros(0, 0);
+    // No eigenvalue is known before the first product, which gets all digits.
+    let (mut allowed, mut next_check) = (0.0, 0);
+    // The bound on the length of the error in each vector's product, and the number of blocks.
+    let (mut errors, mut steps) = (Vec::new(), 0);
+    loop {
+        let (first, end) = (projected.ncols(), basis.vectors.ncols());
+        errors.resize(end, allowed);
+        let accuracy = allowed / (size as f64).sqrt();
+        let mut image = operator.times(
+            &linalg::to_rows(basis.vectors.get(.., first..)),
+            end - first,
+            accuracy,
+        )?;
+        thinplate_cancel::check()?;
+        sites.affine.remove(&sites.points, &mut image);
+        let along = basis.extend(linalg::view_rows(&image, end - first).to_owned())?;
+        projected.resize_with(end, end, |_, _| 0.0);
+        projected
+            .get_mut(first.., ..)
+            .copy_from(along.get(..end, ..).transpose());
+        steps += 1;
+        let is_whole = end == basis.room();
+        if end < next_check && !is_whole {
+            continue;
+        }
+        next_check = end + end / 16;
+        let (mut values, rotation) = linalg::eigen(projected.as_ref())?;
+        values.reverse();
+        let rotation = rotation
+            .as_ref()
+            .reverse_cols()
+            .get(.., ..count.min(end))
+            .to_owned();
+        let goal = |value: f64| (RESIDUAL * value).max(LEAST_RESIDUAL * values[0]);
+        let outside = linalg::product(along.get(end.., ..), rotation.get(first.., ..));
+        let residual = |warp: usize| {
+            let of_products: f64 = rotation
+                .col(warp)
+                .iter()
+                .zip(&errors)
+                .map(|(share, error)| share.abs() * error)
+                .sum();
+            outside.col(warp).norm_l2() + of_products
+        };
+        let residuals: Vec<f64> = (0..rotation.ncols()).map(residual).collect();
+        // The next block will have no more part in the eigenvectors than this one, so its products can
+        // be that much rougher: Bouras and Frayssé, "A relaxation strategy for the Arnoldi method in
+        // eigenproblems" (2000).
+        let relaxed =
+            |warp: usize| goal(values[warp]) / rotation.get(first.., warp).norm_l2().max(1e-5);
+        let least = if end < count {
+            goal(0.0)
+        } else {
+            (0..count).map(relaxed).fold(f64::INFINITY, f64::min)
+        };
+        allowed = if relaxes { least } else { goal(0.0) } / (2 * (count + 4 * block)) as f64;
+        let is_found = |(residual, value): &(&f64, &f64)| **residual <= goal(**value);
+        let found = residuals.iter().zip(&values).take_while(is_found).count();
+        reporter.step("finding eigenvectors", found, count);
+        // More copies of the last eigenvalue would change nothing.
+        let mut runs = values[..found.min(count.saturating_sub(1))].windows(block);
+        if !is_whole && runs.any(|run| run[0] - run[block - 1] <= REPEATED * run[0]) {
+            drop(basis);
+            return iterate(operator, count, 2 * block, relaxes, reporter);
+        }
+        let is_spoiled = |warp: usize| outside.col(warp).norm_l2() < 0.1 * goal(values[warp]);
+        if relaxes && found < count.min(end) && is_spoiled(found) {
+            // An eigenvector has turned up late, among the rough products.
+            drop(basis);
+            return iterate(operator, count, block, false, reporter);
+        }
+        if found == count || is_whole {
+            values.truncate(count);
+            let shares = residuals
+                .iter()
+                .zip(&values)
+                .map(|(residual, value)| residual / value.abs());
+            return Ok(Eigenpairs {
+                residual: Some(shares.fold(0.0, f64::max)),
+                vectors: linalg::product(basis.vectors.get(.., ..end), rotation.as_ref()),
+                values,
+                steps,
+            });
+        }
+    }
+}
+
+/// Orthonormal vectors without an affine part.
+struct Basis<'a> {
+    sites: &'a Sites,
+    vectors: Matrix,
+    rng: ChaCha8Rng,
+}
+
+impl Basis<'_> {
+    /// The most vectors that there can be.
+    fn room(&self) -> usize {
+        self.sites.row_count() - self.sites.dim() - 1
+    }
+
+    /// Adds a vector for each of the `new` ones while there is room, so that they are in
+    /// the span. Returns their coordinates.
+    fn extend(&mut self, mut new: Matrix) -> Result<Matrix> {
+        let (size, old) = self.vectors.shape();
+        let total = (old + new.ncols()).min(self.room());
+        if total > self.vectors.ncols().next_multiple_of(64) {
+            memory::check(2.0 * size as f64 * total as f64)?;
+        }
+        let mut along = Matrix::zeros(total, new.ncols());
+        let lengths: Vec<f64> = new.col_iter().map(|column| column.norm_l2()).collect();
+        along.get_mut(..old, ..).copy_from(self.remove(0, &mut new));
+        for (column, length) in lengths.into_iter().enumerate() {
+            let (mut vector, at) = (
+                new.get(.., column..column + 1).to_owned(),
+                self.vectors.ncols(),
+            );
+            along
+                .get_mut(old..at, column..column + 1)
+                .copy_from(self.remove(old, &mut vector));
+            if at == total {
+                continue;
+            }
+            let rest = vector.norm_l2();
+            along[(at, column)] = rest;
+            if rest <= f64::EPSILON * length {
+                vector
+                    .col_iter_mut()
+                    .flat_map(|column| column.iter_mut())
+                    .for_each(|x| *x = self.rng.random_range(-1.0..1.0));
+            }
+            // What is left of a vector that has mostly cancelled carries the rounding error of the whole.
+            if rest <= 1e-3 * length {
+                self.sites
+                    .affine
+                    .remove(&self.sites.points, vector.col_as_slice_mut(0));
+                self.remove(0, &mut vector);
+            }
+            let scale = vector.norm_l2().recip();
+            self.vectors
+                .resize_with(size, at + 1, |row, _| scale * vector[(row, 0)]);
+        }
+        Ok(along)
+    }
+
+    /// Takes the vectors from `first` on out of a `block`, twice over, and returns how much of each.
+    fn remove(&self, first: usize, block: &mut Matrix) -> Matrix {
+        let vectors = self.vectors.get(.., first..);
+        let mut total = Matrix::zeros(vectors.ncols(), block.ncols());
+        for _ in 0..2 {
+            let along = linalg::product(vectors.transpose(), block.as_ref());
+            linalg::add_product(block.as_mut(), -1.0, vectors, along.as_ref());
+            total += along;
+        }
+        total
+    }
+}

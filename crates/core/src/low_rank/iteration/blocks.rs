@@ -1,0 +1,204 @@
+//! The diagonal blocks of a sparse matrix, over groups of centers that lie together.
+//!
+//! Centers that nearly coincide have cardinal functions that are huge and nearly cancel. A block
+//! that holds them all takes that out, which a diagonal cannot.
+
+use rayon::prelude::*;
+
+use crate::interpolator::Interpolator;
+use crate::patches::Patches;
+
+/// The most centers in a group.
+const GROUP: usize = 48;
+
+/// A square matrix for each group, row after row. Only its lower triangle is used.
+pub(super) type Blocks = Vec<Vec<f64>>;
+
+pub(super) struct Groups {
+    /// The centers of each group, from fine to coarse.
+    members: Vec<Vec<u32>>,
+    /// Each center's group, and its place there.
+    places: Vec<(u32, u32)>,
+}
+
+impl Groups {
+    /// From fine to coarse, each center's group joins that of its nearest coarser center, if there is room.
+    pub fn new(centers: &Interpolator) -> Self {
+        let mut members: Vec<Vec<u32>> =
+            (0..centers.len() as u32).map(|index| vec![index]).collect();
+        for (indices, _) in centers.fine_to_coarse() {
+            let (parent, owner) = (indices[0] as usize, indices[indices.len() - 1] as usize);
+            if members[parent].len() + members[owner].len() <= GROUP {
+                let moved = std::mem::take(&mut members[owner]);
+                members[parent].extend(moved);
+            }
+        }
+        members.retain(|group| !group.is_empty());
+        let mut places = vec![(0, 0); centers.len()];
+        for (group, members) in members.iter_mut().enumerate() {
+            members
+                .sort_by_key(|&index| std::cmp::Reverse(centers.ranks.of_entries[index as usize]));
+            for (place, &index) in members.iter().enumerate() {
+                places[index as usize] = (group as u32, place as u32);
+            }
+        }
+        Self { members, places }
+    }
+
+    /// The blocks of MᵀM.
+    pub fn gram(&self, matrix: Patches) -> Blocks {
+        let mut touching = vec![Vec::new(); self.members.len()];
+        for patch in 0..matrix.count() {
+            for &index in matrix.get(patch).0 {
+                let list = &mut touching[self.places[index as usize].0 as usize];
+                if list.last() != Some(&patch) {
+                    list.push(patch);
+                }
+            }
+        }
+        let block = |(group, patches): (usize, &Vec<usize>)| {
+            let size = self.members[group].len();
+            let (mut block, mut inside, mut numbers) =
+                (vec![0.0; size * size], Vec::new(), Vec::new());
+            for &patch in patches
+                .iter()
+                .take_while(|_| !thinplate_cancel::is_cancelled())
+            {
+                let (indices, entries) = matrix.get(patch);
+                let places = indices
+                    .iter()
+                    .map(|&index| self.places[index as usize])
+                    .enumerate();
+                inside.clear();
+                inside.extend(
+                    places
+                        .filter(|(_, place)| place.0 as usize == group)
+                        .map(|(slot, place)| (place.1 as usize, slot)),
+                );
+                let rows = entries.len() / matrix.size;
+                numbers.clear();
+                for &(_, slot) in &inside {
+                    numbers.extend(entries[slot..].iter().step_by(matrix.size));
+                }
+                let columns = inside
+                    .iter()
+                    .map(|inside| inside.0)
+                    .zip(numbers.chunks_exact(rows));
+                for (count, (i, first)) in columns.clone().enumerate() {
+                    for (j, second) in columns.clone().take(count + 1) {
+                        block[i.max(j) * size + i.min(j)] += dot(first, second);
+                    }
+                }
+            }
+            block
+        };
+        touching.par_iter().enumerate().map(block).collect()
+    }
+
+    /// Cholesky's factors of the identity plus these `blocks`. No pivot of that is below 1.
+    pub fn factor(&self, mut blocks: Blocks) -> Blocks {
+        blocks.par_iter_mut().for_each(|block| {
+            let size = block.len().isqrt();
+            for i in 0..size {
+                let (above, row) = block.split_at_mut(i * size);
+                for (j, other) in above.chunks_exact(size).enumerate() {
+                    row[j] = (row[j] - dot(&row[..j], other)) / other[j];
+                }
+                let pivot = 1.0 + row[i] - dot(&row[..i], &row[..i]);
+                row[i] = pivot.max(1.0).max(1e-13 * row[i]).sqrt();
+            }
+        });
+        blocks
+    }
+
+    /// Each center's pivot in the `factors`.
+    pub fn pivots(&self, factors: &Blocks) -> Vec<f64> {
+        let pivot = |&(group, place): &(u32, u32)| {
+            factors[group as usize][place as usize * (self.members[group as usize].len() + 1)]
+                .powi(2)
+        };
+        self.places.iter().map(pivot).collect()
+    }
+
+    /// (LLᵀ)⁻¹ times a table, for the `factors` L.
+    pub fn solve(&self, factors: &Blocks, table: &[f64], columns: usize) -> Vec<f64> {
+        self.map(factors, table, columns, |rows, x| {
+            for (i, row) in rows.clone().enumerate() {
+                x[i] = (x[i] - dot(&x[..i], row)) / row[i];
+            }
+            for (i, row) in rows.enumerate().rev() {
+                let value = x[i] / row[i];
+                x[i] = value;
+                crate::table::add_times(&mut x[..i], -value, row);
+            }
+        })
+    }
+
+    /// Lᵀ times a table, for the `factors` L.
+    pub fn whiten(&self, factors: &Blocks, table: &[f64], columns: usize) -> Vec<f64> {
+        self.map(factors, table, columns, |rows, x| {
+            for (i, row) in rows.enumerate() {
+                let value = std::mem::take(&mut x[i]);
+                crate::table::add_times(&mut x[..=i], value, row);
+            }
+        })
+    }
+
+    /// Changes each group's part of each column of a table, given the rows of its block.
+    fn map(
+        &self,
+        blocks: &Blocks,
+        table: &[f64],
+        columns: usize,
+        change: impl Fn(std::slice::ChunksExact<f64>, &mut [f64]) + Sync,
+    ) -> Vec<f64> {
+        let part = |(members, block): (&Vec<u32>, &Vec<f64>)| {
+            let mut part = Vec::with_capacity(members.len() * columns);
+            for column in 0..columns {
+                part.extend(
+                    members
+                        .iter()
+                        .map(|&index| table[index as usize * columns + column]),
+                );
+                change(
+                    block.chunks_exact(members.len()),
+                    &mut part[column * members.len()..],
+                );
+            }
+            part
+        };
+        let parts: Vec<Vec<f64>> = self
+            .members
+            .par_iter()
+            .zip(blocks)
+            .with_min_len(16)
+            .map(part)
+            .collect();
+        let mut result = vec![0.0; table.len()];
+        for (members, part) in self.members.iter().zip(&parts) {
+            for (column, part) in part.chunks_exact(members.len()).enumerate() {
+                for (&index, &value) in members.iter().zip(part) {
+                    result[index as usize * columns + column] = value;
+                }
+            }
+        }
+        result
+    }
+}
+
+/// The dot product of `first` with the start of `second`, in four sums that do not wait for each other.
+#[inline]
+fn dot(first: &[f64], second: &[f64]) -> f64 {
+    let ((fours, rest), (others, other_rest)) = (
+        first.as_chunks::<4>(),
+        second[..first.len()].as_chunks::<4>(),
+    );
+    let sums = fours.iter().zip(others).fold([0.0; 4], |sums, (a, b)| {
+        std::array::from_fn(|k| sums[k] + a[k] * b[k])
+    });
+    rest.iter()
+        .zip(other_rest)
+        .fold((sums[0] + sums[2]) + (sums[1] + sums[3]), |sum, (a, b)| {
+            sum + a * b
+        })
+}

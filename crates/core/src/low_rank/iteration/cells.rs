@@ -1,0 +1,206 @@
+//! D: a sparse stand-in for the matrix that takes a spline's values at the centers to its values at
+//! the other points.
+//!
+//! A center's *cell* is the points nearest to it. Their rows of D are the cardinal functions of a
+//! small spline on the centers around it. Where centers come in tight clusters, the nearest ones
+//! say little about the far side of a cell, so some coarser ones are added.
+
+use rayon::prelude::*;
+use thinplate_kernel::{Node, cardinal_values};
+
+use crate::Result;
+use crate::geometry::{position, squared_distance};
+use crate::interpolator::Interpolator;
+use crate::patches::Patches;
+use crate::sites::Sites;
+use crate::stencil::Stencil;
+
+/// The cells that one task takes, unless they have more than `BATCH_POINTS` points.
+const BATCH: usize = 128;
+const BATCH_POINTS: usize = 4096;
+
+/// A larger cell is cut into pieces of this many points, so that tasks stay short and even.
+const PIECE: usize = 256;
+
+/// The numbers of nearest and of coarser centers in a small spline.
+pub(super) fn stencil_sizes(dim: usize) -> [usize; 2] {
+    if dim == 2 { [24, 8] } else { [40, 16] }
+}
+
+pub(super) struct Cells {
+    size: usize,
+    indices: Vec<u32>,
+    starts: Vec<usize>,
+    entries: Vec<f64>,
+    /// The number of rows in each center's cell, its own included.
+    pub counts: Vec<f64>,
+}
+
+/// The rows of the `sites`: first those of the `centers`, then the others cell by cell. Also gives
+/// the number of others in each cell. `center_rows` are in the order of the centers' tree.
+pub(super) fn order_by_cell(
+    sites: &Sites,
+    centers: &Interpolator,
+    center_rows: &[usize],
+) -> Result<(Vec<usize>, Vec<usize>)> {
+    let (dim, mut cells) = (sites.dim(), vec![0; sites.row_count()]);
+    let tasks = cells
+        .par_chunks_mut(BATCH_POINTS)
+        .zip(sites.points.par_chunks(BATCH_POINTS * dim));
+    tasks.try_for_each(|(cells, points)| {
+        for (cell, point) in cells.iter_mut().zip(points.chunks(dim)) {
+            *cell = centers.tree.nearest(position(point));
+        }
+        thinplate_cancel::check()
+    })?;
+    center_rows.iter().for_each(|&row| cells[row] = u32::MAX);
+    let others = || {
+        cells
+            .iter()
+            .enumerate()
+            .filter(|(_, cell)| **cell != u32::MAX)
+    };
+    let mut counts = vec![0; centers.len()];
+    others().for_each(|(_, &cell)| counts[cell as usize] += 1);
+    let mut end = centers.len();
+    let mut places: Vec<usize> = counts
+        .iter()
+        .map(|count| {
+            end += count;
+            end - count
+        })
+        .collect();
+    let mut order = center_rows.to_vec();
+    order.resize(cells.len(), 0);
+    for (row, &cell) in others() {
+        order[places[cell as usize]] = row;
+        places[cell as usize] += 1;
+    }
+    Ok((order, counts))
+}
+
+impl Cells {
+    /// For the `points` that are no centers, of which each cell in turn has its number in `counts`.
+    pub fn new(centers: &Interpolator, points: &[f64], counts: &[usize]) -> Result<Self> {
+        let dim = centers.dim;
+        let size = stencil_sizes(dim)
+            .iter()
+            .sum::<usize>()
+            .min(centers.len())
+            .max(dim + 2);
+        let (mut owners, mut starts) = (Vec::new(), vec![0]);
+        for (owner, &count) in counts.iter().enumerate() {
+            for done in (0..count).step_by(PIECE) {
+                starts.push(starts[owners.len()] + PIECE.min(count - done));
+                owners.push(owner);
+            }
+        }
+        let (mut indices, mut entries) = (
+            vec![0; owners.len() * size],
+            vec![0.0; points.len() / dim * size],
+        );
+        let (mut tasks, mut first) = (Vec::new(), 0);
+        let (mut index_rest, mut entry_rest) = (indices.as_mut_slice(), entries.as_mut_slice());
+        while first < owners.len() {
+            let is_near = |start: &usize| start - starts[first] < BATCH_POINTS;
+            let end = first
+                + starts[first..owners.len()]
+                    .partition_point(is_near)
+                    .min(BATCH);
+            let (indices, entries);
+            (indices, index_rest) = index_rest.split_at_mut((end - first) * size);
+            (entries, entry_rest) = entry_rest.split_at_mut((starts[end] - starts[first]) * size);
+            tasks.push((first..end, indices, entries));
+            first = end;
+        }
+        let (scales, no_smoothing) = (centers.scales(), vec![0.0; centers.len()]);
+        tasks
+            .into_par_iter()
+            .try_for_each(|(patches, indices, entries)| {
+                let mut stencil = Stencil::new(&centers.tree, &centers.anchors, &no_smoothing);
+                let (mut nodes, mut at, mut counts) =
+                    (vec![Node::default(); indices.len()], Vec::new(), Vec::new());
+                for ((patch, indices), nodes) in patches
+                    .zip(indices.chunks_mut(size))
+                    .zip(nodes.chunks_mut(size))
+                {
+                    let cell = points[starts[patch] * dim..starts[patch + 1] * dim]
+                        .chunks(dim)
+                        .map(position);
+                    let middle = centers.tree.entries[owners[patch]].position;
+                    let reach = cell
+                        .clone()
+                        .map(|point| squared_distance(point, middle))
+                        .fold(0.0, f64::max);
+                    let simplex = stencil.write(
+                        &neighbors(centers, &scales, owners[patch], reach),
+                        None,
+                        indices,
+                        nodes,
+                    );
+                    counts.push(cell.len());
+                    at.extend(cell.map(|point| Node::new(point, simplex.barycentric(point), 0.0)));
+                }
+                cardinal_values(dim, size, &nodes, &counts, &at, entries);
+                thinplate_cancel::check()
+            })?;
+        Ok(Self {
+            size,
+            indices,
+            starts,
+            entries,
+            counts: counts.iter().map(|&count| count as f64 + 1.0).collect(),
+        })
+    }
+
+    /// The rows of D for the points that are no centers. Those of the centers are the identity.
+    pub fn patches(&self) -> Patches<'_> {
+        Patches {
+            size: self.size,
+            indices: &self.indices,
+            starts: Some(&self.starts),
+            entries: &self.entries,
+        }
+    }
+
+    /// Dᵀ times a table with a row for each center, and then one for each other point.
+    pub fn transposed_times(&self, table: &[f64], columns: usize) -> Vec<f64> {
+        let (at_centers, at_others) = table.split_at(self.counts.len() * columns);
+        let mut product = self
+            .patches()
+            .transposed_times(self.counts.len(), at_others, columns);
+        crate::table::add(&mut product, at_centers);
+        product
+    }
+}
+
+/// The centers of the small spline for a cell whose points lie within the root of `reach` of its
+/// `owner`, with their squared distances. `scales` are those of [`Interpolator::scales`].
+fn neighbors(
+    centers: &Interpolator,
+    scales: &[(u32, f64)],
+    owner: usize,
+    reach: f64,
+) -> Vec<(f64, u32)> {
+    let ([near, coarse], middle) = (
+        stencil_sizes(centers.dim),
+        centers.tree.entries[owner].position,
+    );
+    let mut search = centers.tree.ranked_search(&centers.ranks);
+    let mut found = search.nearest(middle, near, u32::MAX).to_vec();
+    // The coarser centers are spaced as widely as the cell, and at half the reach of the nearest ones.
+    let spacing = found
+        .iter()
+        .map(|found| found.0 / 4.0)
+        .fold(reach, f64::max);
+    let finer = scales.partition_point(|scale| scale.1 < spacing);
+    let below = finer.checked_sub(1).map_or(u32::MAX, |last| scales[last].0);
+    let known = found
+        .iter()
+        .filter(|found| centers.ranks.of_entries[found.1 as usize] < below)
+        .count();
+    let mut more = search.nearest(middle, known + coarse, below).to_vec();
+    more.retain(|more| found.iter().all(|found| found.1 != more.1));
+    found.extend(more.into_iter().take(coarse));
+    found
+}

@@ -1,0 +1,243 @@
+//! The fits that a sample offers by iteration, and the choice between them and the reduction.
+
+use super::Iteration;
+use super::descent::Descent;
+use super::normal::Normal;
+use crate::cost::Cost;
+use crate::table::{gather, scatter};
+use crate::{Error, Result, Sample, Settings, Solution, Solver};
+
+/// The fitted values end within this share of the rmse from the least squares ones.
+pub(super) const TOLERANCE: f64 = 1e-3;
+
+/// A reduction that takes less than this many seconds is always made, since it solves to rounding.
+const BLINK: f64 = 0.1;
+
+/// One that takes less than this many stands in for an iteration that stalls.
+const PATIENCE: f64 = 120.0;
+
+impl Sample<'_> {
+    /// Minimizes ‖v − K̃w̃ − Pa‖² + λw̃ᵀAw̃ under P̃ᵀw̃ = 0, by an iteration whose cost is about linear
+    /// in the points and the centers. With a rank in the `settings`, only so many of the smoothest
+    /// Nyström warps take part.
+    ///
+    /// In root mean square, the fitted values of each column are within 1e-3 of its rmse from the
+    /// true ones. Gives `None` where [`Sample::reduction`] is the cheaper way, or was asked for.
+    ///
+    /// # Errors
+    /// If a setting is invalid, or memory is short. [`Error::Stalled`] if the iteration falls short.
+    pub fn iterate(&self, settings: &Settings) -> Result<Option<Solution>> {
+        settings.check()?;
+        let full = self.rows.len() - self.problem.dim() - 1;
+        match settings.rank {
+            Some(rank) if rank > full => Err(Error::option(
+                "rank",
+                format!("can be at most {full} with these centers, but is {rank}"),
+            )),
+            Some(rank) if rank < full => self.if_cheaper(settings, self.warps_cost(rank), || {
+                self.fit_warps(settings, rank)
+            }),
+            Some(_) | None => {
+                self.if_cheaper(settings, self.fit_cost(settings), || self.fit_all(settings))
+            }
+        }
+    }
+
+    /// As [`Sample::iterate`], for free weights of full rank and the kernel in the user's units. Gives `None`
+    /// where [`Sample::free_reduction`] is the cheaper way, or was asked for.
+    ///
+    /// # Errors
+    /// As [`Sample::iterate`], and if the smoothing is automatic.
+    pub fn iterate_free(&self, settings: &Settings) -> Result<Option<Solution>> {
+        let smoothing = settings.fixed_smoothing()?;
+        let cost = self.iteration_cost(self.problem.columns() + self.problem.dim() + 3);
+        self.if_cheaper(settings, cost, || self.fit_free(smoothing))
+    }
+
+    pub(super) fn prefers(&self, settings: &Settings, cost: Cost) -> bool {
+        let reduction = self.reduction_cost(settings);
+        settings
+            .solver
+            .map_or(reduction.seconds() > BLINK && cost < reduction, |solver| {
+                solver == Solver::Iterative
+            })
+    }
+
+    fn if_cheaper(
+        &self,
+        settings: &Settings,
+        cost: Cost,
+        fit: impl FnOnce() -> Result<Solution>,
+    ) -> Result<Option<Solution>> {
+        if !self.prefers(settings, cost) {
+            return Ok(None);
+        }
+        match fit() {
+            Err(Error::Stalled { .. })
+                if settings.solver.is_none()
+                    && self.reduction_cost(settings).seconds() < PATIENCE =>
+            {
+                Ok(None)
+            }
+            result => result.map(Some),
+        }
+    }
+
+    /// The cost of a draft and a few steps, for this number of value `columns`.
+    fn iteration_cost(&self, columns: usize) -> Cost {
+        let (dim, points, centers) = (
+            self.problem.dim(),
+            self.problem.source.len(),
+            self.rows.len(),
+        );
+        let sums = 8.0 * Cost::sum(dim, centers, points, columns).0
+            + 30.0 * Cost::sum(dim, centers, centers, columns).0;
+        Cost(sums + 5e4 * (points * dim * (1 + columns.div_ceil(2))) as f64)
+    }
+
+    fn fit_cost(&self, settings: &Settings) -> Cost {
+        let fits = if settings.smoothing.fixed().is_some() {
+            1.0
+        } else {
+            6.0
+        };
+        Cost(fits * self.iteration_cost(self.problem.columns()).0)
+    }
+
+    fn fit_all(&self, settings: &Settings) -> Result<Solution> {
+        let (problem, iteration) = (self.problem, self.iteration()?);
+        let target = gather(&problem.values, problem.columns(), &iteration.order);
+        let (smoothing, fitted) = match settings.smoothing.fixed() {
+            Some(smoothing) => (
+                smoothing,
+                self.descend(&target, smoothing, self.start(iteration), true)?,
+            ),
+            None => self.cross_validate(&target)?,
+        };
+        let mut solution = self.iterated_solution(iteration, fitted, smoothing)?;
+        solution.rank = settings.rank;
+        if settings.rank.is_some() || settings.smoothing.fixed().is_none() {
+            solution.is_freedom_estimated = smoothing > 0.0;
+            solution.degrees_of_freedom = Some(if smoothing > 0.0 {
+                self.estimate_freedom(smoothing)?
+            } else {
+                self.rows.len() as f64
+            });
+        }
+        Ok(solution)
+    }
+
+    /// Fits a `target` in the iteration's order, with λ in the user's units: to the tolerance if
+    /// it is to be `finished`, and otherwise as a draft.
+    pub(super) fn descend(
+        &self,
+        target: &[f64],
+        smoothing: f64,
+        start: Option<Vec<f64>>,
+        finished: bool,
+    ) -> Result<Fitted> {
+        let (problem, iteration) = (self.problem, self.iteration()?);
+        let normal = Normal::new(iteration, problem.sites.frame.smoothing(smoothing))?;
+        let mut descent = Descent::new(
+            iteration,
+            &normal,
+            target,
+            &problem.rounding(),
+            start,
+            TOLERANCE,
+        )?;
+        if finished {
+            descent.converge(&problem.reporter)?;
+        } else {
+            descent.draft()?;
+        }
+        Ok(Fitted {
+            weights: descent.fit.weights,
+            affine: descent.fit.affine,
+            residuals: descent.residuals,
+            steps: descent.steps,
+        })
+    }
+
+    /// The weights to start from, in the iteration's order.
+    fn start(&self, iteration: &Iteration) -> Option<Vec<f64>> {
+        Some(gather(
+            self.start.as_ref()?,
+            self.problem.columns(),
+            &iteration.centers.order(),
+        ))
+    }
+
+    fn iterated_solution(
+        &self,
+        iteration: &Iteration,
+        fitted: Fitted,
+        smoothing: f64,
+    ) -> Result<Solution> {
+        let weights = scatter(
+            &fitted.weights,
+            self.problem.columns(),
+            &iteration.centers.order(),
+        );
+        self.solution(weights, fitted.affine, smoothing, Some(fitted.steps))
+    }
+
+    /// The solution with these `weights` and `affine` part in the frame, beside the problem's trend.
+    pub(super) fn solution(
+        &self,
+        weights: Vec<f64>,
+        affine: Vec<f64>,
+        smoothing: f64,
+        steps: Option<usize>,
+    ) -> Result<Solution> {
+        let spline = self.problem.spline(&self.rows, weights, affine)?;
+        let mut solution = Solution::new(spline, self.rows.clone(), Solver::Iterative, smoothing);
+        thinplate_cancel::check()?;
+        // Rounding can leave the energy of a nearly affine spline below 0.
+        solution
+            .bending_energies
+            .iter_mut()
+            .for_each(|energy| *energy = energy.max(0.0));
+        solution.iterations = steps;
+        Ok(solution)
+    }
+}
+
+/// A fit, in the iteration's order.
+pub(super) struct Fitted {
+    pub weights: Vec<f64>,
+    pub affine: Vec<f64>,
+    pub residuals: Vec<f64>,
+    pub steps: usize,
+}
+
+/// A quick, rough least squares fit, which shows where more centers are needed.
+pub struct Draft {
+    /// A row for each center, in the frame.
+    pub weights: Vec<f64>,
+    /// A row for each row of the problem.
+    pub residuals: Vec<f64>,
+}
+
+/// For the other crates of the workspace.
+#[doc(hidden)]
+impl Sample<'_> {
+    /// The iteration's first step, with this λ, unless the reduction would cost less or was asked for.
+    pub fn draft(&self, smoothing: f64, solver: Option<Solver>) -> Result<Option<Draft>> {
+        let (problem, columns) = (self.problem, self.problem.columns());
+        let settings = Settings {
+            solver,
+            ..Settings::default()
+        };
+        if !self.prefers(&settings, Cost(self.iteration_cost(columns).0 / 4.0)) {
+            return Ok(None);
+        }
+        let iteration = self.iteration()?;
+        let target = gather(&problem.values, columns, &iteration.order);
+        let fitted = self.descend(&target, smoothing, self.start(iteration), false)?;
+        Ok(Some(Draft {
+            weights: scatter(&fitted.weights, columns, &iteration.centers.order()),
+            residuals: scatter(&fitted.residuals, columns, &iteration.order),
+        }))
+    }
+}

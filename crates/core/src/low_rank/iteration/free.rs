@@ -1,0 +1,151 @@
+//! Least squares with free weights, as `dim + 1` more value columns of the fit with P̃ᵀw̃ = 0.
+//!
+//! A unit weight on an anchor, less the spline that interpolates it at the centers, is a function φ
+//! that is affine on the centers. These φ make the weights free, and w̃ᵀAw̃ has no cross term between
+//! them and a spline with P̃ᵀw̃ = 0. So the values and the φ are each fitted by such a spline, and
+//! a small system then says how much of each φ to take.
+
+use thinplate_linalg::{self as linalg, Matrix, Svd, View, to_rows, view_rows};
+
+use super::Iteration;
+use super::descent::Descent;
+use super::fits::TOLERANCE;
+use super::normal::Normal;
+use crate::geometry::Frame;
+use crate::table::{add, add_times, gather, largest_by_column, scatter};
+use crate::{Result, Sample, Solution, Solver};
+
+/// A φ below this share of its anchor's kernel would only fit rounding error. That is so when
+/// nearly all points are centers.
+const RANK_CUT: f64 = 1e-11;
+
+/// The φ, combined to be orthonormal over the points once their affine fits are taken out.
+struct Extras {
+    weights: Matrix,
+    /// Their values, less those affine fits.
+    values: Matrix,
+    /// w̃ᵀAw̃ among them.
+    penalty: Matrix,
+    /// The rounding error of each one's values.
+    rounding: Vec<f64>,
+}
+
+impl Iteration {
+    /// As [`Iteration::at_points`], to rounding, with the kernel in the user's units.
+    fn unscaled_at_points(
+        &self,
+        frame: &Frame,
+        weights: &[f64],
+        columns: usize,
+    ) -> Result<Vec<f64>> {
+        let mut values = self.at_points(weights, &vec![0.0; columns])?;
+        frame.unscale_sum(&self.centers.points, weights, &self.points, &mut values);
+        Ok(values)
+    }
+
+    fn extras(&self, frame: &Frame) -> Result<Extras> {
+        let (centers, dim, size) = (&self.centers, self.centers.dim, self.centers.dim + 1);
+        let mut weights = vec![0.0; centers.len() * size];
+        for (column, &anchor) in centers.anchors.iter().enumerate() {
+            weights[anchor as usize * size + column] = 1.0;
+        }
+        let mut at_centers =
+            crate::sums::kernel_sum(dim, &centers.points, &weights, &vec![0.0; size]);
+        frame.unscale_sum(&centers.points, &weights, &centers.points, &mut at_centers);
+        let largest = largest_by_column(&at_centers, 1)[0];
+        add_times(
+            &mut weights,
+            -1.0,
+            &centers.solve_to(at_centers, &vec![1e-14 * largest; size])?,
+        );
+
+        let mut values = self.unscaled_at_points(frame, &weights, size)?;
+        let weights = view_rows(&weights, size);
+        let penalty = linalg::product(
+            weights.transpose(),
+            view_rows(&values, size).get(..centers.len(), ..),
+        );
+        self.affine.remove(&self.points, &mut values);
+        let svd = Svd::new(view_rows(&values, size))?;
+        let cut = RANK_CUT * largest * (self.order.len() as f64).sqrt();
+        let kept = svd.values.iter().take_while(|&&value| value > cut).count();
+        let mix = Matrix::from_fn(size, kept, |i, j| svd.v[(i, j)] / svd.values[j]);
+        Ok(Extras {
+            weights: linalg::product(weights, mix.as_ref()),
+            values: svd.u.get(.., ..kept).to_owned(),
+            penalty: linalg::product(
+                mix.transpose(),
+                linalg::product(penalty.as_ref(), mix.as_ref()).as_ref(),
+            ),
+            rounding: svd.values[..kept]
+                .iter()
+                .map(|value| 16.0 * f64::EPSILON * largest / value)
+                .collect(),
+        })
+    }
+}
+
+impl Sample<'_> {
+    pub(super) fn fit_free(&self, smoothing: f64) -> Result<Solution> {
+        let (problem, iteration) = (self.problem, self.iteration()?);
+        let (frame, columns, count) = (&problem.sites.frame, problem.columns(), self.rows.len());
+        let (extras, lambda) = (iteration.extras(frame)?, frame.smoothing(smoothing));
+        let mut target = gather(&problem.values, columns, &iteration.order);
+        let all =
+            to_rows(linalg::beside(view_rows(&target, columns), extras.values.as_ref()).as_ref());
+        let (rounding, normal) = (
+            [problem.rounding(), extras.rounding].concat(),
+            Normal::new(iteration, lambda)?,
+        );
+        // The errors of all columns add up in the result.
+        let mut descent = Descent::new(iteration, &normal, &all, &rounding, None, TOLERANCE / 3.0)?;
+        descent.converge(&problem.reporter)?;
+
+        let [weights, fitted, residuals]: [View; 3] = [
+            &descent.fit.weights,
+            &descent.fit.values,
+            &descent.residuals,
+        ]
+        .map(|table| view_rows(table, rounding.len()));
+        let (of_values, of_extras) = weights.split_at_col(columns);
+        // The products, in the cost, of what the fits leave of the φ with what they leave of every column.
+        let mut products = linalg::product(residuals.get(.., columns..).transpose(), residuals);
+        linalg::add_product(
+            products.as_mut(),
+            lambda,
+            of_extras.transpose(),
+            fitted.get(..count, ..),
+        );
+        let (right, among) = products.as_ref().split_at_col(columns);
+        let mut weights = of_values.to_owned();
+        if among.nrows() > 0 {
+            let amounts = linalg::solve((among + extras.penalty * lambda).as_ref(), right)?;
+            linalg::add_product(
+                weights.as_mut(),
+                1.0,
+                (extras.weights - of_extras).as_ref(),
+                amounts.as_ref(),
+            );
+        }
+
+        let weights = to_rows(weights.as_ref());
+        add_times(
+            &mut target,
+            -1.0,
+            &iteration.unscaled_at_points(frame, &weights, columns)?,
+        );
+        let mut affine = iteration.affine.remove(&iteration.points, &mut target);
+        add(&mut affine, &problem.trend);
+        let weights = scatter(&weights, columns, &iteration.centers.order());
+        let spline = frame.spline(problem.source.select(&self.rows), weights, affine)?;
+        let mut solution = Solution::new(
+            spline.with_unscaled_kernel(),
+            self.rows.clone(),
+            Solver::Iterative,
+            smoothing,
+        );
+        thinplate_cancel::check()?;
+        solution.iterations = Some(descent.steps);
+        Ok(solution)
+    }
+}

@@ -1,0 +1,140 @@
+//! Least squares on any number of centers, in about linear time.
+//!
+//! Describe a spline by its values z at the centers. Its weights are then B⁻¹z, and its values at
+//! the points Nz, where N holds the cardinal functions. Those fall off fast, so the normal matrix
+//! NᵀN + λB⁻¹ is near a sparse one.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `cells` | D, the sparse stand-in for N. |
+//! | `normal`, `blocks`, `hierarchy` | W = DᵀD + λGGᵀ, and solving with it. |
+//! | `descent` | The steps on the true cost, which W preconditions. |
+//! | `fits` | The fits that a sample offers. |
+//! | `free`, `smoothing`, `warps` | Free weights, the choice of λ, and the leading Nyström warps. |
+
+mod blocks;
+mod cells;
+mod descent;
+mod fits;
+mod free;
+mod hierarchy;
+mod normal;
+mod smoothing;
+mod warps;
+
+use std::sync::OnceLock;
+
+use blocks::{Blocks, Groups};
+use cells::Cells;
+use descent::Bend;
+pub use fits::Draft;
+
+use crate::geometry::AffineBasis;
+use crate::interpolator::Interpolator;
+use crate::once::get_or_build;
+use crate::sums::kernel_sum_at;
+use crate::{Problem, Result, memory};
+
+/// The numbers that a fit holds for each point and value column.
+const VECTORS: f64 = 20.0;
+
+/// What the iteration needs of the points and the centers. Its tables have a row for each center,
+/// in the order of their tree, and then, if they go on, for each other point.
+pub(super) struct Iteration {
+    /// The problem's row for each of those rows.
+    order: Vec<usize>,
+    points: Vec<f64>,
+    /// The affine functions, orthonormal over all points.
+    affine: AffineBasis,
+    centers: Interpolator,
+    cells: Cells,
+    groups: Groups,
+    /// The diagonal blocks of DᵀD less the identity, the factors of those of DᵀD, and the blocks of GGᵀ.
+    mass_blocks: Blocks,
+    mass_factors: Blocks,
+    energy_blocks: OnceLock<Blocks>,
+}
+
+impl Iteration {
+    /// Refuses a number of `centers` for which the iteration would not fit in memory.
+    pub fn check_memory(problem: &Problem, centers: usize) -> Result<()> {
+        let stencil = cells::stencil_sizes(problem.dim()).iter().sum::<usize>() as f64;
+        let for_point = stencil + 8.0 + VECTORS * problem.columns() as f64;
+        memory::check(problem.source.len() as f64 * for_point + 200.0 * centers as f64)
+    }
+
+    /// For the centers in the given `rows`, with their `affine` functions.
+    pub fn new(problem: &Problem, rows: &[usize], affine: &AffineBasis) -> Result<Self> {
+        Self::check_memory(problem, rows.len())?;
+        let (sites, dim) = (&problem.sites, problem.dim());
+        problem.reporter.step("preparing", 0, 1);
+        let centers = Interpolator::new(dim, &sites.gather(rows), affine)?;
+        let center_rows: Vec<usize> = centers.order().iter().map(|&place| rows[place]).collect();
+        let (order, counts) = cells::order_by_cell(sites, &centers, &center_rows)?;
+        let points = sites.gather(&order);
+        let cells = Cells::new(&centers, &points[rows.len() * dim..], &counts)?;
+        let groups = Groups::new(&centers);
+        let mass_blocks = groups.gram(cells.patches());
+        thinplate_cancel::check()?;
+        problem.reporter.step("preparing", 1, 1);
+        Ok(Self {
+            order,
+            points,
+            affine: sites.affine.clone(),
+            centers,
+            cells,
+            mass_factors: groups.factor(mass_blocks.clone()),
+            groups,
+            mass_blocks,
+            energy_blocks: OnceLock::new(),
+        })
+    }
+
+    fn energy_blocks(&self) -> Result<&Blocks> {
+        get_or_build(&self.energy_blocks, || {
+            Ok(self.groups.gram(self.centers.basis.patches()))
+        })
+    }
+
+    /// Cw, to an `accuracy` for each column of the `weights`.
+    fn at_points(&self, weights: &[f64], accuracy: &[f64]) -> Result<Vec<f64>> {
+        let values = kernel_sum_at(
+            self.centers.dim,
+            &self.centers.points,
+            weights,
+            &self.points,
+            accuracy,
+        );
+        thinplate_cancel::check()?;
+        Ok(values)
+    }
+
+    /// Cᵀ times a table of `charges`, to an `accuracy` for each column.
+    fn at_centers(&self, charges: &[f64], accuracy: &[f64]) -> Result<Vec<f64>> {
+        let values = kernel_sum_at(
+            self.centers.dim,
+            &self.points,
+            charges,
+            &self.centers.points,
+            accuracy,
+        );
+        thinplate_cancel::check()?;
+        Ok(values)
+    }
+
+    /// The spline of these `weights`, less its best affine fit.
+    fn bend(&self, weights: Vec<f64>, accuracy: &[f64]) -> Result<Bend> {
+        let mut values = self.at_points(&weights, accuracy)?;
+        let affine = self
+            .affine
+            .remove(&self.points, &mut values)
+            .iter()
+            .map(|x| -x)
+            .collect();
+        Ok(Bend {
+            weights,
+            affine,
+            values,
+        })
+    }
+}

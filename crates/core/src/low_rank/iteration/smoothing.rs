@@ -1,0 +1,186 @@
+//! Generalized cross-validation for the iteration, and the degrees of freedom that it needs.
+//!
+//! The degrees of freedom are the mean of zᵀHz over vectors z of random signs, where Hz is the fit
+//! to z: Girard, "A fast Monte-Carlo cross-validation procedure for large least squares problems
+//! with noisy data" (1989). Here H is DW⁻¹Dᵀ, which needs no kernel sum. W also predicts how a true
+//! fit changes with λ, so the search needs true fits only at the λ that it settles on.
+
+use std::sync::Arc;
+
+use super::Iteration;
+use super::fits::Fitted;
+use super::normal::Normal;
+use crate::cross_validation::{Score, minimize};
+use crate::table::{add, add_times, column_products, gather, random_signs};
+use crate::{Points, Problem, Result, Sample, Settings};
+
+const PROBES: usize = 2;
+
+/// The probes err by about the root of the degrees of freedom. Below this number of them that is
+/// too much, and the Nyström spectrum of `COARSE_CENTERS` takes out most of the error.
+const FEW_DEGREES: f64 = 2000.0;
+const COARSE_CENTERS: usize = 300;
+
+/// λ is settled when a search around it moves it by less than this factor.
+const SETTLED: f64 = 1.25;
+const MOST_FITS: usize = 5;
+
+/// Random signs at the points, less their affine fits.
+struct Probes {
+    signs: Points,
+    /// Dᵀ times them.
+    slopes: Vec<f64>,
+}
+
+impl Probes {
+    fn new(problem: &Problem, iteration: &Iteration) -> Result<Self> {
+        let mut signs = random_signs(problem.source.len() * PROBES, 1);
+        problem.remove_affine(&mut signs);
+        let slopes = iteration
+            .cells
+            .transposed_times(&gather(&signs, PROBES, &iteration.order), PROBES);
+        Ok(Self {
+            signs: Points::new(PROBES, signs)?,
+            slopes,
+        })
+    }
+
+    /// The degrees of freedom beyond the affine ones.
+    fn freedom(&self, normal: &Normal) -> Result<f64> {
+        let solved = normal.solve(self.slopes.clone(), PROBES, |_, gain| 1e-4 * gain)?;
+        Ok(solved.gains.iter().sum::<f64>() / PROBES as f64)
+    }
+}
+
+/// A fit from which others are predicted.
+struct Base {
+    weights: Vec<f64>,
+    /// Nᵀr
+    slopes: Vec<f64>,
+    /// The squared residuals of each column.
+    squares: Vec<f64>,
+}
+
+impl Base {
+    /// The squared residuals of all columns, for the λ of `normal`.
+    fn predict(&self, iteration: &Iteration, normal: &Normal) -> Result<f64> {
+        let (columns, count, mut slopes) = (
+            self.squares.len(),
+            iteration.order.len() as f64,
+            self.slopes.clone(),
+        );
+        add_times(&mut slopes, -normal.smoothing, &self.weights);
+        let allowed =
+            |c: usize, gain: f64| 1e-4 * (self.squares[c] - gain).abs().max(1e-10 * gain) / count;
+        let change = normal.solve(slopes, columns, allowed)?.values;
+        // ‖r − Dz‖² = ‖r‖² + zᵀ(DᵀDz − 2Nᵀr)
+        let mut against = iteration.cells.patches().gram_times(&change, columns);
+        add(&mut against, &change);
+        add_times(&mut against, -2.0, &self.slopes);
+        Ok((column_products(&change, &against, 1)[0] + self.squares.iter().sum::<f64>()).max(0.0))
+    }
+}
+
+impl Sample<'_> {
+    /// The λ, in the user's units, that minimizes RSS/(p − degrees of freedom)², and its fit.
+    pub(super) fn cross_validate(&self, target: &[f64]) -> Result<(f64, Fitted)> {
+        let (problem, iteration) = (self.problem, self.iteration()?);
+        let (columns, probes, unit) = (
+            problem.columns(),
+            Probes::new(problem, iteration)?,
+            problem.kernel_unit(),
+        );
+        let [points, centers] =
+            [problem.source.len(), self.rows.len()].map(|count| (count - problem.dim() - 1) as f64);
+        let most_freedom = probes.freedom(&Normal::new(iteration, 0.0)?)?;
+        let search = |base: &Base, start: f64, factor: f64| {
+            minimize(start, factor, |smoothing| {
+                let normal = Normal::new(iteration, smoothing)?;
+                let freedom = probes.freedom(&normal)?;
+                // The probes see their own total, which they must lose in full for a fit to be affine.
+                let left =
+                    points - centers + (most_freedom - freedom).max(0.0) * centers / most_freedom;
+                Ok(Score {
+                    value: base.predict(iteration, &normal)? / (left * left),
+                    is_end: [freedom >= 0.999 * most_freedom, freedom < 0.01],
+                })
+            })
+        };
+        let mut base = Base {
+            weights: vec![0.0; self.rows.len() * columns],
+            slopes: iteration.cells.transposed_times(target, columns),
+            squares: column_products(target, target, columns),
+        };
+        problem
+            .reporter
+            .step("choosing the smoothing", 0, MOST_FITS);
+        let mut smoothing = if centers > 0.0 {
+            search(&base, iteration.balanced_smoothing(), 10.0)?
+        } else {
+            1.0
+        };
+        let mut fitted = self.descend(target, smoothing * unit, None, true)?;
+        for fits in (1..MOST_FITS).take_while(|_| centers > 0.0) {
+            problem
+                .reporter
+                .step("choosing the smoothing", fits, MOST_FITS);
+            // At a least squares fit, Nᵀr = λw.
+            base.slopes = fitted
+                .weights
+                .iter()
+                .map(|weight| smoothing * weight)
+                .collect();
+            base.squares = column_products(&fitted.residuals, &fitted.residuals, columns);
+            base.weights.clone_from(&fitted.weights);
+            let better = search(&base, smoothing, 2.0)?;
+            if (better / smoothing).ln().abs() < SETTLED.ln() {
+                break;
+            }
+            smoothing = better;
+            fitted = self.descend(target, smoothing * unit, Some(fitted.weights), true)?;
+        }
+        Ok((smoothing * unit, fitted))
+    }
+
+    /// The degrees of freedom of the fit with this λ in the user's units, to a few percent.
+    pub(super) fn estimate_freedom(&self, smoothing: f64) -> Result<f64> {
+        let (problem, iteration) = (self.problem, self.iteration()?);
+        let (probes, affine) = (Probes::new(problem, iteration)?, (problem.dim() + 1) as f64);
+        let mut freedom = affine
+            + probes.freedom(&Normal::new(
+                iteration,
+                problem.sites.frame.smoothing(smoothing),
+            )?)?;
+        if freedom < FEW_DEGREES {
+            let mut coarse: Vec<usize> = (0..self.rows.len()).collect();
+            coarse.sort_by_key(|&index| iteration.centers.ranks.of_entries[index]);
+            let rows = coarse
+                .iter()
+                .take(COARSE_CENTERS)
+                .map(|&index| iteration.order[index]);
+            let probed =
+                Problem::on_sites(Arc::clone(&problem.sites), problem.source, &probes.signs)?;
+            let spectrum = Sample::new(&probed, rows.collect())?
+                .reduction(&Settings::default())?
+                .spectrum()?;
+            freedom += spectrum.degrees_of_freedom(smoothing, spectrum.rank())
+                - affine
+                - spectrum.explained(smoothing) / PROBES as f64;
+        }
+        Ok(freedom.clamp(affine, self.rows.len() as f64))
+    }
+}
+
+impl Iteration {
+    /// A λ in the frame that damps the finest warps of most centers by about a half.
+    fn balanced_smoothing(&self) -> f64 {
+        let balance = |(indices, weights): (&[u32], &[f64])| {
+            self.cells.counts[indices[indices.len() - 1] as usize]
+                / weights[weights.len() - 1].powi(2)
+        };
+        let columns = self.centers.fine_to_coarse();
+        let mut balances: Vec<f64> = columns.into_iter().map(balance).collect();
+        let quartile = balances.len() / 4;
+        *balances.select_nth_unstable_by(quartile, f64::total_cmp).1
+    }
+}

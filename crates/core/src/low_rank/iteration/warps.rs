@@ -1,0 +1,148 @@
+//! The smoothest Nyström warps of any number of centers: the leading eigenvectors of ΠC·B⁻¹·CᵀΠ.
+
+use thinplate_linalg::{self as linalg, to_rows, view_rows};
+
+use crate::cost::Cost;
+use crate::interpolator::Interpolator;
+use crate::krylov::{Eigenpairs, Operator, leading_eigenpairs};
+use crate::sites::Sites;
+use crate::sums::kernel_sum_at;
+use crate::table::{add_times, largest_by_column, scatter};
+use crate::{Error, Matrix, Result, Sample, Settings, Solution, Spectrum};
+
+struct Nystrom<'a> {
+    sites: &'a Sites,
+    centers: Interpolator,
+}
+
+impl Nystrom<'_> {
+    /// B⁻¹Cᵀ times a table that has no affine part.
+    fn weights(&self, table: &[f64], columns: usize, accuracy: f64) -> Result<Vec<f64>> {
+        let centers = &self.centers;
+        let sums = kernel_sum_at(
+            centers.dim,
+            &self.sites.points,
+            table,
+            &centers.points,
+            &vec![accuracy; columns],
+        );
+        let accuracy = accuracy.max(1e-14 * largest_by_column(&sums, 1)[0]);
+        centers.solve_to(sums, &vec![accuracy; columns])
+    }
+
+    fn at_points(&self, weights: &[f64], accuracy: &[f64]) -> Vec<f64> {
+        kernel_sum_at(
+            self.centers.dim,
+            &self.centers.points,
+            weights,
+            &self.sites.points,
+            accuracy,
+        )
+    }
+}
+
+impl Operator for Nystrom<'_> {
+    fn sites(&self) -> &Sites {
+        self.sites
+    }
+
+    fn times(&self, table: &[f64], columns: usize, accuracy: f64) -> Result<Vec<f64>> {
+        Ok(self.at_points(
+            &self.weights(table, columns, accuracy)?,
+            &vec![accuracy; columns],
+        ))
+    }
+}
+
+impl Sample<'_> {
+    pub(super) fn warps_cost(&self, count: usize) -> Cost {
+        let (dim, points, centers) = (
+            self.problem.dim(),
+            self.problem.source.len(),
+            self.rows.len(),
+        );
+        Cost::lanczos(
+            points,
+            count,
+            Cost(
+                3.0 * Cost::sum(dim, centers, points, 2).0
+                    + 14.0 * Cost::sum(dim, centers, centers, 2).0,
+            ),
+        )
+    }
+
+    fn nystrom(&self) -> Result<Nystrom<'_>> {
+        let sites = &self.problem.sites;
+        Ok(Nystrom {
+            sites,
+            centers: Interpolator::new(sites.dim(), &sites.gather(&self.rows), &self.affine)?,
+        })
+    }
+
+    fn eigenpairs(&self, nystrom: &Nystrom, count: usize) -> Result<Eigenpairs> {
+        let pairs = leading_eigenpairs(nystrom, count, &self.problem.reporter)?;
+        if pairs.is_lost() {
+            Err(Error::Singular)
+        } else {
+            Ok(pairs)
+        }
+    }
+
+    /// Method 3 with the first `rank` warps.
+    pub(super) fn fit_warps(&self, settings: &Settings, rank: usize) -> Result<Solution> {
+        let (problem, nystrom, columns) = (self.problem, self.nystrom()?, self.problem.columns());
+        let pairs = self.eigenpairs(&nystrom, rank)?;
+        let (vectors, mut rest) = (
+            pairs.vectors.as_ref(),
+            view_rows(&problem.values, columns).to_owned(),
+        );
+        let scores = linalg::product(vectors.transpose(), rest.as_ref());
+        linalg::add_product(rest.as_mut(), -1.0, vectors, scores.as_ref());
+        let spectrum = Spectrum::leading(
+            problem,
+            &pairs.values,
+            scores.clone(),
+            rest.squared_norm_l2(),
+        );
+        let smoothing = spectrum.smoothing(settings.smoothing, rank)?;
+
+        // ŵ = V(Σ + λI)⁻¹Vᵀv, and w̃ = B⁻¹Cᵀŵ.
+        let lambda = problem.sites.frame.smoothing(smoothing);
+        let along = Matrix::from_fn(rank, columns, |warp, column| {
+            scores[(warp, column)] / (pairs.values[warp] + lambda)
+        });
+        let weights = nystrom.weights(
+            &to_rows(linalg::product(vectors, along.0.as_ref()).as_ref()),
+            columns,
+            0.0,
+        )?;
+        let mut residuals = problem.values.clone();
+        add_times(
+            &mut residuals,
+            -1.0,
+            &nystrom.at_points(&weights, &problem.rounding()),
+        );
+        let affine = problem
+            .sites
+            .affine
+            .remove(&problem.sites.points, &mut residuals);
+        let weights = scatter(&weights, columns, &nystrom.centers.order());
+        let mut solution = self.solution(weights, affine, smoothing, Some(pairs.steps))?;
+        solution.rank = Some(rank);
+        solution.degrees_of_freedom = Some(spectrum.degrees_of_freedom(smoothing, rank));
+        Ok(solution)
+    }
+
+    /// The first `count` Nyström warps at the points, with their σ in the frame, unless the
+    /// reduction is the cheaper way to them.
+    #[doc(hidden)]
+    pub fn leading_warps(&self, count: usize) -> Result<Option<Eigenpairs>> {
+        let settings = Settings {
+            rank: Some(count),
+            ..Settings::default()
+        };
+        self.prefers(&settings, self.warps_cost(count))
+            .then(|| self.eigenpairs(&self.nystrom()?, count))
+            .transpose()
+    }
+}

@@ -1,0 +1,144 @@
+//! A sparse matrix whose rows come in runs that share their few columns.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use crate::table::add;
+
+/// A product is summed from this many parts, whatever the number of threads.
+const PARTS: usize = 4;
+
+/// The matrix M. A *patch* is a run of its rows, with entries in the same `size` columns.
+#[derive(Clone, Copy)]
+pub(crate) struct Patches<'a> {
+    pub size: usize,
+    /// The columns of each patch.
+    pub indices: &'a [u32],
+    /// The first row of each patch, and the number of rows. Without it, each patch is one row.
+    pub starts: Option<&'a [usize]>,
+    /// `size` numbers for each row.
+    pub entries: &'a [f64],
+}
+
+impl<'a> Patches<'a> {
+    pub fn count(&self) -> usize {
+        self.indices.len() / self.size
+    }
+
+    fn start(&self, patch: usize) -> usize {
+        self.starts.map_or(patch, |starts| starts[patch])
+    }
+
+    /// The columns and the entries of a patch.
+    pub fn get(&self, patch: usize) -> (&'a [u32], &'a [f64]) {
+        (
+            &self.indices[patch * self.size..][..self.size],
+            &self.entries[self.start(patch) * self.size..self.start(patch + 1) * self.size],
+        )
+    }
+
+    /// M times a table of `columns`.
+    pub fn times(&self, table: &[f64], columns: usize) -> Vec<f64> {
+        let of_patch = |patch| {
+            let (indices, entries) = self.get(patch);
+            entries.chunks_exact(self.size).flat_map(move |entries| {
+                let terms = indices.iter().zip(entries);
+                (0..columns).map(move |c| {
+                    terms
+                        .clone()
+                        .map(|(&index, entry)| entry * table[index as usize * columns + c])
+                        .sum::<f64>()
+                })
+            })
+        };
+        (0..self.count())
+            .into_par_iter()
+            .with_min_len(1024)
+            .flat_map_iter(of_patch)
+            .collect()
+    }
+
+    /// MᵀM times a table of `columns`.
+    pub fn gram_times(&self, table: &[f64], columns: usize) -> Vec<f64> {
+        self.sum(table.len(), columns, Factors::Product(table))
+    }
+
+    /// Mᵀ times a table of `columns`, where M has `width` columns.
+    pub fn transposed_times(&self, width: usize, table: &[f64], columns: usize) -> Vec<f64> {
+        self.sum(width * columns, columns, Factors::Given(table))
+    }
+
+    fn sum(&self, length: usize, columns: usize, factors: Factors) -> Vec<f64> {
+        let bound = |part: usize| match self.starts {
+            Some(starts) if part < PARTS => {
+                starts.partition_point(|&start| start * PARTS < part * starts[self.count()])
+            }
+            _ => part * self.count() / PARTS,
+        };
+        let parts = (0..PARTS).into_par_iter().map(|part| {
+            let mut product = vec![0.0; length];
+            for first in (0..columns).step_by(2) {
+                let add = if first + 1 < columns {
+                    Self::add_rows::<2>
+                } else {
+                    Self::add_rows::<1>
+                };
+                add(
+                    self,
+                    bound(part)..bound(part + 1),
+                    factors,
+                    &mut product,
+                    first,
+                    columns,
+                );
+            }
+            product
+        });
+        let mut parts: Vec<Vec<f64>> = parts.collect();
+        let mut total = parts.pop().unwrap_or_default();
+        parts.iter().for_each(|part| add(&mut total, part));
+        total
+    }
+
+    /// Adds each row of these `patches`, times its factors, to `C` columns of `product` from `first` on.
+    fn add_rows<const C: usize>(
+        &self,
+        patches: Range<usize>,
+        factors: Factors,
+        product: &mut [f64],
+        first: usize,
+        columns: usize,
+    ) {
+        let at = |row: usize| row * columns + first..row * columns + first + C;
+        for patch in patches {
+            let (indices, entries) = self.get(patch);
+            for (row, entries) in (self.start(patch)..).zip(entries.chunks_exact(self.size)) {
+                let mut along = [0.0; C];
+                match factors {
+                    Factors::Given(table) => along.copy_from_slice(&table[at(row)]),
+                    Factors::Product(table) => {
+                        for (&index, entry) in indices.iter().zip(entries) {
+                            let row = &table[at(index as usize)];
+                            along = std::array::from_fn(|c| along[c] + entry * row[c]);
+                        }
+                    }
+                }
+                for (&index, entry) in indices.iter().zip(entries) {
+                    for (total, along) in product[at(index as usize)].iter_mut().zip(along) {
+                        *total += entry * along;
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// What the rows of M are multiplied by.
+#[derive(Clone, Copy)]
+enum Factors<'a> {
+    /// The rows of this table.
+    Given(&'a [f64]),
+    /// The rows of M times this table.
+    Product(&'a [f64]),
+}

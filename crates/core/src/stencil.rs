@@ -1,0 +1,103 @@
+//! The nodes of a small spline on neighboring points, arranged as its solver needs them.
+
+use thinplate_kernel::Node;
+
+use crate::geometry::{Position, Simplex, Tree};
+
+/// A neighborhood thinner than this, for its length, also gets the anchors of the whole set.
+const THIN: f64 = 0.02;
+
+/// A node with this smoothing has no part in its spline. Such nodes pad short lists of neighbors.
+const ABSENT: f64 = 1e200;
+
+/// Arranges one neighborhood after another.
+pub(crate) struct Stencil<'a> {
+    tree: &'a Tree,
+    /// The indices of `dim + 1` points far apart.
+    anchors: &'a [u32],
+    /// λ for each index.
+    smoothing: &'a [f64],
+    members: Vec<(f64, u32)>,
+}
+
+impl<'a> Stencil<'a> {
+    pub fn new(tree: &'a Tree, anchors: &'a [u32], smoothing: &'a [f64]) -> Self {
+        Self {
+            tree,
+            anchors,
+            smoothing,
+            members: Vec::new(),
+        }
+    }
+
+    fn position(&self, index: u32) -> Position {
+        self.tree.entries[index as usize].position
+    }
+
+    /// A large simplex among the neighbors, whose first corner is the nearest one. A point very near
+    /// that one then has weights that are almost a dipole, whose small energy does not come from a
+    /// difference of large numbers.
+    fn simplex(&self) -> Simplex {
+        let nearest =
+            (0..self.members.len()).min_by_key(|&member| self.members[member].0.to_bits());
+        Simplex::new(
+            self.anchors.len() - 1,
+            self.members.len(),
+            nearest.unwrap_or(0),
+            |member| self.position(self.members[member].1),
+        )
+    }
+
+    /// Writes the corners of a simplex, then the other neighbors that were `found` with their
+    /// squared distances, any padding, and the `last` node if there is one. Returns the simplex.
+    pub fn write(
+        &mut self,
+        found: &[(f64, u32)],
+        last: Option<u32>,
+        indices: &mut [u32],
+        nodes: &mut [Node],
+    ) -> Simplex {
+        self.members.clear();
+        self.members.extend(found);
+        let mut simplex = self.simplex();
+        if simplex.height() <= THIN * simplex.length() {
+            self.members.sort_unstable_by_key(|member| {
+                (!self.anchors.contains(&member.1), member.0.to_bits())
+            });
+            let missing = self
+                .anchors
+                .iter()
+                .filter(|anchor| found.iter().all(|found| found.1 != **anchor));
+            let missing: Vec<_> = missing.map(|&anchor| (f64::INFINITY, anchor)).collect();
+            self.members.truncate(found.len() - missing.len());
+            self.members.extend(missing);
+            simplex = self.simplex();
+        }
+        let corners = simplex.corners();
+        let others = (0..self.members.len()).filter(|member| !corners.contains(member));
+        let present = corners
+            .iter()
+            .copied()
+            .chain(others)
+            .map(|member| self.members[member].1);
+        indices.fill(last.unwrap_or(self.members[corners[0]].1));
+        indices
+            .iter_mut()
+            .zip(present)
+            .for_each(|(slot, index)| *slot = index);
+        let padding = self.members.len()..indices.len() - usize::from(last.is_some());
+        for (slot, (node, &index)) in nodes.iter_mut().zip(&*indices).enumerate() {
+            let smoothing = if padding.contains(&slot) {
+                ABSENT
+            } else {
+                self.smoothing[index as usize]
+            };
+            *node = Node::new(
+                self.position(index),
+                simplex.barycentric(self.position(index)),
+                smoothing,
+            );
+        }
+        simplex
+    }
+}
