@@ -11,6 +11,7 @@ import numpy as np
 from threadpoolctl import threadpool_info
 
 import images
+import many_centers
 import scaling
 import splines
 from measure import ROOT, WORK
@@ -40,6 +41,8 @@ SECTIONS: dict[str, Callable[[Path], str]] = {
     "evaluation": splines.evaluation,
     "exact": splines.exact,
     "approximations": splines.approximations,
+    "centers": many_centers.centers,
+    "warps": many_centers.warps,
     "questions": splines.questions,
     "images": images.run,
 }

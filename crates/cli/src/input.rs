@@ -127,6 +127,61 @@ impl PairsArgs {
             .collect()
     }
 
+    /// These arguments again, as the words of a command.
+    pub fn words(&self) -> Vec<String> {
+        let Self {
+            pairs,
+            target,
+            read,
+            target_specimen,
+        } = self;
+        let ReadArgs {
+            dim,
+            columns,
+            read_as,
+            swap,
+            decimal,
+            missing,
+            specimen,
+            curves,
+            no_scale,
+        } = read;
+        let path = |path: &PathBuf| match path.display().to_string() {
+            name if name.len() > 1 && name.starts_with('-') => format!("./{name}"),
+            name => name,
+        };
+        let valued = [
+            ("target", target.as_ref().map(path)),
+            ("dim", dim.map(|dim| dim.to_string())),
+            ("columns", (!columns.is_empty()).then(|| columns.join(","))),
+            ("read-as", read_as.map(|kind| kind.to_string())),
+            ("decimal", decimal.map(|mark| mark.to_string())),
+            ("missing", missing.map(|mark| mark.to_string())),
+            ("specimen", specimen.clone()),
+            ("target-specimen", target_specimen.clone()),
+        ];
+        let mut words = vec![path(pairs)];
+        for (name, value) in valued {
+            match value {
+                Some(value) if value.starts_with('-') => words.push(format!("--{name}={value}")),
+                Some(value) => words.extend([format!("--{name}"), value]),
+                None => {}
+            }
+        }
+        let switches = [
+            ("--swap", swap),
+            ("--curves", curves),
+            ("--no-scale", no_scale),
+        ];
+        words.extend(
+            switches
+                .into_iter()
+                .filter(|(_, is_on)| **is_on)
+                .map(|(flag, _)| flag.to_owned()),
+        );
+        words
+    }
+
     /// Whether only the file was given.
     pub fn is_default(&self) -> bool {
         self.target.is_none() && self.target_specimen.is_none() && self.read.is_default()

@@ -13,6 +13,9 @@ use crate::{Centers, Error, Problem, Result, Select};
 /// fit, so all of them together cost about three times the last.
 pub const GROWTH: usize = 4;
 
+/// From this number of centers on, the first batches double them.
+const MANY: usize = 2000;
+
 /// The fit that a greedy choice follows.
 pub struct Guide<'a> {
     /// Gives its residuals at all rows, for the centers in the given rows.
@@ -83,7 +86,12 @@ impl<'a> Chooser<'a> {
             } else {
                 rest
             };
-            let batch = rows.len().div_ceil(GROWTH).min(room);
+            // Of many centers, the first few matter little, and are not worth a pass over the points for each batch.
+            let is_early = count >= MANY && 8 * rows.len() < count;
+            let batch = rows
+                .len()
+                .div_ceil(if is_early { 1 } else { GROWTH })
+                .min(room);
             self.add_worst(&mut rows, &residuals, [batch, batch], 0.0);
             if guide.is_least_squares {
                 self.even_out(&mut rows, count);

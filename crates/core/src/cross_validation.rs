@@ -11,7 +11,8 @@ const MOST_REFINEMENTS: usize = 3;
 
 /// How good a λ is. Less is better.
 #[derive(Clone, Copy)]
-pub(crate) struct Score {
+pub struct Score {
+    /// The criterion.
     pub value: f64,
     /// Whether less smoothing, and whether more, would no longer change the fit.
     pub is_end: [bool; 2],
@@ -19,7 +20,7 @@ pub(crate) struct Score {
 
 /// Walks downhill from `start` in steps of `factor`, which grow to ten, and refines the best λ by
 /// parabolas in its logarithm.
-pub(crate) fn minimize(
+pub fn minimize(
     start: f64,
     factor: f64,
     mut score: impl FnMut(f64) -> Result<Score>,
@@ -57,9 +58,16 @@ pub(crate) fn minimize(
         if !vertex.is_finite() {
             break;
         }
-        if (vertex - middle.0).abs() < CLOSE || refined > MOST_REFINEMENTS {
+        let is_close = (vertex - middle.0).abs() < CLOSE;
+        if refined > MOST_REFINEMENTS || (is_close && (refined > 1 || high.0 - low.0 < 2.0)) {
             return Ok(vertex.exp());
         }
+        // A parabola over a wide bracket can point at its middle by chance.
+        let vertex = if is_close {
+            middle.0 + (high.0 - middle.0) / 3.0
+        } else {
+            vertex
+        };
         tried.insert(
             at + usize::from(vertex > middle.0),
             (vertex, score(vertex.exp())?),

@@ -76,6 +76,7 @@ pub use thinplate_cancel::Cancel;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::chooser::{Chooser, GROWTH, Guide};
+    pub use crate::cross_validation::{Score, minimize};
     pub use crate::krylov::Eigenpairs;
     pub use crate::low_rank::Draft;
     pub use crate::memory::check as check_memory;

@@ -1,6 +1,6 @@
 //! The tables of a comparison of methods.
 
-use thinplate::{Comparison, Statistics, Summary, Trial};
+use thinplate::{Comparison, Select, Smoothing, Statistics, Summary, Trial};
 
 use crate::Table;
 
@@ -17,14 +17,41 @@ impl Table<'static> {
             .numbers(["max_error"], column(Trial::max_error))
             .numbers(["bending_energy"], column(Trial::bending_energy))
             .numbers(["seconds"], column(Trial::seconds));
-        match trials
+        let table = match trials
             .iter()
             .map(Trial::holdout_mse)
             .collect::<Option<Vec<_>>>()
         {
             Some(held_out) => table.numbers(["holdout_mse"], held_out),
             None => table,
+        };
+        table.with_options(
+            comparison,
+            trials
+                .iter()
+                .map(|trial| (trial.select(), trial.smoothing())),
+        )
+    }
+
+    /// The fits of a search differ in their `options` too, so its tables end with those.
+    fn with_options(
+        self,
+        comparison: &Comparison,
+        options: impl Iterator<Item = (Option<Select>, Smoothing)> + Clone,
+    ) -> Self {
+        if !comparison.is_search() {
+            return self;
         }
+        self.text(
+            "select",
+            options
+                .clone()
+                .map(|(select, _)| select.map_or("", Select::name)),
+        )
+        .text(
+            "smoothing",
+            options.map(|(_, smoothing)| smoothing.to_string()),
+        )
     }
 
     /// A row for each method and number of centers of a comparison, with statistics over its trials.
@@ -54,6 +81,11 @@ impl Table<'static> {
                 );
             }
         }
-        table
+        table.with_options(
+            comparison,
+            summaries
+                .iter()
+                .map(|summary| (summary.select(), summary.smoothing())),
+        )
     }
 }

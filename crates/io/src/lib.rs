@@ -30,6 +30,7 @@
 mod apply;
 mod cancellable;
 mod comparison;
+mod comparison_json;
 mod contents;
 mod decode;
 mod error;
@@ -54,6 +55,7 @@ mod wording;
 mod write;
 
 pub use apply::{Answers, ApplyOptions, Queries, Region};
+pub use comparison_json::comparison_json;
 pub use contents::{Contents, Pairs, Shape, Specimen};
 pub use error::{Error, ErrorKind, Result};
 pub use input::Input;

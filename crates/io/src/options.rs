@@ -1,5 +1,6 @@
 //! The choices that settle how a file is read.
 
+use std::fmt;
 use std::str::FromStr;
 
 use crate::{Error, Result};
@@ -34,6 +35,18 @@ impl Missing {
     }
 }
 
+impl fmt::Display for Missing {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Auto => "auto",
+            Self::None => "none",
+            Self::Blank => "blank",
+            Self::Negative => "negative",
+            Self::Value(mark) => return write!(formatter, "{mark:?}"),
+        })
+    }
+}
+
 impl FromStr for Missing {
     type Err = Error;
 
@@ -63,6 +76,15 @@ pub enum Decimal {
     Comma,
 }
 
+impl fmt::Display for Decimal {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Point => "point",
+            Self::Comma => "comma",
+        })
+    }
+}
+
 impl FromStr for Decimal {
     type Err = Error;
 
@@ -83,6 +105,15 @@ pub enum ReadAs {
     Targets,
     /// Target minus source.
     Displacements,
+}
+
+impl fmt::Display for ReadAs {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Targets => "targets",
+            Self::Displacements => "displacements",
+        })
+    }
 }
 
 impl FromStr for ReadAs {

@@ -126,6 +126,9 @@ pub fn warp_summary(analysis: &WarpAnalysis) -> String {
         ),
         None => format!("{} of {points} points", counted("exact principal warp")),
     }];
+    if let Some(residual) = warps.residual() {
+        lines[0] += &format!(", to a relative residual of {residual:.0e}");
+    }
 
     let numbers = |values: &[f64]| values.iter().copied().map(number).collect::<Vec<_>>();
     let mut columns = vec![("eigenvalue", numbers(warps.eigenvalues()))];

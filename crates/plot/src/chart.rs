@@ -1,7 +1,7 @@
 //! Line charts.
 
 use crate::canvas::{Align, Marker, Point, Shape};
-use crate::color::{Color, GRAY, SERIES, WHITE};
+use crate::color::{Color, GRAY, INK, SERIES, WHITE};
 use crate::figure::{Key, Stroke};
 use crate::frame::Frame;
 use crate::scale::{Scale, span};
@@ -20,6 +20,10 @@ const MARKERS: [Marker; 7] = [
     Marker::Plus,
 ];
 const MARKER_RADIUS: f64 = 3.3;
+
+/// The outlines around marked points.
+const MARKS: [Marker; 3] = [Marker::Ring, Marker::Square, Marker::Diamond];
+const MARK_RADIUS: f64 = 9.0;
 
 /// An axis of a [`LineChart`].
 #[derive(Clone, Debug)]
@@ -253,6 +257,7 @@ pub struct LineChart {
     axes: [Axis; 2],
     title: String,
     series: Vec<Series>,
+    marks: Vec<(String, Point)>,
     size: Point,
 }
 
@@ -263,6 +268,7 @@ impl LineChart {
             axes: [x, y],
             title: String::new(),
             series: Vec::new(),
+            marks: Vec::new(),
             size: [480.0, 360.0],
         }
     }
@@ -278,6 +284,12 @@ impl LineChart {
     #[must_use]
     pub fn series(mut self, series: Series) -> Self {
         self.series.push(series);
+        self
+    }
+
+    /// Draws a large outline around a point, and names it in the legend.
+    pub(crate) fn mark(mut self, name: &str, point: Point) -> Self {
+        self.marks.push((name.into(), point));
         self
     }
 
@@ -339,6 +351,11 @@ impl LineChart {
             series.draw_bars(&mut frame, key.color);
             leaves |= series.draw_line(&mut frame, key, &mut labels);
         }
+        let marks = self.marks.iter().zip(MARKS.into_iter().cycle());
+        for ((_, point), marker) in marks.clone() {
+            let pixel = frame.pixel(*point);
+            frame.canvas.marker(marker, pixel, MARK_RADIUS, INK);
+        }
         let figure = frame.finish(
             &self.title,
             Some([&self.axes[0].label, &self.axes[1].label]),
@@ -347,6 +364,9 @@ impl LineChart {
             .into_iter()
             .filter(|key| !key.name.is_empty())
             .fold(figure, Figure::with_key);
+        let figure = marks.fold(figure, |figure, ((name, _), marker)| {
+            figure.with_marker(name, marker, 6.0, INK)
+        });
         let up = Marker::Arrow(-std::f64::consts::FRAC_PI_2);
         Ok(if leaves {
             figure.with_marker("off the axis", up, 4.2, GRAY)

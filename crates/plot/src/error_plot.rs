@@ -1,6 +1,6 @@
 //! The errors of a comparison of methods.
 
-use thinplate::{Comparison, Method, Statistics, Summary};
+use thinplate::{Comparison, Goal, Method, Smoothing, Statistics, Summary};
 
 use crate::scale::{Scale, span};
 use crate::{Axis, Figure, LineChart, Result, Series};
@@ -34,52 +34,62 @@ impl Series {
     }
 }
 
-/// Draws each method's median and mean error against the number of centers, its error on
-/// held-out points if there are any, and its error against time.
+/// Draws each method's error against the number of centers and against time, and marks what is
+/// recommended. On held-out points the exact fit is drawn as the line to reach. A search shows the
+/// rmse that it ranks by, and any other comparison the median and the mean of the squared error.
 ///
 /// # Errors
 /// If no fit of the comparison succeeded.
 pub fn error_plot(comparison: &Comparison) -> Result<Figure> {
-    let summaries = comparison.summaries();
-    let centers = |summary: &Summary| summary.centers() as f64;
-    let seconds = |summary: &Summary| summary.seconds().median();
-    let given = |summary: &Summary| Some(quartiles(summary.mse()));
-    let mean = |summary: &Summary| Some([summary.mse().mean(); 3]);
-    let held_out = |summary: &Summary| summary.holdout_mse().map(quartiles);
-
-    let mut panels = vec![
-        panel(summaries, "Median error", ("centers", &centers), &given)?,
-        panel(summaries, "Mean error", ("centers", &centers), &mean)?,
-    ];
-    // Time buys accuracy on new points, where those were measured.
-    if summaries.iter().any(|summary| held_out(summary).is_some()) {
-        panels.push(panel(
-            summaries,
-            "Median error on held-out points",
-            ("centers", &centers),
-            &held_out,
-        )?);
-        panels.push(panel(
-            summaries,
-            "Held-out error against time",
-            ("seconds", &seconds),
-            &held_out,
-        )?);
-    } else {
-        panels.push(panel(
-            summaries,
-            "Median error against time",
-            ("seconds", &seconds),
-            &given,
-        )?);
-    }
-    let figure = Figure::panels(if panels.len() == 4 { 2 } else { 3 }, panels);
-    Ok(match summaries.iter().map(Summary::trials).max() {
-        Some(trials @ 2..) => {
-            figure.captioned(&format!("Bands span the quartiles of {trials} trials."))
+    let panel = |title, across, measure| {
+        Panel {
+            comparison,
+            across,
+            measure,
         }
-        _ => figure,
-    })
+        .draw(title)
+    };
+    let is_tested = comparison.held_out() > 0;
+    let panels = if comparison.is_search() {
+        vec![
+            panel("Error against size", Across::Centers, Measure::Rmse)?,
+            panel("Error against time", Across::Seconds, Measure::Rmse)?,
+        ]
+    } else {
+        let mut panels = vec![
+            panel("Median error", Across::Centers, Measure::Median)?,
+            panel("Mean error", Across::Centers, Measure::Mean)?,
+        ];
+        // Time buys accuracy on new points, where those were measured.
+        if is_tested {
+            panels.push(panel(
+                "Median error on held-out points",
+                Across::Centers,
+                Measure::HeldOut,
+            )?);
+            panels.push(panel(
+                "Held-out error against time",
+                Across::Seconds,
+                Measure::HeldOut,
+            )?);
+        } else {
+            panels.push(panel(
+                "Median error against time",
+                Across::Seconds,
+                Measure::Median,
+            )?);
+        }
+        panels
+    };
+    let figure = Figure::panels(if panels.len() == 3 { 3 } else { 2 }, panels);
+    Ok(
+        match comparison.summaries().iter().map(Summary::trials).max() {
+            Some(trials @ 2..) if !comparison.is_search() => {
+                figure.captioned(&format!("Bands span the quartiles of {trials} trials."))
+            }
+            _ => figure,
+        },
+    )
 }
 
 fn quartiles(statistics: Statistics) -> [f64; 3] {
@@ -90,51 +100,136 @@ fn quartiles(statistics: Statistics) -> [f64; 3] {
     ]
 }
 
-/// One chart, of the low end, middle and high end that `error` gives for each summary.
-fn panel(
-    summaries: &[Summary],
-    title: &str,
-    (label, x): (&str, &dyn Fn(&Summary) -> f64),
-    error: &dyn Fn(&Summary) -> Option<[f64; 3]>,
-) -> Result<Figure> {
-    // An interpolating fit has an error at rounding level, which would flatten the other lines.
-    let errors = || summaries.iter().filter_map(error).flatten();
-    let floor = span(errors())[1] * 1e-14;
-    let mut y = Axis::log("mean squared error");
-    if floor > 0.0 {
-        let scale = Scale::new(span(errors().filter(|&error| error > floor)), true, 0.06)?;
-        y = y.range(scale.min, scale.max);
-    }
-    let mut chart = LineChart::new(Axis::log(label), y)
-        .title(title)
-        .size(340.0, 290.0);
-    let mut methods: Vec<_> = summaries
-        .iter()
-        .map(|summary| (summary.method(), summary.method_name()))
-        .collect();
-    methods.sort_unstable();
-    methods.dedup();
-    for (index, &(method, name)) in methods.iter().enumerate() {
-        let of_method = summaries
-            .iter()
-            .filter(|summary| summary.method_name() == name);
-        let mut rows: Vec<_> = of_method
-            .filter_map(|summary| Some((summary, error(summary)?)))
-            .collect();
-        rows.sort_by_key(|(summary, _)| summary.centers());
-        let earlier = methods[..index]
-            .iter()
-            .filter(|(other, _)| !STYLED.contains(other))
-            .count();
-        let points = rows.iter().map(|(summary, error)| [x(summary), error[1]]);
-        let mut series = Series::new(name, points).styled_as(method, earlier);
-        // Times need not rise with the centers, and a band cannot double back.
-        if label == "centers" {
-            series = series.band(rows.iter().map(|(_, error)| [error[0], error[2]]));
+#[derive(Clone, Copy, PartialEq)]
+enum Across {
+    Centers,
+    Seconds,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Measure {
+    Median,
+    Mean,
+    HeldOut,
+    Rmse,
+}
+
+/// One chart.
+struct Panel<'a> {
+    comparison: &'a Comparison,
+    across: Across,
+    measure: Measure,
+}
+
+impl Panel<'_> {
+    fn x(&self, summary: &Summary) -> f64 {
+        match self.across {
+            Across::Centers => summary.centers() as f64,
+            Across::Seconds => summary.seconds().median(),
         }
-        if !rows.is_empty() {
+    }
+
+    /// The low end, the middle and the high end of the error.
+    fn error(&self, summary: &Summary) -> [f64; 3] {
+        match self.measure {
+            Measure::Median => quartiles(summary.mse()),
+            Measure::Mean => [summary.mse().mean(); 3],
+            Measure::HeldOut => quartiles(summary.holdout_mse().unwrap_or(summary.mse())),
+            Measure::Rmse => [summary.rmse(); 3],
+        }
+    }
+
+    fn point(&self, summary: &Summary) -> [f64; 2] {
+        [self.x(summary), self.error(summary)[1]]
+    }
+
+    fn is_held_out(&self) -> bool {
+        matches!(self.measure, Measure::HeldOut | Measure::Rmse) && self.comparison.held_out() > 0
+    }
+
+    fn y_axis(&self) -> Result<Axis> {
+        let axis = Axis::log(match self.measure {
+            Measure::Rmse if self.is_held_out() => "rmse on held-out points",
+            Measure::Rmse => "rmse",
+            Measure::Median | Measure::Mean | Measure::HeldOut => "mean squared error",
+        });
+        // An interpolating fit has an error at rounding level, which would flatten the other lines.
+        let errors = || {
+            self.comparison
+                .summaries()
+                .iter()
+                .flat_map(|summary| self.error(summary))
+        };
+        let floor = span(errors())[1] * 1e-14;
+        if floor <= 0.0 {
+            return Ok(axis);
+        }
+        let scale = Scale::new(span(errors().filter(|&error| error > floor)), true, 0.06)?;
+        Ok(axis.range(scale.min, scale.max))
+    }
+
+    fn draw(&self, title: &str) -> Result<Figure> {
+        let (summaries, is_search) = (self.comparison.summaries(), self.comparison.is_search());
+        let x = Axis::log(if self.across == Across::Centers {
+            "centers"
+        } else {
+            "seconds"
+        });
+        let (width, height) = if is_search {
+            (420.0, 340.0)
+        } else {
+            (340.0, 290.0)
+        };
+        let mut chart = LineChart::new(x, self.y_axis()?)
+            .title(title)
+            .size(width, height);
+        let mut lines: Vec<&[Summary]> = summaries
+            .chunk_by(|a, b| (a.method_name(), a.smoothing()) == (b.method_name(), b.smoothing()))
+            .collect();
+        lines.sort_by_key(|line| (line[0].method(), line[0].method_name()));
+        for (index, line) in lines.iter().enumerate() {
+            let (method, mut name) = (line[0].method(), line[0].method_name().to_owned());
+            if is_search && line[0].smoothing() != Smoothing::default() {
+                name = format!("{name}, smoothing {}", line[0].smoothing());
+            }
+            let earlier = lines[..index]
+                .iter()
+                .filter(|other| !STYLED.contains(&other[0].method()))
+                .count();
+            let mut series = Series::new(&name, line.iter().map(|summary| self.point(summary)))
+                .styled_as(method, earlier);
+            // Times need not rise with the centers, and a band cannot double back.
+            if self.across == Across::Centers && !is_search {
+                series = series.band(
+                    line.iter()
+                        .map(|summary| self.error(summary))
+                        .map(|[low, _, high]| [low, high]),
+                );
+            }
+            if method == Method::Exact && self.is_held_out() {
+                let ends = span(summaries.iter().map(|summary| self.x(summary)));
+                let level = Series::of_method(method, ends.map(|x| [x, self.point(&line[0])[1]]))
+                    .named(&name)
+                    .without_markers();
+                // Of two exact fits, the one without smoothing is not the line to reach.
+                let is_outdone = lines
+                    .get(index + 1)
+                    .is_some_and(|next| next[0].method() == method);
+                chart = chart.series(if is_outdone { level.dashed() } else { level });
+                series = series.named("");
+            }
             chart = chart.series(series);
         }
+        for recommendation in self.comparison.advice().recommendations() {
+            let name = match recommendation.goals() {
+                _ if !is_search => "recommended",
+                [Goal::Accuracy] => "most accurate",
+                [Goal::Size] => "smallest, nearly as good",
+                [Goal::Time] => "quickest, nearly as good",
+                _ => "smallest and quickest, nearly as good",
+            };
+            chart = chart.mark(name, self.point(recommendation.summary()));
+        }
+        chart.figure()
     }
-    chart.figure()
 }

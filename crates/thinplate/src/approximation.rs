@@ -9,6 +9,7 @@
 //! | read the points and the centers | [`Sample::problem`], [`Sample::rows`] |
 //! | solve an exact system | [`exact::fit`], [`exact::fit_rows`] |
 //! | solve a least squares problem over all points | [`Sample::reduction`], [`Sample::free_reduction`], [`Matrix`] |
+//! | solve that of `basis` on any number of centers | [`Sample::iterate`], [`Sample::iterate_free`] |
 //! | filter the principal warps | [`Reduction::spectrum`] |
 //! | return a spline that you computed yourself | [`Spline::from_parts`](crate::Spline::from_parts), [`Solution::new`] |
 //!

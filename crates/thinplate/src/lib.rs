@@ -43,7 +43,7 @@ mod solver;
 mod warp_analysis;
 
 pub use compare::{
-    Advice, CompareOptions, Comparison, Failure, Recommendation, Statistics, Summary, Trial,
+    Advice, CompareOptions, Comparison, Failure, Goal, Recommendation, Statistics, Summary, Trial,
 };
 pub use fit::Fit;
 pub use method::Method;

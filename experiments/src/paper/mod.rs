@@ -7,6 +7,7 @@ mod energy;
 mod grid_errors;
 mod grids;
 mod introduction;
+mod large;
 mod sampling;
 mod savings;
 mod settings;
@@ -23,6 +24,7 @@ pub use claims::Claim;
 pub use grid_errors::figure_5;
 pub use grids::figure_4;
 pub use introduction::figures_1_and_2;
+pub use large::large;
 pub use savings::savings;
 pub use settings::Settings;
 pub use shapes::figure_3;
@@ -41,7 +43,7 @@ pub fn reproduce(settings: &Settings) -> Result<Vec<Claim>> {
     // A bad file is reported before the long experiments, not after.
     settings.fish()?;
     settings.digits()?;
-    let experiments: [Experiment; 7] = [
+    let experiments: [Experiment; 8] = [
         figures_1_and_2,
         figure_3,
         figure_4,
@@ -49,6 +51,7 @@ pub fn reproduce(settings: &Settings) -> Result<Vec<Claim>> {
         figures_6_and_7,
         figure_8,
         savings,
+        large,
     ];
     let mut all = Vec::new();
     for experiment in experiments {

@@ -172,7 +172,7 @@ fn a_job_too_large_for_memory_is_refused_with_one_that_fits() {
     refuse(
         1,
         &pairs(400_000, |point| point),
-        "--method basis --centers 100% --select random",
+        "--method basis --centers 100% --select random --solver qr",
         &["GB", "--method basis --centers"],
     );
 }

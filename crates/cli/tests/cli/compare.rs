@@ -109,3 +109,63 @@ fn a_refusal_makes_no_folder() {
     assert!(!dir.exists("out"));
     dir.fails(2, "compare data/fish.csv -o data/fish.csv", &["is a file"]);
 }
+
+#[test]
+fn a_bare_comparison_prints_commands_that_run_with_the_reading_flags() {
+    let dir = Scratch::new();
+    dir.write(
+        "my pairs.csv",
+        pairs(500, |[x, y]| [x + 0.01 * (1e5 * x * y).sin() + y * y, y]),
+    );
+    let compare = "compare \"my pairs.csv\" --swap --missing -999 --trials 2";
+    let (text, report) = (
+        dir.ok(compare).stdout,
+        dir.ok(&format!("{compare} --json -o out")).json(),
+    );
+    let commands: Vec<_> = text
+        .lines()
+        .filter_map(|line| line.strip_prefix("thinplate "))
+        .collect();
+    assert!(
+        commands.len() >= 2
+            && commands[0].starts_with("fit 'my pairs.csv' --missing=-999.0 --swap"),
+        "{text}"
+    );
+    for (command, advice) in commands
+        .iter()
+        .zip(report["recommendations"].as_array().unwrap())
+        .take(2)
+    {
+        assert_eq!(advice["command"], format!("thinplate {command}"));
+        let fit = dir
+            .ok(&format!("{} --json", command.replace('\'', "\"")))
+            .json();
+        assert_eq!(
+            (&fit["method"], &fit["smoothing"]),
+            (&advice["method"], &advice["smoothing"])
+        );
+        assert!(field(&fit, "smoothing") > 0.0);
+    }
+    let summary = dir.table("out/summary.csv");
+    assert_eq!(
+        summary.cells.len(),
+        report["summaries"].as_array().unwrap().len()
+    );
+    let least = summary
+        .column("holdout_mse_mean")
+        .into_iter()
+        .fold(f64::INFINITY, f64::min);
+    assert_eq!(
+        least.sqrt(),
+        field(&report["recommendations"][0], "holdout_rmse")
+    );
+    assert!(dir.exists("out/mse.png"));
+}
+
+#[test]
+fn the_papers_comparison_is_one_flag_away() {
+    let dir = Scratch::new();
+    dir.ok("compare data/fish.csv --paper --trials 2 -o out");
+    let trials = dir.table("out/trials.csv");
+    assert_eq!((trials.header.len(), trials.cells.len()), (7, 5 * 5 * 2));
+}

@@ -101,11 +101,11 @@ fn approximate_warps_are_compared_with_the_exact_ones() {
 }
 
 #[test]
-fn a_large_shape_is_approximated_aloud() {
+fn a_large_shape_gets_its_first_exact_warps() {
     let dir = Scratch::new();
     let run = dir.ok("principal-warps data/field.csv --svg -o out");
     assert!(
-        run.stderr.contains("500 centers") && run.stderr.contains("first 9"),
+        run.stdout.contains("exact") && run.stderr.contains("first 9"),
         "{}",
         run.stderr
     );

@@ -1,5 +1,6 @@
 //! `thinplate random`
 
+use crate::samples::{assert_close, field};
 use crate::util::Scratch;
 
 #[test]
@@ -40,10 +41,15 @@ fn no_energy_moves_nothing() {
 }
 
 #[test]
-fn a_large_shape_is_drawn_from_approximate_warps_and_says_so() {
-    let run = Scratch::new().ok("random data/field.csv --energy 0.3");
-    assert!(run.stderr.contains("approximate"), "{}", run.stderr);
-    assert_eq!(run.table().cells.len(), 4000);
+fn a_large_shape_gets_the_energy_asked_for() {
+    let dir = Scratch::new();
+    assert_eq!(
+        dir.ok("random data/field.csv --energy 0.3 -o bent.csv")
+            .stderr,
+        ""
+    );
+    let report = dir.ok("fit bent.csv --json -o m.json").json();
+    assert_close(&[field(&report, "bending_energy")], &[0.3], 1e-7);
 }
 
 #[test]

@@ -104,7 +104,7 @@ impl<'a> Sample<'a> {
             .map_or(Ok(if is_large { Form::Gram } else { Form::Qr }), Form::of)?;
         Design::check_memory(self.rows.len(), problem.columns())?;
         if self.by_gram.get().or(self.by_qr.get()).is_none() {
-            self.reduction_cost(settings)
+            self.reduction_cost(settings, columns > self.rows.len())
                 .announce("reducing the points", &problem.reporter);
         }
         let design = self.design()?;
@@ -135,16 +135,23 @@ impl<'a> Sample<'a> {
         })
     }
 
-    /// The cost of the pass over the points, and of a method's matrices after it.
-    pub(super) fn reduction_cost(&self, settings: &Settings) -> Cost {
+    /// The cost of the pass over the points, and of a method's matrices after it. `free` weights
+    /// mostly need QR after the Gram matrix.
+    pub(super) fn reduction_cost(&self, settings: &Settings, free: bool) -> Cost {
         let (points, centers) = (self.problem.source.len() as f64, self.rows.len() as f64);
-        let pass = if settings.solver == Some(Solver::Qr) {
-            4.0
+        let pass = if free || settings.solver == Some(Solver::Qr) {
+            3.5
         } else {
             1.0
         };
         let has_spectrum = settings.rank.is_some() || settings.smoothing.fixed().is_none();
-        let after = if has_spectrum { 40.0 } else { 5.0 };
+        let after = if has_spectrum {
+            40.0
+        } else if free {
+            10.0
+        } else {
+            5.0
+        };
         Cost(points * centers * (pass * centers + 150.0) + after * centers.powi(3))
     }
 

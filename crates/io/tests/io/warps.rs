@@ -52,7 +52,7 @@ fn a_plan_names_its_choices_and_the_options_without_effect() {
         named(new().centers(vec![0, 4, 7, 20]).select(Select::Random), 5).unwrap(),
         "select"
     );
-    assert_eq!(named(new().seed(1), 50).unwrap(), "centers exact count");
+    assert_eq!(named(new().seed(1), 50).unwrap(), "seed count");
     assert_eq!(named(new().exact(true).count(3), 50).unwrap(), "");
     assert_eq!(named(new().select(Select::Random), 5), None);
     assert_eq!(named(new().exact(true).centers(9), 5), None);

@@ -3,15 +3,14 @@
 use thinplate_core::wording::{Message, Remedy, number};
 use thinplate_core::{Problem, Select, Smoothing};
 
-use super::Summary;
 use super::plan::Plan;
+use super::ranking::{Ranking, rounding};
+use super::{Summary, Trial};
 use crate::Method;
 use crate::method::Family;
 
 /// An rmse within this factor of the least is as good, for choosing fewer centers or a safer method.
 const AS_GOOD: f64 = 1.05;
-/// Errors below this share of the targets' size are rounding, and tell no method from another.
-const ROUNDING: f64 = 1e-12;
 /// Up to this many points, an exact fit takes no time that a user would notice.
 const FEW_POINTS: usize = 2000;
 
@@ -20,7 +19,22 @@ const FEW_POINTS: usize = 2000;
 pub struct Advice {
     recommendations: Vec<Recommendation>,
     remarks: Vec<Message>,
+    uncertainty: Option<f64>,
 }
+
+/// What a recommended fit is best at.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Goal {
+    /// It has the least error.
+    Accuracy,
+    /// It has the fewest centers, among the fits that are nearly as good.
+    Size,
+    /// It takes the least time, among those.
+    Time,
+}
+
+thinplate_core::named!(Goal as "goal" { Accuracy => "accuracy", Size => "size", Time => "time" });
 
 /// One fit that a comparison recommends.
 #[derive(Clone, Debug)]
@@ -28,15 +42,40 @@ pub struct Recommendation {
     summary: Summary,
     message: Message,
     settings: Vec<Remedy>,
+    goals: Vec<Goal>,
 }
 
 impl Recommendation {
+    pub(super) fn new(plan: &Plan, summary: &Summary, message: Message, goals: Vec<Goal>) -> Self {
+        let mut settings = vec![Remedy::set("method", summary.method_name())];
+        if let Some(select) = summary.select() {
+            settings.push(Remedy::set("centers", summary.centers()));
+            settings.extend((select != Select::Farthest).then(|| Remedy::set("select", select)));
+            settings.extend(plan.seed.map(|seed| Remedy::set("seed", seed)));
+        }
+        settings.extend(
+            (summary.smoothing() != Smoothing::default())
+                .then(|| Remedy::set("smoothing", summary.smoothing())),
+        );
+        Self {
+            summary: summary.clone(),
+            message,
+            settings,
+            goals,
+        }
+    }
+
+    /// What it is best at.
+    pub fn goals(&self) -> &[Goal] {
+        &self.goals
+    }
+
     /// How this fit did in the comparison.
     pub fn summary(&self) -> &Summary {
         &self.summary
     }
 
-    /// What to use and what it gives, in a sentence.
+    /// What to use and what it gives, in a sentence or two.
     pub fn message(&self) -> &Message {
         &self.message
     }
@@ -57,7 +96,7 @@ fn rmse(summary: &Summary) -> f64 {
 }
 
 /// Among equally good methods, those that stay sound away from the points come first.
-fn preference(method: Method) -> usize {
+pub(super) fn preference(method: Method) -> usize {
     match method {
         Method::Basis => 0,
         Method::Nystrom => 1,
@@ -70,7 +109,24 @@ fn preference(method: Method) -> usize {
 }
 
 impl Advice {
-    pub(super) fn new(plan: &Plan, problem: &Problem, summaries: &[Summary]) -> Self {
+    pub(super) fn new(
+        plan: &Plan,
+        problem: &Problem,
+        trials: &[Trial],
+        summaries: &[Summary],
+    ) -> Self {
+        if !plan.searches {
+            return Self::of_table(plan, problem, summaries);
+        }
+        Ranking::new(plan, problem, trials, summaries).map_or_else(Self::default, |ranking| Self {
+            recommendations: ranking.recommendations(),
+            remarks: ranking.remarks(),
+            uncertainty: ranking.uncertainty(),
+        })
+    }
+
+    /// The fewest centers that are as good as any, among the approximations that the user named.
+    fn of_table(plan: &Plan, problem: &Problem, summaries: &[Summary]) -> Self {
         let approximate: Vec<_> = summaries
             .iter()
             .filter(|summary| summary.method() != Method::Exact)
@@ -84,14 +140,10 @@ impl Advice {
             .iter()
             .map(|summary| rmse(summary))
             .fold(f64::INFINITY, f64::min);
-        let size = problem
-            .target()
-            .as_slice()
-            .iter()
-            .fold(0.0, |size, value| value.abs().max(size));
+        let rounding = rounding(problem);
         let good = candidates
             .iter()
-            .filter(|summary| rmse(summary) <= AS_GOOD * least + ROUNDING * size);
+            .filter(|summary| rmse(summary) <= AS_GOOD * least + rounding);
         let Some(&choice) =
             good.min_by_key(|summary| (summary.centers(), preference(summary.method())))
         else {
@@ -135,25 +187,33 @@ impl Advice {
                     + " shows when more centers only fit noise.",
             );
         }
-        let mut settings = vec![
-            Remedy::set("method", method),
-            Remedy::set("centers", centers),
-        ];
-        settings
-            .extend((plan.select != Select::Farthest).then(|| Remedy::set("select", plan.select)));
-        settings.extend(
-            (plan.smoothing != Smoothing::default())
-                .then(|| Remedy::set("smoothing", plan.smoothing)),
-        );
-        let recommendation = Recommendation {
-            summary: choice.clone(),
-            message: message.into(),
-            settings,
-        };
-        Self {
-            recommendations: vec![recommendation],
-            remarks,
+        let exact = summaries
+            .iter()
+            .find(|summary| summary.method() == Method::Exact && plan.held_out > 0);
+        if let Some(exact) = exact.filter(|exact| AS_GOOD * rmse(exact) + rounding < rmse(choice)) {
+            remarks.push(
+                format!(
+                    "The exact spline is more accurate, with a held-out rmse of {}.",
+                    number(rmse(exact))
+                )
+                .into(),
+            );
         }
+        Self {
+            recommendations: vec![Recommendation::new(
+                plan,
+                choice,
+                message.into(),
+                vec![Goal::Size],
+            )],
+            remarks,
+            uncertainty: None,
+        }
+    }
+
+    /// After a search, the standard error of the least held-out rmse, as a share of it.
+    pub fn uncertainty(&self) -> Option<f64> {
+        self.uncertainty
     }
 
     /// The fits to use, the first choice first.

@@ -2,19 +2,20 @@
 
 mod advice;
 mod plan;
+mod ranking;
 mod results;
+mod rounds;
 mod run;
+mod search;
 mod statistics;
 mod text;
 
-pub use advice::{Advice, Recommendation};
+pub use advice::{Advice, Goal, Recommendation};
 pub use results::{Comparison, Failure, Summary, Trial};
 pub use statistics::Statistics;
 
 use thinplate_core::internal::Reporter;
-use thinplate_core::{
-    Approximation, Centers, Points, Progress, Result, Select, Settings, Smoothing,
-};
+use thinplate_core::{Approximation, Centers, Points, Progress, Result, Select, Smoothing};
 
 use crate::Method;
 use crate::method::Fitter;
@@ -26,6 +27,7 @@ use crate::method::Fitter;
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct CompareOptions {
+    searches: bool,
     methods: Vec<Method>,
     custom: Vec<Fitter>,
     centers: Vec<Centers>,
@@ -33,14 +35,27 @@ pub struct CompareOptions {
     trials: Option<usize>,
     holdout: Option<f64>,
     seed: Option<u64>,
-    settings: Settings,
+    smoothing: Option<Smoothing>,
     reporter: Reporter,
 }
 
 impl CompareOptions {
-    /// Every approximation on random centers, with sizes and trials that take seconds.
+    /// The paper's comparison: every approximation on random centers, with sizes and trials that
+    /// take seconds.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// A search for the fit that is best on held-out points. It tries `exact`, then `basis`,
+    /// `subsample` and methods of your own on farthest centers, with smoothing if that helps.
+    ///
+    /// Naming methods, centers or how to choose them ends the search: those are then compared as by
+    /// [`CompareOptions::new`].
+    pub fn search() -> Self {
+        Self {
+            searches: true,
+            ..Self::default()
+        }
     }
 
     /// The methods. `Exact` may be among them; it is fitted once for each set of points.
@@ -73,7 +88,7 @@ impl CompareOptions {
         }
     }
 
-    /// The number of trials.
+    /// The number of trials. Those of a search hold out different points, until all have had their turn.
     pub fn trials(self, trials: usize) -> Self {
         Self {
             trials: Some(trials),
@@ -81,7 +96,8 @@ impl CompareOptions {
         }
     }
 
-    /// Keeps this share of the points, drawn anew in each trial, out of the fit to test it.
+    /// Keeps this share of the points, drawn anew in each trial, out of the fit to test it. A
+    /// search keeps out a tenth unless this is given.
     pub fn holdout(self, share: f64) -> Self {
         Self {
             holdout: Some(share),
@@ -91,7 +107,7 @@ impl CompareOptions {
 
     /// The smoothing of every fit.
     pub fn smoothing(mut self, smoothing: impl Into<Smoothing>) -> Self {
-        self.settings.smoothing = smoothing.into();
+        self.smoothing = Some(smoothing.into());
         self
     }
 

@@ -1,13 +1,13 @@
 //! The sizes and trials of a comparison, checked, with defaults that take seconds at any size.
 
-use thinplate_core::{Centers, Error, Problem, Result, Sample, Select, Smoothing};
+use thinplate_core::{Centers, Error, Problem, Result, Sample, Select, Settings, Smoothing};
 
 use super::CompareOptions;
 use crate::method::Fitter;
 use crate::{Method, Notice};
 
 /// Up to `FEW_POINTS` the usual sizes are the paper's `PERCENTAGES`; beyond, they are from `COUNTS`.
-const FEW_POINTS: usize = 400;
+pub(super) const FEW_POINTS: usize = 400;
 const PERCENTAGES: [f64; 5] = [5.0, 10.0, 20.0, 30.0, 50.0];
 const COUNTS: [usize; 7] = [5, 10, 20, 50, 100, 200, 500];
 
@@ -18,13 +18,21 @@ const USUAL_WORK: f64 = 1e10;
 const USUAL_TRIALS: usize = 20;
 const USUAL_SECONDS: f64 = 3.0;
 
+/// A search holds out a tenth of the points, and a twentieth of up to `FEW_POINTS`. It makes
+/// trials until each point has been held out, or they have fitted `SEARCH_POINTS` points in all.
+const SEARCH_POINTS: usize = 30_000;
+
 /// Results are kept for every trial, so there must be an end.
 const MOST_TRIALS: usize = 1_000_000;
 
 pub(super) struct Plan {
+    /// Whether the sizes and the smoothing are to be found as the results come in.
+    pub searches: bool,
     pub methods: Vec<Fitter>,
     pub select: Select,
-    pub smoothing: Smoothing,
+    /// The smoothing and the seed, if they were given.
+    pub smoothing: Option<Smoothing>,
+    pub seed: Option<u64>,
     /// The options that were given and have no effect.
     pub notices: Vec<Notice>,
     pub centers: Vec<Centers>,
@@ -37,7 +45,12 @@ pub(super) struct Plan {
 
 impl Plan {
     pub fn new(options: &CompareOptions, problem: &Problem) -> Result<Self> {
-        let methods = methods(options)?;
+        let is_open =
+            options.methods.is_empty() && options.centers.is_empty() && options.select.is_none();
+        if options.searches && is_open {
+            return Self::of_search(options, problem);
+        }
+        let methods = methods(options, &options.methods)?;
         let held_out = held_out(options.holdout, problem)?;
         let points = problem.source().len() - held_out;
         let mut centers = options
@@ -55,26 +68,58 @@ impl Plan {
         centers.dedup();
         centers.retain(|_| methods.iter().any(|fitter| fitter.method != Method::Exact));
         let mut plan = Self {
+            searches: false,
+            seed: options.seed,
             methods,
             select: options.select.unwrap_or(Select::Random),
-            smoothing: options.settings.smoothing,
+            smoothing: options.smoothing,
             notices: unused(options, &centers, held_out),
             centers,
             trials: 0,
             points,
             held_out,
         };
-        plan.trials = match options.trials {
-            Some(trials @ 1..=MOST_TRIALS) => trials,
-            Some(trials) => {
-                return Err(Error::option(
-                    "trials",
-                    format!("must be from 1 to {MOST_TRIALS}, but is {trials}"),
-                ));
-            }
-            None => ((USUAL_SECONDS / plan.seconds_per_trial()) as usize).clamp(1, USUAL_TRIALS),
-        };
+        plan.trials = trials(
+            options,
+            ((USUAL_SECONDS / plan.seconds_per_trial()) as usize).clamp(1, USUAL_TRIALS),
+        )?;
         Ok(plan)
+    }
+
+    fn of_search(options: &CompareOptions, problem: &Problem) -> Result<Self> {
+        let (all, dim) = (problem.source().len(), problem.dim());
+        let share = (all / if all <= FEW_POINTS { 20 } else { 10 }).max(1) as f64 / all as f64;
+        // The fewest points that make a spline leave none to hold out.
+        let held_out = held_out(
+            options
+                .holdout
+                .or((problem.site_count() > dim + 1).then_some(share)),
+            problem,
+        )?;
+        let points = all - held_out;
+        let turns = all.checked_div(held_out).unwrap_or(1).max(1);
+        Ok(Self {
+            searches: true,
+            methods: methods(options, &[Method::Exact, Method::Basis, Method::Subsample])?,
+            select: Select::Farthest,
+            smoothing: options.smoothing,
+            seed: options.seed,
+            notices: Vec::new(),
+            centers: search_counts(points.min(problem.site_count()), dim + 2)
+                .into_iter()
+                .map(Centers::Count)
+                .collect(),
+            trials: trials(options, SEARCH_POINTS.div_ceil(all).min(turns))?,
+            points,
+            held_out,
+        })
+    }
+
+    /// The settings of a fit with this `smoothing`.
+    pub fn settings(smoothing: Smoothing) -> Settings {
+        let mut settings = Settings::default();
+        settings.smoothing = smoothing;
+        settings
     }
 
     pub fn approximations(&self) -> impl Iterator<Item = &Fitter> {
@@ -117,24 +162,34 @@ impl Plan {
     }
 }
 
-/// The methods that were named, or else every approximation that takes the settings; and the user's own.
-fn methods(options: &CompareOptions) -> Result<Vec<Fitter>> {
-    options.settings.check()?;
+fn trials(options: &CompareOptions, usual: usize) -> Result<usize> {
+    match options.trials.unwrap_or(usual) {
+        trials @ 1..=MOST_TRIALS => Ok(trials),
+        trials => Err(Error::option(
+            "trials",
+            format!("must be from 1 to {MOST_TRIALS}, but is {trials}"),
+        )),
+    }
+}
+
+/// The methods that were `named`, or else every approximation that takes the settings; and the user's own.
+fn methods(options: &CompareOptions, named: &[Method]) -> Result<Vec<Fitter>> {
+    let settings = Plan::settings(options.smoothing.unwrap_or_default());
+    settings.check()?;
     let mut methods: Vec<Fitter> = Vec::new();
-    if options.methods.is_empty() {
+    if named.is_empty() {
         let usual = Method::ALL
             .iter()
             .filter(|&&method| method != Method::Exact)
             .map(|&method| Fitter::new(method));
-        methods.extend(usual.filter(|fitter| fitter.check(&options.settings).is_ok()));
+        methods.extend(usual.filter(|fitter| fitter.check(&settings).is_ok()));
     }
-    for fitter in options
-        .methods
+    for fitter in named
         .iter()
         .map(|&method| Fitter::new(method))
         .chain(options.custom.iter().cloned())
     {
-        fitter.check(&options.settings)?;
+        fitter.check(&settings)?;
         if methods.iter().all(|other| other.name() != fitter.name()) {
             methods.push(fitter);
         } else if fitter.method == Method::Custom {
@@ -232,4 +287,13 @@ fn usual_counts(points: usize, least: usize) -> Vec<usize> {
         .filter(|&count| count <= most)
         .take(5)
         .collect()
+}
+
+/// 5, 10, 20, 50 and so on from `least`, then half the `points`.
+fn search_counts(points: usize, least: usize) -> Vec<usize> {
+    let series = (0..).flat_map(|decade| [5, 10, 20].map(|count| count * 10_usize.pow(decade)));
+    let mut counts: Vec<usize> = series.take_while(|count| 3 * count <= points).collect();
+    counts.push(points / 2);
+    counts.retain(|&count| count >= least);
+    counts
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use thinplate_core::{Error, Problem, Select};
+use thinplate_core::{Error, Problem, Select, Smoothing};
 
 use super::plan::Plan;
 use super::{Advice, Statistics};
@@ -16,8 +16,10 @@ pub struct Comparison {
     failures: Vec<Failure>,
     notices: Vec<Notice>,
     advice: Advice,
-    pub(super) points: usize,
+    points: usize,
+    held_out: usize,
     pub(super) select: Select,
+    is_search: bool,
 }
 
 impl Comparison {
@@ -33,12 +35,13 @@ impl Comparison {
                     .iter()
                     .position(|fitter| fitter.name() == &*trial.name),
                 trial.centers,
+                trial.smoothing != Smoothing::default(),
             )
         });
-        let groups = trials.chunk_by(|a, b| (&a.name, a.centers) == (&b.name, b.centers));
+        let groups = trials.chunk_by(Trial::is_same_fit);
         let summaries: Vec<Summary> = groups.filter_map(summarize).collect();
         Self {
-            advice: Advice::new(plan, problem, &summaries),
+            advice: Advice::new(plan, problem, &trials, &summaries),
             summaries,
             trials,
             failures,
@@ -47,8 +50,25 @@ impl Comparison {
                 .chain(plan.notices.clone())
                 .collect(),
             points: problem.source().len(),
+            held_out: plan.held_out,
             select: plan.select,
+            is_search: plan.searches,
         }
+    }
+
+    /// Whether it was a [search](super::CompareOptions::search), and not a table of named fits.
+    pub fn is_search(&self) -> bool {
+        self.is_search
+    }
+
+    /// The number of rows given.
+    pub fn points(&self) -> usize {
+        self.points
+    }
+
+    /// The number of rows that each trial held out.
+    pub fn held_out(&self) -> usize {
+        self.held_out
     }
 
     /// Which fit to use, and why.
@@ -89,9 +109,28 @@ pub struct Trial {
     pub(super) bending_energy: f64,
     pub(super) seconds: f64,
     pub(super) holdout_mse: Option<f64>,
+    pub(super) select: Option<Select>,
+    pub(super) smoothing: Smoothing,
+    /// In a search, each held-out row with its squared miss.
+    pub(super) misses: Arc<[(usize, f64)]>,
 }
 
 impl Trial {
+    /// Whether the two differ only in their trial.
+    pub(super) fn is_same_fit(&self, other: &Self) -> bool {
+        (&self.name, self.centers, self.smoothing) == (&other.name, other.centers, other.smoothing)
+    }
+
+    /// How the centers were chosen, unless the fit is exact.
+    pub fn select(&self) -> Option<Select> {
+        self.select
+    }
+
+    /// The smoothing asked for.
+    pub fn smoothing(&self) -> Smoothing {
+        self.smoothing
+    }
+
     /// The method.
     pub fn method(&self) -> Method {
         self.method
@@ -175,7 +214,7 @@ impl Failure {
     }
 }
 
-/// One method at one number of centers, over all trials.
+/// One method at one number of centers and one smoothing, over all trials.
 #[derive(Clone, Debug)]
 pub struct Summary {
     method: Method,
@@ -187,9 +226,47 @@ pub struct Summary {
     bending_energy: Statistics,
     seconds: Statistics,
     holdout_mse: Option<Statistics>,
+    select: Option<Select>,
+    smoothing: Smoothing,
 }
 
 impl Summary {
+    pub(super) fn covers(&self, trial: &Trial) -> bool {
+        (&self.name, self.centers, self.smoothing) == (&trial.name, trial.centers, trial.smoothing)
+    }
+
+    /// The fit in words: "basis with 50 farthest centers and smoothing 0.1".
+    pub(super) fn label(&self) -> String {
+        let centers = self
+            .select
+            .map(|select| format!("{} {select} centers", self.centers));
+        let smoothing = (self.smoothing != Smoothing::default())
+            .then(|| format!("smoothing {}", self.smoothing));
+        match Vec::from_iter(centers.into_iter().chain(smoothing))
+            .join(" and ")
+            .as_str()
+        {
+            "" => self.name.to_string(),
+            options => format!("{} with {options}", self.name),
+        }
+    }
+
+    /// How the centers were chosen, unless the fit is exact.
+    pub fn select(&self) -> Option<Select> {
+        self.select
+    }
+
+    /// The smoothing asked for.
+    pub fn smoothing(&self) -> Smoothing {
+        self.smoothing
+    }
+
+    /// The root mean squared error over all trials: on the held-out points if there are any, and
+    /// otherwise on the fitted ones. A search ranks by it.
+    pub fn rmse(&self) -> f64 {
+        self.holdout_mse.unwrap_or(self.mse).mean().sqrt()
+    }
+
     /// The method.
     pub fn method(&self) -> Method {
         self.method
@@ -244,6 +321,8 @@ fn summarize(trials: &[Trial]) -> Option<Summary> {
         method: trials[0].method,
         name: Arc::clone(&trials[0].name),
         centers: trials[0].centers,
+        select: trials[0].select,
+        smoothing: trials[0].smoothing,
         trials: trials.len(),
         mse: of(|trial| Some(trial.mse))?,
         max_error: of(|trial| Some(trial.max_error))?,

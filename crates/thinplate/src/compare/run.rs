@@ -2,13 +2,13 @@
 
 use std::time::Instant;
 
-use rand::seq::SliceRandom;
-use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
-use thinplate_core::{Centers, Error, Points, Problem, Result, Sample, Settings, exact};
+use thinplate_core::{
+    Centers, Error, Points, Problem, Result, Sample, Select, Settings, Smoothing, Solver, exact,
+};
 
 use super::plan::Plan;
-use super::{CompareOptions, Comparison, Failure, Trial};
+use super::rounds::{Round, each_round};
+use super::{CompareOptions, Comparison, Failure, Trial, search};
 use crate::fit::residuals;
 use crate::method::{Family, Fitter};
 use crate::report::Errors;
@@ -26,38 +26,27 @@ pub(super) fn compare(
     let mut run = Run {
         options,
         plan: &plan,
+        whole: &whole,
+        preparation,
         trials: Vec::new(),
         failures: Vec::new(),
         fits_done: 0,
     };
-    let first_seed = options.seed.unwrap_or(0);
-    let mut rng = ChaCha8Rng::seed_from_u64(first_seed);
-    for trial in 0..plan.trials {
-        let seed = if trial == 0 { first_seed } else { rng.random() };
-        let round = Round {
-            trial,
-            seed,
-            problem: Ok(&whole),
-            preparation,
-            rows: None,
-            held_out: None,
-        };
-        if plan.held_out == 0 {
-            run.trial(&round)?;
-            continue;
-        }
-        let mut rows: Vec<usize> = (0..source.len()).collect();
-        rows.shuffle(&mut rng);
-        let (held_out, rows) = rows.split_at_mut(plan.held_out);
-        rows.sort_unstable();
-        let [kept, held_out] =
-            [&*rows, held_out].map(|rows| [source.select(rows), target.select(rows)]);
-        let problem = Problem::new(&kept[0], &kept[1]);
-        run.trial(&Round {
-            problem: problem.as_ref().map_err(Error::clone),
-            rows: Some(rows),
-            held_out: Some(&held_out),
-            ..round
+    if plan.searches {
+        search::run(&mut run)?;
+    } else {
+        let smoothing = plan.smoothing.unwrap_or_default();
+        each_round(&plan, &whole, |round| {
+            for centers in &plan.centers {
+                run.approximate(
+                    round,
+                    plan.approximations(),
+                    centers,
+                    plan.select,
+                    smoothing,
+                )?;
+            }
+            run.exact(round, smoothing)
         })?;
     }
     match run.failures.first() {
@@ -72,98 +61,112 @@ fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
     (work(), start.elapsed().as_secs_f64())
 }
 
-/// The points of one trial.
-struct Round<'a> {
-    trial: usize,
-    seed: u64,
-    /// The points that are fitted. Those left by a holdout may determine no spline.
-    problem: Result<&'a Problem<'a>>,
+/// A comparison under way. Its functions fail only if the work is cancelled.
+pub(super) struct Run<'a> {
+    options: &'a CompareOptions,
+    pub plan: &'a Plan,
+    pub whole: &'a Problem<'a>,
     /// The seconds that checking the points takes.
     preparation: f64,
-    /// The user's row for each row of the problem, if some are held out.
-    rows: Option<&'a [usize]>,
-    /// The source and target of the rows that are held out.
-    held_out: Option<&'a [Points; 2]>,
-}
-
-struct Run<'a> {
-    options: &'a CompareOptions,
-    plan: &'a Plan,
-    trials: Vec<Trial>,
-    failures: Vec<Failure>,
+    pub trials: Vec<Trial>,
+    pub failures: Vec<Failure>,
     fits_done: usize,
 }
 
 impl Run<'_> {
-    /// Fails only if the work is cancelled.
-    fn trial(&mut self, round: &Round) -> Result<()> {
-        let (plan, settings) = (self.plan, &self.options.settings);
-        for centers in &plan.centers {
-            self.approximate(round, centers)?;
-        }
-        if let Some(fitter) = plan
+    /// Fits the exact spline, if it is among the methods and these points are new to it.
+    pub fn exact(&mut self, round: &Round, smoothing: Smoothing) -> Result<()> {
+        let Some(fitter) = self
+            .plan
             .exact()
-            .filter(|_| round.trial == 0 || plan.held_out > 0)
-        {
-            let (fit, seconds) = timed(|| {
-                let problem = round.problem.clone()?;
-                Fit::measure(problem, fitter, exact::fit(problem, settings)?, None)
-            });
-            self.record(round, fitter, plan.points, fit, seconds)?;
-        }
-        Ok(())
+            .filter(|_| round.trial == 0 || round.holdout.is_some())
+        else {
+            return Ok(());
+        };
+        let (fit, seconds) = timed(|| {
+            let problem = round.problem.clone()?;
+            Fit::measure(
+                problem,
+                fitter,
+                exact::fit(problem, &Plan::settings(smoothing))?,
+                None,
+            )
+        });
+        self.record(
+            round,
+            fitter,
+            (self.plan.points, None, smoothing),
+            fit,
+            seconds,
+        )
     }
 
-    /// Fits every approximation on one sample. Each is charged for the choice of the centers and
+    /// Fits some approximations on one sample. Each is charged for the choice of the centers and
     /// for the reduction that it uses, although that work is done once.
-    fn approximate(&mut self, round: &Round, centers: &Centers) -> Result<()> {
-        let (plan, settings) = (self.plan, &self.options.settings);
+    pub fn approximate<'f>(
+        &mut self,
+        round: &Round,
+        fitters: impl Iterator<Item = &'f Fitter>,
+        centers: &Centers,
+        select: Select,
+        smoothing: Smoothing,
+    ) -> Result<()> {
+        let (plan, settings) = (self.plan, &Plan::settings(smoothing));
         let (sample, choosing) = timed(|| {
             // The sample serves every method, so it is chosen as for one of which nothing is known.
             Selector::new(round.problem.clone()?).sample(
                 centers,
-                plan.select,
+                select,
                 round.seed,
                 Method::Custom,
                 settings,
             )
         });
         let sample = sample.as_ref().map_err(Error::clone);
+        let iterates = sample
+            .as_ref()
+            .is_ok_and(|sample| sample.iterates(settings));
         // The seconds of the shared pass, and of the second one that free weights may need.
         let (mut pass, mut second_pass) = (None, None);
-        for fitter in plan.approximations() {
+        for fitter in fitters {
             let mut first = || {
                 *pass.get_or_insert_with(|| {
                     timed(|| sample.clone()?.reduction(&Settings::default())).1
                 })
             };
             let shared = match fitter.method.family() {
-                Family::Interpolating | Family::Custom => 0.0,
-                Family::Reduced => first(),
-                Family::Free => {
+                Family::Interpolating | Family::Custom => None,
+                Family::Reduced | Family::Free if iterates => None,
+                Family::Reduced => Some(first()),
+                Family::Free => Some(
                     first()
                         + *second_pass.get_or_insert_with(|| {
                             timed(|| sample.clone()?.free_reduction(&Settings::default())).1
-                        })
-                }
+                        }),
+                ),
             };
             let (fit, seconds) = timed(|| {
                 let sample = sample.clone()?;
-                if fitter.method == Method::Custom {
-                    // What it would share is unknown, so it gets a sample on which nothing is done yet.
-                    return fitter.fit(
+                match shared {
+                    Some(_) => fitter.fit(sample, settings),
+                    // It gets a sample on which nothing is done yet.
+                    None => fitter.fit(
                         &Sample::new(sample.problem(), sample.rows().to_vec())?,
                         settings,
-                    );
+                    ),
                 }
-                fitter.fit(sample, settings)
             });
+            let shared = shared.filter(|_| {
+                fit.as_ref()
+                    .is_ok_and(|fit| fit.report().solver() != Solver::Iterative)
+            });
+            let seconds = choosing + shared.unwrap_or(0.0) + seconds;
             self.record(
                 round,
                 fitter,
-                centers.count(plan.points),
+                (centers.count(plan.points), Some(select), smoothing),
                 fit,
-                choosing + shared + seconds,
+                seconds,
             )?;
         }
         Ok(())
@@ -173,31 +176,40 @@ impl Run<'_> {
         &mut self,
         round: &Round,
         fitter: &Fitter,
-        centers: usize,
+        (centers, select, smoothing): (usize, Option<Select>, Smoothing),
         fit: Result<Fit>,
         seconds: f64,
     ) -> Result<()> {
-        let trial = round.trial;
-        let fit = fit.map_err(|error| match round.rows {
-            Some(rows) => error.among_rows(rows),
+        let (trial, holdout) = (round.trial, round.holdout.as_ref());
+        let fit = fit.map_err(|error| match holdout {
+            Some(holdout) => error.among_rows(holdout.fitted),
             None => error,
         });
         let outcome = fit.and_then(|fit| {
-            let test = round
-                .held_out
-                .map(|[source, target]| residuals(fit.spline(), source, target, None))
+            let test = holdout
+                .map(|holdout| residuals(fit.spline(), &holdout.source, &holdout.target, None))
                 .transpose()?;
+            let misses = holdout
+                .zip(test.as_ref())
+                .filter(|_| self.plan.searches)
+                .map(|(holdout, test)| {
+                    let squares = test.rows().map(|row| row.iter().map(|x| x * x).sum());
+                    holdout.rows.iter().copied().zip(squares).collect()
+                });
             let report = fit.report();
             Ok(Trial {
                 name: fitter.name().into(),
                 method: fitter.method,
                 centers,
+                select,
+                smoothing,
                 trial,
                 mse: report.mse(),
                 max_error: report.max_error(),
                 bending_energy: report.bending_energy(),
-                seconds: round.preparation + seconds,
+                seconds: self.preparation + seconds,
                 holdout_mse: test.map(|residuals| Errors::of(&residuals).mse),
+                misses: misses.unwrap_or_default(),
             })
         });
         thinplate_cancel::check()?;
@@ -212,9 +224,11 @@ impl Run<'_> {
             }),
         }
         self.fits_done += 1;
-        self.options
-            .reporter
-            .step("comparing", self.fits_done, self.plan.fits());
+        self.options.reporter.step(
+            "comparing",
+            self.fits_done,
+            self.plan.fits().max(self.fits_done),
+        );
         Ok(())
     }
 }

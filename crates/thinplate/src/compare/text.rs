@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use thinplate_core::Select;
 use thinplate_core::wording::{Locate, Message, count, number};
 
 use super::{Comparison, Summary};
@@ -26,79 +27,104 @@ impl Comparison {
                     count(failed, "fit"),
                     first.centers()
                 );
-                warnings.push(Message::from(text) + explain_fit(first.error(), self.points, input));
+                warnings
+                    .push(Message::from(text) + explain_fit(first.error(), self.points(), input));
             }
         }
         warnings
     }
 }
 
+type Column = (&'static str, fn(&Summary) -> String);
+
+const CENTERS: Column = ("centers", |summary| summary.centers().to_string());
+const METHOD: Column = ("method", |summary| summary.method_name().to_owned());
+const SECONDS: Column = ("seconds", |summary| {
+    format!("{:.4}", summary.seconds().median())
+});
+
+impl Comparison {
+    fn columns(&self) -> Vec<Column> {
+        let (mut columns, held_out): (Vec<Column>, Column) = if self.is_search() {
+            let columns: Vec<Column> = vec![
+                CENTERS,
+                METHOD,
+                ("select", |summary| {
+                    summary.select().map_or("", Select::name).to_owned()
+                }),
+                ("smoothing", |summary| summary.smoothing().to_string()),
+                ("fitted rmse", |summary| number(summary.mse().mean().sqrt())),
+                SECONDS,
+            ];
+            (columns, ("held-out rmse", |summary| number(summary.rmse())))
+        } else {
+            let columns: Vec<Column> = vec![
+                CENTERS,
+                METHOD,
+                ("rmse", |summary| number(summary.mse().median().sqrt())),
+                ("max error", |summary| number(summary.max_error().median())),
+                ("mse mean", |summary| number(summary.mse().mean())),
+                ("mse std", |summary| {
+                    number(summary.mse().standard_deviation())
+                }),
+                ("energy", |summary| {
+                    number(summary.bending_energy().median())
+                }),
+                SECONDS,
+            ];
+            (
+                columns,
+                ("held-out rmse", |summary| {
+                    number(
+                        summary
+                            .holdout_mse()
+                            .unwrap_or(summary.mse())
+                            .median()
+                            .sqrt(),
+                    )
+                }),
+            )
+        };
+        if self.held_out() > 0 {
+            columns.insert(3 + usize::from(self.is_search()), held_out);
+        }
+        columns
+    }
+}
+
 impl fmt::Display for Comparison {
     fn fmt(&self, text: &mut fmt::Formatter) -> fmt::Result {
-        let trials = self
-            .summaries()
-            .iter()
-            .map(Summary::trials)
-            .max()
-            .unwrap_or(0);
-        writeln!(
-            text,
-            "{}, {} centers, medians of {}\n",
-            count(self.points, "point"),
-            self.select,
-            count(trials, "trial")
-        )?;
-        let mut summaries: Vec<_> = self.summaries().iter().collect();
+        let trials = count(
+            self.summaries()
+                .iter()
+                .map(Summary::trials)
+                .max()
+                .unwrap_or(0),
+            "trial",
+        );
+        write!(text, "{}, ", count(self.points(), "point"))?;
+        if self.is_search() {
+            writeln!(text, "{trials} with {} held out\n", self.held_out())?;
+        } else {
+            writeln!(text, "{} centers, medians of {trials}\n", self.select)?;
+        }
+        let (mut summaries, columns) = (Vec::from_iter(self.summaries()), self.columns());
         summaries.sort_by_key(|summary| summary.centers());
-        let has_holdout = summaries
-            .iter()
-            .any(|summary| summary.holdout_mse().is_some());
-        let mut header = vec![
-            "centers",
-            "method",
-            "rmse",
-            "max error",
-            "mse mean",
-            "mse std",
-            "energy",
-            "seconds",
-        ];
-        if has_holdout {
-            header.insert(3, "held-out rmse");
-        }
-        let mut rows = vec![header.into_iter().map(str::to_owned).collect::<Vec<_>>()];
-        for summary in summaries {
-            let mse = summary.mse();
-            let mut row = vec![
-                summary.centers().to_string(),
-                summary.method_name().to_owned(),
-                number(mse.median().sqrt()),
-            ];
-            row.extend(
-                summary
-                    .holdout_mse()
-                    .map(|held_out| number(held_out.median().sqrt())),
-            );
-            row.extend(
-                [
-                    summary.max_error().median(),
-                    mse.mean(),
-                    mse.standard_deviation(),
-                    summary.bending_energy().median(),
-                ]
-                .map(number),
-            );
-            row.push(format!("{:.4}", summary.seconds().median()));
-            rows.push(row);
-        }
+        let mut rows = vec![Vec::from_iter(
+            columns.iter().map(|column| column.0.to_owned()),
+        )];
+        rows.extend(
+            summaries
+                .iter()
+                .map(|summary| columns.iter().map(|column| column.1(summary)).collect()),
+        );
         let width = |column: usize| {
             rows.iter()
-                .filter_map(|row| row.get(column))
-                .map(|cell| cell.chars().count())
+                .map(|row| row[column].chars().count())
                 .max()
                 .unwrap_or(0)
         };
-        let widths: Vec<_> = (0..rows[0].len()).map(width).collect();
+        let widths: Vec<_> = (0..columns.len()).map(width).collect();
         for row in &rows {
             for (column, (cell, &width)) in row.iter().zip(&widths).enumerate() {
                 match column {

@@ -283,7 +283,10 @@ fn a_job_beyond_memory_is_refused_with_the_amount() {
     let source = Points::grid(&[0.0, 0.0], &[1.0, 1.0], &[1000, 600]).unwrap();
     for options in [
         Options::new(Method::Exact).solver(Solver::Dense),
-        Options::new(Method::Basis).centers(500_000),
+        Options::new(Method::Basis)
+            .centers(500_000)
+            .solver(Solver::Gram),
+        Options::new(Method::NystromPaper).centers(500_000),
     ] {
         let error = options.fit(&source, &source).unwrap_err();
         assert!(

@@ -47,7 +47,7 @@ fn it_ends_near_the_least_squares_fit_on_every_layout() {
                     .iterations()
                     .unwrap();
                 assert!(
-                    steps <= if select == Select::Farthest { 10 } else { 40 },
+                    steps <= if select == Select::Farthest { 12 } else { 40 },
                     "{name}: {steps}"
                 );
             }

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
-use thinplate::{Error, Method, Options, Points, Progress, Select, Solver};
+use thinplate::{Error, Method, Options, Progress, Select, Solver};
 
 use crate::support::*;
 

@@ -13,6 +13,7 @@ mod oracle;
 mod prepared;
 mod properties;
 mod questions;
+mod search;
 mod smoothing;
 mod support;
 mod warps;

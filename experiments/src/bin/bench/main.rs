@@ -11,7 +11,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use clap::Parser;
 use serde_json::{Value, json};
-use thinplate::{Method, Options, Points, PrincipalWarpOptions, Select, Smoothing, Solver};
+use thinplate::{
+    CompareOptions, Method, Options, Points, PrincipalWarpOptions, Select, Smoothing, Solver,
+};
 use thinplate_io::{Table, read_model, read_pairs, read_points, write_model};
 use timing::time;
 
@@ -29,6 +31,8 @@ enum Job {
         #[arg(long)]
         centers: Option<usize>,
     },
+    /// Searches for the best fit, as a bare `thinplate compare` does.
+    Compare { pairs: PathBuf },
     /// Reads a file of pairs.
     Read { pairs: PathBuf },
     /// Measures the machine's rates of matrix multiplication and of kernel terms.
@@ -81,6 +85,13 @@ fn main() -> Result<()> {
             count,
             centers,
         } => warps(&pairs, count, centers)?,
+        Job::Compare { pairs } => {
+            let pairs = read_pairs(&pairs)?;
+            time(false, || {
+                Ok(CompareOptions::search().compare(&pairs.source, &pairs.target)?)
+            })?
+            .0
+        }
         Job::Read { pairs } => time(false, || Ok(read_pairs(&pairs)?))?.0,
         Job::Limits => limits::measure()?,
         Job::Plot { table, figure } => return scaling::plot(&table, &figure),

@@ -34,12 +34,14 @@ impl Sample<'_> {
                 "rank",
                 format!("can be at most {full} with these centers, but is {rank}"),
             )),
-            Some(rank) if rank < full => self.if_cheaper(settings, self.warps_cost(rank), || {
-                self.fit_warps(settings, rank)
-            }),
-            Some(_) | None => {
-                self.if_cheaper(settings, self.fit_cost(settings), || self.fit_all(settings))
+            Some(rank) if rank < full => {
+                self.if_cheaper(settings, false, self.warps_cost(rank), || {
+                    self.fit_warps(settings, rank)
+                })
             }
+            Some(_) | None => self.if_cheaper(settings, false, self.fit_cost(settings), || {
+                self.fit_all(settings)
+            }),
         }
     }
 
@@ -51,11 +53,12 @@ impl Sample<'_> {
     pub fn iterate_free(&self, settings: &Settings) -> Result<Option<Solution>> {
         let smoothing = settings.fixed_smoothing()?;
         let cost = self.iteration_cost(self.problem.columns() + self.problem.dim() + 3);
-        self.if_cheaper(settings, cost, || self.fit_free(smoothing))
+        self.if_cheaper(settings, true, cost, || self.fit_free(smoothing))
     }
 
-    pub(super) fn prefers(&self, settings: &Settings, cost: Cost) -> bool {
-        let reduction = self.reduction_cost(settings);
+    /// Whether an iteration of this `cost` is to take the place of the reduction, or of the `free` one.
+    pub(super) fn prefers(&self, settings: &Settings, free: bool, cost: Cost) -> bool {
+        let reduction = self.reduction_cost(settings, free);
         settings
             .solver
             .map_or(reduction.seconds() > BLINK && cost < reduction, |solver| {
@@ -66,16 +69,17 @@ impl Sample<'_> {
     fn if_cheaper(
         &self,
         settings: &Settings,
+        free: bool,
         cost: Cost,
         fit: impl FnOnce() -> Result<Solution>,
     ) -> Result<Option<Solution>> {
-        if !self.prefers(settings, cost) {
+        if !self.prefers(settings, free, cost) {
             return Ok(None);
         }
         match fit() {
             Err(Error::Stalled { .. })
                 if settings.solver.is_none()
-                    && self.reduction_cost(settings).seconds() < PATIENCE =>
+                    && self.reduction_cost(settings, free).seconds() < PATIENCE =>
             {
                 Ok(None)
             }
@@ -222,6 +226,11 @@ pub struct Draft {
 /// For the other crates of the workspace.
 #[doc(hidden)]
 impl Sample<'_> {
+    /// Whether `basis` would iterate with these settings, and so leave no reduction to share.
+    pub fn iterates(&self, settings: &Settings) -> bool {
+        self.prefers(settings, false, self.fit_cost(settings))
+    }
+
     /// The iteration's first step, with this λ, unless the reduction would cost less or was asked for.
     pub fn draft(&self, smoothing: f64, solver: Option<Solver>) -> Result<Option<Draft>> {
         let (problem, columns) = (self.problem, self.problem.columns());
@@ -229,7 +238,7 @@ impl Sample<'_> {
             solver,
             ..Settings::default()
         };
-        if !self.prefers(&settings, Cost(self.iteration_cost(columns).0 / 4.0)) {
+        if !self.prefers(&settings, false, Cost(self.iteration_cost(columns).0 / 4.0)) {
             return Ok(None);
         }
         let iteration = self.iteration()?;

@@ -141,7 +141,7 @@ impl Sample<'_> {
             rank: Some(count),
             ..Settings::default()
         };
-        self.prefers(&settings, self.warps_cost(count))
+        self.prefers(&settings, false, self.warps_cost(count))
             .then(|| self.eigenpairs(&self.nystrom()?, count))
             .transpose()
     }
