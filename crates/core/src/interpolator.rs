@@ -10,8 +10,11 @@ use crate::table::{add, gather};
 /// The number of coarser neighbors in each column of G.
 const NEIGHBORS: usize = 30;
 
-/// A solve needs a third of this number of steps to reach rounding error.
-const MOST_STEPS: usize = 60;
+/// Several times the steps that a solve needs to reach rounding error.
+const MOST_STEPS: usize = 300;
+
+/// With a good preconditioner, the lengths of the steps are within this factor of 1.
+const USUAL_STEP: f64 = 2.0;
 
 /// The centers in the order of their tree, with what the exact solver's iteration needs.
 pub(crate) struct Interpolator {
@@ -37,6 +40,8 @@ pub(crate) struct Remainder<'a> {
     pub energies: &'a [f64],
     /// The weights so far.
     pub solution: &'a [f64],
+    /// The factor by which the two estimates may be too small.
+    pub doubt: f64,
 }
 
 impl Interpolator {
@@ -96,10 +101,14 @@ impl Interpolator {
 
     /// The weights for a table of `values`, improved until they are `good_enough`. Errors of the
     /// size `accuracy` in each column of the values must not matter.
+    ///
+    /// GGᵀ can be far from B⁻¹, as it is for one row of centers along a thin band. The steps show by
+    /// what factor, which raises the `doubt`. Pass it on from one solve to the next, starting from 1.
     pub fn solve(
         &self,
         mut values: Vec<f64>,
         accuracy: &[f64],
+        doubt: &mut f64,
         good_enough: impl Fn(Remainder) -> bool,
     ) -> Result<Vec<f64>> {
         let columns = accuracy.len();
@@ -113,6 +122,7 @@ impl Interpolator {
                 weights: &run.preconditioned,
                 energies: &run.energies,
                 solution: &run.solution,
+                doubt: *doubt,
             };
             let is_rounding = |(energy, gain): (&f64, &f64)| *energy <= 1e-30 * gain;
             if run.energies.iter().zip(&run.gains).all(is_rounding) || good_enough(remainder) {
@@ -125,16 +135,20 @@ impl Interpolator {
             let mut image = kernel_sum(self.dim, &self.points, &run.direction, &accuracy);
             thinplate_cancel::check()?;
             self.affine.project(&self.points, &mut image);
-            run.step(&image);
+            for length in run.step(&image).into_iter().filter(|&length| length > 0.0) {
+                *doubt = doubt.max(length.max(length.recip()) / USUAL_STEP);
+            }
         }
         // The estimate of the error is a further step that costs nothing.
-        add(&mut run.solution, &run.preconditioned);
+        if *doubt <= 1.0 {
+            add(&mut run.solution, &run.preconditioned);
+        }
         Ok(run.solution)
     }
 
     /// The weights for a table of `values`, which they then miss by about `accuracy` at most.
     pub fn solve_to(&self, values: Vec<f64>, accuracy: &[f64]) -> Result<Vec<f64>> {
-        self.solve(values, accuracy, |remainder| {
+        self.solve(values, accuracy, &mut 1.0, |remainder| {
             let largest = crate::table::largest_by_column(remainder.values, accuracy.len());
             largest
                 .iter()

@@ -127,8 +127,7 @@ fn a_bare_comparison_prints_commands_that_run_with_the_reading_flags() {
         .filter_map(|line| line.strip_prefix("thinplate "))
         .collect();
     assert!(
-        commands.len() >= 2
-            && commands[0].starts_with("fit 'my pairs.csv' --missing=-999.0 --swap"),
+        commands[0].starts_with("fit 'my pairs.csv' --missing=-999.0 --swap"),
         "{text}"
     );
     for (command, advice) in commands

@@ -32,8 +32,9 @@ impl<P: Fn(&[f64]) -> Vec<f64>> Conjugate<P> {
         }
     }
 
-    /// Makes a step, given the `image` of the direction.
-    pub fn step(&mut self, image: &[f64]) {
+    /// Makes a step, given the `image` of the direction. Returns its length in each column, which
+    /// is near 1 where the preconditioner is near the inverse.
+    pub fn step(&mut self, image: &[f64]) -> Vec<f64> {
         let columns = self.energies.len();
         let steps = quotients(
             &self.energies,
@@ -52,5 +53,6 @@ impl<P: Fn(&[f64]) -> Vec<f64>> Conjugate<P> {
             &previous,
         );
         self.energies = energies;
+        steps
     }
 }

@@ -69,6 +69,8 @@ pub(super) struct Descent<'a> {
     correction: Vec<f64>,
     /// Independent errors of size 1 at the centers cause this cost in a slope, and this one in values.
     sensitivity: [f64; 2],
+    /// See [`crate::interpolator::Interpolator::solve`].
+    doubt: f64,
     pub steps: usize,
 }
 
@@ -110,6 +112,7 @@ impl<'a> Descent<'a> {
                 normal.slope_sizes(&weights, 1)[0],
                 normal.value_sizes(&signs, &column_products(&signs, &weights, 1))[0],
             ],
+            doubt: 1.0,
             steps: 0,
         };
         if let Some(weights) = start {
@@ -180,16 +183,19 @@ impl<'a> Descent<'a> {
         add_times(&mut charges, -self.normal.smoothing, &self.fit.weights);
         add_times(&mut charges, -1.0, &slopes);
         let missed = self.iteration.at_centers(&charges, &accuracy)?;
-        let change = self
-            .iteration
-            .centers
-            .solve(missed, &accuracy, |remainder| {
-                let mut slopes = slopes.clone();
-                add(&mut slopes, remainder.solution);
-                let [error, whole] = [remainder.weights, &slopes]
-                    .map(|table| self.normal.slope_sizes(table, columns));
-                (0..columns).all(|c| error[c] <= least[c].max((2.0 * INNER).powi(2) * whole[c]))
-            })?;
+        let change =
+            self.iteration
+                .centers
+                .solve(missed, &accuracy, &mut self.doubt, |remainder| {
+                    let mut slopes = slopes.clone();
+                    add(&mut slopes, remainder.solution);
+                    let [error, whole] = [remainder.weights, &slopes]
+                        .map(|table| self.normal.slope_sizes(table, columns));
+                    (0..columns).all(|c| {
+                        remainder.doubt.powi(2) * error[c]
+                            <= least[c].max((2.0 * INNER).powi(2) * whole[c])
+                    })
+                })?;
         add(&mut self.correction, &change);
         add(&mut slopes, &change);
         Ok(slopes)
@@ -220,15 +226,17 @@ impl<'a> Descent<'a> {
         }
         let allowed = self.each(|c| 4.0 * allowed(c, solved.gains[c]));
         let accuracy = self.each(|c| (allowed[c] / self.sensitivity[1]).sqrt());
-        let weights = self
-            .iteration
-            .centers
-            .solve(solved.values, &accuracy, |remainder| {
+        let weights = self.iteration.centers.solve(
+            solved.values,
+            &accuracy,
+            &mut self.doubt,
+            |remainder| {
                 let errors = self
                     .normal
                     .value_sizes(remainder.values, remainder.energies);
-                (0..columns).all(|c| errors[c] <= allowed[c])
-            })?;
+                (0..columns).all(|c| remainder.doubt * errors[c] <= allowed[c])
+            },
+        )?;
 
         let goals = self.goals(&self.each(|c| left(c, solved.gains[c]).min(squares[c])));
         let accuracy = self.each(|c| accuracy[c].min(0.02 * (goals[c] / self.count()).sqrt()));
