@@ -61,13 +61,16 @@ class Case:
 
 
 def against_scipy(case: Case, smoothing: float) -> Iterator[Finding]:
-    kernel = "thin_plate_spline" if case.dim == 2 else "linear"
-    for method, rows in (("exact", slice(None)), ("subsample", case.rows)):
+    kernels = {"r2logr": "thin_plate_spline", "linear": "linear"}
+    methods = {"exact": slice(None), "subsample": case.rows}
+    for (kernel, name), (method, rows) in itertools.product(kernels.items(), methods.items()):
         theirs = RBFInterpolator(
-            case.source[rows], case.target[rows], smoothing=smoothing, kernel=kernel, degree=1
+            case.source[rows], case.target[rows], smoothing=smoothing, kernel=name, degree=1
         )
-        ours, _ = case.fit(method, f"--smoothing {smoothing}")
-        yield f"{method} against SciPy", case.difference(ours, theirs(case.queries)), 1e-8
+        tolerance = "--tolerance 2e-9" if method == "exact" else ""
+        ours, _ = case.fit(method, f"--smoothing {smoothing} --kernel {kernel} {tolerance}")
+        title = f"{method}, {case.dim}-D {kernel}, against SciPy"
+        yield title, case.difference(ours, theirs(case.queries)), 1e-9
 
 
 def against_oracle(case: Case, smoothing: float, oracle: dict[str, Any]) -> Iterator[Finding]:
@@ -105,7 +108,7 @@ def main(binary: str, oracle_path: str = "") -> int:
             )
     for name, (difference, bound) in worst.items():
         verdict = "within" if difference <= bound else "ABOVE"
-        print(f"{name:34} {difference:8.1e}  {verdict} {bound:.0e}")
+        print(f"{name:40} {difference:8.1e}  {verdict} {bound:.0e}")
     return int(any(difference > bound for difference, bound in worst.values()))
 
 

@@ -60,8 +60,17 @@ def pairs(work: Path, count: int, layout: str = "uniform") -> Path:
     return path
 
 
-def queries(work: Path, count: int) -> Path:
+def queries(work: Path, count: int, dim: int = 2) -> Path:
     """A file of `count` uniform points."""
-    path = work / f"queries-{count}.npy"
-    np.save(path, uniform(count, np.random.default_rng(0)))
+    path = work / f"queries-{dim}d-{count}.npy"
+    np.save(path, np.random.default_rng(0).random((count, dim)))
+    return path
+
+
+def scalar_field(work: Path, count: int, dim: int) -> Path:
+    """A file of uniform points with one smooth value, plus noise of a hundredth of their spacing."""
+    random, path = np.random.default_rng(count), work / f"field-{dim}d-{count}.npy"
+    source = random.random((count, dim))
+    smooth = np.sin(7 * source[:, 0]) * np.cos(5 * source[:, 1]) * np.cos(3 * source[:, -1])
+    np.save(path, np.c_[source, smooth + random.normal(0, 0.01 / count ** (1 / dim), count)])
     return path

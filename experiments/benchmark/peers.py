@@ -1,15 +1,13 @@
 """One job of one peer, in a process of its own.
 
-    peers.py JOB PAIRS POINTS OUTPUT [CENTERS]
-
 It prints the median seconds as JSON, and saves the spline's values at POINTS. A job that times a
 fit finds those values afterwards, by a direct sum. A job on warps saves their eigenvalues.
 """
 
+import argparse
 import json
 import os
 import statistics
-import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -49,22 +47,37 @@ def scipy_fit(source: Array, target: Array) -> Spline:
     return spline
 
 
-def ferreus_fit(source: Array, target: Array, *, accurate: bool, multipole: bool) -> Spline:
+def ferreus_fit(
+    source: Array, target: Array, kernel_name: str, order: int | None, *, multipole: bool
+) -> Spline:
+    """With an affine drift. Given an `order`, to a tolerance of 1e-6; else with its defaults."""
     from ferreus_rbf import RBFInterpolator, config
     from ferreus_rbf import interpolant_config as model
 
-    kernel = model.RBFKernelType.ThinPlateSpline
+    kernels = {"r2logr": model.RBFKernelType.ThinPlateSpline, "linear": model.RBFKernelType.Linear}
+    kernel, accuracy = kernels[kernel_name], None
     params: dict[str, Any] = {"direct_eval_threshold": 0 if multipole else 10**9}
-    accuracy = None
-    if accurate:
+    if order:
         accuracy = model.FittingAccuracy(1e-6, model.FittingAccuracyType.Absolute)
         compression, cells = config.FmmCompressionType.ACA, config.SizePolicy.Auto
-        params["fmm_params"] = config.FmmParams(14, cells, compression, 1e-14, 1024)
-    settings = model.InterpolantSettings(kernel, fitting_accuracy=accuracy)
+        params["fmm_params"] = config.FmmParams(order, cells, compression, 10.0**-order, 1024)
+    settings = model.InterpolantSettings(
+        kernel, drift=model.Drift.Linear, fitting_accuracy=accuracy
+    )
     spline: Spline = RBFInterpolator(
         source, target, settings, params=config.Params(kernel, **params)
     ).evaluate
     return spline
+
+
+def ferreus_errors(
+    source: Array, target: Array, queries: Array, kernel: str, order: int
+) -> tuple[float, Array]:
+    """The time of its multipole sum, and its distances from its own direct sum at the first points."""
+    spline = ferreus_fit(source, target, kernel, order, multipole=True)
+    seconds, values = timed_runs(lambda: spline(queries))
+    direct = ferreus_fit(source, target, kernel, order, multipole=False)(queries[:10_000])
+    return seconds, np.abs(values[:10_000] - direct)
 
 
 def design(points: Array, centers: Array, side: Array) -> Array:
@@ -138,16 +151,21 @@ def plain_eigsh_warps(source: Array, count: int) -> Array:
     return np.asarray(np.sort(2 / eigsh(kernel, count, which="LA", tol=1e-8)[0]))
 
 
-def main(job: str, pairs: str, points: str, output: str, centers: str = "") -> None:
-    source, target = (np.ascontiguousarray(half) for half in np.hsplit(np.load(pairs), 2))
-    queries = np.ascontiguousarray(np.load(points)[:, :2])
-    tool, _, timed = job.partition(":")
-    multipole = timed == "evaluate"
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    for name in ("job", "pairs", "points", "output", "--centers"):
+        parser.add_argument(name)
+    parser.add_argument("--dim", type=int, default=2)
+    parser.add_argument("--kernel", default="r2logr")
+    parser.add_argument("--order", type=int, help="of ferreus_rbf's multipole sum")
+    given = parser.parse_args()
+    source, target = map(np.ascontiguousarray, np.hsplit(np.load(given.pairs), [given.dim]))
+    queries, centers = np.ascontiguousarray(np.load(given.points)[:, : given.dim]), given.centers
+    tool, _, timed = given.job.partition(":")
     fits: dict[str, Callable[[], Spline]] = {
         "scipy": lambda: scipy_fit(source, target),
-        "ferreus": lambda: ferreus_fit(source, target, accurate=True, multipole=multipole),
-        "ferreus-defaults": lambda: ferreus_fit(
-            source, target, accurate=False, multipole=multipole
+        "ferreus": lambda: ferreus_fit(
+            source, target, given.kernel, given.order, multipole=timed == "evaluate"
         ),
         "normal": lambda: numpy_fit(source, target, np.load(centers), normal=True),
         "plain": lambda: numpy_fit(source, target, np.load(centers), normal=True, plain=True),
@@ -156,15 +174,17 @@ def main(job: str, pairs: str, points: str, output: str, centers: str = "") -> N
     if timed == "warps":
         find = plain_eigsh_warps if tool == "plain" else eigsh_warps
         seconds, values = timed_runs(lambda: find(source, WARPS))
+    elif timed == "errors":
+        seconds, values = ferreus_errors(source, target, queries, given.kernel, given.order)
     elif timed == "fit":
         seconds, spline = timed_runs(fits[tool])
         values = spline(queries)
     else:
         spline = fits[tool]()
         seconds, values = timed_runs(lambda: spline(queries))
-    np.save(output, values)
+    np.save(given.output, values if timed == "warps" else values.reshape(len(values), -1))
     print(json.dumps({"seconds": seconds}))
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()

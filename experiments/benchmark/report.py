@@ -11,6 +11,7 @@ import numpy as np
 from threadpoolctl import threadpool_info
 
 import images
+import kernels
 import many_centers
 import scaling
 import splines
@@ -40,6 +41,7 @@ SECTIONS: dict[str, Callable[[Path], str]] = {
     "machine": machine,
     "evaluation": splines.evaluation,
     "exact": splines.exact,
+    "kernels": kernels.kernels,
     "approximations": splines.approximations,
     "centers": many_centers.centers,
     "warps": many_centers.warps,

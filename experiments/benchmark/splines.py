@@ -72,8 +72,8 @@ def evaluation(work: Path) -> str:
     table.add(job, "thinplate, direct", direct, None)
     table.add(job, "SciPy", scipy, scipy.error(direct.values), direct)
     table.add(job, "thinplate", fast, fast.error(direct.values))
-    for name, tool in (("order 14", "ferreus"), ("defaults", "ferreus-defaults")):
-        run = peer(f"{tool}:evaluate", pairs, points)
+    for name, options in (("order 14", ("--order", 14)), ("defaults", ())):
+        run = peer("ferreus:evaluate", pairs, points, *options)
         table.add(job, f"ferreus_rbf, {name}", run, run.error(direct.values), fast)
 
     fit_model(data.pairs(work, 100_000))
@@ -105,8 +105,8 @@ def exact(work: Path) -> str:
     pairs = data.pairs(work, 100_000)
     base = add_ours("100,000 points", pairs, None)
     points, target = sample(pairs)
-    for name, tool in (("equal accuracy", "ferreus"), ("defaults", "ferreus-defaults")):
-        run = peer(f"{tool}:fit", pairs, points)
+    for name, settings in (("equal accuracy", ("--order", 14)), ("defaults", ())):
+        run = peer("ferreus:fit", pairs, points, *settings)
         table.add("100,000 points", f"ferreus_rbf, {name}", run, run.error(target), base)
     for layout in list(data.LAYOUTS)[1:]:
         add_ours(f"100,000, {layout}", data.pairs(work, 100_000, layout), base)
@@ -129,7 +129,7 @@ def approximations(work: Path) -> str:
                 ("the same, blocked and threaded", "normal"),
                 ("lstsq", "lstsq"),
             ):
-                run = peer(f"{tool}:fit", pairs, points, last_centers())
+                run = peer(f"{tool}:fit", pairs, points, "--centers", last_centers())
                 table.add(job, f"numpy, {name}", run, run.rmse(target), bases["basis"])
             ratios = [base.rmse(target) / run.rmse(target) for base in bases.values()]
             require(all(abs(ratio - 1) < 1e-6 for ratio in ratios), "the rmse of lstsq")

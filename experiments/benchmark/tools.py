@@ -39,12 +39,12 @@ def limits() -> dict[str, float]:
     return in_memory([BINARIES / "bench", "limits"]).figures
 
 
-def sample(pairs: Path, count: int = CHECKED_POINTS) -> tuple[Path, Array]:
+def sample(pairs: Path, count: int = CHECKED_POINTS, dim: int = 2) -> tuple[Path, Array]:
     """A file of some of the source points, and their targets."""
     table = np.load(pairs)
     rows = table[np.random.default_rng(0).permutation(len(table))[:count]]
-    np.save(WORK / "sample.npy", rows[:, :2])
-    return WORK / "sample.npy", rows[:, 2:]
+    np.save(WORK / "sample.npy", rows[:, :dim])
+    return WORK / "sample.npy", rows[:, dim:]
 
 
 def apply_directly(points: Path) -> Array:
@@ -81,6 +81,6 @@ def our_evaluation(points: Path, *options: object) -> Run:
     return replace(run, values=np.load(OUTPUT))
 
 
-def peer(job: str, pairs: Path, points: Path, *more: Path) -> Run:
+def peer(job: str, pairs: Path, points: Path, *more: object) -> Run:
     cost = in_memory([sys.executable, PEERS, job, pairs, points, OUTPUT, *more])
     return Run(cost, np.load(OUTPUT))

@@ -25,7 +25,10 @@ impl Approximation for CellMeans {
             cells[nearest.map_or(0, |(cell, _)| cell)].push(row);
         }
         let (places, values) = (means(source, &cells)?, means(target, &cells)?);
-        let mut solution = exact::fit(&Problem::new(&places, &values)?, settings)?;
+        let mut solution = exact::fit(
+            &Problem::with_kernel(&places, &values, sample.problem().kernel())?,
+            settings,
+        )?;
         solution.center_rows = sample.rows().to_vec();
         Ok(solution)
     }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow};
 use thinplate::{
-    Centers, Error, Fit, Folds, Method, Notice, Options, Select, Smoothing, Solver, Spline,
+    Centers, Error, Fit, Folds, Kernel, Method, Notice, Options, Select, Smoothing, Solver, Spline,
 };
 use thinplate_io::{Pairs, Provenance};
 
@@ -20,6 +20,10 @@ pub struct FitArgs {
     /// The exact spline, or an approximation on fewer centers [default: exact]
     #[arg(long, value_name = "M", value_parser = values::method(), help_heading = HEADING)]
     pub method: Option<Method>,
+
+    /// r2logr is smooth; linear (-r) does not overshoot in gaps [default: r2logr in 2-D, linear in 3-D]
+    #[arg(long, value_name = "K", value_parser = values::kernel(), help_heading = HEADING)]
+    pub kernel: Option<Kernel>,
 
     /// Centers of an approximation: a count, or a percentage of the points
     #[arg(long, value_name = "N|P%", allow_negative_numbers = true, help_heading = HEADING)]
@@ -66,6 +70,7 @@ impl FitArgs {
             self,
             Self {
                 method: None,
+                kernel: None,
                 centers: None,
                 select: None,
                 center_rows: None,
@@ -101,6 +106,7 @@ impl FitArgs {
         if let Some(path) = &self.center_rows {
             options = options.centers(thinplate_io::read_center_rows(path, provenance)?);
         }
+        options = self.kernel.into_iter().fold(options, Options::kernel);
         options = self.select.into_iter().fold(options, Options::select);
         options = self.smoothing.into_iter().fold(options, Options::smoothing);
         options = self.rank.into_iter().fold(options, Options::rank);

@@ -4,7 +4,7 @@ use std::error::Error;
 use std::str::FromStr;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use thinplate::{Method, Select, Solver};
+use thinplate::{Kernel, Method, Select, Solver};
 
 /// A parser whose `names` show in the help and in shell completions.
 pub fn one_of<T>(names: impl IntoIterator<Item = &'static str>) -> impl TypedValueParser<Value = T>
@@ -16,6 +16,10 @@ where
 
 pub fn method() -> impl TypedValueParser<Value = Method> {
     one_of(Method::ALL.iter().map(|method| method.name()))
+}
+
+pub fn kernel() -> impl TypedValueParser<Value = Kernel> {
+    one_of(Kernel::ALL.iter().map(|kernel| kernel.name()))
 }
 
 pub fn select() -> impl TypedValueParser<Value = Select> {

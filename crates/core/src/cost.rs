@@ -2,6 +2,7 @@
 
 use std::time::Instant;
 
+use thinplate_kernel::Space;
 use thinplate_linalg::{self as linalg, Matrix};
 
 use crate::Progress;
@@ -23,14 +24,8 @@ impl Cost {
     }
 
     /// A sum of the kernel, by the direct or the multipole method.
-    pub fn sum(dim: usize, centers: usize, points: usize, columns: usize) -> Self {
-        let (centers, points) = (centers as f64, points as f64);
-        let direct = centers * points;
-        let terms = if dim == 2 {
-            direct.min(300.0 * (centers + points))
-        } else {
-            direct
-        };
+    pub fn sum(space: Space, centers: usize, points: usize, columns: usize) -> Self {
+        let terms = (centers as f64 * points as f64).min(space.multipole_terms(centers, points));
         Self(40.0 * terms * columns.div_ceil(2) as f64)
     }
 

@@ -1,14 +1,14 @@
 //! B⁻¹: the weights of the spline that takes given values at the centers.
 
+use thinplate_kernel::Space;
+
 use crate::Result;
 use crate::geometry::{AffineBasis, Ranks, Tree, squared_distance};
 use crate::krylov::Conjugate;
 use crate::local_basis::LocalBasis;
+use crate::neighbors::Neighbors;
 use crate::sums::kernel_sum;
 use crate::table::{add, gather};
-
-/// The number of coarser neighbors in each column of G.
-const NEIGHBORS: usize = 30;
 
 /// Several times the steps that a solve needs to reach rounding error.
 const MOST_STEPS: usize = 300;
@@ -19,6 +19,7 @@ const USUAL_STEP: f64 = 2.0;
 /// The centers in the order of their tree, with what the exact solver's iteration needs.
 pub(crate) struct Interpolator {
     pub dim: usize,
+    pub space: Space,
     pub points: Vec<f64>,
     pub affine: AffineBasis,
     pub tree: Tree,
@@ -46,15 +47,23 @@ pub(crate) struct Remainder<'a> {
 
 impl Interpolator {
     /// For `centers` in the frame, with their `affine` functions.
-    pub fn new(dim: usize, centers: &[f64], affine: &AffineBasis) -> Result<Self> {
-        let count = centers.len() / dim;
+    pub fn new(space: Space, centers: &[f64], affine: &AffineBasis) -> Result<Self> {
+        let (dim, count) = (space.dim, centers.len() / space.dim);
         let tree = Tree::new(dim, centers, 0..count);
         let order: Vec<usize> = tree.entries.iter().map(|entry| entry.row).collect();
         let anchors = tree.indices_of(&affine.anchors);
         let ranks = crate::geometry::coarse_to_fine(&tree, &anchors)?;
-        let basis = LocalBasis::ranked(&tree, &anchors, &ranks, NEIGHBORS, &vec![0.0; count])?;
+        let basis = LocalBasis::ranked(
+            space,
+            &tree,
+            &anchors,
+            &ranks,
+            Neighbors::best(space),
+            &vec![0.0; count],
+        )?;
         Ok(Self {
             dim,
+            space,
             points: gather(centers, dim, &order),
             affine: affine.renumbered(&order),
             roughness: basis.norm(),
@@ -132,7 +141,7 @@ impl Interpolator {
             let bound =
                 |(accuracy, energy): (&f64, &f64)| accuracy.min(energy.sqrt() / self.roughness);
             let accuracy: Vec<f64> = accuracy.iter().zip(&run.energies).map(bound).collect();
-            let mut image = kernel_sum(self.dim, &self.points, &run.direction, &accuracy);
+            let mut image = kernel_sum(self.space, &self.points, &run.direction, &accuracy);
             thinplate_cancel::check()?;
             self.affine.project(&self.points, &mut image);
             for length in run.step(&image).into_iter().filter(|&length| length > 0.0) {

@@ -11,8 +11,7 @@
 //!
 //! It minimizes the squared error plus λ times the bending energy wᵀKw (Duchon 1977, Wahba 1990).
 //! It exists when the points do not lie on a line (in 3-D, in a plane) and, for λ = 0, are distinct.
-//! The dense solver takes p³/3 operations and p² numbers; the iterative one is about linear in both
-//! in 2-D.
+//! The dense solver takes p³/3 operations and p² numbers; the iterative one is about linear in both.
 //!
 //! ```
 //! use thinplate_core::{Points, Problem, Settings, exact};
@@ -38,12 +37,14 @@ pub mod exact;
 mod explain;
 mod geometry;
 mod interpolator;
+mod kernel;
 mod krylov;
 mod local_basis;
 mod low_rank;
 mod matrix;
 mod memory;
 mod names;
+mod neighbors;
 mod once;
 mod patches;
 mod points;
@@ -62,6 +63,7 @@ pub mod wording;
 pub use approximation::Approximation;
 pub use centers::{Centers, Select};
 pub use error::{Error, Result};
+pub use kernel::Kernel;
 pub use low_rank::{FreeReduction, Reducer, Reduction, Sample, Spectrum};
 pub use matrix::Matrix;
 pub use points::Points;

@@ -9,10 +9,11 @@
 //! Owhadi, "Sparse Cholesky factorization by Kullback-Leibler minimization" (2021).
 
 use rayon::prelude::*;
-use thinplate_kernel::{Combinations, Node, cardinal_weights};
+use thinplate_kernel::{Combinations, Node, Space, cardinal_weights};
 
 use crate::Result;
 use crate::geometry::{Ranks, Tree, coarse_to_fine};
+use crate::neighbors::{Finder, Neighbors};
 use crate::patches::Patches;
 use crate::stencil::Stencil;
 use thinplate_linalg::{Matrix, View};
@@ -32,13 +33,15 @@ pub(crate) struct LocalBasis {
 impl LocalBasis {
     /// `anchors` are the rows of `dim + 1` points far apart. `smoothing` holds λ for each index of the tree.
     pub fn new(
+        space: Space,
         tree: &Tree,
         anchors: &[usize],
-        neighbors: usize,
+        neighbors: Neighbors,
         smoothing: &[f64],
     ) -> Result<Self> {
         let anchors = tree.indices_of(anchors);
         Self::ranked(
+            space,
             tree,
             &anchors,
             &coarse_to_fine(tree, &anchors)?,
@@ -49,17 +52,23 @@ impl LocalBasis {
 
     /// As [`LocalBasis::new`], for `anchors` that are indices, and the `ranks` that start from them.
     pub fn ranked(
+        space: Space,
         tree: &Tree,
         anchors: &[u32],
         ranks: &Ranks,
-        neighbors: usize,
+        neighbors: Neighbors,
         smoothing: &[f64],
     ) -> Result<Self> {
         let (dim, count) = (anchors.len() - 1, tree.entries.len());
         let mut owners: Vec<u32> = (0..count as u32)
             .filter(|index| !anchors.contains(index))
             .collect();
-        let neighbors = neighbors.min(count - 1).max(dim + 1);
+        let coarse = if count > 4 * neighbors.count {
+            neighbors.coarse
+        } else {
+            0
+        };
+        let neighbors = neighbors.count.min(count - 1).max(dim + 1);
         let size = neighbors + 1;
         let (mut indices, mut weights) =
             (vec![0; owners.len() * size], vec![0.0; owners.len() * size]);
@@ -71,27 +80,25 @@ impl LocalBasis {
             // From fine to coarse, each search tells the next how far to look.
             owners
                 .sort_unstable_by_key(|&owner| std::cmp::Reverse(ranks.of_entries[owner as usize]));
-            let mut search = tree.ranked_search(ranks);
+            let mut finder = Finder::new(
+                tree,
+                ranks,
+                Neighbors {
+                    count: neighbors,
+                    coarse,
+                },
+            );
             let mut nodes = vec![Node::default(); indices.len()];
             let mut stencil = Stencil::new(tree, anchors, smoothing);
-            let mut reach = f64::INFINITY;
             for ((&owner, indices), nodes) in owners
                 .iter()
                 .zip(indices.chunks_mut(size))
                 .zip(nodes.chunks_mut(size))
             {
-                let (point, rank) = (
-                    tree.entries[owner as usize].position,
-                    ranks.of_entries[owner as usize],
-                );
-                let mut found = search.nearest_within(point, neighbors, rank, 1.4 * reach);
-                if found.len() < neighbors {
-                    found = search.nearest(point, neighbors, rank);
-                }
-                reach = found.iter().map(|found| found.0).fold(0.0, f64::max);
+                let found = finder.find(owner);
                 stencil.write(found, Some(owner), indices, nodes);
             }
-            cardinal_weights(dim, size, &nodes, weights);
+            cardinal_weights(space, size, &nodes, weights);
             thinplate_cancel::check()
         })?;
         Ok(Self {

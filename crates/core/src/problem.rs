@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::progress::Reporter;
 use crate::sites::{Sites, check_range};
 use crate::table::{add, largest_by_column};
-use crate::{Error, Points, Result, Spline};
+use crate::{Error, Kernel, Points, Result, Spline};
 
 /// Source points that determine a spline, with their values.
 pub struct Problem<'a> {
@@ -27,10 +27,22 @@ impl<'a> Problem<'a> {
     /// # Errors
     /// If the lengths differ, the source is not 2-D or 3-D, or its points are too few or flat.
     pub fn new(source: &'a Points, target: &'a Points) -> Result<Self> {
+        Self::with_kernel(source, target, None)
+    }
+
+    /// As [`Problem::new`], with a `kernel` in place of the [thin plate's](Kernel::thin_plate).
+    ///
+    /// # Errors
+    /// As [`Problem::new`].
+    pub fn with_kernel(
+        source: &'a Points,
+        target: &'a Points,
+        kernel: impl Into<Option<Kernel>>,
+    ) -> Result<Self> {
         if (2..=3).contains(&source.dim()) {
             check_lengths(source, target)?;
         }
-        Self::on_sites(Arc::new(Sites::new(source)?), source, target)
+        Self::on_sites(Arc::new(Sites::new(source, kernel.into())?), source, target)
     }
 
     /// As [`Problem::new`], for a `source` whose `sites` are known.
@@ -64,6 +76,15 @@ impl<'a> Problem<'a> {
         self.target
     }
 
+    /// The kernel of the splines that are fitted.
+    pub fn kernel(&self) -> Kernel {
+        self.sites.frame.kernel
+    }
+
+    pub(crate) fn space(&self) -> thinplate_kernel::Space {
+        self.sites.frame.space()
+    }
+
     /// The number of distinct source points.
     pub fn site_count(&self) -> usize {
         self.sites.count()
@@ -84,7 +105,7 @@ pub(crate) fn check_lengths(source: &Points, target: &Points) -> Result<()> {
 #[doc(hidden)]
 impl<'a> Problem<'a> {
     /// A shape as its own target: one that can bend, with no point repeated.
-    pub fn of_shape(shape: &'a Points) -> Result<Self> {
+    pub fn of_shape(shape: &'a Points, kernel: Option<Kernel>) -> Result<Self> {
         let needed = shape.dim() + 2;
         if needed <= 5 && shape.len() < needed {
             return Err(Error::TooFewPoints {
@@ -92,7 +113,7 @@ impl<'a> Problem<'a> {
                 needed,
             });
         }
-        let problem = Self::new(shape, shape)?;
+        let problem = Self::with_kernel(shape, shape, kernel)?;
         match problem.sites.repeats.first() {
             Some(&rows) => Err(Error::RepeatedPoints { rows }),
             None => Ok(problem),

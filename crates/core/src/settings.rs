@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use crate::{Error, Result, Spline};
+use crate::{Error, Points, Result, Spline};
 
 /// The weight λ of the bending energy against the squared error.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -144,6 +144,9 @@ pub struct Solution {
     pub spectrum_centers: Option<usize>,
     /// Whether the degrees of freedom are an estimate from random probes.
     pub is_freedom_estimated: bool,
+    /// The spline's values at all source points, if the solver has measured them to confirm its result.
+    #[doc(hidden)]
+    pub measured: Option<Points>,
 }
 
 impl Solution {
@@ -172,6 +175,7 @@ impl Solution {
             degrees_of_freedom: None,
             spectrum_centers: None,
             is_freedom_estimated: false,
+            measured: None,
         }
     }
 }

@@ -3,7 +3,7 @@
 use crate::geometry::{AffineBasis, Frame, Tree, find_repeats};
 use crate::repeats::{SAME_POINT, first_rows};
 use crate::table::{gather, largest_by_column};
-use crate::{Error, Points, Result};
+use crate::{Error, Kernel, Points, Result};
 
 /// Squares of magnitudes between the reciprocal of this and this stay well in range.
 const LARGEST: f64 = 1e100;
@@ -23,14 +23,14 @@ pub(crate) struct Sites {
 }
 
 impl Sites {
-    /// Fails if the points are not 2-D or 3-D, or are too few or flat.
-    pub fn new(source: &Points) -> Result<Self> {
+    /// The default `kernel` is the thin plate's. Fails if the points are not 2-D or 3-D, or are too few or flat.
+    pub fn new(source: &Points, kernel: Option<Kernel>) -> Result<Self> {
         let dim = source.dim();
         if !(2..=3).contains(&dim) {
             return Err(Error::UnsupportedDimension { dim });
         }
         let magnitude = check_range(source)?;
-        let frame = Frame::around(source);
+        let frame = Frame::around(source, kernel.unwrap_or(Kernel::thin_plate(dim)));
         let points = frame.normalize(source.as_slice());
         let same = SAME_POINT * source.extent() / frame.scale;
         let repeats = find_repeats(dim, &points, same);

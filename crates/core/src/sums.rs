@@ -1,31 +1,40 @@
 //! Products with the kernel matrix, by the direct or the multipole sum.
 
-use thinplate_kernel::{Multipole, Sum};
+use thinplate_kernel::{Multipole, Space, Sum};
+
+pub(crate) fn direct_sum<'a>(
+    space: Space,
+    centers: &'a [f64],
+    columns: usize,
+    weights: &'a [f64],
+) -> Sum<'a> {
+    Sum::new(space.dim, centers, columns, weights).with_kernel(space.kernel)
+}
 
 /// K·weights for the kernel matrix of `points`, to an `accuracy` for each column.
 pub(crate) fn kernel_sum(
-    dim: usize,
+    space: Space,
     points: &[f64],
     weights: &[f64],
     accuracy: &[f64],
 ) -> Vec<f64> {
-    kernel_sum_at(dim, points, weights, points, accuracy)
+    kernel_sum_at(space, points, weights, points, accuracy)
 }
 
 /// The sum of the kernel with `weights` on `centers`, at other `points`.
 pub(crate) fn kernel_sum_at(
-    dim: usize,
+    space: Space,
     centers: &[f64],
     weights: &[f64],
     points: &[f64],
     accuracy: &[f64],
 ) -> Vec<f64> {
     let (count, sum) = (
-        points.len() / dim,
-        Sum::new(dim, centers, accuracy.len(), weights),
+        points.len() / space.dim,
+        direct_sum(space, centers, accuracy.len(), weights),
     );
     let mut values = vec![0.0; count * accuracy.len()];
-    if dim == 2 && Multipole::pays(centers.len() / dim, count) {
+    if sum.repays_multipole(count) {
         Multipole::new(sum, accuracy, count).evaluate(points, &mut values, None);
     } else {
         sum.evaluate(points, &mut values, None);

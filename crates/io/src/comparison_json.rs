@@ -43,6 +43,7 @@ pub fn comparison_json(
     });
     let object = json!({
         "points": comparison.points(),
+        "kernel": comparison.kernel().name(),
         "held_out": comparison.held_out(),
         "search": comparison.is_search(),
         "recommendations": Value::from_iter(recommendations),

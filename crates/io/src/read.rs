@@ -259,6 +259,15 @@ impl ReadOptions {
         if self.swap {
             sheet.swap()?;
         }
+        if (facts.format, facts.dim, purpose) == (crate::Format::BigWarp, 3, Purpose::Whole) {
+            sheet.provenance.note(
+                Message::from("BigWarp's own spline is reproduced by ")
+                    + Remedy::set("kernel", "r2logr")
+                    + ", which is not the default in 3-D, with "
+                    + Remedy::set("swap", true)
+                    + ", since it maps fixed to moving points",
+            );
+        }
         self.note_unused(&[facts], purpose, &mut sheet.provenance);
         Ok(sheet)
     }

@@ -7,6 +7,7 @@ use pulp::{Simd, WithSimd};
 
 use crate::arch::Arch;
 use crate::simd::Pack;
+use crate::space::{Space, in_space};
 use crate::term::Radial;
 
 /// A pivot below this share of its diagonal entry is rounding error: the node repeats others.
@@ -34,15 +35,15 @@ impl Node {
 
 /// For each run of `size` nodes, writes the weights of the spline of unit energy that is 0 at all
 /// of them but the last. Runs on the calling thread.
-pub fn cardinal_weights(dim: usize, size: usize, nodes: &[Node], weights: &mut [f64]) {
-    dispatch(Arch::chosen(), dim, size, nodes, None, weights);
+pub fn cardinal_weights(space: Space, size: usize, nodes: &[Node], weights: &mut [f64]) {
+    dispatch(Arch::chosen(), space, size, nodes, None, weights);
 }
 
 /// For each run of `size` nodes, writes the values of its `size` cardinal splines at some points: a
 /// row for each point. `counts` says how many of the `points` belong to each run, and their
 /// barycentric coordinates are among its anchors. Runs on the calling thread.
 pub fn cardinal_values(
-    dim: usize,
+    space: Space,
     size: usize,
     nodes: &[Node],
     counts: &[usize],
@@ -51,7 +52,7 @@ pub fn cardinal_values(
 ) {
     dispatch(
         Arch::chosen(),
-        dim,
+        space,
         size,
         nodes,
         Some((counts, points)),
@@ -61,30 +62,17 @@ pub fn cardinal_values(
 
 pub(crate) fn dispatch(
     arch: Arch,
-    dim: usize,
+    space: Space,
     size: usize,
     nodes: &[Node],
     at: Option<(&[usize], &[Node])>,
     output: &mut [f64],
 ) {
-    match dim {
-        2 => arch.dispatch(Task::<2, 3> {
-            size,
-            nodes,
-            at,
-            output,
-        }),
-        _ => arch.dispatch(Task::<3, 4> {
-            size,
-            nodes,
-            at,
-            output,
-        }),
-    }
+    in_space!(space, D, LOG => arch.dispatch(Task::<D, { D + 1 }, LOG> { size, nodes, at, output }));
 }
 
 /// Splines in `D` dimensions, which have `A` anchors.
-struct Task<'a, const D: usize, const A: usize> {
+struct Task<'a, const D: usize, const A: usize, const LOG: bool> {
     size: usize,
     nodes: &'a [Node],
     /// The counts and the points at which values are wanted. Without them, weights are.
@@ -93,7 +81,7 @@ struct Task<'a, const D: usize, const A: usize> {
 }
 
 #[derive(Clone, Copy)]
-struct Nodes<S: Simd, const D: usize, const A: usize> {
+struct Nodes<S: Simd, const D: usize, const A: usize, const LOG: bool> {
     position: [Pack<S>; D],
     barycentric: [Pack<S>; A],
     smoothing: Pack<S>,
@@ -102,7 +90,7 @@ struct Nodes<S: Simd, const D: usize, const A: usize> {
     weight: Pack<S>,
 }
 
-impl<S: Simd, const D: usize, const A: usize> Nodes<S, D, A> {
+impl<S: Simd, const D: usize, const A: usize, const LOG: bool> Nodes<S, D, A, LOG> {
     #[inline(always)]
     fn set(&mut self, lane: usize, node: &Node) {
         for (pack, x) in self.position.iter_mut().zip(node.position) {
@@ -137,13 +125,13 @@ impl<S: Simd, const D: usize, const A: usize> Nodes<S, D, A> {
     }
 }
 
-impl<const D: usize, const A: usize> WithSimd for Task<'_, D, A> {
+impl<const D: usize, const A: usize, const LOG: bool> WithSimd for Task<'_, D, A, LOG> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let (size, zero) = (self.size, Pack::<S>::splat(simd, 0.0));
-        let empty = Nodes {
+        let empty = Nodes::<S, D, A, LOG> {
             position: [zero; D],
             barycentric: [zero; A],
             smoothing: zero,
@@ -199,24 +187,24 @@ impl<const D: usize, const A: usize> WithSimd for Task<'_, D, A> {
 }
 
 #[inline(always)]
-fn between<S: Simd, const D: usize, const A: usize>(
-    first: &Nodes<S, D, A>,
-    second: &Nodes<S, D, A>,
+fn between<S: Simd, const D: usize, const A: usize, const LOG: bool>(
+    first: &Nodes<S, D, A, LOG>,
+    second: &Nodes<S, D, A, LOG>,
 ) -> Pack<S> {
     let mut offset = first.position;
     for (along, &other) in offset.iter_mut().zip(&second.position) {
         *along = *along - other;
     }
-    Radial::new(&offset, &[0.0; D]).finish().0
+    Radial::<S, 1, LOG>::new(&offset, &[0.0; D]).finish().0
 }
 
 /// Writes the lower triangle of Nᵀ(K + λ)N by rows, where column i of N has weight 1 on free node
 /// i and minus its barycentric coordinates βᵢ on the anchors. With yᵢ = Kₐᵢ − ½Kₐₐβᵢ, its entries
 /// are Kᵢⱼ − βᵢ·yⱼ − yᵢ·βⱼ. Returns ½Kₐₐ.
 #[inline(always)]
-fn project<S: Simd, const D: usize, const A: usize>(
-    anchors: &[Nodes<S, D, A>],
-    free: &mut [Nodes<S, D, A>],
+fn project<S: Simd, const D: usize, const A: usize, const LOG: bool>(
+    anchors: &[Nodes<S, D, A, LOG>],
+    free: &mut [Nodes<S, D, A, LOG>],
     matrix: &mut [Pack<S>],
 ) -> [[Pack<S>; A]; A] {
     let half = anchors[0].smoothing.with(0.5);
@@ -278,10 +266,10 @@ fn factor<S: Simd>(size: usize, matrix: &mut [Pack<S>]) {
 /// Gives the anchors the barycentric coordinates of a `point` as weights, and the free nodes L⁻¹
 /// times their entries of NᵀKN with it.
 #[inline(always)]
-fn solve_forward<S: Simd, const D: usize, const A: usize>(
-    point: &Nodes<S, D, A>,
-    anchors: &mut [Nodes<S, D, A>],
-    free: &mut [Nodes<S, D, A>],
+fn solve_forward<S: Simd, const D: usize, const A: usize, const LOG: bool>(
+    point: &Nodes<S, D, A, LOG>,
+    anchors: &mut [Nodes<S, D, A, LOG>],
+    free: &mut [Nodes<S, D, A, LOG>],
     factor: &[Pack<S>],
 ) {
     for (anchor, share) in anchors.iter_mut().zip(point.barycentric) {
@@ -301,9 +289,9 @@ fn solve_forward<S: Simd, const D: usize, const A: usize>(
 
 /// Replaces the weights e of the free nodes by N·L⁻ᵀ·e, which adds to those of the anchors.
 #[inline(always)]
-fn solve_backward<S: Simd, const D: usize, const A: usize>(
-    anchors: &mut [Nodes<S, D, A>],
-    free: &mut [Nodes<S, D, A>],
+fn solve_backward<S: Simd, const D: usize, const A: usize, const LOG: bool>(
+    anchors: &mut [Nodes<S, D, A, LOG>],
+    free: &mut [Nodes<S, D, A, LOG>],
     factor: &[Pack<S>],
 ) {
     let size = free.len();

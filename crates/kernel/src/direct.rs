@@ -4,6 +4,7 @@ use pulp::{Simd, WithSimd};
 use rayon::prelude::*;
 
 use crate::arch::Arch;
+use crate::space::{Kernel, Space, in_space};
 use crate::term::{Begun, Term, Totals, transpose};
 
 /// Kernel terms that are worth a task of their own: some tens of microseconds.
@@ -12,7 +13,7 @@ const TASK_TERMS: usize = 1 << 17;
 /// The function Σᵢ wᵢ U(|x − cᵢ|), for any number of columns of weights.
 #[derive(Clone, Copy, Debug)]
 pub struct Sum<'a> {
-    pub(crate) dim: usize,
+    pub(crate) space: Space,
     pub(crate) centers: &'a [f64],
     pub(crate) columns: usize,
     pub(crate) weights: &'a [f64],
@@ -20,7 +21,8 @@ pub struct Sum<'a> {
 }
 
 impl<'a> Sum<'a> {
-    /// Takes `centers` as rows of `dim` numbers, and `weights` as rows of `columns` numbers.
+    /// Takes `centers` as rows of `dim` numbers, and `weights` as rows of `columns` numbers. The
+    /// kernel is the thin plate of that dimension.
     ///
     /// # Panics
     /// If `dim` is not 2 or 3, or there is not one row of weights for each center.
@@ -28,7 +30,10 @@ impl<'a> Sum<'a> {
         assert!(dim == 2 || dim == 3, "centers have 2 or 3 coordinates");
         assert!(columns > 0 && centers.len() * columns == weights.len() * dim);
         Self {
-            dim,
+            space: Space {
+                dim,
+                kernel: Kernel::thin_plate(dim),
+            },
             centers,
             columns,
             weights,
@@ -36,27 +41,32 @@ impl<'a> Sum<'a> {
         }
     }
 
+    /// The same sum with another kernel.
+    #[must_use]
+    pub fn with_kernel(mut self, kernel: Kernel) -> Self {
+        self.space.kernel = kernel;
+        self
+    }
+
     /// Writes a row of `values` for each row of `points`, and on request a row of `gradients`:
-    /// all derivatives of the first column, then of the second, and so on.
+    /// all derivatives of the first column, then of the second, and so on. At its own center, −r has
+    /// the gradient 0.
     ///
     /// # Panics
     /// If an output has the wrong length.
     pub fn evaluate(&self, points: &[f64], values: &mut [f64], gradients: Option<&mut [f64]>) {
-        let mut output = Output::new(self.dim, self.columns, points, values, gradients);
+        let mut output = Output::new(self.space.dim, self.columns, points, values, gradients);
         for first in (0..self.columns).step_by(3) {
-            let run = match (self.dim, self.columns - first) {
-                (2, 1) => Self::evaluate_columns::<2, 1>,
-                (2, 2) => Self::evaluate_columns::<2, 2>,
-                (2, _) => Self::evaluate_columns::<2, 3>,
-                (_, 1) => Self::evaluate_columns::<3, 1>,
-                (_, 2) => Self::evaluate_columns::<3, 2>,
-                (_, _) => Self::evaluate_columns::<3, 3>,
-            };
+            let run = in_space!(self.space, D, LOG => match self.columns - first {
+                1 => Self::evaluate_columns::<D, LOG, 1>,
+                2 => Self::evaluate_columns::<D, LOG, 2>,
+                _ => Self::evaluate_columns::<D, LOG, 3>,
+            });
             run(self, first, points, &mut output);
         }
     }
 
-    fn evaluate_columns<const D: usize, const C: usize>(
+    fn evaluate_columns<const D: usize, const LOG: bool, const C: usize>(
         &self,
         first: usize,
         points: &[f64],
@@ -66,7 +76,7 @@ impl<'a> Sum<'a> {
         let rows = (TASK_TERMS / (terms.len() + 8)).max(1).next_multiple_of(32);
         let tasks: Vec<_> = (points.as_chunks().0.chunks(rows))
             .zip(output.chunks(rows))
-            .map(|(points, output)| Task {
+            .map(|(points, output)| Task::<D, LOG, C> {
                 terms: &terms,
                 first,
                 points,
@@ -152,14 +162,14 @@ impl<'a> Output<'a> {
     }
 }
 
-struct Task<'a, const D: usize, const C: usize> {
+struct Task<'a, const D: usize, const LOG: bool, const C: usize> {
     terms: &'a [Term<D, C>],
     first: usize,
     points: &'a [[f64; D]],
     output: Output<'a>,
 }
 
-impl<const D: usize, const C: usize> WithSimd for Task<'_, D, C> {
+impl<const D: usize, const LOG: bool, const C: usize> WithSimd for Task<'_, D, LOG, C> {
     type Output = ();
 
     #[inline(always)]
@@ -172,13 +182,13 @@ impl<const D: usize, const C: usize> WithSimd for Task<'_, D, C> {
     }
 }
 
-impl<const D: usize, const C: usize> Task<'_, D, C> {
+impl<const D: usize, const LOG: bool, const C: usize> Task<'_, D, LOG, C> {
     #[inline(always)]
     fn run<S: Simd, const GRADIENTS: bool>(mut self, simd: S) {
         let (lanes, mut begun) = (S::F64_LANES, Begun::new(simd));
         for (index, points) in self.points.chunks(lanes).enumerate() {
             let mut totals = Totals::zero(simd);
-            totals.add::<GRADIENTS>(simd, &transpose(simd, points), self.terms, &mut begun);
+            totals.add::<GRADIENTS, LOG>(simd, &transpose(simd, points), self.terms, &mut begun);
             for lane in 0..points.len() {
                 for c in 0..C {
                     let (row, column) = (index * lanes + lane, self.first + c);

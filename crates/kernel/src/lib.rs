@@ -1,8 +1,8 @@
 //! The thin plate kernel and sums of it. Slices in, slices out.
 //!
-//! The kernel is U(r) = r² log r in 2-D and U(r) = −r in 3-D, and a [`Sum`] is
+//! The [`Kernel`] is U(r) = r² log r or U(r) = −r, in 2-D or 3-D, and a [`Sum`] is
 //! f(x) = Σᵢ wᵢ U(|x − cᵢ|) over m centers cᵢ. At n points it costs n·m terms directly, or about
-//! n + m as a 2-D [`Multipole`] sum. Both are threaded through rayon's current pool, and use the
+//! n + m as a [`Multipole`] sum. Both are threaded through rayon's current pool, and use the
 //! widest vector instructions that the processor has. Setting the environment variable
 //! `THINPLATE_SIMD` to `avx2` or `scalar` selects narrower ones. Under a cancelled token of
 //! `thinplate-cancel`, a sum stops early and gives NaN at the points that it has not reached.
@@ -21,19 +21,24 @@
 mod arch;
 mod cardinal;
 mod direct;
+mod fast;
+mod lattice;
 mod matrix;
-mod multipole;
+mod planar;
 mod simd;
+mod single;
+mod space;
 mod term;
 #[cfg(test)]
 mod tests;
 
 pub use direct::Sum;
-pub use multipole::Multipole;
-pub use term::kernel;
+pub use fast::Multipole;
+pub use space::{Kernel, kernel};
 #[doc(hidden)]
 pub use {
     arch::instruction_set,
     cardinal::{Node, cardinal_values, cardinal_weights},
     matrix::{Combinations, combined_matrix, matrix},
+    space::Space,
 };

@@ -4,6 +4,7 @@ use pulp::{Simd, WithSimd};
 
 use crate::arch::Arch;
 use crate::simd::Pack;
+use crate::space::{Space, in_space};
 use crate::term::{Radial, transpose};
 
 /// Weighted sums of a few centers each.
@@ -26,14 +27,22 @@ impl<'a> Combinations<'a> {
 }
 
 /// Writes U between point i and center j to `entries[j * stride + i]`, on the calling thread.
-/// Both `points` and `centers` are rows of `dim` numbers, 2 or 3.
-pub fn matrix(dim: usize, points: &[f64], centers: &[f64], entries: &mut [f64], stride: usize) {
-    matrix_on(Arch::chosen(), dim, points, centers, None, entries, stride);
+/// Both `points` and `centers` are rows of coordinates.
+pub fn matrix(space: Space, points: &[f64], centers: &[f64], entries: &mut [f64], stride: usize) {
+    matrix_on(
+        Arch::chosen(),
+        space,
+        points,
+        centers,
+        None,
+        entries,
+        stride,
+    );
 }
 
 /// As [`matrix`], with a column for each combination of centers.
 pub fn combined_matrix(
-    dim: usize,
+    space: Space,
     points: &[f64],
     centers: &[f64],
     combinations: Combinations,
@@ -42,7 +51,7 @@ pub fn combined_matrix(
 ) {
     matrix_on(
         Arch::chosen(),
-        dim,
+        space,
         points,
         centers,
         Some(combinations),
@@ -53,32 +62,17 @@ pub fn combined_matrix(
 
 pub(crate) fn matrix_on(
     arch: Arch,
-    dim: usize,
+    space: Space,
     points: &[f64],
     centers: &[f64],
     combinations: Option<Combinations>,
     entries: &mut [f64],
     stride: usize,
 ) {
-    match dim {
-        2 => arch.dispatch(Task::<2> {
-            points,
-            centers,
-            combinations,
-            entries,
-            stride,
-        }),
-        _ => arch.dispatch(Task::<3> {
-            points,
-            centers,
-            combinations,
-            entries,
-            stride,
-        }),
-    }
+    in_space!(space, D, LOG => arch.dispatch(Task::<D, LOG> { points, centers, combinations, entries, stride }));
 }
 
-struct Task<'a, const D: usize> {
+struct Task<'a, const D: usize, const LOG: bool> {
     points: &'a [f64],
     centers: &'a [f64],
     combinations: Option<Combinations<'a>>,
@@ -86,7 +80,7 @@ struct Task<'a, const D: usize> {
     stride: usize,
 }
 
-impl<const D: usize> WithSimd for Task<'_, D> {
+impl<const D: usize, const LOG: bool> WithSimd for Task<'_, D, LOG> {
     type Output = ();
 
     #[inline(always)]
@@ -107,14 +101,14 @@ impl<const D: usize> WithSimd for Task<'_, D> {
                         index * lanes,
                         points.len(),
                         column,
-                        Radial::new(&axes, center).finish().0,
+                        Radial::<S, 4, LOG>::new(&axes, center).finish().0,
                     );
                 }
                 continue;
             };
             plain.resize(centers.len(), axes[0]);
             for (value, center) in plain.iter_mut().zip(centers) {
-                *value = Radial::new(&axes, center).finish().0;
+                *value = Radial::<S, 4, LOG>::new(&axes, center).finish().0;
             }
             for (column, (indices, weights)) in
                 indices.chunks(size).zip(weights.chunks(size)).enumerate()
@@ -129,7 +123,7 @@ impl<const D: usize> WithSimd for Task<'_, D> {
     }
 }
 
-impl<const D: usize> Task<'_, D> {
+impl<const D: usize, const LOG: bool> Task<'_, D, LOG> {
     #[inline(always)]
     fn write<S: Simd>(&mut self, row: usize, count: usize, column: usize, values: Pack<S, 4>) {
         let entries = &mut self.entries[column * self.stride + row..];

@@ -4,14 +4,6 @@ use pulp::Simd;
 
 use crate::simd::{Logarithm, Pack};
 
-/// U at the given squared distance, in `dim` dimensions.
-pub fn kernel(dim: usize, squared_distance: f64) -> f64 {
-    match dim {
-        2 => 0.5 * squared_distance * squared_distance.max(f64::MIN_POSITIVE).ln(),
-        _ => -squared_distance.sqrt(),
-    }
-}
-
 /// A center in `D` dimensions with its weight in each of `C` columns.
 #[derive(Clone, Copy)]
 pub(crate) struct Term<const D: usize, const C: usize> {
@@ -32,17 +24,18 @@ impl<const D: usize, const C: usize> Term<D, C> {
     }
 }
 
-/// The kernel between one center and a vector of points, half computed.
+/// The kernel between one center and a vector of points, half computed. It is r² log r if `LOG`,
+/// and otherwise −r.
 #[derive(Clone, Copy)]
-pub(crate) struct Radial<S: Simd, const N: usize, const D: usize> {
+pub(crate) struct Radial<S: Simd, const N: usize, const LOG: bool> {
     square: Pack<S, N>,
-    /// Of the distance; unused in 3-D.
+    /// Of the distance; unused without `LOG`.
     log: Logarithm<S, N>,
 }
 
-impl<S: Simd, const N: usize, const D: usize> Radial<S, N, D> {
+impl<S: Simd, const N: usize, const LOG: bool> Radial<S, N, LOG> {
     #[inline(always)]
-    pub fn new(points: &[Pack<S, N>; D], center: &[f64; D]) -> Self {
+    pub fn new<const D: usize>(points: &[Pack<S, N>; D], center: &[f64; D]) -> Self {
         let mut square = points[0];
         for (axis, (&along, &center)) in points.iter().zip(center).enumerate() {
             let offset = along - along.with(center);
@@ -54,7 +47,7 @@ impl<S: Simd, const N: usize, const D: usize> Radial<S, N, D> {
         }
         Self {
             square,
-            log: if D == 2 { square } else { square.with(1.0) }.begin_log(),
+            log: if LOG { square } else { square.with(1.0) }.begin_log(),
         }
     }
 
@@ -62,7 +55,7 @@ impl<S: Simd, const N: usize, const D: usize> Radial<S, N, D> {
     #[inline(always)]
     pub fn finish(self) -> (Pack<S, N>, Pack<S, N>) {
         let square = self.square;
-        if D == 2 {
+        if LOG {
             let log = self.log.finish();
             (square * log, log.mul_add(log.with(2.0), log.with(1.0)))
         } else {
@@ -81,12 +74,12 @@ impl<S: Simd, const N: usize, const D: usize> Radial<S, N, D> {
 const BLOCK: usize = 64;
 
 /// Scratch space for a block of kernel terms whose logarithms are half computed.
-pub(crate) struct Begun<S: Simd, const D: usize>([Radial<S, 1, D>; BLOCK]);
+pub(crate) struct Begun<S: Simd, const LOG: bool>([Radial<S, 1, LOG>; BLOCK]);
 
-impl<S: Simd, const D: usize> Begun<S, D> {
+impl<S: Simd, const LOG: bool> Begun<S, LOG> {
     #[inline(always)]
     pub fn new(simd: S) -> Self {
-        Self([Radial::new(&[Pack::splat(simd, 0.0); D], &[0.0; D]); BLOCK])
+        Self([Radial::new(&[Pack::splat(simd, 0.0)], &[0.0]); BLOCK])
     }
 }
 
@@ -109,20 +102,25 @@ impl<S: Simd, const D: usize, const C: usize> Totals<S, D, C> {
 
     /// Adds the terms. Summing each block apart keeps rounding from growing with their number.
     #[inline(always)]
-    pub fn add<const GRADIENTS: bool>(
+    pub fn add<const GRADIENTS: bool, const LOG: bool>(
         &mut self,
         simd: S,
         points: &[Pack<S>; D],
         terms: &[Term<D, C>],
-        begun: &mut Begun<S, D>,
+        begun: &mut Begun<S, LOG>,
     ) {
         for block in terms.chunks(BLOCK) {
-            for (term, radial) in block.iter().zip(&mut begun.0) {
+            for (term, radial) in block.iter().zip(&mut begun.0).filter(|_| LOG) {
                 *radial = Radial::new(points, &term.center);
             }
             let mut part = Self::zero(simd);
             for (term, radial) in block.iter().zip(&begun.0) {
-                let (value, slope) = radial.finish();
+                let (value, slope) = if LOG {
+                    *radial
+                } else {
+                    Radial::new(points, &term.center)
+                }
+                .finish();
                 for c in 0..C {
                     let weight = value.with(term.weights[c]);
                     part.values[c] = value.mul_add(weight, part.values[c]);

@@ -1,4 +1,4 @@
-//! Every vector path and the multipole sum against a plain loop.
+//! Every vector path against a plain loop.
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -6,7 +6,22 @@ use rand_chacha::ChaCha8Rng;
 use crate::arch::Arch;
 use crate::cardinal;
 use crate::matrix::matrix_on;
-use crate::{Combinations, Multipole, Node, Sum, combined_matrix, kernel};
+use crate::{Combinations, Kernel, Node, Space, Sum, combined_matrix};
+
+mod multipole;
+
+pub(crate) use multipole::SINGLE_SUMS;
+
+const PLANE: Space = Space {
+    dim: 2,
+    kernel: Kernel::R2LogR,
+};
+
+fn spaces() -> impl Iterator<Item = Space> {
+    [2, 3]
+        .into_iter()
+        .flat_map(|dim| [Kernel::R2LogR, Kernel::Linear].map(|kernel| Space { dim, kernel }))
+}
 
 fn uniform(count: usize, seed: u64) -> Vec<f64> {
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
@@ -32,18 +47,18 @@ impl Plain {
 }
 
 fn plain(sum: Sum, points: &[f64]) -> (Vec<Plain>, Vec<Plain>) {
-    let (dim, columns) = (sum.dim, sum.columns);
+    let (dim, columns) = (sum.space.dim, sum.columns);
     let mut values = vec![Plain::default(); points.len() / dim * columns];
     let mut gradients = vec![Plain::default(); points.len() * columns];
     for (row, point) in points.chunks(dim).enumerate() {
         for (center, weights) in sum.centers.chunks(dim).zip(sum.weights.chunks(columns)) {
             let square: f64 = point.iter().zip(center).map(|(x, c)| (x - c).powi(2)).sum();
-            let slope = match dim {
+            let slope = match sum.space.kernel {
                 _ if square == 0.0 => 0.0,
-                2 => square.ln() + 1.0,
-                _ => -square.sqrt().recip(),
+                Kernel::R2LogR => square.ln() + 1.0,
+                Kernel::Linear => -square.sqrt().recip(),
             };
-            let value = kernel(dim, square);
+            let value = sum.space.kernel.at(square);
             for (column, weight) in weights.iter().enumerate() {
                 let at = row * columns + column;
                 values[at].add(weight * value, weight.abs() * (value.abs() + square));
@@ -81,15 +96,23 @@ fn every_path_gives_the_kernel_to_a_few_ulp() {
         .chain([0.0, 1.0, 2f64.sqrt()])
         .collect();
     for (name, arch) in Arch::available() {
-        for dim in [2, 3] {
+        for space @ Space { dim, kernel } in spaces() {
             let points: Vec<f64> = distances
                 .iter()
                 .flat_map(|&r| [r, 0.0, 0.0][..dim].to_vec())
                 .collect();
             let mut entries = vec![f64::NAN; distances.len()];
-            matrix_on(arch, dim, &points, &[0.0; 3][..dim], None, &mut entries, 0);
+            matrix_on(
+                arch,
+                space,
+                &points,
+                &[0.0; 3][..dim],
+                None,
+                &mut entries,
+                0,
+            );
             for (r, found) in distances.iter().zip(entries) {
-                let expected = kernel(dim, r * r);
+                let expected = kernel.at(r * r);
                 assert!(
                     (found - expected).abs() <= 3.0 * f64::EPSILON * expected.abs(),
                     "{name} at {r}"
@@ -102,15 +125,14 @@ fn every_path_gives_the_kernel_to_a_few_ulp() {
 #[test]
 fn every_path_gives_the_plain_sum() {
     for (name, arch) in Arch::available() {
-        for (dim, columns) in [2, 3]
-            .into_iter()
-            .flat_map(|dim| (1..=5).map(move |c| (dim, c)))
+        for (Space { dim, kernel }, columns) in
+            spaces().flat_map(|space| (1..=5).map(move |c| (space, c)))
         {
             let (centers, weights) = (uniform(300 * dim, 1), uniform(300 * columns, 2));
             let points = [&uniform(500 * dim, 3), &centers[..7 * dim]].concat();
             let sum = Sum {
                 arch,
-                ..Sum::new(dim, &centers, columns, &weights)
+                ..Sum::new(dim, &centers, columns, &weights).with_kernel(kernel)
             };
             let expected = plain(sum, &points);
             let (mut values, mut gradients) =
@@ -125,139 +147,13 @@ fn every_path_gives_the_plain_sum() {
     }
 }
 
-fn layouts(count: usize, seed: u64) -> Vec<(&'static str, Vec<f64>)> {
-    let random = uniform(2 * count, seed);
-    let build = |place: &dyn Fn(usize, f64, f64) -> [f64; 2]| {
-        let rows = random.chunks(2).enumerate();
-        rows.flat_map(|(i, row)| place(i, row[0], row[1]))
-            .collect::<Vec<_>>()
-    };
-    let side = count.isqrt();
-    vec![
-        ("uniform", random.clone()),
-        (
-            "clustered",
-            build(&|i, x, y| {
-                let (angle, spread) = ((i % 7) as f64, 0.1f64.powi(i as i32 % 7));
-                [angle.cos() + spread * x, angle.sin() + spread * y]
-            }),
-        ),
-        (
-            "grid",
-            build(&|i, _, _| {
-                [
-                    (i % side) as f64 / side as f64,
-                    (i / side) as f64 / side as f64,
-                ]
-            }),
-        ),
-        (
-            "tracks",
-            build(&|i, x, _| [x, (i % 5) as f64 * 0.3 + 0.2 * x]),
-        ),
-        (
-            "progression",
-            build(&|i, _, y| [0.9f64.powi(i as i32), y * 0.9f64.powi(i as i32)]),
-        ),
-        (
-            "repeats",
-            build(&|i, _, _| [(i % 2) as f64, (i % 3) as f64]),
-        ),
-    ]
-}
-
-fn check_multipole(sum: Sum, points: &[f64], case: &str) {
-    let (count, expected) = (points.len() / 2, plain(sum, points));
-    let (mut values, mut gradients) = (
-        vec![0.0; count * sum.columns],
-        vec![0.0; 2 * count * sum.columns],
-    );
-    for (name, arch) in Arch::available() {
-        for accuracy in [1e-3, 1e-8, 0.0] {
-            let (sum, case) = (Sum { arch, ..sum }, format!("{case}, {name}, {accuracy:e}"));
-            let accuracies = vec![accuracy; sum.columns];
-            // A large number of expected points gives the deepest tree.
-            for expected_points in [count, 1 << 30] {
-                Multipole::new(sum, &accuracies, expected_points).evaluate(
-                    points,
-                    &mut values,
-                    None,
-                );
-                assert_close(&values, &expected.0, accuracy, &case);
-            }
-            Multipole::with_gradients(sum, &accuracies, count).evaluate(
-                points,
-                &mut values,
-                Some(&mut gradients),
-            );
-            assert_close(&values, &expected.0, accuracy, &case);
-            // Every layout reaches at least 0.5 from its middle.
-            assert_close(&gradients, &expected.1, accuracy / 0.5, &case);
-        }
-    }
-}
-
-#[test]
-fn multipole_meets_its_accuracy_on_every_layout() {
-    let signed = uniform(2 * 2500, 2);
-    let weights: Vec<f64> = signed.chunks(2).flat_map(|w| [w[0], w[1].abs()]).collect();
-    for (name, centers) in layouts(2500, 1) {
-        let points = [centers.clone(), uniform(1000, 3)].concat();
-        check_multipole(Sum::new(2, &centers, 2, &weights), &points, name);
-    }
-}
-
-#[test]
-fn multipole_meets_its_accuracy_when_one_weight_dominates() {
-    let centers = &layouts(1024, 1)[2].1;
-    for corner in [0, 15 * 33, 16 * 33, 1023] {
-        let mut weights = vec![0.0; 1024];
-        weights[corner] = 1e3;
-        check_multipole(
-            Sum::new(2, centers, 1, &weights),
-            &uniform(8000, 3),
-            "one weight",
-        );
-    }
-}
-
-#[test]
-fn multipole_holds_far_outside_and_for_any_number_of_columns() {
-    let centers = uniform(2 * 700, 1);
-    let far: Vec<f64> = uniform(1200, 3)
-        .iter()
-        .map(|x| x * (20.0 * x.abs()).exp())
-        .collect();
-    for columns in [1, 3, 4] {
-        check_multipole(
-            Sum::new(2, &centers, columns, &uniform(700 * columns, 2)),
-            &far,
-            "far",
-        );
-    }
-}
-
-#[test]
-fn empty_sums_are_zero_and_no_points_are_fine() {
-    let (nothing, one) = (
-        Sum::new(2, &[], 1, &[]),
-        Sum::new(2, &[0.0, 0.0], 1, &[1.0]),
-    );
-    let (mut direct, mut fast) = ([1.0], [1.0]);
-    nothing.evaluate(&[1.0, 2.0], &mut direct, None);
-    Multipole::new(nothing, &[0.0], 1).evaluate(&[1.0, 2.0], &mut fast, None);
-    assert_eq!((direct, fast), ([0.0], [0.0]));
-    one.evaluate(&[], &mut [], None);
-    Multipole::new(one, &[0.0], 0).evaluate(&[], &mut [], None);
-}
-
 #[test]
 fn combined_columns_are_sums_of_the_plain_ones() {
     let (points, centers, weights) = (uniform(2 * 45, 1), uniform(2 * 9, 2), uniform(12, 3));
     let indices = [0, 8, 3, 1, 1, 2, 7, 6, 5, 4, 0, 2];
     let mut entries = vec![0.0; 50 * 4];
     combined_matrix(
-        2,
+        PLANE,
         &points,
         &centers,
         Combinations::new(3, &indices, &weights),
@@ -289,7 +185,7 @@ fn cardinal_splines_have_unit_energy_and_are_affine_on_the_other_nodes() {
         .collect();
     for (name, arch) in Arch::available() {
         let mut weights = vec![0.0; nodes.len()];
-        cardinal::dispatch(arch, 2, size, &nodes, None, &mut weights);
+        cardinal::dispatch(arch, PLANE, size, &nodes, None, &mut weights);
         for (nodes, weights) in nodes.chunks(size).zip(weights.chunks(size)) {
             let points: Vec<f64> = nodes
                 .iter()
@@ -327,10 +223,10 @@ fn cardinal_values_reproduce_a_spline_on_their_nodes() {
     let [nodes, at] = [&positions[..], points.as_chunks().0]
         .map(|all| all.iter().copied().map(node).collect::<Vec<_>>());
     let mut weights = vec![0.0; nodes.len()];
-    crate::cardinal_weights(2, size, &nodes, &mut weights);
+    crate::cardinal_weights(PLANE, size, &nodes, &mut weights);
     for (name, arch) in Arch::available() {
         let mut values = vec![0.0; at.len() * size];
-        cardinal::dispatch(arch, 2, size, &nodes, Some((&counts, &at)), &mut values);
+        cardinal::dispatch(arch, PLANE, size, &nodes, Some((&counts, &at)), &mut values);
         let mut rows = values.chunks(size).zip(points.chunks(2));
         for ((centers, weights), count) in
             positions.chunks(size).zip(weights.chunks(size)).zip(counts)
@@ -367,22 +263,4 @@ fn the_paths_cover_the_lane_width_of_every_instruction_set() {
         [1, 2, 8].iter().all(|width| widths.contains(width)),
         "{widths:?}"
     );
-}
-
-#[test]
-fn a_cancelled_sum_gives_nan_and_no_number() {
-    let (centers, weights) = (uniform(2000, 1), uniform(1000, 2));
-    let (sum, cancel) = (
-        Sum::new(2, &centers, 1, &weights),
-        thinplate_cancel::Cancel::new(),
-    );
-    let (mut direct, mut fast) = (vec![0.0; 1000], vec![0.0; 1000]);
-    let result = cancel.run(|| {
-        cancel.cancel();
-        sum.evaluate(&centers, &mut direct, None);
-        Multipole::new(sum, &[1e-9], 1000).evaluate(&centers, &mut fast, None);
-        Ok(())
-    });
-    assert_eq!(result, Err(thinplate_cancel::Cancelled));
-    assert!(direct.iter().chain(&fast).all(|value| value.is_nan()));
 }

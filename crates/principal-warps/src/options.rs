@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use thinplate_core::internal::{Chooser, Reporter, check_memory};
 use thinplate_core::{
-    Centers, Error, Points, Problem, Progress, Result, Sample, Select, Settings, Spline, exact,
+    Centers, Error, Kernel, Points, Problem, Progress, Result, Sample, Select, Settings, Spline,
+    exact,
 };
 use thinplate_linalg::Matrix;
 
@@ -18,6 +19,7 @@ const GROUP: usize = 12;
 #[must_use]
 pub struct PrincipalWarpOptions {
     centers: Option<Centers>,
+    kernel: Option<Kernel>,
     select: Select,
     seed: u64,
     count: Option<usize>,
@@ -29,6 +31,12 @@ impl PrincipalWarpOptions {
     /// All warps, exactly.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// The kernel, in place of the [thin plate's](Kernel::thin_plate).
+    pub fn kernel(mut self, kernel: Kernel) -> Self {
+        self.kernel = Some(kernel);
+        self
     }
 
     /// Approximates the warps from these centers.
@@ -78,7 +86,7 @@ impl PrincipalWarpOptions {
     /// If its points are too few, flat or repeated, more warps are asked for than exist, or memory
     /// is short.
     pub fn compute(&self, shape: &Points) -> Result<PrincipalWarps> {
-        let problem = Problem::of_shape(shape)?.with_reporter(self.reporter.clone());
+        let problem = Problem::of_shape(shape, self.kernel)?.with_reporter(self.reporter.clone());
         let Some(centers) = &self.centers else {
             return self.exact(&problem);
         };
@@ -125,7 +133,7 @@ impl PrincipalWarpOptions {
             )
         };
         eigenvalues.truncate(count);
-        PrincipalWarps::new(shape, eigenvalues, vectors, Some(sample.rows().to_vec()))
+        PrincipalWarps::new(&problem, eigenvalues, vectors, Some(sample.rows().to_vec()))
     }
 
     fn exact(&self, problem: &Problem) -> Result<PrincipalWarps> {

@@ -61,7 +61,10 @@ impl PrincipalWarps {
     /// # Errors
     /// If it has another length, or its exact spline cannot be fitted.
     pub fn scores(&self, target: &Points) -> Result<Scores> {
-        let (problem, columns) = (Problem::new(&self.shape, target)?, target.dim());
+        let (problem, columns) = (
+            Problem::with_kernel(&self.shape, target, self.kernel)?,
+            target.dim(),
+        );
         let values = linalg::view_rows(problem.values(), columns);
         let mut scores = linalg::product(self.vectors.transpose(), values);
         let is_affine = values

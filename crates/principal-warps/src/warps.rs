@@ -1,7 +1,7 @@
 //! The principal warps of one shape.
 
 use thinplate_core::internal::Eigenpairs;
-use thinplate_core::{Error, Points, Problem, Result, Sample, Settings, Spline, exact};
+use thinplate_core::{Error, Kernel, Points, Problem, Result, Sample, Settings, Spline, exact};
 use thinplate_linalg::{self as linalg, Matrix};
 
 /// Entries within this share of the largest tie with it, so that the sign of a symmetric shape's
@@ -13,6 +13,7 @@ const TIE: f64 = 1e-6;
 #[derive(Clone, Debug)]
 pub struct PrincipalWarps {
     pub(crate) shape: Points,
+    pub(crate) kernel: Kernel,
     pub(crate) eigenvalues: Vec<f64>,
     pub(crate) vectors: Matrix,
     pub(crate) center_rows: Option<Vec<usize>>,
@@ -21,7 +22,7 @@ pub struct PrincipalWarps {
 
 impl PrincipalWarps {
     pub(crate) fn new(
-        shape: &Points,
+        problem: &Problem,
         eigenvalues: Vec<f64>,
         mut vectors: Matrix,
         center_rows: Option<Vec<usize>>,
@@ -41,7 +42,8 @@ impl PrincipalWarps {
             }
         }
         Ok(Self {
-            shape: shape.clone(),
+            shape: problem.source().clone(),
+            kernel: problem.kernel(),
             eigenvalues,
             vectors,
             center_rows,
@@ -59,12 +61,7 @@ impl PrincipalWarps {
             .values
             .iter()
             .map(|value| (value * problem.kernel_unit()).recip());
-        let warps = Self::new(
-            problem.source(),
-            energies.collect(),
-            pairs.vectors,
-            center_rows,
-        )?;
+        let warps = Self::new(problem, energies.collect(), pairs.vectors, center_rows)?;
         Ok(Self {
             residual: pairs.residual,
             ..warps
@@ -76,6 +73,11 @@ impl PrincipalWarps {
     /// warp's eigenvalue. It is at most 1e-8, or 1e-12 times the last eigenvalue over the first.
     pub fn residual(&self) -> Option<f64> {
         self.residual
+    }
+
+    /// The kernel whose warps they are.
+    pub fn kernel(&self) -> Kernel {
+        self.kernel
     }
 
     /// The number of warps.
@@ -108,7 +110,7 @@ impl PrincipalWarps {
     /// # Panics
     /// If there is no such warp.
     pub fn surface(&self, warp: usize) -> Spline {
-        Spline::of_weights(self.shape.clone(), self.column(warp))
+        Spline::of_weights(self.shape.clone(), self.column(warp), self.kernel)
     }
 
     /// A spline that takes the warp's values at the shape's points. For approximate warps it has
@@ -121,7 +123,7 @@ impl PrincipalWarps {
     /// If there is no such warp.
     pub fn interpolant(&self, warp: usize) -> Result<Spline> {
         let values = self.column(warp);
-        let problem = Problem::new(&self.shape, &values)?;
+        let problem = Problem::with_kernel(&self.shape, &values, self.kernel)?;
         let solution = match &self.center_rows {
             Some(rows) => {
                 thinplate_nystrom::fit(&Sample::new(&problem, rows.clone())?, &Settings::default())
@@ -140,13 +142,19 @@ impl PrincipalWarps {
     /// so `exact` should hold a few more warps than this.
     ///
     /// # Errors
-    /// If `exact` has fewer warps, or another number of points.
+    /// If `exact` has fewer warps, or another number of points or another kernel.
     pub fn agreement(&self, exact: &Self) -> Result<Vec<f64>> {
         if exact.shape.len() != self.shape.len() {
             return Err(Error::LengthMismatch {
                 sources: self.shape.len(),
                 targets: exact.shape.len(),
             });
+        }
+        if exact.kernel != self.kernel {
+            return Err(Error::option(
+                "kernel",
+                "must be the same for warps that are compared",
+            ));
         }
         if exact.len() < self.len() {
             return Err(Error::TooManyWarps {

@@ -25,7 +25,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
-use thinplate_core::{Error, Points, Problem, Result, Sample, exact};
+use thinplate_core::{Error, Kernel, Points, Problem, Result, Sample, exact};
 use thinplate_linalg::{self as linalg, Matrix};
 
 /// Up to this many points the basis is formed, in about a second, and draws are then quick.
@@ -35,6 +35,7 @@ const DENSE_POINTS: usize = 3000;
 #[derive(Clone, Debug)]
 pub struct RandomSplines {
     shape: Points,
+    kernel: Kernel,
     /// Each column is the weights of a spline of unit energy, orthogonal in energy to the others.
     basis: Option<Matrix>,
 }
@@ -45,11 +46,20 @@ impl RandomSplines {
     /// # Errors
     /// If its points are too few, flat or repeated.
     pub fn new(shape: &Points) -> Result<Self> {
-        let problem = Problem::of_shape(shape)?;
+        Self::with_kernel(shape, Kernel::thin_plate(shape.dim()))
+    }
+
+    /// As [`RandomSplines::new`], for the splines and the energy of another `kernel`.
+    ///
+    /// # Errors
+    /// As [`RandomSplines::new`].
+    pub fn with_kernel(shape: &Points, kernel: Kernel) -> Result<Self> {
+        let problem = Problem::of_shape(shape, Some(kernel))?;
         let basis = (shape.len() <= DENSE_POINTS)
             .then(|| Sample::new(&problem, (0..shape.len()).collect())?.unit_energy_weights());
         Ok(Self {
             shape: shape.clone(),
+            kernel,
             basis: basis
                 .transpose()
                 .map_err(|error| explain(error, &problem))?,
@@ -73,7 +83,10 @@ impl RandomSplines {
                 format!("must be finite and not negative, but is {energy}"),
             ));
         }
-        let (problem, dim) = (Problem::of_shape(&self.shape)?, self.shape.dim());
+        let (problem, dim) = (
+            Problem::of_shape(&self.shape, Some(self.kernel))?,
+            self.shape.dim(),
+        );
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
         let normal: Vec<f64> = (0..(self.shape.len() - dim - 1) * dim)
             .map(|_| rng.sample(StandardNormal))

@@ -25,17 +25,25 @@ impl Fit {
     pub(crate) fn measure(
         problem: &Problem,
         fitter: &Fitter,
-        solution: Solution,
+        mut solution: Solution,
         tolerance: Option<f64>,
     ) -> Result<Self> {
         thinplate_cancel::check()?;
         check_shape(problem, &solution)?;
-        let residuals = residuals(
-            &solution.spline,
-            problem.source(),
-            problem.target(),
-            tolerance,
-        )?;
+        // A method of a user's own may have changed the spline since it was measured.
+        let residuals = match solution
+            .measured
+            .take()
+            .filter(|_| fitter.method == Method::Exact)
+        {
+            Some(values) => difference(problem.target(), values)?,
+            None => residuals(
+                &solution.spline,
+                problem.source(),
+                problem.target(),
+                tolerance,
+            )?,
+        };
         let errors = Errors::of(&residuals);
         if !(errors.mse.is_finite()
             && solution
@@ -49,6 +57,7 @@ impl Fit {
         }
         let is_dense_exact = (fitter.method, solution.solver) == (Method::Exact, Solver::Dense);
         let report = Report {
+            kernel: solution.spline.kernel(),
             method: fitter.method,
             method_name: fitter.name().to_owned(),
             centers: solution.spline.centers().len(),
@@ -171,7 +180,7 @@ impl Fit {
             ));
         }
         Prepared::leave_one_out(
-            &Problem::new(source, target)?,
+            &Problem::with_kernel(source, target, self.report.kernel)?,
             self.report.smoothing,
             &self.residuals,
         )
@@ -216,11 +225,17 @@ pub(crate) fn residuals(
     tolerance: Option<f64>,
 ) -> Result<Points> {
     let usual = Evaluator::for_points(spline, source.len());
-    let mut residuals = usual
-        .finer_than(tolerance)
-        .unwrap_or(usual)
-        .evaluate(source)?
-        .into_vec();
+    difference(
+        target,
+        usual
+            .finer_than(tolerance)
+            .unwrap_or(usual)
+            .evaluate(source)?,
+    )
+}
+
+fn difference(target: &Points, values: Points) -> Result<Points> {
+    let mut residuals = values.into_vec();
     residuals
         .iter_mut()
         .zip(target.as_slice())

@@ -52,8 +52,8 @@ pub use options::Options;
 pub use report::Report;
 pub use solver::ExactSolver;
 pub use thinplate_core::{
-    Cancel, Centers, Error, Evaluator, Folds, Inverse, Jacobian, Points, Progress, Reducer, Result,
-    Select, Smoothing, Solver, Spline, wording,
+    Cancel, Centers, Error, Evaluator, Folds, Inverse, Jacobian, Kernel, Points, Progress, Reducer,
+    Result, Select, Smoothing, Solver, Spline, wording,
 };
 pub use thinplate_principal_warps::{PrincipalWarpOptions, PrincipalWarps, Procrustes, Scores};
 pub use thinplate_random_tps::RandomSplines;

@@ -5,8 +5,8 @@ use std::time::Instant;
 
 use thinplate_core::internal::Reporter;
 use thinplate_core::{
-    Approximation, Centers, Error, Points, Problem, Progress, Reducer, Result, Sample, Select,
-    Settings, Smoothing, Solution, Solver, exact,
+    Approximation, Centers, Error, Kernel, Points, Problem, Progress, Reducer, Result, Sample,
+    Select, Settings, Smoothing, Solution, Solver, exact,
 };
 
 use crate::method::Fitter;
@@ -22,6 +22,7 @@ const BLOWN_UP: f64 = 5.0;
 #[must_use]
 pub struct Options {
     fitter: Fitter,
+    pub(crate) kernel: Option<Kernel>,
     centers: Option<Centers>,
     select: Option<Select>,
     seed: Option<u64>,
@@ -45,6 +46,12 @@ impl Options {
             fitter,
             ..Self::default()
         }
+    }
+
+    /// The kernel, in place of the [thin plate's](Kernel::thin_plate).
+    pub fn kernel(mut self, kernel: Kernel) -> Self {
+        self.kernel = Some(kernel);
+        self
     }
 
     /// The centers of an approximation. The default is a tenth of the points, but at least 20
@@ -118,7 +125,8 @@ impl Options {
     pub fn fit(&self, source: &Points, target: &Points) -> Result<Fit> {
         let start = Instant::now();
         self.check()?;
-        let problem = Problem::new(source, target)?.with_reporter(self.reporter.clone());
+        let problem =
+            Problem::with_kernel(source, target, self.kernel)?.with_reporter(self.reporter.clone());
         let fit = match (&self.centers, self.settings.tolerance) {
             _ if self.fitter.method == Method::Exact => {
                 self.measure(&problem, exact::fit(&problem, &self.settings)?)?
@@ -176,6 +184,7 @@ impl Options {
     pub fn finish(&self, reducer: &Reducer) -> Result<Solution> {
         self.check()?;
         let settled = [
+            ("kernel", self.kernel.is_some()),
             ("centers", self.centers.is_some()),
             ("select", self.select.is_some()),
             ("seed", self.seed.is_some()),
@@ -185,7 +194,7 @@ impl Options {
         match settled.into_iter().find(|(_, is_given)| *is_given) {
             Some((name, _)) => Err(Error::option(
                 name,
-                "cannot be set for a reducer, which has its centers and solver, and keeps no pairs",
+                "cannot be set for a reducer, which has its kernel, centers and solver, and keeps no pairs",
             )),
             None => self.fitter.method.finish(reducer, &self.settings),
         }
@@ -294,6 +303,10 @@ impl Options {
                 ("solver", other_solver),
                 ("smoothing", other_smoothing),
                 ("rank", other_rank),
+                (
+                    "kernel",
+                    self.kernel.is_some_and(|kernel| kernel != report.kernel),
+                ),
             ];
             notices.extend(Notice::unused(
                 &ignored,

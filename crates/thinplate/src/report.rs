@@ -1,7 +1,7 @@
 //! What a fit says about itself.
 
 use thinplate_core::internal::{norm, worst_rows};
-use thinplate_core::{Points, Solver};
+use thinplate_core::{Kernel, Points, Solver};
 
 use crate::{Method, Notice};
 
@@ -32,6 +32,7 @@ impl Errors {
 /// How a spline was fitted, and how well. Errors are those of the finished spline, over all rows.
 #[derive(Clone, Debug)]
 pub struct Report {
+    pub(crate) kernel: Kernel,
     pub(crate) method: Method,
     pub(crate) method_name: String,
     pub(crate) centers: usize,
@@ -57,6 +58,11 @@ impl Report {
     /// The method's name, which for [`Method::Custom`] is that of the approximation.
     pub fn method_name(&self) -> &str {
         &self.method_name
+    }
+
+    /// The kernel.
+    pub fn kernel(&self) -> Kernel {
+        self.kernel
     }
 
     /// The solver that the method used.

@@ -29,7 +29,7 @@ pub struct ExactSolver {
 
 impl ExactSolver {
     pub(crate) fn new(options: Options, source: &Points) -> Result<Self> {
-        let prepared = Prepared::new(source, &options.settings, &options.reporter)?;
+        let prepared = Prepared::new(source, options.kernel, &options.settings, &options.reporter)?;
         Ok(Self {
             options,
             source: source.clone(),

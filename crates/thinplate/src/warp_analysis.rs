@@ -5,7 +5,8 @@ use thinplate_core::internal::Reporter;
 
 use crate::wording::{Message, Remedy};
 use crate::{
-    Centers, Error, Points, PrincipalWarpOptions, PrincipalWarps, Progress, Result, Scores, Select,
+    Centers, Error, Kernel, Points, PrincipalWarpOptions, PrincipalWarps, Progress, Result, Scores,
+    Select,
 };
 
 /// Approximate warps are compared with this many more exact ones, in case the last eigenvalue repeats.
@@ -32,6 +33,7 @@ const DEFAULT_COUNT: usize = 9;
 #[must_use]
 pub struct WarpAnalysisOptions {
     centers: Option<Centers>,
+    kernel: Option<Kernel>,
     exact: bool,
     select: Option<Select>,
     seed: Option<u64>,
@@ -43,6 +45,12 @@ impl WarpAnalysisOptions {
     /// The exact warps.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// The kernel, in place of the [thin plate's](Kernel::thin_plate).
+    pub fn kernel(mut self, kernel: Kernel) -> Self {
+        self.kernel = Some(kernel);
+        self
     }
 
     /// Approximates the warps from these centers.
@@ -95,6 +103,10 @@ impl WarpAnalysisOptions {
             .paper_form(self.paper_form)
             .select(self.select.unwrap_or_default())
             .seed(self.seed.unwrap_or_default());
+        options = self
+            .kernel
+            .into_iter()
+            .fold(options, PrincipalWarpOptions::kernel);
         let spanning = centers.as_ref().map_or(points, |given| given.count(points));
         if let Some(count) = self.count {
             options = options.count(count);
@@ -211,7 +223,12 @@ impl WarpPlan {
             let count = (warps.len() + SPARE_WARPS).min(self.shape.len() - self.shape.dim() - 1);
             Agreement::new(
                 &warps,
-                &reporting(PrincipalWarpOptions::new().count(count)).compute(&self.shape)?,
+                &reporting(
+                    PrincipalWarpOptions::new()
+                        .kernel(warps.kernel())
+                        .count(count),
+                )
+                .compute(&self.shape)?,
             )
         });
         let agreement = agreement.transpose()?;

@@ -3,7 +3,9 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use thinplate::{Centers, CompareOptions, Comparison, Method, Recommendation, Select, Smoothing};
+use thinplate::{
+    Centers, CompareOptions, Comparison, Kernel, Method, Recommendation, Select, Smoothing,
+};
 use thinplate_io::Table;
 
 use crate::input::PairsArgs;
@@ -59,6 +61,10 @@ pub struct Args {
     #[arg(long, value_name = "F", value_parser = values::finite, allow_negative_numbers = true, help_heading = HEADING)]
     holdout: Option<f64>,
 
+    /// r2logr is smooth; linear (-r) does not overshoot in gaps [default: r2logr in 2-D, linear in 3-D]
+    #[arg(long, value_name = "K", value_parser = values::kernel(), help_heading = HEADING)]
+    kernel: Option<Kernel>,
+
     /// Smoothing, as in SciPy, or auto to choose it by cross-validation [default: the best; with --paper, 0]
     #[arg(long, value_name = "L|auto", allow_hyphen_values = true, help_heading = HEADING)]
     smoothing: Option<Smoothing>,
@@ -92,6 +98,10 @@ impl Args {
             .smoothing
             .into_iter()
             .fold(options, CompareOptions::smoothing);
+        options = self
+            .kernel
+            .into_iter()
+            .fold(options, CompareOptions::kernel);
         self.seed.into_iter().fold(options, CompareOptions::seed)
     }
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow};
 use clap::ValueEnum;
-use thinplate::{Centers, Select, WarpAnalysisOptions};
+use thinplate::{Centers, Kernel, Select, WarpAnalysisOptions};
 use thinplate_io::{WarpSubject, warp_summary, warp_table_names, warp_tables};
 use thinplate_plot::{Format, WarpFigure, WarpStyle};
 
@@ -38,6 +38,9 @@ pub struct Args {
     /// The specimen of a .tps file to score
     #[arg(long, value_name = "ID|N")]
     target_specimen: Option<String>,
+    /// r2logr is smooth; linear (-r) does not overshoot in gaps [default: r2logr in 2-D, linear in 3-D]
+    #[arg(long, value_name = "K", value_parser = values::kernel())]
+    kernel: Option<Kernel>,
     /// Approximate the warps from this number of centers [default: the exact warps]
     #[arg(long, value_name = "N|P%")]
     centers: Option<Centers>,
@@ -159,6 +162,9 @@ impl Args {
             .paper_form(self.paper_form);
         if let Some(centers) = &self.centers {
             options = options.centers(centers.clone());
+        }
+        if let Some(kernel) = self.kernel {
+            options = options.kernel(kernel);
         }
         if let Some(select) = self.select {
             options = options.select(select);

@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
+use thinplate::Kernel;
 use thinplate_io::Table;
 
 use crate::input::ShapeArgs;
-use crate::output;
+use crate::{output, values};
 
 /// Bend a shape by a random spline of a given bending energy, and write the pairs
 #[derive(clap::Args)]
@@ -18,6 +19,9 @@ pub struct Args {
     /// The bending energy of each coordinate; the paper uses 0.3 and 0.8
     #[arg(long, value_name = "E", allow_negative_numbers = true, value_parser = energy)]
     energy: f64,
+    /// r2logr is smooth; linear (-r) does not overshoot in gaps [default: r2logr in 2-D, linear in 3-D]
+    #[arg(long, value_name = "K", value_parser = values::kernel())]
+    kernel: Option<Kernel>,
     /// The same seed gives the same spline [default: 0]
     #[arg(long, value_name = "S")]
     seed: Option<u64>,
@@ -37,7 +41,7 @@ fn energy(text: &str) -> Result<f64, &'static str> {
 pub fn run(args: &Args) -> Result<()> {
     output::check(&args.output, &[&args.input.shape])?;
     let shape = args.input.read()?;
-    let (target, notices) = shape.bend(args.energy, args.seed)?;
+    let (target, notices) = shape.bend(args.energy, args.seed, args.kernel)?;
     output::tell(&notices);
     output::write_table(&Table::pairs(&shape.points, &target), &args.output)
 }

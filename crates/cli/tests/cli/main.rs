@@ -7,6 +7,7 @@ mod convert;
 mod corpus;
 mod fit;
 mod images;
+mod kernels;
 mod manual;
 mod morph;
 mod plot;

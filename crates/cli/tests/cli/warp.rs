@@ -32,7 +32,12 @@ fn a_dot_lands_where_apply_sends_it() {
     let dir = Scratch::new();
     dot(&dir, "dot.png", [400, 300], [60.0, 95.0]);
     dir.write("dot.csv", "x,y\n60,95\n");
-    for options in ["", "--smoothing 500", "--method basis --centers 12"] {
+    for options in [
+        "",
+        "--kernel linear",
+        "--smoothing 500",
+        "--method basis --centers 12",
+    ] {
         dir.ok(&format!(
             "fit data/picture-pairs.csv -o model.json {options}"
         ));
@@ -84,6 +89,32 @@ fn the_map_has_a_tolerance_in_pixels() {
         default <= 0.05 && default < loose && loose <= 2.0,
         "{default}, {loose}"
     );
+}
+
+#[test]
+fn the_map_keeps_its_tolerance_at_the_tips_of_the_linear_kernel() {
+    let dir = Scratch::new();
+    for direction in ["", "--backward"] {
+        let exact = saved_map(
+            &dir,
+            &format!("--kernel linear {direction} --map-tolerance 0"),
+        );
+        for tolerance in [0.005, 0.05, 0.5] {
+            let map = saved_map(
+                &dir,
+                &format!("--kernel linear {direction} --map-tolerance {tolerance}"),
+            );
+            let worst = map
+                .iter()
+                .zip(&exact)
+                .map(|(a, b)| (a[0] - b[0]).hypot(a[1] - b[1]))
+                .fold(0.0, f32::max);
+            assert!(
+                worst > 0.0 && worst <= tolerance,
+                "{direction} {tolerance}: {worst}"
+            );
+        }
+    }
 }
 
 #[test]

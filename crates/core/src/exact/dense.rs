@@ -4,12 +4,12 @@
 //! Π(K + Λ)Π + shift·QQᵀ is positive definite for any positive shift, and takes Πv to the weights.
 
 use rayon::prelude::*;
-use thinplate_kernel::Sum;
 
 use super::equations::{Attempt, Equations};
 use super::system::System;
 use crate::cost::Cost;
 use crate::progress::Reporter;
+use crate::sums::direct_sum;
 use crate::{Problem, Result, memory};
 use thinplate_linalg::{self as linalg, Matrix, View, ViewMut};
 
@@ -41,7 +41,7 @@ impl Projected {
             .try_for_each(|(panel, entries)| {
                 let (first, below) = (panel * PANEL, &points[panel * PANEL * dim..]);
                 thinplate_kernel::matrix(
-                    dim,
+                    system.space,
                     below,
                     &below[..entries.len() / stride * dim],
                     &mut entries[first..],
@@ -55,8 +55,13 @@ impl Projected {
         // The result is K + Λ − QYᵀ − YQᵀ, for Y = (K + Λ)Q − ½Q(Qᵀ(K + Λ)Q + shift).
         let affine = system.affine.matrix(points);
         let mut sums = vec![0.0; size * (dim + 1)];
-        Sum::new(dim, points, dim + 1, &linalg::to_rows(affine.as_ref()))
-            .evaluate(points, &mut sums, None);
+        direct_sum(
+            system.space,
+            points,
+            dim + 1,
+            &linalg::to_rows(affine.as_ref()),
+        )
+        .evaluate(points, &mut sums, None);
         thinplate_cancel::check()?;
         let mut y = Matrix::from_fn(size, dim + 1, |i, j| {
             sums[i * (dim + 1) + j] + system.smoothing[i] * affine[(i, j)]
@@ -133,7 +138,7 @@ impl Factor {
             system.affine.project(&system.points, &mut weights);
             crate::table::add(&mut weights, &best.weights);
             let mut sums = vec![0.0; weights.len()];
-            Sum::new(system.dim, &system.points, columns, &weights).evaluate(
+            direct_sum(system.space, &system.points, columns, &weights).evaluate(
                 &system.points,
                 &mut sums,
                 None,

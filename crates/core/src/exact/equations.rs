@@ -1,10 +1,9 @@
 //! An exact spline's system with its values, and the measure of a solution.
 
-use thinplate_kernel::Sum;
-
 use super::system::System;
 use crate::Problem;
 use crate::repeats::SAME_VALUE;
+use crate::sums::direct_sum;
 use crate::table::{gather, largest_by_column, norm};
 
 /// The iteration's usual goal, as a share of the largest residual of the best affine fit.
@@ -72,8 +71,8 @@ impl<'a> Equations<'a> {
             .step_by(count.saturating_mul(count).div_ceil(MOST_TERMS))
             .collect();
         let mut sums = vec![0.0; sites.len() * columns];
-        Sum::new(
-            self.system.dim,
+        direct_sum(
+            self.system.space,
             &self.system.points,
             columns,
             &attempt.weights,
@@ -141,29 +140,37 @@ pub(super) struct Goal {
     pub by_column: Vec<f64>,
     /// The bound on the length of a row of residuals.
     pub limit: f64,
+    /// The accuracy to which the residuals of each column are measured.
+    pub measure: Vec<f64>,
 }
 
 impl Goal {
     pub fn new(problem: &Problem, tolerance: Option<f64>) -> Self {
         let (columns, rounding) = (problem.columns(), problem.rounding());
         let share = (columns as f64).sqrt().recip();
-        match tolerance {
+        let largest = largest_by_column(&problem.values, columns);
+        let usual: Vec<f64> = largest
+            .iter()
+            .zip(&rounding)
+            .map(|(largest, rounding)| (share * REDUCTION * largest).max(*rounding))
+            .collect();
+        let (by_column, limit) = match tolerance {
             // The margin is for the error of measuring, and the rounding of the values themselves.
-            Some(limit) => Self {
-                by_column: vec![0.95 * share * limit; columns],
-                limit,
-            },
-            None => {
-                let largest = largest_by_column(&problem.values, columns);
-                let by_column = largest
-                    .iter()
-                    .zip(&rounding)
-                    .map(|(largest, rounding)| (share * REDUCTION * largest).max(*rounding));
-                Self {
-                    by_column: by_column.collect(),
-                    limit: (SAME_VALUE * problem.target.extent()).max(4.0 * norm(&rounding)),
-                }
-            }
+            Some(limit) => (vec![0.95 * share * limit; columns], limit),
+            None => (
+                usual.clone(),
+                (SAME_VALUE * problem.target.extent()).max(4.0 * norm(&rounding)),
+            ),
+        };
+        let measure = by_column
+            .iter()
+            .zip(usual)
+            .map(|(goal, usual)| usual.min(goal / 20.0))
+            .collect();
+        Self {
+            by_column,
+            limit,
+            measure,
         }
     }
 }

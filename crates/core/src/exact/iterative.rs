@@ -4,9 +4,10 @@
 //! residual, and the next run starts from that, for as long as it helps.
 
 use super::equations::{Attempt, Equations, Goal};
-use super::preconditioner::{NEIGHBORS, Preconditioner};
+use super::preconditioner::Preconditioner;
 use super::system::System;
 use crate::geometry::Tree;
+use crate::neighbors::Neighbors;
 use crate::progress::Reporter;
 use crate::sums::kernel_sum;
 use crate::table::{
@@ -33,7 +34,10 @@ pub(super) struct Iteration {
 
 impl Iteration {
     pub fn new(system: &System, reporter: &Reporter) -> Result<Self> {
-        memory::check(system.len() as f64 * (1.5 * NEIGHBORS as f64 + 45.0 + VECTORS))?;
+        memory::check(
+            system.len() as f64
+                * (1.5 * Neighbors::best(system.space).count as f64 + 45.0 + VECTORS),
+        )?;
         reporter.step("preparing", 0, 1);
         let tree = Tree::new(system.dim, &system.points, 0..system.len());
         let order: Vec<usize> = tree.entries.iter().map(|entry| entry.row).collect();
@@ -81,8 +85,12 @@ impl Iteration {
                 break;
             }
             let weights = solver.run(&best, active)?;
-            let accuracy: Vec<f64> = goal.by_column.iter().map(|goal| goal / 20.0).collect();
-            let sums = kernel_sum(self.sorted.dim, &self.sorted.points, &weights, &accuracy);
+            let sums = kernel_sum(
+                self.sorted.space,
+                &self.sorted.points,
+                &weights,
+                &goal.measure,
+            );
             thinplate_cancel::check()?;
             improving = best.improve(&sorted.attempt(weights, sums), columns);
         }
@@ -142,7 +150,7 @@ impl Solver<'_> {
                 .map(|c| if active[c] { bound(c) } else { 1.0 })
                 .collect();
             thinplate_cancel::check()?;
-            let mut image = kernel_sum(system.dim, &system.points, &direction, &accuracy);
+            let mut image = kernel_sum(system.space, &system.points, &direction, &accuracy);
             thinplate_cancel::check()?;
             system.add_smoothing(1.0, &direction, &mut image);
             system.affine.project(&system.points, &mut image);

@@ -52,8 +52,8 @@ pub fn fit_rows(problem: &Problem, rows: &[usize], settings: &Settings) -> Resul
         problem.source.select(&places),
         problem.target.select(&readings),
     );
-    let part =
-        Problem::new(&source, &target).map(|part| part.with_reporter(problem.reporter.clone()));
+    let part = Problem::with_kernel(&source, &target, problem.kernel())
+        .map(|part| part.with_reporter(problem.reporter.clone()));
     let mut solution = part
         .and_then(|part| fit_means(&part, settings))
         .map_err(|error| {
@@ -63,6 +63,7 @@ pub fn fit_rows(problem: &Problem, rows: &[usize], settings: &Settings) -> Resul
                 error.among_rows(&readings)
             }
         })?;
+    solution.measured = None;
     solution
         .center_rows
         .iter_mut()

@@ -6,11 +6,9 @@ use super::system::System;
 use crate::Result;
 use crate::geometry::Tree;
 use crate::local_basis::LocalBasis;
+use crate::neighbors::Neighbors;
 use crate::sums::kernel_sum;
 use crate::table::column_products;
-
-/// The number of coarser neighbors in each small spline. More cost more to set up than they save in steps.
-pub(super) const NEIGHBORS: usize = 30;
 
 /// Smoothing is heavy when K's eigenvalues add up to less than this multiple of λ. Only some tens of
 /// them then stand above it, and conjugate gradients needs about a step for each.
@@ -33,7 +31,14 @@ impl Preconditioner {
         if smoothing > 0.0 && projected_trace(system, smoothing) < HEAVY * smoothing {
             return Ok(Self::Scalar { smoothing, sites });
         }
-        LocalBasis::new(tree, anchors, NEIGHBORS, &system.smoothing).map(Self::Local)
+        LocalBasis::new(
+            system.space,
+            tree,
+            anchors,
+            Neighbors::best(system.space),
+            &system.smoothing,
+        )
+        .map(Self::Local)
     }
 
     /// Applies the approximate inverse to residuals that have no affine part.
@@ -60,7 +65,7 @@ fn projected_trace(system: &System, error: f64) -> f64 {
         system.dim + 1,
     );
     let sums = kernel_sum(
-        system.dim,
+        system.space,
         &system.points,
         &affine,
         &vec![error / (system.len() as f64).sqrt(); size],

@@ -11,7 +11,7 @@ use crate::progress::Reporter;
 use crate::sites::Sites;
 use crate::table::{column_products, norm};
 use crate::tolerance::{self, Bounded};
-use crate::{Error, Points, Problem, Result, Settings, Solution, Solver};
+use crate::{Error, Kernel, Points, Problem, Result, Settings, Solution, Solver};
 
 /// The most points for the dense solver, unless it is asked for. It is the slower one from about
 /// 500 points on, but up to here it takes a blink and solves to rounding.
@@ -45,7 +45,12 @@ pub struct Prepared {
 
 impl Prepared {
     /// Does all the work that depends only on `source`, for a λ that is given.
-    pub fn new(source: &Points, settings: &Settings, reporter: &Reporter) -> Result<Self> {
+    pub fn new(
+        source: &Points,
+        kernel: Option<Kernel>,
+        settings: &Settings,
+        reporter: &Reporter,
+    ) -> Result<Self> {
         settings.check()?;
         let smoothing = settings.smoothing.fixed().ok_or_else(|| {
             Error::option(
@@ -54,7 +59,7 @@ impl Prepared {
             )
         })?;
         let prepared = Self::lazy(
-            &Arc::new(Sites::new(source)?),
+            &Arc::new(Sites::new(source, kernel)?),
             smoothing,
             is_dense(settings.solver)?,
         )?;
@@ -137,9 +142,13 @@ impl Prepared {
             .iterations
             .map_or(Solver::Dense, |_| Solver::Iterative);
         let spline = problem.spline(rows, attempt.weights, attempt.affine)?;
+        let is_measured = solver == Solver::Iterative && problem.sites.repeats.is_empty();
+        let measured = is_measured
+            .then(|| spline.values_from(&problem.sites.points, attempt.sums))
+            .transpose()?;
         let mut solution =
             Solution::with_energies(spline, rows.clone(), solver, self.smoothing, energies);
-        solution.iterations = attempt.iterations;
+        (solution.iterations, solution.measured) = (attempt.iterations, measured);
         Ok(solution)
     }
 

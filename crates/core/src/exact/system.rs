@@ -1,5 +1,7 @@
 //! The matrix of an exact spline's linear system.
 
+use thinplate_kernel::Space;
+
 use crate::Result;
 use crate::geometry::AffineBasis;
 use crate::sites::{Sites, flat_error};
@@ -9,6 +11,7 @@ use crate::table::gather;
 /// times has λ/n, and with the mean of its values that is the same fit as that of all its rows.
 pub(crate) struct System {
     pub dim: usize,
+    pub space: Space,
     /// The first row of each point.
     pub rows: Vec<usize>,
     /// How many rows have each point.
@@ -28,6 +31,7 @@ impl System {
             AffineBasis::new(dim, &points, sites.flat / 4.0).ok_or_else(|| flat_error(dim))?;
         let mut system = Self {
             dim,
+            space: sites.frame.space(),
             counts: vec![1; rows.len()],
             rows,
             points,
@@ -60,6 +64,7 @@ impl System {
     pub fn reordered(&self, order: &[usize]) -> Self {
         Self {
             dim: self.dim,
+            space: self.space,
             rows: order.iter().map(|&site| self.rows[site]).collect(),
             counts: order.iter().map(|&site| self.counts[site]).collect(),
             smoothing: gather(&self.smoothing, 1, order),

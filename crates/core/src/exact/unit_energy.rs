@@ -13,21 +13,26 @@ pub fn unit_energy_spline(
     coefficients: &[f64],
     columns: usize,
 ) -> Result<(Vec<f64>, Vec<f64>)> {
-    let (sites, dim) = (&problem.sites, problem.dim());
+    let (sites, space) = (&problem.sites, problem.space());
     memory::check(sites.row_count() as f64 * (80 + 8 * columns) as f64)?;
-    let centers = Interpolator::new(dim, &sites.points, &sites.affine)?;
+    let centers = Interpolator::new(space, &sites.points, &sites.affine)?;
     let (basis, accuracy) = (
         centers.basis.patches(),
         vec![1e-7 / centers.roughness; columns],
     );
     let weights = |table: &[f64]| basis.transposed_times(centers.len(), table, columns);
     let weights = weights(&inverse_root(coefficients, columns, |table| {
-        let values = kernel_sum(dim, &centers.points, &weights(table), &accuracy);
+        let values = kernel_sum(space, &centers.points, &weights(table), &accuracy);
         thinplate_cancel::check()?;
         Ok(basis.times(&values, columns))
     })?);
     // An error of the sum would be rough, and so add energy of its own.
-    let mut values = kernel_sum(dim, &centers.points, &weights, &vec![0.0; columns]);
+    let mut values = kernel_sum(
+        space,
+        &centers.points,
+        &weights,
+        &vec![1e-8 / centers.roughness; columns],
+    );
     thinplate_cancel::check()?;
     centers.affine.remove(&centers.points, &mut values);
     let energies = column_products(&weights, &values, columns)

@@ -19,7 +19,7 @@ impl Operator for Kernel<'_> {
 
     fn times(&self, table: &[f64], columns: usize, accuracy: f64) -> Result<Vec<f64>> {
         Ok(kernel_sum(
-            self.0.dim(),
+            self.0.frame.space(),
             &self.0.points,
             table,
             &vec![accuracy; columns],
@@ -32,7 +32,7 @@ impl Operator for Kernel<'_> {
 pub fn leading_warps(problem: &Problem, count: usize) -> Result<Eigenpairs> {
     let (points, reporter) = (problem.site_count(), &problem.reporter);
     let dense = Cost::eigen(points);
-    let iteration = Cost::lanczos(points, count, Cost::sum(problem.dim(), points, points, 2));
+    let iteration = Cost::lanczos(points, count, Cost::sum(problem.space(), points, points, 2));
     let pairs = if points > DENSE_POINTS && iteration < dense {
         leading_eigenpairs(&Kernel(&problem.sites), count, reporter)?
     } else {

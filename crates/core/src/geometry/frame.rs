@@ -2,20 +2,24 @@
 
 use rayon::prelude::*;
 
-use crate::table::PARALLEL_ROWS;
-use crate::{Error, Points, Result, Spline};
+use thinplate_kernel::Space;
 
-/// Coordinates less `origin`, divided by `scale`.
+use super::{dot, position, squared_distance};
+use crate::table::PARALLEL_ROWS;
+use crate::{Error, Kernel, Points, Result, Spline};
+
+/// Coordinates less `origin`, divided by `scale`, and the kernel of their distances.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Frame {
     pub origin: Vec<f64>,
     pub scale: f64,
+    pub kernel: Kernel,
 }
 
 impl Frame {
     /// The frame in which no two of the points are much more than 1 apart. There the kernel stays
     /// small, and so does the rounding of its sums. A power of two scales without rounding.
-    pub fn around(points: &Points) -> Self {
+    pub fn around(points: &Points, kernel: Kernel) -> Self {
         let (min, max) = points.bounds();
         let origin = min
             .iter()
@@ -32,11 +36,27 @@ impl Frame {
         } else {
             1.0
         };
-        Self { origin, scale }
+        Self {
+            origin,
+            scale,
+            kernel,
+        }
     }
 
     pub fn dim(&self) -> usize {
         self.origin.len()
+    }
+
+    pub fn space(&self) -> Space {
+        self.kernel.in_space(self.dim())
+    }
+
+    /// The multiple of r² that the kernel in the user's units has beside that of this frame.
+    pub fn square_part(&self) -> f64 {
+        match self.kernel {
+            Kernel::R2LogR => self.scale.ln(),
+            Kernel::Linear => 0.0,
+        }
     }
 
     /// Rows of the user's coordinates, in this frame.
@@ -59,7 +79,7 @@ impl Frame {
     }
 
     /// Turns a block of the kernel in this frame into the kernel in the user's units, divided by
-    /// [`Self::kernel_unit`]. In 2-D that adds r² log scale.
+    /// [`Self::kernel_unit`].
     pub fn unscale_kernel(
         &self,
         points: &[f64],
@@ -67,13 +87,13 @@ impl Frame {
         entries: &mut [f64],
         stride: usize,
     ) {
-        let log = self.scale.ln();
-        for (column, center) in centers.chunks(2).enumerate().filter(|_| self.dim() == 2) {
+        let (dim, log) = (self.dim(), self.square_part());
+        for (column, center) in centers.chunks(dim).enumerate().filter(|_| log != 0.0) {
             for (entry, point) in entries[column * stride..]
                 .iter_mut()
-                .zip(points.as_chunks::<2>().0)
+                .zip(points.chunks(dim))
             {
-                *entry += log * ((point[0] - center[0]).powi(2) + (point[1] - center[1]).powi(2));
+                *entry += log * squared_distance(position(point), position(center));
             }
         }
     }
@@ -86,33 +106,25 @@ impl Frame {
         points: &[f64],
         values: &mut [f64],
     ) {
-        if self.dim() != 2 {
-            return;
-        }
-        let (columns, log) = (2 * weights.len() / centers.len(), self.scale.ln());
-        for column in 0..columns {
+        let (dim, log) = (self.dim(), self.square_part());
+        let columns = dim * weights.len() / centers.len();
+        for column in (0..columns).filter(|_| log != 0.0) {
             // |x − c|² = |x|² − 2x·c + |c|²
-            let mut moments = [0.0; 4];
-            for (&[x, y], weight) in centers
-                .as_chunks()
-                .0
-                .iter()
+            let (mut total, mut first, mut second) = (0.0, [0.0; 3], 0.0);
+            for (center, weight) in centers
+                .chunks(dim)
+                .map(position)
                 .zip(weights[column..].iter().step_by(columns))
             {
-                crate::table::add_times(
-                    &mut moments,
-                    log * weight,
-                    &[1.0, -2.0 * x, -2.0 * y, x * x + y * y],
-                );
+                (total, second) = (total + weight, second + weight * dot(center, center));
+                crate::table::add_times(&mut first, *weight, &center);
             }
-            for (&[x, y], value) in points
-                .as_chunks()
-                .0
-                .iter()
+            for (point, value) in points
+                .chunks(dim)
+                .map(position)
                 .zip(values[column..].iter_mut().step_by(columns))
             {
-                *value +=
-                    moments[0] * (x * x + y * y) + moments[1] * x + moments[2] * y + moments[3];
+                *value += log * (total * dot(point, point) - 2.0 * dot(first, point) + second);
             }
         }
     }
@@ -130,6 +142,7 @@ impl Frame {
             table(weights)?,
             table(affine)?,
         )
+        .map(|spline| spline.with_kernel(self.kernel))
     }
 
     /// The user's λ in this frame. It is capped where every fit is affine to rounding.
@@ -140,10 +153,6 @@ impl Frame {
     /// The kernel in the user's units over the kernel in this frame, for weights with Pᵀw = 0.
     /// Dividing by it takes λ into the frame, and energies and eigenvalues out of it.
     pub fn kernel_unit(&self) -> f64 {
-        if self.dim() == 2 {
-            self.scale * self.scale
-        } else {
-            self.scale
-        }
+        self.kernel.unit(self.scale)
     }
 }

@@ -28,7 +28,7 @@ pub(super) struct Node {
 }
 
 impl Node {
-    #[inline]
+    #[inline(always)]
     pub fn squared_distance(&self, point: Position) -> f64 {
         let positive = |x: f64| if x > 0.0 { x } else { 0.0 };
         let gap = |axis: usize| {
@@ -95,10 +95,11 @@ impl Tree {
     }
 
     /// The children of a node with their squared distances from `point`, the nearer first.
-    #[inline]
+    #[inline(always)]
     fn children(&self, at: usize, point: Position) -> [(f64, usize); 2] {
-        let [left, right] = [at + 1, at + self.nodes[at].right]
-            .map(|child| (self.nodes[child].squared_distance(point), child));
+        let (left, right) = (at + 1, at + self.nodes[at].right);
+        let left = (self.nodes[left].squared_distance(point), left);
+        let right = (self.nodes[right].squared_distance(point), right);
         if left.0 <= right.0 {
             [left, right]
         } else {
@@ -259,6 +260,11 @@ impl Search<'_> {
         self.bound = bound;
         self.visit(0, point, count, below);
         self.prune(count);
+        &self.found
+    }
+
+    /// What the last search found.
+    pub fn found(&self) -> &[(f64, u32)] {
         &self.found
     }
 

@@ -1,6 +1,6 @@
 //! A reducer as bytes, for another process.
 //!
-//! The bytes are little-endian 64-bit words: a tag, six sizes, the centers, the anchors, the local
+//! The bytes are little-endian 64-bit words: a tag, seven sizes and choices, the centers, the anchors, the local
 //! basis, and if there are pairs the trend and the triangle of sums; then a checksum. The basis is
 //! sent, not rebuilt, because another processor would round it differently.
 
@@ -13,10 +13,10 @@ use super::design::Design;
 use super::reducer::Part;
 use super::sums::{Form, Sums};
 use crate::local_basis::LocalBasis;
-use crate::{Error, Points, Result};
+use crate::{Error, Kernel, Points, Result};
 
 /// Changes whenever the layout or the meaning of the words does.
-const TAG: u64 = u64::from_le_bytes(*b"tpsred01");
+const TAG: u64 = u64::from_le_bytes(*b"tpsred02");
 
 const DAMAGED: Error = Error::InvalidReducer {
     reason: "its bytes are damaged or cut short",
@@ -34,6 +34,7 @@ impl Reducer {
             basis.size,
             usize::from(self.form == Form::Qr),
             self.points(),
+            usize::from(design.frame.kernel == Kernel::Linear),
         ];
         let mut words = vec![TAG];
         words.extend(sizes.map(|size| size as u64));
@@ -69,13 +70,30 @@ impl Reducer {
             }
             _ => return Err(DAMAGED),
         };
-        let sizes = words.indices(6, usize::MAX)?;
-        let [dim @ 2..=3, count, columns, stencil @ (1..), is_qr, rows] = sizes[..] else {
+        let sizes = words.indices(7, usize::MAX)?;
+        let [
+            dim @ 2..=3,
+            count,
+            columns,
+            stencil @ (1..),
+            is_qr,
+            rows,
+            is_linear,
+        ] = sizes[..]
+        else {
             return Err(DAMAGED);
         };
         let form = if is_qr == 1 { Form::Qr } else { Form::Gram };
         let centers = Points::new(dim, words.numbers(count.saturating_mul(dim))?)?;
-        let sites = Self::check(&centers, columns)?;
+        let sites = Self::check(
+            &centers,
+            columns,
+            if is_linear == 1 {
+                Kernel::Linear
+            } else {
+                Kernel::R2LogR
+            },
+        )?;
         let anchors = words.indices(dim + 1, count)?;
         let entries = (count - dim - 1).saturating_mul(stencil);
         let indices = words

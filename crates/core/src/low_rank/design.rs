@@ -10,6 +10,7 @@ use thinplate_linalg::{self as linalg, Matrix, View};
 
 use crate::geometry::{AffineBasis, Frame, Tree, position};
 use crate::local_basis::LocalBasis;
+use crate::neighbors::Neighbors;
 use crate::table::gather;
 use crate::{Error, Points, Result, memory};
 
@@ -39,8 +40,17 @@ impl Design {
     ) -> Result<Self> {
         let points = frame.normalize(centers.as_slice());
         let tree = Tree::new(frame.dim(), &points, 0..centers.len());
-        let basis =
-            LocalBasis::new(&tree, &anchors, NEIGHBORS, &vec![0.0; centers.len()])?.by_row(&tree);
+        let basis = LocalBasis::new(
+            frame.space(),
+            &tree,
+            &anchors,
+            Neighbors {
+                count: NEIGHBORS,
+                coarse: 0,
+            },
+            &vec![0.0; centers.len()],
+        )?
+        .by_row(&tree);
         Ok(Self {
             frame,
             centers,
@@ -83,7 +93,7 @@ impl Design {
         }
         let of_bending = &mut block[self.affine_size() * stride..];
         thinplate_kernel::combined_matrix(
-            dim,
+            self.frame.space(),
             points,
             &self.points,
             self.basis.combinations(),
@@ -94,7 +104,7 @@ impl Design {
             gather(&self.points, dim, &self.anchors),
             &mut block[self.bound_size() * stride..],
         );
-        thinplate_kernel::matrix(dim, points, &anchors, of_anchors, stride);
+        thinplate_kernel::matrix(self.frame.space(), points, &anchors, of_anchors, stride);
         self.frame
             .unscale_kernel(points, &anchors, of_anchors, stride);
     }
@@ -121,7 +131,7 @@ impl Design {
             .par_chunks_mut(64 * count)
             .zip(self.points.par_chunks(64 * dim))
             .for_each(|(entries, centers)| {
-                thinplate_kernel::matrix(dim, &self.points, centers, entries, count)
+                thinplate_kernel::matrix(self.frame.space(), &self.points, centers, entries, count)
             });
         kernel
     }

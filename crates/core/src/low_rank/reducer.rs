@@ -13,7 +13,7 @@ use crate::problem::check_lengths;
 use crate::progress::Reporter;
 use crate::sites::{Sites, check_range, flat_error};
 use crate::table::add;
-use crate::{Error, Points, Result, Solver};
+use crate::{Error, Kernel, Points, Result, Solver};
 
 /// The trend is not fitted along a direction in which the points so far have less than this share
 /// of their largest moment. A small cluster would give a wild slope, and the trend need not be exact.
@@ -74,7 +74,20 @@ impl Reducer {
     /// # Errors
     /// If the centers are too few, repeated or flat, the solver is another, or memory is short.
     pub fn new(centers: &Points, columns: usize, solver: Solver) -> Result<Self> {
-        let (form, sites) = (Form::of(solver)?, Self::check(centers, columns)?);
+        Self::with_kernel(centers, columns, solver, Kernel::thin_plate(centers.dim()))
+    }
+
+    /// As [`Reducer::new`], with a `kernel` in place of the thin plate's.
+    ///
+    /// # Errors
+    /// As [`Reducer::new`].
+    pub fn with_kernel(
+        centers: &Points,
+        columns: usize,
+        solver: Solver,
+        kernel: Kernel,
+    ) -> Result<Self> {
+        let (form, sites) = (Form::of(solver)?, Self::check(centers, columns, kernel)?);
         let design = Design::new(
             sites.frame,
             centers.clone(),
@@ -90,12 +103,12 @@ impl Reducer {
     }
 
     /// The centers as sites, if a reducer can have them and that number of value `columns`.
-    pub(super) fn check(centers: &Points, columns: usize) -> Result<Sites> {
+    pub(super) fn check(centers: &Points, columns: usize, kernel: Kernel) -> Result<Sites> {
         if columns == 0 {
             return Err(Error::option("columns", "must be at least 1"));
         }
         Design::check_memory(centers.len(), columns)?;
-        let sites = Sites::new(centers).map_err(|error| {
+        let sites = Sites::new(centers, Some(kernel)).map_err(|error| {
             if error == flat_error(centers.dim()) && error != Error::Cancelled {
                 Error::CollinearCenters
             } else {
@@ -165,11 +178,11 @@ impl Reducer {
     pub fn merge(&mut self, other: &Self) -> Result<()> {
         let (ours, theirs) = (&self.design, &other.design);
         if (self.form, self.columns) != (other.form, other.columns)
-            || ours.centers != theirs.centers
+            || (&ours.centers, &ours.frame) != (&theirs.centers, &theirs.frame)
             || ours.basis != theirs.basis
         {
             return Err(Error::InvalidReducer {
-                reason: "it has other centers, columns or another solver; build one reducer, and give each worker a copy",
+                reason: "it has other centers, columns, or another kernel or solver; build one reducer, and give each worker a copy",
             });
         }
         other.part.clone().map_or(Ok(()), |part| self.add(part))

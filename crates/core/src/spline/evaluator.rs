@@ -9,6 +9,7 @@ use super::inverse::Starts;
 use super::{Mapping, Spline};
 use crate::geometry::add_affine;
 use crate::once::get_or_build;
+use crate::sums::direct_sum;
 use crate::table::{PARALLEL_ROWS, gather};
 use crate::{Points, Result};
 
@@ -89,7 +90,7 @@ impl Evaluator {
             expected_points,
             ..Self::direct(spline)
         };
-        if spline.dim() == 2 && Multipole::pays(spline.centers.len(), expected_points) {
+        if evaluator.sum().repays_multipole(expected_points) {
             evaluator.accuracy = Some(evaluator.usual_accuracy());
         }
         evaluator
@@ -118,8 +119,8 @@ impl Evaluator {
     }
 
     fn sum(&self) -> Sum<'_> {
-        Sum::new(
-            self.spline.dim(),
+        direct_sum(
+            self.spline.frame.space(),
             &self.centers,
             self.spline.columns(),
             self.spline.weights.as_slice(),
@@ -129,11 +130,17 @@ impl Evaluator {
     fn usual_accuracy(&self) -> Vec<f64> {
         let (count, columns) = (self.spline.centers.len(), self.spline.columns());
         let rows: Vec<usize> = (0..PROBES).map(|probe| probe * count / PROBES).collect();
-        let probes = gather(&self.centers, 2, &rows);
+        let probes = gather(&self.centers, self.spline.dim(), &rows);
         let mut bending = vec![0.0; PROBES * columns];
         self.sum().evaluate(&probes, &mut bending, None);
         let mut values = bending.clone();
-        add_affine(2, &probes, self.spline.affine.as_slice(), 1.0, &mut values);
+        add_affine(
+            self.spline.dim(),
+            &probes,
+            self.spline.affine.as_slice(),
+            1.0,
+            &mut values,
+        );
         // Values that overflow, or a cancelled sum, leave the range unknown: ask for full accuracy.
         let ranges =
             |table| Points::new(columns, table).map_or(vec![0.0; columns], |table| table.ranges());
@@ -211,6 +218,14 @@ impl Evaluator {
             evaluator: self,
             accurate,
         }
+    }
+}
+
+impl Spline {
+    /// The values at `points` in the frame, given the `sums` of the kernel there.
+    pub(crate) fn values_from(&self, points: &[f64], mut sums: Vec<f64>) -> Result<Points> {
+        add_affine(self.dim(), points, self.affine.as_slice(), 1.0, &mut sums);
+        Points::computed(self.columns(), sums)
     }
 }
 

@@ -181,7 +181,9 @@ impl Evaluator {
 
 fn usual_tolerance(spline: &Spline, images: &Points) -> f64 {
     let terms = crate::table::norm(spline.weights.as_slice())
-        * (spline.centers.extent() / spline.scale()).powi(2);
+        * spline
+            .kernel()
+            .unit(spline.centers.extent() / spline.scale());
     let origin = largest_by_column(spline.origin(), 1)[0] * images.extent()
         / spline.centers.extent().max(spline.scale() / 2.0);
     let rounding =

@@ -30,8 +30,8 @@ impl Jacobian {
 }
 
 impl Spline {
-    /// The values and analytic derivatives at the points. A 3-D spline has a cone's tip at each
-    /// center; there its derivative is the mean of those around it.
+    /// The values and analytic derivatives at the points. With the kernel −r a spline has a cone's tip
+    /// at each center; there it gives the mean of the derivatives around the tip.
     ///
     /// # Errors
     /// As [`Spline::evaluate`].

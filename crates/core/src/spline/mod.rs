@@ -17,7 +17,8 @@ use std::sync::Arc;
 
 use crate::geometry::Frame;
 use crate::sums::kernel_sum;
-use crate::{Error, Points, Result};
+use crate::table::{add_times, column_products};
+use crate::{Error, Kernel, Points, Result};
 
 /// A thin plate spline from 2 or 3 coordinates to any number of values.
 ///
@@ -27,7 +28,7 @@ use crate::{Error, Points, Result};
 /// f(x) = affine₀ + Σⱼ uⱼ·affineⱼ₊₁ + Σᵢ weightsᵢ·U(|u − cᵢ|)
 /// ```
 ///
-/// where U(r) is r² log r in 2-D and −r in 3-D. It holds nothing but these numbers, and its
+/// where U is its [`Kernel`]. It holds nothing but these numbers, and its
 /// clones share them. To ask one spline many times, make an [`Evaluator`] of it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Spline {
@@ -38,7 +39,7 @@ pub struct Spline {
 }
 
 impl Spline {
-    /// The spline with these numbers, as in the formula above.
+    /// The spline with these numbers, as in the formula above, and the [thin plate's](Kernel::thin_plate) kernel.
     ///
     /// # Errors
     /// [`Error::InvalidSpline`] if their sizes do not match, or the scale is not positive.
@@ -85,7 +86,11 @@ impl Spline {
                 reason: reason.into(),
             }),
             None => Ok(Self {
-                frame: Frame { origin, scale },
+                frame: Frame {
+                    origin,
+                    scale,
+                    kernel: Kernel::thin_plate(dim),
+                },
                 centers: centers.into(),
                 weights: weights.into(),
                 affine,
@@ -93,16 +98,28 @@ impl Spline {
         }
     }
 
+    /// The same numbers with another kernel in the formula, which makes another function.
+    #[must_use]
+    pub fn with_kernel(mut self, kernel: Kernel) -> Self {
+        self.frame.kernel = kernel;
+        self
+    }
+
+    /// The kernel U.
+    pub fn kernel(&self) -> Kernel {
+        self.frame.kernel
+    }
+
     /// Σ wᵢ U(|x − xᵢ|) in the user's units, for a row of weights at each 2-D or 3-D center.
     #[doc(hidden)]
-    pub fn of_weights(centers: Points, weights: Points) -> Self {
+    pub fn of_weights(centers: Points, weights: Points, kernel: Kernel) -> Self {
         let affine = weights
             .select(&vec![0; centers.dim() + 1])
             .map(|_, _, _| 0.0);
         Self {
             frame: Frame {
                 scale: 1.0,
-                ..Frame::around(&centers)
+                ..Frame::around(&centers, kernel)
             },
             centers: centers.into(),
             weights: weights.into(),
@@ -185,23 +202,17 @@ impl Spline {
         }
     }
 
-    /// In 2-D, scaling turns r² log r into r² log r − r² log scale. Weights with Pᵀw = 0 make a
+    /// Scaling turns r² log r into r² log r − r² log scale. Weights with Pᵀw = 0 make a
     /// constant of the second term, which belongs to the bending part.
     fn scale_constants(&self) -> Vec<f64> {
         let mut constants = vec![0.0; self.columns()];
-        if self.dim() == 2 {
-            for (center, weights) in self
-                .frame
-                .normalize(self.centers.as_slice())
-                .chunks(2)
-                .zip(self.weights.rows())
-            {
-                let term = (center[0] * center[0] + center[1] * center[1]) * self.scale().ln();
-                constants
-                    .iter_mut()
-                    .zip(weights)
-                    .for_each(|(total, weight)| *total += weight * term);
-            }
+        let centers = self.frame.normalize(self.centers.as_slice());
+        for (center, weights) in centers.chunks(self.dim()).zip(self.weights.rows()) {
+            add_times(
+                &mut constants,
+                center.iter().map(|x| x * x).sum::<f64>() * self.frame.square_part(),
+                weights,
+            );
         }
         constants
     }
@@ -213,8 +224,29 @@ impl Spline {
             self.frame.normalize(self.centers.as_slice()),
             self.weights.as_slice(),
         );
-        let sums = kernel_sum(self.dim(), &centers, weights, &vec![0.0; self.columns()]);
-        let energies = crate::table::column_products(weights, &sums, self.columns());
+        // The errors of the sums are independent, so they change an energy by their size times the
+        // length of the weights. Rough sums tell how small that must be.
+        let (columns, space) = (self.columns(), self.frame.space());
+        let lengths: Vec<f64> = column_products(weights, weights, columns)
+            .iter()
+            .map(|x| x.sqrt())
+            .collect();
+        let energies = |accuracy: &[f64]| {
+            column_products(
+                weights,
+                &kernel_sum(space, &centers, weights, accuracy),
+                columns,
+            )
+        };
+        let mut accuracy = vec![0.0; columns];
+        if space.dim == 3 && space.multipole_pays(self.centers.len(), self.centers.len()) {
+            let rough: Vec<f64> = lengths.iter().map(|length| 1e-6 * length).collect();
+            let least = energies(&rough).into_iter().zip(rough.iter().zip(&lengths));
+            accuracy = least
+                .map(|(energy, (rough, length))| (1e-9 * (energy.abs() / length - rough)).max(0.0))
+                .collect();
+        }
+        let energies = energies(&accuracy);
         energies
             .iter()
             .map(|energy| energy / self.frame.kernel_unit())
@@ -227,7 +259,7 @@ impl Spline {
     }
 
     /// Reads the weights as those of the kernel in the user's units, over [`Frame::kernel_unit`].
-    /// In 2-D that is another function, unless Pᵀw = 0.
+    /// For r² log r that is another function, unless Pᵀw = 0.
     pub(crate) fn with_unscaled_kernel(self) -> Self {
         let (scale, unit) = (self.scale(), self.frame.kernel_unit());
         Self {

@@ -3,10 +3,10 @@
 use std::io::Read;
 
 use serde::Deserialize;
-use thinplate::Spline;
+use thinplate::{Kernel, Spline};
 
 use super::rows::Rows;
-use super::{FORMAT, Model, VERSION, are_bounds, kernel, record};
+use super::{FORMAT, Model, VERSION, are_bounds, formula, least_version, record};
 use crate::decode::{self, Stream};
 use crate::wording::{Message, Remedy};
 use crate::{Error, ErrorKind, Input, Result, limits};
@@ -19,7 +19,7 @@ struct Identity {
 }
 
 #[derive(Deserialize)]
-struct Version1 {
+struct File {
     format: String,
     version: u64,
     kernel: String,
@@ -92,7 +92,7 @@ fn load(input: &Input) -> Result<Vec<u8>> {
 fn parse(bytes: &[u8]) -> Result<Model> {
     let damaged =
         |reason: &dyn std::fmt::Display| Error::invalid(format!("the model is damaged: {reason}"));
-    let file: Version1 = serde_json::from_slice(bytes).or_else(|error| {
+    let file: File = serde_json::from_slice(bytes).or_else(|error| {
         thinplate_cancel::check()?;
         // Another format or version explains the failure better than the field that did not fit.
         if let Ok(Identity { format, version }) = serde_json::from_slice(bytes) {
@@ -109,19 +109,24 @@ fn parse(bytes: &[u8]) -> Result<Model> {
     })?;
     identify(Some(&file.format), file.version)?;
     let dim = file.origin.len();
-    if file.kernel != kernel(dim) {
-        return Err(damaged(&format_args!(
-            "its kernel is not \"{}\"",
-            kernel(dim)
-        )));
-    }
+    let kernel = Kernel::ALL
+        .iter()
+        .find(|&&kernel| formula(kernel) == file.kernel);
+    let kernel = *kernel.ok_or_else(|| damaged(&"its kernel is not \"r^2 log r\" or \"-r\""))?;
     let affine = file.affine.into_points(1)?;
     let (centers, weights) = (
         file.centers.into_points(dim)?,
         file.weights.into_points(affine.dim())?,
     );
     let spline = Spline::from_parts(file.origin, file.scale, centers, weights, affine)
-        .map_err(|error| damaged(&error))?;
+        .map_err(|error| damaged(&error))?
+        .with_kernel(kernel);
+    if file.version < least_version(&spline) {
+        return Err(damaged(&format_args!(
+            "its kernel is not \"{}\", as version 1 demands",
+            formula(Kernel::thin_plate(dim))
+        )));
+    }
     let bounds = file.bounds.into_points(dim)?;
     if !are_bounds(&bounds, dim) {
         return Err(damaged(&"its bounds are not a least and a greatest point"));
@@ -137,7 +142,7 @@ fn parse(bytes: &[u8]) -> Result<Model> {
 fn identify(format: Option<&str>, version: u64) -> Result<()> {
     match version {
         _ if format != Some(FORMAT) => Err(not_a_model()),
-        VERSION => Ok(()),
+        1..=VERSION => Ok(()),
         0 => Err(Error::invalid(
             "the model is damaged: there is no version 0",
         )),

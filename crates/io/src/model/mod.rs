@@ -7,7 +7,7 @@ mod save;
 
 use std::path::PathBuf;
 
-use thinplate::{Fit, Points, Spline};
+use thinplate::{Fit, Kernel, Points, Spline};
 
 use crate::wording::{Remedy, file_name};
 use crate::{Error, Result};
@@ -15,7 +15,8 @@ pub use load::{is_model, read_model};
 pub use save::write_model;
 
 const FORMAT: &str = "thinplate-model";
-const VERSION: u64 = 1;
+/// The newest version. It adds to version 1 a kernel that is not the thin plate's.
+const VERSION: u64 = 2;
 
 /// A spline with the region that it was fitted on: the contents of a model file.
 ///
@@ -81,8 +82,21 @@ impl Model {
 }
 
 /// The name of the kernel U(r) in the file.
-fn kernel(dim: usize) -> &'static str {
-    if dim == 2 { "r^2 log r" } else { "-r" }
+fn formula(kernel: Kernel) -> &'static str {
+    match kernel {
+        Kernel::R2LogR => "r^2 log r",
+        Kernel::Linear => "-r",
+        other => other.name(),
+    }
+}
+
+/// The earliest version that can hold a spline, so that earlier releases read what they can.
+fn least_version(spline: &Spline) -> u64 {
+    if spline.kernel() == Kernel::thin_plate(spline.dim()) {
+        1
+    } else {
+        2
+    }
 }
 
 fn bounds_of(source: &Points) -> Result<Points> {

@@ -6,7 +6,7 @@ use std::path::Path;
 use serde::Serialize;
 use thinplate::{Fit, Points, Spline};
 
-use super::{FORMAT, Model, VERSION, bounds_of, check_bounds, kernel, record, rows};
+use super::{FORMAT, Model, bounds_of, check_bounds, formula, least_version, record, rows};
 use crate::Result;
 use crate::write::{collect, write_with};
 
@@ -53,12 +53,13 @@ fn encode(
 ) -> io::Result<()> {
     write!(
         out,
-        "{{\n  \"format\": \"{FORMAT}\",\n  \"version\": {VERSION}"
+        "{{\n  \"format\": \"{FORMAT}\",\n  \"version\": {}",
+        least_version(spline)
     )?;
     if let Some(record) = record {
         write!(out, ",\n  \"fit\": {record}")?;
     }
-    write_field(out, "kernel", &kernel(spline.dim()))?;
+    write_field(out, "kernel", &formula(spline.kernel()))?;
     write_field(out, "origin", &spline.origin())?;
     write_field(out, "scale", &spline.scale())?;
     rows::write(out, "bounds", bounds)?;

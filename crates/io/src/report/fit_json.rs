@@ -8,6 +8,7 @@ use crate::Pairs;
 #[derive(Serialize)]
 struct JsonReport<'a> {
     method: &'a str,
+    kernel: &'static str,
     solver: &'static str,
     points: usize,
     dim: usize,
@@ -30,6 +31,7 @@ struct JsonReport<'a> {
 pub fn json(report: &Report, pairs: &Pairs, folded: bool) -> String {
     let fields = JsonReport {
         method: report.method_name(),
+        kernel: report.kernel().name(),
         solver: report.solver().name(),
         points: report.points(),
         dim: pairs.source.dim(),

@@ -31,6 +31,7 @@ pub fn summary(fit: &Fit, pairs: &Pairs, left_out: Option<&[Option<f64>]>) -> St
             ),
         ),
         ("points", format!("{} ({kind})", report.points())),
+        ("kernel", report.kernel().to_string()),
         ("centers", report.centers().to_string()),
     ];
     lines.extend(report.rank().map(|rank| ("rank", rank.to_string())));

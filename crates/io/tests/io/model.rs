@@ -47,6 +47,28 @@ fn version_1_keeps_its_meaning() {
 }
 
 #[test]
+fn version_2_keeps_its_meaning() {
+    let text = include_str!("../files/model-v2.json");
+    let model = load(text).unwrap();
+    let mapped = model
+        .spline
+        .evaluate(&Points::from_rows(&[[12.0, 22.0]]).unwrap())
+        .unwrap();
+    let sum = 4.0 - 8f64.sqrt();
+    for (found, expected) in mapped
+        .row(0)
+        .iter()
+        .zip([3.75 + 0.5 * sum, 6.5 - 0.125 * sum])
+    {
+        assert!(
+            (found - expected).abs() < 100.0 * f64::EPSILON,
+            "{found} {expected}"
+        );
+    }
+    assert_eq!(model.to_bytes().unwrap(), text.as_bytes());
+}
+
+#[test]
 fn every_method_saves_the_same_bytes_and_loads_the_same_bits() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("model.json");
@@ -93,10 +115,10 @@ fn editors_may_change_its_encoding() {
 #[test]
 fn a_newer_version_is_refused_by_name() {
     assert_refused(
-        load(VERSION_1.replace("\"version\": 1", "\"version\": 2")),
+        load(VERSION_1.replace("\"version\": 1", "\"version\": 3")),
         NewerVersion,
         None,
-        "version 2",
+        "version 3",
     );
     assert_refused(
         load(r#"{"weights": "elsewhere", "format": "thinplate-model", "version": 7}"#),

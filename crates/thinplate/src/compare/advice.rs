@@ -48,6 +48,7 @@ pub struct Recommendation {
 impl Recommendation {
     pub(super) fn new(plan: &Plan, summary: &Summary, message: Message, goals: Vec<Goal>) -> Self {
         let mut settings = vec![Remedy::set("method", summary.method_name())];
+        settings.extend(plan.kernel.map(|kernel| Remedy::set("kernel", kernel)));
         if let Some(select) = summary.select() {
             settings.push(Remedy::set("centers", summary.centers()));
             settings.extend((select != Select::Farthest).then(|| Remedy::set("select", select)));

@@ -15,7 +15,7 @@ pub use results::{Comparison, Failure, Summary, Trial};
 pub use statistics::Statistics;
 
 use thinplate_core::internal::Reporter;
-use thinplate_core::{Approximation, Centers, Points, Progress, Result, Select, Smoothing};
+use thinplate_core::{Approximation, Centers, Kernel, Points, Progress, Result, Select, Smoothing};
 
 use crate::Method;
 use crate::method::Fitter;
@@ -28,6 +28,7 @@ use crate::method::Fitter;
 #[must_use]
 pub struct CompareOptions {
     searches: bool,
+    kernel: Option<Kernel>,
     methods: Vec<Method>,
     custom: Vec<Fitter>,
     centers: Vec<Centers>,
@@ -86,6 +87,12 @@ impl CompareOptions {
             select: Some(select),
             ..self
         }
+    }
+
+    /// The kernel, in place of the [thin plate's](Kernel::thin_plate).
+    pub fn kernel(mut self, kernel: Kernel) -> Self {
+        self.kernel = Some(kernel);
+        self
     }
 
     /// The number of trials. Those of a search hold out different points, until all have had their turn.

@@ -1,6 +1,8 @@
 //! The sizes and trials of a comparison, checked, with defaults that take seconds at any size.
 
-use thinplate_core::{Centers, Error, Problem, Result, Sample, Select, Settings, Smoothing};
+use thinplate_core::{
+    Centers, Error, Kernel, Problem, Result, Sample, Select, Settings, Smoothing,
+};
 
 use super::CompareOptions;
 use crate::method::Fitter;
@@ -30,7 +32,8 @@ pub(super) struct Plan {
     pub searches: bool,
     pub methods: Vec<Fitter>,
     pub select: Select,
-    /// The smoothing and the seed, if they were given.
+    /// The kernel, the smoothing and the seed, if they were given.
+    pub kernel: Option<Kernel>,
     pub smoothing: Option<Smoothing>,
     pub seed: Option<u64>,
     /// The options that were given and have no effect.
@@ -70,6 +73,7 @@ impl Plan {
         let mut plan = Self {
             searches: false,
             seed: options.seed,
+            kernel: options.kernel,
             methods,
             select: options.select.unwrap_or(Select::Random),
             smoothing: options.smoothing,
@@ -104,6 +108,7 @@ impl Plan {
             select: Select::Farthest,
             smoothing: options.smoothing,
             seed: options.seed,
+            kernel: options.kernel,
             notices: Vec::new(),
             centers: search_counts(points.min(problem.site_count()), dim + 2)
                 .into_iter()

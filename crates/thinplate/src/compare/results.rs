@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use thinplate_core::{Error, Problem, Select, Smoothing};
+use thinplate_core::{Error, Kernel, Problem, Select, Smoothing};
 
 use super::plan::Plan;
 use super::{Advice, Statistics};
@@ -18,6 +18,7 @@ pub struct Comparison {
     advice: Advice,
     points: usize,
     held_out: usize,
+    kernel: Kernel,
     pub(super) select: Select,
     is_search: bool,
 }
@@ -51,6 +52,7 @@ impl Comparison {
                 .collect(),
             points: problem.source().len(),
             held_out: plan.held_out,
+            kernel: problem.kernel(),
             select: plan.select,
             is_search: plan.searches,
         }
@@ -59,6 +61,11 @@ impl Comparison {
     /// Whether it was a [search](super::CompareOptions::search), and not a table of named fits.
     pub fn is_search(&self) -> bool {
         self.is_search
+    }
+
+    /// The kernel of the fits.
+    pub fn kernel(&self) -> Kernel {
+        self.kernel
     }
 
     /// The number of rows given.

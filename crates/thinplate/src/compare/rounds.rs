@@ -60,7 +60,7 @@ pub(super) fn each_round(
         fitted.sort_unstable();
         used += plan.held_out;
         let kept = [source.select(&fitted), target.select(&fitted)];
-        let problem = Problem::new(&kept[0], &kept[1]);
+        let problem = Problem::with_kernel(&kept[0], &kept[1], whole.kernel());
         let holdout = Holdout {
             fitted: &fitted,
             rows,

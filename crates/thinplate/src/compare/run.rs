@@ -20,7 +20,7 @@ pub(super) fn compare(
     source: &Points,
     target: &Points,
 ) -> Result<Comparison> {
-    let (whole, preparation) = timed(|| Problem::new(source, target));
+    let (whole, preparation) = timed(|| Problem::with_kernel(source, target, options.kernel));
     let whole = whole?;
     let plan = Plan::new(options, &whole)?;
     let mut run = Run {

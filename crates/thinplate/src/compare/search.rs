@@ -155,15 +155,7 @@ fn choose_smoothing(run: &mut Run) -> Result<f64> {
     // The fit starts to leave the points where λ is a tenth of the kernel at their spacing.
     let spacing =
         whole.source().extent() / (whole.site_count() as f64).powf(1.0 / whole.dim() as f64);
-    let found = minimize(
-        0.1 * if whole.dim() == 2 {
-            spacing * spacing
-        } else {
-            spacing
-        },
-        10.0,
-        &mut score,
-    )?;
+    let found = minimize(0.1 * whole.kernel().unit(spacing), 10.0, &mut score)?;
     score(found)?;
     let chosen = if must_smooth || best.0 < (1.0 - SAME) * interpolated {
         best.1

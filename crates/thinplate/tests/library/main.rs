@@ -6,6 +6,7 @@ mod centers;
 mod compare;
 mod custom;
 mod iteration;
+mod kernels;
 mod large;
 mod large_warps;
 mod options;

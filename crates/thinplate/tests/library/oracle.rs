@@ -1,11 +1,11 @@
 //! Every method against its definition, solved plainly in the user's units.
 
-use thinplate::{Method, Options, Points, Solver};
+use thinplate::{Kernel, Method, Options, Points, Solver};
 use thinplate_linalg::{Matrix, View, beside, product, solve, to_rows, view_rows};
 
 use crate::support::*;
 
-fn kernel(points: &Points, centers: &Points) -> Matrix {
+fn kernel(which: Kernel, points: &Points, centers: &Points) -> Matrix {
     Matrix::from_fn(points.len(), centers.len(), |i, j| {
         let r = points
             .row(i)
@@ -14,7 +14,7 @@ fn kernel(points: &Points, centers: &Points) -> Matrix {
             .map(|(a, b)| (a - b).powi(2))
             .sum::<f64>()
             .sqrt();
-        if points.dim() == 3 || r == 0.0 {
+        if which == Kernel::Linear || r == 0.0 {
             -r
         } else {
             r * r * r.ln()
@@ -51,6 +51,7 @@ fn bordered(main: Matrix, border: Matrix, corner: Option<Matrix>, right: View) -
 /// The weights above the affine part.
 fn plain_fit(
     method: Method,
+    which: Kernel,
     source: &Points,
     target: &Points,
     rows: &[usize],
@@ -61,8 +62,8 @@ fn plain_fit(
         view_rows(target.as_slice(), target.dim()),
     );
     let (c, a, p) = (
-        kernel(source, &centers),
-        kernel(&centers, &centers),
+        kernel(which, source, &centers),
+        kernel(which, &centers, &centers),
         affine(source),
     );
     let (m, free) = (rows.len(), rows.len() + p.ncols());
@@ -124,7 +125,7 @@ fn plain_fit(
 
 #[test]
 fn every_method_and_solver_agrees_with_its_definition() {
-    for (dim, smoothing) in [(2, 0.0), (2, 0.3), (3, 0.0), (3, 0.3)] {
+    for ((dim, which), smoothing) in spaces().flat_map(|space| [(space, 0.0), (space, 0.3)]) {
         let place = |points: &Points| map(points, |p| p.iter().map(|x| 11.0 * x - 2.0).collect());
         let unit = uniform(150, dim, 1);
         let (source, target, queries) = (
@@ -134,9 +135,9 @@ fn every_method_and_solver_agrees_with_its_definition() {
         );
         for &method in Method::ALL {
             let rows: Vec<usize> = (0..if method == Method::Exact { 150 } else { 25 }).collect();
-            let unknowns = plain_fit(method, &source, &target, &rows, smoothing);
+            let unknowns = plain_fit(method, which, &source, &target, &rows, smoothing);
             let design = beside(
-                kernel(&queries, &source.select(&rows)).as_ref(),
+                kernel(which, &queries, &source.select(&rows)).as_ref(),
                 affine(&queries).as_ref(),
             );
             let expected = Points::new(
@@ -147,7 +148,7 @@ fn every_method_and_solver_agrees_with_its_definition() {
             let (weights, centers) = (unknowns.subrows(0, rows.len()), source.select(&rows));
             let energies = product(
                 weights.transpose(),
-                product(kernel(&centers, &centers).as_ref(), weights).as_ref(),
+                product(kernel(which, &centers, &centers).as_ref(), weights).as_ref(),
             );
 
             let interpolates = matches!(method, Method::Exact | Method::Subsample);
@@ -156,7 +157,10 @@ fn every_method_and_solver_agrees_with_its_definition() {
             } else {
                 [Solver::Gram, Solver::Qr]
             } {
-                let mut options = Options::new(method).smoothing(smoothing).solver(solver);
+                let mut options = Options::new(method)
+                    .smoothing(smoothing)
+                    .solver(solver)
+                    .kernel(which);
                 options = if method == Method::Exact {
                     options
                 } else {
@@ -168,7 +172,9 @@ fn every_method_and_solver_agrees_with_its_definition() {
                     options
                 };
                 let fit = options.fit(&source, &target).unwrap();
-                let case = format!("{method} by {solver} in {dim}-D with smoothing {smoothing}");
+                let case = format!(
+                    "{method} by {solver} in {dim}-D with {which} and smoothing {smoothing}"
+                );
                 // The values have a range of 1, and the plain solutions a condition of up to 1e7.
                 let error = gap(&fit.spline().evaluate(&queries).unwrap(), &expected);
                 assert!(error < 1e-8, "{case}: {error:e}");

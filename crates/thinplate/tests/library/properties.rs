@@ -1,8 +1,8 @@
-//! What holds for every method. A new method joins by being in `Method::ALL`.
+//! What holds for every method and kernel. A new one joins by being in `Method::ALL` or `Kernel::ALL`.
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use thinplate::{Fit, Method, Options, Points, Select, Spline};
+use thinplate::{Fit, Kernel, Method, Options, Points, Select, Spline};
 
 use crate::support::*;
 
@@ -16,6 +16,7 @@ struct Case {
     queries: Points,
     centers: usize,
     smoothing: f64,
+    kernel: Kernel,
 }
 
 fn cases() -> impl Strategy<Value = Case> {
@@ -27,8 +28,9 @@ fn cases() -> impl Strategy<Value = Case> {
         8..25usize,
         smoothing,
         0..1000u64,
+        prop::sample::select(Kernel::ALL),
     )
-        .prop_map(|(dim, columns, points, centers, smoothing, seed)| {
+        .prop_map(|(dim, columns, points, centers, smoothing, seed, kernel)| {
             let source = uniform(points, dim, seed);
             let target = map(&bend(&source), |row| {
                 row.iter().cycle().take(columns).copied().collect()
@@ -39,13 +41,16 @@ fn cases() -> impl Strategy<Value = Case> {
                 queries: uniform(20, dim, seed + 1),
                 centers,
                 smoothing,
+                kernel,
             }
         })
 }
 
 impl Case {
     fn options(&self, method: Method) -> Options {
-        let options = Options::new(method).smoothing(self.smoothing);
+        let options = Options::new(method)
+            .smoothing(self.smoothing)
+            .kernel(self.kernel);
         if method == Method::Exact {
             options
         } else {
@@ -86,7 +91,7 @@ fn close(method: Method) -> f64 {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 24, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig { cases: 32, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 
     #[test]
     fn affine_maps_are_reproduced(case in cases()) {
@@ -118,7 +123,7 @@ proptest! {
     #[test]
     fn the_unit_of_length_changes_only_smoothing_and_energy(case in cases(), power in -30.0..30.0f64) {
         let unit = power.exp();
-        let kernel_unit = if case.source.dim() == 2 { unit * unit } else { unit };
+        let kernel_unit = if case.kernel == Kernel::R2LogR { unit * unit } else { unit };
         let scaled = Case { smoothing: case.smoothing * kernel_unit, ..case.moved(|p| p.iter().map(|x| x * unit).collect()) };
         for &method in Method::ALL.iter().filter(|&&method| !is_paper(method)) {
             prop_assert!(gap(&scaled.values(method), &case.values(method)) < CLOSE, "{method}");
@@ -187,7 +192,7 @@ proptest! {
         for &method in Method::ALL {
             let old = case.fit(method).into_spline();
             let new = Spline::from_parts(old.origin().to_vec(), old.scale(), old.centers().clone(), old.weights().clone(), old.affine().clone());
-            prop_assert_eq!(new.unwrap().evaluate(&case.queries).unwrap(), case.values(method));
+            prop_assert_eq!(new.unwrap().with_kernel(old.kernel()).evaluate(&case.queries).unwrap(), case.values(method));
             prop_assert_eq!(old.weights().len(), if method == Method::Exact { case.source.len() } else { case.centers });
         }
     }
@@ -203,6 +208,7 @@ fn the_thread_count_changes_only_rounding() {
         queries: uniform(2000, 2, 1),
         centers: 120,
         smoothing: 0.0,
+        kernel: Kernel::R2LogR,
     };
     for (&method, &select) in Method::ALL.iter().zip(Select::ALL.iter().cycle()) {
         let fit = |threads| {

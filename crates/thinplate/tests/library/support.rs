@@ -3,7 +3,14 @@
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
-use thinplate::Points;
+use thinplate::{Kernel, Points};
+
+/// Every dimension with every kernel.
+pub fn spaces() -> impl Iterator<Item = (usize, Kernel)> {
+    [2, 3]
+        .into_iter()
+        .flat_map(|dim| Kernel::ALL.iter().map(move |&kernel| (dim, kernel)))
+}
 
 pub fn uniform(count: usize, dim: usize, seed: u64) -> Points {
     let mut rng = ChaCha8Rng::seed_from_u64(seed);

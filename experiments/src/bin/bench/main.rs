@@ -12,9 +12,10 @@ use anyhow::{Result, ensure};
 use clap::Parser;
 use serde_json::{Value, json};
 use thinplate::{
-    CompareOptions, Method, Options, Points, PrincipalWarpOptions, Select, Smoothing, Solver,
+    CompareOptions, Kernel, Method, Options, Points, PrincipalWarpOptions, Select, Smoothing,
+    Solver,
 };
-use thinplate_io::{Table, read_model, read_pairs, read_points, write_model};
+use thinplate_io::{ReadOptions, Table, read_model, read_pairs, write_model};
 use timing::time;
 
 #[derive(Parser)]
@@ -48,6 +49,11 @@ struct FitJob {
     method: Method,
     #[arg(long)]
     centers: Option<usize>,
+    #[arg(long)]
+    kernel: Option<Kernel>,
+    /// The number of source coordinates.
+    #[arg(long)]
+    dim: Option<usize>,
     #[arg(long)]
     select: Option<Select>,
     #[arg(long)]
@@ -101,9 +107,14 @@ fn main() -> Result<()> {
 }
 
 fn fit(job: &FitJob) -> Result<Value> {
-    let pairs = read_pairs(&job.pairs)?;
+    let pairs = job
+        .dim
+        .into_iter()
+        .fold(ReadOptions::new(), ReadOptions::dim)
+        .read_pairs(&job.pairs)?;
     let mut options = Options::new(job.method);
     options = job.centers.into_iter().fold(options, Options::centers);
+    options = job.kernel.into_iter().fold(options, Options::kernel);
     options = job.select.into_iter().fold(options, Options::select);
     options = job.smoothing.into_iter().fold(options, Options::smoothing);
     options = job.rank.into_iter().fold(options, Options::rank);
@@ -147,10 +158,11 @@ fn warps(pairs: &Path, count: usize, centers: Option<usize>) -> Result<Value> {
 }
 
 fn apply(job: &ApplyJob) -> Result<Value> {
-    let (spline, points) = (
-        read_model(&job.model)?.spline,
-        read_points(&job.points)?.points,
-    );
+    let spline = read_model(&job.model)?.spline;
+    let points = ReadOptions::new()
+        .dim(spline.dim())
+        .read_points(&job.points)?
+        .points;
     let once = job.output.is_some();
     let (figures, values) = if job.inverse {
         let (figures, inverse) = time(once, || Ok(spline.invert(&points, None)?))?;

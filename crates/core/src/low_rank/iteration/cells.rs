@@ -141,7 +141,7 @@ impl Cells {
                     counts.push(cell.len());
                     at.extend(cell.map(|point| Node::new(point, simplex.barycentric(point), 0.0)));
                 }
-                cardinal_values(dim, size, &nodes, &counts, &at, entries);
+                cardinal_values(centers.space, size, &nodes, &counts, &at, entries);
                 thinplate_cancel::check()
             })?;
         Ok(Self {

@@ -89,14 +89,14 @@ impl Sample<'_> {
 
     /// The cost of a draft and a few steps, for this number of value `columns`.
     fn iteration_cost(&self, columns: usize) -> Cost {
-        let (dim, points, centers) = (
-            self.problem.dim(),
+        let (space, points, centers) = (
+            self.problem.space(),
             self.problem.source.len(),
             self.rows.len(),
         );
-        let sums = 8.0 * Cost::sum(dim, centers, points, columns).0
-            + 30.0 * Cost::sum(dim, centers, centers, columns).0;
-        Cost(sums + 5e4 * (points * dim * (1 + columns.div_ceil(2))) as f64)
+        let sums = 8.0 * Cost::sum(space, centers, points, columns).0
+            + 30.0 * Cost::sum(space, centers, centers, columns).0;
+        Cost(sums + 5e4 * (points * space.dim * (1 + columns.div_ceil(2))) as f64)
     }
 
     fn fit_cost(&self, settings: &Settings) -> Cost {

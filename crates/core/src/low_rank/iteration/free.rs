@@ -44,13 +44,13 @@ impl Iteration {
     }
 
     fn extras(&self, frame: &Frame) -> Result<Extras> {
-        let (centers, dim, size) = (&self.centers, self.centers.dim, self.centers.dim + 1);
+        let (centers, size) = (&self.centers, self.centers.dim + 1);
         let mut weights = vec![0.0; centers.len() * size];
         for (column, &anchor) in centers.anchors.iter().enumerate() {
             weights[anchor as usize * size + column] = 1.0;
         }
         let mut at_centers =
-            crate::sums::kernel_sum(dim, &centers.points, &weights, &vec![0.0; size]);
+            crate::sums::kernel_sum(centers.space, &centers.points, &weights, &vec![0.0; size]);
         frame.unscale_sum(&centers.points, &weights, &centers.points, &mut at_centers);
         let largest = largest_by_column(&at_centers, 1)[0];
         add_times(

@@ -68,7 +68,7 @@ impl Iteration {
         Self::check_memory(problem, rows.len())?;
         let (sites, dim) = (&problem.sites, problem.dim());
         problem.reporter.step("preparing", 0, 1);
-        let centers = Interpolator::new(dim, &sites.gather(rows), affine)?;
+        let centers = Interpolator::new(problem.space(), &sites.gather(rows), affine)?;
         let center_rows: Vec<usize> = centers.order().iter().map(|&place| rows[place]).collect();
         let (order, counts) = cells::order_by_cell(sites, &centers, &center_rows)?;
         let points = sites.gather(&order);
@@ -99,7 +99,7 @@ impl Iteration {
     /// Cw, to an `accuracy` for each column of the `weights`.
     fn at_points(&self, weights: &[f64], accuracy: &[f64]) -> Result<Vec<f64>> {
         let values = kernel_sum_at(
-            self.centers.dim,
+            self.centers.space,
             &self.centers.points,
             weights,
             &self.points,
@@ -112,7 +112,7 @@ impl Iteration {
     /// Cᵀ times a table of `charges`, to an `accuracy` for each column.
     fn at_centers(&self, charges: &[f64], accuracy: &[f64]) -> Result<Vec<f64>> {
         let values = kernel_sum_at(
-            self.centers.dim,
+            self.centers.space,
             &self.points,
             charges,
             &self.centers.points,

@@ -20,7 +20,7 @@ impl Nystrom<'_> {
     fn weights(&self, table: &[f64], columns: usize, accuracy: f64) -> Result<Vec<f64>> {
         let centers = &self.centers;
         let sums = kernel_sum_at(
-            centers.dim,
+            centers.space,
             &self.sites.points,
             table,
             &centers.points,
@@ -32,7 +32,7 @@ impl Nystrom<'_> {
 
     fn at_points(&self, weights: &[f64], accuracy: &[f64]) -> Vec<f64> {
         kernel_sum_at(
-            self.centers.dim,
+            self.centers.space,
             &self.centers.points,
             weights,
             &self.sites.points,
@@ -56,8 +56,8 @@ impl Operator for Nystrom<'_> {
 
 impl Sample<'_> {
     pub(super) fn warps_cost(&self, count: usize) -> Cost {
-        let (dim, points, centers) = (
-            self.problem.dim(),
+        let (space, points, centers) = (
+            self.problem.space(),
             self.problem.source.len(),
             self.rows.len(),
         );
@@ -65,8 +65,8 @@ impl Sample<'_> {
             points,
             count,
             Cost(
-                3.0 * Cost::sum(dim, centers, points, 2).0
-                    + 14.0 * Cost::sum(dim, centers, centers, 2).0,
+                3.0 * Cost::sum(space, centers, points, 2).0
+                    + 14.0 * Cost::sum(space, centers, centers, 2).0,
             ),
         )
     }
@@ -75,7 +75,11 @@ impl Sample<'_> {
         let sites = &self.problem.sites;
         Ok(Nystrom {
             sites,
-            centers: Interpolator::new(sites.dim(), &sites.gather(&self.rows), &self.affine)?,
+            centers: Interpolator::new(
+                sites.frame.space(),
+                &sites.gather(&self.rows),
+                &self.affine,
+            )?,
         })
     }
 

@@ -9,6 +9,7 @@ use super::series::Expansion;
 use super::split::{Disc, MAX_DEPTH, PARALLEL_POINTS, parts};
 use super::truncation::Truncation;
 use crate::arch::Arch;
+use crate::single;
 use crate::term::{Begun, Located, Term, transpose};
 
 /// Splitting a group of points costs about as much as this many kernel terms for each of the
@@ -42,18 +43,25 @@ pub(super) struct Descent<'a> {
     pub arch: Arch,
     pub terms: &'a [Term<2, 2>],
     pub truncation: Truncation,
+    /// As in [`Cell::root`].
+    pub thrift: f64,
 }
 
 /// What a group of points knows: a series for the far cells, and a list of the others.
-struct Field<'a> {
+struct Field<'a, const N: usize> {
     disc: Disc,
-    far: Expansion,
-    near: Vec<&'a Cell>,
+    far: Expansion<N>,
+    near: Vec<&'a Cell<N>>,
 }
 
 impl Descent<'_> {
     /// Reorders and evaluates the queries. `slopes` is empty, or receives their gradients.
-    pub fn run(&self, root: &Cell, queries: &mut [Query], slopes: &mut [Slopes]) {
+    pub fn run<const N: usize>(
+        &self,
+        root: &Cell<N>,
+        queries: &mut [Query],
+        slopes: &mut [Slopes],
+    ) {
         let field = Field {
             disc: Disc::around(&queries[..0]),
             far: Expansion::zero(),
@@ -62,7 +70,13 @@ impl Descent<'_> {
         self.descend(&field, queries, slopes, 0);
     }
 
-    fn descend(&self, parent: &Field, queries: &mut [Query], slopes: &mut [Slopes], depth: usize) {
+    fn descend<const N: usize>(
+        &self,
+        parent: &Field<N>,
+        queries: &mut [Query],
+        slopes: &mut [Slopes],
+        depth: usize,
+    ) {
         let count = queries.len();
         if count == 0 || thinplate_cancel::is_cancelled() {
             queries
@@ -83,7 +97,8 @@ impl Descent<'_> {
             count,
         });
         let near_terms: usize = field.near.iter().map(|cell| cell.terms.len()).sum();
-        let direct_cost = count.next_multiple_of(4) * (near_terms + field.far.len() / 2);
+        let direct_cost = count.next_multiple_of(4)
+            * ((near_terms as f64 / self.thrift) as usize + field.far.len() / 2);
         let worth_splitting = count >= 16 * PARALLEL_POINTS
             || direct_cost > SPLIT_COST_PER_CELL * (field.near.len() + 2);
         if worth_splitting
@@ -103,25 +118,33 @@ impl Descent<'_> {
                 .near
                 .iter()
                 .for_each(|cell| terms.extend_from_slice(&self.terms[cell.terms.clone()]));
+            let middle = [field.disc.center.re, field.disc.center.im];
+            let rough = slopes
+                .is_empty()
+                .then(|| single::sums::<2, 2, true>(self.arch, middle, &terms, queries))
+                .flatten();
             self.arch.dispatch(Finish {
-                terms: &terms,
+                terms: if rough.is_some() { &[] } else { &terms },
                 field: &field,
                 queries,
                 slopes,
             });
+            for (query, near) in queries.iter_mut().zip(rough.unwrap_or_default()) {
+                query.numbers = [0, 1].map(|c| query.numbers[c] + near[c]);
+            }
         }
     }
 }
 
 /// Takes over a parent's series, and adds those of its near cells that are far from this part.
-struct Inherit<'a, 'tree> {
+struct Inherit<'a, 'tree, const N: usize> {
     truncation: Truncation,
-    parent: &'a Field<'tree>,
-    field: &'a mut Field<'tree>,
+    parent: &'a Field<'tree, N>,
+    field: &'a mut Field<'tree, N>,
     count: usize,
 }
 
-impl WithSimd for Inherit<'_, '_> {
+impl<const N: usize> WithSimd for Inherit<'_, '_, N> {
     type Output = ();
 
     #[inline(always)]
@@ -132,7 +155,7 @@ impl WithSimd for Inherit<'_, '_> {
         far.trim(disc, self.truncation);
         let mut cells = Vec::with_capacity(64);
         cells.extend(self.parent.near.iter().rev());
-        while let Some::<&Cell>(cell) = cells.pop() {
+        while let Some::<&Cell<N>>(cell) = cells.pop() {
             if let Some(lengths) = self.truncation.transfer(cell.strength, &cell.disc, disc) {
                 if self.count.next_multiple_of(S::F64_LANES) * cell.terms.len()
                     < 64 + lengths.flops() / FLOPS_PER_TERM
@@ -151,14 +174,14 @@ impl WithSimd for Inherit<'_, '_> {
 }
 
 /// Evaluates the series and the near terms at each point.
-struct Finish<'a> {
+struct Finish<'a, const N: usize> {
     terms: &'a [Term<2, 2>],
-    field: &'a Field<'a>,
+    field: &'a Field<'a, N>,
     queries: &'a mut [Query],
     slopes: &'a mut [Slopes],
 }
 
-impl WithSimd for Finish<'_> {
+impl<const N: usize> WithSimd for Finish<'_, N> {
     type Output = ();
 
     #[inline(always)]
@@ -171,7 +194,7 @@ impl WithSimd for Finish<'_> {
     }
 }
 
-impl Finish<'_> {
+impl<const N: usize> Finish<'_, N> {
     #[inline(always)]
     fn run<S: Simd, const GRADIENTS: bool>(self, simd: S) {
         let (polynomial, mut begun) = (
@@ -185,7 +208,7 @@ impl Finish<'_> {
             } else {
                 polynomial.values(simd, points)
             };
-            totals.add::<GRADIENTS>(simd, &points, self.terms, &mut begun);
+            totals.add::<GRADIENTS, true>(simd, &points, self.terms, &mut begun);
             for (lane, query) in queries.iter_mut().enumerate() {
                 for c in 0..2 {
                     query.numbers[c] = totals.values[c].lanes()[lane];

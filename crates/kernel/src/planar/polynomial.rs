@@ -7,20 +7,20 @@ use super::split::Disc;
 use crate::simd::Pack;
 use crate::term::Totals;
 
-/// Re Σ (t̄ Φₖ + Ψₖ)(t/r)ᵏ for two columns, where t is the offset from the disc's center.
-pub(super) struct Polynomial {
+/// Re Σ (t̄ Φₖ + Ψₖ)(t/r)ᵏ for `N`/2 columns, where t is the offset from the disc's center.
+pub(super) struct Polynomial<const N: usize> {
     center: c64,
     scale: f64,
-    /// By degree: Φ and Ψ of the first column, then of the second. It ends with zeros.
-    coefficients: Vec<[c64; 4]>,
+    /// By degree: Φ and Ψ of one column after another. It ends with zeros.
+    coefficients: Vec<[c64; N]>,
 }
 
-impl Polynomial {
-    pub fn new(disc: &Disc, coefficients: impl Iterator<Item = [c64; 4]>) -> Self {
+impl<const N: usize> Polynomial<N> {
+    pub fn new(disc: &Disc, coefficients: impl Iterator<Item = [c64; N]>) -> Self {
         Self {
             center: disc.center,
             scale: disc.scale(),
-            coefficients: coefficients.chain([[c64::ZERO; 4]]).collect(),
+            coefficients: coefficients.chain([[c64::ZERO; N]]).collect(),
         }
     }
 
@@ -38,7 +38,7 @@ impl Polynomial {
     #[inline(always)]
     pub fn values<S: Simd>(&self, simd: S, points: [Pack<S>; 2]) -> Totals<S, 2, 2> {
         let [offset, unit] = self.offsets(points);
-        let (mut power, mut sums) = (Complex::splat(simd, c64::ONE), [Pack::splat(simd, 0.0); 4]);
+        let (mut power, mut sums) = (Complex::splat(simd, c64::ONE), [Pack::splat(simd, 0.0); N]);
         for pair in self.coefficients.windows(2) {
             for (series, sum) in sums.iter_mut().enumerate() {
                 let coefficient = Complex::splat(simd, pair[1 - series % 2][series]);
@@ -49,7 +49,7 @@ impl Polynomial {
             power = power * unit;
         }
         let mut totals = Totals::zero(simd);
-        for (column, value) in totals.values.iter_mut().enumerate() {
+        for (column, value) in totals.values[..N / 2].iter_mut().enumerate() {
             let phi = unit.scale_add(
                 sums[2 * column],
                 Complex::splat(simd, self.coefficients[0][2 * column]),
@@ -69,7 +69,7 @@ impl Polynomial {
             im: unit.im.with(0.0) - offset.im,
         };
         let mut totals = Totals::zero(simd);
-        for column in 0..2 {
+        for column in 0..N / 2 {
             let (mut sums, mut slopes) = ([Complex::zero(simd); 2], [Complex::zero(simd); 2]);
             for coefficients in self.coefficients.iter().rev().skip(1) {
                 for series in 0..2 {

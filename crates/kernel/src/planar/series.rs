@@ -1,6 +1,6 @@
 //! Moments and local series, and the translations between them.
 //!
-//! Each of the two columns has two complex series. With s the offset of a center from the middle
+//! Each of one or two columns has two complex series, `N` in all. With s the offset of a center from the middle
 //! of its disc of scale r, the moments are Aₖ = Σ w (s/r)ᵏ/k! and Bₖ = Σ w s̄ (s/r)ᵏ/k!. With t the
 //! offset of a point, a local series is Re Σ (t̄ Φₖ + Ψₖ)(t/r)ᵏ/k!. The factorials make every
 //! translation a convolution, so that vector lanes can run over k.
@@ -47,18 +47,18 @@ static LINEAR: [f64; 2 * MAX_LANES] = {
     table
 };
 
-/// A register's worth of coefficients: the real and imaginary parts of four series.
+/// A register's worth of coefficients: the real and imaginary parts of each series.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-struct Block([[[f64; MAX_LANES]; 2]; 4]);
+struct Block<const N: usize>([[[f64; MAX_LANES]; 2]; N]);
 
 /// The moments of a cell, in as little memory as they need.
-pub(super) struct Moments {
+pub(super) struct Moments<const N: usize> {
     len: usize,
-    blocks: Box<[Block]>,
+    blocks: Box<[Block<N>]>,
 }
 
-impl Moments {
+impl<const N: usize> Moments<N> {
     /// The largest of |Σ w (s/r)ᵏ| and |Σ w (s̄/r)(s/r)ᵏ|.
     pub fn largest(&self, disc: &Disc) -> f64 {
         let mut squares = [0.0; MAX_LANES];
@@ -69,9 +69,8 @@ impl Moments {
                     (block.0[series][0][lane].powi(2) + block.0[series][1][lane].powi(2))
                         * units[series % 2]
                 };
-                *most = (square(0).max(square(1)).max(square(2).max(square(3)))
-                    / inverses[lane].powi(2))
-                .max(*most);
+                *most =
+                    ((0..N).map(square).fold(0.0, f64::max) / inverses[lane].powi(2)).max(*most);
             }
         }
         squares.into_iter().fold(0.0, f64::max).sqrt()
@@ -87,19 +86,19 @@ impl Moments {
     }
 }
 
-/// Four complex series: A and B, or Φ and Ψ, of the first column and then of the second.
+/// A and B, or Φ and Ψ, of one column after another.
 #[repr(align(64))]
-pub(super) struct Expansion {
-    series: [[[f64; WIDTH]; 2]; 4],
+pub(super) struct Expansion<const N: usize> {
+    series: [[[f64; WIDTH]; 2]; N],
     /// The terms that count, in a local series.
     len: usize,
 }
 
-impl Expansion {
+impl<const N: usize> Expansion<N> {
     #[inline(always)]
     pub fn zero() -> Self {
         Self {
-            series: [[[0.0; WIDTH]; 2]; 4],
+            series: [[[0.0; WIDTH]; 2]; N],
             len: 0,
         }
     }
@@ -133,7 +132,7 @@ impl Expansion {
         )
     }
 
-    pub fn to_moments(&self, len: usize) -> Moments {
+    pub fn to_moments(&self, len: usize) -> Moments<N> {
         let block = |k| {
             Block(self.series.each_ref().map(|parts| {
                 parts
@@ -158,7 +157,7 @@ impl Expansion {
             for k in (0..len).step_by(S::F64_LANES) {
                 let power = powers.advance();
                 let both = [power, power * conjugate];
-                for series in 0..4 {
+                for series in 0..N {
                     let weight = Pack::splat(simd, term.weights[series / 2]);
                     let total = self.load(simd, series, MARGIN + k);
                     self.store(series, k, both[series % 2].scale_add(weight, total));
@@ -167,7 +166,7 @@ impl Expansion {
         }
         for k in (0..len).step_by(S::F64_LANES) {
             let factor = Pack::load(simd, &INVERSE_FACTORIALS[k..]);
-            for series in 0..4 {
+            for series in 0..N {
                 self.store(series, k, self.load(simd, series, MARGIN + k).scale(factor));
             }
         }
@@ -181,7 +180,7 @@ impl Expansion {
         disc: &Disc,
         len: usize,
         child: &Disc,
-        moments: &Moments,
+        moments: &Moments<N>,
     ) {
         let shift = child.center - disc.center;
         let conjugate = Complex::splat(simd, shift.conj());
@@ -189,7 +188,7 @@ impl Expansion {
         let mut powers = Powers::new(simd, (child.scale() / disc.scale()).into());
         for k in (0..moments.len).step_by(S::F64_LANES) {
             let power = powers.advance().re;
-            for a in [0, 2] {
+            for a in (0..N).step_by(2) {
                 let first = moments.load(simd, a, k);
                 let second = first.mul_add(conjugate, moments.load(simd, a + 1, k));
                 scaled.store(a, k, first.scale(power));
@@ -198,7 +197,7 @@ impl Expansion {
         }
         let exponential = Exponential::new(simd, shift / disc.scale(), len);
         for k in (0..len).step_by(S::F64_LANES) {
-            let mut totals = [Complex::zero(simd); 4];
+            let mut totals = [Complex::zero(simd); N];
             for (series, total) in totals.iter_mut().enumerate() {
                 *total = self.load(simd, series, MARGIN + k);
             }
@@ -220,12 +219,12 @@ impl Expansion {
         let exponential = Exponential::new(simd, shift / parent.scale(), local.len);
         let mut powers = Powers::new(simd, (disc.scale() / parent.scale()).into());
         for k in (0..local.len).step_by(S::F64_LANES) {
-            let mut totals = [Complex::zero(simd); 4];
+            let mut totals = [Complex::zero(simd); N];
             for m in 0..local.len - k {
                 local.add_product(simd, MARGIN + k + m, exponential.term(m), &mut totals);
             }
             let power = powers.advance().re;
-            for phi in [0, 2] {
+            for phi in (0..N).step_by(2) {
                 let psi = totals[phi].mul_add(conjugate, totals[phi + 1]);
                 self.store(phi, k, totals[phi].scale(power));
                 self.store(phi + 1, k, psi.scale(power));
@@ -239,7 +238,7 @@ impl Expansion {
         simd: S,
         index: usize,
         factor: c64,
-        totals: &mut [Complex<S>; 4],
+        totals: &mut [Complex<S>; N],
     ) {
         let factor = Complex::splat(simd, factor);
         for (series, total) in totals.iter_mut().enumerate() {
@@ -253,7 +252,10 @@ impl Expansion {
         while self.len > 2 {
             let k = self.len - 1;
             let size = |series| self.coefficient(series, k).l1_norm();
-            let size = (size(0) + size(2)) * disc.radius + size(1) + size(3);
+            let size = (0..N)
+                .step_by(2)
+                .map(|phi| size(phi) * disc.radius + size(phi + 1))
+                .sum::<f64>();
             if !truncation.negligible(size * INVERSE_FACTORIALS[k], k + 1, disc) {
                 break;
             }
@@ -273,7 +275,7 @@ impl Expansion {
         disc: &Disc,
         lengths: Lengths,
         cell: &Disc,
-        moments: &Moments,
+        moments: &Moments<N>,
         scratch: &mut Self,
     ) {
         self.len = self.len.max(lengths.local);
@@ -289,7 +291,7 @@ impl Expansion {
                 power * Complex::splat(simd, -offset),
                 power.scale(log.with(square)),
             );
-            for a in [0, 2] {
+            for a in (0..N).step_by(2) {
                 let first = moments.load(simd, a, k);
                 scratch.store(a, k, first * times_offset.scale(log.with(-1.0)));
                 scratch.store(
@@ -303,7 +305,7 @@ impl Expansion {
         }
         let mut powers = Powers::new(simd, inverse * -disc.scale());
         for l in (0..lengths.local).step_by(S::F64_LANES) {
-            let mut totals = [Complex::zero(simd); 4];
+            let mut totals = [Complex::zero(simd); N];
             for k in 0..used.min(lengths.total - l).min(MAX_LEN) {
                 let mut derivative = Pack::load(simd, &DERIVATIVES[l + k..]);
                 if l + k < 2 {
@@ -327,9 +329,9 @@ impl Expansion {
 
     /// A local series, ready to be evaluated.
     #[inline(always)]
-    pub fn polynomial(&self, disc: &Disc) -> Polynomial {
+    pub fn polynomial(&self, disc: &Disc) -> Polynomial<N> {
         let degree = |k: usize| {
-            [0, 1, 2, 3].map(|series| self.coefficient(series, k) * INVERSE_FACTORIALS[k])
+            std::array::from_fn(|series| self.coefficient(series, k) * INVERSE_FACTORIALS[k])
         };
         Polynomial::new(disc, (0..self.len).map(degree))
     }

@@ -86,17 +86,9 @@ impl Disc {
     }
 }
 
-/// Moves the items below `middle` to the front, without a branch, and counts them.
+/// Moves the items below `middle` to the front, and counts them.
 fn partition(items: &mut [impl Located<2>], axis: usize, middle: f64) -> usize {
-    let mut below = 0;
-    for index in 0..items.len() {
-        let item = items[index];
-        let [x, y] = item.position();
-        items[index] = items[below];
-        items[below] = item;
-        below += usize::from(if axis == 0 { x } else { y } < middle);
-    }
-    below
+    crate::lattice::partition(items, |[x, y]| if axis == 0 { x } else { y } < middle)
 }
 
 /// Cuts consecutive parts of the given sizes from `items`. Those of an empty slice are all empty.

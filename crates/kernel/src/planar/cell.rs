@@ -15,7 +15,7 @@ use crate::term::Term;
 const LEAF_SIZE: f64 = 64.0;
 
 /// Consecutive terms that lie close together.
-pub(super) struct Cell {
+pub(super) struct Cell<const N: usize> {
     pub disc: Disc,
     pub terms: Range<usize>,
     /// Σ|w| in the heavier column, which bounds every moment.
@@ -23,21 +23,24 @@ pub(super) struct Cell {
     /// The largest of the moments that are kept, which bounds the error of a truncated series. Weights of
     /// both signs make it much less than the mass.
     pub strength: f64,
-    pub moments: Moments,
-    pub children: Vec<Cell>,
+    pub moments: Moments<N>,
+    pub children: Vec<Cell<N>>,
 }
 
-impl Cell {
+impl<const N: usize> Cell<N> {
     /// Reorders the terms, and builds their tree for evaluation at about `points` points.
+    /// Beside the series, a direct term costs `thrift` times less than usual.
     pub fn root(
         arch: Arch,
         terms: &mut [Term<2, 2>],
         truncation: Truncation,
         points: usize,
+        thrift: f64,
     ) -> Self {
         // More points per center repay smaller cells: near terms cost per point, series do not.
         let centers_per_point = terms.len() as f64 / points.max(1) as f64;
-        let leaf_size = (LEAF_SIZE * centers_per_point.sqrt()).clamp(2.0, LEAF_SIZE) as usize;
+        let leaf_size =
+            ((LEAF_SIZE * centers_per_point.sqrt()).clamp(2.0, LEAF_SIZE) * thrift.sqrt()) as usize;
         Builder {
             arch,
             truncation,
@@ -54,7 +57,12 @@ struct Builder {
 }
 
 impl Builder {
-    fn cell(&self, terms: &mut [Term<2, 2>], start: usize, depth: usize) -> Cell {
+    fn cell<const N: usize>(
+        &self,
+        terms: &mut [Term<2, 2>],
+        start: usize,
+        depth: usize,
+    ) -> Cell<N> {
         let disc = Disc::around(terms);
         let count = terms.len();
         let mut children = Vec::new();
@@ -106,18 +114,18 @@ impl Builder {
 }
 
 /// Finds a cell's moments from its children's, or from its terms if it has no children.
-struct Gather<'a> {
+struct Gather<'a, const N: usize> {
     disc: &'a Disc,
     len: usize,
     terms: &'a [Term<2, 2>],
-    children: &'a [Cell],
+    children: &'a [Cell<N>],
 }
 
-impl WithSimd for Gather<'_> {
-    type Output = Moments;
+impl<const N: usize> WithSimd for Gather<'_, N> {
+    type Output = Moments<N>;
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> Moments {
+    fn with_simd<S: Simd>(self, simd: S) -> Moments<N> {
         let mut expansion = Expansion::zero();
         if self.children.is_empty() {
             expansion.set_moments(simd, self.disc, self.len, self.terms);

@@ -1,0 +1,102 @@
+//! Choosing the coarser points on which each column of a local basis is built.
+
+use thinplate_kernel::{Kernel, Space};
+
+use crate::geometry::{Ranks, Search, Tree};
+
+/// Coarse neighbors are among the points whose ranks are this many times lower.
+const COARSER: u32 = 8;
+
+/// The earlier points on which a column of G is built.
+#[derive(Clone, Copy)]
+pub(crate) struct Neighbors {
+    pub count: usize,
+    /// How many of them are the nearest among much coarser points. Those stand for the far field,
+    /// as in Stein, Chi and Welty, "Approximating likelihoods for large spatial data sets" (2004).
+    pub coarse: usize,
+}
+
+impl Neighbors {
+    /// What makes GGᵀ the best preconditioner. More cost more to set up than they save in steps.
+    pub fn best(space: Space) -> Self {
+        let (count, coarse) = match (space.dim, space.kernel) {
+            (2, Kernel::R2LogR) => (30, 0),
+            (2, _) => (22, 0),
+            (_, Kernel::R2LogR) => (64, 16),
+            _ => (48, 12),
+        };
+        Self { count, coarse }
+    }
+}
+
+/// Finds the neighbors of one point after another. It is fastest if they lie close together.
+pub(crate) struct Finder<'a> {
+    tree: &'a Tree,
+    ranks: &'a Ranks,
+    neighbors: Neighbors,
+    search: Search<'a>,
+    /// How far the last searches for coarse and for close neighbors had to look, squared.
+    reaches: [f64; 2],
+    found: Vec<(f64, u32)>,
+}
+
+impl<'a> Finder<'a> {
+    pub fn new(tree: &'a Tree, ranks: &'a Ranks, neighbors: Neighbors) -> Self {
+        Self {
+            tree,
+            ranks,
+            neighbors,
+            search: tree.ranked_search(ranks),
+            reaches: [f64::INFINITY; 2],
+            found: Vec::new(),
+        }
+    }
+
+    /// The squared distances and indices of the neighbors of an index, in no order.
+    pub fn find(&mut self, owner: u32) -> &[(f64, u32)] {
+        let (Neighbors { count, coarse }, rank) =
+            (self.neighbors, self.ranks.of_entries[owner as usize]);
+        if coarse == 0 {
+            self.search(owner, count, rank, 1);
+            return self.search.found();
+        }
+        self.search(
+            owner,
+            coarse,
+            (rank / COARSER).max(2 * count as u32).min(rank),
+            0,
+        );
+        self.found.clear();
+        self.found.extend(self.search.found());
+        self.search(owner, count, rank, 1);
+        let first = self.found.len();
+        for &near in self.search.found() {
+            if self.found[..first].iter().all(|known| known.1 != near.1) {
+                self.found.push(near);
+            }
+        }
+        if self.found.len() > count {
+            self.found[first..].select_nth_unstable_by_key(count - first, |near| near.0.to_bits());
+            self.found.truncate(count);
+        }
+        &self.found
+    }
+
+    fn search(&mut self, owner: u32, count: usize, below: u32, reach: usize) {
+        let point = self.tree.entries[owner as usize].position;
+        if self
+            .search
+            .nearest_within(point, count, below, 1.4 * self.reaches[reach])
+            .len()
+            < count
+        {
+            self.search.nearest(point, count, below);
+        }
+        self.reaches[reach] = self
+            .search
+            .found()
+            .iter()
+            .map(|found| found.0)
+            .fold(0.0, f64::max);
+    }
+}

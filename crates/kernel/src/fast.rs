@@ -1,0 +1,128 @@
+//! The fast sum of any kernel, and when it pays.
+
+use crate::direct::Output;
+use crate::lattice::Lattice;
+use crate::planar::Planar;
+use crate::term::Term;
+use crate::{Kernel, Space, Sum};
+
+/// A [`Sum`] prepared for evaluation to a given accuracy, at a cost per point that hardly depends
+/// on the number of centers.
+pub struct Multipole {
+    dim: usize,
+    columns: usize,
+    scheme: Scheme,
+}
+
+enum Scheme {
+    Planar(Planar),
+    Squares(Vec<Lattice<2>>),
+    Cubes(Vec<Lattice<3>>),
+}
+
+impl Space {
+    /// About how many terms of the direct sum take as long as building the multipole sum and
+    /// evaluating it, for the given numbers of centers and of points.
+    pub fn multipole_terms(self, centers: usize, points: usize) -> f64 {
+        let (centers, points) = (centers as f64, points as f64);
+        match (self.dim, self.kernel) {
+            (2, Kernel::R2LogR) => 150.0 * points + 400.0 * centers,
+            (2, Kernel::Linear) => {
+                150.0 * points + 350.0 * centers + 600.0 * (centers * points).sqrt() + 1e6
+            }
+            (_, Kernel::R2LogR | Kernel::Linear) => {
+                600.0 * points + 1000.0 * centers + 2500.0 * (centers * points).sqrt()
+            }
+        }
+    }
+
+    /// Whether that is faster than the direct sum.
+    pub fn multipole_pays(self, centers: usize, points: usize) -> bool {
+        centers as f64 * points as f64 > self.multipole_terms(centers, points)
+    }
+}
+
+impl Sum<'_> {
+    /// Whether building a [`Multipole`] of this sum and evaluating it is faster than the direct sum,
+    /// at this number of `points`.
+    pub fn repays_multipole(&self, points: usize) -> bool {
+        self.space
+            .multipole_pays(self.centers.len() / self.space.dim, points)
+    }
+}
+
+impl Multipole {
+    /// As [`Sum::repays_multipole`], for r² log r in 2-D and the given numbers of centers and of points.
+    pub fn pays(centers: usize, points: usize) -> bool {
+        Space {
+            dim: 2,
+            kernel: Kernel::R2LogR,
+        }
+        .multipole_pays(centers, points)
+    }
+
+    /// Prepares for values whose error, beyond that of rounding, is at most `accuracy`: one
+    /// number for each column. `points` is about how many will be evaluated; it tunes the tree.
+    /// Gradients are some digits less accurate than values.
+    ///
+    /// # Panics
+    /// If `accuracy` has the wrong length.
+    pub fn new(sum: Sum, accuracy: &[f64], points: usize) -> Self {
+        Self::build(sum, accuracy, points, false)
+    }
+
+    /// As [`Multipole::new`], and for gradients as well. Their error is at most `accuracy`
+    /// divided by half the diagonal of the centers' bounding box.
+    pub fn with_gradients(sum: Sum, accuracy: &[f64], points: usize) -> Self {
+        Self::build(sum, accuracy, points, true)
+    }
+
+    fn build(sum: Sum, accuracy: &[f64], points: usize, gradients: bool) -> Self {
+        assert_eq!(accuracy.len(), sum.columns);
+        let scheme = match (sum.space.dim, sum.space.kernel) {
+            (2, Kernel::R2LogR) => Scheme::Planar(Planar::new(sum, accuracy, points, gradients)),
+            (2, _) => Scheme::Squares(Lattice::for_columns(sum, accuracy, points, gradients)),
+            (_, Kernel::R2LogR | Kernel::Linear) => {
+                Scheme::Cubes(Lattice::for_columns(sum, accuracy, points, gradients))
+            }
+        };
+        Self {
+            dim: sum.space.dim,
+            columns: sum.columns,
+            scheme,
+        }
+    }
+
+    /// The same as [`Sum::evaluate`].
+    ///
+    /// # Panics
+    /// If an output has the wrong length.
+    pub fn evaluate(&self, points: &[f64], values: &mut [f64], gradients: Option<&mut [f64]>) {
+        let output = &mut Output::new(self.dim, self.columns, points, values, gradients);
+        match &self.scheme {
+            Scheme::Planar(planar) => planar.evaluate(points, output),
+            Scheme::Squares(parts) => parts.iter().for_each(|part| part.evaluate(points, output)),
+            Scheme::Cubes(parts) => parts.iter().for_each(|part| part.evaluate(points, output)),
+        }
+    }
+}
+
+/// Divides a column of weights by the power of two just below `accuracy`, and returns that unit.
+pub(crate) fn into_units<const D: usize, const C: usize>(
+    terms: &mut [Term<D, C>],
+    column: usize,
+    accuracy: f64,
+) -> f64 {
+    let largest = terms
+        .iter()
+        .map(|term| term.weights[column].abs())
+        .fold(0.0, f64::max);
+    // The floors are far below rounding. They keep the series in range when `accuracy` is 0.
+    let accuracy = accuracy.max(largest * 1e-100).clamp(1e-300, 1e300);
+    let unit = accuracy.log2().floor().exp2();
+    let inverse = unit.recip();
+    for term in terms {
+        term.weights[column] *= inverse;
+    }
+    unit
+}

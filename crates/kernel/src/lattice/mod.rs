@@ -1,0 +1,312 @@
+//! The fast multipole sum of any kernel, by polynomials on a lattice of boxes.
+//!
+//! Between two boxes of one size that do not touch, the kernel is close to a polynomial in the
+//! difference of the positions. So the centers of a box act on far boxes only through their moments.
+//! This is the Cartesian form (Dehnen, "A hierarchical O(N) force calculation algorithm", 2002) of
+//! the method of Greengard and Rokhlin (1987), with Chebyshev series in place of Taylor's. Each pair
+//! of boxes gets the degree that its distance and its weights need.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `monomials`, `series` | Tables that depend on no data. |
+//! | `budget` | The degrees, and their costs. |
+//! | `cube`, `tree` | The boxes of centers, and their moments. |
+//! | `descent`, `transfer`, `finish` | The boxes of points, their local series, and their values. |
+
+mod budget;
+mod cube;
+mod descent;
+mod finish;
+mod monomials;
+mod series;
+mod transfer;
+mod tree;
+
+use std::sync::OnceLock;
+
+use budget::Budget;
+use cube::Cube;
+pub(crate) use cube::partition;
+use descent::{Batch, Field};
+use tree::{Ascent, FEW, Node};
+
+use crate::arch::Arch;
+use crate::direct::Output;
+use crate::fast::into_units;
+use crate::term::{Located, Term};
+use crate::{Sum, single};
+
+/// The most columns that share one pass.
+const COLUMNS: usize = 3;
+
+/// The root box leaves this share of the centers' extent free on each side, for points just beyond them.
+const MARGIN: f64 = 1.0 / 64.0;
+
+/// Points within this many boxes of the root meet it. Those beyond are too far from a box twice as
+/// wide, which has no children, for its series to fall short.
+const RING: u8 = 7;
+
+type Source<const D: usize> = Term<D, COLUMNS>;
+
+#[derive(Clone, Copy)]
+struct Query<const D: usize> {
+    position: [f64; D],
+    row: usize,
+}
+
+impl<const D: usize> Located<D> for Query<D> {
+    #[inline(always)]
+    fn position(&self) -> [f64; D] {
+        self.position
+    }
+}
+
+/// Up to `COLUMNS` columns of a sum. Each is divided by its entry in `units`, which is about the
+/// error allowed.
+pub(crate) struct Lattice<const D: usize> {
+    arch: Arch,
+    budget: Budget<D>,
+    first_column: usize,
+    units: [f64; COLUMNS],
+    terms: Vec<Source<D>>,
+    cube: Cube<D>,
+    /// The tree without moments.
+    bare: Node,
+    /// The tree with the moments for points inside the root, and with those for any points.
+    roots: [OnceLock<Node>; 2],
+}
+
+impl<const D: usize> Lattice<D> {
+    /// As [`crate::Multipole::new`]: a lattice for each run of columns.
+    pub fn for_columns(sum: Sum, accuracy: &[f64], points: usize, gradients: bool) -> Vec<Self> {
+        let run = accuracy.len().div_ceil(accuracy.len().div_ceil(COLUMNS));
+        let runs = accuracy.chunks(run).enumerate();
+        runs.map(|(index, accuracy)| Self::new(sum, index * run, accuracy, points, gradients))
+            .collect()
+    }
+
+    fn new(
+        sum: Sum,
+        first_column: usize,
+        accuracy: &[f64],
+        points: usize,
+        gradients: bool,
+    ) -> Self {
+        let (mut terms, columns) = (Source::<D>::gather(sum, first_column), accuracy.len());
+        let units = std::array::from_fn(|c| {
+            accuracy
+                .get(c)
+                .map_or(0.0, |&accuracy| into_units(&mut terms, c, accuracy))
+        });
+        let (mut low, mut high, mut mass) = ([f64::INFINITY; D], [f64::NEG_INFINITY; D], 0.0);
+        for term in &mut terms {
+            term.weights[columns..].fill(0.0);
+            mass += term
+                .weights
+                .iter()
+                .fold(0.0, |most, weight| weight.abs().max(most));
+            low = std::array::from_fn(|axis| low[axis].min(term.center[axis]));
+            high = std::array::from_fn(|axis| high[axis].max(term.center[axis]));
+        }
+        if terms.is_empty() {
+            (low, high) = ([0.0; D], [0.0; D]);
+        }
+        let sides: [f64; D] = std::array::from_fn(|axis| high[axis] - low[axis]);
+        let length = if gradients {
+            sides.iter().map(|side| side * side).sum::<f64>().sqrt() / 2.0
+        } else {
+            0.0
+        };
+        let mut budget = Budget {
+            kernel: sum.space.kernel,
+            columns,
+            length,
+            is_single: false,
+        };
+        let (count, mut in_leaf) = (terms.len().max(1) as f64, 32.0);
+        for _ in 0..3 {
+            let (weight, side) = (mass / count, leaf_side(sides, in_leaf / count));
+            let degree = budget.degree(
+                Budget::USUAL,
+                weight * (FEW as f64 * in_leaf).sqrt(),
+                side / 2.0,
+            );
+            let near = in_leaf * 3f64.powi(D as i32);
+            budget.is_single = !gradients
+                && single::serves(
+                    budget.kernel,
+                    2.0 * side * (D as f64).sqrt(),
+                    4.0 * weight * weight * near,
+                    weight * near / 8.0,
+                );
+            in_leaf = (budget.balance(degree) * count / points.max(1) as f64)
+                .sqrt()
+                .clamp(2.0, 1000.0);
+        }
+        let cube = root_cube(low, sides, leaf_side(sides, in_leaf / count));
+        let bare = Node::new(
+            cube,
+            &mut terms,
+            0,
+            (in_leaf * f64::from(1 << D).sqrt()) as usize,
+            0,
+        );
+        Self {
+            arch: sum.arch,
+            budget,
+            first_column,
+            units,
+            terms,
+            cube,
+            bare,
+            roots: Default::default(),
+        }
+    }
+
+    /// The tree with its moments, unless the work is cancelled. It is built outside the cell's lock,
+    /// since a thread that waits for rayon may take on another evaluation.
+    fn root(&self, is_outside: bool) -> Option<&Node> {
+        let cell = &self.roots[usize::from(is_outside)];
+        cell.get().or_else(|| {
+            let (mut root, first_depth) = (self.bare.clone(), if is_outside { 0 } else { 2 });
+            Ascent {
+                arch: self.arch,
+                budget: self.budget,
+                terms: &self.terms,
+                first_depth,
+            }
+            .run(&mut root, self.cube, 0, 0);
+            (!thinplate_cancel::is_cancelled()).then(|| cell.get_or_init(|| root))
+        })
+    }
+
+    pub fn evaluate(&self, points: &[f64], output: &mut Output) {
+        let rows = points.as_chunks().0.iter().enumerate();
+        let mut queries: Vec<Query<D>> = rows
+            .map(|(row, &position)| Query { position, row })
+            .collect();
+        let (columns, each) = (
+            self.budget.columns,
+            if output.wants_gradients() { 1 + D } else { 1 },
+        );
+        let mut results = vec![0.0; queries.len() * columns * each];
+        let is_outside = queries
+            .iter()
+            .any(|query| offset(self.cube, query.position) != [0; D]);
+        if let Some(root) = self.root(is_outside) {
+            self.descend(root, is_outside, &mut queries, &mut results);
+        }
+        if thinplate_cancel::is_cancelled() {
+            return output.fill(f64::NAN);
+        }
+        for (query, results) in queries.iter().zip(results.chunks_exact(columns * each)) {
+            for (c, results) in results.chunks_exact(each).enumerate() {
+                output.set_value(query.row, self.first_column + c, results[0] * self.units[c]);
+                for (axis, slope) in results[1..].iter().enumerate() {
+                    output.set_derivative(
+                        query.row,
+                        self.first_column + c,
+                        axis,
+                        slope * self.units[c],
+                    );
+                }
+            }
+        }
+    }
+
+    /// Evaluates the points in the boxes around the root, then those around a root twice as wide, and so on.
+    fn descend(
+        &self,
+        root: &Node,
+        is_outside: bool,
+        mut queries: &mut [Query<D>],
+        mut results: &mut [f64],
+    ) {
+        let (mut cube, all_points, columns) = (self.cube, queries.len(), self.budget.columns);
+        while !queries.is_empty() {
+            let (width, mut within) = (results.len() / queries.len(), queries.len());
+            if is_outside {
+                within = partition(queries, |position| {
+                    offset(cube, position)
+                        .iter()
+                        .all(|along| along.unsigned_abs() <= RING)
+                });
+                let inside = partition(&mut queries[..within], |position| {
+                    offset(cube, position) == [0; D]
+                });
+                queries[inside..within].sort_by_cached_key(|query| offset(cube, query.position));
+            }
+            let wider = (within > 0 && cube.half > self.cube.half)
+                .then(|| root.widened::<D>(cube.half / self.cube.half, columns));
+            let (mut ring, mut fields, mut offsets) = (
+                queries.split_off_mut(..within).unwrap_or_default(),
+                Vec::new(),
+                Vec::new(),
+            );
+            while let Some(first) = ring.first().map(|query| offset(cube, query.position)) {
+                let size = ring.partition_point(|query| offset(cube, query.position) == first);
+                let center = std::array::from_fn(|axis| {
+                    cube.center[axis] + 2.0 * cube.half * f64::from(first[axis])
+                });
+                let (queries, results) = (
+                    ring.split_off_mut(..size).unwrap_or_default(),
+                    results.split_off_mut(..size * width).unwrap_or_default(),
+                );
+                fields.push(Field::new(
+                    Cube { center, ..cube },
+                    queries,
+                    results,
+                    columns,
+                ));
+                offsets.push(first);
+            }
+            let mut batch = Batch::new(self, fields, all_points);
+            for (index, offset) in offsets.into_iter().enumerate() {
+                batch.meet(index, wider.as_ref().unwrap_or(root), offset);
+            }
+            batch.run();
+            cube.half *= 2.0;
+        }
+    }
+}
+
+/// By how many boxes like `cube` a position lies beside it.
+#[inline]
+fn offset<const D: usize>(cube: Cube<D>, position: [f64; D]) -> [i8; D] {
+    let along = |axis: usize| (position[axis] - cube.center[axis]) / (2.0 * cube.half);
+    // Adding a half and cutting off the fraction rounds, without a call.
+    std::array::from_fn(|axis| (along(axis) + 0.5_f64.copysign(along(axis))) as i8)
+}
+
+/// The side of a box that holds this `share` of points that fill a region with these `sides` evenly.
+fn leaf_side<const D: usize>(mut sides: [f64; D], share: f64) -> f64 {
+    sides.sort_by(|a, b| b.total_cmp(a));
+    // Sides shorter than the box do not count.
+    let side = |axes: usize| {
+        (sides[..axes]
+            .iter()
+            .map(|side| side / sides[0])
+            .product::<f64>()
+            * share)
+            .powf(1.0 / axes as f64)
+    };
+    (1..=D).map(side).fold(0.0, f64::max) * sides[0]
+}
+
+/// A box around a region, which halves into boxes of about this `leaf` side. Its numbers have few
+/// bits, so that the middles of all boxes below it are exact.
+fn root_cube<const D: usize>(low: [f64; D], sides: [f64; D], leaf: f64) -> Cube<D> {
+    let size = low
+        .iter()
+        .fold(1e-90, |most, low| (1e-9 * low.abs()).max(most));
+    let extent = sides.iter().fold(size, |most, side| side.max(most));
+    let (needed, leaf) = (extent * (1.0 + 3.0 * MARGIN), leaf.max(extent * 1e-9));
+    // Boxes a little too small cost less than boxes that are much too large.
+    let side = (leaf * ((needed / leaf).log2() - 0.15).ceil().exp2()).clamp(needed, 2.0 * needed);
+    let grain = (extent * MARGIN / 2.0).log2().floor().exp2();
+    let half = (side / 2.0 / grain).ceil() * grain;
+    Cube {
+        center: low.map(|low| ((low - extent * MARGIN) / grain).floor() * grain + half),
+        half,
+    }
+}
