@@ -62,7 +62,7 @@ class Case:
 
 def against_scipy(case: Case, smoothing: float) -> Iterator[Finding]:
     kernels = {"r2logr": "thin_plate_spline", "linear": "linear"}
-    methods = {"exact": slice(None), "subsample": case.rows}
+    methods = {"exact": np.arange(len(case.source)), "subsample": case.rows}
     for (kernel, name), (method, rows) in itertools.product(kernels.items(), methods.items()):
         theirs = RBFInterpolator(
             case.source[rows], case.target[rows], smoothing=smoothing, kernel=name, degree=1

@@ -68,7 +68,7 @@ def queries(work: Path, count: int, dim: int = 2) -> Path:
 
 
 def scalar_field(work: Path, count: int, dim: int) -> Path:
-    """A file of uniform points with one smooth value, plus noise of a hundredth of their spacing."""
+    """A file of uniform points with one smooth value, plus noise of 1% of their spacing."""
     random, path = np.random.default_rng(count), work / f"field-{dim}d-{count}.npy"
     source = random.random((count, dim))
     smooth = np.sin(7 * source[:, 0]) * np.cos(5 * source[:, 1]) * np.cos(3 * source[:, -1])

@@ -73,7 +73,7 @@ def ferreus_fit(
 def ferreus_errors(
     source: Array, target: Array, queries: Array, kernel: str, order: int
 ) -> tuple[float, Array]:
-    """The time of its multipole sum, and its distances from its own direct sum at the first points."""
+    """The time of its multipole sum, and its distances from its direct sum at some points."""
     spline = ferreus_fit(source, target, kernel, order, multipole=True)
     seconds, values = timed_runs(lambda: spline(queries))
     direct = ferreus_fit(source, target, kernel, order, multipole=False)(queries[:10_000])

@@ -72,7 +72,8 @@ impl Multipole {
     }
 
     /// As [`Multipole::new`], and for gradients as well. Their error is at most `accuracy`
-    /// divided by half the diagonal of the centers' bounding box.
+    /// divided by half the diagonal of the centers' bounding box. Except for r² log r in 2-D, their
+    /// rounding error can be a digit larger than that of the direct sum.
     pub fn with_gradients(sum: Sum, accuracy: &[f64], points: usize) -> Self {
         Self::build(sum, accuracy, points, true)
     }

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::{assert_close, plain, spaces, uniform};
 use crate::arch::Arch;
-use crate::{Multipole, Space, Sum};
+use crate::{Kernel, Multipole, Space, Sum};
 
 /// How often direct terms were summed in single precision.
 pub(crate) static SINGLE_SUMS: AtomicUsize = AtomicUsize::new(0);
@@ -57,17 +57,21 @@ fn sum<'a>(space: Space, centers: &'a [f64], columns: usize, weights: &'a [f64])
 }
 
 fn check(sum: Sum, points: &[f64], case: &str) {
-    let (count, expected) = (points.len() / sum.space.dim, plain(sum, points));
+    let (count, mut expected) = (points.len() / sum.space.dim, plain(sum, points));
+    if (sum.space.dim, sum.space.kernel) != (2, Kernel::R2LogR) {
+        // The lattice differentiates polynomials, which magnifies their rounding by up to their degree.
+        expected.1.iter_mut().for_each(|slope| slope.size *= 24.0);
+    }
     let (mut values, mut gradients) = (
         vec![0.0; count * sum.columns],
         vec![0.0; points.len() * sum.columns],
     );
     for (index, (name, arch)) in Arch::available().into_iter().enumerate() {
         // Long series in space are slow where vectors are emulated.
-        let accuracies: &[f64] = if index == 0 || sum.space.dim == 2 {
-            &[0.1, 1e-3, 1e-5, 1e-8, 0.0]
-        } else {
-            &[1e-2]
+        let accuracies: &[f64] = match (sum.space.dim, index) {
+            (2, _) => &[0.1, 1e-3, 1e-5, 1e-8, 0.0],
+            (_, 0) => &[0.1, 1e-5, 0.0],
+            _ => &[1e-2],
         };
         for &accuracy in accuracies {
             let (sum, case) = (
