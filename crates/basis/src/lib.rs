@@ -64,14 +64,15 @@ pub fn fit(sample: &Sample, settings: &Settings) -> Result<Solution> {
 /// As [`fit`].
 pub fn solve(reduction: &Reduction, settings: &Settings) -> Result<Solution> {
     settings.check()?;
-    let (lambda, degrees_of_freedom) = match settings.smoothing.fixed() {
-        Some(lambda) => (lambda, None),
+    let (lambda, degrees_of_freedom, validation) = match settings.smoothing.fixed() {
+        Some(lambda) => (lambda, None, None),
         None => {
             let spectrum = reduction.spectrum()?;
             let lambda = spectrum.smoothing(settings.smoothing, spectrum.rank())?;
             (
                 lambda,
                 Some(spectrum.degrees_of_freedom(lambda, spectrum.rank())),
+                spectrum.validation(settings.smoothing, spectrum.rank())?,
             )
         }
     };
@@ -88,6 +89,6 @@ pub fn solve(reduction: &Reduction, settings: &Settings) -> Result<Solution> {
             .least_squares(&Matrix::zeros(s.rows(), v.columns()).above(&v))?
     };
     let mut solution = reduction.solution(&w, lambda)?;
-    solution.degrees_of_freedom = degrees_of_freedom;
+    (solution.degrees_of_freedom, solution.validation) = (degrees_of_freedom, validation);
     Ok(solution)
 }

@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow};
 use thinplate::{
-    Centers, Error, Fit, Folds, Kernel, Method, Notice, Options, Select, Smoothing, Solver, Spline,
+    Centers, Error, Fit, Folds, KernelChoice, Method, Notice, Options, ScaleAxes, Select,
+    Smoothing, Solver, Spline,
 };
 use thinplate_io::{Pairs, Provenance};
 
@@ -21,9 +22,10 @@ pub struct FitArgs {
     #[arg(long, value_name = "M", value_parser = values::method(), help_heading = HEADING)]
     pub method: Option<Method>,
 
-    /// r2logr is smooth; linear (-r) does not overshoot in gaps [default: r2logr in 2-D, linear in 3-D]
-    #[arg(long, value_name = "K", value_parser = values::kernel(), help_heading = HEADING)]
-    pub kernel: Option<Kernel>,
+    /// r2logr is smooth; linear (-r) does not overshoot in gaps; auto takes the one that predicts better
+    /// [default: r2logr in 2-D, linear in 3-D]
+    #[arg(long, value_name = "K", value_parser = values::kernel_choice(), help_heading = HEADING)]
+    pub kernel: Option<KernelChoice>,
 
     /// Centers of an approximation: a count, or a percentage of the points
     #[arg(long, value_name = "N|P%", allow_negative_numbers = true, help_heading = HEADING)]
@@ -37,9 +39,18 @@ pub struct FitArgs {
     #[arg(long, value_name = "FILE", conflicts_with_all = ["centers", "select"], help_heading = HEADING)]
     pub center_rows: Option<PathBuf>,
 
-    /// Smoothing, as in SciPy, or auto to choose it by cross-validation [default: 0]
-    #[arg(long, value_name = "L|auto", allow_hyphen_values = true, help_heading = HEADING)]
+    /// Smoothing, as in SciPy; auto chooses it by cross-validation, and blocks by holding out whole
+    /// blocks, for data with gaps or along tracks [default: 0]
+    #[arg(long, value_name = "L|auto|blocks", allow_hyphen_values = true, help_heading = HEADING)]
     pub smoothing: Option<Smoothing>,
+
+    /// How far from the data you will predict, which sets the size of held-out blocks [default: from the gaps in the data]
+    #[arg(long, value_name = "D", value_parser = values::positive, allow_hyphen_values = true, help_heading = HEADING)]
+    pub gap: Option<f64>,
+
+    /// Multiply the source's axes by these, if they are in unlike units; auto gives each a range of 1
+    #[arg(long, value_name = "auto|SX,SY[,SZ]", allow_hyphen_values = true, help_heading = HEADING)]
+    pub scale_axes: Option<ScaleAxes>,
 
     /// Keep only this many principal warps of a nystrom fit
     #[arg(long, value_name = "R", help_heading = HEADING)]
@@ -75,6 +86,8 @@ impl FitArgs {
                 select: None,
                 center_rows: None,
                 smoothing: None,
+                gap: None,
+                scale_axes: None,
                 rank: None,
                 tolerance: None,
                 solver: None,
@@ -83,7 +96,7 @@ impl FitArgs {
         )
     }
 
-    pub fn options(&self, provenance: &Provenance) -> Result<Options> {
+    pub fn options(&self, pairs: &Pairs) -> Result<Options> {
         let method = self.method.unwrap_or(Method::Exact);
         let given = [
             ("centers", self.centers.is_some()),
@@ -104,11 +117,22 @@ impl FitArgs {
             .into_iter()
             .fold(Options::new(method), Options::centers);
         if let Some(path) = &self.center_rows {
-            options = options.centers(thinplate_io::read_center_rows(path, provenance)?);
+            options = options.centers(thinplate_io::read_center_rows(path, &pairs.provenance)?);
         }
         options = self.kernel.into_iter().fold(options, Options::kernel);
         options = self.select.into_iter().fold(options, Options::select);
         options = self.smoothing.into_iter().fold(options, Options::smoothing);
+        options = self.gap.into_iter().fold(options, Options::gap);
+        options = self
+            .scale_axes
+            .clone()
+            .into_iter()
+            .fold(options, Options::scale_axes);
+        options = pairs
+            .weights
+            .as_deref()
+            .into_iter()
+            .fold(options, Options::weights);
         options = self.rank.into_iter().fold(options, Options::rank);
         options = self.tolerance.into_iter().fold(options, Options::tolerance);
         options = self.solver.into_iter().fold(options, Options::solver);
@@ -117,7 +141,7 @@ impl FitArgs {
 
     /// Fits with a progress bar, and prints the fit's notices.
     pub fn fit(&self, pairs: &Pairs) -> Result<Fit> {
-        let options = self.options(&pairs.provenance)?;
+        let options = self.options(pairs)?;
         let bar = Bar::new();
         bar.step("fitting", 0, 1);
         let fit = options

@@ -3,13 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use thinplate_io::{Decimal, Missing, Notice, Pairs, ReadAs, ReadOptions, Shape};
+use thinplate_io::{Crs, Decimal, Missing, Notice, Pairs, ReadAs, ReadOptions, Shape};
 
 use crate::{messages, output, values};
 
 const HEADING: &str = "Reading files";
 
-#[derive(clap::Args, Default, PartialEq)]
+#[derive(clap::Args, Clone, Default, PartialEq)]
 #[group(skip)]
 pub struct ReadArgs {
     /// Coordinates of a source point: 2 or 3 [default: what the format or header says, else 2]
@@ -23,6 +23,10 @@ pub struct ReadArgs {
     /// What the columns after the source's hold [default: what their names say, else targets]
     #[arg(long, value_name = "KIND", value_parser = values::one_of::<ReadAs>(["targets", "displacements"]), help_heading = HEADING)]
     pub read_as: Option<ReadAs>,
+
+    /// Coordinate system of the source points, for a GeoTIFF: an EPSG code such as EPSG:4326, or WKT
+    #[arg(long, value_name = "CRS", help_heading = HEADING)]
+    pub crs: Option<Crs>,
 
     /// Exchange source and target
     #[arg(long, help_heading = HEADING)]
@@ -64,6 +68,7 @@ impl ReadArgs {
         if let Some(read_as) = self.read_as {
             options = options.read_as(read_as);
         }
+        options = self.crs.clone().into_iter().fold(options, ReadOptions::crs);
         if let Some(decimal) = self.decimal {
             options = options.decimal(decimal);
         }
@@ -96,13 +101,21 @@ pub struct PairsArgs {
     /// Specimen of a .tps file that holds the targets
     #[arg(long, value_name = "ID|N", help_heading = HEADING)]
     pub target_specimen: Option<String>,
+
+    /// Column that says how much each pair counts, by name or number: 2 is as a repeated row, and 0 leaves it out
+    #[arg(long, value_name = "COLUMN", help_heading = HEADING)]
+    pub weights: Option<String>,
 }
 
 impl PairsArgs {
     pub fn options(&self) -> ReadOptions {
+        let options = self
+            .weights
+            .iter()
+            .fold(self.read.options(), ReadOptions::weights);
         match &self.target_specimen {
-            Some(specimen) => self.read.options().target_specimen(specimen),
-            None => self.read.options(),
+            Some(specimen) => options.target_specimen(specimen),
+            None => options,
         }
     }
 
@@ -134,11 +147,13 @@ impl PairsArgs {
             target,
             read,
             target_specimen,
+            weights,
         } = self;
         let ReadArgs {
             dim,
             columns,
             read_as,
+            crs,
             swap,
             decimal,
             missing,
@@ -155,10 +170,12 @@ impl PairsArgs {
             ("dim", dim.map(|dim| dim.to_string())),
             ("columns", (!columns.is_empty()).then(|| columns.join(","))),
             ("read-as", read_as.map(|kind| kind.to_string())),
+            ("crs", crs.as_ref().map(|crs| crs.as_str().to_owned())),
             ("decimal", decimal.map(|mark| mark.to_string())),
             ("missing", missing.map(|mark| mark.to_string())),
             ("specimen", specimen.clone()),
             ("target-specimen", target_specimen.clone()),
+            ("weights", weights.clone()),
         ];
         let mut words = vec![path(pairs)];
         for (name, value) in valued {
@@ -184,7 +201,10 @@ impl PairsArgs {
 
     /// Whether only the file was given.
     pub fn is_default(&self) -> bool {
-        self.target.is_none() && self.target_specimen.is_none() && self.read.is_default()
+        self.target.is_none()
+            && self.target_specimen.is_none()
+            && self.weights.is_none()
+            && self.read.is_default()
     }
 }
 

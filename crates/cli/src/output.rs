@@ -25,6 +25,14 @@ pub struct TableArgs {
     pub path: PathBuf,
 }
 
+impl TableArgs {
+    /// As [`check`], and refuses the name of another format.
+    pub fn check(&self, inputs: &[&Path]) -> Result<()> {
+        check(&self.path, inputs)?;
+        Ok(Table::check_name(&self.path)?)
+    }
+}
+
 /// Whether the path is `-`, which stands for standard input or output.
 pub fn is_standard(path: &Path) -> bool {
     path == Path::new("-")
@@ -93,6 +101,7 @@ pub fn check_directory(directory: &Path, names: &[&str], inputs: &[&Path]) -> Re
             file.display()
         )));
     }
+    thinplate_io::check_folder_name(directory)?;
     names
         .iter()
         .try_for_each(|name| refuse_replacing(&directory.join(name), inputs))

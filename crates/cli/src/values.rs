@@ -4,7 +4,7 @@ use std::error::Error;
 use std::str::FromStr;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use thinplate::{Kernel, Method, Select, Solver};
+use thinplate::{Kernel, KernelChoice, Method, Select, Solver};
 
 /// A parser whose `names` show in the help and in shell completions.
 pub fn one_of<T>(names: impl IntoIterator<Item = &'static str>) -> impl TypedValueParser<Value = T>
@@ -20,6 +20,15 @@ pub fn method() -> impl TypedValueParser<Value = Method> {
 
 pub fn kernel() -> impl TypedValueParser<Value = Kernel> {
     one_of(Kernel::ALL.iter().map(|kernel| kernel.name()))
+}
+
+pub fn kernel_choice() -> impl TypedValueParser<Value = KernelChoice> {
+    one_of(
+        Kernel::ALL
+            .iter()
+            .map(|kernel| kernel.name())
+            .chain(["auto"]),
+    )
 }
 
 pub fn select() -> impl TypedValueParser<Value = Select> {

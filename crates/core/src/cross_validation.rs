@@ -9,6 +9,9 @@ const CLOSE: f64 = 0.1;
 const MOST_DECADES: usize = 40;
 const MOST_REFINEMENTS: usize = 3;
 
+/// Another minimum is looked for only while it could be better by this share.
+const LEAST_GAIN: f64 = 0.003;
+
 /// How good a λ is. Less is better.
 #[derive(Clone, Copy)]
 pub struct Score {
@@ -16,6 +19,27 @@ pub struct Score {
     pub value: f64,
     /// Whether less smoothing, and whether more, would no longer change the fit.
     pub is_end: [bool; 2],
+    /// No larger λ scores less than this. The search looks past a local minimum until that rules them out.
+    pub floor: f64,
+}
+
+impl Score {
+    /// A score that says nothing of larger λ, so that the search ends in the first minimum.
+    pub fn local(value: f64, is_end: [bool; 2]) -> Self {
+        Self {
+            value,
+            is_end,
+            floor: f64::INFINITY,
+        }
+    }
+}
+
+/// The λ that a search chose, and what it saw.
+pub struct Minimum {
+    /// The λ.
+    pub smoothing: f64,
+    /// Each λ that was tried with its score, rising.
+    pub tried: Vec<(f64, Score)>,
 }
 
 /// Walks downhill from `start` in steps of `factor`, which grow to ten, and refines the best λ by
@@ -24,7 +48,7 @@ pub fn minimize(
     start: f64,
     factor: f64,
     mut score: impl FnMut(f64) -> Result<Score>,
-) -> Result<f64> {
+) -> Result<Minimum> {
     // The logarithms of λ with their scores, rising.
     let mut tried = vec![(start.ln(), score(start)?)];
     let best = |tried: &[(f64, Score)]| {
@@ -35,15 +59,17 @@ pub fn minimize(
     for walked in 0..MOST_DECADES {
         let stride = if walked < 2 { factor } else { 10.0 }.ln();
         let at = best(&tried);
-        let (log, Score { is_end, .. }) = tried[at];
-        if at == 0 && !is_end[0] {
-            tried.insert(0, (log - stride, score((log - stride).exp())?));
-        } else if at + 1 == tried.len() && !is_end[1] {
-            tried.push((log + stride, score((log + stride).exp())?));
+        let ((low, first), (high, last)) = (tried[0], tried[tried.len() - 1]);
+        let may_gain = at + 1 == tried.len() || last.floor < (1.0 - LEAST_GAIN) * tried[at].1.value;
+        if may_gain && !last.is_end[1] {
+            tried.push((high + stride, score((high + stride).exp())?));
+        } else if at == 0 && !first.is_end[0] {
+            tried.insert(0, (low - stride, score((low - stride).exp())?));
         } else {
             break;
         }
     }
+    let mut chosen = None;
     for refined in 1.. {
         let at = best(&tried);
         let Some(&[low, middle, high]) =
@@ -60,7 +86,8 @@ pub fn minimize(
         }
         let is_close = (vertex - middle.0).abs() < CLOSE;
         if refined > MOST_REFINEMENTS || (is_close && (refined > 1 || high.0 - low.0 < 2.0)) {
-            return Ok(vertex.exp());
+            chosen = Some(vertex);
+            break;
         }
         // A parabola over a wide bracket can point at its middle by chance.
         let vertex = if is_close {
@@ -73,7 +100,13 @@ pub fn minimize(
             (vertex, score(vertex.exp())?),
         );
     }
-    Ok(tried[best(&tried)].0.exp())
+    Ok(Minimum {
+        smoothing: chosen.unwrap_or(tried[best(&tried)].0).exp(),
+        tried: tried
+            .into_iter()
+            .map(|(log, score)| (log.exp(), score))
+            .collect(),
+    })
 }
 
 #[cfg(test)]
@@ -82,20 +115,30 @@ mod tests {
 
     #[test]
     fn finds_a_minimum_on_either_side_and_stops_at_an_end() {
-        let bowl = |smoothing: f64| Score {
-            value: smoothing / 3.0 + (3.0 / smoothing).sqrt() * 2.0,
-            is_end: [false; 2],
+        let bowl = |smoothing: f64| {
+            Score::local(smoothing / 3.0 + (3.0 / smoothing).sqrt() * 2.0, [false; 2])
         };
         for start in [1e-6, 2.0, 1e5] {
-            let found = minimize(start, 10.0, |smoothing| Ok(bowl(smoothing))).unwrap();
+            let found = minimize(start, 10.0, |smoothing| Ok(bowl(smoothing)))
+                .unwrap()
+                .smoothing;
             assert!((found / 3.0).ln().abs() < 0.2, "{found}");
         }
-        let slope = |smoothing: f64| {
+        let slope = |smoothing: f64| Ok(Score::local(smoothing, [smoothing < 2e-3, false]));
+        assert!((minimize(1.0, 10.0, slope).unwrap().smoothing / 1e-3 - 1.0).abs() < 1e-9);
+    }
+
+    #[test]
+    fn looks_past_a_minimum_while_the_floor_leaves_room() {
+        let wells = |smoothing: f64| {
+            let log = smoothing.log10();
+            let value = (2.0 + log * log).min(1.0 + (log - 5.0).powi(2));
             Ok(Score {
-                value: smoothing,
-                is_end: [smoothing < 2e-3, false],
+                value,
+                is_end: [false; 2],
+                floor: log - 5.0,
             })
         };
-        assert!((minimize(1.0, 10.0, slope).unwrap() / 1e-3 - 1.0).abs() < 1e-9);
+        assert!((minimize(1.0, 10.0, wells).unwrap().smoothing.log10() - 5.0).abs() < 0.1);
     }
 }

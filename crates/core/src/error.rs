@@ -117,6 +117,10 @@ pub enum Error {
         tolerance: f64,
         steps: usize,
     },
+    /// The `weight` of a `row` is negative, not a number, or too extreme to compute with.
+    #[error("the weight of row {row} is {weight:e}; it must be 0, or from 1e-50 to 1e50")]
+    #[non_exhaustive]
+    InvalidWeight { row: usize, weight: f64 },
 }
 
 impl From<thinplate_cancel::Cancelled> for Error {
@@ -149,7 +153,9 @@ impl Error {
     pub fn among_rows(mut self, subset: &[usize]) -> Self {
         let renumber = |rows: &mut [usize]| rows.iter_mut().for_each(|row| *row = subset[*row]);
         match &mut self {
-            Self::NotFinite { row, .. } | Self::OutOfRange { row } => *row = subset[*row],
+            Self::NotFinite { row, .. }
+            | Self::OutOfRange { row }
+            | Self::InvalidWeight { row, .. } => *row = subset[*row],
             Self::ConflictingDuplicates { rows }
             | Self::RepeatedPoints { rows }
             | Self::RepeatedCenters { rows } => renumber(rows),

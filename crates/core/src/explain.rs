@@ -67,6 +67,10 @@ impl Error {
                     "after {steps} steps the iteration is {reached:.1e} of the rmse from the least squares fit, where {tolerance:.0e} is allowed\n  centers that nearly coincide are the usual cause; use "
                 )) + Remedy::set("select", "farthest") + ", or " + Remedy::set("solver", "qr")
             }
+            Self::InvalidWeight { row, weight } => input.about(
+                &[*row],
+                format!("the weight is {}; it must be from 1e-50 to 1e50, or 0 to leave the row out", number(*weight)).into(),
+            ),
             Self::Cancelled => self.to_string().into(),
             Self::IncompleteRow { .. }
             | Self::UnsupportedDimension { .. }

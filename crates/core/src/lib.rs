@@ -35,10 +35,12 @@ mod cross_validation;
 mod error;
 pub mod exact;
 mod explain;
+mod gcv;
 mod geometry;
 mod interpolator;
 mod kernel;
 mod krylov;
+mod layout;
 mod local_basis;
 mod low_rank;
 mod matrix;
@@ -48,8 +50,10 @@ mod neighbors;
 mod once;
 mod patches;
 mod points;
+mod probes;
 mod problem;
 mod progress;
+mod reach;
 mod repeats;
 mod settings;
 mod sites;
@@ -58,6 +62,8 @@ mod stencil;
 mod sums;
 mod table;
 mod tolerance;
+mod validation;
+mod weights;
 pub mod wording;
 
 pub use approximation::Approximation;
@@ -72,21 +78,25 @@ pub use progress::Progress;
 pub use settings::{Settings, Smoothing, Solution, Solver};
 pub use spline::{Evaluator, Folds, Inverse, Jacobian, Spline};
 pub use thinplate_cancel::Cancel;
+pub use validation::{Criterion, End, Validation};
 
 /// What the other crates of the workspace share. It may change in any release. The crates of the
 /// methods use none of it.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::chooser::{Chooser, GROWTH, Guide};
-    pub use crate::cross_validation::{Score, minimize};
+    pub use crate::cross_validation::{Minimum, Score, minimize};
     pub use crate::krylov::Eigenpairs;
+    pub use crate::layout::{Blocks, FOLDS, Gaps, Layout};
     pub use crate::low_rank::Draft;
     pub use crate::memory::check as check_memory;
     pub use crate::progress::Reporter;
+    pub use crate::reach::Reach;
     pub use crate::repeats::{SAME_VALUE, distinct_rows};
     pub use crate::spline::{Mapping, newton};
-    pub use crate::table::{norm, worst_rows};
+    pub use crate::table::{median, norm, worst_rows};
     pub use crate::tolerance::{Bounded, judge, longest_row};
+    pub use crate::weights::check_weights;
 
     /// Solves `size` equations, with the matrix and the right sides given row after row.
     pub fn solve(size: usize, matrix: &[f64], right: &[f64]) -> crate::Result<Vec<f64>> {

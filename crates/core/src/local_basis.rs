@@ -121,6 +121,14 @@ impl LocalBasis {
         crate::table::norm(&self.weights)
     }
 
+    /// The trace of GGᵀ times the diagonal matrix that has this `entry` at each index.
+    pub fn trace(&self, entry: impl Fn(usize) -> f64) -> f64 {
+        let entries = self.indices.iter().zip(&self.weights);
+        entries
+            .map(|(&index, weight)| entry(index as usize) * weight * weight)
+            .sum()
+    }
+
     pub fn combinations(&self) -> Combinations<'_> {
         Combinations::new(self.size, &self.indices, &self.weights)
     }

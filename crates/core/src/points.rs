@@ -159,7 +159,8 @@ impl Points {
     }
 
     /// New numbers from each row, column and number. They are kept within the finite range.
-    pub(crate) fn map(&self, change: impl Fn(usize, usize, f64) -> f64) -> Self {
+    #[doc(hidden)]
+    pub fn map(&self, change: impl Fn(usize, usize, f64) -> f64) -> Self {
         let numbers = self.data.iter().enumerate();
         let data = numbers
             .map(|(at, &x)| change(at / self.dim, at % self.dim, x).clamp(f64::MIN, f64::MAX));
@@ -170,7 +171,8 @@ impl Points {
     }
 
     /// The sides of the bounding box.
-    pub(crate) fn ranges(&self) -> Vec<f64> {
+    #[doc(hidden)]
+    pub fn ranges(&self) -> Vec<f64> {
         let (min, max) = self.bounds();
         min.iter().zip(max).map(|(low, high)| high - low).collect()
     }

@@ -3,9 +3,11 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use crate::geometry::AffineBasis;
 use crate::progress::Reporter;
 use crate::sites::{Sites, check_range};
-use crate::table::{add, largest_by_column};
+use crate::table::{add, gather, largest_by_column};
+use crate::weights::Weights;
 use crate::{Error, Kernel, Points, Result, Spline};
 
 /// Source points that determine a spline, with their values.
@@ -18,6 +20,8 @@ pub struct Problem<'a> {
     /// The target less that fit. Solving for these values alone keeps a large offset or a
     /// near-identity from taking digits away from the bending part.
     pub(crate) values: Vec<f64>,
+    /// How much each row counts, unless all count once.
+    pub(crate) weights: Option<Arc<Weights>>,
     pub(crate) reporter: Reporter,
 }
 
@@ -62,8 +66,61 @@ impl<'a> Problem<'a> {
             sites,
             trend,
             values,
+            weights: None,
             reporter: Reporter::default(),
         })
+    }
+
+    /// Lets each row count by its weight ω, so that a fit minimizes Σ ω·|v − f(x)|² + λ·wᵀKw.
+    ///
+    /// # Errors
+    /// Unless there is one positive weight for each row.
+    pub fn weighted(self, weights: &[f64]) -> Result<Self> {
+        let weights = Weights::new(&self.sites, weights)?;
+        Ok(self.with_weights(Some(weights.into())))
+    }
+
+    pub(crate) fn with_weights(mut self, weights: Option<Arc<Weights>>) -> Self {
+        if let Some(weights) = &weights
+            && let Some(affine) = &weights.affine
+        {
+            let more = affine.remove_weighted(
+                &self.sites.points,
+                Some(&weights.of_rows),
+                &mut self.values,
+            );
+            add(&mut self.trend, &more);
+        }
+        Self { weights, ..self }
+    }
+
+    /// The weight of each row, if they were [given](Self::weighted).
+    pub fn weights(&self) -> Option<&[f64]> {
+        self.weights.as_ref().map(|weights| &*weights.of_rows)
+    }
+
+    pub(crate) fn weight(&self, row: usize) -> f64 {
+        self.weights().map_or(1.0, |weights| weights[row])
+    }
+
+    /// The affine functions that are orthonormal under the weights, as least squares needs them.
+    pub(crate) fn affine(&self) -> Result<&AffineBasis> {
+        self.weights.as_ref().map_or(Ok(&self.sites.affine), |weights| {
+            weights.affine.as_ref().ok_or_else(|| {
+                Error::option("weights", "differ too much for least squares: a few rows on a line or in a plane carry nearly all; use the exact method")
+            })
+        })
+    }
+
+    /// The same source points and weights, with another target.
+    pub(crate) fn with_target<'b>(&self, target: &'b Points) -> Result<Problem<'b>>
+    where
+        'a: 'b,
+    {
+        Ok(
+            Problem::on_sites(Arc::clone(&self.sites), self.source, target)?
+                .with_weights(self.weights.clone()),
+        )
     }
 
     /// The source points.
@@ -180,7 +237,24 @@ impl<'a> Problem<'a> {
 
     /// Subtracts their best affine fit from rows of values at the source points.
     pub fn remove_affine(&self, values: &mut [f64]) {
-        self.sites.affine.remove(&self.sites.points, values);
+        match self.affine() {
+            Ok(affine) => affine.remove_weighted(&self.sites.points, self.weights(), values),
+            Err(_) => self.sites.affine.remove(&self.sites.points, values),
+        };
+    }
+
+    /// The problem of a `source` and `target` that stand for some of its `rows`, with their weights.
+    pub fn part<'b>(
+        &self,
+        source: &'b Points,
+        target: &'b Points,
+        rows: &[usize],
+    ) -> Result<Problem<'b>> {
+        let part = Problem::with_kernel(source, target, self.kernel())?;
+        match self.weights() {
+            Some(weights) => part.weighted(&gather(weights, 1, rows)),
+            None => Ok(part),
+        }
     }
 
     /// Dividing by this takes λ into the frame, and energies and eigenvalues out of it.

@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use crate::{Error, Points, Result, Spline};
+use crate::{Error, Points, Result, Spline, Validation};
 
 /// The weight λ of the bending energy against the squared error.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -12,6 +12,9 @@ pub enum Smoothing {
     Fixed(f64),
     /// The λ that minimizes generalized cross-validation.
     Auto,
+    /// The λ that best predicts whole blocks of points that are held out. It suits data with gaps
+    /// or along tracks. `thinplate::Options` makes that choice, and gives the method a fixed λ.
+    Blocks,
 }
 
 impl Smoothing {
@@ -19,7 +22,7 @@ impl Smoothing {
     pub fn fixed(self) -> Option<f64> {
         match self {
             Self::Fixed(smoothing) => Some(smoothing),
-            Self::Auto => None,
+            Self::Auto | Self::Blocks => None,
         }
     }
 }
@@ -29,6 +32,7 @@ impl std::fmt::Display for Smoothing {
         match self {
             Self::Fixed(smoothing) => write!(formatter, "{smoothing:?}"),
             Self::Auto => formatter.write_str("auto"),
+            Self::Blocks => formatter.write_str("blocks"),
         }
     }
 }
@@ -49,11 +53,14 @@ impl FromStr for Smoothing {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        if text.trim().eq_ignore_ascii_case("auto") {
-            return Ok(Self::Auto);
+        match text.trim().to_ascii_lowercase().as_str() {
+            "auto" => Ok(Self::Auto),
+            "blocks" => Ok(Self::Blocks),
+            number => number
+                .parse()
+                .map(Self::Fixed)
+                .map_err(|_| Error::option("smoothing", "must be a number, or auto or blocks")),
         }
-        let number = text.trim().parse().map(Self::Fixed);
-        number.map_err(|_| Error::option("smoothing", "must be a number, or auto"))
     }
 }
 
@@ -91,8 +98,14 @@ impl Settings {
     /// Refuses numbers that no method could use.
     ///
     /// # Errors
-    /// If the smoothing is negative, the tolerance is not positive, or either is not finite.
+    /// If the smoothing is negative or by blocks, the tolerance is not positive, or either is not finite.
     pub fn check(&self) -> Result<()> {
+        if self.smoothing == Smoothing::Blocks {
+            return Err(Error::option(
+                "smoothing",
+                "can be blocks only in a whole fit, which has the points to hold out",
+            ));
+        }
         if let Smoothing::Fixed(smoothing) = self.smoothing
             && !(smoothing.is_finite() && smoothing >= 0.0)
         {
@@ -112,9 +125,9 @@ impl Settings {
         self.check()?;
         match self.smoothing {
             Smoothing::Fixed(smoothing) => Ok(smoothing),
-            Smoothing::Auto => Err(Error::option(
+            Smoothing::Auto | Smoothing::Blocks => Err(Error::option(
                 "smoothing",
-                "cannot be auto for the -paper methods, or any other that cannot choose it; give a number, or use basis or nystrom",
+                "cannot be auto for the -paper methods, or any other that cannot choose it; give a number or blocks, or use basis or nystrom",
             )),
         }
     }
@@ -140,10 +153,13 @@ pub struct Solution {
     pub rank: Option<usize>,
     /// The trace of the matrix that maps the values to the fitted ones, where it is known.
     pub degrees_of_freedom: Option<f64>,
-    /// The number of centers of the Nyström spectrum, if one stood in for the exact spectrum to choose λ.
+    /// The number of centers of a Nyström spectrum that stood in for the method's own to choose λ.
+    /// No method of the library does so.
     pub spectrum_centers: Option<usize>,
     /// Whether the degrees of freedom are an estimate from random probes.
     pub is_freedom_estimated: bool,
+    /// The scores by which λ was chosen, if it was.
+    pub validation: Option<Validation>,
     /// The spline's values at all source points, if the solver has measured them to confirm its result.
     #[doc(hidden)]
     pub measured: Option<Points>,
@@ -175,6 +191,7 @@ impl Solution {
             degrees_of_freedom: None,
             spectrum_centers: None,
             is_freedom_estimated: false,
+            validation: None,
             measured: None,
         }
     }

@@ -1,5 +1,7 @@
 //! Passes over a table of numbers that is stored row after row.
 
+use std::borrow::Cow;
+
 /// The rows that each task of a parallel pass takes. The number is fixed, so that sums do not depend on threads.
 pub(crate) const PARALLEL_ROWS: usize = 1 << 13;
 
@@ -129,4 +131,25 @@ pub(crate) fn add(totals: &mut [f64], more: &[f64]) {
         .iter_mut()
         .zip(more)
         .for_each(|(total, more)| *total += more);
+}
+
+/// The table with each row times its weight, if there are weights.
+pub(crate) fn weigh<'a>(table: &'a [f64], weights: Option<&[f64]>) -> Cow<'a, [f64]> {
+    let Some(weights) = weights.filter(|weights| !weights.is_empty()) else {
+        return table.into();
+    };
+    let mut weighed = table.to_vec();
+    for (row, weight) in weighed
+        .chunks_exact_mut(table.len() / weights.len())
+        .zip(weights)
+    {
+        row.iter_mut().for_each(|x| *x *= weight);
+    }
+    weighed.into()
+}
+
+/// The middle one of some numbers, of which there must be at least one.
+pub fn median(mut numbers: Vec<f64>) -> f64 {
+    let middle = numbers.len() / 2;
+    *numbers.select_nth_unstable_by(middle, f64::total_cmp).1
 }

@@ -45,6 +45,7 @@ pub fn comparison_json(
         "points": comparison.points(),
         "kernel": comparison.kernel().name(),
         "held_out": comparison.held_out(),
+        "gap": comparison.gap(),
         "search": comparison.is_search(),
         "recommendations": Value::from_iter(recommendations),
         "uncertainty": advice.uncertainty(),

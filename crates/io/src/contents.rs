@@ -14,6 +14,8 @@ pub struct Pairs {
     pub source: Points,
     /// The target point or the values of each source point.
     pub target: Points,
+    /// How much each pair counts, if a column of [weights](crate::ReadOptions::weights) was read.
+    pub weights: Option<Vec<f64>>,
     /// Where each row came from.
     pub provenance: Provenance,
 }
@@ -39,6 +41,7 @@ impl Pairs {
         Ok(Self {
             source,
             target,
+            weights: None,
             provenance,
         })
     }

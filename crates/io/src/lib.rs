@@ -11,7 +11,7 @@
 //! | read from bytes instead of a path | [`Input::bytes`] |
 //! | save or load a spline | [`Model`], [`read_model`] |
 //! | report on a fit | [`FitReport`] |
-//! | map a file or a grid through a model | [`ApplyOptions`] |
+//! | map a file or a grid through a model, or write a GeoTIFF | [`ApplyOptions`] |
 //! | write results to a file or to bytes | [`Table`] |
 //!
 //! Reading and writing stop with [`ErrorKind::Cancelled`] under a cancelled [`thinplate::Cancel`],
@@ -32,11 +32,13 @@ mod cancellable;
 mod comparison;
 mod comparison_json;
 mod contents;
+mod crs;
 mod decode;
 mod error;
 mod formats;
 mod input;
 pub mod limits;
+mod meaning;
 mod model;
 mod notice;
 mod options;
@@ -54,11 +56,13 @@ mod warp_tables;
 mod wording;
 mod write;
 
-pub use apply::{Answers, ApplyOptions, Queries, Region};
+pub use apply::{Answers, ApplyOptions, Nodes, Queries, Region, Spacing};
 pub use comparison_json::comparison_json;
 pub use contents::{Contents, Pairs, Shape, Specimen};
+pub use crs::Crs;
 pub use error::{Error, ErrorKind, Result};
 pub use input::Input;
+pub use meaning::Meaning;
 pub use model::{Model, is_model, read_model, write_model};
 pub use notice::Notice;
 pub use options::{Decimal, Missing, ReadAs, ReadOptions};
@@ -69,6 +73,6 @@ pub use row_numbers::{read_center_rows, read_row_numbers};
 pub use warp_subject::WarpSubject;
 pub use warp_tables::{warp_summary, warp_table_names, warp_tables};
 pub use write::{
-    ClosedFile, PendingFile, Table, discard_pending_files, source_names, target_names, write_bytes,
-    write_npy_f32,
+    ClosedFile, PendingFile, Table, check_folder_name, discard_pending_files, source_names,
+    target_names, write_bytes, write_npy_f32,
 };

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::{Error, Result};
+use crate::{Crs, Error, Result};
 
 /// What marks a point as missing. Such a point is left out, with a notice.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -135,6 +135,8 @@ impl FromStr for ReadAs {
 pub struct ReadOptions {
     pub(crate) dim: Option<usize>,
     pub(crate) columns: Vec<String>,
+    pub(crate) weights: Option<String>,
+    pub(crate) crs: Option<Crs>,
     pub(crate) read_as: Option<ReadAs>,
     pub(crate) decimal: Option<Decimal>,
     pub(crate) specimen: Option<String>,
@@ -163,6 +165,19 @@ impl ReadOptions {
             .into_iter()
             .map(|column| column.to_string())
             .collect();
+        self
+    }
+
+    /// The column that holds each pair's weight, by name or by number from 1. Rows of weight 0 are
+    /// left out. Of two paired files either may have it by name; a number counts in the first.
+    pub fn weights(mut self, column: impl ToString) -> Self {
+        self.weights = Some(column.to_string());
+        self
+    }
+
+    /// The coordinate reference system of the points; of pairs, that of the source.
+    pub fn crs(mut self, crs: Crs) -> Self {
+        self.crs = Some(crs);
         self
     }
 

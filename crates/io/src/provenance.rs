@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use thinplate::wording::Locate;
 
-use crate::Notice;
 use crate::wording::{Message, file_name, named_list};
+use crate::{Meaning, Notice};
 
 /// The kinds of file that are recognized.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -115,6 +115,8 @@ pub struct Provenance {
     pub(crate) path: PathBuf,
     pub(crate) format: Format,
     pub(crate) crs: Option<String>,
+    /// What the source's coordinates mean, and the target's.
+    pub(crate) meanings: [Meaning; 2],
     /// The line of each record.
     pub(crate) lines: Vec<u32>,
     /// The record of each row, or `None` if every record was kept.
@@ -147,6 +149,16 @@ impl Provenance {
     /// The map's coordinate reference system, from the `#CRS:` line of a QGIS file.
     pub fn crs(&self) -> Option<&str> {
         self.crs.as_deref()
+    }
+
+    /// What the coordinates of the points mean; of pairs, those of the source.
+    pub fn source_meaning(&self) -> &Meaning {
+        &self.meanings[0]
+    }
+
+    /// What the targets of pairs mean.
+    pub fn target_meaning(&self) -> &Meaning {
+        &self.meanings[1]
     }
 
     /// The id and label columns.

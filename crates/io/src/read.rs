@@ -7,7 +7,7 @@ use crate::sheet::Sheet;
 use crate::table::{self, want::Want};
 use crate::text::Lines;
 use crate::unused::{FileFacts, Purpose};
-use crate::wording::{Message, Remedy};
+use crate::wording::{Message, Remedy, quote};
 use crate::{Contents, Error, Input, Pairs, ReadOptions, Result, Shape, Specimen};
 
 /// Reads pairs with the default [`ReadOptions`].
@@ -157,6 +157,7 @@ impl ReadOptions {
                 .note("only one of the two files has a SCALE throughout, so none is applied");
         }
         let mut sheet = source.pair_with(target)?;
+        self.check_weights(&sheet)?;
         self.note_unused(&facts, Purpose::TwoFiles, &mut sheet.provenance);
         if self.read_as == Some(crate::ReadAs::Displacements) {
             sheet.add_source_to_target()?;
@@ -164,6 +165,7 @@ impl ReadOptions {
         if self.swap {
             sheet.swap()?;
         }
+        self.override_meanings(&mut sheet);
         sheet.into_pairs()
     }
 
@@ -233,6 +235,22 @@ impl ReadOptions {
         read().map_err(|error| error.in_file(path))
     }
 
+    fn override_meanings(&self, sheet: &mut Sheet) {
+        let crs = &mut sheet.provenance.meanings[0].crs;
+        *crs = self.crs.clone().or(crs.take());
+    }
+
+    fn check_weights(&self, sheet: &Sheet) -> Result<()> {
+        match &self.weights {
+            Some(column) if sheet.weights.dim == 0 => {
+                let cause = Message::from(format!("has no column {} for the ", quote(column)))
+                    + Remedy::new("weights");
+                Err(Error::invalid(cause).in_file(&sheet.provenance.path))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// The sheet of a table, or of the specimen that `asked` names. `option` is where that name came from.
     fn one(&self, loaded: Loaded, asked: Option<&str>, option: &'static str) -> Result<Sheet> {
         match loaded {
@@ -256,9 +274,11 @@ impl ReadOptions {
         if let Some(target) = target {
             sheet = sheet.pair_with(target)?;
         }
+        self.check_weights(&sheet)?;
         if self.swap {
             sheet.swap()?;
         }
+        self.override_meanings(&mut sheet);
         if (facts.format, facts.dim, purpose) == (crate::Format::BigWarp, 3, Purpose::Whole) {
             sheet.provenance.note(
                 Message::from("BigWarp's own spline is reproduced by ")

@@ -53,6 +53,8 @@ impl Block {
 pub struct Sheet {
     pub source: Block,
     pub target: Block,
+    /// One column, or none.
+    pub weights: Block,
     pub provenance: Provenance,
 }
 
@@ -61,6 +63,7 @@ impl Sheet {
         Self {
             source: Block::new(dim),
             target: Block::new(columns),
+            weights: Block::new(0),
             provenance,
         }
     }
@@ -69,11 +72,19 @@ impl Sheet {
         self.provenance.records()
     }
 
-    /// Adds a record: the source's numbers, then the target's.
+    /// Adds a record: the source's numbers, then the target's, then any weight.
     pub fn push(&mut self, line: usize, numbers: &[f64]) -> Result<()> {
         thinplate_cancel::check()?;
         limits::check_size(self.len() + 1, numbers.len()).map_err(|error| error.at(line))?;
-        let (source, target) = numbers.split_at(self.source.dim);
+        let (source, rest) = numbers.split_at(self.source.dim);
+        let (target, weights) = rest.split_at(self.target.dim);
+        if let Some(weight) = weights.iter().find(|&&weight| weight < 0.0) {
+            return Err(Error::invalid(format!(
+                "the weight {weight} is negative; correct it, or make it 0 to leave the row out"
+            ))
+            .at(line));
+        }
+        self.weights.data.extend_from_slice(weights);
         self.source.data.extend_from_slice(source);
         self.target.data.extend_from_slice(target);
         self.provenance.lines.push(line as u32);
@@ -158,7 +169,17 @@ impl Sheet {
                 names[1]
             ));
         }
+        if self.weights.dim > 0 && other.weights.dim > 0 {
+            return Err(Error::ambiguous(
+                Message::from("both files have the column of ")
+                    + Remedy::new("weights")
+                    + "; rename one",
+            ));
+        } else if other.weights.dim > 0 {
+            self.weights = other.weights;
+        }
         self.target = other.source;
+        self.provenance.meanings[1] = other.provenance.meanings[0].clone();
         self.provenance.partner = Some(Box::new(other.provenance));
         Ok(self)
     }
@@ -167,6 +188,7 @@ impl Sheet {
         let reason = match self.target.dim {
             2 | 3 => {
                 std::mem::swap(&mut self.source, &mut self.target);
+                self.provenance.meanings.swap(0, 1);
                 return Ok(());
             }
             0 => " needs pairs, but this file holds only points",
@@ -191,6 +213,9 @@ impl Sheet {
         Ok(Pairs {
             source: self.source.into_points(kept)?,
             target: self.target.into_points(kept)?,
+            weights: (self.weights.dim > 0)
+                .then(|| self.weights.into_points(kept).map(Points::into_vec))
+                .transpose()?,
             provenance: self.provenance,
         })
     }

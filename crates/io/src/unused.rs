@@ -39,9 +39,12 @@ impl ReadOptions {
     ) {
         // Naming every field makes the compiler ask for a rule for each new option.
         let Self {
-            // These two act on every format.
+            // These act on every format.
+            crs: _,
             dim: _,
             missing: _,
+            // A file without that column is refused.
+            weights: _,
             columns,
             read_as,
             decimal,

@@ -89,6 +89,7 @@ pub fn solve(reduction: &Reduction, settings: &Settings) -> Result<Solution> {
     let mut solution = reduction.solution(&spectrum.coefficients(&shares), lambda)?;
     solution.rank = Some(rank);
     solution.degrees_of_freedom = Some(spectrum.degrees_of_freedom(lambda, rank));
+    solution.validation = spectrum.validation(settings.smoothing, rank)?;
     Ok(solution)
 }
 

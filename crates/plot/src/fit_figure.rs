@@ -5,7 +5,7 @@ use std::path::Path;
 use thinplate::wording::{Message, Remedy};
 use thinplate::{Fit, Points};
 
-use crate::{Error, Figure, MappingPlot, Result};
+use crate::{Error, Figure, MappingPlot, Result, validation_plot};
 
 /// The side of the panels in a figure whose views each have one flat panel.
 const LARGE_SIDE: f64 = 620.0;
@@ -22,6 +22,10 @@ pub enum FitStyle {
     Jacobian,
     /// [`MappingPlot::surfaces`].
     Surface,
+    /// [`MappingPlot::maps`].
+    Map,
+    /// [`validation_plot`].
+    Validation,
 }
 
 thinplate_core::named!(FitStyle as "style" {
@@ -29,6 +33,8 @@ thinplate_core::named!(FitStyle as "style" {
     Residuals => "residuals",
     Jacobian => "jacobian",
     Surface => "surface",
+    Map => "map",
+    Validation => "cross-validation",
 });
 
 /// How to draw a fit as one figure of several panels.
@@ -107,7 +113,7 @@ impl FitFigure {
         let styles = self.chosen(source, target)?;
         let magnifies = |style: &FitStyle| match style {
             FitStyle::Grid | FitStyle::Residuals => (source.dim(), target.dim()) == (2, 2),
-            FitStyle::Jacobian | FitStyle::Surface => false,
+            FitStyle::Jacobian | FitStyle::Surface | FitStyle::Map | FitStyle::Validation => false,
         };
         let mut notices = Vec::from_iter(unused_y_down(self.y_down, source));
         if self.magnify.is_some() && !styles.iter().any(magnifies) {
@@ -131,7 +137,8 @@ impl FitFigure {
         }
         let is_single = |style: &FitStyle| match style {
             FitStyle::Residuals | FitStyle::Jacobian => true,
-            FitStyle::Grid | FitStyle::Surface => false,
+            FitStyle::Map => target.dim() == 1,
+            FitStyle::Grid | FitStyle::Surface | FitStyle::Validation => false,
         };
         if styles.iter().all(is_single) {
             plot = plot.size(LARGE_SIDE);
@@ -144,6 +151,8 @@ impl FitFigure {
                 FitStyle::Residuals => panels.push(plot.residuals()?),
                 FitStyle::Jacobian => panels.push(plot.jacobian()?),
                 FitStyle::Surface => panels.extend(plot.surfaces()?),
+                FitStyle::Map => panels.extend(plot.maps()?),
+                FitStyle::Validation => panels.push(validation_plot(fit.report())?),
             }
         }
         let method = format!(
@@ -162,15 +171,15 @@ impl FitFigure {
 
     /// The views that were asked for, or else the first two that these pairs have.
     fn chosen(&self, source: &Points, target: &Points) -> Result<&[FitStyle]> {
-        use FitStyle::{Grid, Jacobian, Residuals, Surface};
+        use FitStyle::{Grid, Jacobian, Map, Residuals, Surface, Validation};
         let (dim, columns) = (source.dim(), target.dim());
         let possible: &[FitStyle] = match (dim, columns) {
-            (2, 2) => &[Grid, Residuals, Jacobian, Surface],
-            (2, _) => &[Surface, Residuals],
-            _ => &[Residuals],
+            (2, 2) => &[Grid, Residuals, Jacobian, Surface, Map, Validation],
+            (2, _) => &[Surface, Residuals, Map, Validation],
+            _ => &[Residuals, Validation],
         };
         if self.styles.is_empty() {
-            return Ok(&possible[..possible.len().min(2)]);
+            return Ok(&possible[..if dim == 2 { 2 } else { 1 }]);
         } else if self.styles.iter().all(|style| possible.contains(style)) {
             return Ok(&self.styles);
         }

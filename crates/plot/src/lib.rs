@@ -31,6 +31,7 @@ mod scale;
 mod surface;
 mod text;
 mod thin;
+mod validation;
 mod warp_figure;
 mod warps;
 
@@ -42,5 +43,6 @@ pub use fit_figure::{FitFigure, FitStyle};
 pub use mapping::MappingPlot;
 pub use render::Format;
 pub use surface::SurfacePlot;
+pub use validation::validation_plot;
 pub use warp_figure::{WarpFigure, WarpStyle};
 pub use warps::WarpPlot;

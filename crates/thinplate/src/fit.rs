@@ -3,9 +3,10 @@
 use std::hash::{DefaultHasher, Hasher};
 
 use thinplate_core::exact::Prepared;
-use thinplate_core::internal::{Bounded, judge};
+use thinplate_core::internal::{Bounded, judge, norm};
 use thinplate_core::{Error, Evaluator, Points, Problem, Result, Solution, Solver, Spline};
 
+use crate::inputs::Inputs;
 use crate::method::{Family, Fitter};
 use crate::report::Errors;
 use crate::{Method, Notice, Report};
@@ -13,9 +14,10 @@ use crate::{Method, Notice, Report};
 /// A fitted spline, its report and its residuals.
 #[derive(Clone, Debug)]
 pub struct Fit {
-    spline: Spline,
+    pub(crate) spline: Spline,
     pub(crate) report: Report,
-    residuals: Points,
+    pub(crate) residuals: Points,
+    pub(crate) inputs: Inputs,
     /// The hash of the pairs that were fitted, if they can be left out one by one.
     fingerprint: Option<u64>,
 }
@@ -44,7 +46,7 @@ impl Fit {
                 tolerance,
             )?,
         };
-        let errors = Errors::of(&residuals);
+        let errors = Errors::of(&residuals, problem.weights());
         if !(errors.mse.is_finite()
             && solution
                 .bending_energies
@@ -71,6 +73,8 @@ impl Fit {
             iterations: solution.iterations,
             rank: solution.rank,
             degrees_of_freedom: solution.degrees_of_freedom,
+            validations: solution.validation.into_iter().collect(),
+            gap: None,
             notices: (solution
                 .spectrum_centers
                 .map(|centers| Notice::SmoothingFromSpectrum { centers })
@@ -86,6 +90,7 @@ impl Fit {
             spline: solution.spline,
             report,
             residuals,
+            inputs: Inputs::default(),
             fingerprint: is_dense_exact.then(|| fingerprint(problem.source(), problem.target())),
         })
     }
@@ -173,18 +178,28 @@ impl Fit {
                 "must be the points that were fitted",
             ));
         }
-        if fingerprint(source, target) != fitted {
+        let (kept_source, kept_target) = (self.inputs.source(source), self.inputs.target(target)?);
+        if fingerprint(&kept_source, &kept_target) != fitted {
             return Err(Error::option(
                 "target",
                 "must be the values that were fitted, at the same source points",
             ));
         }
-        Prepared::leave_one_out(
-            &Problem::with_kernel(source, target, self.report.kernel)?,
+        let problem = self
+            .inputs
+            .problem(&kept_source, &kept_target, Some(self.report.kernel))?;
+        let of_kept = Prepared::leave_one_out(
+            &problem,
             self.report.smoothing,
-            &self.residuals,
-        )
-        .map(Some)
+            &self.inputs.select(&self.residuals),
+        )?;
+        // A row of weight 0 is left out already.
+        let mut errors: Vec<_> = self.residuals.rows().map(|row| Some(norm(row))).collect();
+        of_kept
+            .into_iter()
+            .enumerate()
+            .for_each(|(row, error)| errors[self.inputs.row(row)] = error);
+        Ok(Some(errors))
     }
 }
 

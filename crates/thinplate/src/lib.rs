@@ -32,14 +32,18 @@
 //! crates `thinplate-io`, `thinplate-plot` and `thinplate-image`.
 
 pub mod approximation;
+mod blocks;
 mod compare;
 mod fit;
+mod inputs;
 mod method;
 mod notice;
 mod options;
 mod report;
+mod scale_axes;
 mod selection;
 mod solver;
+mod tuning;
 mod warp_analysis;
 
 pub use compare::{
@@ -50,11 +54,13 @@ pub use method::Method;
 pub use notice::{Notice, explain_fit};
 pub use options::Options;
 pub use report::Report;
+pub use scale_axes::ScaleAxes;
 pub use solver::ExactSolver;
 pub use thinplate_core::{
-    Cancel, Centers, Error, Evaluator, Folds, Inverse, Jacobian, Kernel, Points, Progress, Reducer,
-    Result, Select, Smoothing, Solver, Spline, wording,
+    Cancel, Centers, Criterion, End, Error, Evaluator, Folds, Inverse, Jacobian, Kernel, Points,
+    Progress, Reducer, Result, Select, Smoothing, Solver, Spline, Validation, wording,
 };
 pub use thinplate_principal_warps::{PrincipalWarpOptions, PrincipalWarps, Procrustes, Scores};
 pub use thinplate_random_tps::RandomSplines;
+pub use tuning::KernelChoice;
 pub use warp_analysis::{Agreement, WarpAnalysis, WarpAnalysisOptions, WarpPlan};

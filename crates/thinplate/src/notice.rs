@@ -1,7 +1,7 @@
 //! What a user should hear of a fit or a comparison, and its wording.
 
 use thinplate_core::wording::{Locate, Message, Remedy, count, number};
-use thinplate_core::{Error, Problem};
+use thinplate_core::{End, Error, Kernel, Problem};
 
 /// The number of repeated points whose rows a notice spells out.
 const REPEATS_SHOWN: usize = 3;
@@ -22,7 +22,7 @@ pub enum Notice {
         /// The error of `basis` on the same centers.
         stable_rmse: f64,
     },
-    /// The fit is too large for its own spectrum, so λ was chosen on the Nyström spectrum.
+    /// λ was chosen on a Nyström spectrum that stood in for the fit's own. No method of the library does so.
     SmoothingFromSpectrum {
         /// The number of centers of that spectrum.
         centers: usize,
@@ -51,12 +51,56 @@ pub enum Notice {
     },
     /// The degrees of freedom come from random probes, and so does λ if it was chosen.
     EstimatedFreedom,
+    /// The best λ lies at an end of its range.
+    #[non_exhaustive]
+    SmoothingAtEnd {
+        /// Which end.
+        end: End,
+        /// Whether every point is a center.
+        has_all_centers: bool,
+    },
+    /// Blocks were held out.
+    #[non_exhaustive]
+    Blocks {
+        /// The distance from the data that they stand for.
+        gap: f64,
+        /// Whether the user gave it. If not, it was taken from the gaps in the data.
+        is_given: bool,
+        /// The side of a block.
+        side: f64,
+        /// The median distance from a held-out point to the rest.
+        distance: f64,
+    },
+    /// The points leave wide gaps, in which generalized cross-validation is no guide.
+    #[non_exhaustive]
+    Gaps {
+        /// The share of the places among the points that lie deep in a gap.
+        share: f64,
+    },
+    /// Neighbors share their residuals, which generalized cross-validation assumes that they do not.
+    #[non_exhaustive]
+    CorrelatedResiduals {
+        /// The correlation between nearest neighbors.
+        correlation: f64,
+    },
+    /// The axes seem to be in unlike units: scaling them predicts the values far better.
+    #[non_exhaustive]
+    UnlikeAxes {
+        /// The longest range of a coordinate over the shortest.
+        ratio: f64,
+    },
+    /// A comparison chose its kernel before it began.
+    #[non_exhaustive]
+    KernelChosen {
+        /// Each kernel with its score, the best first.
+        scores: Vec<(Kernel, f64)>,
+    },
 }
 
 impl Notice {
     /// Whether the result may be much worse than the user expects.
     pub fn is_warning(&self) -> bool {
-        matches!(self, Self::BlownUp { .. })
+        matches!(self, Self::BlownUp { .. } | Self::UnlikeAxes { .. })
     }
 
     /// The notice in words, with rows named by `input`.
@@ -87,10 +131,51 @@ impl Notice {
             )
             .into(),
             Self::EstimatedFreedom => "the degrees of freedom are an estimate from random probes, good to a few percent".into(),
+            Self::SmoothingAtEnd { end: End::Least, has_all_centers: true } => {
+                "the best smoothing is at the low end of its range, so the fit all but interpolates: the values show no noise, or neighbors share it".into()
+            }
+            Self::SmoothingAtEnd { end: End::Least, .. } => {
+                Message::from("the best smoothing is at the low end of its range: the centers limit the fit, not the noise, so more ") + Remedy::new("centers") + " may fit better"
+            }
+            Self::SmoothingAtEnd { .. } => {
+                "the best smoothing is at the high end of its range, so the fit is affine: whatever else the values do cannot be told from noise".into()
+            }
+            Self::Blocks { gap, is_given, side, distance } => {
+                let blocks = format!("held out blocks of side {}, whose points are typically {} from the rest", number(*side), number(*distance));
+                let is_met = (distance / gap).ln().abs() < 0.25;
+                match (is_given, is_met) {
+                    (true, true) => blocks.into(),
+                    (true, false) => Message::from(blocks + "; that is as near to the ") + Remedy::new("gap") + " as these points allow",
+                    (false, _) => Message::from(format!("took a gap of {}, the typical distance from places in the gaps to the data, and {blocks}; ", number(*gap))) + Remedy::new("gap") + " sets another",
+                }
+            }
+            Self::Gaps { share } => {
+                Message::from(format!("{:.0}% of the region lies in wide gaps or between tracks, where this smoothing may be far too little; to predict there, use ", 100.0 * share)) + Remedy::set("smoothing", "blocks")
+            }
+            Self::CorrelatedResiduals { correlation } => {
+                Message::from(format!("the residuals of neighbors are correlated ({correlation:.2}), which misleads this choice of smoothing; try ")) + Remedy::set("smoothing", "blocks")
+            }
+            Self::UnlikeAxes { ratio } => input.about(
+                &[],
+                Message::from(format!("one axis spans {} times as much as another, and the values are predicted far better with the axes scaled; if they are in unlike units, use ", number(*ratio))) + Remedy::set("scale_axes", "auto"),
+            ),
+            Self::KernelChosen { scores } => {
+                let scores = scores.iter().map(|(kernel, score)| format!("{kernel} {}", number(*score)));
+                format!("chose the kernel by the scores of the exact spline, of which less is better: {}", Vec::from_iter(scores).join(", ")).into()
+            }
             Self::FewerCenters { asked, used } => {
                 format!("used {used} centers, not {asked}: there are no more distinct points").into()
             }
             Self::Unused { option, reason } => Remedy::new(option) + format!(" has no effect: {reason}"),
+        }
+    }
+
+    /// Gives its rows other numbers.
+    pub(crate) fn renumber(&mut self, number: impl Fn(usize) -> usize) {
+        if let Self::Merged { rows } | Self::Averaged { rows } = self {
+            rows.as_flattened_mut()
+                .iter_mut()
+                .for_each(|row| *row = number(*row));
         }
     }
 

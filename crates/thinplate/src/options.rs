@@ -5,13 +5,15 @@ use std::time::Instant;
 
 use thinplate_core::internal::Reporter;
 use thinplate_core::{
-    Approximation, Centers, Error, Kernel, Points, Problem, Progress, Reducer, Result, Sample,
-    Select, Settings, Smoothing, Solution, Solver, exact,
+    Approximation, Centers, Error, Points, Problem, Progress, Reducer, Result, Sample, Select,
+    Settings, Smoothing, Solution, Solver, exact,
 };
 
+use crate::inputs::{Inputs, Reading};
 use crate::method::Fitter;
+use crate::scale_axes::unlike_axes;
 use crate::selection::Selector;
-use crate::{ExactSolver, Fit, Method, Notice};
+use crate::{ExactSolver, Fit, KernelChoice, Method, Notice, ScaleAxes};
 
 /// `nystrom-paper` usually has 1 to 1.5 times the squared error of `basis`. From this many times
 /// on it has blown up.
@@ -21,8 +23,10 @@ const BLOWN_UP: f64 = 5.0;
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Options {
-    fitter: Fitter,
-    pub(crate) kernel: Option<Kernel>,
+    pub(crate) fitter: Fitter,
+    pub(crate) kernel: Option<KernelChoice>,
+    pub(crate) reading: Reading,
+    pub(crate) gap: Option<f64>,
     centers: Option<Centers>,
     select: Option<Select>,
     seed: Option<u64>,
@@ -48,9 +52,30 @@ impl Options {
         }
     }
 
-    /// The kernel, in place of the [thin plate's](Kernel::thin_plate).
-    pub fn kernel(mut self, kernel: Kernel) -> Self {
-        self.kernel = Some(kernel);
+    /// The kernel, in place of the [thin plate's](crate::Kernel::thin_plate).
+    pub fn kernel(mut self, kernel: impl Into<KernelChoice>) -> Self {
+        self.kernel = Some(kernel.into());
+        self
+    }
+
+    /// How much each row counts: the fit minimizes Σ ω·|v − f(x)|² + λ·wᵀKw. For `exact` that is
+    /// SciPy's `smoothing` of λ/ω. A weight of 2 equals a repeated row, and one of 0 leaves the row out.
+    pub fn weights(mut self, weights: &[f64]) -> Self {
+        self.reading.weights = Some(weights.into());
+        self
+    }
+
+    /// Multiplies the source's coordinates, for axes in unlike units. The spline keeps the factors,
+    /// and takes points as they are. λ and the gap are those of the scaled coordinates.
+    pub fn scale_axes(mut self, scale_axes: impl Into<ScaleAxes>) -> Self {
+        self.reading.scale_axes = Some(scale_axes.into());
+        self
+    }
+
+    /// For holding out blocks: how far from the data the spline is to predict. The default is the
+    /// median distance from places in the data's gaps.
+    pub fn gap(mut self, gap: f64) -> Self {
+        self.gap = Some(gap);
         self
     }
 
@@ -79,7 +104,7 @@ impl Options {
         }
     }
 
-    /// λ, or [`Smoothing::Auto`], which the `-paper` methods lack.
+    /// λ, [`Smoothing::Blocks`], or [`Smoothing::Auto`], which the `-paper` methods lack.
     pub fn smoothing(mut self, smoothing: impl Into<Smoothing>) -> Self {
         self.settings.smoothing = smoothing.into();
         self
@@ -125,42 +150,79 @@ impl Options {
     pub fn fit(&self, source: &Points, target: &Points) -> Result<Fit> {
         let start = Instant::now();
         self.check()?;
-        let problem =
-            Problem::with_kernel(source, target, self.kernel)?.with_reporter(self.reporter.clone());
-        let fit = match (&self.centers, self.settings.tolerance) {
+        let inputs = Inputs::new(&self.reading, source)?;
+        let options = Self {
+            centers: self
+                .centers
+                .as_ref()
+                .map(|centers| inputs.centers(centers))
+                .transpose()?,
+            ..self.clone()
+        };
+        let fit = options.tune(
+            &inputs,
+            &inputs.source(source),
+            &*inputs.target(target)?,
+            start,
+        );
+        inputs.restore(fit.map_err(|error| inputs.error(error))?, source, target)
+    }
+
+    /// Fits with the problem's kernel, and with a smoothing that the method can take.
+    pub(crate) fn fit_problem(&self, problem: &Problem) -> Result<Fit> {
+        match self.settings.tolerance.filter(|_| self.centers.is_none()) {
             _ if self.fitter.method == Method::Exact => {
-                self.measure(&problem, exact::fit(&problem, &self.settings)?)?
+                self.measure(problem, exact::fit(problem, &self.settings)?)
             }
-            (Some(centers), _) => self.approximate(&problem, centers)?,
-            (None, Some(tolerance)) => {
+            Some(tolerance) => {
                 let (select, seed) = (
                     self.select.unwrap_or(Select::Greedy),
                     self.seed.unwrap_or(0),
                 );
-                Selector::new(&problem).grow(
-                    &self.fitter,
-                    &self.settings,
-                    tolerance,
-                    select,
-                    seed,
-                )?
+                Selector::new(problem).grow(&self.fitter, &self.settings, tolerance, select, seed)
             }
-            (None, None) => self.approximate(
-                &problem,
-                &(source.len() / 10)
-                    .clamp(20, 500)
-                    .min(problem.site_count())
-                    .into(),
-            )?,
+            None => self.approximate(problem),
+        }
+    }
+
+    fn centers_of(&self, problem: &Problem) -> Centers {
+        let usual = || {
+            (problem.source().len() / 10)
+                .clamp(20, 500)
+                .min(problem.site_count())
+                .into()
         };
-        self.complete(&problem, fit, start)
+        self.centers.clone().unwrap_or_else(usual)
+    }
+
+    fn sample<'a>(&self, problem: &'a Problem<'a>) -> Result<Sample<'a>> {
+        let (select, seed) = (self.select.unwrap_or_default(), self.seed.unwrap_or(0));
+        Selector::new(problem).sample(
+            &self.centers_of(problem),
+            select,
+            seed,
+            self.fitter.method,
+            &self.settings,
+        )
+    }
+
+    /// The rows of the centers, unless the method is `exact`.
+    pub(crate) fn center_rows(&self, problem: &Problem) -> Result<Option<Vec<usize>>> {
+        match self.fitter.method {
+            Method::Exact => Ok(None),
+            _ if self.centers.is_none() && self.settings.tolerance.is_some() => Err(Error::option(
+                "centers",
+                "must be given to hold out blocks; centers that grow toward a tolerance would follow the held-out points",
+            )),
+            _ => Ok(Some(self.sample(problem)?.rows().to_vec())),
+        }
     }
 
     /// Does the part of an `exact` fit that depends only on the `source` points, once for any
     /// number of targets.
     ///
     /// # Errors
-    /// If the method is another, the smoothing is automatic, the points determine no spline, or
+    /// If the method is another, the smoothing or the kernel is to be chosen, the points determine no spline, or
     /// memory is short.
     pub fn prepare(&self, source: &Points) -> Result<ExactSolver> {
         self.check()?;
@@ -171,6 +233,12 @@ impl Options {
                     "must be exact for a prepared solver, not {}",
                     self.fitter.name()
                 ),
+            ));
+        }
+        if self.kernel == Some(KernelChoice::Auto) {
+            return Err(Error::option(
+                "kernel",
+                "must be given for a solver that is prepared before its values are known",
             ));
         }
         ExactSolver::new(self.clone(), source)
@@ -185,6 +253,9 @@ impl Options {
         self.check()?;
         let settled = [
             ("kernel", self.kernel.is_some()),
+            ("weights", self.reading.weights.is_some()),
+            ("scale_axes", self.reading.scale_axes.is_some()),
+            ("gap", self.gap.is_some()),
             ("centers", self.centers.is_some()),
             ("select", self.select.is_some()),
             ("seed", self.seed.is_some()),
@@ -201,7 +272,12 @@ impl Options {
     }
 
     fn check(&self) -> Result<()> {
-        self.fitter.check(&self.settings)?;
+        let mut settings = self.settings;
+        if settings.smoothing == Smoothing::Blocks {
+            // The method will be given a positive λ.
+            settings.smoothing = Smoothing::Fixed(1.0);
+        }
+        self.fitter.check(&settings)?;
         if self.fitter.method == Method::Exact && self.centers.is_some() {
             return Err(Error::option(
                 "centers",
@@ -223,24 +299,25 @@ impl Options {
         let notices = [self.averaged(problem, &fit), self.unused(&fit)].concat();
         fit.report.notices.splice(..0, Notice::merged(problem));
         fit.report.notices.extend(notices);
+        if self.reading.scale_axes.is_none() {
+            let ratio = unlike_axes(problem.source(), problem.target());
+            fit.report
+                .notices
+                .extend(ratio.map(|ratio| Notice::UnlikeAxes { ratio }));
+        }
+        thinplate_cancel::check()?;
         fit.report.seconds = start.elapsed().as_secs_f64();
         Ok(fit)
     }
 
-    fn approximate(&self, problem: &Problem, centers: &Centers) -> Result<Fit> {
-        let (select, seed, method) = (
-            self.select.unwrap_or_default(),
-            self.seed.unwrap_or(0),
-            self.fitter.method,
-        );
-        let sample =
-            Selector::new(problem).sample(centers, select, seed, method, &self.settings)?;
+    fn approximate(&self, problem: &Problem) -> Result<Fit> {
+        let (sample, centers) = (self.sample(problem)?, self.centers_of(problem));
         let mut fit = self.fitter.fit(&sample, &self.settings)?;
         let (asked, used) = (centers.count(problem.source().len()), sample.rows().len());
         fit.report
             .notices
             .extend((used < asked).then_some(Notice::FewerCenters { asked, used }));
-        if method == Method::NystromPaper {
+        if self.fitter.method == Method::NystromPaper {
             fit.report
                 .notices
                 .extend(self.blown_up(&sample, fit.report.rmse()));
@@ -290,6 +367,21 @@ impl Options {
             Some(Centers::Rows(_)) => Notice::unused(&of_choice, "the centers are given"),
             Some(_) | None => Vec::new(),
         };
+        notices.extend(Notice::unused(
+            &[("gap", self.gap.is_some() && !self.holds_out_blocks())],
+            "no blocks are held out",
+        ));
+        let interpolates =
+            report.method == Method::Exact && report.smoothing == 0.0 && !self.holds_out_blocks();
+        let is_weighted = self
+            .reading
+            .weights
+            .as_ref()
+            .is_some_and(|weights| weights.iter().any(|weight| ![0.0, 1.0].contains(weight)));
+        notices.extend(Notice::unused(
+            &[("weights", is_weighted && interpolates)],
+            "without smoothing the spline meets every point",
+        ));
         let other_solver = settings
             .solver
             .is_some_and(|solver| solver != report.solver);
@@ -305,7 +397,9 @@ impl Options {
                 ("rank", other_rank),
                 (
                     "kernel",
-                    self.kernel.is_some_and(|kernel| kernel != report.kernel),
+                    self.kernel
+                        .and_then(KernelChoice::fixed)
+                        .is_some_and(|kernel| kernel != report.kernel),
                 ),
             ];
             notices.extend(Notice::unused(

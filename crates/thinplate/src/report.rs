@@ -1,7 +1,7 @@
 //! What a fit says about itself.
 
 use thinplate_core::internal::{norm, worst_rows};
-use thinplate_core::{Kernel, Points, Solver};
+use thinplate_core::{Kernel, Points, Problem, Result, Solver, Validation};
 
 use crate::{Method, Notice};
 
@@ -14,13 +14,31 @@ pub(crate) struct Errors {
 }
 
 impl Errors {
-    pub fn of(residuals: &Points) -> Self {
+    /// Those of the best affine fit.
+    pub fn of_affine(problem: &Problem) -> Result<Self> {
+        Ok(Self::of(
+            &Points::new(problem.columns(), problem.values().to_vec())?,
+            problem.weights(),
+        ))
+    }
+
+    pub fn of(residuals: &Points, weights: Option<&[f64]>) -> Self {
         let (numbers, worst_rows) = (
             residuals.as_slice(),
             worst_rows(residuals.as_slice(), residuals.dim()),
         );
         Self {
-            mse: numbers.iter().map(|x| x * x).sum::<f64>() / numbers.len() as f64,
+            mse: match weights {
+                None => numbers.iter().map(|x| x * x).sum::<f64>() / numbers.len() as f64,
+                Some(weights) => {
+                    let mass = weights.iter().sum::<f64>() * residuals.dim() as f64;
+                    residuals
+                        .rows()
+                        .zip(weights)
+                        .map(|(row, weight)| weight / mass * norm(row).powi(2))
+                        .sum()
+                }
+            },
             max_error: worst_rows
                 .first()
                 .map_or(0.0, |&row| norm(residuals.row(row))),
@@ -29,7 +47,8 @@ impl Errors {
     }
 }
 
-/// How a spline was fitted, and how well. Errors are those of the finished spline, over all rows.
+/// How a spline was fitted, and how well. Errors are those of the finished spline, over all rows
+/// but those of weight 0.
 #[derive(Clone, Debug)]
 pub struct Report {
     pub(crate) kernel: Kernel,
@@ -46,6 +65,8 @@ pub struct Report {
     pub(crate) iterations: Option<usize>,
     pub(crate) rank: Option<usize>,
     pub(crate) degrees_of_freedom: Option<f64>,
+    pub(crate) validations: Vec<Validation>,
+    pub(crate) gap: Option<f64>,
     pub(crate) notices: Vec<Notice>,
 }
 
@@ -100,7 +121,7 @@ impl Report {
         &self.bending_energies
     }
 
-    /// The mean squared error, over points and value columns.
+    /// The mean squared error, over points and value columns. Rows count by their weights.
     pub fn mse(&self) -> f64 {
         self.errors.mse
     }
@@ -135,9 +156,31 @@ impl Report {
         self.rank
     }
 
-    /// The effective degrees of freedom, for `nystrom` and for automatic smoothing.
+    /// The effective degrees of freedom, for `nystrom`, for automatic smoothing, and for `exact` with blocks.
     pub fn degrees_of_freedom(&self) -> Option<f64> {
         self.degrees_of_freedom
+    }
+
+    /// Whether the degrees of freedom are an estimate from random probes, good to a few percent.
+    pub fn is_freedom_estimated(&self) -> bool {
+        self.notices.contains(&Notice::EstimatedFreedom)
+    }
+
+    /// The scores of each kernel that was tried, if the smoothing or the kernel was chosen.
+    pub fn validations(&self) -> &[Validation] {
+        &self.validations
+    }
+
+    /// Those of the fit's own kernel.
+    pub fn validation(&self) -> Option<&Validation> {
+        self.validations
+            .iter()
+            .find(|validation| validation.kernel() == self.kernel)
+    }
+
+    /// The distance from the data that held-out blocks stood for, as given or as taken from the gaps.
+    pub fn gap(&self) -> Option<f64> {
+        self.gap
     }
 
     /// What else the user should hear of.

@@ -1,11 +1,13 @@
 //! Exact fits of many targets at one set of source points.
 
+use std::borrow::Cow;
 use std::time::Instant;
 
 use thinplate_core::exact::Prepared;
 use thinplate_core::{Points, Result};
 
-use crate::{Fit, Options};
+use crate::inputs::Inputs;
+use crate::{Fit, KernelChoice, Options};
 
 /// The factorization or the preconditioner of some source points, from [`Options::prepare`]. It
 /// fits any number of targets, also from many threads at once.
@@ -24,13 +26,30 @@ use crate::{Fit, Options};
 pub struct ExactSolver {
     options: Options,
     source: Points,
+    inputs: Inputs,
+    /// The source as the inputs give it, if that is another.
+    fitted: Option<Points>,
     prepared: Prepared,
 }
 
 impl ExactSolver {
     pub(crate) fn new(options: Options, source: &Points) -> Result<Self> {
-        let prepared = Prepared::new(source, options.kernel, &options.settings, &options.reporter)?;
+        let (inputs, kernel) = (
+            Inputs::new(&options.reading, source)?,
+            options.kernel.and_then(KernelChoice::fixed),
+        );
+        let fitted = inputs.source(source);
+        let prepared = Prepared::new(
+            &fitted,
+            kernel,
+            inputs.weights.as_deref(),
+            &options.settings,
+            &options.reporter,
+        )
+        .map_err(|error| inputs.error(error))?;
         Ok(Self {
+            fitted: matches!(fitted, Cow::Owned(_)).then(|| fitted.into_owned()),
+            inputs,
             options,
             source: source.clone(),
             prepared,
@@ -49,12 +68,20 @@ impl ExactSolver {
     /// tolerance is not met.
     pub fn fit(&self, target: &Points) -> Result<Fit> {
         let (start, options) = (Instant::now(), &self.options);
-        let problem = self
+        let kept = self.inputs.target(target)?;
+        let fit = self
             .prepared
-            .problem(&self.source, target)?
-            .with_reporter(options.reporter.clone());
-        let solution = self.prepared.solve(&problem, options.settings.tolerance)?;
-        options.complete(&problem, options.measure(&problem, solution)?, start)
+            .problem(self.fitted.as_ref().unwrap_or(&self.source), &kept)
+            .and_then(|problem| {
+                let problem = problem.with_reporter(options.reporter.clone());
+                let solution = self.prepared.solve(&problem, options.settings.tolerance)?;
+                options.complete(&problem, options.measure(&problem, solution)?, start)
+            });
+        self.inputs.restore(
+            fit.map_err(|error| self.inputs.error(error))?,
+            &self.source,
+            target,
+        )
     }
 }
 

@@ -1,9 +1,9 @@
 //! `thinplate apply`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::Result;
-use thinplate_io::{ApplyOptions, Model, Queries, Region, Shape};
+use thinplate_io::{ApplyOptions, Model, Region, Shape, Spacing};
 
 use crate::input::ReadArgs;
 use crate::messages::{self, usage};
@@ -16,17 +16,26 @@ use crate::values::{self, Grid};
 #[command(after_help = "Examples:
   thinplate apply model.json points.csv -o mapped.csv
   thinplate apply model.json mapped.csv --inverse
-  thinplate apply model.json --grid 200x100 --displacements --jacobian -o field.npy")]
+  thinplate apply model.json --grid 200x100 --displacements --jacobian -o field.npy
+  thinplate apply model.json --resolution 0.01 --max-distance 0.2 --crs EPSG:4326 -o dem.tif")]
+#[command(group = clap::ArgGroup::new("nodes").args(["grid", "resolution"]))]
 pub struct Args {
     /// Model file from `thinplate fit`
     model: PathBuf,
 
     /// Points: a table, a .npy array or a landmark file (of pairs, the source points); - for standard input
-    #[arg(required_unless_present = "grid")]
+    #[arg(required_unless_present = "nodes")]
     points: Option<PathBuf>,
 
-    #[command(flatten)]
-    output: output::TableArgs,
+    /// Table to write, CSV or .npy; for a 2-D grid also a GeoTIFF, .tif [default: CSV on standard output]
+    #[arg(
+        short,
+        long,
+        value_name = "FILE",
+        default_value = "-",
+        hide_default_value = true
+    )]
+    output: PathBuf,
 
     /// Find the points that map to the given ones. One that has none keeps an empty row, and the exit status is 1
     #[arg(long)]
@@ -52,8 +61,16 @@ pub struct Args {
     #[arg(long, value_name = "WxH[xD]", value_parser = values::grid)]
     grid: Option<Grid>,
 
+    /// The same, with nodes this far apart
+    #[arg(long, value_name = "D", value_parser = values::positive, allow_hyphen_values = true)]
+    resolution: Option<f64>,
+
+    /// Give no value farther than this from the fitted points. For an approximation give them as POINTS, or its centers stand in
+    #[arg(long, value_name = "D", value_parser = values::positive, allow_hyphen_values = true)]
+    max_distance: Option<f64>,
+
     /// First and last node of the grid
-    #[arg(long, value_name = "X0,Y0,X1,Y1", requires = "grid", conflicts_with = "points", value_delimiter = ',', value_parser = values::finite, allow_hyphen_values = true)]
+    #[arg(long, value_name = "X0,Y0,X1,Y1", requires = "nodes", conflicts_with = "points", value_delimiter = ',', value_parser = values::finite, allow_hyphen_values = true)]
     bounds: Vec<f64>,
 
     #[command(flatten)]
@@ -65,7 +82,7 @@ pub fn run(args: &Args) -> Result<()> {
         .into_iter()
         .chain(args.points.as_deref())
         .collect();
-    output::check(&args.output.path, &inputs)?;
+    output::check(&args.output, &inputs)?;
     if inputs
         .iter()
         .filter(|path| output::is_standard(path))
@@ -76,10 +93,42 @@ pub fn run(args: &Args) -> Result<()> {
             "standard input can be the model or the points, but not both",
         ));
     }
+    let is_raster = ApplyOptions::is_raster(&args.output)?;
+    if is_raster && args.spacing().is_none() {
+        return Err(usage(
+            "a GeoTIFF holds a grid; add --grid or --resolution, or write .csv or .npy",
+        ));
+    }
     let model = thinplate_io::read_model(&args.model)?;
-    let options = args.options();
+    let mut options = args.options();
     options.check(&model)?;
-    let queries = args.queries(&options, &model)?;
+    let shape = args.read(&model)?;
+    let queries = match (args.spacing(), shape) {
+        (None, Some(shape)) => shape.into(),
+        (spacing, shape) => {
+            let region = match shape {
+                Some(shape) if !args.inverse && args.max_distance.is_some() => {
+                    options = options.data(shape.points.clone());
+                    Region::Around(shape.points)
+                }
+                Some(shape) => Region::Around(shape.points),
+                None if args.bounds.is_empty() => Region::Fitted,
+                None => Region::Bounds(args.bounds.clone()),
+            };
+            let nodes = options.nodes(
+                &model,
+                &spacing.unwrap_or(Spacing::Counts(Vec::new())),
+                &region,
+            )?;
+            if is_raster {
+                output::tell(&options.notices(&model));
+                let bar = Bar::new();
+                return Ok(options.write_raster(&model, &nodes, &args.output, bar.callback())?);
+            }
+            nodes.queries()?
+        }
+    };
+    output::tell(&options.notices(&model));
 
     let bar = Bar::new();
     bar.step(
@@ -93,40 +142,53 @@ pub fn run(args: &Args) -> Result<()> {
     );
     let answers = options.apply(&model, queries)?;
     drop(bar);
-    output::write_table(&answers.table(), &args.output.path)?;
+    output::write_table(&answers.table(), &args.output)?;
     Ok(answers.check()?)
 }
 
 impl Args {
     fn options(&self) -> ApplyOptions {
-        let options = ApplyOptions::new()
+        let mut options = ApplyOptions::new()
             .inverse(self.inverse)
             .jacobian(self.jacobian)
             .displacements(self.displacements)
             .direct(self.direct);
-        match self.tolerance {
-            Some(tolerance) => options.tolerance(tolerance),
-            None => options,
-        }
+        options = self
+            .max_distance
+            .into_iter()
+            .fold(options, ApplyOptions::max_distance);
+        options = self
+            .read
+            .crs
+            .clone()
+            .into_iter()
+            .fold(options, ApplyOptions::crs);
+        self.tolerance
+            .into_iter()
+            .fold(options, ApplyOptions::tolerance)
     }
 
-    fn queries(&self, options: &ApplyOptions, model: &Model) -> Result<Queries> {
-        let region = match &self.points {
-            Some(path) if self.grid.is_none() => return Ok(self.read(path, model)?.into()),
-            Some(path) => Region::Around(self.read(path, model)?.points),
-            None if !self.read.is_default() => {
-                return Err(usage("the options for reading files need POINTS"));
-            }
-            None if self.bounds.is_empty() => Region::Fitted,
-            None => Region::Bounds(self.bounds.clone()),
+    fn spacing(&self) -> Option<Spacing> {
+        let counts = self
+            .grid
+            .as_ref()
+            .map(|grid| Spacing::Counts(grid.0.clone()));
+        counts.or(self.resolution.map(Spacing::Resolution))
+    }
+
+    fn read(&self, model: &Model) -> Result<Option<Shape>> {
+        let Some(path) = &self.points else {
+            let for_files = ReadArgs {
+                crs: None,
+                ..self.read.clone()
+            };
+            return match for_files.is_default() {
+                true => Ok(None),
+                false => Err(usage("the options for reading files need POINTS")),
+            };
         };
-        let counts = self.grid.as_ref().map_or(&[][..], |grid| &grid.0);
-        Ok(options.grid(model, counts, &region)?)
-    }
-
-    fn read(&self, path: &Path, model: &Model) -> Result<Shape> {
         let shape = self.read.options().read_queries(path, model)?;
         messages::notices(&shape.provenance);
-        Ok(shape)
+        Ok(Some(shape))
     }
 }

@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use thinplate::{
-    Centers, CompareOptions, Comparison, Kernel, Method, Recommendation, Select, Smoothing,
+    Centers, CompareOptions, Comparison, KernelChoice, Method, Recommendation, ScaleAxes, Select,
+    Smoothing,
 };
 use thinplate_io::Table;
 
@@ -57,25 +58,51 @@ pub struct Args {
     #[arg(long, value_name = "N", value_parser = values::count, help_heading = HEADING)]
     trials: Option<usize>,
 
-    /// Share of the points, between 0 and 1, to keep out of each fit and measure it on [default: about 0.1; with --paper, none]
-    #[arg(long, value_name = "F", value_parser = values::finite, allow_negative_numbers = true, help_heading = HEADING)]
-    holdout: Option<f64>,
+    /// Share of the points, between 0 and 1, to keep out of each fit and measure it on; or blocks,
+    /// for data with gaps or along tracks [default: about 0.1; with --paper, none]
+    #[arg(long, value_name = "F|blocks", value_parser = holdout, allow_negative_numbers = true, help_heading = HEADING)]
+    holdout: Option<Holdout>,
 
-    /// r2logr is smooth; linear (-r) does not overshoot in gaps [default: r2logr in 2-D, linear in 3-D]
-    #[arg(long, value_name = "K", value_parser = values::kernel(), help_heading = HEADING)]
-    kernel: Option<Kernel>,
+    /// r2logr is smooth; linear (-r) does not overshoot in gaps; auto takes the one that predicts better
+    /// [default: r2logr in 2-D, linear in 3-D]
+    #[arg(long, value_name = "K", value_parser = values::kernel_choice(), help_heading = HEADING)]
+    kernel: Option<KernelChoice>,
 
-    /// Smoothing, as in SciPy, or auto to choose it by cross-validation [default: the best; with --paper, 0]
-    #[arg(long, value_name = "L|auto", allow_hyphen_values = true, help_heading = HEADING)]
+    /// Smoothing, as in SciPy; auto chooses it by cross-validation, and blocks by holding out whole
+    /// blocks [default: the best; with --paper, 0]
+    #[arg(long, value_name = "L|auto|blocks", allow_hyphen_values = true, help_heading = HEADING)]
     smoothing: Option<Smoothing>,
+
+    /// How far from the data you will predict, which sets the size of held-out blocks [default: from the gaps in the data]
+    #[arg(long, value_name = "D", value_parser = values::positive, allow_hyphen_values = true, help_heading = HEADING)]
+    gap: Option<f64>,
+
+    /// Multiply the source's axes by these, if they are in unlike units; auto gives each a range of 1
+    #[arg(long, value_name = "auto|SX,SY[,SZ]", allow_hyphen_values = true, help_heading = HEADING)]
+    scale_axes: Option<ScaleAxes>,
 
     /// Seed of the random choices [default: 0]
     #[arg(long, value_name = "S", help_heading = HEADING)]
     seed: Option<u64>,
 }
 
+#[derive(Clone, Copy)]
+enum Holdout {
+    Share(f64),
+    Blocks,
+}
+
+fn holdout(text: &str) -> Result<Holdout, &'static str> {
+    match text {
+        "blocks" => Ok(Holdout::Blocks),
+        _ => values::finite(text)
+            .map(Holdout::Share)
+            .map_err(|_| "expected a number, or blocks"),
+    }
+}
+
 impl Args {
-    fn options(&self) -> CompareOptions {
+    fn options(&self, weights: Option<&[f64]>) -> CompareOptions {
         let options = if self.paper {
             CompareOptions::new()
         } else {
@@ -90,10 +117,18 @@ impl Args {
             .trials
             .into_iter()
             .fold(options, CompareOptions::trials);
+        options = match self.holdout {
+            Some(Holdout::Share(share)) => options.holdout(share),
+            Some(Holdout::Blocks) => options.hold_out_blocks(),
+            None => options,
+        };
+        options = self.gap.into_iter().fold(options, CompareOptions::gap);
         options = self
-            .holdout
+            .scale_axes
+            .clone()
             .into_iter()
-            .fold(options, CompareOptions::holdout);
+            .fold(options, CompareOptions::scale_axes);
+        options = weights.into_iter().fold(options, CompareOptions::weights);
         options = self
             .smoothing
             .into_iter()
@@ -113,7 +148,7 @@ pub fn run(args: &Args) -> Result<()> {
     let pairs = args.input.read()?;
     let bar = Bar::new();
     let comparison = args
-        .options()
+        .options(pairs.weights.as_deref())
         .progress(bar.callback())
         .compare(&pairs.source, &pairs.target);
     drop(bar);

@@ -25,7 +25,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     let input = &args.input;
-    output::check(&args.output.path, &input.paths())?;
+    args.output.check(&input.paths())?;
     let contents = match &input.target {
         Some(target) => Contents::Pairs(input.options().read_paired(&input.pairs, target)?),
         None => input.options().read(&input.pairs)?,

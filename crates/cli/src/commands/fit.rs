@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use thinplate_io::FitReport;
+use thinplate_io::{FitReport, Model, Table};
 
 use crate::fitting::{self, FitArgs};
 use crate::input::PairsArgs;
@@ -15,6 +15,7 @@ use crate::{messages, output};
 #[command(after_help = "Examples:
   thinplate fit pairs.csv -o model.json
   thinplate fit pairs.csv --method basis --centers 500 --smoothing auto -o model.json
+  thinplate fit soundings.csv --kernel auto --smoothing blocks --crs EPSG:4326 -o model.json
   thinplate fit before.csv --target after.csv --residuals residuals.csv -o model.json")]
 pub struct Args {
     #[command(flatten)]
@@ -50,7 +51,7 @@ pub fn run(args: &Args) -> Result<()> {
         output::tell(report.notices());
         output::write_table(&report.residuals(), path)?;
     }
-    thinplate_io::write_model(&args.output, &fit, &pairs.source)?;
+    Model::from_pairs(&fit, &pairs)?.write(&args.output)?;
 
     let report = if args.json {
         report.json(folded)
@@ -90,5 +91,6 @@ fn check_outputs(args: &Args) -> Result<()> {
             "--json takes standard output, so the model and the residuals need files",
         ));
     }
-    Ok(())
+    Model::check_name(&args.output)?;
+    Ok(args.residuals.iter().try_for_each(Table::check_name)?)
 }

@@ -11,14 +11,15 @@ use crate::input::PairsArgs;
 use crate::messages::{notice, usage, worded};
 use crate::{output, values};
 
-/// Fit pairs and draw the result: the deformed grid, the residuals, or the area change and folds
+/// Fit pairs and draw the result: the deformed grid, the residuals, the area change and folds, or a map
 ///
 /// Large sets are thinned to what can be seen, and displacements too small to see are magnified.
 /// The figure says when.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   thinplate plot data/fish.csv --method basis --centers 15 -o fish.png
-  thinplate plot data/field.csv --smoothing auto --style jacobian -o areas.svg")]
+  thinplate plot data/field.csv --smoothing auto --style jacobian -o areas.svg
+  thinplate plot data/field.csv --smoothing auto --style map,cross-validation -o map.png")]
 pub struct Args {
     #[command(flatten)]
     input: PairsArgs,
@@ -53,6 +54,11 @@ enum Style {
     Jacobian,
     /// Each value, or the displacements in x and y, as a shaded surface
     Surface,
+    /// The same from above, with a color bar
+    Map,
+    /// The score against the smoothing, for --smoothing auto or blocks
+    #[value(alias = "cv", alias = "gcv")]
+    CrossValidation,
 }
 
 pub fn run(args: &Args) -> Result<()> {
@@ -82,6 +88,8 @@ impl Args {
             Style::Residuals => FitStyle::Residuals,
             Style::Jacobian => FitStyle::Jacobian,
             Style::Surface => FitStyle::Surface,
+            Style::Map => FitStyle::Map,
+            Style::CrossValidation => FitStyle::Validation,
         });
         let mut figure = FitFigure::new()
             .styles(styles)

@@ -40,6 +40,7 @@ fn energy(text: &str) -> Result<f64, &'static str> {
 
 pub fn run(args: &Args) -> Result<()> {
     output::check(&args.output, &[&args.input.shape])?;
+    Table::check_name(&args.output)?;
     let shape = args.input.read()?;
     let (target, notices) = shape.bend(args.energy, args.seed, args.kernel)?;
     output::tell(&notices);

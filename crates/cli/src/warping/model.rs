@@ -60,7 +60,7 @@ impl ModelArgs {
     }
 
     /// The library's options, with `spline` standing for the flags of `fit` if any was given.
-    fn options(&self, spline: Options) -> ModelOptions {
+    fn options(&self, spline: Options, has_weights: bool) -> ModelOptions {
         let mut options = ModelOptions::new(self.kind());
         if let Some(power) = self.power {
             options = options.power(power);
@@ -68,7 +68,7 @@ impl ModelArgs {
         if let Some(radius) = self.radius {
             options = options.radius(radius);
         }
-        if !self.fit.is_default() {
+        if has_weights || !self.fit.is_default() {
             options = options.spline(spline);
         }
         options
@@ -76,7 +76,9 @@ impl ModelArgs {
 
     /// Refuses the flags that belong to another model, before any file is read.
     pub fn check(&self) -> Result<()> {
-        self.options(Options::default()).check().map_err(explain)
+        self.options(Options::default(), false)
+            .check()
+            .map_err(explain)
     }
 
     /// Whether no flag says how to fit.
@@ -104,7 +106,7 @@ impl ModelArgs {
             (pairs.source, pairs.target) = (from.clone(), to.clone());
             return Ok(self.fit.fit(&pairs)?.into());
         }
-        self.options(self.fit.options(&pairs.provenance)?)
+        self.options(self.fit.options(pairs)?, pairs.weights.is_some())
             .fit(from, to)
             .map_err(|error| explain_in(error, &pairs.provenance))
     }

@@ -177,7 +177,7 @@ impl Factor {
 
 /// The falling eigenvalues of ΠKΠ in the frame and their vectors, but for the affine ones.
 pub(super) fn projected_eigen(problem: &Problem) -> Result<(Vec<f64>, Matrix)> {
-    let system = System::new(&problem.sites, 0.0)?;
+    let system = System::new(&problem.sites, None, 0.0)?;
     memory::check(6.0 * (system.len() as f64).powi(2))?;
     Cost::eigen(system.len()).announce("finding eigenvectors", &problem.reporter);
     problem.reporter.step("finding eigenvectors", 0, 1);

@@ -23,10 +23,11 @@ impl<'a> Equations<'a> {
         let mut values = gather(&problem.values, columns, &system.rows);
         for &[first, later] in &problem.sites.repeats {
             let site = system.site(first);
+            let share = problem.weight(later) / system.masses[site];
             for (column, mean) in values[site * columns..][..columns].iter_mut().enumerate() {
                 let [first, later] =
                     [first, later].map(|row| problem.values[row * columns + column]);
-                *mean += (later - first) / f64::from(system.counts[site]);
+                *mean += (later - first) * share;
             }
         }
         Self {

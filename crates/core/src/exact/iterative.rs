@@ -6,7 +6,6 @@
 use super::equations::{Attempt, Equations, Goal};
 use super::preconditioner::Preconditioner;
 use super::system::System;
-use crate::geometry::Tree;
 use crate::neighbors::Neighbors;
 use crate::progress::Reporter;
 use crate::sums::kernel_sum;
@@ -24,12 +23,12 @@ const MAX_ITERATIONS: usize = 2000;
 /// The number of vectors of one number a point that a solve holds for each value column.
 const VECTORS: f64 = 16.0;
 
-/// A system in the order of its k-d tree, with its preconditioner.
+/// A system in an order that keeps neighbors together, with its preconditioner.
 pub(super) struct Iteration {
-    sorted: System,
+    pub sorted: System,
     /// For each point of the sorted system, its index in the given one.
-    order: Vec<usize>,
-    preconditioner: Preconditioner,
+    pub order: Vec<usize>,
+    pub preconditioner: Preconditioner,
 }
 
 impl Iteration {
@@ -39,11 +38,8 @@ impl Iteration {
                 * (1.5 * Neighbors::best(system.space).count as f64 + 45.0 + VECTORS),
         )?;
         reporter.step("preparing", 0, 1);
-        let tree = Tree::new(system.dim, &system.points, 0..system.len());
-        let order: Vec<usize> = tree.entries.iter().map(|entry| entry.row).collect();
-        thinplate_cancel::check()?;
+        let (order, preconditioner) = Preconditioner::new(system)?;
         let sorted = system.reordered(&order);
-        let preconditioner = Preconditioner::new(&sorted, &tree, &system.affine.anchors)?;
         reporter.step("preparing", 1, 1);
         Ok(Self {
             sorted,
@@ -69,7 +65,7 @@ impl Iteration {
         let mut solver = Solver {
             equations: &sorted,
             preconditioner: &self.preconditioner,
-            roughness: self.preconditioner.roughness(),
+            roughness: self.preconditioner.trace(None).sqrt(),
             goal: &goal.by_column,
             iterations: 0,
             reporter,
@@ -110,7 +106,7 @@ impl Iteration {
 struct Solver<'a> {
     equations: &'a Equations<'a>,
     preconditioner: &'a Preconditioner,
-    /// See [`Preconditioner::roughness`].
+    /// Independent errors of size e at the points have a bending energy of about (e·roughness)².
     roughness: f64,
     goal: &'a [f64],
     iterations: usize,

@@ -1,5 +1,6 @@
 //! The exact spline, with a center at every distinct source point: equation (1) of Donato and Belongie.
 
+mod aggregates;
 mod dense;
 mod equations;
 mod iterative;
@@ -10,10 +11,15 @@ mod system;
 mod unit_energy;
 mod warps;
 
-use crate::{Error, Problem, Result, Settings, Smoothing, Solution};
+use crate::{Error, Problem, Result, Settings, Solution};
 
 #[doc(hidden)]
-pub use {prepared::Prepared, unit_energy::unit_energy_spline, warps::leading_warps};
+pub use {
+    prepared::Prepared,
+    smoothing::{Freedom, degrees_of_freedom},
+    unit_energy::unit_energy_spline,
+    warps::leading_warps,
+};
 
 /// Fits the exact spline.
 ///
@@ -52,7 +58,8 @@ pub fn fit_rows(problem: &Problem, rows: &[usize], settings: &Settings) -> Resul
         problem.source.select(&places),
         problem.target.select(&readings),
     );
-    let part = Problem::with_kernel(&source, &target, problem.kernel())
+    let part = problem
+        .part(&source, &target, &readings)
         .map(|part| part.with_reporter(problem.reporter.clone()));
     let mut solution = part
         .and_then(|part| fit_means(&part, settings))
@@ -84,17 +91,16 @@ fn check_repeats(problem: &Problem, smoothing: f64) -> Result<()> {
 /// The exact spline of the mean value at each distinct point.
 fn fit_means(problem: &Problem, settings: &Settings) -> Result<Solution> {
     let solver = prepared::is_dense(settings.solver)?;
-    let (smoothing, choice) = match settings.smoothing {
-        Smoothing::Fixed(smoothing) => (smoothing, None),
-        Smoothing::Auto => {
-            smoothing::choose(problem).map(|choice| (choice.smoothing, Some(choice)))?
-        }
-    };
-    let mut solution = Prepared::lazy(&problem.sites, smoothing, solver)?
-        .solve_means(problem, settings.tolerance)?;
-    solution.degrees_of_freedom = choice.map(|choice| choice.degrees_of_freedom);
-    solution.spectrum_centers = choice
-        .map(|choice| choice.centers)
-        .filter(|&centers| centers < problem.site_count());
+    let prepare = |smoothing| Prepared::lazy(&problem.sites, &problem.weights, smoothing, solver);
+    if let Some(smoothing) = settings.smoothing.fixed() {
+        return prepare(smoothing)?.solve_means(problem, settings.tolerance);
+    }
+    let (validation, freedom) = smoothing::choose(problem)?;
+    let prepared = prepare(validation.smoothing)?;
+    let mut solution = prepared.solve_means(problem, settings.tolerance)?;
+    let freedom = freedom.refined(&prepared, problem, validation.smoothing)?;
+    (solution.degrees_of_freedom, solution.is_freedom_estimated) =
+        (Some(freedom.degrees), freedom.is_estimate);
+    solution.validation = Some(validation);
     Ok(solution)
 }

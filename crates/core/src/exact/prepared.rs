@@ -11,6 +11,7 @@ use crate::progress::Reporter;
 use crate::sites::Sites;
 use crate::table::{column_products, norm};
 use crate::tolerance::{self, Bounded};
+use crate::weights::Weights;
 use crate::{Error, Kernel, Points, Problem, Result, Settings, Solution, Solver};
 
 /// The most points for the dense solver, unless it is asked for. It is the slower one from about
@@ -33,6 +34,7 @@ pub(super) fn is_dense(solver: Option<Solver>) -> Result<Option<bool>> {
 /// The system of some source points, with its factorization or its preconditioner.
 pub struct Prepared {
     sites: Arc<Sites>,
+    weights: Option<Arc<Weights>>,
     system: System,
     /// λ in the user's units.
     smoothing: f64,
@@ -48,6 +50,7 @@ impl Prepared {
     pub fn new(
         source: &Points,
         kernel: Option<Kernel>,
+        weights: Option<&[f64]>,
         settings: &Settings,
         reporter: &Reporter,
     ) -> Result<Self> {
@@ -58,11 +61,11 @@ impl Prepared {
                 "must be a number for a solver that is prepared before its values are known",
             )
         })?;
-        let prepared = Self::lazy(
-            &Arc::new(Sites::new(source, kernel)?),
-            smoothing,
-            is_dense(settings.solver)?,
-        )?;
+        let sites = Arc::new(Sites::new(source, kernel)?);
+        let weights = weights
+            .map(|weights| Weights::new(&sites, weights).map(Arc::new))
+            .transpose()?;
+        let prepared = Self::lazy(&sites, &weights, smoothing, is_dense(settings.solver)?)?;
         if prepared.usable_factor(reporter)?.is_none() {
             prepared.iteration(reporter)?;
         }
@@ -70,10 +73,20 @@ impl Prepared {
     }
 
     /// As [`Prepared::new`], but each solver is prepared when it is first used.
-    pub(super) fn lazy(sites: &Arc<Sites>, smoothing: f64, dense: Option<bool>) -> Result<Self> {
+    pub(super) fn lazy(
+        sites: &Arc<Sites>,
+        weights: &Option<Arc<Weights>>,
+        smoothing: f64,
+        dense: Option<bool>,
+    ) -> Result<Self> {
         Ok(Self {
             sites: Arc::clone(sites),
-            system: System::new(sites, smoothing)?,
+            weights: weights.clone(),
+            system: System::new(
+                sites,
+                weights.as_ref().map(|weights| &*weights.of_rows),
+                smoothing,
+            )?,
             smoothing,
             dense,
             factor: OnceLock::new(),
@@ -83,7 +96,8 @@ impl Prepared {
 
     /// The problem of a `target`, at the `source` that was prepared.
     pub fn problem<'a>(&self, source: &'a Points, target: &'a Points) -> Result<Problem<'a>> {
-        Problem::on_sites(Arc::clone(&self.sites), source, target)
+        Ok(Problem::on_sites(Arc::clone(&self.sites), source, target)?
+            .with_weights(self.weights.clone()))
     }
 
     /// Cholesky's factor, if the dense solver is to be used and can be.
@@ -181,6 +195,22 @@ impl Prepared {
         })
     }
 
+    /// The trace of the matrix that takes values to fitted values, if the dense solver is in use.
+    pub(super) fn degrees_of_freedom(&self, reporter: &Reporter) -> Result<Option<f64>> {
+        let Some(factor) = self.usable_factor(reporter)? else {
+            return Ok(None);
+        };
+        let diagonal = factor
+            .inverse_diagonal()?
+            .into_iter()
+            .zip(&self.system.smoothing);
+        Ok(Some(
+            diagonal
+                .map(|(entry, smoothing)| 1.0 - smoothing * entry.unwrap_or(0.0))
+                .sum(),
+        ))
+    }
+
     /// For each row, the distance by which the exact spline of the other rows misses its target.
     /// There is none for a row without which the others are flat. `residuals` are those of the fit.
     ///
@@ -191,7 +221,7 @@ impl Prepared {
         smoothing: f64,
         residuals: &Points,
     ) -> Result<Vec<Option<f64>>> {
-        let prepared = Self::lazy(&problem.sites, smoothing, Some(true))?;
+        let prepared = Self::lazy(&problem.sites, &problem.weights, smoothing, Some(true))?;
         let (system, columns) = (&prepared.system, problem.columns());
         let factor = prepared
             .usable_factor(&problem.reporter)?
@@ -202,14 +232,13 @@ impl Prepared {
         );
         let error = |row: usize| {
             let site = system.site(problem.sites.first_row(row));
-            match system.counts[site] {
-                1 => diagonal[site]
-                    .map(|diagonal| norm(&weights[site * columns..][..columns]) / diagonal),
-                count => {
-                    let leverage = 1.0 - system.smoothing[site] * diagonal[site].unwrap_or(0.0);
-                    Some(norm(residuals.row(row)) / (1.0 - leverage / f64::from(count)))
-                }
+            let share = problem.weight(row) / system.masses[site];
+            if share == 1.0 {
+                return diagonal[site]
+                    .map(|diagonal| norm(&weights[site * columns..][..columns]) / diagonal);
             }
+            let leverage = 1.0 - system.smoothing[site] * diagonal[site].unwrap_or(0.0);
+            Some(norm(residuals.row(row)) / (1.0 - leverage * share))
         };
         thinplate_cancel::check()?;
         Ok((0..problem.source.len()).map(error).collect())

@@ -1,53 +1,301 @@
-//! Choosing λ for an exact spline.
+//! Choosing λ for an exact spline, by the generalized cross-validation of that very spline.
+//!
+//! A fit's residuals are Λw. With A⁻¹ the matrix that takes values to weights, the smoothing costs
+//! tr ΛA⁻¹ degrees of freedom. The preconditioner M is near A⁻¹ and has a known trace, so probes
+//! that ride along as value columns need estimate only the small difference.
 
+use super::Prepared;
+use super::equations::Equations;
+use super::iterative::Iteration;
+use super::system::System;
 use crate::chooser::Chooser;
-use crate::{Error, Problem, Result, Sample, Settings, Smoothing};
+use crate::cross_validation::{Minimum, Score, minimize};
+use crate::gcv::Gcv;
+use crate::krylov::Conjugate;
+use crate::layout::spacing;
+use crate::probes::{Coarse, PROBES, probes};
+use crate::progress::Reporter;
+use crate::sums::kernel_sum;
+use crate::table::{add, column_products, gather, weigh};
+use crate::{Criterion, Error, Points, Problem, Result, Sample, Settings, Smoothing, Validation};
 
-/// Up to this many points, all are centers of the spectrum, which is then the exact one.
-const MOST_CENTERS: usize = 2000;
+/// Up to this many points the whole spectrum is the quicker way.
+const SPECTRUM_POINTS: usize = 500;
 
-/// The number of centers to try first, when there are more points than that.
-const FIRST_CENTERS: usize = 500;
+/// Below this many degrees of freedom a coarse spectrum is nearer to the fit than M is.
+const FEW_DEGREES: f64 = 100.0;
 
+/// Two probes err by about 0.3·√df. Below this many degrees of freedom, the report takes more probes.
+const SURE_DEGREES: f64 = 1000.0;
+const MORE_PROBES: usize = 8;
+
+/// The score of values without noise goes on falling until a fit lacks no more than this share of its degrees of freedom.
+const LEAST_LOST: f64 = 2.5e-5;
+
+/// Several times the steps that a score needs.
+const MOST_STEPS: usize = 60;
+
+/// About how many scores a search takes, for showing its progress.
+const USUAL_SCORES: usize = 12;
+
+/// The degrees of freedom of a fit.
 #[derive(Clone, Copy)]
-pub(super) struct Choice {
-    pub smoothing: f64,
-    pub degrees_of_freedom: f64,
-    pub centers: usize,
+pub struct Freedom {
+    /// Their number.
+    pub degrees: f64,
+    /// Whether it comes from random probes.
+    pub is_estimate: bool,
 }
 
-/// Cross-validates on a Nyström spectrum. That stands for the exact one while the fit uses only a
-/// small part of it, so the centers are doubled until it does.
-pub(super) fn choose(problem: &Problem) -> Result<Choice> {
-    let chooser = Chooser::new(problem);
+/// The degrees of freedom of the exact spline with this positive λ.
+pub fn degrees_of_freedom(problem: &Problem, smoothing: f64) -> Result<Freedom> {
+    let prepared = Prepared::lazy(&problem.sites, &problem.weights, smoothing, None)?;
+    Freedom {
+        degrees: 0.0,
+        is_estimate: true,
+    }
+    .refined(&prepared, problem, smoothing)
+}
+
+impl Freedom {
+    /// The true number in place of an estimate, if the `prepared` fit has a dense factor. Else a small
+    /// estimate is made again with more probes.
+    pub(super) fn refined(
+        self,
+        prepared: &Prepared,
+        problem: &Problem,
+        smoothing: f64,
+    ) -> Result<Self> {
+        if !self.is_estimate {
+            return Ok(self);
+        }
+        match prepared.degrees_of_freedom(&problem.reporter)? {
+            Some(degrees) => Ok(Self {
+                degrees,
+                is_estimate: false,
+            }),
+            None if self.degrees >= SURE_DEGREES => Ok(self),
+            None => Ok(Scorer::new(problem, MORE_PROBES)?
+                .score(smoothing / problem.kernel_unit())?
+                .1),
+        }
+    }
+}
+
+pub(super) fn choose(problem: &Problem) -> Result<(Validation, Freedom)> {
+    if problem.site_count() <= SPECTRUM_POINTS && problem.affine().is_ok() {
+        // Points that nearly coincide have no usable spectrum.
+        match from_spectrum(problem) {
+            Err(Error::Singular) => {}
+            result => return result,
+        }
+    }
+    let (mut scorer, mut scored) = (Scorer::new(problem, PROBES)?, Vec::new());
+    // Here the fit still follows most of the noise.
+    let typical_mass = crate::table::median(scorer.system.masses.clone());
+    let start = 0.5
+        * typical_mass
+        * problem
+            .kernel()
+            .unit(spacing(&problem.sites.tree(), problem.dim()));
+    minimize(start, 10.0, |smoothing| {
+        problem.reporter.step(
+            "choosing the smoothing",
+            scored.len(),
+            USUAL_SCORES.max(scored.len() + 1),
+        );
+        let (score, freedom) = scorer.score(smoothing)?;
+        scored.push((smoothing, score, freedom));
+        let is_least =
+            score.is_end[0] && freedom.degrees >= (1.0 - LEAST_LOST) * problem.site_count() as f64;
+        Ok(Score {
+            is_end: [is_least, score.is_end[1]],
+            ..score
+        })
+    })?;
+    // The choice is a λ that was itself scored, so that the score and the degrees of freedom are its own.
+    scored.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let &(smoothing, _, freedom) = scored
+        .iter()
+        .min_by(|a, b| a.1.value.total_cmp(&b.1.value))
+        .ok_or(Error::Singular)?;
+    let minimum = Minimum {
+        smoothing,
+        tried: scored.iter().map(|scored| (scored.0, scored.1)).collect(),
+    };
+    Ok((
+        Validation::new(
+            Criterion::Gcv,
+            problem.kernel(),
+            &minimum,
+            problem.kernel_unit(),
+        ),
+        freedom,
+    ))
+}
+
+fn from_spectrum(problem: &Problem) -> Result<(Validation, Freedom)> {
     let settings = Settings {
         smoothing: Smoothing::Auto,
         ..Settings::default()
     };
-    let attempt = |centers: usize| {
-        let sample = Sample::new(problem, chooser.farthest(centers, 0)?)?;
-        let spectrum = sample.reduction(&settings)?.spectrum()?;
-        let smoothing = spectrum.smoothing(Smoothing::Auto, spectrum.rank())?;
-        Ok(Choice {
-            smoothing,
-            degrees_of_freedom: spectrum.degrees_of_freedom(smoothing, spectrum.rank()),
-            centers,
+    let spectrum = Sample::new(problem, problem.sites.rows().collect())?
+        .reduction(&settings)?
+        .spectrum()?;
+    let validation = spectrum
+        .validation(Smoothing::Auto, spectrum.rank())?
+        .ok_or(Error::Singular)?;
+    let degrees = spectrum.degrees_of_freedom(validation.smoothing, spectrum.rank());
+    Ok((
+        validation,
+        Freedom {
+            degrees,
+            is_estimate: false,
+        },
+    ))
+}
+
+struct Scorer<'a> {
+    problem: &'a Problem<'a>,
+    system: System,
+    gcv: Gcv,
+    /// For each distinct point, its mean values and then its probes, less their affine fits.
+    table: Vec<f64>,
+    /// The weighted squares by which repeated readings miss their means.
+    scatter: f64,
+    probes: Points,
+    coarse: Option<Coarse>,
+}
+
+impl<'a> Scorer<'a> {
+    fn new(problem: &'a Problem<'a>, probe_count: usize) -> Result<Self> {
+        let (system, columns) = (
+            System::new(&problem.sites, problem.weights(), 0.0)?,
+            problem.columns(),
+        );
+        let (means, mut probes) = (
+            Equations::new(&system, problem).values,
+            probes(problem, probe_count),
+        );
+        problem.remove_affine(&mut probes);
+        let probes = Points::new(probe_count, probes)?;
+        let row = |(means, &row): (&[f64], &usize)| [means, probes.row(row)].concat();
+        let table = means
+            .chunks(columns)
+            .zip(&system.rows)
+            .flat_map(row)
+            .collect();
+        let squares = |row: usize| {
+            let means = &means[system.site(problem.sites.first_row(row)) * columns..][..columns];
+            let misses = means
+                .iter()
+                .zip(&problem.values[row * columns..])
+                .map(|(mean, value)| (mean - value).powi(2));
+            problem.weight(row) * misses.sum::<f64>()
+        };
+        let scatter = if problem.sites.repeats.is_empty() {
+            0.0
+        } else {
+            (0..problem.source.len()).map(squares).sum()
+        };
+        Ok(Self {
+            problem,
+            gcv: Gcv::new(problem),
+            table,
+            scatter,
+            probes,
+            system,
+            coarse: None,
         })
-    };
-    let sites = problem.site_count();
-    if sites <= MOST_CENTERS {
-        // Points that nearly coincide have no usable spectrum. They come last in the farthest order.
-        return attempt(sites).or_else(|error: Error| {
-            if error == Error::Singular {
-                attempt(sites * 9 / 10)
-            } else {
-                Err(error)
+    }
+
+    /// For a λ in the frame.
+    fn score(&mut self, smoothing: f64) -> Result<(Score, Freedom)> {
+        self.system.set_smoothing(smoothing);
+        let Iteration {
+            sorted,
+            order,
+            preconditioner,
+        } = Iteration::new(&self.system, &Reporter::default())?;
+        let (problem, values, count) = (self.problem, self.problem.columns(), sorted.len() as f64);
+        let (columns, noises) = (values + self.probes.dim(), Some(&*sorted.smoothing));
+        let right = gather(&self.table, columns, &order);
+        let mean_of_probes =
+            |sums: &[f64]| sums[values..].iter().sum::<f64>() / (columns - values) as f64;
+        let probed = mean_of_probes(&column_products(
+            &weigh(&right, Some(&sorted.masses)),
+            &right,
+            columns,
+        ));
+        let mut run = Conjugate::new(right, columns, |table| preconditioner.apply(table, columns));
+        let (first, known, rough) = (
+            smoothing * mean_of_probes(&run.energies),
+            preconditioner.trace(noises),
+            preconditioner.trace(None),
+        );
+        // Scores near the minimum differ by about the share that the degrees of freedom have of the points.
+        let tolerance = (0.1 * (count - known).max(10.0) / count).min(3e-3);
+        let sizes = |table: &[f64]| column_products(&weigh(table, noises), table, columns);
+        let mut squares = Vec::new();
+        for _ in 0..MOST_STEPS {
+            let mut weights = run.solution.clone();
+            add(&mut weights, &run.preconditioned);
+            squares = sizes(&weights);
+            let [error, whole] = [&sizes(&run.preconditioned), &squares]
+                .map(|sizes| sizes[..values].iter().sum::<f64>());
+            if error <= tolerance.powi(2) * whole
+                && smoothing * mean_of_probes(&run.energies) <= 0.03 * tolerance * known
+            {
+                break;
             }
-        });
+            // An error e in the sums changes the weights by about e·√(known·rough/count), in the norm of Λ.
+            let accuracy = |c: usize| {
+                let allowed = tolerance
+                    * (if c < values { whole } else { squares[c] } * count / (known * rough))
+                        .sqrt();
+                allowed.min((run.energies[c].max(0.0) / rough).sqrt())
+            };
+            let mut image = kernel_sum(
+                sorted.space,
+                &sorted.points,
+                &run.direction,
+                &Vec::from_iter((0..columns).map(accuracy)),
+            );
+            thinplate_cancel::check()?;
+            sorted.add_smoothing(1.0, &run.direction, &mut image);
+            sorted.affine.project(&sorted.points, &mut image);
+            run.step(&image);
+        }
+        // λ·zᵀA⁻¹z, which estimates the lost degrees of freedom.
+        let estimate = smoothing * (mean_of_probes(&run.gains) + mean_of_probes(&run.energies));
+        let (mut lost, affine) = (known + estimate - first, (problem.dim() + 1) as f64);
+        if count - lost < FEW_DEGREES && sorted.len() > SPECTRUM_POINTS && problem.affine().is_ok()
+        {
+            lost = count
+                - affine
+                - (probed - estimate)
+                - self.coarse()?.correction(smoothing * problem.kernel_unit());
+        }
+        let lost = lost.clamp(f64::MIN_POSITIVE, count - affine);
+        let squares = self.scatter + smoothing * squares[..values].iter().sum::<f64>();
+        Ok((
+            self.gcv.score(squares, count, lost),
+            Freedom {
+                degrees: count - lost,
+                is_estimate: true,
+            },
+        ))
     }
-    let mut choice = attempt(FIRST_CENTERS)?;
-    while choice.centers < MOST_CENTERS && choice.degrees_of_freedom > choice.centers as f64 / 3.0 {
-        choice = attempt(2 * choice.centers)?;
+
+    fn coarse(&mut self) -> Result<&Coarse> {
+        let coarse = match self.coarse.take() {
+            Some(coarse) => coarse,
+            None => Coarse::new(
+                self.problem,
+                &self.probes,
+                Chooser::new(self.problem).farthest(Coarse::CENTERS, 0)?,
+            )?,
+        };
+        Ok(self.coarse.insert(coarse))
     }
-    Ok(choice)
 }

@@ -7,15 +7,15 @@ use crate::geometry::AffineBasis;
 use crate::sites::{Sites, flat_error};
 use crate::table::gather;
 
-/// The left side of (K + Λ)w + Pa = v, over the distinct points, in the frame. A point given n
-/// times has λ/n, and with the mean of its values that is the same fit as that of all its rows.
+/// The left side of (K + Λ)w + Pa = v, over the distinct points, in the frame. A point whose rows
+/// weigh n in all has λ/n, and with the mean of its values that is the same fit as that of all its rows.
 pub(crate) struct System {
     pub dim: usize,
     pub space: Space,
     /// The first row of each point.
     pub rows: Vec<usize>,
-    /// How many rows have each point.
-    pub counts: Vec<u32>,
+    /// The weight of all rows that have each point.
+    pub masses: Vec<f64>,
     pub points: Vec<f64>,
     /// The diagonal of Λ.
     pub smoothing: Vec<f64>,
@@ -24,7 +24,8 @@ pub(crate) struct System {
 
 impl System {
     /// The system for λ in the user's units.
-    pub fn new(sites: &Sites, smoothing: f64) -> Result<Self> {
+    pub fn new(sites: &Sites, weights: Option<&[f64]>, smoothing: f64) -> Result<Self> {
+        let weight = |row: usize| weights.map_or(1.0, |weights| weights[row]);
         let (dim, rows) = (sites.dim(), sites.rows().collect::<Vec<_>>());
         let points = sites.gather(&rows);
         let affine =
@@ -32,23 +33,25 @@ impl System {
         let mut system = Self {
             dim,
             space: sites.frame.space(),
-            counts: vec![1; rows.len()],
+            masses: rows.iter().map(|&row| weight(row)).collect(),
             rows,
             points,
             smoothing: Vec::new(),
             affine,
         };
-        for &[first, _] in &sites.repeats {
+        for &[first, later] in &sites.repeats {
             let site = system.site(first);
-            system.counts[site] += 1;
+            system.masses[site] += weight(later);
         }
-        let smoothing = sites.frame.smoothing(smoothing);
-        system.smoothing = system
-            .counts
-            .iter()
-            .map(|&count| smoothing / f64::from(count))
-            .collect();
+        system.set_smoothing(smoothing / sites.frame.kernel_unit());
         Ok(system)
+    }
+
+    /// Sets λ, in the frame. It is capped where every fit is affine to rounding.
+    pub fn set_smoothing(&mut self, smoothing: f64) {
+        let heaviest = self.masses.iter().copied().fold(0.0, f64::max);
+        let smoothing = smoothing.min(1e40 * heaviest);
+        self.smoothing = self.masses.iter().map(|mass| smoothing / mass).collect();
     }
 
     pub fn len(&self) -> usize {
@@ -66,7 +69,7 @@ impl System {
             dim: self.dim,
             space: self.space,
             rows: order.iter().map(|&site| self.rows[site]).collect(),
-            counts: order.iter().map(|&site| self.counts[site]).collect(),
+            masses: gather(&self.masses, 1, order),
             smoothing: gather(&self.smoothing, 1, order),
             affine: self.affine.renumbered(order),
             points: gather(&self.points, self.dim, order),

@@ -3,8 +3,11 @@
 use rayon::prelude::*;
 
 use super::{Position, Simplex, position};
-use crate::table::{PARALLEL_ROWS, add};
+use crate::table::{PARALLEL_ROWS, add, weigh};
 use thinplate_linalg::{self as linalg, Matrix};
+
+/// Below this relative pivot, a weighted fit would lose more than ten digits.
+const LEAST_PIVOT: f64 = 1e-5;
 
 /// `dim + 1` affine functions that are orthonormal over a set of points: the columns of Q.
 #[derive(Clone)]
@@ -21,6 +24,17 @@ pub(crate) struct AffineBasis {
 impl AffineBasis {
     /// The basis for rows of `points`. There is none if the points lie within `flat` of a line (in 3-D, of a plane).
     pub fn new(dim: usize, points: &[f64], flat: f64) -> Option<Self> {
+        Self::weighted(dim, points, None, flat)
+    }
+
+    /// The same, orthonormal when each row counts by its weight. There is none either if the rows
+    /// that carry nearly all the weight are flat.
+    pub fn weighted(
+        dim: usize,
+        points: &[f64],
+        weights: Option<&[f64]>,
+        flat: f64,
+    ) -> Option<Self> {
         let count = points.len() / dim;
         let point = |row: usize| position(&points[row * dim..][..dim]);
         if count <= dim {
@@ -34,16 +48,23 @@ impl AffineBasis {
         // Barycentric coordinates are well conditioned however thin the set is, unlike 1, x, y.
         let mut gram = [[0.0; 4]; 4];
         for row in 0..count {
-            let shares = simplex.barycentric(point(row));
+            let (shares, weight) = (
+                simplex.barycentric(point(row)),
+                weights.map_or(1.0, |weights| weights[row]),
+            );
             for (totals, first) in gram.iter_mut().zip(shares) {
                 totals
                     .iter_mut()
                     .zip(shares)
-                    .for_each(|(total, second)| *total += first * second);
+                    .for_each(|(total, second)| *total += weight * first * second);
             }
         }
         let mut factor = Matrix::from_fn(dim + 1, dim + 1, |i, j| gram[i][j]);
         linalg::cholesky(factor.as_mut()).ok()?;
+        if weights.is_some() && (0..=dim).any(|j| factor[(j, j)] < LEAST_PIVOT * gram[j][j].sqrt())
+        {
+            return None;
+        }
         let at_origin = simplex.barycentric([0.0; 3]);
         let mut rows = Matrix::from_fn(dim + 1, 4, |share, term| match term {
             0 => at_origin[share],
@@ -108,20 +129,39 @@ impl AffineBasis {
     /// Subtracts the best affine fit from rows of values, and returns its coefficients. The second
     /// round takes out the rounding error of the first, which large values leave in small rests.
     pub fn remove(&self, points: &[f64], values: &mut [f64]) -> Vec<f64> {
-        let mut affine = self.project(points, values);
-        let correction = self.project(points, values);
+        self.remove_weighted(points, None, values)
+    }
+
+    /// The same, for a basis that was made with these `weights`.
+    pub fn remove_weighted(
+        &self,
+        points: &[f64],
+        weights: Option<&[f64]>,
+        values: &mut [f64],
+    ) -> Vec<f64> {
+        let mut affine = self.project_weighted(points, weights, values);
+        let correction = self.project_weighted(points, weights, values);
         add(&mut affine, &correction);
         affine
     }
 
     /// One round of [`Self::remove`].
     pub fn project(&self, points: &[f64], values: &mut [f64]) -> Vec<f64> {
+        self.project_weighted(points, None, values)
+    }
+
+    fn project_weighted(
+        &self,
+        points: &[f64],
+        weights: Option<&[f64]>,
+        values: &mut [f64],
+    ) -> Vec<f64> {
         let (dim, columns) = (self.dim, values.len() / (points.len() / self.dim));
-        let blocks = points.par_chunks(PARALLEL_ROWS * dim);
-        let parts: Vec<Vec<[f64; 4]>> = (blocks
-            .clone()
-            .zip(values.par_chunks(PARALLEL_ROWS * columns)))
-        .map(|(points, values)| {
+        let weighed = weigh(values, weights);
+        let blocks = points
+            .par_chunks(PARALLEL_ROWS * dim)
+            .zip(weighed.par_chunks(PARALLEL_ROWS * columns));
+        let total = |(points, values): (&[f64], &[f64])| {
             let mut totals = vec![[0.0; 4]; columns];
             for (point, values) in points.chunks_exact(dim).zip(values.chunks_exact(columns)) {
                 let functions = self.at(position(point));
@@ -130,8 +170,8 @@ impl AffineBasis {
                 }
             }
             totals
-        })
-        .collect();
+        };
+        let parts: Vec<Vec<[f64; 4]>> = blocks.map(total).collect();
         let along = Matrix::from_fn(dim + 1, columns, |f, column| {
             parts.iter().map(|part| part[column][f]).sum()
         });

@@ -8,9 +8,10 @@ use super::{dot, position, squared_distance};
 use crate::table::PARALLEL_ROWS;
 use crate::{Error, Kernel, Points, Result, Spline};
 
-/// Coordinates less `origin`, divided by `scale`, and the kernel of their distances.
+/// Coordinates times their `axis_scales`, less `origin`, divided by `scale`, and the kernel of their distances.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Frame {
+    pub axis_scales: [f64; 3],
     pub origin: Vec<f64>,
     pub scale: f64,
     pub kernel: Kernel,
@@ -37,6 +38,7 @@ impl Frame {
             1.0
         };
         Self {
+            axis_scales: [1.0; 3],
             origin,
             scale,
             kernel,
@@ -67,12 +69,12 @@ impl Frame {
             .par_chunks_mut(block)
             .zip(coordinates.par_chunks(block))
             .for_each(|(normalized, coordinates)| {
-                for ((u, x), origin) in normalized
+                for ((u, x), (origin, factor)) in normalized
                     .iter_mut()
                     .zip(coordinates)
-                    .zip(self.origin.iter().cycle())
+                    .zip(self.origin.iter().zip(&self.axis_scales).cycle())
                 {
-                    *u = (x - origin) / self.scale;
+                    *u = (x * factor - origin) / self.scale;
                 }
             });
         normalized

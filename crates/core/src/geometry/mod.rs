@@ -16,7 +16,7 @@ pub(crate) use grading::fillers;
 pub(crate) use order::coarse_to_fine;
 pub(crate) use repeats::find_repeats;
 pub(crate) use simplex::Simplex;
-pub(crate) use tree::{Ranks, Search, Tree};
+pub(crate) use tree::{Entry, Ranks, Search, Tree};
 
 /// A point of either dimension; in 2-D the last coordinate is 0.
 pub(crate) type Position = [f64; 3];

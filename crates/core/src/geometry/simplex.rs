@@ -74,7 +74,12 @@ impl Simplex {
             .fold(f64::INFINITY, f64::min)
     }
 
-    /// The direction of that distance.
+    /// The direction of each corner from the flat through those before it.
+    pub fn axes(&self) -> [Position; 3] {
+        self.axes
+    }
+
+    /// The direction of the height.
     pub fn normal(&self) -> Position {
         self.axes[self.dim - 1]
     }

@@ -8,6 +8,7 @@ use super::design::Design;
 use super::reduction::Reduced;
 use super::sums::{Form, Sums};
 use super::{FreeReduction, Reduction};
+use crate::gcv::Gcv;
 use crate::geometry::add_affine;
 use crate::problem::check_lengths;
 use crate::progress::Reporter;
@@ -162,7 +163,14 @@ impl Reducer {
         let slopes = design.affine.to_coefficients(along.as_ref());
         add_affine(dim, &points, &slopes, -1.0, &mut values);
         add(&mut trend, &slopes);
-        let sums = Sums::new(self.form, design, &points, &values, &Reporter::default())?;
+        let sums = Sums::new(
+            self.form,
+            design,
+            &points,
+            &values,
+            None,
+            &Reporter::default(),
+        )?;
         if !sums.matrix.is_all_finite() {
             return Err(Error::OutOfRange {
                 row: crate::table::worst_rows(&points, dim)[0],
@@ -277,6 +285,7 @@ impl Reducer {
         }
         Ok(Reduced {
             design: Arc::clone(design),
+            gcv: Gcv::of_rows(part.sums.rows, design.frame.dim(), self.columns),
             triangle: Arc::new(triangle),
             trend: part.trend.clone(),
             center_rows: (0..centers).collect(),

@@ -7,6 +7,7 @@ use thinplate_linalg::{self as linalg, View};
 use super::Spectrum;
 use super::design::Design;
 use super::sums::Triangle;
+use crate::gcv::Gcv;
 use crate::table::add;
 use crate::{Matrix, Result, Solution, Spline};
 
@@ -18,6 +19,7 @@ pub(super) struct Reduced {
     /// The coefficients of the affine function that was taken out of the values.
     pub trend: Vec<f64>,
     pub center_rows: Vec<usize>,
+    pub gcv: Gcv,
 }
 
 impl Reduced {

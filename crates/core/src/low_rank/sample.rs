@@ -8,8 +8,10 @@ use super::reduction::Reduced;
 use super::sums::{Form, Sums, Triangle};
 use super::{FreeReduction, Reduction};
 use crate::cost::Cost;
+use crate::gcv::Gcv;
 use crate::geometry::{AffineBasis, find_repeats};
 use crate::once::get_or_build;
+use crate::table::{column_products, weigh};
 use crate::{Centers, Error, Evaluator, Problem, Result, Settings, Solver};
 
 /// Up to this value of p·m², QR takes about a millisecond, so there is no need for anything else.
@@ -103,6 +105,7 @@ impl<'a> Sample<'a> {
             .solver
             .map_or(Ok(if is_large { Form::Gram } else { Form::Qr }), Form::of)?;
         Design::check_memory(self.rows.len(), problem.columns())?;
+        problem.affine()?;
         if self.by_gram.get().or(self.by_qr.get()).is_none() {
             self.reduction_cost(settings, columns > self.rows.len())
                 .announce("reducing the points", &problem.reporter);
@@ -115,6 +118,7 @@ impl<'a> Sample<'a> {
                     design,
                     &problem.sites.points,
                     &problem.values,
+                    problem.weights(),
                     &problem.reporter,
                 )?;
                 sums.triangle(design).map(Arc::new)
@@ -132,6 +136,7 @@ impl<'a> Sample<'a> {
             triangle: Arc::clone(triangle),
             trend: problem.trend.clone(),
             center_rows: self.rows.clone(),
+            gcv: Gcv::new(problem),
         })
     }
 
@@ -187,7 +192,7 @@ impl<'a> Sample<'a> {
             .zip(&problem.values)
             .for_each(|(fitted, value)| *fitted -= value);
         problem.remove_affine(&mut residuals);
-        Ok(residuals.iter().map(|residual| residual * residual).sum())
+        Ok(column_products(&weigh(&residuals, problem.weights()), &residuals, 1)[0])
     }
 }
 

@@ -3,10 +3,15 @@
 use thinplate_linalg::{self as linalg, Svd};
 
 use super::Reduction;
-use crate::{Error, Matrix, Problem, Result, Smoothing};
+use crate::cross_validation::Minimum;
+use crate::gcv::Gcv;
+use crate::{Criterion, Error, Kernel, Matrix, Problem, Result, Settings, Smoothing, Validation};
 
 /// Cross-validation tries this many values of λ in each factor of ten.
 const STEPS_PER_DECADE: f64 = 25.0;
+
+/// One in this number of them is recorded.
+const SHOWN: usize = 8;
 
 /// The singular value decomposition ΠK̃T = U·S·Zᵀ, where the columns of T are weights of unit bending
 /// energy, orthogonal in it, and Π removes affine functions.
@@ -23,7 +28,8 @@ pub struct Spectrum {
     scores: linalg::Matrix,
     /// The squared error that even the whole spectrum leaves, if it is known.
     unexplained: Option<f64>,
-    points: usize,
+    gcv: Gcv,
+    kernel: Kernel,
     affine_size: usize,
     kernel_unit: f64,
 }
@@ -47,7 +53,8 @@ impl Spectrum {
             directions,
             scores,
             unexplained: reduction.unexplained,
-            points: reduction.reduced.triangle.points,
+            gcv: reduction.reduced.gcv,
+            kernel: design.frame.kernel,
             affine_size: design.affine_size(),
             kernel_unit: design.frame.kernel_unit(),
         })
@@ -66,14 +73,15 @@ impl Spectrum {
             directions: linalg::Matrix::zeros(0, squares.len()),
             scores,
             unexplained: Some(unexplained),
-            points: problem.source.len(),
+            gcv: Gcv::new(problem),
+            kernel: problem.kernel(),
             affine_size: problem.dim() + 1,
             kernel_unit: problem.kernel_unit(),
         }
     }
 
     /// vᵀHv over all value columns, where Hv is the bending part of the fit with this λ.
-    pub(super) fn explained(&self, smoothing: f64) -> f64 {
+    pub(crate) fn explained(&self, smoothing: f64) -> f64 {
         let parts = self.squares().into_iter().zip(self.scores.row_iter());
         parts
             .map(|(square, scores)| square / (square + smoothing) * scores.squared_norm_l2())
@@ -143,52 +151,87 @@ impl Spectrum {
     /// If λ is to be chosen, but the fit is so nearly perfect that the Gram matrix has lost its
     /// residual. A [`crate::Sample`] that is reduced with automatic smoothing never has.
     pub fn smoothing(&self, smoothing: Smoothing, rank: usize) -> Result<f64> {
-        match (smoothing, self.unexplained) {
-            (Smoothing::Fixed(smoothing), _) => Ok(smoothing),
-            (Smoothing::Auto, Some(unexplained)) => {
-                Ok(self.cross_validate(unexplained, rank.min(self.rank())))
+        let chosen = self
+            .validation(smoothing, rank)?
+            .map(|validation| validation.smoothing);
+        Ok(chosen.or(smoothing.fixed()).unwrap_or_default())
+    }
+
+    /// The scores by which [`Spectrum::smoothing`] chooses, unless λ is given.
+    ///
+    /// # Errors
+    /// As [`Spectrum::smoothing`].
+    pub fn validation(&self, smoothing: Smoothing, rank: usize) -> Result<Option<Validation>> {
+        Settings {
+            smoothing,
+            ..Settings::default()
+        }
+        .check()?;
+        match (smoothing.fixed(), self.unexplained) {
+            (Some(_), _) => Ok(None),
+            (None, Some(unexplained)) => {
+                let minimum = self.cross_validate(unexplained, rank.min(self.rank()));
+                Ok(Some(Validation::new(
+                    Criterion::Gcv,
+                    self.kernel,
+                    &minimum,
+                    1.0,
+                )))
             }
-            (Smoothing::Auto, None) => Err(Error::option(
+            (None, None) => Err(Error::option(
                 "solver",
                 "must be qr to choose the smoothing of so nearly perfect a fit",
             )),
         }
     }
 
-    /// The λ that minimizes RSS/(p − degrees of freedom)², from nearly interpolating to nearly affine.
-    /// This is the generalized cross-validation of Craven and Wahba, "Smoothing noisy data with
-    /// spline functions" (1979).
-    fn cross_validate(&self, unexplained: f64, rank: usize) -> f64 {
+    /// Scores every λ from nearly affine to nearly interpolating.
+    fn cross_validate(&self, unexplained: f64, rank: usize) -> Minimum {
         let squares = &self.squares()[..rank];
-        let (Some(&largest), Some(&least)) = (squares.first(), squares.last()) else {
-            // Nothing bends, so every λ gives the same fit. A positive one admits repeated points.
-            return self.kernel_unit;
-        };
         let powers: Vec<f64> = self
             .scores
             .row_iter()
             .map(|row| row.squared_norm_l2())
             .collect();
         let left_out = unexplained + powers[rank..].iter().sum::<f64>();
-        let criterion = |smoothing: f64| {
-            let (mut error, mut freedom) = (
-                left_out,
-                self.points.saturating_sub(self.affine_size + rank) as f64,
-            );
+        let scored = |smoothing: f64| {
+            let (mut error, mut lost) = (left_out, 0.0);
             for (square, power) in squares.iter().zip(&powers) {
                 let damped = smoothing / (square + smoothing);
                 error += damped * damped * power;
-                freedom += damped;
+                lost += damped;
             }
-            error / (freedom * freedom)
+            (
+                smoothing,
+                self.gcv
+                    .score(error, (self.affine_size + rank) as f64, lost),
+            )
+        };
+        let (Some(&largest), Some(&least)) = (squares.first(), squares.last()) else {
+            // Nothing bends, so every λ gives the same fit. A positive one admits repeated points.
+            return Minimum {
+                smoothing: self.kernel_unit,
+                tried: vec![scored(self.kernel_unit)],
+            };
         };
         let (high, low) = (1e4 * largest, 1e-4 * least.max(1e-24 * largest));
         let steps = (STEPS_PER_DECADE * (high / low).log10()) as usize;
-        let candidates =
-            (0..=steps).map(|step| high * 10f64.powf(-(step as f64) / STEPS_PER_DECADE));
-        let scored = candidates.map(|smoothing| (criterion(smoothing), smoothing));
-        scored
-            .min_by(|a, b| a.0.total_cmp(&b.0))
-            .map_or(high, |best| best.1)
+        let all: Vec<_> = (0..=steps)
+            .map(|step| scored(high * 10f64.powf(-(step as f64) / STEPS_PER_DECADE)))
+            .collect();
+        let best = (0..=steps)
+            .min_by(|&a, &b| all[a].1.value.total_cmp(&all[b].1.value))
+            .unwrap_or(0);
+        let is_shown = |&step: &usize| {
+            step == best || (step % SHOWN == best % SHOWN && all[step].1.is_end == [false; 2])
+        };
+        Minimum {
+            smoothing: all[best].0,
+            tried: (0..=steps)
+                .rev()
+                .filter(is_shown)
+                .map(|step| all[step])
+                .collect(),
+        }
     }
 }

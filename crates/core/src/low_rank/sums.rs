@@ -67,8 +67,6 @@ pub(super) struct Sums {
 /// Upper triangular R and a right side c, with ‖Dx − v‖² = ‖Rx − c‖² + constant.
 pub(super) struct Triangle {
     pub solver: Solver,
-    /// The number of rows that were reduced.
-    pub points: usize,
     /// R, for as many leading columns of D as are accurate.
     pub upper: Matrix,
     /// c
@@ -78,12 +76,14 @@ pub(super) struct Triangle {
 }
 
 impl Sums {
-    /// Reduces the rows for `points` in the design's frame, which must not be empty.
+    /// Reduces the rows for `points` in the design's frame, which must not be empty. Each is
+    /// multiplied by the root of its weight.
     pub fn new(
         form: Form,
         design: &Design,
         points: &[f64],
         values: &[f64],
+        weights: Option<&[f64]>,
         reporter: &Reporter,
     ) -> Result<Self> {
         let rows = points.len() / design.frame.dim();
@@ -91,6 +91,7 @@ impl Sums {
             design,
             points,
             values,
+            weights,
             rows,
             width: design.size() + values.len() / rows,
             done: AtomicUsize::new(0),
@@ -198,7 +199,6 @@ impl Sums {
         };
         Ok(Triangle {
             solver: self.form.solver(),
-            points: self.rows,
             upper,
             right,
             unexplained,
@@ -250,6 +250,7 @@ struct Pass<'a> {
     design: &'a Design,
     points: &'a [f64],
     values: &'a [f64],
+    weights: Option<&'a [f64]>,
     rows: usize,
     /// The number of columns of [D | v].
     width: usize,
@@ -271,6 +272,15 @@ impl Pass<'_> {
                 &mut block[start..],
                 stride,
             );
+            if let Some(weights) = self.weights {
+                let roots: Vec<f64> = weights[rows].iter().map(|weight| weight.sqrt()).collect();
+                for column in block[start..].chunks_mut(stride).take(self.width) {
+                    column
+                        .iter_mut()
+                        .zip(&roots)
+                        .for_each(|(x, root)| *x *= root);
+                }
+            }
         }
         let done = self.done.fetch_add(count, Ordering::Relaxed) + count;
         self.reporter.step("reducing", done, self.rows);

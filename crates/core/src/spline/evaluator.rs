@@ -197,14 +197,16 @@ impl Evaluator {
             let linear: Vec<f64> = (0..columns * dim)
                 .map(|at| spline.affine.row(1 + at % dim)[at / dim])
                 .collect();
-            let inverse_scale = spline.scale().recip();
+            let factors: Vec<f64> = (0..columns * dim)
+                .map(|at| spline.axis_scales()[at % dim] * spline.scale().recip())
+                .collect();
             jacobians
                 .par_chunks_mut(PARALLEL_ROWS * linear.len())
                 .for_each(|block| {
                     for row in block.chunks_exact_mut(linear.len()) {
-                        row.iter_mut()
-                            .zip(&linear)
-                            .for_each(|(slope, linear)| *slope = (*slope + linear) * inverse_scale);
+                        row.iter_mut().zip(linear.iter().zip(&factors)).for_each(
+                            |(slope, (linear, factor))| *slope = (*slope + linear) * factor,
+                        );
                     }
                 });
         }

@@ -180,12 +180,18 @@ impl Evaluator {
 }
 
 fn usual_tolerance(spline: &Spline, images: &Points) -> f64 {
+    let sides = spline
+        .centers
+        .ranges()
+        .into_iter()
+        .zip(spline.axis_scales());
+    let extent = sides
+        .map(|(side, factor)| side * factor)
+        .fold(0.0, f64::max);
     let terms = crate::table::norm(spline.weights.as_slice())
-        * spline
-            .kernel()
-            .unit(spline.centers.extent() / spline.scale());
+        * spline.kernel().unit(extent / spline.scale());
     let origin = largest_by_column(spline.origin(), 1)[0] * images.extent()
-        / spline.centers.extent().max(spline.scale() / 2.0);
+        / extent.max(spline.scale() / 2.0);
     let rounding =
         8.0 * f64::EPSILON * (terms + origin + largest_by_column(images.as_slice(), 1)[0]);
     rounding.max(TOLERANCE * images.extent())
@@ -205,7 +211,13 @@ impl Starts {
             spline
                 .origin()
                 .iter()
-                .map(|x| (x - spline.scale() / 2.0, x + spline.scale() / 2.0))
+                .zip(spline.axis_scales())
+                .map(|(x, factor)| {
+                    (
+                        (x - spline.scale() / 2.0) / factor,
+                        (x + spline.scale() / 2.0) / factor,
+                    )
+                })
                 .unzip()
         } else {
             spline.centers.bounds()

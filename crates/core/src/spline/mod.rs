@@ -22,7 +22,7 @@ use crate::{Error, Kernel, Points, Result};
 
 /// A thin plate spline from 2 or 3 coordinates to any number of values.
 ///
-/// With u = (x − origin)/scale, and cᵢ the centers treated likewise,
+/// With u = (x − origin)/scale, where x is first multiplied by any [axis scales](Self::axis_scales), and cᵢ the centers treated likewise,
 ///
 /// ```text
 /// f(x) = affine₀ + Σⱼ uⱼ·affineⱼ₊₁ + Σᵢ weightsᵢ·U(|u − cᵢ|)
@@ -87,6 +87,7 @@ impl Spline {
             }),
             None => Ok(Self {
                 frame: Frame {
+                    axis_scales: [1.0; 3],
                     origin,
                     scale,
                     kernel: Kernel::thin_plate(dim),
@@ -103,6 +104,43 @@ impl Spline {
     pub fn with_kernel(mut self, kernel: Kernel) -> Self {
         self.frame.kernel = kernel;
         self
+    }
+
+    /// The same numbers with a factor for each axis in the formula, which makes another function.
+    ///
+    /// # Errors
+    /// [`Error::InvalidSpline`] unless there is a positive factor for each axis.
+    pub fn with_axis_scales(mut self, factors: &[f64]) -> Result<Self> {
+        if factors.len() != self.dim()
+            || !factors
+                .iter()
+                .all(|factor| factor.is_normal() && *factor > 0.0)
+        {
+            return Err(Error::InvalidSpline {
+                reason: "there must be a finite and positive scale for each axis".into(),
+            });
+        }
+        self.frame.axis_scales[..factors.len()].copy_from_slice(factors);
+        Ok(self)
+    }
+
+    /// The factor by which each coordinate is multiplied before anything else. They are 1 unless the
+    /// axes are in unlike units. Distances, λ and energies are those of the scaled coordinates.
+    pub fn axis_scales(&self) -> &[f64] {
+        &self.frame.axis_scales[..self.dim()]
+    }
+
+    /// The same numbers with other `centers`, of the same number and dimension.
+    #[doc(hidden)]
+    pub fn with_centers(self, centers: Points) -> Self {
+        assert_eq!(
+            (centers.len(), centers.dim()),
+            (self.centers.len(), self.dim())
+        );
+        Self {
+            centers: centers.into(),
+            ..self
+        }
     }
 
     /// The kernel U.

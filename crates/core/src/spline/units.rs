@@ -18,7 +18,7 @@ impl Spline {
                         .map(|(axis, at)| slope(axis, column) * at)
                         .sum::<f64>()
             }
-            _ => slope(row - 1, column),
+            _ => slope(row - 1, column) * self.axis_scales()[row - 1],
         })
     }
 }

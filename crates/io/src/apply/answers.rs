@@ -10,16 +10,19 @@ use crate::{Error, Queries, Result, Table, source_names, target_names};
 pub(super) struct Computed {
     pub values: Points,
     pub jacobian: Option<Jacobian>,
+    /// Those queries, rising, unless all have one.
+    pub rows: Option<Vec<usize>>,
     /// The tolerance that the inverse was held to, if the values are an inverse.
     pub inverse_tolerance: Option<f64>,
-    /// The queries without an answer, in ascending order.
+    /// The queries without an inverse, in ascending order.
     pub failed: Vec<usize>,
 }
 
 /// The results of [`ApplyOptions::apply`](crate::ApplyOptions::apply).
 ///
 /// Every array has one row for each [record](crate::Provenance::record) of the input, so that it
-/// lines up with the file. A record that the reader left out, or that has no inverse, is all NaN.
+/// lines up with the file. A record that the reader left out, that has no inverse, or that is too
+/// far from the data, is all NaN.
 #[derive(Clone, Debug)]
 pub struct Answers {
     queries: Queries,
@@ -38,12 +41,15 @@ impl Answers {
         let Computed {
             values,
             jacobian,
+            rows,
             inverse_tolerance,
             failed,
         } = computed;
         let (dim, columns, records) = (queries.points.dim(), values.dim(), queries.records());
-        let answered =
-            || (0..queries.points.len()).filter(|row| failed.binary_search(row).is_err());
+        let answered = || {
+            (0..rows.as_ref().map_or(queries.points.len(), Vec::len))
+                .map(|place| rows.as_ref().map_or(place, |rows| rows[place]))
+        };
         let mut values = values.into_vec();
         if are_displacements {
             for (end, row) in values.chunks_exact_mut(dim).zip(answered()) {
@@ -96,35 +102,52 @@ impl Answers {
     /// The labels of a file's points or the nodes of a grid, then all the answers.
     pub fn table(&self) -> Table<'_> {
         let (points, is_inverse) = (&self.queries.points, self.inverse_tolerance.is_some());
-        let (sources, targets) = (
-            source_names(points.dim()),
-            target_names(points.dim(), self.columns),
-        );
-        let (given, found) = if is_inverse {
-            (&targets, &sources)
+        let given = if is_inverse {
+            target_names(points.dim(), self.columns)
         } else {
-            (&sources, &targets)
+            source_names(points.dim())
         };
-        let mut table = match &self.queries.origin {
+        let table = match &self.queries.origin {
             Origin::File(provenance) => Table::labels(provenance, 0..provenance.records()),
             Origin::Grid => Table::new().numbers(given, points.as_slice()),
             Origin::Array => Table::new(),
         };
-        table = if self.are_displacements {
-            table.numbers(sources.iter().map(|axis| format!("d{axis}")), self.values())
-        } else {
-            table.numbers(found, self.values())
+        let names = column_names(
+            points.dim(),
+            self.columns,
+            is_inverse,
+            self.are_displacements,
+        );
+        names
+            .into_iter()
+            .zip(self.parts())
+            .fold(table, |table, (names, part)| table.numbers(names, part))
+    }
+
+    /// The values, then any derivatives and determinants.
+    fn parts(&self) -> impl Iterator<Item = &[f64]> {
+        [Some(self.values()), self.derivatives(), self.determinants()]
+            .into_iter()
+            .flatten()
+    }
+
+    /// All parts side by side, row after row.
+    pub(super) fn into_rows(self) -> Vec<f64> {
+        if self.derivatives.is_none() {
+            return self.values;
+        }
+        let records = self.queries.records();
+        let row = |record: usize| {
+            self.parts().flat_map(move |part| {
+                &part[record * (part.len() / records)..][..part.len() / records]
+            })
         };
-        if let Some(derivatives) = self.derivatives() {
-            let names = targets
-                .iter()
-                .flat_map(|target| sources.iter().map(move |axis| format!("d{target}_d{axis}")));
-            table = table.numbers(names, derivatives);
-        }
-        if let Some(determinants) = self.determinants() {
-            table = table.numbers(["determinant"], determinants);
-        }
-        table
+        (0..records).flat_map(row).copied().collect()
+    }
+
+    /// The number of points without an inverse.
+    pub(super) fn failures(&self) -> usize {
+        self.failed.len()
     }
 
     /// Checks that every point has an answer.
@@ -151,4 +174,28 @@ impl Answers {
             Message::from(cause) + Remedy::new("tolerance") + " may be too small",
         ))
     }
+}
+
+/// The names of the values, of their derivatives and of any determinant, for a spline of `dim` coordinates and `columns` values.
+pub(super) fn column_names(
+    dim: usize,
+    columns: usize,
+    is_inverse: bool,
+    are_displacements: bool,
+) -> [Vec<String>; 3] {
+    let (sources, targets) = (source_names(dim), target_names(dim, columns));
+    let derivatives = targets
+        .iter()
+        .flat_map(|target| sources.iter().map(move |axis| format!("d{target}_d{axis}")))
+        .collect();
+    let values = match (are_displacements, is_inverse) {
+        (true, _) => sources.iter().map(|axis| format!("d{axis}")).collect(),
+        (false, true) => sources,
+        (false, false) => targets,
+    };
+    [
+        values,
+        derivatives,
+        Vec::from_iter((dim == columns).then(|| "determinant".to_owned())),
+    ]
 }

@@ -21,22 +21,87 @@ pub enum Region {
     Bounds(Vec<f64>),
 }
 
+/// How many nodes a grid has.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Spacing {
+    /// So many along each axis.
+    Counts(Vec<usize>),
+    /// As many as cover the region when they are this far apart. The last may lie beyond it.
+    Resolution(f64),
+}
+
+/// Evenly spaced nodes, from [`ApplyOptions::nodes`].
+#[derive(Clone, Debug, PartialEq)]
+pub struct Nodes {
+    pub(super) first: Vec<f64>,
+    pub(super) last: Vec<f64>,
+    pub(super) counts: Vec<usize>,
+}
+
+impl Nodes {
+    /// The number of nodes along each axis.
+    pub fn counts(&self) -> &[usize] {
+        &self.counts
+    }
+
+    /// All nodes. The first axis varies fastest.
+    ///
+    /// # Errors
+    /// If they are too many for the memory.
+    pub fn queries(&self) -> Result<Queries> {
+        let points =
+            Points::grid(&self.first, &self.last, &self.counts).map_err(|error| match error {
+                thinplate::Error::NotEnoughMemory { .. } => {
+                    Error::from(error).about("the grid is too large")
+                }
+                thinplate::Error::NotFinite { .. } => too_wide(),
+                other => other.into(),
+            })?;
+        Ok(Queries {
+            points,
+            origin: Origin::Grid,
+        })
+    }
+}
+
+fn too_wide() -> Error {
+    Error::option("the grid's bounds are too far apart to compute with")
+}
+
 impl ApplyOptions {
     /// A grid over `region`, with `counts` nodes along each axis. The first axis varies fastest.
     ///
     /// # Errors
     /// If `counts` or `region` does not have the model's dimension, or the grid is too large.
     pub fn grid(&self, model: &Model, counts: &[usize], region: &Region) -> Result<Queries> {
+        self.nodes(model, &Spacing::Counts(counts.to_vec()), region)?
+            .queries()
+    }
+
+    /// The nodes of a grid over `region`, which take no memory yet.
+    ///
+    /// # Errors
+    /// If `spacing` or `region` does not suit the model's dimension.
+    pub fn nodes(&self, model: &Model, spacing: &Spacing, region: &Region) -> Result<Nodes> {
         self.check(model)?;
         let dim = model.spline.dim();
-        if counts.len() != dim || counts.contains(&0) {
-            let example = vec!["20"; dim].join("x");
-            return Err(Error::option(
-                Remedy::new("grid")
-                    + format!(" needs {dim} sizes for a {dim}-D model, such as {example}"),
-            ));
+        match spacing {
+            Spacing::Counts(counts) if counts.len() != dim || counts.contains(&0) => {
+                let example = vec!["20"; dim].join("x");
+                return Err(Error::option(
+                    Remedy::new("grid")
+                        + format!(" needs {dim} sizes for a {dim}-D model, such as {example}"),
+                ));
+            }
+            Spacing::Resolution(step) if !(step.is_finite() && *step > 0.0) => {
+                return Err(Error::option(
+                    Remedy::new("resolution") + " must be finite and positive",
+                ));
+            }
+            Spacing::Counts(_) | Spacing::Resolution(_) => {}
         }
-        let (first, last) = match region {
+        let (first, mut last) = match region {
             Region::Fitted if self.inverse => self.image_of_bounds(model)?.bounds(),
             Region::Fitted => model.bounds.bounds(),
             Region::Around(points) if points.dim() == dim && !points.is_empty() => points.bounds(),
@@ -53,18 +118,31 @@ impl ApplyOptions {
                 return Err(Error::option(Remedy::new("bounds") + needs));
             }
         };
-        let points = Points::grid(&first, &last, counts).map_err(|error| match error {
-            thinplate::Error::NotEnoughMemory { .. } => {
-                Error::from(error).about("the grid is too large")
+        if first
+            .iter()
+            .zip(&last)
+            .any(|(first, last)| !(last - first).is_finite())
+        {
+            return Err(too_wide());
+        }
+        let counts = match spacing {
+            Spacing::Counts(counts) => counts.clone(),
+            Spacing::Resolution(step) => {
+                let cover = |(first, last): (&f64, &mut f64)| {
+                    // A range that is a whole number of steps but for rounding gets no more.
+                    let steps = ((*last - first).abs() / step - 1e-6)
+                        .ceil()
+                        .clamp(0.0, 1e15);
+                    *last = first + (steps * step).copysign(*last - first);
+                    steps as usize + 1
+                };
+                first.iter().zip(&mut last).map(cover).collect()
             }
-            thinplate::Error::NotFinite { .. } => {
-                Error::option("the grid's bounds are too far apart to compute with")
-            }
-            other => other.into(),
-        })?;
-        Ok(Queries {
-            points,
-            origin: Origin::Grid,
+        };
+        Ok(Nodes {
+            first,
+            last,
+            counts,
         })
     }
 
@@ -72,6 +150,8 @@ impl ApplyOptions {
     fn image_of_bounds(&self, model: &Model) -> thinplate::Result<Points> {
         let (min, max) = model.bounds.bounds();
         let sample = Points::grid(&min, &max, &vec![SAMPLE_NODES; min.len()])?;
-        self.evaluate(&model.spline, &sample)
+        self.prepare(model, sample.len())
+            .evaluator
+            .evaluate(&sample)
     }
 }

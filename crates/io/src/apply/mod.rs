@@ -2,10 +2,12 @@
 
 mod answers;
 mod grid;
+mod job;
 mod options;
 mod queries;
+mod raster;
 
 pub use answers::Answers;
-pub use grid::Region;
+pub use grid::{Nodes, Region, Spacing};
 pub use options::ApplyOptions;
 pub use queries::Queries;

@@ -1,11 +1,12 @@
 //! What to compute at each point, and computing it.
 
-use thinplate::{Jacobian, Points, Spline};
+use thinplate::{Evaluator, Points};
+use thinplate_core::internal::Reach;
 
-use super::answers::Computed;
-use super::queries::Origin;
+use super::answers::column_names;
+use super::job::Job;
 use crate::wording::{Remedy, count};
-use crate::{Answers, Error, Model, Queries, Result};
+use crate::{Answers, Crs, Error, Model, Notice, Queries, Result};
 
 /// What to compute when a model is applied to points. By default, the spline's values.
 ///
@@ -27,10 +28,13 @@ use crate::{Answers, Error, Model, Queries, Result};
 #[must_use]
 pub struct ApplyOptions {
     pub(super) inverse: bool,
-    tolerance: Option<f64>,
-    jacobian: bool,
-    displacements: bool,
+    pub(super) tolerance: Option<f64>,
+    pub(super) jacobian: bool,
+    pub(super) displacements: bool,
     direct: bool,
+    max_distance: Option<f64>,
+    data: Option<Points>,
+    pub(super) crs: Option<Crs>,
 }
 
 impl ApplyOptions {
@@ -71,6 +75,26 @@ impl ApplyOptions {
         self
     }
 
+    /// Gives no value at points farther than this from the data that were fitted. With axis scales
+    /// it is a distance in the scaled coordinates.
+    pub fn max_distance(mut self, distance: f64) -> Self {
+        self.max_distance = Some(distance);
+        self
+    }
+
+    /// The points that were fitted, to measure that distance from. The model of an approximation
+    /// holds only its centers.
+    pub fn data(mut self, points: Points) -> Self {
+        self.data = Some(points);
+        self
+    }
+
+    /// The coordinate reference system of a GeoTIFF, in place of the model's.
+    pub fn crs(mut self, crs: Crs) -> Self {
+        self.crs = Some(crs);
+        self
+    }
+
     /// Checks that the options suit the model. [`apply`](Self::apply) does so too; calling this
     /// first spares reading a large file in vain.
     ///
@@ -91,6 +115,21 @@ impl ApplyOptions {
                     + format!(" needs a mapping, but {name} gives {values} at each {dim}-D point"),
             ));
         }
+        if self
+            .max_distance
+            .is_some_and(|distance| !(distance.is_finite() && distance > 0.0))
+        {
+            return Err(Error::option(
+                Remedy::new("max_distance") + " must be finite and positive",
+            ));
+        }
+        if let Some(data) = self.data.as_ref().filter(|data| data.dim() != dim) {
+            return Err(thinplate::Error::DimensionMismatch {
+                expected: dim,
+                found: data.dim(),
+            }
+            .into());
+        }
         if self.tolerance.is_some() && !self.inverse {
             return Err(Error::option(
                 Remedy::new("tolerance")
@@ -109,65 +148,50 @@ impl ApplyOptions {
     pub fn apply(&self, model: &Model, queries: impl Into<Queries>) -> Result<Answers> {
         self.check(model)?;
         let queries = queries.into();
-        match (
-            self.compute(&model.spline, &queries.points),
-            &queries.origin,
-        ) {
-            (Ok(computed), _) => Ok(Answers::new(queries, computed, self.displacements)),
-            (Err(error), Origin::File(provenance)) => Err(Error::computing(&error, &**provenance)),
-            (Err(thinplate::Error::OutOfRange { .. }), Origin::Grid) => Err(Error::invalid(
-                "the grid's coordinates are too large to compute with",
-            )),
-            (Err(error), Origin::Grid | Origin::Array) => Err(error.into()),
-        }
+        self.prepare(model, queries.points.len()).answer(queries)
     }
 
-    fn compute(&self, spline: &Spline, points: &Points) -> thinplate::Result<Computed> {
-        if !self.inverse {
-            let jacobian = self.differentiate(spline, points)?;
-            let values = match &jacobian {
-                Some(jacobian) => jacobian.values().clone(),
-                None => self.evaluate(spline, points)?,
-            };
-            return Ok(Computed {
-                values,
-                jacobian,
-                inverse_tolerance: None,
-                failed: Vec::new(),
-            });
-        }
-        let inverse = if self.direct {
-            spline.invert_direct(points, self.tolerance)?
+    /// What the user should hear before the model is applied.
+    pub fn notices(&self, model: &Model) -> Vec<Notice> {
+        let is_rough = self.max_distance.is_some() && self.data.is_none() && model.is_approximate();
+        let text = " is measured from the model's centers, which are only some of its points; give the file of those points to measure from all";
+        Vec::from_iter(is_rough.then(|| Notice::new(Remedy::new("max_distance") + text)))
+    }
+
+    /// The names of the columns of results.
+    pub(super) fn names(&self, model: &Model) -> Vec<String> {
+        let spline = &model.spline;
+        let [values, derivatives, determinant] = column_names(
+            spline.dim(),
+            spline.columns(),
+            self.inverse,
+            self.displacements,
+        );
+        if self.jacobian {
+            [values, derivatives, determinant].concat()
         } else {
-            spline.invert(points, self.tolerance)?
-        };
-        let found = inverse.rows().flatten().flatten().copied().collect();
-        let values = Points::new(spline.dim(), found)?;
-        Ok(Computed {
-            jacobian: self.differentiate(spline, &values)?,
-            values,
-            inverse_tolerance: Some(inverse.tolerance()),
-            failed: inverse.failed(),
-        })
-    }
-
-    pub(super) fn evaluate(&self, spline: &Spline, points: &Points) -> thinplate::Result<Points> {
-        if self.direct {
-            spline.evaluate_direct(points)
-        } else {
-            spline.evaluate(points)
+            values
         }
     }
 
-    fn differentiate(
-        &self,
-        spline: &Spline,
-        points: &Points,
-    ) -> thinplate::Result<Option<Jacobian>> {
-        match (self.jacobian, self.direct) {
-            (false, _) => Ok(None),
-            (true, false) => spline.jacobian(points).map(Some),
-            (true, true) => spline.jacobian_direct(points).map(Some),
+    /// For about this number of `points` in all.
+    pub(super) fn prepare(&self, model: &Model, points: usize) -> Job<'_> {
+        let spline = &model.spline;
+        let data = self
+            .data
+            .as_ref()
+            .filter(|_| model.is_approximate())
+            .unwrap_or(spline.centers());
+        Job {
+            options: self,
+            evaluator: if self.direct {
+                Evaluator::direct(spline)
+            } else {
+                Evaluator::for_points(spline, points)
+            },
+            reach: self
+                .max_distance
+                .map(|distance| Reach::new(data, spline.axis_scales(), distance)),
         }
     }
 }

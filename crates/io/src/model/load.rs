@@ -6,10 +6,10 @@ use serde::Deserialize;
 use thinplate::{Kernel, Spline};
 
 use super::rows::Rows;
-use super::{FORMAT, Model, VERSION, are_bounds, formula, least_version, record};
+use super::{FORMAT, Model, VERSION, are_bounds, formula, record};
 use crate::decode::{self, Stream};
 use crate::wording::{Message, Remedy};
-use crate::{Error, ErrorKind, Input, Result, limits};
+use crate::{Error, ErrorKind, Input, Meaning, Result, limits};
 
 /// The fields that every version has.
 #[derive(Deserialize)]
@@ -23,6 +23,11 @@ struct File {
     format: String,
     version: u64,
     kernel: String,
+    #[serde(default)]
+    source: Meaning,
+    #[serde(default)]
+    target: Meaning,
+    axis_scales: Option<Vec<f64>>,
     origin: Vec<f64>,
     scale: f64,
     bounds: Rows,
@@ -119,24 +124,27 @@ fn parse(bytes: &[u8]) -> Result<Model> {
         file.weights.into_points(affine.dim())?,
     );
     let spline = Spline::from_parts(file.origin, file.scale, centers, weights, affine)
+        .and_then(|spline| spline.with_axis_scales(&file.axis_scales.unwrap_or(vec![1.0; dim])))
         .map_err(|error| damaged(&error))?
         .with_kernel(kernel);
-    if file.version < least_version(&spline) {
-        return Err(damaged(&format_args!(
-            "its kernel is not \"{}\", as version 1 demands",
-            formula(Kernel::thin_plate(dim))
-        )));
-    }
     let bounds = file.bounds.into_points(dim)?;
     if !are_bounds(&bounds, dim) {
         return Err(damaged(&"its bounds are not a least and a greatest point"));
     }
-    Ok(Model {
+    let model = Model {
         spline,
         bounds,
+        meanings: [file.source, file.target],
         record: record::find(bytes),
         path: None,
-    })
+    };
+    if file.version < model.least_version() {
+        return Err(damaged(&format_args!(
+            "its kernel is not \"{}\", as version 1 demands, or it has fields of a later version",
+            formula(Kernel::thin_plate(dim))
+        )));
+    }
+    Ok(model)
 }
 
 fn identify(format: Option<&str>, version: u64) -> Result<()> {

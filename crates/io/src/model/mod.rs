@@ -10,12 +10,13 @@ use std::path::PathBuf;
 use thinplate::{Fit, Kernel, Points, Spline};
 
 use crate::wording::{Remedy, file_name};
-use crate::{Error, Result};
+use crate::{Error, Meaning, Pairs, Result};
 pub use load::{is_model, read_model};
 pub use save::write_model;
 
 const FORMAT: &str = "thinplate-model";
-/// The newest version. It adds to version 1 a kernel that is not the thin plate's.
+/// The newest version. It adds to version 1 a kernel that is not the thin plate's, axis scales, and what
+/// the coordinates mean.
 const VERSION: u64 = 2;
 
 /// A spline with the region that it was fitted on: the contents of a model file.
@@ -29,6 +30,8 @@ pub struct Model {
     pub spline: Spline,
     /// The least and the greatest coordinates of the source points it was fitted to, as two rows.
     pub bounds: Points,
+    /// What the source's coordinates mean, and the target's.
+    pub(crate) meanings: [Meaning; 2],
     /// The JSON text of the file's `fit` field.
     record: Option<String>,
     /// The file that it was read from, for messages.
@@ -51,6 +54,7 @@ impl Model {
         Ok(Self {
             spline,
             bounds,
+            meanings: Default::default(),
             record: None,
             path: None,
         })
@@ -65,6 +69,50 @@ impl Model {
             record: Some(record::of(fit.report())),
             ..Self::new(fit.spline().clone(), bounds_of(source)?)?
         })
+    }
+
+    /// The model of a fit of these `pairs`, which keeps what their coordinates mean.
+    ///
+    /// # Errors
+    /// As [`Model::from_fit`].
+    pub fn from_pairs(fit: &Fit, pairs: &Pairs) -> Result<Self> {
+        Ok(Self {
+            meanings: pairs.provenance.meanings.clone(),
+            ..Self::from_fit(fit, &pairs.source)?
+        })
+    }
+
+    /// What the coordinates that the spline takes mean.
+    pub fn source_meaning(&self) -> &Meaning {
+        &self.meanings[0]
+    }
+
+    /// What the spline's values mean.
+    pub fn target_meaning(&self) -> &Meaning {
+        &self.meanings[1]
+    }
+
+    /// Whether the centers are known to be only some of the points that were fitted.
+    pub(crate) fn is_approximate(&self) -> bool {
+        let record = self
+            .fit_record()
+            .and_then(|text| serde_json::from_str::<serde_json::Value>(text).ok());
+        record.is_some_and(|record| {
+            record["method"] != "exact" && record["points"] != record["centers"]
+        })
+    }
+
+    /// The earliest version that can hold it, so that earlier releases read what they can.
+    fn least_version(&self) -> u64 {
+        let is_thin_plate = self.spline.kernel() == Kernel::thin_plate(self.spline.dim());
+        if is_thin_plate
+            && !is_scaled(&self.spline)
+            && self.meanings.iter().all(Meaning::is_unknown)
+        {
+            1
+        } else {
+            2
+        }
     }
 
     /// How the spline was fitted: the JSON text of the file's `fit` field, with the method, the
@@ -90,13 +138,8 @@ fn formula(kernel: Kernel) -> &'static str {
     }
 }
 
-/// The earliest version that can hold a spline, so that earlier releases read what they can.
-fn least_version(spline: &Spline) -> u64 {
-    if spline.kernel() == Kernel::thin_plate(spline.dim()) {
-        1
-    } else {
-        2
-    }
+fn is_scaled(spline: &Spline) -> bool {
+    spline.axis_scales().iter().any(|&scale| scale != 1.0)
 }
 
 fn bounds_of(source: &Points) -> Result<Points> {

@@ -4,35 +4,37 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use serde::Serialize;
-use thinplate::{Fit, Points, Spline};
+use thinplate::{Fit, Points};
 
-use super::{FORMAT, Model, bounds_of, check_bounds, formula, least_version, record, rows};
+use super::{FORMAT, Model, check_bounds, formula, is_scaled, rows};
 use crate::Result;
-use crate::write::{collect, write_with};
+use crate::write::{check_extension, collect, write_with};
 
-/// Saves a fit of these `source` points, whole or not at all. The file is that of
-/// [`Model::from_fit`], but the spline is not copied.
+/// Saves the [model of a fit](Model::from_fit) of these `source` points, whole or not at all.
 ///
 /// # Errors
 /// If the file cannot be written, or `source` does not have the spline's dimension.
 pub fn write_model(path: impl AsRef<Path>, fit: &Fit, source: &Points) -> Result<()> {
-    let (bounds, record) = (bounds_of(source)?, record::of(fit.report()));
-    check_bounds(&bounds, fit.spline())?;
-    write_with(path.as_ref(), |out| {
-        encode(out, fit.spline(), &bounds, Some(&record))
-    })
+    Model::from_fit(fit, source)?.write(path)
 }
 
 impl Model {
+    /// Refuses a file name whose extension is that of another format, as [`write`](Self::write) does.
+    ///
+    /// # Errors
+    /// If it is.
+    pub fn check_name(path: impl AsRef<Path>) -> Result<()> {
+        check_extension(path.as_ref(), "a model", &["json"])
+    }
+
     /// Saves the model, whole or not at all.
     ///
     /// # Errors
     /// If the file cannot be written, or `bounds` was changed to something that [`Model::new`] refuses.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
         check_bounds(&self.bounds, &self.spline)?;
-        write_with(path.as_ref(), |out| {
-            encode(out, &self.spline, &self.bounds, self.fit_record())
-        })
+        Self::check_name(&path)?;
+        write_with(path.as_ref(), |out| encode(out, self))
     }
 
     /// The bytes that [`write`](Self::write) puts in a file.
@@ -41,25 +43,37 @@ impl Model {
     /// If `bounds` was changed to something that [`Model::new`] refuses.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
         check_bounds(&self.bounds, &self.spline)?;
-        collect(|out| encode(out, &self.spline, &self.bounds, self.fit_record()))
+        collect(|out| encode(out, self))
     }
 }
 
-fn encode(
-    out: &mut dyn Write,
-    spline: &Spline,
-    bounds: &Points,
-    record: Option<&str>,
-) -> io::Result<()> {
+fn encode(out: &mut dyn Write, model: &Model) -> io::Result<()> {
+    let Model {
+        spline,
+        bounds,
+        record,
+        meanings,
+        ..
+    } = model;
     write!(
         out,
         "{{\n  \"format\": \"{FORMAT}\",\n  \"version\": {}",
-        least_version(spline)
+        model.least_version()
     )?;
     if let Some(record) = record {
         write!(out, ",\n  \"fit\": {record}")?;
     }
+    for (side, meaning) in ["source", "target"]
+        .into_iter()
+        .zip(meanings)
+        .filter(|(_, meaning)| !meaning.is_unknown())
+    {
+        write_field(out, side, meaning)?;
+    }
     write_field(out, "kernel", &formula(spline.kernel()))?;
+    if is_scaled(spline) {
+        write_field(out, "axis_scales", &spline.axis_scales())?;
+    }
     write_field(out, "origin", &spline.origin())?;
     write_field(out, "scale", &spline.scale())?;
     rows::write(out, "bounds", bounds)?;

@@ -59,7 +59,10 @@ impl Contents {
     pub fn table(&self) -> Table<'_> {
         match self {
             Self::Points(shape) => Table::points(&shape.points),
-            Self::Pairs(pairs) => Table::pairs(&pairs.source, &pairs.target),
+            Self::Pairs(pairs) => pairs.weights.iter().fold(
+                Table::pairs(&pairs.source, &pairs.target),
+                |table, weights| table.numbers(["weight"], weights),
+            ),
             Self::Specimens(specimens) => {
                 let shapes = || specimens.iter().map(|specimen| &specimen.shape.points);
                 let dim = shapes().next().map_or(0, |points| points.dim());

@@ -63,6 +63,7 @@ impl<'a> FitReport<'a> {
             source,
             target,
             provenance,
+            ..
         } = self.pairs;
         self.left_out = self
             .fit
@@ -91,7 +92,7 @@ impl<'a> FitReport<'a> {
     /// One JSON object. `folded` fills the field of that name: whether
     /// [`Spline::folds`](thinplate::Spline::folds) found any among the source points.
     pub fn json(&self, folded: bool) -> String {
-        fit_json::json(self.fit.report(), self.pairs, folded)
+        fit_json::json(self.fit, self.pairs, folded)
     }
 
     /// A row for each pair: its labels, line, source and target, its residual in each column, the
@@ -101,6 +102,7 @@ impl<'a> FitReport<'a> {
             source,
             target,
             provenance,
+            ..
         } = self.pairs;
         let (rows, residuals) = (0..source.len(), self.fit.residuals());
         let targets = target_names(source.dim(), target.dim());

@@ -1,6 +1,6 @@
 //! The report of a fit as text for people.
 
-use thinplate::{Fit, Method};
+use thinplate::{Criterion, Fit, Method};
 
 use super::norm;
 use crate::Pairs;
@@ -35,12 +35,45 @@ pub fn summary(fit: &Fit, pairs: &Pairs, left_out: Option<&[Option<f64>]>) -> St
         ("centers", report.centers().to_string()),
     ];
     lines.extend(report.rank().map(|rank| ("rank", rank.to_string())));
+    let scales = fit.spline().axis_scales();
+    lines.extend(scales.iter().any(|&scale| scale != 1.0).then(|| {
+        (
+            "axis scales",
+            Vec::from_iter(scales.iter().map(|&scale| number(scale))).join(", "),
+        )
+    }));
     lines.push(("smoothing", number(report.smoothing())));
+    let mark = if report.is_freedom_estimated() {
+        " (estimated)"
+    } else {
+        ""
+    };
     lines.extend(
         report
             .degrees_of_freedom()
-            .map(|freedom| ("degrees of freedom", number(freedom))),
+            .map(|freedom| ("degrees of freedom", number(freedom) + mark)),
     );
+    for (index, validation) in report.validations().iter().enumerate() {
+        let title = match (index, validation.criterion()) {
+            (1.., _) => "",
+            (0, Criterion::Gcv) => "GCV score",
+            (0, _) => "held-out mse",
+        };
+        let with = format!(
+            " with {} and smoothing {}",
+            validation.kernel(),
+            number(validation.smoothing())
+        );
+        lines.push((
+            title,
+            number(validation.score())
+                + if report.validations().len() > 1 {
+                    &with
+                } else {
+                    ""
+                },
+        ));
+    }
     lines.extend([
         ("bending energy", number(report.bending_energy())),
         ("rmse", number(report.rmse())),

@@ -3,7 +3,8 @@
 use std::fmt;
 
 use super::names;
-use crate::wording::quote;
+use crate::wording::{Message, Remedy, list, quote};
+use crate::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -53,4 +54,43 @@ impl fmt::Display for Column {
             Some(name) => f.write_str(&quote(name)),
         }
     }
+}
+
+/// The column that an `option` names, or numbers from 1.
+pub fn find_column(columns: &[Column], asked: &str, option: &'static str) -> Result<usize> {
+    if let Ok(number) = asked.trim().parse::<usize>() {
+        return number
+            .checked_sub(1)
+            .filter(|&index| index < columns.len())
+            .ok_or_else(|| {
+                Error::invalid(format!(
+                    "has no column {number}; its columns are 1 to {}",
+                    columns.len()
+                ))
+            });
+    }
+    let exact = |name: &str| name == asked;
+    let any_case = |name: &str| names::same(name, asked);
+    let roughly = |name: &str| names::simplify(name) == names::simplify(asked);
+    for test in [&exact as &dyn Fn(&str) -> bool, &any_case, &roughly] {
+        let mut found = columns
+            .iter()
+            .filter(|column| column.name.as_deref().is_some_and(test));
+        match (found.next(), found.next()) {
+            (Some(column), None) => return Ok(column.index),
+            (Some(_), Some(_)) => {
+                return Err(Error::ambiguous(
+                    Message::from(format!("several columns are named {}; give ", quote(asked)))
+                        + Remedy::new(option)
+                        + " numbers instead",
+                ));
+            }
+            (None, _) => {}
+        }
+    }
+    Err(Error::invalid(format!(
+        "has no column named {}; its columns are {}",
+        quote(asked),
+        list(columns)
+    )))
 }

@@ -40,6 +40,13 @@ pub fn read(path: &Path, mut lines: Lines, options: &ReadOptions, want: Want) ->
         &mut provenance,
     )?;
 
+    for (side, column) in plan.first_columns().enumerate() {
+        if layout.columns[column].name.as_deref() == Some("mapX") {
+            provenance.meanings[side].crs =
+                provenance.crs.as_deref().and_then(|crs| crs.parse().ok());
+        }
+    }
+
     let mut reader = RowReader::new(&layout, &dialect, &plan, options, provenance);
     let (mut line, mut more, mut cells) = (Line::default(), Line::default(), Cells::default());
     while lines.advance(&mut line)? {

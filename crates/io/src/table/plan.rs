@@ -1,12 +1,13 @@
 //! Which columns are the source, the target and the labels.
 
+use super::column::find_column;
 use super::column::{Column, Kind};
 use super::names::{self, Group, Role};
 use super::planner::Planner;
 use super::want::Want;
-use crate::sheet::Sheet;
+use crate::sheet::{Block, Sheet};
 use crate::wording::{Message, Remedy};
-use crate::{Format, Provenance, ReadAs, ReadOptions, Result};
+use crate::{Error, Format, Provenance, ReadAs, ReadOptions, Result};
 
 /// What the format says about its columns.
 pub struct Traits {
@@ -17,9 +18,10 @@ pub struct Traits {
 
 /// The columns of one table that are read, and as what.
 pub struct Plan {
-    /// The columns to read: the `dim` source coordinates, then the target columns.
+    /// The columns to read: the `dim` source coordinates, then the target columns, then any weights.
     pub picked: Vec<usize>,
     dim: usize,
+    has_weights: bool,
     /// Whether the target columns hold displacements.
     displaced: bool,
     /// The label columns, and what to call them.
@@ -34,8 +36,10 @@ impl Plan {
         want: Want,
         provenance: &mut Provenance,
     ) -> Result<Self> {
+        let weights = weights_column(columns, options, want)?;
         let named = columns
             .iter()
+            .filter(|column| Some(column.index) != weights)
             .filter_map(|column| Some((column.index, column.name.as_deref()?)));
         let groups = names::groups(named);
         let in_group = |column: &Column| {
@@ -45,7 +49,7 @@ impl Plan {
         };
         let free = columns
             .iter()
-            .filter(|column| Some(column.index) != traits.reserved);
+            .filter(|column| ![traits.reserved, weights].contains(&Some(column.index)));
         let numeric = free
             .clone()
             .filter(|column| in_group(column) || (column.kind == Kind::Number && !column.is_id()));
@@ -78,6 +82,16 @@ impl Plan {
                 });
         let picked = [&source[..], &target[..]].concat();
 
+        if let Some(column) = weights.filter(|column| picked.contains(column)) {
+            return Err(Error::option(
+                Remedy::new("weights")
+                    + format!(
+                        " names column {}, which is also among the ",
+                        columns[column]
+                    )
+                    + Remedy::new("columns"),
+            ));
+        }
         let others = || Message::from("; ") + Remedy::new("columns") + " chooses others";
         if displaced && options.read_as.is_none() && (want == Want::Any || options.swap) {
             let reading = format!(
@@ -124,22 +138,67 @@ impl Plan {
         let keeps_target = want == Want::Any || (want == Want::Points && options.swap);
         Ok(Self {
             dim: source.len(),
-            picked: if keeps_target { picked } else { source },
+            picked: if keeps_target { picked } else { source }
+                .into_iter()
+                .chain(weights)
+                .collect(),
+            has_weights: weights.is_some(),
             displaced: displaced && keeps_target,
             labels,
         })
     }
 
+    /// The first column of the source, and of any target.
+    pub fn first_columns(&self) -> impl Iterator<Item = usize> {
+        self.picked[..self.picked.len() - usize::from(self.has_weights)]
+            .iter()
+            .copied()
+            .step_by(self.dim)
+            .take(2)
+    }
+
     pub fn sheet(&self, provenance: Provenance) -> Sheet {
-        Sheet::new(provenance, self.dim, self.picked.len() - self.dim)
+        let weights = Block::new(self.has_weights.into());
+        Sheet {
+            weights: weights.clone(),
+            ..Sheet::new(
+                provenance,
+                self.dim,
+                self.picked.len() - self.dim - weights.dim,
+            )
+        }
     }
 
     /// Leaves out the points marked as missing, and turns displacements into targets.
     pub fn finish(&self, mut sheet: Sheet, options: &ReadOptions) -> Result<Sheet> {
         sheet.leave_out(&sheet.marked(options.missing), "missing point");
+        let weightless = sheet
+            .weights
+            .data
+            .iter()
+            .enumerate()
+            .filter(|(_, weight)| **weight == 0.0);
+        sheet.leave_out(
+            &Vec::from_iter(weightless.map(|(record, _)| record)),
+            "zero-weight row",
+        );
         if self.displaced {
             sheet.add_source_to_target()?;
         }
         Ok(sheet)
+    }
+}
+
+/// The column of weights, if one is asked for and this table is to have it.
+fn weights_column(columns: &[Column], options: &ReadOptions, want: Want) -> Result<Option<usize>> {
+    let Some(asked) = &options.weights else {
+        return Ok(None);
+    };
+    let found = find_column(columns, asked, "weights");
+    match (want, asked.trim().parse::<usize>().is_ok()) {
+        (Want::Targets, true) => Ok(None),
+        // The other of the two files may have it.
+        (Want::Sources | Want::Targets, false) => Ok(found.ok()),
+        _ => found.map(Some),
     }
 }

@@ -1,9 +1,9 @@
 //! The three ways to find the source and target columns: by option, by name and by position.
 
-use super::column::{Column, Kind};
+use super::column::{Column, Kind, find_column};
 use super::names::{self, Group, Role};
 use super::want::Want;
-use crate::wording::{Message, Remedy, count, list, named_list, quote};
+use crate::wording::{Message, Remedy, count, list, named_list};
 use crate::{Error, Format, Provenance, Result};
 
 /// The source columns, the target columns, and whether the choice is evident enough to need no notice.
@@ -48,7 +48,7 @@ impl Planner<'_> {
     pub fn by_option(&self, asked: &[String]) -> Result<Reading> {
         let mut picked = Vec::new();
         for name in asked {
-            let column = self.find(name)?;
+            let column = find_column(self.columns, name, "columns")?;
             if picked.contains(&column) {
                 return Err(Error::option(
                     Remedy::new("columns")
@@ -88,45 +88,6 @@ impl Planner<'_> {
         }
         let target = picked.split_off(dim);
         Ok((picked, target, true))
-    }
-
-    fn find(&self, asked: &str) -> Result<usize> {
-        if let Ok(number) = asked.trim().parse::<usize>() {
-            return number
-                .checked_sub(1)
-                .filter(|&index| index < self.columns.len())
-                .ok_or_else(|| {
-                    Error::invalid(format!(
-                        "has no column {number}; its columns are 1 to {}",
-                        self.columns.len()
-                    ))
-                });
-        }
-        let exact = |name: &str| name == asked;
-        let any_case = |name: &str| names::same(name, asked);
-        let roughly = |name: &str| names::simplify(name) == names::simplify(asked);
-        for test in [&exact as &dyn Fn(&str) -> bool, &any_case, &roughly] {
-            let mut found = self
-                .columns
-                .iter()
-                .filter(|column| column.name.as_deref().is_some_and(test));
-            match (found.next(), found.next()) {
-                (Some(column), None) => return Ok(column.index),
-                (Some(_), Some(_)) => {
-                    return Err(Error::ambiguous(
-                        Message::from(format!("several columns are named {}; give ", quote(asked)))
-                            + Remedy::new("columns")
-                            + " numbers instead",
-                    ));
-                }
-                (None, _) => {}
-            }
-        }
-        Err(Error::invalid(format!(
-            "has no column named {}; its columns are {}",
-            quote(asked),
-            list(self.columns)
-        )))
     }
 
     /// The reading that the header implies, or `None` if no column is named like a coordinate.

@@ -1,5 +1,7 @@
 //! Writing tables and other files, whole or not at all.
 
+mod extension;
+pub mod geotiff;
 mod npy;
 mod pending;
 mod table;
@@ -9,6 +11,7 @@ use std::path::Path;
 
 use crate::cancellable::Cancellable;
 use crate::{Error, Result};
+pub use extension::{check_extension, check_folder_name, extension};
 pub use npy::write_npy_f32;
 pub use pending::{ClosedFile, PendingFile, discard_pending_files};
 pub use table::{Table, source_names, target_names};

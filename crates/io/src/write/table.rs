@@ -133,6 +133,14 @@ impl<'a> Table<'a> {
         has_extension(path.as_ref(), "npy")
     }
 
+    /// Refuses a file name whose extension is that of another format, as [`write`](Self::write) does.
+    ///
+    /// # Errors
+    /// If it is.
+    pub fn check_name(path: impl AsRef<Path>) -> Result<()> {
+        super::check_extension(path.as_ref(), "a table", &["csv", "tsv", "npy"])
+    }
+
     /// What is lost by writing the table under this name: a `.npy` array drops the text columns.
     pub fn notice(&self, name: impl AsRef<Path>) -> Option<Notice> {
         let name = name.as_ref();
@@ -151,8 +159,9 @@ impl<'a> Table<'a> {
     /// Writes the table, whole or not at all: `.npy` and `.tsv` by their extensions, else CSV.
     ///
     /// # Errors
-    /// If the file cannot be written, or the columns differ in length.
+    /// If the name is that of another format, the file cannot be written, or the columns differ in length.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
+        Self::check_name(&path)?;
         let (path, rows) = (path.as_ref(), self.checked_rows()?);
         super::write_with(path, |writer| self.encode(writer, path, rows))
     }
@@ -162,6 +171,7 @@ impl<'a> Table<'a> {
     /// # Errors
     /// If the columns differ in length.
     pub fn to_bytes(&self, name: impl AsRef<Path>) -> Result<Vec<u8>> {
+        Self::check_name(&name)?;
         let rows = self.checked_rows()?;
         super::collect(|writer| self.encode(writer, name.as_ref(), rows))
     }
@@ -247,8 +257,7 @@ impl<'a> Table<'a> {
 }
 
 fn has_extension(path: &Path, extension: &str) -> bool {
-    path.extension()
-        .is_some_and(|found| found.eq_ignore_ascii_case(extension))
+    super::extension(path).is_some_and(|found| found == extension)
 }
 
 /// Unwraps the I/O error inside a CSV error, so that callers can recognize a closed pipe by its kind.

@@ -1,14 +1,13 @@
 //! How a mapping changes areas, and where it folds.
 
-use thinplate::Points;
-
+use super::cells::Cells;
 use super::{MappingPlot, Role, scatter};
-use crate::canvas::{Marker, Point, Shape};
+use crate::canvas::{Marker, Point};
 use crate::color::{self, Color, DIVERGING, INK};
 use crate::frame::ColorBar;
 use crate::lattice::planar;
 use crate::scale::{Scale, quantile};
-use crate::thin::{self, Coverage, FEW, spaced};
+use crate::thin::{self, FEW, spaced};
 use crate::{Figure, Result, text};
 
 /// Cells along the longer side.
@@ -28,26 +27,11 @@ impl MappingPlot<'_> {
     /// If the fit is not from 2-D to 2-D.
     pub fn jacobian(&self) -> Result<Figure> {
         self.require_planar("a Jacobian")?;
-        let (min, max) = self.source.bounds();
-        let counts = [0, 1].map(|axis| {
-            ((max[axis] - min[axis]) / self.source.extent() * CELLS)
-                .ceil()
-                .max(2.0) as usize
-        });
-        let corner = |cell: Point| {
-            [0, 1]
-                .map(|axis| min[axis] + (max[axis] - min[axis]) * cell[axis] / counts[axis] as f64)
-        };
-        let middle = |[x, y]: [usize; 2]| corner([x as f64 + 0.5, y as f64 + 0.5]);
-        let coverage = Coverage::new(self.source);
-        let cells = (0..counts[0] * counts[1]).map(|cell| [cell % counts[0], cell / counts[0]]);
-        let cells: Vec<[usize; 2]> = cells
-            .filter(|&cell| coverage.contains(middle(cell)))
-            .collect();
-        let middles: Vec<Point> = cells.iter().map(|&cell| middle(cell)).collect();
         let spline = self.fit.spline();
+        let cells = Cells::new(self.source, CELLS, spline.axis_scales())?;
+        let middles = planar(&cells.middles);
         let determinants = spline
-            .jacobian(&Points::from_rows(&middles)?)?
+            .jacobian(&cells.middles)?
             .determinants()
             .unwrap_or_default();
 
@@ -74,17 +58,7 @@ impl MappingPlot<'_> {
 
         let source = planar(self.source);
         let mut frame = self.frame(source.iter().copied())?;
-        let shaded: Vec<([usize; 2], Color)> = cells
-            .iter()
-            .zip(&areas)
-            .map(|(&cell, &area)| (cell, shade(area)))
-            .collect();
-        for run in shaded.chunk_by(|([x, y], color), next| ([x + 1, *y], *color) == *next) {
-            let ([x, y], color) = run[0];
-            let corners = [[x, y], [x + run.len(), y + 1]]
-                .map(|cell| frame.clamp(frame.pixel(corner(cell.map(|i| i as f64)))));
-            frame.canvas.add(Shape::Rectangle, corners, color);
-        }
+        cells.paint(&mut frame, areas.iter().copied().map(shade));
         let mut roles = Vec::new();
         if source.len() <= FEW {
             scatter(

@@ -1,7 +1,9 @@
 //! Views of a fit to pairs of points.
 
+mod cells;
 mod grid;
 mod jacobian;
+mod map;
 mod residuals;
 
 use thinplate::{Fit, Points};
@@ -136,49 +138,62 @@ impl<'a> MappingPlot<'a> {
     /// # Errors
     /// If the source points are 3-D, or there are more than 16 columns.
     pub fn surfaces(&self) -> Result<Vec<Figure>> {
-        let columns = self.target.dim();
-        if columns > 16 {
-            return Err(Error::unsupported(format!(
-                "surfaces are drawn for up to 16 value columns, not {columns}"
-            )));
-        }
         let surface = |column: usize| {
-            let (title, label) = match columns {
-                1 => ("Fitted surface".into(), "value"),
-                2 => (
-                    format!("Displacement in {}", ["x", "y"][column]),
-                    ["x2 − x", "y2 − y"][column],
-                ),
-                _ => (format!("Value {}", column + 1), "value"),
-            };
+            let (title, label) = self.naming(column);
             let plot = SurfacePlot::new(self.source).title(&title).color_bar(label);
-            plot.view(self.side, self.y_down).figure(|at| {
-                let values = self.fit.spline().evaluate(at)?;
-                let start = |row: usize| {
-                    if columns == 2 {
-                        at.row(row)[column]
-                    } else {
-                        0.0
-                    }
-                };
-                let heights: Vec<f64> = (0..at.len())
-                    .map(|row| values.row(row)[column] - start(row))
-                    .collect();
-                // Rounding error in a flat surface is not to be drawn as a landscape.
-                let [low, high] = span(heights.iter().copied());
-                let largest = values
-                    .rows()
-                    .fold(0.0, |largest, row| row[column].abs().max(largest));
-                let noise = 256.0 * f64::EPSILON * largest;
-                let level = if high.abs() <= noise { 0.0 } else { high };
-                Ok(if high - low <= noise {
-                    vec![level; at.len()]
-                } else {
-                    heights
-                })
-            })
+            plot.view(self.side, self.y_down)
+                .figure(|at| self.heights(column, at))
         };
-        (0..columns).map(surface).collect()
+        self.value_columns()?.map(surface).collect()
+    }
+
+    /// The columns, of which each gets a panel.
+    fn value_columns(&self) -> Result<std::ops::Range<usize>> {
+        match self.target.dim() {
+            columns @ ..=16 => Ok(0..columns),
+            columns => Err(Error::unsupported(format!(
+                "surfaces are drawn for up to 16 value columns, not {columns}"
+            ))),
+        }
+    }
+
+    /// The heading of a column's panel, and the label of its color bar.
+    fn naming(&self, column: usize) -> (String, &'static str) {
+        match self.target.dim() {
+            1 => ("Fitted surface".into(), "value"),
+            2 => (
+                format!("Displacement in {}", ["x", "y"][column]),
+                ["x2 − x", "y2 − y"][column],
+            ),
+            _ => (format!("Value {}", column + 1), "value"),
+        }
+    }
+
+    /// A column's values at some points; for a mapping, its displacements.
+    fn heights(&self, column: usize, at: &Points) -> Result<Vec<f64>> {
+        let values = self.fit.spline().evaluate(at)?;
+        let start = |row: usize| {
+            if self.target.dim() == 2 {
+                at.row(row)[column]
+            } else {
+                0.0
+            }
+        };
+        let heights: Vec<f64> = (0..at.len())
+            .map(|row| values.row(row)[column] - start(row))
+            .collect();
+        // Rounding error in a flat surface is not to be drawn as a landscape.
+        let [low, high] = span(heights.iter().copied());
+        let largest = values
+            .rows()
+            .fold(0.0, |largest, row| row[column].abs().max(largest));
+        let noise = 256.0 * f64::EPSILON * largest;
+        let level = if high.abs() <= noise { 0.0 } else { high };
+        Ok(if high - low <= noise {
+            vec![level; at.len()]
+        } else {
+            heights
+        })
     }
 
     fn is_planar(&self) -> bool {

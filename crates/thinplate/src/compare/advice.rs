@@ -49,6 +49,11 @@ impl Recommendation {
     pub(super) fn new(plan: &Plan, summary: &Summary, message: Message, goals: Vec<Goal>) -> Self {
         let mut settings = vec![Remedy::set("method", summary.method_name())];
         settings.extend(plan.kernel.map(|kernel| Remedy::set("kernel", kernel)));
+        settings.extend(
+            plan.scale_axes
+                .as_ref()
+                .map(|scale| Remedy::set("scale_axes", scale)),
+        );
         if let Some(select) = summary.select() {
             settings.push(Remedy::set("centers", summary.centers()));
             settings.extend((select != Select::Farthest).then(|| Remedy::set("select", select)));

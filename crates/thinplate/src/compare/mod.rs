@@ -7,6 +7,7 @@ mod results;
 mod rounds;
 mod run;
 mod search;
+mod settle;
 mod statistics;
 mod text;
 
@@ -15,10 +16,11 @@ pub use results::{Comparison, Failure, Summary, Trial};
 pub use statistics::Statistics;
 
 use thinplate_core::internal::Reporter;
-use thinplate_core::{Approximation, Centers, Kernel, Points, Progress, Result, Select, Smoothing};
+use thinplate_core::{Approximation, Centers, Points, Progress, Result, Select, Smoothing};
 
-use crate::Method;
+use crate::inputs::Reading;
 use crate::method::Fitter;
+use crate::{KernelChoice, Method, ScaleAxes};
 
 /// How to compare methods: each of them, at each number of centers, in each trial.
 ///
@@ -28,7 +30,10 @@ use crate::method::Fitter;
 #[must_use]
 pub struct CompareOptions {
     searches: bool,
-    kernel: Option<Kernel>,
+    kernel: Option<KernelChoice>,
+    reading: Reading,
+    blocks: bool,
+    gap: Option<f64>,
     methods: Vec<Method>,
     custom: Vec<Fitter>,
     centers: Vec<Centers>,
@@ -89,10 +94,36 @@ impl CompareOptions {
         }
     }
 
-    /// The kernel, in place of the [thin plate's](Kernel::thin_plate).
-    pub fn kernel(mut self, kernel: Kernel) -> Self {
-        self.kernel = Some(kernel);
+    /// The kernel, in place of the [thin plate's](crate::Kernel::thin_plate). An automatic one is
+    /// chosen first, for the exact spline.
+    pub fn kernel(mut self, kernel: impl Into<KernelChoice>) -> Self {
+        self.kernel = Some(kernel.into());
         self
+    }
+
+    /// As [`Options::weights`](crate::Options::weights). Errors count by the weights too.
+    pub fn weights(mut self, weights: &[f64]) -> Self {
+        self.reading.weights = Some(weights.into());
+        self
+    }
+
+    /// As [`Options::scale_axes`](crate::Options::scale_axes).
+    pub fn scale_axes(mut self, scale_axes: impl Into<ScaleAxes>) -> Self {
+        self.reading.scale_axes = Some(scale_axes.into());
+        self
+    }
+
+    /// Holds out whole blocks in place of single points: about a fifth of the points in each of five
+    /// trials. [`Smoothing::Blocks`] and a gap imply it.
+    pub fn hold_out_blocks(mut self) -> Self {
+        self.blocks = true;
+        self
+    }
+
+    /// As [`Options::gap`](crate::Options::gap).
+    pub fn gap(mut self, gap: f64) -> Self {
+        self.gap = Some(gap);
+        self.hold_out_blocks()
     }
 
     /// The number of trials. Those of a search hold out different points, until all have had their turn.
@@ -134,11 +165,15 @@ impl CompareOptions {
         }
     }
 
+    fn is_search(&self) -> bool {
+        self.searches && self.methods.is_empty() && self.centers.is_empty() && self.select.is_none()
+    }
+
     /// Runs the comparison. A fit that fails in a trial is listed in [`Comparison::failures`].
     ///
     /// # Errors
     /// If the points determine no spline, an option does not suit them, or every fit fails.
     pub fn compare(&self, source: &Points, target: &Points) -> Result<Comparison> {
-        run::compare(self, source, target)
+        settle::compare(self, source, target)
     }
 }

@@ -5,8 +5,9 @@ use thinplate_core::{
 };
 
 use super::CompareOptions;
+use crate::blocks::Folds;
 use crate::method::Fitter;
-use crate::{Method, Notice};
+use crate::{KernelChoice, Method, Notice, ScaleAxes};
 
 /// Up to `FEW_POINTS` the usual sizes are the paper's `PERCENTAGES`; beyond, they are from `COUNTS`.
 pub(super) const FEW_POINTS: usize = 400;
@@ -44,17 +45,46 @@ pub(super) struct Plan {
     pub points: usize,
     /// The number of points that are kept out of each fit.
     pub held_out: usize,
+    /// The blocks, if those are what is held out.
+    pub folds: Option<Folds>,
+    pub scale_axes: Option<ScaleAxes>,
 }
 
 impl Plan {
     pub fn new(options: &CompareOptions, problem: &Problem) -> Result<Self> {
-        let is_open =
-            options.methods.is_empty() && options.centers.is_empty() && options.select.is_none();
-        if options.searches && is_open {
-            return Self::of_search(options, problem);
+        if options.blocks && options.holdout.is_some() {
+            return Err(Error::option(
+                "holdout",
+                "cannot be a share when blocks are held out",
+            ));
         }
+        let folds = options
+            .blocks
+            .then(|| Folds::new(problem, options.gap))
+            .transpose()?;
+        let in_blocks = folds
+            .as_ref()
+            .and_then(|folds| folds.rows.iter().map(|[_, held]| held.len()).max());
+        let mut plan = if options.is_search() {
+            Self::of_search(options, problem, in_blocks)?
+        } else {
+            Self::of_table(options, problem, in_blocks)?
+        };
+        if let Some(folds) = &folds {
+            plan.trials = trials(options, folds.rows.len())?;
+        }
+        plan.folds = folds;
+        Ok(plan)
+    }
+
+    /// `in_blocks` is the most rows that a fold holds out, if there are folds.
+    fn of_table(
+        options: &CompareOptions,
+        problem: &Problem,
+        in_blocks: Option<usize>,
+    ) -> Result<Self> {
         let methods = methods(options, &options.methods)?;
-        let held_out = held_out(options.holdout, problem)?;
+        let held_out = in_blocks.unwrap_or(held_out(options.holdout, problem)?);
         let points = problem.source().len() - held_out;
         let mut centers = options
             .centers
@@ -73,7 +103,9 @@ impl Plan {
         let mut plan = Self {
             searches: false,
             seed: options.seed,
-            kernel: options.kernel,
+            kernel: options.kernel.and_then(KernelChoice::fixed),
+            folds: None,
+            scale_axes: options.reading.scale_axes.clone(),
             methods,
             select: options.select.unwrap_or(Select::Random),
             smoothing: options.smoothing,
@@ -90,7 +122,11 @@ impl Plan {
         Ok(plan)
     }
 
-    fn of_search(options: &CompareOptions, problem: &Problem) -> Result<Self> {
+    fn of_search(
+        options: &CompareOptions,
+        problem: &Problem,
+        in_blocks: Option<usize>,
+    ) -> Result<Self> {
         let (all, dim) = (problem.source().len(), problem.dim());
         let share = (all / if all <= FEW_POINTS { 20 } else { 10 }).max(1) as f64 / all as f64;
         // The fewest points that make a spline leave none to hold out.
@@ -100,6 +136,7 @@ impl Plan {
                 .or((problem.site_count() > dim + 1).then_some(share)),
             problem,
         )?;
+        let held_out = in_blocks.unwrap_or(held_out);
         let points = all - held_out;
         let turns = all.checked_div(held_out).unwrap_or(1).max(1);
         Ok(Self {
@@ -108,7 +145,9 @@ impl Plan {
             select: Select::Farthest,
             smoothing: options.smoothing,
             seed: options.seed,
-            kernel: options.kernel,
+            kernel: options.kernel.and_then(KernelChoice::fixed),
+            folds: None,
+            scale_axes: options.reading.scale_axes.clone(),
             notices: Vec::new(),
             centers: search_counts(points.min(problem.site_count()), dim + 2)
                 .into_iter()

@@ -6,6 +6,7 @@ use thinplate_core::{Error, Kernel, Problem, Select, Smoothing};
 
 use super::plan::Plan;
 use super::{Advice, Statistics};
+use crate::scale_axes::unlike_axes;
 use crate::{Method, Notice};
 
 /// The results of a comparison, by method, then number of centers, then trial. It displays as a table.
@@ -13,14 +14,15 @@ use crate::{Method, Notice};
 pub struct Comparison {
     trials: Vec<Trial>,
     summaries: Vec<Summary>,
-    failures: Vec<Failure>,
-    notices: Vec<Notice>,
+    pub(super) failures: Vec<Failure>,
+    pub(super) notices: Vec<Notice>,
     advice: Advice,
     points: usize,
     held_out: usize,
     kernel: Kernel,
     pub(super) select: Select,
     is_search: bool,
+    gap: Option<f64>,
 }
 
 impl Comparison {
@@ -49,12 +51,21 @@ impl Comparison {
             notices: Notice::merged(problem)
                 .into_iter()
                 .chain(plan.notices.clone())
+                .chain(plan.folds.as_ref().map(|folds| folds.notice.clone()))
+                .chain(
+                    plan.scale_axes
+                        .is_none()
+                        .then(|| unlike_axes(problem.source(), problem.target()))
+                        .flatten()
+                        .map(|ratio| Notice::UnlikeAxes { ratio }),
+                )
                 .collect(),
             points: problem.source().len(),
             held_out: plan.held_out,
             kernel: problem.kernel(),
             select: plan.select,
             is_search: plan.searches,
+            gap: plan.folds.as_ref().map(|folds| folds.gap),
         }
     }
 
@@ -68,12 +79,17 @@ impl Comparison {
         self.kernel
     }
 
-    /// The number of rows given.
+    /// The number of rows given, less those of weight 0.
     pub fn points(&self) -> usize {
         self.points
     }
 
-    /// The number of rows that each trial held out.
+    /// If whole blocks were held out, the distance from the data that they stand for.
+    pub fn gap(&self) -> Option<f64> {
+        self.gap
+    }
+
+    /// The number of rows that each trial held out. With blocks, the most that one did.
     pub fn held_out(&self) -> usize {
         self.held_out
     }

@@ -24,6 +24,7 @@ pub(super) struct Holdout<'a> {
     pub rows: &'a [usize],
     pub source: Points,
     pub target: Points,
+    pub weights: Option<Vec<f64>>,
 }
 
 /// Calls `visit` for each trial in turn. Every call of this gives the same rounds.
@@ -51,21 +52,30 @@ pub(super) fn each_round(
             })?;
             continue;
         }
-        if !plan.searches || used + plan.held_out > shuffled.len() {
-            (shuffled, used) = ((0..source.len()).collect(), 0);
-            shuffled.shuffle(&mut rng);
-        }
-        let rows = &shuffled[used..used + plan.held_out];
-        let mut fitted = [&shuffled[..used], &shuffled[used + plan.held_out..]].concat();
-        fitted.sort_unstable();
-        used += plan.held_out;
+        let [fitted, rows] = match &plan.folds {
+            Some(folds) => folds.rows[trial % folds.rows.len()].clone(),
+            None => {
+                if !plan.searches || used + plan.held_out > shuffled.len() {
+                    (shuffled, used) = ((0..source.len()).collect(), 0);
+                    shuffled.shuffle(&mut rng);
+                }
+                let mut fitted = [&shuffled[..used], &shuffled[used + plan.held_out..]].concat();
+                fitted.sort_unstable();
+                used += plan.held_out;
+                [fitted, shuffled[used - plan.held_out..used].to_vec()]
+            }
+        };
+        let rows = rows.as_slice();
         let kept = [source.select(&fitted), target.select(&fitted)];
-        let problem = Problem::with_kernel(&kept[0], &kept[1], whole.kernel());
+        let problem = whole.part(&kept[0], &kept[1], &fitted);
         let holdout = Holdout {
             fitted: &fitted,
             rows,
             source: source.select(rows),
             target: target.select(rows),
+            weights: whole
+                .weights()
+                .map(|weights| rows.iter().map(|&row| weights[row]).collect()),
         };
         visit(&Round {
             trial,

@@ -10,17 +10,20 @@ use super::plan::Plan;
 use super::rounds::{Round, each_round};
 use super::{CompareOptions, Comparison, Failure, Trial, search};
 use crate::fit::residuals;
+use crate::inputs::Inputs;
 use crate::method::{Family, Fitter};
 use crate::report::Errors;
 use crate::selection::Selector;
-use crate::{Fit, Method};
+use crate::{Fit, KernelChoice, Method};
 
 pub(super) fn compare(
     options: &CompareOptions,
+    inputs: &Inputs,
     source: &Points,
     target: &Points,
 ) -> Result<Comparison> {
-    let (whole, preparation) = timed(|| Problem::with_kernel(source, target, options.kernel));
+    let (whole, preparation) =
+        timed(|| inputs.problem(source, target, options.kernel.and_then(KernelChoice::fixed)));
     let whole = whole?;
     let plan = Plan::new(options, &whole)?;
     let mut run = Run {
@@ -193,7 +196,16 @@ impl Run<'_> {
                 .zip(test.as_ref())
                 .filter(|_| self.plan.searches)
                 .map(|(holdout, test)| {
-                    let squares = test.rows().map(|row| row.iter().map(|x| x * x).sum());
+                    let weight = |place: usize| {
+                        holdout
+                            .weights
+                            .as_ref()
+                            .map_or(1.0, |weights| weights[place])
+                    };
+                    let squares = test
+                        .rows()
+                        .enumerate()
+                        .map(|(place, row)| weight(place) * row.iter().map(|x| x * x).sum::<f64>());
                     holdout.rows.iter().copied().zip(squares).collect()
                 });
             let report = fit.report();
@@ -208,7 +220,9 @@ impl Run<'_> {
                 max_error: report.max_error(),
                 bending_energy: report.bending_energy(),
                 seconds: self.preparation + seconds,
-                holdout_mse: test.map(|residuals| Errors::of(&residuals).mse),
+                holdout_mse: holdout
+                    .zip(test)
+                    .map(|(holdout, test)| Errors::of(&test, holdout.weights.as_deref()).mse),
                 misses: misses.unwrap_or_default(),
             })
         });

@@ -11,6 +11,7 @@ use super::run::Run;
 use super::{Failure, Trial};
 use crate::Method;
 use crate::method::Fitter;
+use crate::report::Errors;
 
 /// Squared errors within this share of each other are the same, for ending a search.
 const SAME: f64 = 0.02;
@@ -127,7 +128,7 @@ fn choose_smoothing(run: &mut Run) -> Result<f64> {
     if run.plan.held_out == 0 || (!must_smooth && interpolated.sqrt() <= rounding(whole)) {
         return Ok(0.0);
     }
-    let affine = whole.values().iter().map(|x| x * x).sum::<f64>() / whole.values().len() as f64;
+    let affine = Errors::of_affine(whole)?.mse;
     let (failures, mut best) = (run.failures.len(), (f64::INFINITY, 0.0));
     let mut score = |smoothing: f64| {
         // Two digits are all that the errors can tell, and all that a user should have to type.
@@ -144,19 +145,26 @@ fn choose_smoothing(run: &mut Run) -> Result<f64> {
             .filter(|trial| trial.smoothing == smoothing.into());
         let missed = of_fit.map(|trial| trial.mse).fold(0.0, f64::max);
         let is_interpolant = (value / interpolated - 1.0).abs() < SAME && missed < SAME * value;
-        Ok(Score {
+        Ok(Score::local(
             value,
-            is_end: [
+            [
                 is_interpolant || missed < 1e-4 * value,
                 missed > (1.0 - SAME) * affine,
             ],
-        })
+        ))
     };
     // The fit starts to leave the points where λ is a tenth of the kernel at their spacing.
     let spacing =
         whole.source().extent() / (whole.site_count() as f64).powf(1.0 / whole.dim() as f64);
-    let found = minimize(0.1 * whole.kernel().unit(spacing), 10.0, &mut score)?;
-    score(found)?;
+    let weight = whole.weights().map_or(1.0, |weights| {
+        weights.iter().sum::<f64>() / weights.len() as f64
+    });
+    let found = minimize(
+        0.1 * weight * whole.kernel().unit(spacing),
+        10.0,
+        &mut score,
+    )?;
+    score(found.smoothing)?;
     let chosen = if must_smooth || best.0 < (1.0 - SAME) * interpolated {
         best.1
     } else {

@@ -104,7 +104,8 @@ impl fmt::Display for Comparison {
         );
         write!(text, "{}, ", count(self.points(), "point"))?;
         if self.is_search() {
-            writeln!(text, "{trials} with {} held out\n", self.held_out())?;
+            let blocks = self.gap().map_or("", |_| " in blocks, at most");
+            writeln!(text, "{trials} with {} held out{blocks}\n", self.held_out())?;
         } else {
             writeln!(text, "{} centers, medians of {trials}\n", self.select)?;
         }

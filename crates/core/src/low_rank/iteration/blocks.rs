@@ -95,19 +95,23 @@ impl Groups {
         touching.par_iter().enumerate().map(block).collect()
     }
 
-    /// Cholesky's factors of the identity plus these `blocks`. No pivot of that is below 1.
-    pub fn factor(&self, mut blocks: Blocks) -> Blocks {
-        blocks.par_iter_mut().for_each(|block| {
-            let size = block.len().isqrt();
-            for i in 0..size {
-                let (above, row) = block.split_at_mut(i * size);
-                for (j, other) in above.chunks_exact(size).enumerate() {
-                    row[j] = (row[j] - dot(&row[..j], other)) / other[j];
+    /// Cholesky's factors of a `diagonal` plus these `blocks`. No pivot of that is below the diagonal.
+    pub fn factor(&self, mut blocks: Blocks, diagonal: &[f64]) -> Blocks {
+        blocks
+            .par_iter_mut()
+            .zip(&self.members)
+            .for_each(|(block, members)| {
+                let size = block.len().isqrt();
+                for i in 0..size {
+                    let (above, row) = block.split_at_mut(i * size);
+                    for (j, other) in above.chunks_exact(size).enumerate() {
+                        row[j] = (row[j] - dot(&row[..j], other)) / other[j];
+                    }
+                    let own = diagonal[members[i] as usize];
+                    let pivot = own + row[i] - dot(&row[..i], &row[..i]);
+                    row[i] = pivot.max(own).max(1e-13 * row[i]).sqrt();
                 }
-                let pivot = 1.0 + row[i] - dot(&row[..i], &row[..i]);
-                row[i] = pivot.max(1.0).max(1e-13 * row[i]).sqrt();
-            }
-        });
+            });
         blocks
     }
 

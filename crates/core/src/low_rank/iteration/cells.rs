@@ -14,6 +14,7 @@ use crate::interpolator::Interpolator;
 use crate::patches::Patches;
 use crate::sites::Sites;
 use crate::stencil::Stencil;
+use crate::table::{add, weigh};
 
 /// The cells that one task takes, unless they have more than `BATCH_POINTS` points.
 const BATCH: usize = 128;
@@ -32,7 +33,11 @@ pub(super) struct Cells {
     indices: Vec<u32>,
     starts: Vec<usize>,
     entries: Vec<f64>,
-    /// The number of rows in each center's cell, its own included.
+    /// The roots of the weights of the rows that are no centers, by which `entries` are multiplied.
+    roots: Option<Vec<f64>>,
+    /// The weight of each center's own row.
+    pub own: Vec<f64>,
+    /// The weight of the rows in each center's cell, its own included.
     pub counts: Vec<f64>,
 }
 
@@ -81,7 +86,13 @@ pub(super) fn order_by_cell(
 
 impl Cells {
     /// For the `points` that are no centers, of which each cell in turn has its number in `counts`.
-    pub fn new(centers: &Interpolator, points: &[f64], counts: &[usize]) -> Result<Self> {
+    /// Any `weights` are those of the centers, then of these points.
+    pub fn new(
+        centers: &Interpolator,
+        points: &[f64],
+        counts: &[usize],
+        weights: Option<&[f64]>,
+    ) -> Result<Self> {
         let dim = centers.dim;
         let size = stencil_sizes(dim)
             .iter()
@@ -144,13 +155,36 @@ impl Cells {
                 cardinal_values(centers.space, size, &nodes, &counts, &at, entries);
                 thinplate_cancel::check()
             })?;
+        let weight = |row: usize| weights.map_or(1.0, |weights| weights[row]);
+        let roots: Option<Vec<f64>> = weights.map(|weights| {
+            weights[centers.len()..]
+                .iter()
+                .map(|weight| weight.sqrt())
+                .collect()
+        });
+        for (row, root) in entries.chunks_exact_mut(size).zip(roots.iter().flatten()) {
+            row.iter_mut().for_each(|entry| *entry *= root);
+        }
+        let mut others = centers.len()..;
+        let total = |(center, &count): (usize, &usize)| {
+            weight(center) + others.by_ref().take(count).map(weight).sum::<f64>()
+        };
         Ok(Self {
             size,
             indices,
             starts,
             entries,
-            counts: counts.iter().map(|&count| count as f64 + 1.0).collect(),
+            roots,
+            own: (0..centers.len()).map(weight).collect(),
+            counts: counts.iter().enumerate().map(total).collect(),
         })
+    }
+
+    /// DᵀD times a table with a row for each center.
+    pub fn gram_times(&self, table: &[f64], columns: usize) -> Vec<f64> {
+        let mut product = self.patches().gram_times(table, columns);
+        add(&mut product, &weigh(table, Some(&self.own)));
+        product
     }
 
     /// The rows of D for the points that are no centers. Those of the centers are the identity.
@@ -166,10 +200,12 @@ impl Cells {
     /// Dᵀ times a table with a row for each center, and then one for each other point.
     pub fn transposed_times(&self, table: &[f64], columns: usize) -> Vec<f64> {
         let (at_centers, at_others) = table.split_at(self.counts.len() * columns);
-        let mut product = self
-            .patches()
-            .transposed_times(self.counts.len(), at_others, columns);
-        crate::table::add(&mut product, at_centers);
+        let mut product = self.patches().transposed_times(
+            self.counts.len(),
+            &weigh(at_others, self.roots.as_deref()),
+            columns,
+        );
+        add(&mut product, &weigh(at_centers, Some(&self.own)));
         product
     }
 }

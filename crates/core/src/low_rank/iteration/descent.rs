@@ -53,6 +53,7 @@ pub(super) struct Descent<'a> {
     iteration: &'a Iteration,
     normal: &'a Normal<'a>,
     columns: usize,
+    mass: f64,
     /// v, which has no affine part.
     target: &'a [f64],
     /// The distance to reach, as a share of the rmse.
@@ -92,6 +93,7 @@ impl<'a> Descent<'a> {
             iteration,
             normal,
             columns,
+            mass: iteration.cells.counts.iter().sum(),
             target,
             tolerance,
             floors: largest
@@ -122,8 +124,9 @@ impl<'a> Descent<'a> {
         Ok(descent)
     }
 
+    /// The weight of all rows.
     fn count(&self) -> f64 {
-        (self.target.len() / self.columns) as f64
+        self.mass
     }
 
     fn each(&self, value: impl FnMut(usize) -> f64) -> Vec<f64> {
@@ -143,7 +146,9 @@ impl<'a> Descent<'a> {
 
     /// For each column, fᵀg + λ·w_fᵀAw_g. The first rows of g are Aw_g, but for an affine function.
     fn product(&self, first: &Bend, second: &Bend) -> Vec<f64> {
-        let mut products = column_products(&first.values, &second.values, self.columns);
+        let mut products = self
+            .iteration
+            .products(&first.values, &second.values, self.columns);
         add_times(
             &mut products,
             self.normal.smoothing,
@@ -179,7 +184,7 @@ impl<'a> Descent<'a> {
         let (mut slopes, columns) = (self.rough_slopes(), self.columns);
         let least = self.each(|c| goals[c] / (4.0 * MARGIN * MARGIN));
         let accuracy = self.each(|c| (least[c] / self.sensitivity[0]).sqrt());
-        let mut charges = self.residuals.clone();
+        let mut charges = self.iteration.weigh(&self.residuals).into_owned();
         add_times(&mut charges, -self.normal.smoothing, &self.fit.weights);
         add_times(&mut charges, -1.0, &slopes);
         let missed = self.iteration.at_centers(&charges, &accuracy)?;
@@ -248,7 +253,9 @@ impl<'a> Descent<'a> {
                 earlier,
             );
         }
-        let mut along = column_products(&self.residuals, &direction.values, columns);
+        let mut along = self
+            .iteration
+            .products(&self.residuals, &direction.values, columns);
         add_times(
             &mut along,
             -self.normal.smoothing,
@@ -269,7 +276,8 @@ impl<'a> Descent<'a> {
     }
 
     fn squares(&self) -> Vec<f64> {
-        column_products(&self.residuals, &self.residuals, self.columns)
+        self.iteration
+            .products(&self.residuals, &self.residuals, self.columns)
     }
 
     /// A first step, along the slope that D gives. It ends within about half the rmse.
@@ -290,7 +298,8 @@ impl<'a> Descent<'a> {
             // Under heavy smoothing the fit is far smaller than its residuals, and must be right for its own size.
             let (squares, explained) = (
                 self.squares(),
-                column_products(&self.fit.values, self.target, self.columns),
+                self.iteration
+                    .products(&self.fit.values, self.target, self.columns),
             );
             let goals = self.goals(&self.each(|c| squares[c].min(explained[c])));
             let at_point = self.each(|c| (goals[c] / self.count()).sqrt());

@@ -34,6 +34,13 @@ impl Sample<'_> {
                 "rank",
                 format!("can be at most {full} with these centers, but is {rank}"),
             )),
+            Some(rank) if rank < full && self.problem.weights.is_some() => match settings.solver {
+                Some(Solver::Iterative) => Err(Error::option(
+                    "solver",
+                    "must be gram or qr for a rank with weights",
+                )),
+                _ => Ok(None),
+            },
             Some(rank) if rank < full => {
                 self.if_cheaper(settings, false, self.warps_cost(rank), || {
                     self.fit_warps(settings, rank)
@@ -111,14 +118,19 @@ impl Sample<'_> {
     fn fit_all(&self, settings: &Settings) -> Result<Solution> {
         let (problem, iteration) = (self.problem, self.iteration()?);
         let target = gather(&problem.values, problem.columns(), &iteration.order);
-        let (smoothing, fitted) = match settings.smoothing.fixed() {
+        let (smoothing, fitted, validation) = match settings.smoothing.fixed() {
             Some(smoothing) => (
                 smoothing,
                 self.descend(&target, smoothing, self.start(iteration), true)?,
+                None,
             ),
-            None => self.cross_validate(&target)?,
+            None => {
+                let (validation, fitted) = self.cross_validate(&target)?;
+                (validation.smoothing, fitted, Some(validation))
+            }
         };
         let mut solution = self.iterated_solution(iteration, fitted, smoothing)?;
+        solution.validation = validation;
         solution.rank = settings.rank;
         if settings.rank.is_some() || settings.smoothing.fixed().is_none() {
             solution.is_freedom_estimated = smoothing > 0.0;

@@ -65,7 +65,7 @@ impl Iteration {
             weights.transpose(),
             view_rows(&values, size).get(..centers.len(), ..),
         );
-        self.affine.remove(&self.points, &mut values);
+        self.remove_affine(&mut values);
         let svd = Svd::new(view_rows(&values, size))?;
         let cut = RANK_CUT * largest * (self.order.len() as f64).sqrt();
         let kept = svd.values.iter().take_while(|&&value| value > cut).count();
@@ -109,7 +109,11 @@ impl Sample<'_> {
         .map(|table| view_rows(table, rounding.len()));
         let (of_values, of_extras) = weights.split_at_col(columns);
         // The products, in the cost, of what the fits leave of the φ with what they leave of every column.
-        let mut products = linalg::product(residuals.get(.., columns..).transpose(), residuals);
+        let weighed = iteration.weigh(&descent.residuals);
+        let mut products = linalg::product(
+            residuals.get(.., columns..).transpose(),
+            view_rows(&weighed, rounding.len()),
+        );
         linalg::add_product(
             products.as_mut(),
             lambda,
@@ -134,7 +138,7 @@ impl Sample<'_> {
             -1.0,
             &iteration.unscaled_at_points(frame, &weights, columns)?,
         );
-        let mut affine = iteration.affine.remove(&iteration.points, &mut target);
+        let mut affine = iteration.remove_affine(&mut target);
         add(&mut affine, &problem.trend);
         let weights = scatter(&weights, columns, &iteration.centers.order());
         let spline = frame.spline(problem.source.select(&self.rows), weights, affine)?;

@@ -2,7 +2,8 @@
 //!
 //! Describe a spline by its values z at the centers. Its weights are then B⁻¹z, and its values at
 //! the points Nz, where N holds the cardinal functions. Those fall off fast, so the normal matrix
-//! NᵀN + λB⁻¹ is near a sparse one.
+//! NᵀN + λB⁻¹ is near a sparse one. Where rows have weights Ω, every product over the points, such as
+//! NᵀN or DᵀD, has Ω in the middle.
 //!
 //! | Module | Job |
 //! |---|---|
@@ -22,6 +23,7 @@ mod normal;
 mod smoothing;
 mod warps;
 
+use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use blocks::{Blocks, Groups};
@@ -33,6 +35,7 @@ use crate::geometry::AffineBasis;
 use crate::interpolator::Interpolator;
 use crate::once::get_or_build;
 use crate::sums::kernel_sum_at;
+use crate::table::{column_products, gather, weigh};
 use crate::{Problem, Result, memory};
 
 /// The numbers that a fit holds for each point and value column.
@@ -44,12 +47,14 @@ pub(super) struct Iteration {
     /// The problem's row for each of those rows.
     order: Vec<usize>,
     points: Vec<f64>,
-    /// The affine functions, orthonormal over all points.
+    /// Ω: how much each row counts, unless all count once.
+    weights: Option<Vec<f64>>,
+    /// The affine functions, orthonormal over all points under Ω.
     affine: AffineBasis,
     centers: Interpolator,
     cells: Cells,
     groups: Groups,
-    /// The diagonal blocks of DᵀD less the identity, the factors of those of DᵀD, and the blocks of GGᵀ.
+    /// The diagonal blocks of DᵀD less the centers' own rows, the factors of those of DᵀD, and the blocks of GGᵀ.
     mass_blocks: Blocks,
     mass_factors: Blocks,
     energy_blocks: OnceLock<Blocks>,
@@ -72,7 +77,13 @@ impl Iteration {
         let center_rows: Vec<usize> = centers.order().iter().map(|&place| rows[place]).collect();
         let (order, counts) = cells::order_by_cell(sites, &centers, &center_rows)?;
         let points = sites.gather(&order);
-        let cells = Cells::new(&centers, &points[rows.len() * dim..], &counts)?;
+        let weights = problem.weights().map(|weights| gather(weights, 1, &order));
+        let cells = Cells::new(
+            &centers,
+            &points[rows.len() * dim..],
+            &counts,
+            weights.as_deref(),
+        )?;
         let groups = Groups::new(&centers);
         let mass_blocks = groups.gram(cells.patches());
         thinplate_cancel::check()?;
@@ -80,10 +91,11 @@ impl Iteration {
         Ok(Self {
             order,
             points,
-            affine: sites.affine.clone(),
+            weights,
+            affine: problem.affine()?.clone(),
             centers,
+            mass_factors: groups.factor(mass_blocks.clone(), &cells.own),
             cells,
-            mass_factors: groups.factor(mass_blocks.clone()),
             groups,
             mass_blocks,
             energy_blocks: OnceLock::new(),
@@ -94,6 +106,22 @@ impl Iteration {
         get_or_build(&self.energy_blocks, || {
             Ok(self.groups.gram(self.centers.basis.patches()))
         })
+    }
+
+    /// Subtracts their best affine fit from values at the points, and returns its coefficients.
+    fn remove_affine(&self, values: &mut [f64]) -> Vec<f64> {
+        self.affine
+            .remove_weighted(&self.points, self.weights.as_deref(), values)
+    }
+
+    /// Ω times a table.
+    fn weigh<'a>(&self, table: &'a [f64]) -> Cow<'a, [f64]> {
+        weigh(table, self.weights.as_deref())
+    }
+
+    /// fᵀΩg for each column of two tables of values at the points.
+    fn products(&self, first: &[f64], second: &[f64], columns: usize) -> Vec<f64> {
+        column_products(&self.weigh(first), second, columns)
     }
 
     /// Cw, to an `accuracy` for each column of the `weights`.
@@ -125,12 +153,7 @@ impl Iteration {
     /// The spline of these `weights`, less its best affine fit.
     fn bend(&self, weights: Vec<f64>, accuracy: &[f64]) -> Result<Bend> {
         let mut values = self.at_points(&weights, accuracy)?;
-        let affine = self
-            .affine
-            .remove(&self.points, &mut values)
-            .iter()
-            .map(|x| -x)
-            .collect();
+        let affine = self.remove_affine(&mut values).iter().map(|x| -x).collect();
         Ok(Bend {
             weights,
             affine,

@@ -45,7 +45,7 @@ impl<'a> Normal<'a> {
             for (block, energy) in blocks.iter_mut().zip(iteration.energy_blocks()?) {
                 add_times(block, smoothing, energy);
             }
-            factors = Cow::Owned(groups.factor(blocks));
+            factors = Cow::Owned(groups.factor(blocks, &cells.own));
             hierarchy = Some(Hierarchy::new(
                 centers,
                 &cells.counts,
@@ -62,8 +62,7 @@ impl<'a> Normal<'a> {
     }
 
     fn times(&self, table: &[f64], columns: usize) -> Vec<f64> {
-        let mut product = self.iteration.cells.patches().gram_times(table, columns);
-        add(&mut product, table);
+        let mut product = self.iteration.cells.gram_times(table, columns);
         if self.smoothing > 0.0 {
             add_times(
                 &mut product,

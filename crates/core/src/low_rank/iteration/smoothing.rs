@@ -1,25 +1,21 @@
 //! Generalized cross-validation for the iteration, and the degrees of freedom that it needs.
 //!
-//! The degrees of freedom are the mean of zᵀHz over vectors z of random signs, where Hz is the fit
-//! to z: Girard, "A fast Monte-Carlo cross-validation procedure for large least squares problems
-//! with noisy data" (1989). Here H is DW⁻¹Dᵀ, which needs no kernel sum. W also predicts how a true
-//! fit changes with λ, so the search needs true fits only at the λ that it settles on.
-
-use std::sync::Arc;
+//! The degrees of freedom come from random probes, whose fit is taken as DW⁻¹Dᵀ, which needs no
+//! kernel sum. W also predicts how a true fit changes with λ, so the search needs true fits only at
+//! the λ that it settles on.
 
 use super::Iteration;
 use super::fits::Fitted;
 use super::normal::Normal;
-use crate::cross_validation::{Score, minimize};
-use crate::table::{add, add_times, column_products, gather, random_signs};
-use crate::{Points, Problem, Result, Sample, Settings};
-
-const PROBES: usize = 2;
+use crate::cross_validation::{Minimum, minimize};
+use crate::gcv::Gcv;
+use crate::probes::{Coarse, PROBES, probes};
+use crate::table::{add_times, column_products, gather};
+use crate::{Criterion, Points, Problem, Result, Sample, Validation};
 
 /// The probes err by about the root of the degrees of freedom. Below this number of them that is
-/// too much, and the Nyström spectrum of `COARSE_CENTERS` takes out most of the error.
+/// too much, and a coarse spectrum takes out most of the error.
 const FEW_DEGREES: f64 = 2000.0;
-const COARSE_CENTERS: usize = 300;
 
 /// λ is settled when a search around it moves it by less than this factor.
 const SETTLED: f64 = 1.25;
@@ -34,7 +30,7 @@ struct Probes {
 
 impl Probes {
     fn new(problem: &Problem, iteration: &Iteration) -> Result<Self> {
-        let mut signs = random_signs(problem.source.len() * PROBES, 1);
+        let mut signs = probes(problem, PROBES);
         problem.remove_affine(&mut signs);
         let slopes = iteration
             .cells
@@ -74,51 +70,57 @@ impl Base {
             |c: usize, gain: f64| 1e-4 * (self.squares[c] - gain).abs().max(1e-10 * gain) / count;
         let change = normal.solve(slopes, columns, allowed)?.values;
         // ‖r − Dz‖² = ‖r‖² + zᵀ(DᵀDz − 2Nᵀr)
-        let mut against = iteration.cells.patches().gram_times(&change, columns);
-        add(&mut against, &change);
+        let mut against = iteration.cells.gram_times(&change, columns);
         add_times(&mut against, -2.0, &self.slopes);
         Ok((column_products(&change, &against, 1)[0] + self.squares.iter().sum::<f64>()).max(0.0))
     }
 }
 
 impl Sample<'_> {
-    /// The λ, in the user's units, that minimizes RSS/(p − degrees of freedom)², and its fit.
-    pub(super) fn cross_validate(&self, target: &[f64]) -> Result<(f64, Fitted)> {
+    /// The choice of λ, and its fit.
+    pub(super) fn cross_validate(&self, target: &[f64]) -> Result<(Validation, Fitted)> {
         let (problem, iteration) = (self.problem, self.iteration()?);
         let (columns, probes, unit) = (
             problem.columns(),
             Probes::new(problem, iteration)?,
             problem.kernel_unit(),
         );
-        let [points, centers] =
-            [problem.source.len(), self.rows.len()].map(|count| (count - problem.dim() - 1) as f64);
+        let (gcv, centers) = (
+            Gcv::new(problem),
+            (self.rows.len() - problem.dim() - 1) as f64,
+        );
         let most_freedom = probes.freedom(&Normal::new(iteration, 0.0)?)?;
         let search = |base: &Base, start: f64, factor: f64| {
             minimize(start, factor, |smoothing| {
                 let normal = Normal::new(iteration, smoothing)?;
                 let freedom = probes.freedom(&normal)?;
                 // The probes see their own total, which they must lose in full for a fit to be affine.
-                let left =
-                    points - centers + (most_freedom - freedom).max(0.0) * centers / most_freedom;
-                Ok(Score {
-                    value: base.predict(iteration, &normal)? / (left * left),
-                    is_end: [freedom >= 0.999 * most_freedom, freedom < 0.01],
-                })
+                let lost = (most_freedom - freedom).max(0.0) * centers / most_freedom;
+                Ok(gcv.score(
+                    base.predict(iteration, &normal)?,
+                    self.rows.len() as f64,
+                    lost,
+                ))
             })
         };
         let mut base = Base {
             weights: vec![0.0; self.rows.len() * columns],
             slopes: iteration.cells.transposed_times(target, columns),
-            squares: column_products(target, target, columns),
+            squares: iteration.products(target, target, columns),
         };
         problem
             .reporter
             .step("choosing the smoothing", 0, MOST_FITS);
-        let mut smoothing = if centers > 0.0 {
+        let mut minimum = if centers > 0.0 {
             search(&base, iteration.balanced_smoothing(), 10.0)?
         } else {
-            1.0
+            let score = gcv.score(base.squares.iter().sum(), self.rows.len() as f64, 0.0);
+            Minimum {
+                smoothing: 1.0,
+                tried: vec![(1.0, score)],
+            }
         };
+        let mut smoothing = minimum.smoothing;
         let mut fitted = self.descend(target, smoothing * unit, None, true)?;
         for fits in (1..MOST_FITS).take_while(|_| centers > 0.0) {
             problem
@@ -130,16 +132,21 @@ impl Sample<'_> {
                 .iter()
                 .map(|weight| smoothing * weight)
                 .collect();
-            base.squares = column_products(&fitted.residuals, &fitted.residuals, columns);
+            base.squares = iteration.products(&fitted.residuals, &fitted.residuals, columns);
             base.weights.clone_from(&fitted.weights);
-            let better = search(&base, smoothing, 2.0)?;
+            minimum = search(&base, smoothing, 2.0)?;
+            let better = minimum.smoothing;
             if (better / smoothing).ln().abs() < SETTLED.ln() {
                 break;
             }
             smoothing = better;
             fitted = self.descend(target, smoothing * unit, Some(fitted.weights), true)?;
         }
-        Ok((smoothing * unit, fitted))
+        minimum.smoothing = smoothing;
+        Ok((
+            Validation::new(Criterion::Gcv, problem.kernel(), &minimum, unit),
+            fitted,
+        ))
     }
 
     /// The degrees of freedom of the fit with this λ in the user's units, to a few percent.
@@ -156,16 +163,9 @@ impl Sample<'_> {
             coarse.sort_by_key(|&index| iteration.centers.ranks.of_entries[index]);
             let rows = coarse
                 .iter()
-                .take(COARSE_CENTERS)
+                .take(Coarse::CENTERS)
                 .map(|&index| iteration.order[index]);
-            let probed =
-                Problem::on_sites(Arc::clone(&problem.sites), problem.source, &probes.signs)?;
-            let spectrum = Sample::new(&probed, rows.collect())?
-                .reduction(&Settings::default())?
-                .spectrum()?;
-            freedom += spectrum.degrees_of_freedom(smoothing, spectrum.rank())
-                - affine
-                - spectrum.explained(smoothing) / PROBES as f64;
+            freedom += Coarse::new(problem, &probes.signs, rows.collect())?.correction(smoothing);
         }
         Ok(freedom.clamp(affine, self.rows.len() as f64))
     }

@@ -134,6 +134,7 @@ impl Sample<'_> {
         let mut solution = self.solution(weights, affine, smoothing, Some(pairs.steps))?;
         solution.rank = Some(rank);
         solution.degrees_of_freedom = Some(spectrum.degrees_of_freedom(smoothing, rank));
+        solution.validation = spectrum.validation(settings.smoothing, rank)?;
         Ok(solution)
     }
 

@@ -1,0 +1,97 @@
+//! The record of a choice of λ.
+
+use crate::Kernel;
+use crate::cross_validation::Minimum;
+
+/// What a λ is judged by. Either score estimates the mean squared error of predicting new readings.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Criterion {
+    /// Generalized cross-validation: the fit's mean squared error over (1 − df/n)².
+    Gcv,
+    /// The mean squared error in blocks of points that were held out.
+    Blocks,
+}
+
+crate::named!(Criterion as "criterion" { Gcv => "gcv", Blocks => "blocks" });
+
+/// An end of the range of λ.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum End {
+    /// Less smoothing would not change the fit.
+    Least,
+    /// The fit is affine.
+    Most,
+}
+
+/// The scores of one kernel's fits, by which λ or the kernel was chosen.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Validation {
+    pub(crate) criterion: Criterion,
+    pub(crate) kernel: Kernel,
+    pub(crate) curve: Vec<[f64; 2]>,
+    pub(crate) smoothing: f64,
+    pub(crate) score: f64,
+    pub(crate) end: Option<End>,
+}
+
+impl Validation {
+    /// The record of a search, whose λ are multiplied by `unit`. The score of a λ that was not itself
+    /// tried is that of the best one that was.
+    #[doc(hidden)]
+    pub fn new(criterion: Criterion, kernel: Kernel, minimum: &Minimum, unit: f64) -> Self {
+        let scored = minimum
+            .tried
+            .iter()
+            .filter(|tried| tried.1.value.is_finite());
+        let best = scored
+            .clone()
+            .map(|tried| tried.1)
+            .min_by(|a, b| a.value.total_cmp(&b.value));
+        Self {
+            criterion,
+            kernel,
+            curve: scored
+                .map(|(smoothing, score)| [smoothing * unit, score.value])
+                .collect(),
+            smoothing: minimum.smoothing * unit,
+            score: best.map_or(f64::INFINITY, |best| best.value),
+            end: best.and_then(|best| match best.is_end {
+                [true, false] => Some(End::Least),
+                [false, true] => Some(End::Most),
+                _ => None,
+            }),
+        }
+    }
+
+    /// What the scores measure.
+    pub fn criterion(&self) -> Criterion {
+        self.criterion
+    }
+
+    /// The kernel of the fits.
+    pub fn kernel(&self) -> Kernel {
+        self.kernel
+    }
+
+    /// Rising values of λ, each with its score.
+    pub fn curve(&self) -> &[[f64; 2]] {
+        &self.curve
+    }
+
+    /// The best λ.
+    pub fn smoothing(&self) -> f64 {
+        self.smoothing
+    }
+
+    /// The least score, in the squared units of the values.
+    pub fn score(&self) -> f64 {
+        self.score
+    }
+
+    /// The end of the range at which the best λ lies, if it does.
+    pub fn end(&self) -> Option<End> {
+        self.end
+    }
+}

@@ -1,0 +1,93 @@
+//! A coordinate reference system, as text.
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Error, Result};
+
+/// The longest definition, in bytes. Real ones have a few thousand.
+const LONGEST: usize = 30_000;
+
+/// A coordinate reference system: `EPSG:` and its code, or well-known text (WKT).
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "String")]
+pub struct Crs(String);
+
+impl Crs {
+    /// Its definition.
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+
+    /// Its EPSG code, if it is one or its text ends with one.
+    pub fn epsg(&self) -> Option<u32> {
+        if let Some(code) = self.0.strip_prefix("EPSG:") {
+            return code.parse().ok();
+        }
+        let (before, end) = self.0.rsplit_once("[\"EPSG\",")?;
+        let is_outermost = end.matches(']').count() == 2
+            && (before.ends_with("ID") || before.ends_with("AUTHORITY"));
+        end.trim_matches(|c: char| !c.is_ascii_digit())
+            .parse()
+            .ok()
+            .filter(|_| is_outermost)
+    }
+
+    /// Whether its coordinates are longitude and latitude, if its text says.
+    pub(crate) fn is_geographic(&self) -> Option<bool> {
+        match self.0.split_once('[')?.0.trim() {
+            "GEOGCS" | "GEOGCRS" | "GEODCRS" => Some(true),
+            "PROJCS" | "PROJCRS" => Some(false),
+            _ => None,
+        }
+    }
+}
+
+impl FromStr for Crs {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let text = text.trim();
+        let code = text
+            .split_once(':')
+            .filter(|(authority, _)| authority.eq_ignore_ascii_case("EPSG"))
+            .map_or(text, |(_, code)| code);
+        let keyword = text
+            .split_once('[')
+            .map_or("", |(keyword, _)| keyword.trim());
+        match code.parse::<u16>() {
+            Ok(code @ 1024..=32766) => Ok(Self(format!("EPSG:{code}"))),
+            _ if (keyword.ends_with("CS") || keyword.ends_with("CRS"))
+                && text.ends_with(']')
+                && text.len() <= LONGEST =>
+            {
+                Ok(Self(text.to_owned()))
+            }
+            _ => Err(Error::option(
+                "expected an EPSG code such as EPSG:4326, or well-known text",
+            )),
+        }
+    }
+}
+
+impl TryFrom<String> for Crs {
+    type Error = Error;
+
+    fn try_from(text: String) -> Result<Self> {
+        text.parse()
+    }
+}
+
+/// Its code if it has one, and else its name.
+impl fmt::Display for Crs {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self.epsg() {
+            Some(code) => write!(formatter, "EPSG:{code}"),
+            None => formatter.write_str(&crate::wording::quote(
+                self.0.split('"').nth(1).unwrap_or_default(),
+            )),
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! The scores by which a fit's smoothing was chosen.
+
+use thinplate::wording::{Message, Remedy};
+use thinplate::{Criterion, Report};
+
+use crate::{Axis, Error, Figure, LineChart, Result, Series, text};
+
+/// Draws each kernel's score against λ, and marks the choice.
+///
+/// # Errors
+/// If the fit's smoothing was not chosen.
+pub fn validation_plot(report: &Report) -> Result<Figure> {
+    let chosen = report
+        .validation()
+        .filter(|chosen| chosen.smoothing() > 0.0)
+        .ok_or_else(|| Error::Style {
+            message: needs_choice(),
+        })?;
+    let (title, score) = match chosen.criterion() {
+        Criterion::Gcv => ("Generalized cross-validation", "GCV score"),
+        _ => ("Held-out blocks", "mean squared error in the blocks"),
+    };
+    let scores = report
+        .validations()
+        .iter()
+        .flat_map(|validation| validation.curve())
+        .map(|point| point[1]);
+    let is_wide = chosen.score() > 0.0 && scores.fold(0.0, f64::max) > 5.0 * chosen.score();
+    let freedom = report.degrees_of_freedom().map(|degrees| {
+        format!(
+            ", {} degrees of freedom",
+            text::count(degrees.round() as usize)
+        )
+    });
+    let heading = format!(
+        "{title}\nλ = {}{}",
+        text::number(report.smoothing()),
+        freedom.unwrap_or_default()
+    );
+    let chart = LineChart::new(
+        Axis::log("smoothing λ"),
+        if is_wide {
+            Axis::log(score)
+        } else {
+            Axis::linear(score)
+        },
+    )
+    .title(&heading)
+    .size(400.0, 400.0);
+    let series = report.validations().iter().map(|validation| {
+        Series::new(
+            validation.kernel().name(),
+            validation.curve().iter().copied(),
+        )
+    });
+    series
+        .fold(chart, LineChart::series)
+        .mark("chosen", [chosen.smoothing(), chosen.score()])
+        .figure()
+}
+
+fn needs_choice() -> Message {
+    Message::from("a cross-validation curve needs ")
+        + Remedy::set("smoothing", "auto")
+        + " or "
+        + Remedy::set("smoothing", "blocks")
+}
