@@ -73,6 +73,20 @@ def against_scipy(case: Case, smoothing: float) -> Iterator[Finding]:
         yield title, case.difference(ours, theirs(case.queries)), 1e-9
 
 
+def weights_against_scipy(case: Case, smoothing: float) -> Iterator[Finding]:
+    weights = np.random.default_rng(0).lognormal(0, 2, len(case.source))
+    np.save(case.folder / "weighted.npy", np.c_[weights, case.source, case.target])
+    options = f"--weights 1 --dim {case.dim} --kernel r2logr --smoothing {smoothing}"
+    case.run(f"fit weighted.npy {options} --tolerance 2e-9 -o model.json")
+    case.run("apply model.json queries.npy -o values.npy")
+    theirs = RBFInterpolator(case.source, case.target, smoothing=smoothing / weights)(case.queries)
+    yield (
+        "weights, against SciPy",
+        case.difference(np.load(case.folder / "values.npy"), theirs),
+        1e-9,
+    )
+
+
 def against_oracle(case: Case, smoothing: float, oracle: dict[str, Any]) -> Iterator[Finding]:
     for method, rank in [*((method, None) for method in METHODS), ("nystrom", 9)]:
         arguments = [
@@ -100,6 +114,7 @@ def main(binary: str, oracle_path: str = "") -> int:
             case = Case(str(Path(binary).resolve()), Path(folder), dim, count, centers)
             findings = [
                 *against_scipy(case, smoothing),
+                *(weights_against_scipy(case, smoothing) if smoothing else ()),
                 *(against_oracle(case, smoothing, oracle) if oracle else ()),
             ]
         for name, difference, bound in findings:

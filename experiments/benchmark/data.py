@@ -74,3 +74,11 @@ def scalar_field(work: Path, count: int, dim: int) -> Path:
     smooth = np.sin(7 * source[:, 0]) * np.cos(5 * source[:, 1]) * np.cos(3 * source[:, -1])
     np.save(path, np.c_[source, smooth + random.normal(0, 0.01 / count ** (1 / dim), count)])
     return path
+
+
+def noisy_field(work: Path, count: int) -> Path:
+    """A file of uniform points with one smooth value of size 1, plus noise of deviation 0.05."""
+    random, path = np.random.default_rng(1), work / f"noisy-{count}.npy"
+    x, y = (source := uniform(count, random)).T
+    np.save(path, np.c_[source, np.sin(7 * x) * np.cos(5 * y) + random.normal(0, 0.05, count)])
+    return path

@@ -13,6 +13,7 @@ from threadpoolctl import threadpool_info
 import images
 import kernels
 import many_centers
+import noisy
 import scaling
 import splines
 from measure import ROOT, WORK
@@ -42,6 +43,7 @@ SECTIONS: dict[str, Callable[[Path], str]] = {
     "evaluation": splines.evaluation,
     "exact": splines.exact,
     "kernels": kernels.kernels,
+    "smoothing": noisy.run,
     "approximations": splines.approximations,
     "centers": many_centers.centers,
     "warps": many_centers.warps,

@@ -181,6 +181,14 @@ impl<'a> Problem<'a> {
         Self { reporter, ..self }
     }
 
+    /// The mean weight of a distinct point, with which λ scales.
+    pub fn mean_weight(&self) -> f64 {
+        let total = self
+            .weights()
+            .map_or(self.source.len() as f64, |weights| weights.iter().sum());
+        total / self.site_count() as f64
+    }
+
     pub fn reporter(&self) -> &Reporter {
         &self.reporter
     }

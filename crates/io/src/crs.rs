@@ -35,12 +35,15 @@ impl Crs {
             .filter(|_| is_outermost)
     }
 
-    /// Whether its coordinates are longitude and latitude, if its text says.
-    pub(crate) fn is_geographic(&self) -> Option<bool> {
-        match self.0.split_once('[')?.0.trim() {
-            "GEOGCS" | "GEOGCRS" | "GEODCRS" => Some(true),
-            "PROJCS" | "PROJCRS" => Some(false),
-            _ => None,
+    /// Whether its coordinates are known to be longitude and latitude: from its text, or because its
+    /// code is among the usual ones. GDAL and QGIS recognize the others by their codes alone.
+    pub(crate) fn is_geographic(&self) -> bool {
+        match self.0.split_once('[') {
+            Some((keyword, _)) => keyword.starts_with("GEO") && !keyword.starts_with("GEOCCS"),
+            None => matches!(
+                self.epsg(),
+                Some(4120..=4216 | 4218..=4326 | 4490 | 4612 | 4617 | 4674 | 6318 | 6668 | 7844)
+            ),
         }
     }
 }

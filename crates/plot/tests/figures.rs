@@ -204,7 +204,7 @@ fn a_fit_has_default_panels_and_refuses_those_it_lacks() {
         .check(&source, &heights);
     assert_eq!(
         refusal.unwrap_err().to_string(),
-        "the fit maps 2-D points to 1-D values, so `style` can only be surface or residuals"
+        "the fit maps 2-D points to 1-D values, so `style` can only be surface or residuals or map or cross-validation"
     );
 }
 

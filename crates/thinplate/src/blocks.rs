@@ -128,9 +128,7 @@ impl Folds {
             },
             None => {
                 // Between the smoothing that reaches a neighbor and the one that reaches across a gap.
-                let weight = whole.weights().map_or(1.0, |weights| {
-                    weights.iter().sum::<f64>() / weights.len() as f64
-                });
+                let weight = whole.mean_weight();
                 minimize(
                     weight
                         * whole

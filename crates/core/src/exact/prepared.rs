@@ -106,11 +106,24 @@ impl Prepared {
             return Ok(None);
         }
         match get_or_build(&self.factor, || Factor::new(&self.system, reporter))? {
+            None if self.dense.is_some() && self.has_extreme_weights() => Err(Error::option(
+                "solver",
+                "must be iterative for weights that differ so much",
+            )),
             None if self.dense.is_some() => Err(Error::RepeatedPoints {
                 rows: self.sites.tree().closest_pair(),
             }),
             factor => Ok(factor.as_ref()),
         }
+    }
+
+    /// Whether one point's λ is so large that its rounding swamps the others.
+    fn has_extreme_weights(&self) -> bool {
+        let usual = 1.0 + crate::table::median(self.system.smoothing.clone());
+        self.system
+            .smoothing
+            .iter()
+            .any(|&smoothing| smoothing > 1e10 * usual)
     }
 
     fn iteration(&self, reporter: &Reporter) -> Result<&Iteration> {

@@ -138,8 +138,8 @@ fn geo_keys(crs: &Crs) -> (Vec<u16>, Option<String>) {
         .and_then(|code| u16::try_from(code).ok())
         .filter(|&code| code < USER_DEFINED);
     let (model, key, text) = match (code, crs.is_geographic()) {
-        (Some(code), Some(true)) => (2, [2048, 0, 1, code], None),
-        (Some(code), _) => (1, [3072, 0, 1, code], None),
+        (Some(code), true) => (2, [2048, 0, 1, code], None),
+        (Some(code), false) => (1, [3072, 0, 1, code], None),
         // The standard has no key for a whole definition. GDAL and ArcGIS read one from this citation.
         (None, _) => {
             let plain = crs

@@ -218,7 +218,12 @@ impl<'a> MappingPlot<'a> {
             Some(_) => return Err(Error::unsupported("the region to show must be 2-D")),
             None => {
                 // One size for every view, and about one area for every shape.
-                let [from, to] = [self.source, self.target]
+                let planar_target = if self.target.dim() == 2 {
+                    self.target
+                } else {
+                    self.source
+                };
+                let [from, to] = [self.source, planar_target]
                     .map(|points| proportions(points.rows().map(|row| [row[0], row[1]])));
                 let shares = [0, 1].map(|axis| from[axis].max(to[axis]));
                 let side = self.side / (shares[0] * shares[1]).powf(0.35);

@@ -156,9 +156,7 @@ fn choose_smoothing(run: &mut Run) -> Result<f64> {
     // The fit starts to leave the points where λ is a tenth of the kernel at their spacing.
     let spacing =
         whole.source().extent() / (whole.site_count() as f64).powf(1.0 / whole.dim() as f64);
-    let weight = whole.weights().map_or(1.0, |weights| {
-        weights.iter().sum::<f64>() / weights.len() as f64
-    });
+    let weight = whole.mean_weight();
     let found = minimize(
         0.1 * weight * whole.kernel().unit(spacing),
         10.0,

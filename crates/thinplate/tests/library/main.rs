@@ -18,3 +18,4 @@ mod search;
 mod smoothing;
 mod support;
 mod warps;
+mod weights;

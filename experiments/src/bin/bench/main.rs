@@ -12,7 +12,7 @@ use anyhow::{Result, ensure};
 use clap::Parser;
 use serde_json::{Value, json};
 use thinplate::{
-    CompareOptions, Kernel, Method, Options, Points, PrincipalWarpOptions, Select, Smoothing,
+    CompareOptions, KernelChoice, Method, Options, Points, PrincipalWarpOptions, Select, Smoothing,
     Solver,
 };
 use thinplate_io::{ReadOptions, Table, read_model, read_pairs, write_model};
@@ -50,7 +50,7 @@ struct FitJob {
     #[arg(long)]
     centers: Option<usize>,
     #[arg(long)]
-    kernel: Option<Kernel>,
+    kernel: Option<KernelChoice>,
     /// The number of source coordinates.
     #[arg(long)]
     dim: Option<usize>,
@@ -125,6 +125,8 @@ fn fit(job: &FitJob) -> Result<Value> {
     })?;
     let (points, centers) = (fit.report().points() as f64, fit.report().centers() as f64);
     figures["centers"] = json!(centers);
+    figures["smoothing"] = json!(fit.report().smoothing());
+    figures["degrees_of_freedom"] = json!(fit.report().degrees_of_freedom());
     figures["rmse"] = json!(fit.report().rmse());
     match fit.report().solver() {
         Solver::Iterative => figures["iterations"] = json!(fit.report().iterations()),
