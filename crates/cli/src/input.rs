@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use thinplate_io::{Crs, Decimal, Missing, Notice, Pairs, ReadAs, ReadOptions, Shape};
+use thinplate_io::{Axes, Crs, Decimal, Missing, Notice, Pairs, ReadAs, ReadOptions, Shape, Unit};
 
 use crate::{messages, output, values};
 
@@ -24,9 +24,29 @@ pub struct ReadArgs {
     #[arg(long, value_name = "KIND", value_parser = values::one_of::<ReadAs>(["targets", "displacements"]), help_heading = HEADING)]
     pub read_as: Option<ReadAs>,
 
-    /// Coordinate system of the source points, for a GeoTIFF: an EPSG code such as EPSG:4326, or WKT
+    /// Coordinate system of the points that are on a map: an EPSG code such as EPSG:4326, or WKT
     #[arg(long, value_name = "CRS", help_heading = HEADING)]
     pub crs: Option<Crs>,
+
+    /// Origin and directions of the points, whatever the file says
+    #[arg(long, value_name = "AXES", value_parser = values::one_of::<Axes>(Axes::ALL.iter().map(|axes| axes.name())), help_heading = HEADING)]
+    pub axes: Option<Axes>,
+
+    /// Unit of the points, whatever the file says
+    #[arg(long, value_name = "UNIT", value_parser = values::one_of::<Unit>(Unit::ALL.iter().map(|unit| unit.name())), help_heading = HEADING)]
+    pub unit: Option<Unit>,
+
+    /// Take the numbers as they are written, and convert nothing to suit another file or a model
+    #[arg(long, help_heading = HEADING)]
+    pub as_written: bool,
+
+    /// Pair two files row by row, whatever their labels
+    #[arg(long, help_heading = HEADING)]
+    pub pair_by_row: bool,
+
+    /// Sheet of an Excel workbook, by name or by number from 1
+    #[arg(long, value_name = "NAME|N", help_heading = HEADING)]
+    pub sheet: Option<String>,
 
     /// Exchange source and target
     #[arg(long, help_heading = HEADING)]
@@ -41,7 +61,7 @@ pub struct ReadArgs {
     #[arg(long, value_name = "MARK", allow_negative_numbers = true, help_heading = HEADING)]
     pub missing: Option<Missing>,
 
-    /// Specimen of a .tps file: its number from 1, or its ID (id=7 for an ID that is a number)
+    /// Specimen of a .tps, .nts or similar file: its number from 1, or its ID (id=7 for an ID that is a number)
     #[arg(long, value_name = "ID|N", help_heading = HEADING)]
     pub specimen: Option<String>,
 
@@ -59,6 +79,8 @@ impl ReadArgs {
         let mut options = ReadOptions::new()
             .columns(&self.columns)
             .swap(self.swap)
+            .as_written(self.as_written)
+            .pair_by_row(self.pair_by_row)
             .missing(self.missing.unwrap_or_default())
             .curves(self.curves)
             .scale(!self.no_scale);
@@ -69,6 +91,13 @@ impl ReadArgs {
             options = options.read_as(read_as);
         }
         options = self.crs.clone().into_iter().fold(options, ReadOptions::crs);
+        options = self.axes.into_iter().fold(options, ReadOptions::axes);
+        options = self.unit.into_iter().fold(options, ReadOptions::unit);
+        options = self
+            .sheet
+            .as_deref()
+            .into_iter()
+            .fold(options, ReadOptions::sheet);
         if let Some(decimal) = self.decimal {
             options = options.decimal(decimal);
         }
@@ -91,14 +120,14 @@ pub struct PairsArgs {
     #[arg(value_name = "PAIRS")]
     pub pairs: PathBuf,
 
-    /// File of the target points, paired row by row with the points of the first file
+    /// File of the target points, paired by label or by row with the points of the first file
     #[arg(long, value_name = "FILE", help_heading = HEADING)]
     pub target: Option<PathBuf>,
 
     #[command(flatten)]
     pub read: ReadArgs,
 
-    /// Specimen of a .tps file that holds the targets
+    /// Specimen that holds the targets
     #[arg(long, value_name = "ID|N", help_heading = HEADING)]
     pub target_specimen: Option<String>,
 
@@ -154,6 +183,11 @@ impl PairsArgs {
             columns,
             read_as,
             crs,
+            axes,
+            unit,
+            as_written,
+            pair_by_row,
+            sheet,
             swap,
             decimal,
             missing,
@@ -171,6 +205,9 @@ impl PairsArgs {
             ("columns", (!columns.is_empty()).then(|| columns.join(","))),
             ("read-as", read_as.map(|kind| kind.to_string())),
             ("crs", crs.as_ref().map(|crs| crs.as_str().to_owned())),
+            ("axes", axes.map(|axes| axes.to_string())),
+            ("unit", unit.map(|unit| unit.to_string())),
+            ("sheet", sheet.clone()),
             ("decimal", decimal.map(|mark| mark.to_string())),
             ("missing", missing.map(|mark| mark.to_string())),
             ("specimen", specimen.clone()),
@@ -187,6 +224,8 @@ impl PairsArgs {
         }
         let switches = [
             ("--swap", swap),
+            ("--as-written", as_written),
+            ("--pair-by-row", pair_by_row),
             ("--curves", curves),
             ("--no-scale", no_scale),
         ];
@@ -221,15 +260,10 @@ pub struct ShapeArgs {
 
 impl ShapeArgs {
     pub fn read(&self) -> Result<Shape> {
-        read_points(&self.read.options(), &self.shape)
+        let shape = self.read.options().read_shape(&self.shape)?;
+        messages::notices(&shape.provenance);
+        Ok(shape)
     }
-}
-
-/// Reads points, and prints the reader's notices.
-pub fn read_points(options: &ReadOptions, path: &Path) -> Result<Shape> {
-    let shape = options.read_points(path)?;
-    messages::notices(&shape.provenance);
-    Ok(shape)
 }
 
 /// Reads pairs from one file or two, and prints the reader's notices.

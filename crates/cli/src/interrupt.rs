@@ -2,14 +2,28 @@
 
 use anyhow::Result;
 
-/// A hangup is left alone, so that `nohup` keeps a long fit running.
+/// The signals that the process was started to ignore, as by `nohup` or for a job in the background:
+/// a bit for each. Where the system does not tell, a hangup is taken to be among them.
+#[cfg(unix)]
+fn ignored_signals() -> u64 {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
+    mask.and_then(|mask| u64::from_str_radix(mask.trim(), 16).ok())
+        .unwrap_or(1 << (signal_hook::consts::SIGHUP - 1))
+}
+
 #[cfg(unix)]
 pub fn clean_up_when_interrupted() -> Result<()> {
-    use signal_hook::consts::{SIGINT, SIGTERM};
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU, SIGXFSZ};
 
-    let mut signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM])?;
+    let ignored = ignored_signals();
+    let caught = [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU, SIGXFSZ]
+        .into_iter()
+        .filter(|signal| ignored >> (signal - 1) & 1 == 0);
+    let mut signals = signal_hook::iterator::Signals::new(caught)?;
     std::thread::Builder::new().spawn(move || {
-        if let Some(signal) = signals.forever().next() {
+        // A file past the limit on size makes its write fail, which is reported as any other failure.
+        if let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) {
             thinplate_io::discard_pending_files();
             // Dying of the signal, rather than exiting, also stops a shell loop around the command.
             let _ = signal_hook::low_level::emulate_default_handler(signal);

@@ -45,9 +45,7 @@ pub fn error(text: impl Display) {
 
 /// Prints what a reader left out or inferred.
 pub fn notices(provenance: &Provenance) {
-    for remark in provenance.notices() {
-        notice(worded(&remark.message()));
-    }
+    crate::output::tell(provenance.notices());
 }
 
 /// A library's message, with its remedies as flags.

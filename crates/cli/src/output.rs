@@ -35,7 +35,7 @@ impl TableArgs {
 
 /// Whether the path is `-`, which stands for standard input or output.
 pub fn is_standard(path: &Path) -> bool {
-    path == Path::new("-")
+    thinplate_io::is_standard_output(path)
 }
 
 /// Prints a line. Unlike `println!`, it does not panic on a closed pipe.
@@ -46,7 +46,12 @@ pub fn print(text: impl Display) -> Result<()> {
 /// Prints notices of `thinplate-io` on standard error.
 pub fn tell<'a>(notices: impl IntoIterator<Item = &'a Notice>) {
     for notice in notices {
-        messages::notice(messages::worded(&notice.message()));
+        let say = if notice.is_warning() {
+            messages::warning
+        } else {
+            messages::notice
+        };
+        say(messages::worded(&notice.message()));
     }
 }
 

@@ -1,5 +1,7 @@
 //! Refusing a job before it exhausts memory.
 
+use sysinfo::{ProcessRefreshKind, ProcessesToUpdate};
+
 use crate::{Error, Result};
 
 /// Asking the system takes longer than a small fit, and any machine has this much to spare.
@@ -29,12 +31,49 @@ fn available() -> u64 {
     };
     system.refresh_memory();
     // A container's file cache counts as used but gives way, so only its resident set is taken off.
-    let container = system
-        .cgroup_limits()
-        .map(|limit| limit.total_memory.saturating_sub(limit.rss));
-    let host = Some(system.available_memory()).filter(|&bytes| bytes > 0);
-    host.into_iter()
-        .chain(container)
+    let room = |limit: sysinfo::CGroupLimits| limit.total_memory.saturating_sub(limit.rss);
+    let (host, container) = (
+        Some(system.available_memory()).filter(|&bytes| bytes > 0),
+        system.cgroup_limits().map(room),
+    );
+    let own_group = sysinfo::get_current_pid().ok().and_then(|pid| {
+        system.refresh_processes_specifics(
+            ProcessesToUpdate::Some(&[pid]),
+            false,
+            ProcessRefreshKind::nothing(),
+        );
+        system.process(pid)?.cgroup_limits().map(room)
+    });
+    let [limits, status] = ["limits", "status"]
+        .map(|name| std::fs::read_to_string(format!("/proc/self/{name}")).unwrap_or_default());
+    [host, container, own_group, under_limits(&limits, &status)]
+        .into_iter()
+        .flatten()
         .min()
         .unwrap_or(address_space)
+}
+
+/// The room under the limits that `ulimit -v` and `-d` set, from Linux's accounts of the process.
+fn under_limits(limits: &str, status: &str) -> Option<u64> {
+    /// Threads that start later take address space for their stacks and heaps.
+    const RESERVE: u64 = 64 << 20;
+    let number = |text: &str, key: &str| {
+        text.lines().find_map(|line| {
+            line.strip_prefix(key)?
+                .split_whitespace()
+                .next()?
+                .parse::<u64>()
+                .ok()
+        })
+    };
+    let room = |(limit, used)| {
+        Some(number(limits, limit)?.saturating_sub(1024 * number(status, used)? + RESERVE))
+    };
+    [
+        ("Max address space", "VmSize:"),
+        ("Max data size", "VmData:"),
+    ]
+    .into_iter()
+    .filter_map(room)
+    .min()
 }

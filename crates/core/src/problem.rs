@@ -162,7 +162,12 @@ pub(crate) fn check_lengths(source: &Points, target: &Points) -> Result<()> {
 #[doc(hidden)]
 impl<'a> Problem<'a> {
     /// A shape as its own target: one that can bend, with no point repeated.
-    pub fn of_shape(shape: &'a Points, kernel: Option<Kernel>) -> Result<Self> {
+    pub fn of_shape(shape: &'a Points) -> Result<Self> {
+        Self::of_shape_with(shape, None)
+    }
+
+    /// The same with a kernel.
+    pub fn of_shape_with(shape: &'a Points, kernel: Option<Kernel>) -> Result<Self> {
         let needed = shape.dim() + 2;
         if needed <= 5 && shape.len() < needed {
             return Err(Error::TooFewPoints {

@@ -24,6 +24,8 @@ pub enum Coordinates {
     Gdal,
     /// Pixel corners lie at integers, and y runs up, so that it is negative in the image.
     Qgis,
+    /// Pixel corners lie at integers, from 0 at the bottom left, and y runs up, as in OpenPIV.
+    Piv,
 }
 
 thinplate_core::named!(Coordinates as "coordinates" {
@@ -33,6 +35,7 @@ thinplate_core::named!(Coordinates as "coordinates" {
     YUp => "y-up",
     Gdal => "gdal",
     Qgis => "qgis",
+    Piv => "piv",
 });
 
 /// A grid of pixels: the center of the pixel in `column` and `row` lies at
@@ -58,6 +61,7 @@ impl Canvas {
             Coordinates::OneBased => ([1.0, 1.0], [1.0, 1.0]),
             Coordinates::YUp => ([0.0, sides[1] - 1.0], [1.0, -1.0]),
             Coordinates::Gdal => ([0.5, 0.5], [1.0, 1.0]),
+            Coordinates::Piv => ([0.5, sides[1] - 0.5], [1.0, -1.0]),
             Coordinates::Qgis => ([0.5, -0.5], [1.0, -1.0]),
         };
         Ok(Self { size, origin, step })

@@ -43,6 +43,10 @@ impl Coordinates {
             | Format::ImageJ
             | Format::Elastix
             | Format::OpenPiv
+            | Format::Napari
+            | Format::Nts
+            | Format::Morphologika
+            | Format::SpecimenRows
             | Format::Dice => (Self::Pixels, None),
             unknown => {
                 let why = format!("the pixel convention of a {unknown} is not known; give ");
@@ -56,12 +60,22 @@ impl Coordinates {
     pub fn is_on_map(self) -> bool {
         match self {
             Self::Gdal | Self::Qgis => true,
-            Self::Pixels | Self::Normalized | Self::OneBased | Self::YUp => false,
+            Self::Pixels | Self::Normalized | Self::OneBased | Self::YUp | Self::Piv => false,
         }
     }
 }
 
 impl Canvas {
+    /// Whether some points lie within a few pixels of each other, on an image that is far larger.
+    pub(crate) fn is_speck(&self, points: &Points) -> bool {
+        let sides = points
+            .ranges()
+            .into_iter()
+            .zip(self.step)
+            .map(|(side, step)| side / step.abs());
+        points.len() > 2 && self.size[0].max(self.size[1]) >= 32 && sides.fold(0.0, f64::max) < 5.0
+    }
+
     /// A warning if the `points` do not seem to be in this canvas's units. It calls them by their
     /// `role`, such as "source", and the canvas by the name of its `image`.
     pub(crate) fn unit_warning(&self, points: &Points, role: &str, image: &str) -> Option<Message> {
@@ -79,6 +93,9 @@ impl Canvas {
                 "the {role} points cover only a corner pixel of {image} ({spans}); if they are shares of its size, add "
             );
             return Some(Message::from(text) + Remedy::set("normalized", true));
+        }
+        if self.is_speck(points) {
+            return Some(format!("the {role} points cover only a few pixels of {image} ({spans}); check their units").into());
         }
         (2 * outside > count).then(|| {
             Message::from(format!(

@@ -27,7 +27,7 @@ pub enum Error {
     #[error("the image is damaged or cut short ({reason})")]
     Damaged { reason: String },
     /// The file uses a `feature` of its format that is not read.
-    #[error("{feature} cannot be read; save the image as 8- or 16-bit gray or RGB")]
+    #[error("{feature} cannot be read; save it without that, as PNG or plain TIFF")]
     Unsupported { feature: String },
     /// An image of this `width` and `height` is empty or past the limits.
     #[error(
@@ -38,7 +38,7 @@ pub enum Error {
     #[error("the image needs {expected} samples, but there are {found}")]
     SampleCount { expected: usize, found: usize },
     /// The `format` cannot store `what` the image has.
-    #[error("{format} cannot hold {what}; use PNG or TIFF")]
+    #[error("{format} cannot hold {what}; {}", if what.contains("samples") || what.contains("no-data") { "warp it to a TIFF" } else { "use PNG or TIFF" })]
     Lossy {
         format: &'static str,
         what: &'static str,
@@ -78,6 +78,9 @@ pub enum Error {
     /// A model, an option or the memory was refused, or the work was cancelled.
     #[error(transparent)]
     Model(#[from] thinplate::Error),
+    /// The landmarks cannot lie on their image, as the `message` says.
+    #[error("{message}")]
+    Misplaced { message: Message },
 }
 
 impl From<thinplate_cancel::Cancelled> for Error {
@@ -98,6 +101,7 @@ impl Error {
             }) => Remedy::new("map_tolerance") + format!(" {reason}"),
             Self::Model(error) => error.message(input),
             Self::Usage { message } => message.clone(),
+            Self::Misplaced { message } => input.about(&[], message.clone()),
             Self::IllConditioned => input.about(
                 &[],
                 Message::from(

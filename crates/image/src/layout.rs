@@ -3,28 +3,52 @@
 use thinplate::Points;
 use thinplate::wording::{Message, Remedy};
 
-use crate::{Canvas, Coordinates, Error, Image, ModelKind, Result, Warp};
+use crate::{Canvas, Coordinates, Error, Image, ModelKind, Placement, Result, Warp};
 
 /// Where the source image and the output lie in the coordinates of the landmarks.
 ///
 /// By default the output has the source's size. If the targets are
 /// [on a map](Coordinates::is_on_map), it is north up and holds the whole result.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 #[must_use]
 pub struct Layout {
-    coordinates: Coordinates,
+    source: Placement,
+    /// There is none for targets on a map.
+    target: Option<Placement>,
     size: Option<[u32; 2]>,
     whole: bool,
     resolution: Option<f64>,
 }
 
+impl Default for Layout {
+    fn default() -> Self {
+        Self::new(Coordinates::default())
+    }
+}
+
 impl Layout {
     /// The layout for landmarks in these coordinates.
     pub fn new(coordinates: Coordinates) -> Self {
+        Self::placed(
+            coordinates.into(),
+            (!coordinates.is_on_map()).then(|| coordinates.into()),
+        )
+    }
+
+    /// The layout for what [`Placement::choose`] gives.
+    pub fn placed(source: Placement, target: Option<Placement>) -> Self {
         Self {
-            coordinates,
-            ..Self::default()
+            source,
+            target,
+            size: None,
+            whole: false,
+            resolution: None,
         }
+    }
+
+    /// Whether the targets are map coordinates, so that the warp georeferences the image.
+    pub fn is_on_map(&self) -> bool {
+        self.target.is_none()
     }
 
     /// The output's width and height in pixels.
@@ -51,7 +75,7 @@ impl Layout {
     /// # Errors
     /// If the options contradict each other, or the model cannot lead to a map.
     pub fn check(&self, model: ModelKind) -> Result<Vec<Message>> {
-        let on_map = self.coordinates.is_on_map();
+        let on_map = self.is_on_map();
         if on_map && model.keeps_units() {
             let why =
                 "radial basis functions keep the source's units, so they cannot georeference; use ";
@@ -67,7 +91,7 @@ impl Layout {
 
     fn check_conflicts(&self) -> Result<()> {
         let [size, whole, resolution] = ["size", "whole", "resolution"].map(Remedy::new);
-        let message = if self.resolution.is_some() && !self.coordinates.is_on_map() {
+        let message = if self.resolution.is_some() && !self.is_on_map() {
             resolution + " applies only to georeferencing; use " + size
         } else if self.size.is_some() && self.resolution.is_some() {
             resolution + " cannot be used with " + size
@@ -84,7 +108,7 @@ impl Layout {
     /// # Errors
     /// As [`Canvas::new`].
     pub fn source(&self, image: &Image) -> Result<Canvas> {
-        Canvas::new(image.size(), self.coordinates)
+        self.source.canvas(image.size())
     }
 
     /// The canvas of the output of `warp`.
@@ -93,11 +117,11 @@ impl Layout {
     /// If the options contradict each other, or as [`Warp::whole`] and [`Warp::north_up`].
     pub fn output(&self, warp: &Warp) -> Result<Canvas> {
         self.check_conflicts()?;
-        if self.coordinates.is_on_map() {
+        let Some(target) = self.target else {
             let canvas = warp.north_up(self.resolution)?;
             return self.size.map_or(Ok(canvas), |size| canvas.resampled(size));
-        }
-        let canvas = Canvas::new(self.size.unwrap_or(warp.source.size), self.coordinates)?;
+        };
+        let canvas = target.canvas(self.size.unwrap_or(warp.source.size))?;
         match self.whole {
             true => warp.whole(&canvas),
             false => Ok(canvas),
@@ -118,8 +142,11 @@ impl Layout {
         names: [&str; 2],
     ) -> Result<Vec<Message>> {
         let source = self.source(image)?;
-        let output = Canvas::new(self.size.unwrap_or(image.size()), self.coordinates)?;
-        let targets = landmarks[1].filter(|_| !(self.whole || self.coordinates.is_on_map()));
+        let output = self
+            .target
+            .unwrap_or_default()
+            .canvas(self.size.unwrap_or(image.size()))?;
+        let targets = landmarks[1].filter(|_| !(self.whole || self.is_on_map()));
         let warnings = [
             landmarks[0].and_then(|points| source.unit_warning(points, "source", names[0])),
             targets.and_then(|points| output.unit_warning(points, "target", names[1])),

@@ -39,8 +39,12 @@ mod layout;
 mod map;
 mod model;
 mod morph;
+mod no_data;
+mod notes;
+mod numbers;
 mod options;
 mod outline;
+mod placement;
 mod plane;
 mod raster;
 mod sample;
@@ -60,7 +64,9 @@ pub use model::{
     RadialBasis, RadialFunction,
 };
 pub use morph::Morph;
+pub use numbers::{NumberType, Numbers};
 pub use options::WarpOptions;
+pub use placement::{Placement, Side};
 pub use raster::{Channels, Image, MAX_PIXELS, MAX_SIDE, Samples};
 pub use sample::{Border, BorderKind, Fill, Sampling};
 pub use sidecars::Sidecars;

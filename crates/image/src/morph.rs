@@ -51,12 +51,18 @@ impl<'a> Morph<'a> {
         check_pairs(landmarks[0], landmarks[1])?;
         let either = |has: fn(&Image) -> bool| images.into_iter().any(has);
         let color = either(|image| image.channels.has_color());
-        let channels = Channels::with(color, either(|image| image.channels.has_alpha()));
+        let channels = Channels::with(
+            color,
+            either(|image| image.channels.has_alpha() || image.no_data.is_some()),
+        );
         let deep = either(Image::is_deep);
-        let widened = |image: &'a Image| match (image.channels, image.is_deep()) == (channels, deep)
-        {
-            true => Ok(Cow::Borrowed(image)),
-            false => image.converted(channels, deep).map(Cow::Owned),
+        let widened = |image: &'a Image| {
+            let image = image.with_alpha_for_no_data()?;
+            match (image.channels, image.is_deep(), image.is_measured()) == (channels, deep, false)
+            {
+                true => Ok(image),
+                false => image.converted(channels, deep).map(Cow::Owned),
+            }
         };
         Ok(Self {
             images: [widened(images[0])?, widened(images[1])?],

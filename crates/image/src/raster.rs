@@ -1,6 +1,8 @@
 //! An image in memory, and the limits on its size.
 
-use crate::{Error, Result};
+use crate::notes::Notes;
+use crate::numbers::Codec;
+use crate::{Error, Numbers, Result};
 
 /// The greatest width or height of an image.
 pub const MAX_SIDE: u32 = 1 << 18;
@@ -9,6 +11,8 @@ pub const MAX_PIXELS: u64 = 1_000_000_000;
 
 /// The pixels that a simple loop handles between two checks for a cancellation.
 pub(crate) const PIXELS_PER_CHECK: usize = 1 << 14;
+
+pub(crate) const NUMBERS: &str = "signed, floating-point or 32-bit samples";
 
 /// What a pixel consists of. Alpha comes last and is not premultiplied.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,6 +59,8 @@ pub enum Samples {
     U8(Vec<u8>),
     /// 16 bits each.
     U16(Vec<u16>),
+    /// Measurements of another type, which have no alpha.
+    Numbers(Numbers),
 }
 
 impl Samples {
@@ -73,6 +79,7 @@ impl Samples {
         match self {
             Self::U8(samples) => samples,
             Self::U16(samples) => bytemuck::cast_slice(samples),
+            Self::Numbers(numbers) => &numbers.bytes,
         }
     }
 
@@ -80,7 +87,21 @@ impl Samples {
         match self {
             Self::U8(samples) => samples,
             Self::U16(samples) => bytemuck::cast_slice_mut(samples),
+            Self::Numbers(numbers) => &mut numbers.bytes,
         }
+    }
+
+    pub(crate) fn codec(&self) -> Codec {
+        match self {
+            Self::U8(_) => Codec::U8,
+            Self::U16(_) => Codec::U16,
+            Self::Numbers(numbers) => numbers.kind().codec(),
+        }
+    }
+
+    /// The bytes of a sample.
+    pub(crate) fn width(&self) -> usize {
+        self.codec().width
     }
 }
 
@@ -135,13 +156,16 @@ macro_rules! sample {
 sample!(u8);
 sample!(u16);
 
-/// Pixels of 8 or 16 bits a channel, with the color profile of the file they came from.
+/// Pixels, with the color profile of the file they came from.
 #[derive(Clone, PartialEq, Eq)]
 pub struct Image {
     pub(crate) size: [u32; 2],
     pub(crate) channels: Channels,
     pub(crate) samples: Samples,
     pub(crate) profile: Option<Vec<u8>>,
+    /// The bits of the no-data value.
+    pub(crate) no_data: Option<u64>,
+    pub(crate) notes: Notes,
 }
 
 impl Image {
@@ -151,10 +175,13 @@ impl Image {
     /// If the size is past the limits, or does not match the number of samples.
     pub fn new(size: [u32; 2], channels: Channels, samples: Samples) -> Result<Self> {
         let expected = pixel_count(size)? * channels.count();
-        let found = match &samples {
-            Samples::U8(samples) => samples.len(),
-            Samples::U16(samples) => samples.len(),
-        };
+        let found = samples.bytes().len() / samples.width();
+        if channels.has_alpha() && matches!(samples, Samples::Numbers(_)) {
+            return Err(Error::option(
+                "channels",
+                "cannot have alpha beside signed, floating-point or 32-bit samples",
+            ));
+        }
         if found != expected {
             return Err(Error::SampleCount { expected, found });
         }
@@ -163,11 +190,28 @@ impl Image {
             channels,
             samples,
             profile: None,
+            no_data: None,
+            notes: Notes::default(),
         })
     }
 
     pub(crate) fn blank(size: [u32; 2], channels: Channels, deep: bool) -> Result<Self> {
         Self::new(size, channels, Samples::zeros(size, channels, deep)?)
+    }
+
+    /// Zeros of this image's type, with its profile and its no-data value.
+    pub(crate) fn blank_like(&self, size: [u32; 2], channels: Channels) -> Result<Self> {
+        let samples = match &self.samples {
+            Samples::Numbers(numbers) => {
+                Samples::Numbers(Numbers::zeros(numbers.kind(), size, channels)?)
+            }
+            Samples::U8(_) | Samples::U16(_) => Samples::zeros(size, channels, self.is_deep())?,
+        };
+        Ok(Self {
+            profile: self.profile.clone(),
+            no_data: self.no_data,
+            ..Self::new(size, channels, samples)?
+        })
     }
 
     /// Width and height.
@@ -190,7 +234,7 @@ impl Image {
         self.samples
     }
 
-    /// Whether a sample has 16 bits rather than 8.
+    /// Whether the samples are [`Samples::U16`].
     pub fn is_deep(&self) -> bool {
         matches!(self.samples, Samples::U16(_))
     }
@@ -221,6 +265,12 @@ impl Image {
             (Samples::U8(from), Samples::U16(to)) => convert(from, old, to, channels),
             (Samples::U16(from), Samples::U8(to)) => convert(from, old, to, channels),
             (Samples::U16(from), Samples::U16(to)) => convert(from, old, to, channels),
+            _ => {
+                return Err(Error::Lossy {
+                    format: "a morph or a GIF",
+                    what: NUMBERS,
+                });
+            }
         }
         thinplate_cancel::check()?;
         // A gray profile does not describe RGB samples.
@@ -234,7 +284,7 @@ impl Image {
 /// Shows the size and the layout, but not the samples.
 impl std::fmt::Debug for Image {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let ([width, height], bits) = (self.size, if self.is_deep() { 16 } else { 8 });
+        let ([width, height], bits) = (self.size, 8 * self.samples.width());
         write!(
             f,
             "Image({width} × {height}, {:?}, {bits} bits)",

@@ -94,11 +94,28 @@ impl<'a> Warp<'a> {
                 "must have the size of the source canvas",
             ));
         }
+        if image.is_measured() {
+            let sampler = sample::Measured::new(image, options.sampling, options.border)?;
+            let mut result = sampler.no_data.into_iter().fold(
+                image.blank_like(output.size, image.channels)?,
+                Image::with_no_data,
+            );
+            let rows = Rows::all(
+                result.samples.bytes_mut(),
+                image.channels.count() * image.samples.width(),
+            );
+            let report = tiles::draw(
+                &self.map(output, options)?,
+                rows,
+                options,
+                &|positions, row| sampler.row(positions, row),
+            )?;
+            return Ok((result, report));
+        }
         let channels = options
             .border_for(image.channels)
             .channels(image.channels)?;
-        let mut result = Image::blank(output.size, channels, image.is_deep())?;
-        result.profile.clone_from(&image.profile);
+        let mut result = image.blank_like(output.size, channels)?;
         let (map, count) = (self.map(output, options)?, channels.count());
         let report = match (&image.samples, &mut result.samples) {
             (Samples::U8(from), Samples::U8(to)) => {

@@ -1,4 +1,4 @@
-//! Telling a NumPy array from text by its first bytes, and decoding the text.
+//! Telling arrays, workbooks, JSON and other text apart by their first bytes, and decoding the text.
 
 use std::io::{BufRead, BufReader, Cursor, Read};
 
@@ -10,27 +10,12 @@ use crate::{Error, Input, Result};
 const SNIFFED_BYTES: u64 = 512;
 const BUFFER_BYTES: usize = 1 << 16;
 
-/// Files that people mistake for tables, by their first bytes.
-const FOREIGN: [(&[u8], &str); 8] = [
-    (
-        b"PK\x03\x04",
-        "a ZIP archive, such as .xlsx or .npz; save the table as CSV or .npy",
-    ),
-    (
-        b"\xD0\xCF\x11\xE0",
-        "an Office document; save the table as CSV",
-    ),
-    (b"\x1F\x8B", "compressed with gzip; unpack it first"),
-    (b"\x89PNG", "a PNG image, not a file of points"),
-    (b"\xFF\xD8\xFF", "a JPEG image, not a file of points"),
-    (b"MATLAB ", "a MATLAB file; save the table as CSV or .npy"),
-    (b"\xFF\xFE\0\0", "UTF-32 text; save it as UTF-8"),
-    (b"\0\0\xFE\xFF", "UTF-32 text; save it as UTF-8"),
-];
-
 /// The content of an input, ready to be parsed.
 pub enum Stream {
     Npy(Box<dyn BufRead>),
+    Zip(Box<dyn BufRead>),
+    /// Text that starts with a JSON object.
+    Json(Box<dyn BufRead>),
     /// UTF-8 or a code page, without a byte-order mark.
     Text(Box<dyn BufRead>),
 }
@@ -43,23 +28,36 @@ pub fn open(input: &Input) -> Result<Stream> {
         .take(SNIFFED_BYTES)
         .read_to_end(&mut start)
         .map_err(Error::reading)?;
-    if let Some((_, what)) = FOREIGN.iter().find(|(magic, _)| start.starts_with(magic)) {
-        return Err(Error::invalid(format!("is {what}")));
+    crate::formats::foreign::refuse_binary(&start)?;
+    if start.starts_with(b"PK\x03\x04") {
+        return Ok(Stream::Zip(buffered(Cursor::new(start).chain(reader))));
     }
     let (is_npy, utf16) = (start.starts_with(b"\x93NUMPY"), utf16(&start));
     if start.starts_with(b"\xEF\xBB\xBF") {
         start.drain(..3);
     }
     let whole = Cursor::new(start).chain(reader);
-    Ok(if is_npy {
-        Stream::Npy(buffered(whole))
-    } else if utf16.is_some() {
-        let mut decoder = DecodeReaderBytesBuilder::new();
-        Stream::Text(buffered(
-            decoder.encoding(utf16).strip_bom(true).build(whole),
-        ))
+    if is_npy {
+        return Ok(Stream::Npy(buffered(whole)));
+    }
+    let mut text = match utf16 {
+        Some(_) => buffered(
+            DecodeReaderBytesBuilder::new()
+                .encoding(utf16)
+                .strip_bom(true)
+                .build(whole),
+        ),
+        None => buffered(whole),
+    };
+    let is_json = text
+        .fill_buf()
+        .map_err(Error::reading)?
+        .trim_ascii_start()
+        .starts_with(b"{");
+    Ok(if is_json {
+        Stream::Json(text)
     } else {
-        Stream::Text(buffered(whole))
+        Stream::Text(text)
     })
 }
 

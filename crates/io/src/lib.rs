@@ -1,7 +1,8 @@
 //! Point, landmark and model files for thinplate.
 //!
 //! Files are read as people and their tools save them, and recognized by content: delimited text,
-//! NumPy `.npy`, tpsDig, QGIS, BigWarp, ImageJ, ibug, elastix, OpenPIV and DICe. What is ambiguous
+//! Excel, NumPy `.npy`, tpsDig, NTSYS, Morphologika, 3D Slicer, napari, QGIS, BigWarp, ImageJ, ibug,
+//! elastix, OpenPIV and DICe. A [`Meaning`] says what their coordinates are. What is ambiguous
 //! is an [`Error`] that names the line and the option that settles it. Whatever was left out or
 //! inferred is a [`Notice`]. The path `-` is standard input or output.
 //!
@@ -32,16 +33,20 @@ mod cancellable;
 mod comparison;
 mod comparison_json;
 mod contents;
+mod conversion;
 mod crs;
 mod decode;
 mod error;
 mod formats;
 mod input;
 pub mod limits;
+mod load;
 mod meaning;
 mod model;
 mod notice;
 mod options;
+mod pairing;
+mod plausibility;
 mod provenance;
 mod random;
 mod read;
@@ -62,7 +67,7 @@ pub use contents::{Contents, Pairs, Shape, Specimen};
 pub use crs::Crs;
 pub use error::{Error, ErrorKind, Result};
 pub use input::Input;
-pub use meaning::Meaning;
+pub use meaning::{Axes, Meaning, Unit};
 pub use model::{Model, is_model, read_model, write_model};
 pub use notice::Notice;
 pub use options::{Decimal, Missing, ReadAs, ReadOptions};
@@ -73,6 +78,6 @@ pub use row_numbers::{read_center_rows, read_row_numbers};
 pub use warp_subject::WarpSubject;
 pub use warp_tables::{warp_summary, warp_table_names, warp_tables};
 pub use write::{
-    ClosedFile, PendingFile, Table, check_folder_name, discard_pending_files, source_names,
-    target_names, write_bytes, write_npy_f32,
+    ClosedFile, PendingFile, Table, check_folder_name, discard_pending_files, is_standard_output,
+    source_names, target_names, write_bytes, write_npy_f32,
 };

@@ -1,5 +1,7 @@
 //! The sizes past which a file is refused. No reader allocates for a count that a file only declares.
 
+use std::io::Read;
+
 use crate::{Error, ErrorKind, Result};
 
 /// The most numbers in a GeoTIFF, which then has 32 GB.
@@ -20,6 +22,8 @@ pub const ROWS: usize = 100_000_000;
 pub const NUMBERS: usize = 1_000_000_000;
 /// Bytes in the header of a `.npy` file.
 pub const NPY_HEADER_BYTES: usize = 10_000;
+/// Bytes in a `.mrk.json` file, and in an Excel workbook, packed or unpacked.
+pub const DOCUMENT_BYTES: usize = 512 << 20;
 /// Bytes in a model file.
 pub const MODEL_BYTES: u64 = 4 << 30;
 
@@ -42,4 +46,17 @@ pub(crate) fn check_size(rows: usize, columns: usize) -> Result<()> {
     } else {
         Ok(())
     }
+}
+
+/// All bytes of a file that must be parsed whole.
+pub(crate) fn read_document(reader: impl Read) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    reader
+        .take(DOCUMENT_BYTES as u64 + 1)
+        .read_to_end(&mut bytes)
+        .map_err(Error::reading)?;
+    if bytes.len() > DOCUMENT_BYTES {
+        return Err(exceeded(DOCUMENT_BYTES, "bytes in a workbook or in JSON"));
+    }
+    Ok(bytes)
 }

@@ -10,6 +10,7 @@ use crate::wording::Message;
 pub struct Notice {
     message: Message,
     unused_option: Option<&'static str>,
+    is_warning: bool,
 }
 
 impl Notice {
@@ -17,13 +18,26 @@ impl Notice {
         Self {
             message: message.into(),
             unused_option: None,
+            is_warning: false,
         }
+    }
+
+    pub(crate) fn warning(message: Message) -> Self {
+        Self {
+            is_warning: true,
+            ..Self::new(message)
+        }
+    }
+
+    /// Whether the result may well be wrong.
+    pub fn is_warning(&self) -> bool {
+        self.is_warning
     }
 
     pub(crate) fn unused(option: &'static str, message: Message) -> Self {
         Self {
-            message,
             unused_option: Some(option),
+            ..Self::new(message)
         }
     }
 

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::{Crs, Error, Result};
+use crate::{Axes, Crs, Error, Result, Unit};
 
 /// What marks a point as missing. Such a point is left out, with a notice.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -19,7 +19,7 @@ pub enum Missing {
     Blank,
     /// Any negative coordinate.
     Negative,
-    /// All coordinates equal to this number.
+    /// All coordinates of a point, or any one value, equal to this number in single or double precision.
     Value(f64),
 }
 
@@ -29,7 +29,14 @@ impl Missing {
     pub(crate) fn marks(self, point: &[f64]) -> bool {
         match self {
             Self::Negative => point.iter().any(|&x| x < 0.0),
-            Self::Value(mark) => !point.is_empty() && point.iter().all(|&x| x == mark),
+            Self::Value(mark) => {
+                !point.is_empty()
+                    && point.iter().all(|&x| {
+                        x == mark
+                            || (mark.abs() > 2e7 && (x / mark - 1.0).abs() < 1e-6)
+                            || x == f64::from(mark as f32)
+                    })
+            }
             Self::Auto | Self::None | Self::Blank => false,
         }
     }
@@ -142,6 +149,17 @@ pub struct ReadOptions {
     pub(crate) specimen: Option<String>,
     pub(crate) target_specimen: Option<String>,
     pub(crate) missing: Missing,
+    pub(crate) sheet: Option<String>,
+    pub(crate) axes: Option<Axes>,
+    pub(crate) unit: Option<Unit>,
+    pub(crate) as_written: bool,
+    pub(crate) by_row: bool,
+    /// The names of the columns that the other side has, which are taken if the table has them all.
+    pub(crate) expected: Vec<String>,
+    /// Whether columns named x, y and z are one point, and not a value over the plane.
+    pub(crate) wants_shape: bool,
+    /// Whether a landmark file is read whole, to be written back.
+    pub(crate) keeps_text: bool,
     pub(crate) swap: bool,
     pub(crate) curves: bool,
     pub(crate) unscaled: bool,
@@ -175,7 +193,38 @@ impl ReadOptions {
         self
     }
 
-    /// The coordinate reference system of the points; of pairs, that of the source.
+    /// The sheet of an Excel workbook: its name, or its number from 1.
+    pub fn sheet(mut self, sheet: &str) -> Self {
+        self.sheet = Some(sheet.to_owned());
+        self
+    }
+
+    /// The origin and directions of the points, whatever the file says. Of pairs, those of the source,
+    /// and of a target of which the file says the same.
+    pub fn axes(mut self, axes: Axes) -> Self {
+        self.axes = Some(axes);
+        self
+    }
+
+    /// Their unit, likewise.
+    pub fn unit(mut self, unit: Unit) -> Self {
+        self.unit = Some(unit);
+        self
+    }
+
+    /// Takes the numbers as they are written: nothing is converted to suit another file or a model.
+    pub fn as_written(mut self, as_written: bool) -> Self {
+        self.as_written = as_written;
+        self
+    }
+
+    /// Pairs two files row by row, whatever their labels.
+    pub fn pair_by_row(mut self, by_row: bool) -> Self {
+        self.by_row = by_row;
+        self
+    }
+
+    /// The coordinate reference system of the points. Of pairs it is the source's, unless only the targets are on a map.
     pub fn crs(mut self, crs: Crs) -> Self {
         self.crs = Some(crs);
         self

@@ -2,9 +2,11 @@
 
 use std::fmt;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use thinplate::wording::Locate;
 
+use crate::formats::template::Template;
 use crate::wording::{Message, file_name, named_list};
 use crate::{Meaning, Notice};
 
@@ -33,6 +35,16 @@ pub enum Format {
     OpenPiv,
     /// A DICe solution.
     Dice,
+    /// 3D Slicer's markups: `.fcsv`, `.mrk.json`, or their export as a table.
+    Slicer,
+    /// A napari layer of points.
+    Napari,
+    /// An NTSYS matrix of specimens.
+    Nts,
+    /// A Morphologika file.
+    Morphologika,
+    /// A table with a specimen in each row, as MorphoJ and geomorph write.
+    SpecimenRows,
 }
 
 impl Format {
@@ -45,8 +57,15 @@ impl Format {
             | Self::BigWarp
             | Self::ImageJ
             | Self::OpenPiv
+            | Self::Napari
+            | Self::SpecimenRows
             | Self::Dice => true,
-            Self::Tps | Self::Ibug | Self::Elastix => false,
+            Self::Tps
+            | Self::Ibug
+            | Self::Elastix
+            | Self::Slicer
+            | Self::Nts
+            | Self::Morphologika => false,
         }
     }
 }
@@ -64,6 +83,11 @@ impl fmt::Display for Format {
             Self::Elastix => "elastix points file",
             Self::OpenPiv => "OpenPIV vector field",
             Self::Dice => "DICe solution",
+            Self::Slicer => "3D Slicer markups file",
+            Self::Napari => "napari points file",
+            Self::Nts => "NTSYS file",
+            Self::Morphologika => "Morphologika file",
+            Self::SpecimenRows => "table of specimens",
         })
     }
 }
@@ -117,6 +141,10 @@ pub struct Provenance {
     pub(crate) crs: Option<String>,
     /// What the source's coordinates mean, and the target's.
     pub(crate) meanings: [Meaning; 2],
+    /// Whether a record carried the user's mark of a missing point.
+    pub(crate) has_marks: bool,
+    /// The text of a landmark file, if it is to be written back.
+    pub(crate) template: Option<Arc<Template>>,
     /// The line of each record.
     pub(crate) lines: Vec<u32>,
     /// The record of each row, or `None` if every record was kept.
@@ -254,6 +282,11 @@ impl Provenance {
     /// Adds a notice that starts with the file's name.
     pub(crate) fn note(&mut self, text: impl Into<Message>) {
         self.adopt([Notice::new(self.about(&[], text.into()))]);
+    }
+
+    /// The same, for something that may well make the result wrong.
+    pub(crate) fn warn(&mut self, text: impl Into<Message>) {
+        self.adopt([Notice::warning(self.about(&[], text.into()))]);
     }
 
     /// Adds a notice that `option` had no effect.

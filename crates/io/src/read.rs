@@ -1,14 +1,14 @@
-//! The ways to read a file: recognize its format, then take what the caller needs from it.
+//! The ways to read a file: what each takes from whatever the file holds.
 
-use crate::decode::{self, Stream};
 use crate::formats::specimens::Specimens;
-use crate::formats::{npy, pts, tps};
+use crate::load::{Loaded, Parsed};
 use crate::sheet::Sheet;
-use crate::table::{self, want::Want};
-use crate::text::Lines;
+use crate::table::want::Want;
 use crate::unused::{FileFacts, Purpose};
 use crate::wording::{Message, Remedy, quote};
-use crate::{Contents, Error, Input, Pairs, ReadOptions, Result, Shape, Specimen};
+use crate::{
+    Axes, Contents, Error, Format, Input, Missing, Pairs, ReadOptions, Result, Shape, Specimen,
+};
 
 /// Reads pairs with the default [`ReadOptions`].
 ///
@@ -26,33 +26,6 @@ pub fn read_points(input: impl Into<Input>) -> Result<Shape> {
     ReadOptions::new().read_points(input)
 }
 
-/// A parsed file, before a specimen is chosen or any record is left out.
-enum Loaded {
-    Sheet(Box<Sheet>),
-    Specimens(Specimens),
-}
-
-impl Loaded {
-    fn facts(&self) -> FileFacts {
-        match self {
-            Self::Sheet(sheet) => FileFacts {
-                format: sheet.provenance.format,
-                dim: sheet.source.dim,
-                has_target_columns: sheet.target.dim > 0,
-                has_curves: false,
-                is_scaled: false,
-            },
-            Self::Specimens(specimens) => FileFacts {
-                format: crate::Format::Tps,
-                dim: specimens.dim(),
-                has_target_columns: false,
-                has_curves: specimens.has_curves(),
-                is_scaled: specimens.is_scaled(),
-            },
-        }
-    }
-}
-
 impl ReadOptions {
     /// Reads whatever the file holds.
     ///
@@ -62,12 +35,12 @@ impl ReadOptions {
         let input = input.into();
         let path = input.name();
         let loaded = self.load(&input, Want::Any)?;
-        if let Loaded::Specimens(specimens) = &loaded
+        if let Some(specimens) = loaded.specimens()
             && specimens.len() > 1
             && (self.specimen.is_none() && self.target_specimen.is_none() && !self.swap)
         {
             return self
-                .all_specimens(specimens, loaded.facts())
+                .all_specimens(specimens, loaded.facts)
                 .map(Contents::Specimens)
                 .map_err(|error| error.in_file(path));
         }
@@ -78,6 +51,40 @@ impl ReadOptions {
         }
     }
 
+    /// As [`read`](Self::read), for a caller that wants shapes: columns named x, y and z are 3-D
+    /// points, and values that are left over get a notice.
+    ///
+    /// # Errors
+    /// As `read`.
+    pub fn read_shapes(&self, input: impl Into<Input>) -> Result<Contents> {
+        let mut contents = Self {
+            wants_shape: true,
+            ..self.clone()
+        }
+        .read(input)?;
+        if let Contents::Pairs(pairs) = &mut contents
+            && (pairs.source.dim(), pairs.target.dim(), self.dim) == (2, 1, None)
+        {
+            pairs.provenance.note(
+                Message::from("the third column is not used; if it is a coordinate, give ")
+                    + Remedy::set("dim", 3),
+            );
+        }
+        Ok(contents)
+    }
+
+    /// The points of a shape: as [`read_points`](Self::read_points), but columns named x, y and z are 3-D points.
+    ///
+    /// # Errors
+    /// As `read_points`.
+    pub fn read_shape(&self, input: impl Into<Input>) -> Result<Shape> {
+        Self {
+            wants_shape: true,
+            ..self.clone()
+        }
+        .read_points(input)
+    }
+
     /// Reads the pairs of one file.
     ///
     /// # Errors
@@ -86,7 +93,7 @@ impl ReadOptions {
         let input = input.into();
         let path = input.name();
         let loaded = self.load(&input, Want::Any)?;
-        if let Loaded::Specimens(specimens) = &loaded
+        if let Some(specimens) = loaded.specimens()
             && specimens.len() > 1
             && self.target_specimen.is_none()
         {
@@ -119,7 +126,8 @@ impl ReadOptions {
             .into_shape()
     }
 
-    /// Pairs the points of two files, row by row. A point missing from either is left out of both.
+    /// Pairs the points of two files: by label if both have the same ones, and else row by row. The
+    /// targets are converted to the source's axes and unit where both are known. A point missing from either is left out of both.
     ///
     /// # Errors
     /// If a file cannot be read, is damaged or ambiguous, or if their lengths differ.
@@ -130,33 +138,41 @@ impl ReadOptions {
                 "standard input can be only one of the two files",
             ));
         }
+        let first = self.load(&source, Want::Sources)?;
+        let expected = match &first.parsed {
+            Parsed::Sheet(sheet) if !self.as_written => sheet.provenance.meanings[0].names.clone(),
+            _ => Vec::new(),
+        };
         let files = [
-            self.load(&source, Want::Sources)?,
-            self.load(&target, Want::Targets)?,
+            first,
+            Self {
+                expected,
+                ..self.clone()
+            }
+            .load(&target, Want::Targets)?,
         ];
-        let scaled = files
-            .iter()
-            .filter(|file| matches!(file, Loaded::Specimens(all) if all.is_scaled()))
-            .count();
+        let scaled = files.iter().filter(|file| file.facts.is_scaled).count();
         let mixes_units = scaled == 1
             && !self.unscaled
-            && files
-                .iter()
-                .all(|file| matches!(file, Loaded::Specimens(_)));
+            && files.iter().all(|file| file.facts.format == Format::Tps);
         let options = Self {
             unscaled: self.unscaled || mixes_units,
             ..self.clone()
         };
-        let facts = files.each_ref().map(Loaded::facts);
+        let facts = files.each_ref().map(|file| file.facts);
         let [source, target] = files;
         let mut source = options.one(source, self.specimen.as_deref(), "specimen")?;
-        let target = options.one(target, self.target_specimen.as_deref(), "target_specimen")?;
+        let mut target = options.one(target, self.target_specimen.as_deref(), "target_specimen")?;
         if mixes_units {
             source
                 .provenance
                 .note("only one of the two files has a SCALE throughout, so none is applied");
         }
-        let mut sheet = source.pair_with(target)?;
+        self.override_axes([
+            &mut source.provenance.meanings[0],
+            &mut target.provenance.meanings[0],
+        ]);
+        let mut sheet = source.pair_with(target, self)?;
         self.check_weights(&sheet)?;
         self.note_unused(&facts, Purpose::TwoFiles, &mut sheet.provenance);
         if self.read_as == Some(crate::ReadAs::Displacements) {
@@ -165,23 +181,23 @@ impl ReadOptions {
         if self.swap {
             sheet.swap()?;
         }
-        self.override_meanings(&mut sheet);
+        self.finish(&mut sheet);
         sheet.into_pairs()
     }
 
-    /// Reads all specimens of a tpsDig file. A landmark missing from any is left out of all.
+    /// Reads all specimens of a file. A landmark missing from any is left out of all.
     /// The notices about the whole file are in the provenance of the first specimen.
     ///
     /// # Errors
-    /// If the file cannot be read, is no tpsDig file, or its specimens differ in their landmarks.
+    /// If the file cannot be read, has no specimens, or its specimens differ in their landmarks.
     pub fn read_specimens(&self, input: impl Into<Input>) -> Result<Vec<Specimen>> {
         let input = input.into();
         let path = input.name();
         let loaded = self.load(&input, Want::Points)?;
-        match &loaded {
-            Loaded::Specimens(specimens) => self.all_specimens(specimens, loaded.facts()),
-            Loaded::Sheet(_) => Err(Error::invalid(
-                "is not a tpsDig file, so it has no specimens",
+        match loaded.specimens() {
+            Some(specimens) => self.all_specimens(specimens, loaded.facts),
+            None => Err(Error::invalid(
+                "is not a tpsDig file or another with specimens, so it has no specimens",
             )),
         }
         .map_err(|error| error.in_file(path))
@@ -197,47 +213,43 @@ impl ReadOptions {
         Ok(all)
     }
 
-    /// Recognizes the format and parses the file.
-    fn load(&self, input: &Input, want: Want) -> Result<Loaded> {
-        let path = input.name();
-        if let Some(dim) = self.dim.filter(|dim| !(2..=3).contains(dim)) {
-            return Err(Error::option(
-                Remedy::new("dim") + format!(" must be 2 or 3, not {dim}"),
-            ));
+    fn override_axes(&self, [source, target]: [&mut crate::Meaning; 2]) {
+        // What the file leaves open of a target stays open: it may be values.
+        let is_alike = (target.axes, target.unit) == (source.axes, source.unit)
+            && (target.axes.is_some() || target.unit.is_some());
+        for meaning in [Some(source), is_alike.then_some(target)]
+            .into_iter()
+            .flatten()
+        {
+            (meaning.axes, meaning.unit) = (self.axes.or(meaning.axes), self.unit.or(meaning.unit));
         }
-        let read = || {
-            let mut lines = match decode::open(input)? {
-                Stream::Npy(reader) => {
-                    return Ok(Loaded::Sheet(npy::read(path, reader, self, want)?.into()));
-                }
-                Stream::Text(reader) => Lines::new(reader)?,
-            };
-            let (tps, pts) = (
-                tps::recognize(lines.sample()),
-                pts::recognize(lines.sample()),
-            );
-            if (tps.is_some() || pts.is_some())
-                && !self.columns.is_empty()
-                && matches!(want, Want::Any | Want::Points)
-            {
-                return Err(Error::option(
-                    Remedy::new("columns") + " applies to tables, but this is a landmark file",
-                ));
-            }
-            Ok(match (tps, pts) {
-                (Some(start), _) => {
-                    Loaded::Specimens(Specimens::new(path, tps::parse(lines, start, self)?))
-                }
-                (_, Some(found)) => Loaded::Sheet(pts::read(path, lines, found, self)?.into()),
-                _ => Loaded::Sheet(table::read(path, lines, self, want)?.into()),
-            })
-        };
-        read().map_err(|error| error.in_file(path))
     }
 
-    fn override_meanings(&self, sheet: &mut Sheet) {
-        let crs = &mut sheet.provenance.meanings[0].crs;
-        *crs = self.crs.clone().or(crs.take());
+    /// What is done to the points of every format, once they are paired.
+    fn finish(&self, sheet: &mut Sheet) {
+        let provenance = &mut sheet.provenance;
+        if let Some(crs) = &self.crs {
+            let on_map = provenance
+                .meanings
+                .each_ref()
+                .map(|meaning| meaning.axes == Some(Axes::Map));
+            provenance.meanings[usize::from(on_map == [false, true])].set_crs(crs.clone());
+        }
+        let has_marks = provenance.has_marks
+            || provenance
+                .partner
+                .as_ref()
+                .is_some_and(|partner| partner.has_marks);
+        if matches!(self.missing, Missing::Value(_)) && !has_marks {
+            provenance.note_unused(
+                "missing",
+                Remedy::set("missing", self.missing) + " matches no point or value",
+            );
+        }
+        if !self.as_written {
+            sheet.unwrap_longitudes();
+        }
+        sheet.warn_of_marks(self);
     }
 
     fn check_weights(&self, sheet: &Sheet) -> Result<()> {
@@ -253,32 +265,34 @@ impl ReadOptions {
 
     /// The sheet of a table, or of the specimen that `asked` names. `option` is where that name came from.
     fn one(&self, loaded: Loaded, asked: Option<&str>, option: &'static str) -> Result<Sheet> {
-        match loaded {
-            Loaded::Specimens(specimens) => specimens.one(asked, option, self),
-            Loaded::Sheet(sheet) if asked.is_none() => Ok(*sheet),
-            Loaded::Sheet(sheet) => Err(no_specimens(&sheet, option)),
+        match loaded.parsed {
+            Parsed::Specimens(specimens) if self.keeps_text => specimens.whole(asked, self),
+            Parsed::Specimens(specimens) => specimens.one(asked, option, self),
+            Parsed::Sheet(sheet) if asked.is_none() => Ok(*sheet),
+            Parsed::Sheet(sheet) => Err(no_specimens(&sheet, option)),
         }
     }
 
     /// The sheet of a file that is read alone. With a target specimen, it pairs two specimens.
     fn whole(&self, loaded: Loaded, purpose: Purpose) -> Result<Sheet> {
-        let facts = loaded.facts();
-        let target = match (&loaded, self.target_specimen.as_deref()) {
+        let facts = loaded.facts;
+        let target = match (&loaded.parsed, self.target_specimen.as_deref()) {
             (_, None) => None,
-            (Loaded::Specimens(specimens), asked) => {
+            (Parsed::Specimens(specimens), asked) => {
                 Some(specimens.one(asked, "target_specimen", self)?)
             }
-            (Loaded::Sheet(sheet), _) => return Err(no_specimens(sheet, "target_specimen")),
+            (Parsed::Sheet(sheet), _) => return Err(no_specimens(sheet, "target_specimen")),
         };
         let mut sheet = self.one(loaded, self.specimen.as_deref(), "specimen")?;
         if let Some(target) = target {
-            sheet = sheet.pair_with(target)?;
+            sheet = sheet.pair_with(target, self)?;
         }
         self.check_weights(&sheet)?;
+        self.override_axes(sheet.provenance.meanings.each_mut());
         if self.swap {
             sheet.swap()?;
         }
-        self.override_meanings(&mut sheet);
+        self.finish(&mut sheet);
         if (facts.format, facts.dim, purpose) == (crate::Format::BigWarp, 3, Purpose::Whole) {
             sheet.provenance.note(
                 Message::from("BigWarp's own spline is reproduced by ")
@@ -294,6 +308,9 @@ impl ReadOptions {
 }
 
 fn no_specimens(sheet: &Sheet, option: &'static str) -> Error {
-    Error::option(Remedy::new(option) + " applies to tpsDig files, but this one has no specimens")
-        .in_file(&sheet.provenance.path)
+    Error::option(
+        Remedy::new(option)
+            + " applies to tpsDig files and others with specimens, but this one has no specimens",
+    )
+    .in_file(&sheet.provenance.path)
 }

@@ -33,6 +33,11 @@ pub fn read_row_numbers(input: impl Into<Input>) -> Result<Vec<usize>> {
                     .map(|row| index(array.get(row, 0)))
                     .collect::<Result<_>>()?;
             }
+            Stream::Zip(_) | Stream::Json(_) => {
+                return Err(Error::invalid(
+                    "is not a list of row numbers; give one to a line, or a .npy vector",
+                ));
+            }
             Stream::Text(reader) => {
                 let (mut lines, mut line, mut may_be_header) =
                     (Lines::new(reader)?, Line::default(), true);

@@ -3,7 +3,7 @@
 
 use thinplate::Points;
 
-use crate::wording::{Message, Remedy, count, file_name, quote};
+use crate::wording::{Message, Remedy, count};
 use crate::{Error, Missing, Pairs, Provenance, Result, Shape, limits};
 
 /// Rows of numbers. A row of NaN holds the place of a record that is left out.
@@ -106,10 +106,29 @@ impl Sheet {
     }
 
     /// The records whose source or target carries the mark of a missing point.
-    pub fn marked(&self, missing: Missing) -> Vec<usize> {
-        (0..self.len())
-            .filter(|&at| missing.marks(self.source.row(at)) || missing.marks(self.target.row(at)))
-            .collect()
+    fn marked(&self, missing: Missing) -> Vec<usize> {
+        // Values are missing one by one, and a point's coordinates together.
+        let width = if self.target.dim == self.source.dim || missing == Missing::Negative {
+            self.target.dim.max(1)
+        } else {
+            1
+        };
+        let is_marked = |&at: &usize| {
+            missing.marks(self.source.row(at))
+                || self
+                    .target
+                    .row(at)
+                    .chunks(width)
+                    .any(|part| missing.marks(part))
+        };
+        (0..self.len()).filter(is_marked).collect()
+    }
+
+    /// Leaves out the records that carry the mark of a missing point.
+    pub fn leave_out_marked(&mut self, missing: Missing) {
+        let marked = self.marked(missing);
+        self.provenance.has_marks |= !marked.is_empty();
+        self.leave_out(&marked, "missing point");
     }
 
     /// Turns displacements into targets.
@@ -137,51 +156,6 @@ impl Sheet {
             }
         }
         Ok(())
-    }
-
-    /// Takes the points of `other` as targets, record by record.
-    pub fn pair_with(mut self, mut other: Sheet) -> Result<Self> {
-        let names = [&self, &other].map(|sheet| match sheet.provenance.lines.first() {
-            Some(line) if self.provenance.path == other.provenance.path => {
-                format!("{}, from line {line}", file_name(&sheet.provenance.path))
-            }
-            _ => file_name(&sheet.provenance.path),
-        });
-        if self.len() != other.len() {
-            return Err(Error::invalid(format!(
-                "the source ({}) has {} but the target ({}) has {}; they are paired row by row, so the counts must agree",
-                names[0],
-                count(self.len(), "point"),
-                names[1],
-                other.len()
-            )));
-        }
-        self.provenance
-            .adopt(std::mem::take(&mut other.provenance.notices));
-        if let ([ours, ..], [theirs, ..]) = (self.provenance.labels(), other.provenance.labels())
-            && let Some(record) = (0..self.len()).find(|&at| ours.get(at) != theirs.get(at))
-        {
-            self.provenance.note(format!(
-                "{} on {} is paired with {} of {}: points are paired by row, not by label",
-                quote(ours.get(record)),
-                self.provenance.name_lines(&[record]),
-                quote(theirs.get(record)),
-                names[1]
-            ));
-        }
-        if self.weights.dim > 0 && other.weights.dim > 0 {
-            return Err(Error::ambiguous(
-                Message::from("both files have the column of ")
-                    + Remedy::new("weights")
-                    + "; rename one",
-            ));
-        } else if other.weights.dim > 0 {
-            self.weights = other.weights;
-        }
-        self.target = other.source;
-        self.provenance.meanings[1] = other.provenance.meanings[0].clone();
-        self.provenance.partner = Some(Box::new(other.provenance));
-        Ok(self)
     }
 
     pub fn swap(&mut self) -> Result<()> {

@@ -11,6 +11,7 @@ pub struct FileFacts {
     pub dim: usize,
     /// Whether columns were read as targets, displacements or values.
     pub has_target_columns: bool,
+    pub is_workbook: bool,
     pub has_curves: bool,
     /// Whether every specimen has a `SCALE`.
     pub is_scaled: bool,
@@ -41,6 +42,15 @@ impl ReadOptions {
         let Self {
             // These act on every format.
             crs: _,
+            axes: _,
+            unit: _,
+            as_written: _,
+            // These are no options of the user's.
+            expected: _,
+            wants_shape: _,
+            keeps_text: _,
+            sheet,
+            by_row,
             dim: _,
             missing: _,
             // A file without that column is refused.
@@ -87,6 +97,12 @@ impl ReadOptions {
                     "a specimen of the same file is always read as targets",
                 );
             }
+        }
+        if sheet.is_some() && !files.iter().any(|file| file.is_workbook) {
+            unused(Remedy::new("sheet"), "only Excel workbooks have sheets");
+        }
+        if *by_row && purpose != Purpose::TwoFiles {
+            unused(Remedy::set("pair_by_row", true), "there is only one file");
         }
         if decimal.is_some() && files.iter().all(|file| file.format == Format::Npy) {
             unused(

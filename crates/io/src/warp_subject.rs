@@ -1,8 +1,9 @@
 //! From the contents of a file to the shape whose principal warps are wanted.
 
-use thinplate::wording::{Message, Remedy};
+use thinplate::wording::{Locate, Message, Remedy};
 use thinplate::{Points, Procrustes};
 
+use crate::wording::{named_list, quote};
 use crate::{Contents, Error, Pairs, Provenance, Result, Specimen};
 
 /// A shape whose principal warps are wanted, and the targets to score on them.
@@ -65,18 +66,68 @@ impl WarpSubject {
         let Some(first) = specimens.first() else {
             return Err(Error::invalid("there are no specimens"));
         };
-        let provenance = first.shape.provenance.clone();
+        let mut provenance = first.shape.provenance.clone();
+        if let Some(index) = specimens
+            .iter()
+            .position(|specimen| specimen.shape.points.extent() == 0.0)
+        {
+            let Specimen { name, shape } = &specimens[index];
+            let cause = format!(
+                "all landmarks of specimen {} ({}) are the same point; correct or remove it",
+                index + 1,
+                quote(name)
+            );
+            return Err(Error::invalid(shape.provenance.about(&[0], cause.into())));
+        }
         let (specimens, shapes): (Vec<_>, Vec<_>) = specimens
             .into_iter()
             .map(|specimen| (specimen.name, specimen.shape.points))
             .unzip();
         let procrustes = Procrustes::new(&shapes)
             .map_err(|error| Error::invalid(error.message(&provenance).to_string()))?;
+        let mirrored = mirrored(&shapes);
+        if !mirrored.is_empty() {
+            let which = named_list("specimen", &mirrored);
+            provenance.warn(format!("{which} fit the others far better as mirror images, which spoils the mean shape; negate one of their coordinates"));
+        }
         Ok(Self {
             shape: procrustes.mean().clone(),
             provenance,
             targets: procrustes.aligned().to_vec(),
             specimens,
         })
+    }
+}
+
+/// The numbers, from 1, of the shapes that are of the other hand than most.
+fn mirrored(shapes: &[Points]) -> Vec<usize> {
+    /// A shape is of the other hand if mirroring it leaves less than this share of its squared distance.
+    const GAIN: f64 = 0.25;
+    let distance = |shape: Points| {
+        let pair = Procrustes::new(&[shapes[0].clone(), shape]).ok()?;
+        let [first, second] = [0, 1].map(|side| pair.aligned()[side].as_slice());
+        Some(
+            first
+                .iter()
+                .zip(second)
+                .map(|(a, b)| (a - b).powi(2))
+                .sum::<f64>(),
+        )
+    };
+    let is_other = |&number: &usize| {
+        let shape = &shapes[number - 1];
+        let (plain, turned) = (
+            distance(shape.clone()),
+            distance(shape.map(|_, axis, x| if axis == 0 { -x } else { x })),
+        );
+        plain
+            .zip(turned)
+            .is_some_and(|(plain, turned)| turned < GAIN * plain && plain > 1e-6)
+    };
+    let (others, alike): (Vec<usize>, Vec<usize>) = (1..=shapes.len()).partition(is_other);
+    if others.len() <= alike.len() {
+        others
+    } else {
+        alike
     }
 }

@@ -86,7 +86,8 @@ impl PrincipalWarpOptions {
     /// If its points are too few, flat or repeated, more warps are asked for than exist, or memory
     /// is short.
     pub fn compute(&self, shape: &Points) -> Result<PrincipalWarps> {
-        let problem = Problem::of_shape(shape, self.kernel)?.with_reporter(self.reporter.clone());
+        let problem =
+            Problem::of_shape_with(shape, self.kernel)?.with_reporter(self.reporter.clone());
         let Some(centers) = &self.centers else {
             return self.exact(&problem);
         };

@@ -54,7 +54,7 @@ impl RandomSplines {
     /// # Errors
     /// As [`RandomSplines::new`].
     pub fn with_kernel(shape: &Points, kernel: Kernel) -> Result<Self> {
-        let problem = Problem::of_shape(shape, Some(kernel))?;
+        let problem = Problem::of_shape_with(shape, Some(kernel))?;
         let basis = (shape.len() <= DENSE_POINTS)
             .then(|| Sample::new(&problem, (0..shape.len()).collect())?.unit_energy_weights());
         Ok(Self {
@@ -84,7 +84,7 @@ impl RandomSplines {
             ));
         }
         let (problem, dim) = (
-            Problem::of_shape(&self.shape, Some(self.kernel))?,
+            Problem::of_shape_with(&self.shape, Some(self.kernel))?,
             self.shape.dim(),
         );
         let mut rng = ChaCha8Rng::seed_from_u64(seed);

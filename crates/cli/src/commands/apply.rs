@@ -27,7 +27,8 @@ pub struct Args {
     #[arg(required_unless_present = "nodes")]
     points: Option<PathBuf>,
 
-    /// Table to write, CSV or .npy; for a 2-D grid also a GeoTIFF, .tif [default: CSV on standard output]
+    /// Table to write, CSV or .npy; for a 2-D grid also a GeoTIFF, .tif; for .tps, .fcsv or .mrk.json
+    /// points also their own format [default: CSV on standard output]
     #[arg(
         short,
         long,
@@ -93,12 +94,10 @@ pub fn run(args: &Args) -> Result<()> {
             "standard input can be the model or the points, but not both",
         ));
     }
-    let is_raster = ApplyOptions::is_raster(&args.output)?;
-    if is_raster && args.spacing().is_none() {
-        return Err(usage(
-            "a GeoTIFF holds a grid; add --grid or --resolution, or write .csv or .npy",
-        ));
-    }
+    let is_raster = match args.spacing() {
+        Some(_) => ApplyOptions::is_raster(&args.output)?,
+        None => ApplyOptions::check_name(&args.output).map(|()| false)?,
+    };
     let model = thinplate_io::read_model(&args.model)?;
     let mut options = args.options();
     options.check(&model)?;
@@ -142,7 +141,10 @@ pub fn run(args: &Args) -> Result<()> {
     );
     let answers = options.apply(&model, queries)?;
     drop(bar);
-    output::write_table(&answers.table(), &args.output)?;
+    match answers.landmarks(&args.output)? {
+        Some(text) => thinplate_io::write_bytes(&args.output, text.as_bytes())?,
+        None => output::write_table(&answers.table(), &args.output)?,
+    }
     Ok(answers.check()?)
 }
 
@@ -187,7 +189,9 @@ impl Args {
                 false => Err(usage("the options for reading files need POINTS")),
             };
         };
-        let shape = self.read.options().read_queries(path, model)?;
+        let shape = self
+            .options()
+            .read(&self.read.options(), path, model, &self.output)?;
         messages::notices(&shape.provenance);
         Ok(Some(shape))
     }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use thinplate_image::{Animation, Direction, Format, Image, Model, Morph};
+use thinplate_image::{Animation, Direction, Format, Image, Model, Morph, Side};
 use thinplate_io::{ClosedFile, PendingFile};
 
 use crate::input::PairsArgs;
@@ -75,18 +75,39 @@ pub fn run(args: &Args) -> Result<()> {
             "morph fits a model for each frame, so it needs the pairs, not a saved model",
         ));
     }
-    let pairs = PlacingArgs::read_pairs(&args.pairs)?;
-    let coordinates = args.placing.coordinates(Some(pairs.provenance.format()))?;
-    let (a, b) = (Image::read(&args.image_a)?, Image::read(&args.image_b)?);
+    let mut pairs = PlacingArgs::read_pairs(&args.pairs)?;
+    let meanings = [
+        pairs.provenance.source_meaning(),
+        pairs.provenance.target_meaning(),
+    ];
+    let (a, b) = (
+        args.placing.read_image(&args.image_a, meanings)?,
+        args.placing.read_image(&args.image_b, [meanings[1]; 2])?,
+    );
+    let like = args.placing.read_like(meanings)?;
+    let sides = [
+        Side::new(meanings[0], Some(&pairs.source), &a),
+        Side::new(meanings[1], Some(&pairs.target), &b),
+    ];
+    let (source, target) = args.placing.place(sides, &pairs.provenance)?;
+    let target = target.unwrap_or(source);
+    // A shape in between needs both sides in one system.
+    let coordinates = source.coordinates().filter(|_| source == target);
+    if coordinates.is_none() {
+        (pairs.source, pairs.target) = (
+            source.to_pixels(&pairs.source, a.size())?,
+            target.to_pixels(&pairs.target, b.size())?,
+        );
+    }
     let mut morph = Morph::new([&a, &b], [&pairs.source, &pairs.target])?
-        .coordinates(coordinates)
+        .coordinates(coordinates.unwrap_or_default())
         .direction(args.model.direction())
         .options(args.drawing.options(&[&a, &b])?);
     warn(&morph.unit_warnings([
         &args.image_a.to_string_lossy(),
         &args.image_b.to_string_lossy(),
     ]));
-    if let Some(size) = args.placing.size()? {
+    if let Some(size) = args.placing.size(like.as_ref()) {
         morph = morph.size(size);
     }
     let size = morph.film_size();
@@ -174,6 +195,7 @@ impl Args {
                 for frame in frames {
                     let frame = frame?;
                     warping::encode(&frame, &self.output, format)?.commit()?;
+                    warping::remove_stale(&self.output, None, &[&self.image_a, &self.image_b])?;
                     size = frame.size();
                 }
             }

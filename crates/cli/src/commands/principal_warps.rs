@@ -150,7 +150,7 @@ impl Args {
             return input::read_pairs(&options, path, self.target.as_deref())
                 .map(WarpSubject::scored);
         }
-        let subject = WarpSubject::new(options.read(path)?)?;
+        let subject = WarpSubject::new(options.read_shapes(path)?)?;
         subject.notice().iter().map(worded).for_each(notice);
         notices(&subject.provenance);
         Ok(subject)

@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use thinplate::Points;
-use thinplate_image::{Direction, FittedModel, Format, Image, Layout, Model, Sidecars, Warp};
-use thinplate_io::{Pairs, Provenance};
+use thinplate::wording::Locate;
+use thinplate_image::{Direction, FittedModel, Format, Image, Layout, Model, Side, Sidecars, Warp};
+use thinplate_io::{Crs, Pairs};
 
 use crate::input::PairsArgs;
 use crate::messages::{notice, number, usage, worded};
@@ -62,32 +62,63 @@ pub fn run(args: &Args) -> Result<()> {
         }
         args.check_output(path)?;
     }
-    let saved = thinplate_io::is_model(&args.pairs.pairs);
-    let pairs = (!saved)
-        .then(|| PlacingArgs::read_pairs(&args.pairs))
-        .transpose()?;
-    let provenance = pairs.as_ref().map(|pairs| &pairs.provenance);
-    let coordinates = args
+    let landmarks = args.landmarks()?;
+    let (model_file, direction) = (ModelFile(&args.pairs.pairs), args.model.direction());
+    let (meanings, points, input): (_, _, &dyn Locate) = match &landmarks {
+        Landmarks::Pairs(pairs) => {
+            let file = &pairs.provenance;
+            (
+                [file.source_meaning(), file.target_meaning()],
+                [Some(&pairs.source), Some(&pairs.target)],
+                file,
+            )
+        }
+        Landmarks::Saved(saved, model) => (
+            direction.order([saved.source_meaning(), saved.target_meaning()]),
+            direction.order([Some(model.landmarks()), None]),
+            &model_file,
+        ),
+    };
+    let image = args
         .placing
-        .coordinates(provenance.map(Provenance::format))?;
-    let layout = args.layout(Layout::new(coordinates))?;
+        .read_image(&args.image, meanings)?
+        .for_format(format)?;
+    let like = args.placing.read_like(meanings)?;
+    let sides = [(0, &image), (1, like.as_ref().unwrap_or(&image))]
+        .map(|(side, image)| Side::new(meanings[side], points[side], image));
+    let (source, target) = args.placing.place(sides, input)?;
+    let layout = args.layout(Layout::placed(source, target), like);
     let notices = layout.check(args.model.kind()).map_err(explain)?;
     notices.iter().map(worded).for_each(notice);
-    let sidecars = coordinates
+    let crs = match &landmarks {
+        Landmarks::Pairs(pairs) => pairs.provenance.crs(),
+        Landmarks::Saved(..) => None,
+    };
+    let crs = meanings[1]
+        .crs()
+        .or(meanings[0].crs())
+        .map(Crs::as_str)
+        .or(crs);
+    let sidecars = layout
         .is_on_map()
-        .then(|| Sidecars::new(&args.output, format, provenance.and_then(Provenance::crs)));
+        .then(|| Sidecars::new(&args.output, format, crs));
     if let Some(sidecars) = &sidecars {
         args.check_output(sidecars.world_file())?;
     }
 
-    let image = Image::read(&args.image)?;
     let options = args.drawing.options(&[&image])?;
-    let model = args.model(pairs.as_ref(), &layout, &image)?;
-    let warp = Warp::new(&model, args.model.direction(), layout.source(&image)?);
-    let in_pairs = |error| match provenance {
-        Some(provenance) => explain_in(error, provenance),
-        None => explain_in(error, &ModelFile(&args.pairs.pairs)),
+    let names = [&args.image, &args.output].map(|path| path.to_string_lossy());
+    warn(&layout.unit_warnings(&image, points, [&names[0], &names[1]])?);
+    let fitted;
+    let model = match &landmarks {
+        Landmarks::Pairs(pairs) => {
+            fitted = args.fit(pairs)?;
+            &fitted
+        }
+        Landmarks::Saved(_, model) => model,
     };
+    let warp = Warp::new(model, direction, layout.source(&image)?);
+    let in_pairs = |error| explain_in(error, input);
     let canvas = layout.output(&warp).map_err(in_pairs)?;
     format
         .check_warp(&image, &canvas, &options)
@@ -121,61 +152,72 @@ pub fn run(args: &Args) -> Result<()> {
         summary += &format!("; its top left pixel lies at target point ({x}, {y})");
     }
     file.commit()?;
+    warping::remove_stale(&args.output, sidecars.as_ref(), &args.inputs())?;
     output::print(summary)
 }
 
+enum Landmarks {
+    Pairs(Box<Pairs>),
+    Saved(Box<thinplate_io::Model>, FittedModel),
+}
+
 impl Args {
+    fn inputs(&self) -> Vec<&Path> {
+        let images = [self.image.as_path()]
+            .into_iter()
+            .chain(self.placing.like());
+        self.pairs
+            .paths()
+            .into_iter()
+            .chain(self.model.fit.paths())
+            .chain(images)
+            .collect()
+    }
+
     fn check_output(&self, path: &Path) -> Result<()> {
-        let mut inputs = [self.pairs.paths(), self.model.fit.paths()].concat();
-        inputs.extend(
-            [self.image.as_path()]
-                .into_iter()
-                .chain(self.placing.like()),
-        );
-        output::check(path, &inputs)
+        output::check(path, &self.inputs())
     }
 
     /// Adds the flags that give the output its size to `layout`.
-    fn layout(&self, mut layout: Layout) -> Result<Layout> {
-        if let Some(size) = self.placing.size()? {
-            layout = layout.size(size);
-        }
-        if let Some(resolution) = self.resolution {
-            layout = layout.resolution(resolution);
-        }
-        Ok(layout.whole(self.whole))
+    fn layout(&self, layout: Layout, like: Option<Image>) -> Layout {
+        let layout = self
+            .placing
+            .size(like.as_ref())
+            .into_iter()
+            .fold(layout, Layout::size);
+        self.resolution
+            .into_iter()
+            .fold(layout, Layout::resolution)
+            .whole(self.whole)
     }
 
-    /// Fits `pairs`, or reads the saved model if there are none, and warns of doubtful units.
-    fn model(&self, pairs: Option<&Pairs>, layout: &Layout, image: &Image) -> Result<FittedModel> {
-        let names = [&self.image, &self.output].map(|path| path.to_string_lossy());
-        let warn_of_units = |landmarks: [Option<&Points>; 2]| -> Result<bool> {
-            Ok(warn(&layout.unit_warnings(
-                image,
-                landmarks,
-                [&names[0], &names[1]],
-            )?))
-        };
-        let direction = self.model.direction();
-        if let Some(pairs) = pairs {
-            let landmarks = [&pairs.source, &pairs.target];
-            warn_of_units(landmarks.map(Some))?;
-            let model = self.model.fit(pairs, direction.order(landmarks), true);
-            return match direction == Direction::Backward {
-                true => model.context("with --backward, the targets are the fit's sources"),
-                false => model,
-            };
-        }
+    fn landmarks(&self) -> Result<Landmarks> {
         let path = &self.pairs.pairs;
+        if !thinplate_io::is_model(path) {
+            return Ok(Landmarks::Pairs(
+                PlacingArgs::read_pairs(&self.pairs)?.into(),
+            ));
+        }
         if !self.model.is_default() || !self.pairs.is_default() {
             return Err(usage(format!(
                 "{} is a saved model, so the options for reading and fitting pairs do not apply",
                 path.display()
             )));
         }
-        let model = FittedModel::try_from(thinplate_io::read_model(path)?.spline)
+        let saved = thinplate_io::read_model(path)?;
+        let model = FittedModel::try_from(saved.spline.clone())
             .map_err(|error| explain_in(error, &ModelFile(path)))?;
-        warn_of_units(direction.order([Some(model.landmarks()), None]))?;
-        Ok(model)
+        Ok(Landmarks::Saved(saved.into(), model))
+    }
+
+    fn fit(&self, pairs: &Pairs) -> Result<FittedModel> {
+        let direction = self.model.direction();
+        let model = self
+            .model
+            .fit(pairs, direction.order([&pairs.source, &pairs.target]), true);
+        match direction == Direction::Backward {
+            true => model.context("with --backward, the targets are the fit's sources"),
+            false => model,
+        }
     }
 }

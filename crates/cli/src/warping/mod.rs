@@ -11,10 +11,10 @@ pub use drawing::DrawingArgs;
 pub use model::ModelArgs;
 pub use placing::PlacingArgs;
 use thinplate::wording::{Locate, Message, RowNumbers};
-use thinplate_image::{Error, Format, Image};
+use thinplate_image::{Error, Format, Image, Sidecars};
 use thinplate_io::PendingFile;
 
-use crate::messages::{usage, warning, worded};
+use crate::messages::{notice, usage, warning, worded};
 
 /// Writes an image that appears under its name once it is committed.
 pub fn encode(image: &Image, output: &Path, format: Format) -> Result<PendingFile> {
@@ -23,6 +23,20 @@ pub fn encode(image: &Image, output: &Path, format: Format) -> Result<PendingFil
         .encode(&mut file, format)
         .with_context(|| output.display().to_string())?;
     Ok(file)
+}
+
+/// Removes the sidecars that an earlier image of this name left, with a note.
+pub fn remove_stale(output: &Path, current: Option<&Sidecars>, inputs: &[&Path]) -> Result<()> {
+    for path in Sidecars::remove_stale(output, current, inputs)
+        .context("cannot remove an earlier image's world file or .aux.xml")?
+    {
+        notice(format!(
+            "removed {}, which belonged to an earlier {}",
+            path.display(),
+            output.display()
+        ));
+    }
+    Ok(())
 }
 
 /// Words an error that is about no file in particular.

@@ -4,10 +4,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::ValueEnum;
-use thinplate_image::{Canvas, Coordinates, Image, check_landmarks, landmark_options};
-use thinplate_io::{Format, Pairs};
+use thinplate::wording::Locate;
+use thinplate_image::{
+    Canvas, Coordinates, Image, Placement, Side, check_landmarks, landmark_options,
+};
+use thinplate_io::{Meaning, Pairs};
 
-use super::{explain, explain_in};
+use super::explain_in;
 use crate::input::PairsArgs;
 use crate::messages::{notice, worded};
 
@@ -23,6 +26,16 @@ enum CoordinatesName {
     Gdal,
     /// The same with negative y, as in QGIS files
     Qgis,
+    /// Pixel corners at integers, from 0 at the bottom left, as in OpenPIV files
+    Piv,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Orientation {
+    /// Turned as its EXIF orientation says, as viewers show it
+    Upright,
+    /// As its pixels are stored, as GDAL, QGIS and ImageJ show it
+    Stored,
 }
 
 fn size(text: &str) -> Result<[u32; 2], String> {
@@ -54,6 +67,9 @@ pub struct PlacingArgs {
     /// How the points give a place in an image [default: as their file's format does, else pixels]
     #[arg(long, value_enum)]
     coordinates: Option<CoordinatesName>,
+    /// Which way a photo lay when the points were placed [default: as in the program whose file they are in, else upright]
+    #[arg(long, value_enum)]
+    orientation: Option<Orientation>,
 }
 
 impl PlacingArgs {
@@ -61,30 +77,73 @@ impl PlacingArgs {
         self.like.as_deref()
     }
 
-    /// The size that was asked for, if any.
-    pub fn size(&self) -> Result<Option<[u32; 2]>> {
-        match &self.like {
-            Some(path) => Ok(Some(Image::read(path).context("--like")?.size())),
-            None => Ok(self.size),
-        }
+    /// The image of `--like`, read as the landmarks of these `meanings` see it.
+    pub fn read_like(&self, meanings: [&Meaning; 2]) -> Result<Option<Image>> {
+        self.like
+            .as_deref()
+            .map(|path| self.read_image(path, meanings).context("--like"))
+            .transpose()
     }
 
-    /// The coordinates of points that come from a file of this `format`, or from a model.
-    pub fn coordinates(&self, format: Option<Format>) -> Result<Coordinates> {
-        Ok(match (self.coordinates, format) {
-            _ if self.normalized => Coordinates::Normalized,
-            (Some(CoordinatesName::Pixels), _) => Coordinates::Pixels,
-            (Some(CoordinatesName::OneBased), _) => Coordinates::OneBased,
-            (Some(CoordinatesName::YUp), _) => Coordinates::YUp,
-            (Some(CoordinatesName::Gdal), _) => Coordinates::Gdal,
-            (Some(CoordinatesName::Qgis), _) => Coordinates::Qgis,
-            (None, None) => Coordinates::default(),
-            (None, Some(format)) => {
-                let (coordinates, remark) = Coordinates::of_format(format).map_err(explain)?;
-                remark.iter().map(worded).for_each(notice);
-                coordinates
-            }
-        })
+    /// The size that was asked for, if any.
+    pub fn size(&self, like: Option<&Image>) -> Option<[u32; 2]> {
+        like.map(Image::size).or(self.size)
+    }
+
+    /// Reads an image as the landmarks of these `meanings` see it.
+    pub fn read_image(&self, path: &Path, meanings: [&Meaning; 2]) -> Result<Image> {
+        let is_stored = self.coordinates().is_some_and(Coordinates::is_on_map)
+            || Placement::counts_stored_pixels(meanings);
+        let is_stored = self
+            .orientation
+            .map_or(is_stored, |given| given == Orientation::Stored);
+        let image = Image::read_as(path, !is_stored)?;
+        if image.has_orientation() && self.orientation.is_none() {
+            let (taken, other) = if is_stored {
+                (
+                    "as it is stored, as the program of these points does",
+                    "upright",
+                )
+            } else {
+                ("as its EXIF orientation turns it", "stored")
+            };
+            notice(format!(
+                "{} is taken {taken}; --orientation {other} says otherwise",
+                path.display()
+            ));
+        }
+        Ok(image)
+    }
+
+    /// The coordinates that were asked for, if any.
+    pub fn coordinates(&self) -> Option<Coordinates> {
+        let named = self.coordinates.map(|name| match name {
+            CoordinatesName::Pixels => Coordinates::Pixels,
+            CoordinatesName::OneBased => Coordinates::OneBased,
+            CoordinatesName::YUp => Coordinates::YUp,
+            CoordinatesName::Gdal => Coordinates::Gdal,
+            CoordinatesName::Qgis => Coordinates::Qgis,
+            CoordinatesName::Piv => Coordinates::Piv,
+        });
+        named.or(self.normalized.then_some(Coordinates::Normalized))
+    }
+
+    /// The placements of the source and of targets that are not on a map. It prints what was assumed.
+    pub fn place(
+        &self,
+        sides: [Side; 2],
+        input: &dyn Locate,
+    ) -> Result<(Placement, Option<Placement>)> {
+        if let Some(coordinates) = self.coordinates() {
+            return Ok((
+                coordinates.into(),
+                (!coordinates.is_on_map()).then(|| coordinates.into()),
+            ));
+        }
+        let (source, target, notices) =
+            Placement::choose(sides).map_err(|error| explain_in(error, input))?;
+        notices.iter().map(worded).for_each(notice);
+        Ok((source, target))
     }
 
     /// Reads pairs as the landmarks of an image.

@@ -185,7 +185,7 @@ fn a_damaged_or_newer_model() {
     for (text, cause) in [
         (model[..model.len() / 2].to_owned(), "damaged"),
         (
-            model.replace("\"version\": 1", "\"version\": 3"),
+            model.replace("\"version\": 2", "\"version\": 3"),
             "version 3",
         ),
     ] {

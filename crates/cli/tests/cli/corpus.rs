@@ -133,10 +133,14 @@ fn compare_fit_and_apply_run_on_every_file() {
                 .json(),
             "max_error",
         );
-        // Both are the same sum of terms far larger than the error, in another order.
+        // Both are the same sum of terms far larger than the error, in another order. An interpolant's
+        // error is only the rounding of that sum.
+        let targets = dir.ok(&format!("convert {pairs}")).table().column("y2");
+        let rounding = 1e-12 * targets.into_iter().map(f64::abs).fold(0.0, f64::max);
+        let confirmed = max_error(&dir, &pairs);
         assert!(
-            (max_error(&dir, &pairs) / reported - 1.0).abs() < 1e-3,
-            "{file}"
+            (confirmed - reported).abs() < (1e-3 * reported).max(rounding),
+            "{file}: {reported}, {confirmed}"
         );
     }
 }

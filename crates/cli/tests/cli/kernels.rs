@@ -6,7 +6,7 @@ use crate::util::{Scratch, corpus};
 #[test]
 fn the_kernel_is_reported_saved_and_used() {
     let dir = Scratch::new();
-    dir.write("p.csv", "x,y,value\n0,0,0\n1,0,0\n0,1,0\n1,1,1\n");
+    dir.write("p.csv", "0,0,0\n1,0,0\n0,1,0\n1,1,1\n");
     dir.write("q.csv", "x,y\n2,2\n");
     // The weights are ±w, and the affine part is (x + y)/2 − 1/4.
     let [linear, r2logr] = [|r: f64| -r, |r: f64| r * r * r.ln()].map(|u| {

@@ -125,3 +125,27 @@ fn a_model_that_is_never_fitted_gets_a_note() {
     assert_eq!(morph("--fraction 1").stderr, "");
     assert_eq!(morph("--fraction 0.5 --model idw").stderr, "");
 }
+
+#[test]
+fn a_gif_plays_at_the_mean_rate_asked_for() {
+    use image::AnimationDecoder;
+
+    let dir = Scratch::new();
+    pattern(&dir, "a.png");
+    pairs(&dir, |x, y| [x + 1.0, y]);
+    for (rate, milliseconds) in [(30, 400), (40, 300)] {
+        dir.ok(&format!(
+            "morph a.png a.png pairs.csv --frames 12 --fps {rate} -o m.gif"
+        ));
+        let file = std::io::BufReader::new(std::fs::File::open(dir.path("m.gif")).unwrap());
+        let frames = image::codecs::gif::GifDecoder::new(file)
+            .unwrap()
+            .into_frames();
+        assert_eq!(
+            frames
+                .map(|frame| frame.unwrap().delay().numer_denom_ms().0)
+                .sum::<u32>(),
+            milliseconds
+        );
+    }
+}

@@ -71,10 +71,17 @@ fn an_interrupt_leaves_the_old_file_and_nothing_else() {
     dir.write("out/grid.csv", "old");
     let files = || fs::read_dir(dir.path("out")).unwrap().count();
     for signal in ["-INT", "-TERM"] {
-        let mut child = dir
-            .command("apply m.json --grid 2000x2000 -o out/grid.csv")
-            .spawn()
-            .unwrap();
+        let mut command = dir.command("apply m.json --grid 2000x2000 -o out/grid.csv");
+        // Tests that run in the background of a shell inherit an ignored SIGINT.
+        if cfg!(target_os = "linux") {
+            let plain = std::mem::replace(&mut command, std::process::Command::new("env"));
+            command
+                .arg("--default-signal=INT")
+                .arg(plain.get_program())
+                .args(plain.get_args())
+                .current_dir(dir.path(""));
+        }
+        let mut child = command.spawn().unwrap();
         while files() == 1 {
             assert!(
                 child.try_wait().unwrap().is_none(),
@@ -92,6 +99,86 @@ fn an_interrupt_leaves_the_old_file_and_nothing_else() {
         );
         assert!(!child.wait().unwrap().success());
         assert_eq!((files(), dir.read("out/grid.csv").as_str()), (1, "old"));
+    }
+}
+
+/// Runs a line of the shell, in which `$0` is the binary. Gives the exit code and standard error.
+#[cfg(target_os = "linux")]
+fn shell(dir: &Scratch, line: &str) -> (Option<i32>, String) {
+    let mut command = std::process::Command::new("sh");
+    let output = command
+        .args(["-c", line, env!("CARGO_BIN_EXE_thinplate")])
+        .current_dir(dir.path(""))
+        .output()
+        .unwrap();
+    (
+        output.status.code(),
+        String::from_utf8_lossy(&output.stderr).into(),
+    )
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn the_limits_of_the_process_are_kept() {
+    let dir = Scratch::new();
+    dir.write(
+        "p.csv",
+        String::from_iter((0..16_000).map(|n| format!("{},{},{}\n", n % 160, n / 160, n % 7))),
+    );
+    for job in [
+        "fit p.csv --solver dense -o m.json",
+        "warp data/picture.png data/picture-pairs.csv --size 20000x20000 -o big.tif",
+    ] {
+        let (code, errors) = shell(&dir, &format!("ulimit -v 800000; $0 --threads 2 {job}"));
+        assert!(
+            code == Some(1) && errors.contains("memory"),
+            "{job}: {errors}"
+        );
+    }
+    fs::create_dir(dir.path("out")).unwrap();
+    let (code, errors) = shell(&dir, "ulimit -f 8; $0 convert p.csv -o out/p.csv");
+    assert_eq!(
+        (code, fs::read_dir(dir.path("out")).unwrap().count()),
+        (Some(1), 0),
+        "{errors}"
+    );
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn outputs_go_through_links_and_devices() {
+    let dir = Scratch::new();
+    assert_eq!(
+        shell(&dir, "$0 fit data/fish.csv -o /dev/stdout > piped.json").0,
+        Some(0)
+    );
+    std::os::unix::fs::symlink("behind.json", dir.path("link.json")).unwrap();
+    dir.ok("fit data/fish.csv -o link.json");
+    assert!(dir.path("link.json").is_symlink());
+    assert_eq!(dir.read("piped.json"), dir.read("behind.json"));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_signal_that_was_ignored_stays_so_and_a_hangup_leaves_nothing() {
+    let dir = Scratch::new();
+    dir.ok("fit data/fish.csv -o m.json");
+    // A shell starts its background jobs with SIGINT ignored.
+    for (signal, expected) in [("INT", (Some(0), 1)), ("HUP", (Some(129), 0))] {
+        fs::create_dir(dir.path(signal)).unwrap();
+        let start = format!(
+            "env --default-signal=HUP $0 apply m.json --grid 2000x1000 -o {signal}/grid.csv &"
+        );
+        let line = format!(
+            "{start} while kill -0 $! && [ -z \"$(ls -A {signal})\" ]; do :; done; kill -{signal} $!; wait $!"
+        );
+        assert_eq!(
+            (
+                shell(&dir, &line).0,
+                fs::read_dir(dir.path(signal)).unwrap().count()
+            ),
+            expected
+        );
     }
 }
 

@@ -69,9 +69,9 @@ impl Aggregates {
         {
             return Ok(None);
         }
-        let member = |(site, point)| Member {
+        let member = |(site, point): (usize, &[f64])| Member {
             position: position(point),
-            precision: system.smoothing[site as usize].recip(),
+            precision: system.smoothing[site].recip(),
             site,
         };
         let mut members: Vec<Member> = system.points.chunks(dim).enumerate().map(member).collect();

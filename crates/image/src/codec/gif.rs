@@ -13,7 +13,9 @@ const PALETTE_STRIDE: i32 = 10;
 pub struct Animation<W: Write> {
     encoder: Encoder<W>,
     size: [u16; 2],
-    centiseconds: u16,
+    /// The time of a frame, and of all frames so far.
+    centiseconds: f64,
+    elapsed: f64,
 }
 
 impl<W: Write> Animation<W> {
@@ -40,7 +42,8 @@ impl<W: Write> Animation<W> {
         Ok(Self {
             encoder,
             size: [width, height],
-            centiseconds: (100.0 / frames_per_second).round() as u16,
+            centiseconds: 100.0 / frames_per_second,
+            elapsed: 0.0,
         })
     }
 
@@ -64,7 +67,9 @@ impl<W: Write> Animation<W> {
         let mut frame = thinplate_cancel::uninterruptible(move || {
             Frame::from_rgba_speed(width, height, rgba.samples.bytes_mut(), PALETTE_STRIDE)
         })?;
-        frame.delay = self.centiseconds;
+        // Delays are whole centiseconds, so they vary to keep the mean rate.
+        frame.delay = ((self.elapsed + self.centiseconds).round() - self.elapsed.round()) as u16;
+        self.elapsed += self.centiseconds;
         frame.dispose = DisposalMethod::Background;
         self.encoder.write_frame(&frame).map_err(Error::encoding)
     }

@@ -1,60 +1,109 @@
-//! JPEG. The decoder is called directly, since `image` would paint the missing part of a
-//! damaged file gray and report success.
+//! JPEG, through a port of libjpeg-turbo, which gives the very pixels that GDAL and Pillow do.
 
-use std::io::{BufRead, Seek, Write};
+use std::io::{Read, Write};
 
 use image::codecs::jpeg::JpegEncoder;
 use image::metadata::Orientation;
-use zune_jpeg::JpegDecoder;
-use zune_jpeg::zune_core::colorspace::ColorSpace;
-use zune_jpeg::zune_core::options::DecoderOptions;
+use libjpeg_turbo_rs::{DecodeLimits, Decoder, JpegError, PixelFormat};
 
 use super::Stored;
-use crate::{Channels, Error, Image, Result};
+use crate::raster::pixel_count;
+use crate::{Channels, Error, Image, MAX_PIXELS, Result, Samples};
 
 /// The longest side that libjpeg, and so most programs, will open.
 pub(super) const MAX_SIDE: u32 = 65_500;
 const QUALITY: u8 = 95;
 
-pub(super) fn decode(mut reader: impl BufRead + Seek) -> Result<Stored> {
-    // Cameras leave harmless padding between headers, so only the pixels are read strictly.
-    let options = DecoderOptions::default()
-        .set_strict_mode(false)
-        .set_max_width(usize::MAX)
-        .set_max_height(usize::MAX);
-    check_end(&mut reader, options)?;
-    let mut decoder = JpegDecoder::new_with_options(reader, options);
-    decoder.decode_headers().map_err(Error::damaged)?;
-    let info = decoder.info().ok_or_else(|| Error::damaged("no header"))?;
-    let (channels, space) = match info.components {
-        1 => (Channels::Gray, ColorSpace::Luma),
-        _ => (Channels::Rgb, ColorSpace::RGB),
+fn refusal(error: JpegError) -> Error {
+    match error {
+        JpegError::Unsupported(what) => Error::Unsupported {
+            feature: format!("this kind of JPEG ({what})"),
+        },
+        other => Error::damaged(other),
+    }
+}
+
+/// A decoder that stops at damage, of a stream whose size is within the limits.
+pub(super) fn open(bytes: &[u8]) -> Result<Decoder<'_>> {
+    let limits = DecodeLimits {
+        max_width: 1 << 16,
+        max_height: 1 << 16,
+        max_pixels: 8 * MAX_PIXELS,
+        ..DecodeLimits::default()
     };
-    let mut image = Image::blank([info.width, info.height].map(u32::from), channels, false)?;
-    // A CMYK profile does not describe the RGB that comes out.
-    image.profile = decoder.icc_profile().filter(|_| info.components < 4);
-    let orientation = decoder
-        .exif()
-        .and_then(|exif| Orientation::from_exif_chunk(exif))
+    let decoder = Decoder::new_with_limits(bytes, limits).map_err(refusal)?;
+    let header = decoder.header();
+    if header.precision != 8 {
+        return Err(Error::Unsupported {
+            feature: format!("a JPEG of {} bits", header.precision),
+        });
+    }
+    // The planes, the coefficients of a progressive file, and the pixels.
+    let samples =
+        pixel_count([header.width, header.height].map(u32::from))? * header.components.len();
+    thinplate_core::internal::check_memory(samples as f64 / 2.0)?;
+    Ok(decoder)
+}
+
+pub(super) fn pixels(decoder: &Decoder) -> Result<libjpeg_turbo_rs::Image> {
+    let image = decoder.decode_image().map_err(refusal)?;
+    image
+        .warnings
+        .first()
+        .map(|warning| Error::damaged(format!("{warning:?}")))
+        .map_or(Ok(image), Err)
+}
+
+pub(super) fn decode(mut reader: impl Read) -> Result<Stored> {
+    let mut bytes = Vec::new();
+    reader.read_to_end(&mut bytes)?;
+    let mut decoder = open(&bytes)?;
+    check_end(&bytes)?;
+    let (channels, format) = match decoder.header().components.len() {
+        1 => (Channels::Gray, PixelFormat::Grayscale),
+        4 => (Channels::Rgb, PixelFormat::Cmyk),
+        _ => (Channels::Rgb, PixelFormat::Rgb),
+    };
+    decoder.set_output_format(format);
+    let mut decoded = pixels(&decoder)?;
+    let orientation = decoded
+        .exif_orientation()
+        .and_then(Orientation::from_exif)
         .unwrap_or(Orientation::NoTransforms);
-    decoder.set_options(options.set_strict_mode(true).jpeg_set_out_colorspace(space));
-    decoder
-        .decode_into(image.samples.bytes_mut())
-        .map_err(Error::damaged)?;
+    if format == PixelFormat::Cmyk {
+        // The inks are stored inverted. Their profile does not describe the RGB that comes out.
+        let rgb = |&[cyan, magenta, yellow, black]: &[u8; 4]| {
+            [cyan, magenta, yellow].map(|ink| (u32::from(ink) * u32::from(black) / 255) as u8)
+        };
+        (decoded.data, decoded.icc_profile) = (
+            decoded.data.as_chunks().0.iter().flat_map(rgb).collect(),
+            None,
+        );
+    }
+    let mut image = Image::new(
+        [decoded.width as u32, decoded.height as u32],
+        channels,
+        Samples::U8(decoded.data),
+    )?;
+    image.profile = decoded.icc_profile;
     Ok(Stored { image, orientation })
 }
 
-/// Even the strict decoder makes up the last row of blocks, so look for the marker that ends it.
-fn check_end(mut reader: impl BufRead + Seek, options: DecoderOptions) -> Result<()> {
+/// A decoder makes up the rows that are missing, so look for the marker that ends the image.
+pub(super) fn check_end(bytes: &[u8]) -> Result<()> {
     const END_OF_IMAGE: u8 = 0xd9;
-    // The headers may hold a thumbnail, with a marker of its own.
-    JpegDecoder::new_with_options(&mut reader, options)
-        .decode_headers()
-        .map_err(Error::damaged)?;
-    while reader.skip_until(0xff)? > 0 {
-        if reader.fill_buf()?.first() == Some(&END_OF_IMAGE) {
-            return Ok(reader.rewind()?);
-        }
+    let mut at = 2;
+    while let Some(pair) = bytes.get(at..at + 2) {
+        at += match *pair {
+            [0xff, END_OF_IMAGE] => return Ok(()),
+            // A segment is passed over whole: it may hold a thumbnail, with a marker of its own.
+            [0xff, 0xc0..=0xcf | 0xda..=0xfe] => {
+                2 + bytes.get(at + 2..at + 4).map_or(0, |length| {
+                    usize::from(length[0]) << 8 | usize::from(length[1])
+                })
+            }
+            _ => 1,
+        };
     }
     Err(Error::damaged("its end is missing"))
 }

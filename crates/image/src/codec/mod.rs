@@ -15,7 +15,9 @@ use image::metadata::Orientation;
 use image::{ExtendedColorType, ImageEncoder};
 use thinplate_io::PendingFile;
 
-use crate::{Canvas, Channels, Error, Image, Result, WarpOptions};
+use crate::notes::Notes;
+use crate::raster::NUMBERS;
+use crate::{Canvas, Channels, Error, Image, Result, Samples, WarpOptions};
 
 /// A format of image files.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,8 +85,21 @@ impl Format {
     /// # Errors
     /// If the size, the alpha channel or 16 bits would be lost.
     pub fn check_warp(self, image: &Image, output: &Canvas, options: &WarpOptions) -> Result<()> {
+        self.check_samples(image)?;
         let alpha = image.channels.has_alpha() || options.border_for(image.channels).adds_alpha();
         self.check(output.size, alpha, image.is_deep())
+    }
+
+    fn check_samples(self, image: &Image) -> Result<()> {
+        let what = match image.samples {
+            _ if self == Self::Tiff || !image.is_measured() => return Ok(()),
+            Samples::Numbers(_) => NUMBERS,
+            _ => "a no-data value",
+        };
+        Err(Error::Lossy {
+            format: if self == Self::Png { "PNG" } else { "JPEG" },
+            what,
+        })
     }
 }
 
@@ -100,8 +115,25 @@ impl Image {
     /// # Errors
     /// If the file is damaged, of another kind, or past the limits on size.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        Self::read_as(path, true)
+    }
+
+    /// As [`Image::read`]. Unless it is to be `upright`, the pixels stay as they are stored, as in GDAL and ImageJ.
+    ///
+    /// # Errors
+    /// As [`Image::read`].
+    pub fn read_as(path: impl AsRef<Path>, upright: bool) -> Result<Self> {
         let path = path.as_ref();
-        let image = File::open(path).map_err(Error::from).and_then(Self::decode);
+        let image = File::open(path)
+            .map_err(Error::from)
+            .and_then(|file| Self::decode_as(file, upright))
+            .map(|mut image| {
+                image.notes.map = image
+                    .notes
+                    .map
+                    .or_else(|| crate::sidecars::read_world_file(path));
+                image
+            });
         image.map_err(|cause| Error::Read {
             path: path.to_owned(),
             cause: Box::new(cause),
@@ -112,7 +144,11 @@ impl Image {
     ///
     /// # Errors
     /// If the data are damaged, of another kind, or past the limits on size.
-    pub fn decode(mut reader: impl Read + Seek) -> Result<Self> {
+    pub fn decode(reader: impl Read + Seek) -> Result<Self> {
+        Self::decode_as(reader, true)
+    }
+
+    fn decode_as(mut reader: impl Read + Seek, upright: bool) -> Result<Self> {
         let mut start = Vec::new();
         reader.rewind()?;
         reader.by_ref().take(4).read_to_end(&mut start)?;
@@ -124,7 +160,19 @@ impl Image {
             [b'I', b'I', 42 | 43, 0] | [b'M', b'M', 0, 42 | 43] => tiff::decode(reader),
             _ => Err(Error::UnknownFormat),
         }?;
-        orientation::upright(stored.image, stored.orientation)
+        let notes = Notes {
+            has_orientation: stored.orientation != Orientation::NoTransforms,
+            ..stored.image.notes
+        };
+        let orientation = if upright {
+            stored.orientation
+        } else {
+            Orientation::NoTransforms
+        };
+        Ok(Self {
+            notes,
+            ..orientation::upright(stored.image, orientation)?
+        })
     }
 
     /// Writes the image with its channels, depth and color profile.
@@ -132,6 +180,7 @@ impl Image {
     /// # Errors
     /// If the format cannot hold it (see [`Format::check`]), or writing fails.
     pub fn encode(&self, writer: impl Write + Seek, format: Format) -> Result<()> {
+        format.check_samples(self)?;
         format.check(self.size, self.channels.has_alpha(), self.is_deep())?;
         match format {
             Format::Png => self.encode_with(png::encoder(writer)),

@@ -4,7 +4,7 @@ use image::metadata::Orientation;
 
 use crate::{Image, Result};
 
-pub(super) fn upright(mut stored: Image, orientation: Orientation) -> Result<Image> {
+pub(super) fn upright(stored: Image, orientation: Orientation) -> Result<Image> {
     // Whether rows become columns, and whether the stored x and y then run backward.
     let (transpose, flip_x, flip_y) = match orientation {
         Orientation::NoTransforms => return Ok(stored),
@@ -22,8 +22,7 @@ pub(super) fn upright(mut stored: Image, orientation: Orientation) -> Result<Ima
     } else {
         [width, height]
     };
-    let mut image = Image::blank(size, stored.channels, stored.is_deep())?;
-    image.profile = stored.profile.take();
+    let mut image = stored.blank_like(size, stored.channels)?;
     let (width, height, from) = (width as usize, height as usize, stored.samples.bytes());
     let bytes = from.len() / (width * height);
     let rows = image

@@ -2,12 +2,14 @@
 
 mod batch;
 mod filter;
+mod measured;
 mod named;
 mod single;
 
 use batch::{LANES, Words};
 use filter::has_alpha;
 pub(crate) use filter::mix;
+pub(crate) use measured::Measured;
 pub use named::{BorderKind, Fill};
 
 use crate::plane::Point;

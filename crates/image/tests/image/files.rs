@@ -55,7 +55,14 @@ fn png_and_tiff_keep_every_layout_and_jpeg_refuses_what_it_would_lose() {
         } else {
             let file = encode(&image, Format::Jpeg);
             let expected = image::load_from_memory(&file).unwrap().into_bytes();
-            assert_eq!(decode(&file).unwrap().into_samples(), Samples::U8(expected));
+            let Samples::U8(found) = decode(&file).unwrap().into_samples() else {
+                panic!("not 8 bits")
+            };
+            // Decoders round the transform and the colors in their own ways.
+            assert!(
+                found.len() == expected.len()
+                    && found.iter().zip(expected).all(|(a, b)| a.abs_diff(b) <= 3)
+            );
         }
     }
 }
@@ -182,10 +189,7 @@ fn tiff_that_would_lose_data_is_refused_by_name() {
     let stack = tiff(|file| {
         (0..2).for_each(|page| file.write_image::<colortype::Gray8>(1, 1, &[page]).unwrap())
     });
-    let float = tiff(|file| {
-        file.write_image::<colortype::Gray32Float>(1, 1, &[0.5])
-            .unwrap()
-    });
+    let long = tiff(|file| file.write_image::<colortype::Gray64>(1, 1, &[5]).unwrap());
     let infrared = tiff(|file| {
         let mut page = file.new_image::<colortype::RGB8>(1, 1).unwrap();
         page.extra_samples(&[ExtraSamples::Unspecified]).unwrap();
@@ -193,7 +197,7 @@ fn tiff_that_would_lose_data_is_refused_by_name() {
     });
     for (file, cause) in [
         (stack, "stack"),
-        (float, "floating-point"),
+        (long, "integers of 64 bits"),
         (infrared, "bands"),
     ] {
         let message = decode(&file).unwrap_err().to_string();
@@ -214,18 +218,65 @@ fn a_file_cut_short_is_refused_or_read_whole() {
     }
 }
 
+/// The synthetic ramp 7x + 9y on 20 × 12 pixels, as GDAL compresses it. Its bitmaps are white from 100 on.
+fn ramp(kind: &str) -> Vec<u8> {
+    std::fs::read(format!(
+        "{}/tests/files/ramp-{kind}.tif",
+        env!("CARGO_MANIFEST_DIR")
+    ))
+    .unwrap()
+}
+
+const RAMPS: [&str; 8] = [
+    "lzw", "deflate", "zstd", "packbits", "jpeg", "fax3", "fax4", "float",
+];
+
+#[test]
+fn every_compression_gives_the_ramp() {
+    for kind in RAMPS {
+        let levels = (0..240).map(|at| (7 * (at % 20) + 9 * (at / 20)) as u8);
+        match decode(&ramp(kind)).unwrap().into_samples() {
+            Samples::U8(found) => {
+                let expected = levels.map(|level| {
+                    if kind.starts_with("fax") {
+                        255 * u8::from(level >= 100)
+                    } else {
+                        level
+                    }
+                });
+                let miss = found.iter().zip(expected).map(|(a, b)| a.abs_diff(b)).max();
+                assert!(
+                    found.len() == 240 && miss.unwrap() <= u8::from(kind == "jpeg"),
+                    "{kind}"
+                );
+            }
+            Samples::Numbers(found) => assert_eq!(
+                Vec::from_iter(found.values()),
+                Vec::from_iter(levels.map(f64::from))
+            ),
+            other => panic!("{other:?}"),
+        }
+    }
+}
+
 #[test]
 fn an_altered_file_never_panics() {
     let mut rng = rng(3);
+    // `THINPLATE_CASES` lengthens the test into a fuzzing run.
+    let cases =
+        std::env::var("THINPLATE_CASES").map_or(1000, |cases| cases.parse::<usize>().unwrap() / 10);
     let image = noise([9, 9], Channels::Rgb, false, 3);
     let files = FORMATS.map(|format| encode(&image, format));
     for file in files
         .into_iter()
         .chain([tiled(&image, 1), tiled(&image, 3)])
+        .chain(RAMPS.map(ramp))
     {
-        let refused = (0..1000).filter(|_| {
+        let refused = (0..cases).filter(|case| {
             let mut altered = file.clone();
-            altered[rng.random_range(0..file.len())] = rng.random();
+            for _ in 0..=case % 3 {
+                altered[rng.random_range(0..file.len())] = rng.random();
+            }
             decode(&altered).is_err()
         });
         assert!(refused.count() > 0);

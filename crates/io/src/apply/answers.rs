@@ -3,6 +3,8 @@
 use thinplate::{Jacobian, Points};
 
 use super::queries::Origin;
+use super::reading::landmark_extension;
+use crate::conversion::Conversion;
 use crate::wording::{Message, Remedy, count, number};
 use crate::{Error, Queries, Result, Table, source_names, target_names};
 
@@ -37,7 +39,13 @@ pub struct Answers {
 }
 
 impl Answers {
-    pub(super) fn new(queries: Queries, computed: Computed, are_displacements: bool) -> Self {
+    /// The queries were converted `into` the model's system, and the results are to be converted `back`.
+    pub(super) fn new(
+        queries: Queries,
+        computed: Computed,
+        [into, back]: [Conversion; 2],
+        are_displacements: bool,
+    ) -> Self {
         let Computed {
             values,
             jacobian,
@@ -51,6 +59,7 @@ impl Answers {
                 .map(|place| rows.as_ref().map_or(place, |rows| rows[place]))
         };
         let mut values = values.into_vec();
+        back.apply(&mut values, columns);
         if are_displacements {
             for (end, row) in values.chunks_exact_mut(dim).zip(answered()) {
                 end.iter_mut()
@@ -68,10 +77,22 @@ impl Answers {
             }
             spread
         };
-        let derivatives = jacobian
-            .as_ref()
-            .map(|jacobian| jacobian.derivatives().as_slice().to_vec());
-        let determinants = jacobian.and_then(|jacobian| jacobian.determinants());
+        // The factors of the target's and of the source's coordinates in a derivative of the forward map.
+        let [above, below] = match inverse_tolerance {
+            Some(_) => [into, back].map(|conversion| conversion.factors.map(f64::recip)),
+            None => [back.factors, into.factors],
+        };
+        let derivatives = jacobian.as_ref().map(|jacobian| {
+            let factor = |entry: usize| above.get(entry / dim).unwrap_or(&1.0) * below[entry % dim];
+            jacobian
+                .derivatives()
+                .map(|_, entry, slope| slope * factor(entry))
+                .into_vec()
+        });
+        let factor: f64 = (0..dim).map(|axis| above[axis] * below[axis]).product();
+        let determinants = jacobian
+            .and_then(|jacobian| jacobian.determinants())
+            .map(|all| all.iter().map(|area| area * factor).collect());
         Self {
             values: by_record(values, columns),
             derivatives: derivatives.map(|numbers| by_record(numbers, columns * dim)),
@@ -122,6 +143,25 @@ impl Answers {
             .into_iter()
             .zip(self.parts())
             .fold(table, |table, (names, part)| table.numbers(names, part))
+    }
+
+    /// The input's own text with the answers in place of its points, if it was
+    /// [read](crate::ApplyOptions::read) for a landmark file called `name`.
+    ///
+    /// # Errors
+    /// As [`check`](Self::check), since such a file cannot hold a point without an answer.
+    pub fn landmarks(&self, name: impl AsRef<std::path::Path>) -> Result<Option<String>> {
+        let template = self
+            .queries
+            .provenance()
+            .and_then(|file| file.template.as_ref());
+        let Some(template) = template
+            .filter(|template| landmark_extension(name.as_ref()) == Some(template.extension))
+        else {
+            return Ok(None);
+        };
+        self.check()?;
+        Ok(Some(template.fill(&self.values, self.columns)))
     }
 
     /// The values, then any derivatives and determinants.

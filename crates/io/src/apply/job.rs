@@ -7,10 +7,13 @@ use thinplate_core::internal::Reach;
 
 use super::answers::Computed;
 use super::queries::Origin;
-use crate::{Answers, ApplyOptions, Error, Queries, Result};
+use super::reading::into_model;
+use crate::conversion::Conversion;
+use crate::{Answers, ApplyOptions, Error, Meaning, Model, Queries, Result, Unit};
 
 pub(super) struct Job<'a> {
     pub options: &'a ApplyOptions,
+    pub model: &'a Model,
     pub evaluator: Evaluator,
     /// The places that get a value, unless all do.
     pub reach: Option<Reach>,
@@ -18,14 +21,48 @@ pub(super) struct Job<'a> {
 
 impl Job<'_> {
     pub fn answer(&self, queries: Queries) -> Result<Answers> {
-        match (self.compute(&queries.points), &queries.origin) {
-            (Ok(computed), _) => Ok(Answers::new(queries, computed, self.options.displacements)),
+        let given = queries
+            .provenance()
+            .map(|file| file.meanings[0].clone())
+            .unwrap_or_default();
+        let (conversions, mut points) = (self.conversions(&given), Cow::Borrowed(&queries.points));
+        if conversions[0] != Conversion::default() || given.unit == Some(Unit::Degree) {
+            points = Cow::Owned(
+                into_model(
+                    &queries.points,
+                    conversions[0],
+                    self.model,
+                    given.unit.filter(|_| !self.options.inverse),
+                )?
+                .0,
+            );
+        }
+        match (self.compute(&points), &queries.origin) {
+            (Ok(computed), _) => Ok(Answers::new(
+                queries,
+                computed,
+                conversions,
+                self.options.displacements,
+            )),
             (Err(error), Origin::File(provenance)) => Err(Error::computing(&error, &**provenance)),
             (Err(thinplate::Error::OutOfRange { .. }), Origin::Grid) => Err(Error::invalid(
                 "the grid's coordinates are too large to compute with",
             )),
             (Err(error), Origin::Grid | Origin::Array) => Err(error.into()),
         }
+    }
+
+    /// From points of the `given` meaning into the model, and from the model's answers back to that meaning.
+    fn conversions(&self, given: &Meaning) -> [Conversion; 2] {
+        let [from, to] = [self.options.inverse, !self.options.inverse]
+            .map(|side| &self.model.meanings[usize::from(side)]);
+        // A model that leads to another unit or to values keeps its answers in those.
+        let back = match self.model.spline.dim() == self.model.spline.columns() {
+            true if from.unit == to.unit => Conversion::between(to, given).0,
+            true => Conversion::of_axes(to, given),
+            false => Conversion::default(),
+        };
+        [Conversion::between(given, from).0, back]
     }
 
     fn compute(&self, points: &Points) -> thinplate::Result<Computed> {

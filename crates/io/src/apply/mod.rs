@@ -6,6 +6,7 @@ mod job;
 mod options;
 mod queries;
 mod raster;
+mod reading;
 
 pub use answers::Answers;
 pub use grid::{Nodes, Region, Spacing};

@@ -32,7 +32,7 @@ pub struct ApplyOptions {
     pub(super) jacobian: bool,
     pub(super) displacements: bool,
     direct: bool,
-    max_distance: Option<f64>,
+    pub(super) max_distance: Option<f64>,
     data: Option<Points>,
     pub(super) crs: Option<Crs>,
 }
@@ -175,7 +175,7 @@ impl ApplyOptions {
     }
 
     /// For about this number of `points` in all.
-    pub(super) fn prepare(&self, model: &Model, points: usize) -> Job<'_> {
+    pub(super) fn prepare<'a>(&'a self, model: &'a Model, points: usize) -> Job<'a> {
         let spline = &model.spline;
         let data = self
             .data
@@ -184,6 +184,7 @@ impl ApplyOptions {
             .unwrap_or(spline.centers());
         Job {
             options: self,
+            model,
             evaluator: if self.direct {
                 Evaluator::direct(spline)
             } else {

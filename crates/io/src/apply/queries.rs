@@ -2,8 +2,7 @@
 
 use thinplate::Points;
 
-use crate::wording::{Message, Remedy};
-use crate::{Error, Input, Model, Provenance, ReadOptions, Result, Shape};
+use crate::{Provenance, Shape};
 
 /// The points to map. They come from a [`Shape`], from bare [`Points`], or from
 /// [`ApplyOptions::grid`](crate::ApplyOptions::grid).
@@ -64,20 +63,5 @@ impl From<Points> for Queries {
             points,
             origin: Origin::Array,
         }
-    }
-}
-
-impl ReadOptions {
-    /// Reads points to apply `model` to: [`read_points`](Self::read_points) in the model's dimension.
-    ///
-    /// # Errors
-    /// As `read_points`, or if [`dim`](Self::dim) is set to another dimension.
-    pub fn read_queries(&self, input: impl Into<Input>, model: &Model) -> Result<Shape> {
-        let dim = model.spline.dim();
-        if self.dim.is_some_and(|given| given != dim) {
-            let cause = Message::from(format!("{} is a {dim}-D model, which ", model.name()));
-            return Err(Error::option(cause + Remedy::new("dim") + " cannot change"));
-        }
-        self.clone().dim(dim).read_points(input)
     }
 }

@@ -16,6 +16,22 @@ use crate::{ApplyOptions, Error, Model, Nodes, PendingFile, Queries, Result, lim
 const BATCH: usize = 1 << 20;
 
 impl ApplyOptions {
+    /// Refuses a name for the results at a file's points that is neither a table's nor a landmark file's.
+    ///
+    /// # Errors
+    /// If its extension is that of another format.
+    pub fn check_name(path: impl AsRef<Path>) -> Result<()> {
+        if Self::is_raster(&path).unwrap_or(false) {
+            let cause = Message::from("a GeoTIFF holds a grid; add ")
+                + Remedy::new("grid")
+                + " or "
+                + Remedy::new("resolution");
+            return Err(Error::option(cause + ", or write .csv or .npy"));
+        }
+        super::reading::landmark_extension(path.as_ref())
+            .map_or_else(|| crate::Table::check_name(&path), |_| Ok(()))
+    }
+
     /// Whether the results for a grid go to `path` as a GeoTIFF, and not as a table.
     ///
     /// # Errors

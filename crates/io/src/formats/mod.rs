@@ -1,9 +1,17 @@
 //! The formats that are not delimited tables.
 
+pub mod fcsv;
+pub mod foreign;
+pub mod markups;
+pub mod morphologika;
 pub mod npy;
+pub mod nts;
 pub mod pts;
+pub mod specimen_rows;
 pub mod specimens;
+pub mod template;
 pub mod tps;
+pub mod xlsx;
 
 use crate::text::{Line, Numbers};
 use crate::wording::{count, quote};

@@ -44,13 +44,14 @@ pub fn read(
             name: None,
             kind: Kind::Number,
             counts,
+            is_constant: false,
         }
     };
     let columns: Vec<_> = (0..array.columns).map(describe).collect();
     let mut provenance = Provenance::new(path, Format::Npy);
     let traits = Traits {
         format: Format::Npy,
-        reserved: None,
+        ..Traits::default()
     };
     let plan = Plan::new(&columns, &traits, options, want, &mut provenance)?;
     let (mut sheet, mut numbers, mut blank) = (plan.sheet(provenance), Vec::new(), Vec::new());

@@ -10,7 +10,7 @@ use super::{check_dim, coordinates, declared_count, numbers_for};
 use crate::sheet::Sheet;
 use crate::text::{Line, Lines, comment, is_blank, is_number};
 use crate::wording::{count, quote};
-use crate::{Error, Format, Missing, Provenance, ReadOptions, Result};
+use crate::{Axes, Error, Format, Meaning, Missing, Provenance, ReadOptions, Result, Unit};
 
 /// If the first lines are those of a `.pts` file: its format, and the line that declares the number of points.
 pub fn recognize(sample: &[Line]) -> Option<(Format, usize)> {
@@ -54,6 +54,21 @@ pub fn read(
 ) -> Result<Sheet> {
     let mut numbers = numbers_for(lines.sample(), options);
     let mut sheet = Sheet::new(Provenance::new(path, format), 0, 0);
+    let is_physical = lines
+        .sample()
+        .iter()
+        .any(|line| line.text.trim().eq_ignore_ascii_case("point"));
+    sheet.provenance.meanings[0] = match format {
+        Format::Ibug => Meaning::new(Axes::OneBased, Unit::Pixel),
+        _ => Meaning::new(
+            Axes::Image,
+            if is_physical {
+                Unit::Physical
+            } else {
+                Unit::Pixel
+            },
+        ),
+    };
     let (mut line, mut declared, mut closed) = (Line::default(), 0, false);
     while lines.advance_to_content(&mut line)? {
         let (text, at) = (line.text.trim(), |error: Error| error.at(line.number));
@@ -104,6 +119,6 @@ pub fn read(
         .filter(|&record| sheet.source.lacks(record))
         .collect();
     sheet.leave_out(&blank, "incomplete point");
-    sheet.leave_out(&sheet.marked(options.missing), "missing point");
+    sheet.leave_out_marked(options.missing);
     Ok(sheet)
 }

@@ -1,13 +1,64 @@
-//! From the entries of a tpsDig file to points: choosing specimens, their scale, their missing landmarks.
+//! From the entries of a file of specimens to points: choosing specimens, their scale, their missing landmarks.
 
 use std::path::{Path, PathBuf};
 
-use super::tps::Entry;
-use crate::sheet::Sheet;
+use super::template::Template;
+use crate::sheet::{Block, Sheet};
+use crate::text::Line;
 use crate::wording::{Message, Remedy, count, list, named_list, quote};
-use crate::{Error, Format, Missing, Provenance, ReadOptions, Result, Specimen};
+use crate::{
+    Axes, Error, Format, Meaning, Missing, Notice, Provenance, ReadOptions, Result, Specimen, Unit,
+};
+
+/// One specimen, as written.
+#[derive(Debug, Default)]
+pub struct Entry {
+    /// Its first line.
+    pub line: usize,
+    pub landmarks: usize,
+    /// The landmarks, then the curve points. NaN where the file says `NA`.
+    pub points: Block,
+    pub lines: Vec<u32>,
+    pub id: Option<String>,
+    /// What follows the count on the `LM=` line.
+    pub title: Option<String>,
+    pub image: Option<String>,
+    pub scale: Option<f64>,
+    /// The line of a `SCALE=` without a number.
+    pub empty_scale: Option<usize>,
+    /// All its lines, if it is to be written back.
+    pub text: Vec<Line>,
+}
+
+impl Entry {
+    /// A specimen that is to get so many `landmarks`.
+    pub fn new(line: usize, landmarks: usize, dim: usize, id: Option<String>) -> Self {
+        Self {
+            line,
+            landmarks,
+            points: Block::new(dim),
+            id,
+            ..Self::default()
+        }
+    }
+
+    /// Adds one coordinate.
+    pub fn push(&mut self, line: usize, number: f64) {
+        self.lines.extend(
+            self.points
+                .data
+                .len()
+                .is_multiple_of(self.points.dim)
+                .then_some(line as u32),
+        );
+        self.points.data.push(number);
+    }
+}
 
 pub struct Specimens {
+    pub format: Format,
+    /// What the reader has to say of the whole file.
+    pub notices: Vec<Notice>,
     path: PathBuf,
     entries: Vec<Entry>,
     /// How many entries have a `SCALE`.
@@ -15,9 +66,11 @@ pub struct Specimens {
 }
 
 impl Specimens {
-    pub fn new(path: &Path, entries: Vec<Entry>) -> Self {
+    pub fn new(path: &Path, format: Format, entries: Vec<Entry>) -> Self {
         let scaled = entries.iter().filter(|entry| entry.scale.is_some()).count();
         Self {
+            format,
+            notices: Vec::new(),
             path: path.to_owned(),
             entries,
             scaled,
@@ -42,7 +95,7 @@ impl Specimens {
 
     /// Whether every specimen has a `SCALE`. Only then is it applied, so that units never mix.
     pub fn is_scaled(&self) -> bool {
-        self.scaled == self.len()
+        self.scaled > 0 && self.scaled == self.len()
     }
 
     fn name(&self, index: usize) -> String {
@@ -92,11 +145,63 @@ impl Specimens {
         read().map_err(|error: Error| error.in_file(&self.path))
     }
 
+    /// The points of the specimen that is `asked` for, or of all, with the text to write them back into.
+    pub fn whole(&self, asked: Option<&str>, options: &ReadOptions) -> Result<Sheet> {
+        let indices = match asked {
+            Some(_) => self
+                .find(asked, "specimen")
+                .map(|(index, _)| index..index + 1),
+            None => Ok(0..self.len()),
+        };
+        let options = ReadOptions {
+            curves: true,
+            ..options.clone()
+        };
+        let (mut whole, mut template) = (None::<Sheet>, Template::new("tps", " "));
+        for index in indices.map_err(|error| error.in_file(&self.path))? {
+            let (entry, mut sheet) = (
+                &self.entries[index],
+                self.one(Some(&(index + 1).to_string()), "specimen", &options)?,
+            );
+            // A specimen's number here is no choice of the user's.
+            sheet.provenance.notices.retain(|notice| {
+                notice
+                    .message()
+                    .remedies()
+                    .all(|remedy| remedy.option() != "specimen")
+            });
+            let factor = entry
+                .scale
+                .filter(|_| self.is_scaled() && !options.unscaled)
+                .unwrap_or(1.0);
+            for line in &entry.text {
+                let is_point = entry.lines.binary_search(&(line.number as u32)).is_ok();
+                template.push_line(&line.text, is_point.then_some((0..line.text.len(), factor)));
+            }
+            match &mut whole {
+                None => whole = Some(sheet),
+                Some(whole) => {
+                    whole.source.data.append(&mut sheet.source.data);
+                    whole.provenance.lines.append(&mut sheet.provenance.lines);
+                    whole.provenance.has_marks |= sheet.provenance.has_marks;
+                    whole.provenance.adopt(sheet.provenance.notices);
+                }
+            }
+        }
+        let mut whole =
+            whole.ok_or_else(|| Error::invalid("has no specimens").in_file(&self.path))?;
+        whole.provenance.template = (self.format == Format::Tps).then(|| template.into());
+        Ok(whole)
+    }
+
     /// All specimens, without the landmarks that any of them lacks.
     pub fn all(&self, options: &ReadOptions) -> Result<Vec<Specimen>> {
         let mut sheets = (0..self.len())
             .map(|index| self.sheet(index, options))
             .collect::<Result<Vec<_>>>()?;
+        if sheets.is_empty() {
+            return Err(Error::invalid("has no specimens"));
+        }
         let size = |sheet: &Sheet| (sheet.len(), sheet.source.dim);
         let mut sizes: Vec<_> = sheets.iter().map(size).collect();
         sizes.sort_unstable();
@@ -222,10 +327,27 @@ impl Specimens {
             .filter(|_| self.is_scaled() && !options.unscaled)
             .unwrap_or(1.0);
         let mut sheet = Sheet::new(
-            Provenance::new(&self.path, Format::Tps),
+            Provenance::new(&self.path, self.format),
             entry.points.dim,
             0,
         );
+        if self.format == Format::Tps && entry.points.dim == 2 {
+            let pixel_size = entry
+                .scale
+                .filter(|_| self.is_scaled() && !options.unscaled);
+            // Without a SCALE the numbers may be pixels, or anything that a program has made of them.
+            let unit = entry.scale.map(|_| {
+                if pixel_size.is_some() {
+                    Unit::Physical
+                } else {
+                    Unit::Pixel
+                }
+            });
+            sheet.provenance.meanings[0] = Meaning {
+                pixel_size,
+                ..Meaning::new(Axes::YUp, unit)
+            };
+        }
         for (record, &line) in entry.lines[..points].iter().enumerate() {
             let point: Vec<_> = entry.points.row(record).iter().map(|x| x * scale).collect();
             if point.iter().any(|x| x.is_infinite()) {
@@ -249,24 +371,41 @@ impl Specimens {
             Missing::Negative.marks(points.row(record)) && !tps_dig.marks(points.row(record))
         };
         let has_negatives = records().any(is_negative);
-        let mark = if missing == Missing::Auto && !has_negatives {
+        let mark = if missing == Missing::Auto && !has_negatives && self.format == Format::Tps {
             tps_dig
         } else {
             missing
         };
+        let has_marks = records().any(|record| missing.marks(points.row(record)));
         let found = records()
             .filter(|&record| points.lacks(record) || mark.marks(points.row(record)))
             .collect();
-        if mark == Missing::Auto && records().any(|record| tps_dig.marks(points.row(record))) {
+        if mark == Missing::Auto
+            && self.format == Format::Tps
+            && records().any(|record| tps_dig.marks(points.row(record)))
+        {
             sheet.provenance.note(
                 Message::from("-1 -1 is read as a point where a specimen has other negative coordinates; if it marks a missing one, use ")
                     + Remedy::set("missing", -1),
             );
         }
+        sheet.provenance.has_marks |= has_marks;
         found
     }
 
     fn note_scale_and_curves(&self, provenance: &mut Provenance, options: &ReadOptions) {
+        provenance.adopt(self.notices.clone());
+        let empty: Vec<usize> = self
+            .entries
+            .iter()
+            .filter_map(|entry| entry.empty_scale)
+            .collect();
+        if !empty.is_empty() && !options.unscaled {
+            provenance.note(format!(
+                "SCALE has no number on {}, so the coordinates stay in pixels",
+                named_list("line", &empty)
+            ));
+        }
         if self.is_scaled() && !options.unscaled {
             provenance.note(
                 Message::from("coordinates are multiplied by SCALE; ")

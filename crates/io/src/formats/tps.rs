@@ -3,27 +3,12 @@
 //!
 //! The format is that of F. J. Rohlf's tps series of morphometrics programs.
 
+use super::specimens::Entry;
 use super::{check_dim, coordinates, declared_count, numbers_for};
 use crate::sheet::Block;
 use crate::text::{Line, Lines, Numbers, is_blank, is_number};
 use crate::wording::{count, quote};
 use crate::{Error, Missing, ReadOptions, Result, limits};
-
-/// One specimen, as written.
-#[derive(Debug, Default)]
-pub struct Entry {
-    /// The line of its `LM=`.
-    pub line: usize,
-    pub landmarks: usize,
-    /// The landmarks, then the curve points. NaN where the file says `NA`.
-    pub points: Block,
-    pub lines: Vec<u32>,
-    pub id: Option<String>,
-    /// What follows the count on the `LM=` line.
-    pub title: Option<String>,
-    pub image: Option<String>,
-    pub scale: Option<f64>,
-}
 
 fn keyword(line: &str) -> Option<(String, &str)> {
     let (key, value) = line.split_once('=')?;
@@ -55,6 +40,9 @@ pub fn parse(mut lines: Lines, first_line: usize, options: &ReadOptions) -> Resu
             parser
                 .read_line(&line)
                 .map_err(|error| error.at(line.number))?;
+            if let Some(entry) = parser.entries.last_mut().filter(|_| options.keeps_text) {
+                entry.text.push(line.clone());
+            }
         }
     }
     parser.close_block()?;
@@ -145,7 +133,7 @@ impl Parser {
             return Ok(());
         };
         match key.as_str() {
-            "POINTS" | "RADII" | "CHAIN" => {
+            "POINTS" | "RADII" | "RADIIXY" | "CHAIN" => {
                 self.curves.iter_mut().for_each(|curves| curves.found += 1);
                 self.in_other_data = key != "POINTS";
                 if key == "POINTS" {
@@ -154,7 +142,7 @@ impl Parser {
             }
             "ID" => entry.id = text(),
             "IMAGE" => entry.image = text(),
-            "SCALE" if is_blank(value) => {}
+            "SCALE" if is_blank(value) => entry.empty_scale = Some(line.number),
             "SCALE" => match Numbers::new(None, true).parse(value)? {
                 scale if scale > 0.0 => entry.scale = Some(scale),
                 _ => return Err(Error::invalid("SCALE must be positive")),

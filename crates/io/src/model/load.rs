@@ -8,6 +8,7 @@ use thinplate::{Kernel, Spline};
 use super::rows::Rows;
 use super::{FORMAT, Model, VERSION, are_bounds, formula, record};
 use crate::decode::{self, Stream};
+use crate::formats::markups::is_markups;
 use crate::wording::{Message, Remedy};
 use crate::{Error, ErrorKind, Input, Meaning, Result, limits};
 
@@ -62,18 +63,16 @@ fn not_a_model() -> Error {
 
 /// The file as UTF-8, if it starts with a JSON object.
 fn open_object(input: &Input) -> Result<impl Read + use<>> {
-    let Stream::Text(mut reader) = decode::open(input)? else {
-        return Err(not_a_model());
-    };
-    match reader
-        .fill_buf()
-        .map_err(Error::reading)?
-        .trim_ascii_start()
-        .first()
-    {
-        Some(b'{') => Ok(reader),
-        Some(_) => Err(not_a_model()),
-        None => Err(Error::invalid("is empty, not a thinplate model")),
+    match decode::open(input)? {
+        Stream::Json(mut reader) => match is_markups(reader.fill_buf().map_err(Error::reading)?) {
+            true => Err(not_a_model()),
+            false => Ok(reader),
+        },
+        Stream::Text(mut reader) => match reader.fill_buf().map_err(Error::reading)?.trim_ascii() {
+            [] => Err(Error::invalid("is empty, not a thinplate model")),
+            _ => Err(not_a_model()),
+        },
+        _ => Err(not_a_model()),
     }
 }
 
@@ -138,6 +137,13 @@ fn parse(bytes: &[u8]) -> Result<Model> {
         record: record::find(bytes),
         path: None,
     };
+    if model.meanings.iter().any(|meaning| {
+        meaning
+            .pixel_size
+            .is_some_and(|size| !(size.is_normal() && size > 0.0))
+    }) {
+        return Err(damaged(&"its pixel size is not positive"));
+    }
     if file.version < model.least_version() {
         return Err(damaged(&format_args!(
             "its kernel is not \"{}\", as version 1 demands, or it has fields of a later version",

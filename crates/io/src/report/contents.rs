@@ -3,7 +3,7 @@
 use std::iter::repeat_n;
 
 use crate::wording::{Message, Remedy, count};
-use crate::{Contents, Provenance, Table, source_names};
+use crate::{Contents, Format, Provenance, Shape, Table, source_names};
 
 impl Contents {
     /// Where the contents came from, with the reader's notices. Only an empty list of specimens,
@@ -58,6 +58,20 @@ impl Contents {
     /// their number from 1 in the column `specimen`.
     pub fn table(&self) -> Table<'_> {
         match self {
+            // Slicer's points are known by their labels, in any order.
+            Self::Points(Shape {
+                points, provenance, ..
+            }) if provenance.format() == Format::Slicer => {
+                provenance
+                    .labels()
+                    .iter()
+                    .fold(Table::points(points), |table, labels| {
+                        table.text(
+                            labels.name(),
+                            (0..points.len()).map(|row| labels.get(provenance.record(row))),
+                        )
+                    })
+            }
             Self::Points(shape) => Table::points(&shape.points),
             Self::Pairs(pairs) => pairs.weights.iter().fold(
                 Table::pairs(&pairs.source, &pairs.target),

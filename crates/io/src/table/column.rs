@@ -22,6 +22,8 @@ pub struct Column {
     pub kind: Kind,
     /// Whether it runs 0, 1, 2, … or 1, 2, 3, …, as row numbers do.
     pub counts: bool,
+    /// Whether its first rows are all the same.
+    pub is_constant: bool,
 }
 
 impl Column {

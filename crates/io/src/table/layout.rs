@@ -79,14 +79,6 @@ pub fn is_marked_row(line: &str, separator: Separator, cells: &mut Cells) -> boo
 
 impl Layout {
     pub fn infer(sample: &[Line], options: &ReadOptions) -> Result<Self> {
-        if sample
-            .first()
-            .is_some_and(|line| line.text.trim_start().starts_with('{'))
-        {
-            return Err(Error::invalid(
-                "is JSON, such as a model, not a file of points",
-            ));
-        }
         let (separator, records, marked_labels) = [false, true]
             .into_iter()
             .find_map(|marked| {
@@ -102,7 +94,7 @@ impl Layout {
             .rposition(|record| has_numbers(&record))
             .unwrap_or(0);
         let is_header = |record: &Record| {
-            !record.is_comment && record.numbers == 0 && names::has_coordinates(&record.cells)
+            !record.is_comment && record.numbers == 0 && super::dialect::names_points(&record.cells)
         };
         let body = &records[records[..last_row].iter().position(is_header).unwrap_or(0)..];
         let (numbers, width) = commonest(
@@ -121,7 +113,12 @@ impl Layout {
             .ok_or_else(|| no_numbers(sample))?;
 
         // A damaged first row must be refused like any other, not passed over as a title.
-        let header = find_header(&records[..solid], width, options);
+        let header = find_header(
+            &records[..solid],
+            [width, records[solid].written],
+            separator,
+            options,
+        );
         let may_be_row = |record: &Record| {
             let fills_columns = record.cells.len() == width;
             let is_like_row = match separator {
@@ -308,15 +305,21 @@ fn split(sample: &[Line], separator: Separator, marked_labels: bool) -> Result<V
 }
 
 /// The index of the header among the records above the data: the last record that names
-/// coordinates, else the last that is as wide as the data.
-fn find_header(above: &[Record], width: usize, options: &ReadOptions) -> Option<usize> {
+/// coordinates, else the last that is as wide as the data, without or with its empty last cells.
+fn find_header(
+    above: &[Record],
+    [width, written]: [usize; 2],
+    separator: Separator,
+    options: &ReadOptions,
+) -> Option<usize> {
     let is_asked_for = |record: &Record| {
         options.columns.iter().any(|asked| {
             !is_number(asked) && record.cells.iter().any(|name| names::same(name, asked))
         })
     };
-    let is_known = |record: &Record| names::has_coordinates(&record.cells) || is_asked_for(record);
-    let fits = |record: &Record| record.cells.len() == width;
+    let is_known =
+        |record: &Record| super::dialect::names_points(&record.cells) || is_asked_for(record);
+    let fits = |record: &Record| (width..=written).contains(&record.cells.len());
     let last = |test: &dyn Fn(&Record) -> bool| above.iter().rposition(test);
     last(&|record| !record.is_comment && fits(record) && is_known(record))
         .or_else(|| {
@@ -324,7 +327,7 @@ fn find_header(above: &[Record], width: usize, options: &ReadOptions) -> Option<
                 !record.is_comment
                     && record.numbers == 0
                     && is_known(record)
-                    && record.cells.len() <= width + 2
+                    && (separator != Separator::Spaces || record.cells.len() <= width + 2)
             })
         })
         .or_else(|| last(&|record| !record.is_comment && record.numbers == 0 && fits(record)))
@@ -367,6 +370,7 @@ fn describe(index: usize, rows: &[Vec<String>]) -> Column {
         name: None,
         kind,
         counts,
+        is_constant: cells().all(|cell| Some(cell) == cells().next()),
     }
 }
 

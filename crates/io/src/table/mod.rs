@@ -4,7 +4,7 @@
 pub mod column;
 mod dialect;
 mod layout;
-mod names;
+pub mod names;
 pub mod plan;
 mod planner;
 pub mod want;
@@ -21,9 +21,15 @@ use layout::Layout;
 use plan::Plan;
 use want::Want;
 
-pub fn read(path: &Path, mut lines: Lines, options: &ReadOptions, want: Want) -> Result<Sheet> {
+/// Also gives the dimension, if each row is a whole specimen.
+pub fn read(
+    path: &Path,
+    mut lines: Lines,
+    options: &ReadOptions,
+    want: Want,
+) -> Result<(Sheet, Option<usize>)> {
     let mut layout = Layout::infer(lines.sample(), options)?;
-    let dialect = Dialect::recognize(&mut layout);
+    let dialect = Dialect::recognize(&mut layout, options)?;
     let mut provenance = Provenance::new(path, dialect.format);
     if dialect.format == Format::Qgis {
         provenance.crs = dialect::crs(lines.sample());
@@ -40,12 +46,7 @@ pub fn read(path: &Path, mut lines: Lines, options: &ReadOptions, want: Want) ->
         &mut provenance,
     )?;
 
-    for (side, column) in plan.first_columns().enumerate() {
-        if layout.columns[column].name.as_deref() == Some("mapX") {
-            provenance.meanings[side].crs =
-                provenance.crs.as_deref().and_then(|crs| crs.parse().ok());
-        }
-    }
+    dialect.add_meanings(&layout, &mut provenance);
 
     let mut reader = RowReader::new(&layout, &dialect, &plan, options, provenance);
     let (mut line, mut more, mut cells) = (Line::default(), Line::default(), Cells::default());
@@ -72,7 +73,10 @@ pub fn read(path: &Path, mut lines: Lines, options: &ReadOptions, want: Want) ->
             .read_row(&line, &cells)
             .map_err(|error| error.at(number))?;
     }
-    reader.finish(lines.first_legacy, options)
+    Ok((
+        reader.finish(lines.first_legacy, options)?,
+        dialect.specimen_dim,
+    ))
 }
 
 /// Collects the rows of a table, and the records and lines that need a notice.
@@ -182,7 +186,7 @@ impl<'a> RowReader<'a> {
                         .map_err(|error| error.about(format!("column {}", columns[column])))?
                 };
             }
-            if has_gap {
+            if has_gap && self.dialect.specimen_dim.is_none() {
                 self.blank.push(record);
             } else if self.dialect.flags(text, cells) {
                 self.flagged.push(record);
@@ -262,6 +266,9 @@ impl<'a> RowReader<'a> {
             provenance.note(format!(
                 "line {line} is not UTF-8, so labels are read as Windows-1252"
             ));
+        }
+        if self.dialect.specimen_dim.is_some() {
+            return Ok(sheet);
         }
         self.plan.finish(sheet, options)
     }

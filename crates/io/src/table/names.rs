@@ -1,16 +1,28 @@
 //! What the names of columns say: which are coordinates, of which point, and which are ids.
 
+use super::column::{Column, Kind};
+use crate::{Axes, Meaning, Unit};
+
 /// Words for the three axes. A point's columns all come from one of these rows.
-const AXES: [[&str; 3]; 9] = [
-    ["longitude", "latitude", ""],
-    ["long", "lat", ""],
+const AXES: [[&str; 3]; 5] = [
     ["lon", "lat", ""],
-    ["lng", "lat", ""],
-    ["easting", "northing", ""],
-    ["column", "row", ""],
+    ["east", "north", ""],
     ["col", "row", ""],
     ["pixel", "line", ""],
     ["x", "y", "z"],
+];
+
+/// Other spellings of those words, the longer ones first.
+const SPELLINGS: [(&str, &str); 9] = [
+    ("longitude", "lon"),
+    ("long", "lon"),
+    ("lng", "lon"),
+    ("latitude", "lat"),
+    ("easting", "east"),
+    ("northing", "north"),
+    ("columns", "col"),
+    ("column", "col"),
+    ("rows", "row"),
 ];
 
 /// Prefixes and suffixes of an axis name, as in `source_x` or `x2`. Of two points in a table, the
@@ -79,6 +91,72 @@ pub const TARGET: Role = Role::Position(STAGES.len() - 1);
 pub struct Group {
     pub role: Role,
     pub columns: Vec<usize>,
+    /// Whether its axes go by words, such as longitude or row, that no other column would have by chance.
+    is_worded: bool,
+}
+
+/// A simplified name with one spelling for each axis.
+pub fn canonical(name: &str) -> String {
+    match simplify(name).as_str() {
+        "cols" => "col".into(),
+        simple => SPELLINGS
+            .iter()
+            .fold(simple.to_owned(), |name, (other, word)| {
+                name.replacen(other, word, 1)
+            }),
+    }
+}
+
+/// The unit in a name such as `x (mm)`, `x [mm]` or `x_mm`.
+fn unit(name: &str) -> Option<Unit> {
+    let (_, word) = name
+        .trim()
+        .trim_end_matches([')', ']'])
+        .rsplit_once(['(', '[', '_', ' ', '/'])?;
+    Unit::of_word(word)
+}
+
+/// What the names of a point's columns, or of values, say of them.
+pub fn meaning<'a>(names: impl Iterator<Item = &'a str>) -> Meaning {
+    let names: Vec<String> = names.map(str::to_owned).collect();
+    let simple: Vec<String> = names.iter().map(|name| canonical(name)).collect();
+    let are = |[first, second]: [&str; 2]| {
+        simple.len() >= 2
+            && simple[0].replacen(first, second, 1) == simple[1]
+            && simple[0] != simple[1]
+    };
+    let unit = names
+        .first()
+        .and_then(|name| unit(name))
+        .filter(|&first| names.len() >= 2 && names.iter().all(|name| unit(name) == Some(first)));
+    let (axes, unit) = match [["lon", "lat"], ["east", "north"], ["col", "row"]].map(are) {
+        [true, ..] => (Some(Axes::Map), Some(Unit::Degree)),
+        [_, true, _] => (Some(Axes::Map), unit),
+        [.., true] => (Some(Axes::Image), Some(Unit::Pixel)),
+        _ => (None, unit),
+    };
+    Meaning {
+        names,
+        ..Meaning::new(axes, unit)
+    }
+}
+
+/// Takes a table's only point for its position, whatever else its names say, as in `decimalLatitude`.
+/// Names that merely end in x and y count only in the first columns of numbers.
+pub fn with_lone_point(mut groups: Vec<Group>, columns: &[Column]) -> Vec<Group> {
+    let numeric = columns
+        .iter()
+        .filter(|column| column.kind == Kind::Number && !column.is_id());
+    if let [group] = &mut groups[..]
+        && group.role == Role::Unknown
+        && (group.is_worded
+            || numeric
+                .take(group.columns.len())
+                .all(|column| group.columns.contains(&column.index)))
+    {
+        group.role = Role::Position(2);
+    }
+    groups
 }
 
 /// A name in lower case, without punctuation or a unit in brackets. `x'` becomes `xprime`.
@@ -137,14 +215,30 @@ pub fn is_half_a_point(name: &str) -> bool {
 pub fn has_coordinates(names: &[String]) -> bool {
     groups(names.iter().map(String::as_str).enumerate())
         .iter()
-        .any(|group| group.role != Role::Unknown)
+        .any(|group| group.role != Role::Unknown || group.is_worded)
 }
 
 /// The points that these numbered names spell out, in the order of the file.
 pub fn groups<'a>(names: impl Iterator<Item = (usize, &'a str)>) -> Vec<Group> {
     let mut free: Vec<_> = names
-        .map(|(column, name)| (column, simplify(name)))
+        .map(|(column, name)| (column, canonical(name)))
         .collect();
+    // Single letters stand for a row and a column only where nothing else names a point.
+    if !free
+        .iter()
+        .any(|(_, name)| name.contains(['x', 'y']) || name.contains("lat"))
+        && ["r", "c"]
+            .iter()
+            .all(|letter| free.iter().any(|(_, name)| name == letter))
+    {
+        for (_, name) in &mut free {
+            *name = match name.as_str() {
+                "r" => "row".into(),
+                "c" => "col".into(),
+                _ => continue,
+            };
+        }
+    }
     let mut groups = Vec::new();
     for axes in AXES.iter().chain(&[["u", "v", "w"]]) {
         let mut at = 0;
@@ -157,7 +251,11 @@ pub fn groups<'a>(names: impl Iterator<Item = (usize, &'a str)>) -> Vec<Group> {
                         .filter(|(column, _)| columns.contains(column))
                         .count();
                     free.retain(|(column, _)| !columns.contains(column));
-                    groups.push(Group { role, columns });
+                    groups.push(Group {
+                        role,
+                        columns,
+                        is_worded: axes[0].len() > 1,
+                    });
                 }
                 None => at += 1,
             }
@@ -188,9 +286,10 @@ fn complete(name: &str, axes: &[&str; 3], free: &[(usize, String)]) -> Option<(R
 
 fn role(axis: &str, stem: &str) -> Role {
     // `x_mm` is `x` with a unit.
-    let stem = ["mm", "px", "um", "deg", "km", "cm"]
+    let stem = ["mm", "px", "um", "deg", "km", "cm", "nm", "µm", "ft"]
         .iter()
         .find_map(|unit| stem.strip_suffix(unit))
+        .filter(|_| !DISPLACEMENTS.contains(&stem))
         .unwrap_or(stem);
     match STAGES.iter().position(|stage| stage.contains(&stem)) {
         _ if axis == "u" && stem.is_empty() => Role::Displacement,

@@ -10,10 +10,13 @@ use crate::wording::{Message, Remedy};
 use crate::{Error, Format, Provenance, ReadAs, ReadOptions, Result};
 
 /// What the format says about its columns.
+#[derive(Default)]
 pub struct Traits {
     pub format: Format,
     /// The column that switches rows on and off, which is neither a coordinate nor a label.
     pub reserved: Option<usize>,
+    /// The columns of the points, x first, if the format holds only points and fixes them.
+    pub points: Option<Vec<usize>>,
 }
 
 /// The columns of one table that are read, and as what.
@@ -41,7 +44,7 @@ impl Plan {
             .iter()
             .filter(|column| Some(column.index) != weights)
             .filter_map(|column| Some((column.index, column.name.as_deref()?)));
-        let groups = names::groups(named);
+        let groups = names::with_lone_point(names::groups(named), columns);
         let in_group = |column: &Column| {
             groups
                 .iter()
@@ -60,15 +63,11 @@ impl Plan {
             dim: options.dim,
             want,
             format: traits.format,
+            wants_shape: options.wants_shape,
         };
 
-        let (source, target, is_evident) = if !options.columns.is_empty() {
-            planner.by_option(&options.columns)?
-        } else if let Some(reading) = planner.by_name()? {
-            reading
-        } else {
-            planner.by_position(provenance)?
-        };
+        let (source, target, is_evident) =
+            planner.read(traits.points.as_deref(), options, provenance)?;
         let is_displacement = |group: &Group| {
             group.role == Role::Displacement
                 && target.len() == source.len()
@@ -120,6 +119,18 @@ impl Plan {
             provenance.note(format!("did not use {}", planner.name(&unused)));
         }
 
+        let meaning = |picked: &[usize]| {
+            names::meaning(
+                picked
+                    .iter()
+                    .filter_map(|&column| columns[column].name.as_deref()),
+            )
+        };
+        provenance.meanings = [
+            meaning(&source),
+            meaning(if displaced { &source } else { &target }),
+        ];
+
         let is_label = |column: &&Column| {
             !picked.contains(&column.index)
                 && !in_group(column)
@@ -148,15 +159,6 @@ impl Plan {
         })
     }
 
-    /// The first column of the source, and of any target.
-    pub fn first_columns(&self) -> impl Iterator<Item = usize> {
-        self.picked[..self.picked.len() - usize::from(self.has_weights)]
-            .iter()
-            .copied()
-            .step_by(self.dim)
-            .take(2)
-    }
-
     pub fn sheet(&self, provenance: Provenance) -> Sheet {
         let weights = Block::new(self.has_weights.into());
         Sheet {
@@ -171,7 +173,7 @@ impl Plan {
 
     /// Leaves out the points marked as missing, and turns displacements into targets.
     pub fn finish(&self, mut sheet: Sheet, options: &ReadOptions) -> Result<Sheet> {
-        sheet.leave_out(&sheet.marked(options.missing), "missing point");
+        sheet.leave_out_marked(options.missing);
         let weightless = sheet
             .weights
             .data

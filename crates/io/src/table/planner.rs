@@ -4,7 +4,7 @@ use super::column::{Column, Kind, find_column};
 use super::names::{self, Group, Role};
 use super::want::Want;
 use crate::wording::{Message, Remedy, count, list, named_list};
-use crate::{Error, Format, Provenance, Result};
+use crate::{Error, Format, Provenance, ReadOptions, Result};
 
 /// The source columns, the target columns, and whether the choice is evident enough to need no notice.
 pub type Reading = (Vec<usize>, Vec<usize>, bool);
@@ -17,6 +17,7 @@ pub struct Planner<'a> {
     pub dim: Option<usize>,
     pub want: Want,
     pub format: Format,
+    pub wants_shape: bool,
 }
 
 impl Planner<'_> {
@@ -44,8 +45,103 @@ impl Planner<'_> {
         Error::ambiguous(Message::from(cause) + Remedy::new("columns") + ", source first" + hint)
     }
 
+    /// The reading that the options, the other side's names, the format's own `points`, the header or the order give.
+    pub fn read(
+        &self,
+        points: Option<&[usize]>,
+        options: &ReadOptions,
+        provenance: &mut Provenance,
+    ) -> Result<Reading> {
+        if !options.columns.is_empty() {
+            return self.by_option(&options.columns);
+        }
+        let expected = self
+            .by_expected(&options.expected)
+            .filter(|_| !options.swap);
+        let mut own = provenance.clone();
+        let usual = match (points, self.by_name()) {
+            (Some(points), _) => self.by_format(points, &mut own),
+            (None, Ok(None)) => self.by_position(&mut own),
+            (None, named) => named.map(Option::unwrap_or_default),
+        };
+        match (expected, usual) {
+            (Some(source), usual)
+                if usual.as_ref().map_or(true, |usual| {
+                    usual.0 != source
+                        && (self.want != Want::Targets || usual.0.len() == source.len())
+                }) =>
+            {
+                let text = format!(
+                    "the points are {}, as named on the other side; ",
+                    self.name(&source)
+                );
+                provenance.note(Message::from(text) + Remedy::new("columns") + " chooses others");
+                Ok((source, Vec::new(), true))
+            }
+            (expected, usual) => {
+                *provenance = own;
+                usual.map(|(source, target, is_evident)| {
+                    (source, target, is_evident || expected.is_some())
+                })
+            }
+        }
+    }
+
+    /// The columns that have these names, in any spelling, if each is there once.
+    fn by_expected(&self, expected: &[String]) -> Option<Vec<usize>> {
+        let find = |asked: &String| {
+            let mut found = self.numeric.iter().filter(|&&column| {
+                self.columns[column]
+                    .name
+                    .as_deref()
+                    .is_some_and(|name| names::canonical(name) == names::canonical(asked))
+            });
+            found.next().filter(|_| found.next().is_none()).copied()
+        };
+        let columns: Vec<usize> = expected.iter().map(find).collect::<Option<_>>()?;
+        let are_distinct =
+            (1..columns.len()).all(|place| !columns[..place].contains(&columns[place]));
+        (are_distinct && columns.len() == self.dim.unwrap_or(columns.len()).max(2))
+            .then_some(columns)
+    }
+
+    fn by_format(&self, points: &[usize], provenance: &mut Provenance) -> Result<Reading> {
+        match (self.format, self.dim) {
+            (Format::SpecimenRows, _) => {}
+            (_, None) if points.len() > 3 => return Err(self.ambiguous("")),
+            (Format::Napari, Some(dim)) if dim < points.len() => {
+                provenance.note(format!("did not use {}", self.name(&points[dim..])));
+                return Ok((points[..dim].to_vec(), Vec::new(), false));
+            }
+            (_, Some(dim)) if dim != points.len() => {
+                return Err(Error::invalid(format!(
+                    "holds {}-D points, but {dim}-D ones are needed",
+                    points.len()
+                )));
+            }
+            _ => {}
+        }
+        let is_depth = |column: &&Column| {
+            column
+                .name
+                .as_deref()
+                .is_some_and(|name| ["z", "slice"].contains(&&*names::simplify(name)))
+        };
+        if let Some(depth) = self.columns.iter().find(is_depth).filter(|depth| {
+            self.format == Format::ImageJ && !points.contains(&depth.index) && !depth.is_constant
+        }) {
+            provenance.note(
+                Message::from(format!("did not use column {depth}; "))
+                    + Remedy::set("dim", 3)
+                    + " makes it the third coordinate",
+            );
+        }
+        // The other order of the axes needs a notice.
+        Ok((points.to_vec(), Vec::new(), self.format != Format::Napari))
+    }
+
     /// The reading that the `columns` option asks for.
-    pub fn by_option(&self, asked: &[String]) -> Result<Reading> {
+    fn by_option(&self, asked: &[String]) -> Result<Reading> {
         let mut picked = Vec::new();
         for name in asked {
             let column = find_column(self.columns, name, "columns")?;
@@ -91,7 +187,7 @@ impl Planner<'_> {
     }
 
     /// The reading that the header implies, or `None` if no column is named like a coordinate.
-    pub fn by_name(&self) -> Result<Option<Reading>> {
+    fn by_name(&self) -> Result<Option<Reading>> {
         let with = |test: fn(Role) -> bool| {
             self.groups
                 .iter()
@@ -149,7 +245,7 @@ impl Planner<'_> {
             _ if self.want == Want::Targets && target.is_none() => source.columns.len(),
             (Some(dim), _) => dim,
             (None, Some(target)) => source.columns.len().min(target.columns.len()),
-            (None, None) if self.want == Want::Sources => source.columns.len(),
+            (None, None) if self.want == Want::Sources || self.wants_shape => source.columns.len(),
             (None, None)
                 if source.columns.len() == 3 && !rest.is_empty() && self.want == Want::Any =>
             {
@@ -193,9 +289,7 @@ impl Planner<'_> {
                 let values = target.columns.iter().copied().take(dim).collect();
                 (points, values, is_evident && self.want != Want::Targets)
             }
-            None if self.want != Want::Any || self.format == Format::ImageJ => {
-                (points, Vec::new(), is_evident)
-            }
+            None if self.want != Want::Any || self.wants_shape => (points, Vec::new(), is_evident),
             None => {
                 let values: Vec<_> = self
                     .numeric
@@ -221,7 +315,7 @@ impl Planner<'_> {
     }
 
     /// The reading of a table without coordinate names: its columns of numbers, in order.
-    pub fn by_position(&self, provenance: &mut Provenance) -> Result<Reading> {
+    fn by_position(&self, provenance: &mut Provenance) -> Result<Reading> {
         let all = self.numeric.len();
         let dim = if self.want == Want::Targets {
             all.max(1)
@@ -262,7 +356,7 @@ impl Planner<'_> {
                 (3 | 6, None) => {
                     Message::from(", or give ") + Remedy::set("dim", 3) + " for 3-D points"
                 }
-                _ if all <= 7 => {
+                _ if all <= 7 && first.counts => {
                     let numbers = self.numeric[1..]
                         .iter()
                         .map(|column| (column + 1).to_string());

@@ -65,6 +65,11 @@ impl Cells {
         self.spans.len()
     }
 
+    /// Where a cell stands in its line.
+    pub fn span(&self, column: usize) -> Range<usize> {
+        self.spans[column].clone()
+    }
+
     /// The number of cells up to the last that is not empty.
     pub fn width(&self, line: &str) -> usize {
         (0..self.len())

@@ -24,9 +24,16 @@ pub fn write_bytes(path: impl AsRef<Path>, bytes: &[u8]) -> Result<()> {
     write_with(path.as_ref(), |writer| writer.write_all(bytes))
 }
 
+/// Whether `path` is `-`, or another name of standard output.
+pub fn is_standard_output(path: impl AsRef<Path>) -> bool {
+    ["-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"]
+        .iter()
+        .any(|name| path.as_ref() == Path::new(name))
+}
+
 /// Lets `write` fill a pending file, or standard output for the path `-`.
 pub fn write_with(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-    if path == Path::new("-") {
+    if is_standard_output(path) {
         let mut stdout = BufWriter::new(io::stdout().lock());
         return write(&mut Cancellable(&mut stdout))
             .and_then(|()| stdout.flush())

@@ -79,7 +79,7 @@ impl PendingFile {
             ));
         }
         // A symbolic link stays, and the file it points to is replaced.
-        let destination = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+        let destination = fs::canonicalize(path).or_else(|_| end_of_links(path))?;
         let folder = destination.parent().unwrap_or(&destination);
         let mut pending = pending();
         let pending = pending.as_mut().ok_or(io::ErrorKind::Interrupted)?;
@@ -113,6 +113,20 @@ impl PendingFile {
     pub fn commit(self) -> Result<()> {
         self.close()?.commit()
     }
+}
+
+/// Where a path that leads to no file yet would put one.
+fn end_of_links(path: &Path) -> io::Result<PathBuf> {
+    /// As many as Linux follows.
+    const MOST_LINKS: usize = 40;
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..MOST_LINKS {
+        match fs::read_link(&path) {
+            Ok(next) => path = path.parent().unwrap_or(&path).join(next),
+            Err(_) => return Ok(path),
+        }
+    }
+    Err(io::Error::other("its symbolic links form a loop"))
 }
 
 impl ClosedFile {

@@ -34,7 +34,14 @@ fn a_bad_row_is_refused_wherever_it_stands() {
 
 #[test]
 fn unclear_columns_name_the_option() {
-    assert_refused(pairs("1,2,3,4,5\n"), Ambiguous, None, "`columns = 2,3,4,5`");
+    assert_refused(
+        pairs("1,2,3,4,5\n2,7,3,4,5\n3,1,1,1,1\n"),
+        Ambiguous,
+        None,
+        "`columns = 2,3,4,5`",
+    );
+    let unnumbered = pairs("9,2,3,4,1\n2.5,7,3,4,1\n").unwrap_err();
+    assert!(!unnumbered.to_string().contains("2,3,4,5"), "{unnumbered}");
     assert_refused(pairs("1,2,3,4,5,6\n"), Ambiguous, None, "`dim = 3`");
     assert_refused(
         pairs("a,b,c,d,e\n1,2,3,4,5\n"),
@@ -105,12 +112,7 @@ fn files_of_another_kind() {
     assert_refused(pairs(""), Invalid, None, "is empty");
     assert_refused(pairs("x,y,x2,y2\n"), Invalid, None, "no rows");
     assert_refused(pairs("x,y\n1,2\n"), Invalid, None, "`target`");
-    assert_refused(
-        pairs("PK\x03\x04..."),
-        Invalid,
-        None,
-        "save the table as CSV",
-    );
+    assert_refused(pairs("PK\x03\x04..."), Invalid, None, "damaged ZIP");
     assert_refused(pairs("1,2\0\x01,3"), Invalid, Some(1), "binary");
     assert_refused(
         pairs("{\n\"a\": [\n[1,2,3,4],\n[1,2,3,4]]}"),

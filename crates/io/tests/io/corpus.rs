@@ -189,3 +189,57 @@ fn raw_fields_equal_their_clean_copies() {
         }
     }
 }
+
+#[test]
+#[ignore = "needs THINPLATE_CORPUS"]
+fn files_of_slicer_and_of_morphometric_programs() {
+    let file = |name: &str| corpus("formats").join(name);
+    for (name, count, landmarks, first) in [
+        (
+            "nts/outline_2d.nts",
+            23,
+            1100,
+            &[303.78515625, 650.046875][..],
+        ),
+        (
+            "nts/squamate_ears.nts",
+            81,
+            48,
+            &[793.81812, 565.41772, 1843.5122],
+        ),
+        (
+            "morphologika/thylacine_14.txt",
+            14,
+            381,
+            &[-1.439, -125.1604, 38.1847],
+        ),
+        (
+            "morphologika/thylacine_222.txt",
+            222,
+            72,
+            &[-17.3105, -47.223, 49.8517],
+        ),
+    ] {
+        let all = ReadOptions::new().read_specimens(file(name)).unwrap();
+        let points = &all[0].shape.points;
+        assert_eq!(
+            (all.len(), points.len(), points.row(0)),
+            (count, landmarks, first),
+            "{name}"
+        );
+    }
+    let paired = |source, target| {
+        ReadOptions::new()
+            .read_paired(file(source), file(target))
+            .unwrap()
+    };
+    let same = paired(
+        "slicer/afids_MNI2009cAsym.fcsv",
+        "slicer/afids_MNI2009cAsym.mrk.json",
+    );
+    assert_eq!((same.source.len(), &same.source), (32, &same.target));
+    assert_notes(
+        &paired("slicer/001_T1_CB.mrk.json", "slicer/001_T2_CB.mrk.json").provenance,
+        "by label",
+    );
+}

@@ -6,7 +6,7 @@ use proptest::test_runner::{Config, RngSeed};
 use thinplate_io::{Contents, Missing, Provenance, ReadOptions, read_model, read_row_numbers};
 
 use crate::util::with_file;
-use crate::{landmarks, model, npy, tools};
+use crate::{formats, landmarks, model, npy, tools, workbooks};
 
 fn samples() -> Vec<Vec<u8>> {
     let table = "Title\nid;x;y;u;v\n\"a;\";1,5;2;3;4\n# remark\nb;5;6;7;8\né;9;1.000,5;2;3\n";
@@ -22,11 +22,27 @@ fn samples() -> Vec<Vec<u8>> {
         landmarks::ELASTIX,
         model::VERSION_1,
     ];
+    let rows = vec![
+        vec![1.5, 2.0, -3.0],
+        vec![4.0, 5.0, 6.0],
+        vec![7.0, 9.0, 8.0],
+    ];
+    let newer = [
+        formats::fcsv(&rows, "RAS"),
+        formats::markups(&rows, "LPS"),
+        formats::napari(&rows),
+    ];
+    let specimens = formats::specimen_files(&[rows.clone(), rows]).map(|(_, text)| text);
     let utf16 = table.encode_utf16().flat_map(u16::to_le_bytes).collect();
     texts
         .map(Vec::from)
         .into_iter()
-        .chain([utf16, npy::doubles("(2, 4)", &[1.5; 8])])
+        .chain(newer.into_iter().chain(specimens).map(Vec::from))
+        .chain([
+            workbooks::workbook(&[("a", "x,y\n1,2")], 0),
+            utf16,
+            npy::doubles("(2, 4)", &[1.5; 8]),
+        ])
         .collect()
 }
 
@@ -111,8 +127,13 @@ fn insertion() -> impl Strategy<Value = Vec<u8>> {
     prop_oneof![4 => select(tokens.to_vec()).prop_map(Vec::from), 1 => prop::collection::vec(any::<u8>(), 1..3)]
 }
 
+/// `THINPLATE_CASES` lengthens the test into a fuzzing run.
+fn cases() -> u32 {
+    std::env::var("THINPLATE_CASES").map_or(6000, |cases| cases.parse().unwrap())
+}
+
 proptest! {
-    #![proptest_config(Config { cases: 4000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config { cases: cases(), rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
 
     #[test]
     fn altered(

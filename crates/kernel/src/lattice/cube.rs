@@ -83,8 +83,7 @@ pub(crate) fn partition<const D: usize>(
     let mut first = 0;
     for index in 0..items.len() {
         let item = items[index];
-        items[index] = items[first];
-        items[first] = item;
+        items.swap(index, first);
         first += usize::from(is_first(item.position()));
     }
     first

@@ -1,0 +1,215 @@
+//! The strips or tiles of a page, and the samples in them.
+
+use std::io::{Read, Seek, SeekFrom};
+
+use tiff::tags::{ByteOrder, Tag};
+
+use super::compression::Compression;
+use super::{Tags, refusal, unsupported};
+use crate::raster::pixel_count;
+use crate::{Error, Result};
+
+pub struct Page {
+    pub size: [u32; 2],
+    pub samples: usize,
+    pub bits: usize,
+    pub format: u64,
+    pub photometric: u64,
+    compression: Compression,
+    predictor: u64,
+    /// The number of planes, each of which has its own chunks.
+    planes: usize,
+    /// The width and the height of a chunk. The last strip may be shorter.
+    chunk: [usize; 2],
+    offsets: Vec<u64>,
+    lengths: Vec<u64>,
+    is_big_endian: bool,
+    /// Whether the bits of each stored byte run from the lowest.
+    is_reversed: bool,
+    /// One sample of a chunk that is absent, in this machine's byte order.
+    absent: Vec<u8>,
+}
+
+impl Page {
+    pub(super) fn new(tags: &mut Tags<impl Read + Seek>) -> Result<Self> {
+        let size: [u32; 2] = tags.0.dimensions().map_err(refusal)?.into();
+        pixel_count(size)?;
+        let (samples, bits) = (
+            tags.number(Tag::SamplesPerPixel, 1)? as usize,
+            tags.number(Tag::BitsPerSample, 1)? as usize,
+        );
+        let (photometric, format) = (
+            tags.number(Tag::PhotometricInterpretation, 1)?,
+            tags.number(Tag::SampleFormat, 1)?,
+        );
+        let (chunk, [offsets, lengths]) = match tags.number(Tag::TileWidth, 0)? {
+            0 => (
+                [
+                    size[0].into(),
+                    tags.number(Tag::RowsPerStrip, u64::MAX)?
+                        .clamp(1, size[1].into()),
+                ],
+                [Tag::StripOffsets, Tag::StripByteCounts],
+            ),
+            width => (
+                [width, tags.number(Tag::TileLength, 0)?],
+                [Tag::TileOffsets, Tag::TileByteCounts],
+            ),
+        };
+        pixel_count(chunk.map(|side| u32::try_from(side).unwrap_or(u32::MAX)))?;
+        let compression = Compression::new(tags, photometric)?;
+        let no_data: f64 = tags.text(Tag::GdalNodata).trim().parse().unwrap_or(0.0);
+        Ok(Self {
+            size,
+            samples,
+            bits,
+            format,
+            photometric,
+            predictor: if compression.has_predictor() {
+                tags.number(Tag::Predictor, 1)?
+            } else {
+                1
+            },
+            compression,
+            planes: if tags.number(Tag::PlanarConfiguration, 1)? == 2 {
+                samples
+            } else {
+                1
+            },
+            chunk: chunk.map(|side| side as usize),
+            offsets: tags.numbers(offsets)?,
+            lengths: tags.numbers(lengths)?,
+            is_big_endian: tags.0.byte_order() == ByteOrder::BigEndian,
+            is_reversed: tags.number(Tag::FillOrder, 1)? == 2,
+            absent: match (format, bits) {
+                (3, 32) => (no_data as f32).to_ne_bytes().into(),
+                (3, _) => no_data.to_ne_bytes().into(),
+                (_, ..=8) => (no_data as i64 as u8).to_ne_bytes().into(),
+                (_, ..=16) => (no_data as i64 as u16).to_ne_bytes().into(),
+                _ => (no_data as i64 as u32).to_ne_bytes().into(),
+            },
+        })
+    }
+
+    pub fn is_jpeg(&self) -> bool {
+        matches!(self.compression, Compression::Jpeg { .. })
+    }
+
+    /// Fills the samples of an image, each in whole bytes of this machine's order.
+    pub fn read(&self, reader: &mut (impl Read + Seek), image: &mut [u8]) -> Result<()> {
+        let ([width, height], [chunk_width, chunk_height]) =
+            (self.size.map(|side| side as usize), self.chunk);
+        let (across, down, end) = (
+            width.div_ceil(chunk_width),
+            height.div_ceil(chunk_height),
+            reader.seek(SeekFrom::End(0))?,
+        );
+        let (bytes, count) = (self.bits.div_ceil(8), self.samples / self.planes);
+        let (pixel, part, stride) = (
+            self.samples * bytes,
+            count * bytes,
+            (chunk_width * count * self.bits).div_ceil(8),
+        );
+        if self.predictor > 1 && !self.bits.is_multiple_of(8) {
+            return Err(unsupported(
+                "a predictor on samples that are not whole bytes",
+            ));
+        }
+        thinplate_core::internal::check_memory((stride * chunk_height) as f64 / 4.0)?;
+        let mut row = vec![0; chunk_width * part];
+        for index in 0..self.planes * down * across {
+            thinplate_cancel::check()?;
+            let (plane, top, left) = (
+                index / (down * across),
+                index / across % down * chunk_height,
+                index % across * chunk_width,
+            );
+            let (&offset, &length) = self
+                .offsets
+                .get(index)
+                .zip(self.lengths.get(index))
+                .ok_or_else(|| Error::damaged("a strip or tile is not listed"))?;
+            let rows = chunk_height.min(height - top);
+            let mut chunk = Vec::new();
+            if length > 0 {
+                let mut stored = Vec::new();
+                reader.seek(SeekFrom::Start(offset.min(end)))?;
+                reader.take(length).read_to_end(&mut stored)?;
+                if self.is_reversed && !self.is_jpeg() {
+                    stored
+                        .iter_mut()
+                        .for_each(|byte| *byte = byte.reverse_bits());
+                }
+                chunk = self
+                    .compression
+                    .unpack(stored, [chunk_width, rows], stride)?;
+            }
+            for (y, line) in image
+                .chunks_exact_mut(width * pixel)
+                .skip(top)
+                .take(rows)
+                .enumerate()
+            {
+                match chunk.get_mut(y * stride..(y + 1) * stride) {
+                    Some(stored) => self.expand(stored, count, &mut row),
+                    None if length == 0 => row
+                        .iter_mut()
+                        .zip(self.absent.iter().cycle())
+                        .for_each(|(byte, absent)| *byte = *absent),
+                    None => return Err(Error::damaged("a strip or tile has too few pixels")),
+                }
+                let line = &mut line[left * pixel..width.min(left + chunk_width) * pixel];
+                if self.planes == 1 {
+                    line.copy_from_slice(&row[..line.len()]);
+                } else {
+                    line.chunks_exact_mut(pixel)
+                        .zip(row.chunks_exact(part))
+                        .for_each(|(pixel, sample)| {
+                            pixel[plane * part..][..part].copy_from_slice(sample)
+                        });
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Turns a `stored` row with `count` samples to a pixel into whole samples.
+    fn expand(&self, stored: &mut [u8], count: usize, row: &mut [u8]) {
+        let bytes = self.bits.div_ceil(8);
+        if !self.bits.is_multiple_of(8) {
+            for (index, sample) in row.chunks_exact_mut(bytes).enumerate() {
+                let bits = (index * self.bits..(index + 1) * self.bits)
+                    .map(|bit| u16::from(stored[bit / 8] >> (7 - bit % 8) & 1));
+                sample.copy_from_slice(
+                    &bits.fold(0, |value, bit| value << 1 | bit).to_le_bytes()[..bytes],
+                );
+            }
+        } else if self.predictor == 3 {
+            // Adobe's Technical Note 3: the samples' highest bytes come first, and all are differences.
+            (count..stored.len())
+                .for_each(|at| stored[at] = stored[at].wrapping_add(stored[at - count]));
+            let samples = row.len() / bytes;
+            row.iter_mut().enumerate().for_each(|(at, byte)| {
+                *byte = stored[(bytes - 1 - at % bytes) * samples + at / bytes]
+            });
+        } else {
+            row.copy_from_slice(stored);
+            if self.is_big_endian {
+                row.chunks_exact_mut(bytes).for_each(<[u8]>::reverse);
+            }
+        }
+        // The samples are now little-endian.
+        if self.predictor == 2 {
+            let mut carry = 0;
+            for at in count * bytes..row.len() {
+                let sum = u16::from(row[at])
+                    + u16::from(row[at - count * bytes])
+                    + if at % bytes == 0 { 0 } else { carry };
+                (row[at], carry) = (sum as u8, sum >> 8);
+            }
+        }
+        if cfg!(target_endian = "big") {
+            row.chunks_exact_mut(bytes).for_each(<[u8]>::reverse);
+        }
+    }
+}

@@ -1,0 +1,239 @@
+//! TIFF 6.0, with GDAL's masks and no-data values. The `tiff` crate reads the tags. Its own decoder
+//! misreads or refuses too many valid files, so the pixels are unpacked here.
+
+mod chunks;
+mod compression;
+mod encode;
+mod placement;
+
+use std::io::{Read, Seek};
+
+use chunks::Page;
+pub(super) use encode::encode;
+use image::metadata::Orientation;
+use tiff::TiffError;
+use tiff::decoder::Decoder;
+use tiff::tags::Tag;
+
+use super::Stored;
+use crate::raster::Sample;
+use crate::{Channels, Error, Image, NumberType, Numbers, Result, Samples};
+
+const WHITE_IS_ZERO: u64 = 0;
+const PALETTE: u64 = 3;
+const Y_CB_CR: u64 = 6;
+
+/// The bits of `NewSubfileType` that mark a preview and a mask.
+const PREVIEW: u64 = 1;
+const MASK: u64 = 4;
+
+/// More pages than any image has previews and masks.
+const MOST_PAGES: usize = 100;
+
+fn refusal(error: TiffError) -> Error {
+    match error {
+        TiffError::UnsupportedError(feature) => unsupported(feature),
+        other => Error::damaged(other),
+    }
+}
+
+fn unsupported(what: impl std::fmt::Display) -> Error {
+    Error::Unsupported {
+        feature: format!("a TIFF with {what}"),
+    }
+}
+
+/// The tags of the current page.
+struct Tags<R: Read + Seek>(Decoder<R>);
+
+impl<R: Read + Seek> Tags<R> {
+    fn numbers(&mut self, tag: Tag) -> Result<Vec<u64>> {
+        Ok(self
+            .0
+            .find_tag_unsigned_vec(tag)
+            .map_err(refusal)?
+            .unwrap_or_default())
+    }
+
+    fn number(&mut self, tag: Tag, usual: u64) -> Result<u64> {
+        Ok(self.numbers(tag)?.first().copied().unwrap_or(usual))
+    }
+
+    fn text(&mut self, tag: Tag) -> String {
+        self.0.get_tag_ascii_string(tag).unwrap_or_default()
+    }
+
+    /// The value of a line such as `unit=micron` in ImageJ's description.
+    fn imagej(&mut self, key: &str) -> Option<String> {
+        let description =
+            Some(self.text(Tag::ImageDescription)).filter(|text| text.starts_with("ImageJ="))?;
+        description
+            .lines()
+            .find_map(|line| Some(line.strip_prefix(key)?.strip_prefix('=')?.to_owned()))
+    }
+}
+
+pub(super) fn decode(reader: impl Read + Seek) -> Result<Stored> {
+    let mut tags = Tags(Decoder::new(reader).map_err(refusal)?);
+    if tags.imagej("images").is_some_and(|count| count != "1") {
+        return Err(stack());
+    }
+    let (page, extra) = (Page::new(&mut tags)?, tags.numbers(Tag::ExtraSamples)?);
+    let (channels, is_inverted) = colors(&mut tags, &page, &extra)?;
+    let mut image = Image::new(page.size, channels, blank(&page, channels)?)?;
+    page.read(tags.0.inner(), image.samples.bytes_mut())?;
+    match &mut image.samples {
+        Samples::U8(samples) => finish(samples, channels, page.bits, is_inverted, &extra),
+        Samples::U16(samples) => finish(samples, channels, page.bits, is_inverted, &extra),
+        Samples::Numbers(_) => {}
+    }
+    image.profile = tags.0.get_tag_u8_vec(Tag::IccProfile).ok();
+    image.notes = placement::read(&mut tags);
+    let no_data = tags
+        .text(Tag::GdalNodata)
+        .trim()
+        .parse()
+        .ok()
+        .filter(|_| page.bits > 1 && !is_inverted);
+    image = no_data.into_iter().fold(image, Image::with_no_data);
+    let orientation = u8::try_from(tags.number(Tag::Orientation, 1)?)
+        .ok()
+        .and_then(Orientation::from_exif);
+    if let Some(mask) = later_pages(&mut tags, page.size)? {
+        image = image.masked(&mask)?;
+    }
+    Ok(Stored {
+        image,
+        orientation: orientation.unwrap_or(Orientation::NoTransforms),
+    })
+}
+
+fn stack() -> Error {
+    unsupported("a stack of several pages")
+}
+
+/// The channels, and whether 0 is white.
+fn colors(
+    tags: &mut Tags<impl Read + Seek>,
+    page: &Page,
+    extra: &[u64],
+) -> Result<(Channels, bool)> {
+    let (has_alpha, colors) = (
+        matches!(extra, [1 | 2]),
+        page.samples.saturating_sub(extra.len()),
+    );
+    let is_inverted = match page.photometric {
+        // ImageJ's table only tints its gray levels. That of a bitmap is black and white.
+        PALETTE if tags.imagej("ImageJ").is_some() => false,
+        PALETTE => match tags.numbers(Tag::ColorMap)?[..] {
+            [0, white, 0, green, 0, blue] if white > 0 && [green, blue] == [white; 2] => false,
+            [white, 0, green, 0, blue, 0] if white > 0 && [green, blue] == [white; 2] => true,
+            _ => return Err(unsupported("a palette")),
+        },
+        Y_CB_CR if !page.is_jpeg() => {
+            return Err(unsupported("YCbCr colors outside JPEG compression"));
+        }
+        5 => return Err(unsupported("CMYK colors")),
+        photometric @ (0..=2 | Y_CB_CR) => photometric == WHITE_IS_ZERO,
+        _ => return Err(unsupported("colors that are neither gray nor RGB")),
+    };
+    let channels = match (colors, page.samples) {
+        (1, 1) => Channels::Gray,
+        (1, 2) if has_alpha => Channels::GrayAlpha,
+        (_, 3) if !has_alpha => Channels::Rgb,
+        (3, 4) if has_alpha => Channels::Rgba,
+        (4, 4) if page.photometric == 2 => Channels::Rgba,
+        _ => return Err(unsupported("bands beyond color and alpha")),
+    };
+    Ok((channels, is_inverted))
+}
+
+fn blank(page: &Page, channels: Channels) -> Result<Samples> {
+    let kind = match (page.format, page.bits) {
+        (1 | 4, 1..=16) => return Samples::zeros(page.size, channels, page.bits > 8),
+        (1 | 4, 32) => NumberType::U32,
+        (2, 8) => NumberType::I8,
+        (2, 16) => NumberType::I16,
+        (2, 32) => NumberType::I32,
+        (3, 32) => NumberType::F32,
+        (3, 64) => NumberType::F64,
+        (5.., _) => return Err(unsupported("complex samples")),
+        (format, bits) => {
+            return Err(unsupported(format!(
+                "{} of {bits} bits",
+                if format == 3 { "floats" } else { "integers" }
+            )));
+        }
+    };
+    if channels.has_alpha() {
+        return Err(unsupported(
+            "an alpha channel beside signed, floating-point or 32-bit samples",
+        ));
+    }
+    Numbers::zeros(kind, page.size, channels).map(Samples::Numbers)
+}
+
+/// Makes 0 black, gives a bitmap the whole range, and undoes a multiplication by alpha.
+fn finish<T: Sample>(
+    samples: &mut [T],
+    channels: Channels,
+    bits: usize,
+    is_inverted: bool,
+    extra: &[u64],
+) {
+    let (most, gain) = (
+        ((1_u32 << bits) - 1) as f32,
+        if bits == 1 { T::MAX.into() } else { 1.0 },
+    );
+    if is_inverted || bits == 1 {
+        for (index, sample) in samples.iter_mut().enumerate() {
+            let turns = is_inverted && index.is_multiple_of(channels.count());
+            *sample = T::nearest(
+                gain * if turns {
+                    most - (*sample).into()
+                } else {
+                    (*sample).into()
+                },
+            );
+        }
+    }
+    if extra == [1] {
+        divide_by_alpha(samples, channels);
+    }
+}
+
+fn divide_by_alpha<T: Sample>(samples: &mut [T], channels: Channels) {
+    for pixel in samples.chunks_exact_mut(channels.count()) {
+        if let [colors @ .., alpha] = pixel {
+            let gain = T::MAX.into() / (*alpha).into().max(1.0);
+            for color in colors {
+                *color = T::nearest((*color).into() * gain);
+            }
+        }
+    }
+}
+
+/// The mask, if there is one. Later pages may also be previews. Others of the image's size are data, which would be lost.
+fn later_pages(tags: &mut Tags<impl Read + Seek>, size: [u32; 2]) -> Result<Option<Vec<u8>>> {
+    let mut mask = None;
+    for _ in 0..MOST_PAGES {
+        if !tags.0.more_images() || tags.0.next_image().is_err() {
+            break;
+        }
+        match tags.number(Tag::NewSubfileType, 0)? & (PREVIEW | MASK) {
+            _ if tags.0.dimensions().ok() != Some(size.into()) => {}
+            0 => return Err(stack()),
+            MASK => {
+                let page = Page::new(tags)?;
+                if page.samples != 1 || page.bits > 8 {
+                    return Err(unsupported("a mask for each band"));
+                }
+                let mut samples = Samples::zeros(size, Channels::Gray, false)?;
+                page.read(tags.0.inner(), samples.bytes_mut())?;
+                mask = Some(samples.bytes().to_vec());
+            }
+            _ => {}
+        }
+    }
+    Ok(mask)
+}

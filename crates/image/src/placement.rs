@@ -1,0 +1,293 @@
+//! Reconciling what landmarks mean with what their images say.
+
+use thinplate::Points;
+use thinplate::wording::{Message, Remedy, number};
+use thinplate_io::{Axes, Meaning, Unit};
+
+use crate::{Canvas, Coordinates, Error, Image, Result};
+
+/// Where the pixels of an image lie in the coordinates of its landmarks.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Placement {
+    pub(crate) coordinates: Coordinates,
+    /// A landmark is its position in those coordinates times `factors`, plus `offset`.
+    factors: [f64; 2],
+    offset: [f64; 2],
+}
+
+impl From<Coordinates> for Placement {
+    fn from(coordinates: Coordinates) -> Self {
+        Self {
+            coordinates,
+            factors: [1.0; 2],
+            offset: [0.0; 2],
+        }
+    }
+}
+
+impl Default for Placement {
+    fn default() -> Self {
+        Coordinates::default().into()
+    }
+}
+
+/// The source points or the targets of a warp, and the image that they lie on.
+#[derive(Clone, Copy)]
+pub struct Side<'a> {
+    meaning: &'a Meaning,
+    points: Option<&'a Points>,
+    image: &'a Image,
+}
+
+impl<'a> Side<'a> {
+    /// A saved model knows the `points` of only one side.
+    pub fn new(meaning: &'a Meaning, points: Option<&'a Points>, image: &'a Image) -> Self {
+        Self {
+            meaning,
+            points,
+            image,
+        }
+    }
+
+    /// The share of the points that lie off the image, if it is so placed.
+    fn outside(&self, placement: Placement) -> Option<f64> {
+        let (points, canvas) = (
+            self.points.filter(|points| !points.is_empty())?,
+            placement.canvas(self.image.size).ok()?,
+        );
+        Some(canvas.count_outside(points) as f64 / points.len() as f64)
+    }
+
+    /// With what was assumed, if that may surprise.
+    fn place(&self, leads_to_map: bool) -> Result<(Placement, Option<String>)> {
+        let (coordinates, remark) = match self.meaning.axes() {
+            Some(Axes::OneBased) => (
+                Coordinates::OneBased,
+                Some("as in this format, pixels count from 1"),
+            ),
+            Some(Axes::YUp) => (
+                Coordinates::YUp,
+                Some("as in this format, y counts up from the bottom row"),
+            ),
+            Some(Axes::Piv) => (
+                Coordinates::Piv,
+                Some("as in this format, y counts up from the bottom edge"),
+            ),
+            Some(Axes::Qgis) => (Coordinates::Qgis, None),
+            // Control points count from a pixel's corner. Where no y is positive, it runs up.
+            None if leads_to_map
+                && self
+                    .points
+                    .is_some_and(|points| points.bounds().1[1] <= 0.0) =>
+            {
+                (
+                    Coordinates::Qgis,
+                    Some(
+                        "the targets are on a map, and pixels count from the top left corner with y up",
+                    ),
+                )
+            }
+            None | Some(Axes::Image) if leads_to_map => (
+                Coordinates::Gdal,
+                Some(
+                    "the targets are on a map, and pixels count from the top left corner, as in GDAL",
+                ),
+            ),
+            _ => (Coordinates::Pixels, None),
+        };
+        let plain = Placement {
+            factors: [self.meaning.pixel_size().unwrap_or(1.0); 2],
+            ..coordinates.into()
+        };
+        let other = match self.meaning.axes() {
+            Some(Axes::Qgis | Axes::Map) => self.on_its_map()?,
+            _ => self.calibrated(),
+        };
+        Ok(
+            other.map_or((plain, remark.map(str::to_owned)), |(placement, remark)| {
+                (placement, Some(remark))
+            }),
+        )
+    }
+
+    /// QGIS saves the points on a georeferenced image in that image's map coordinates.
+    fn on_its_map(&self) -> Result<Option<(Placement, String)>> {
+        let Some(numbers @ [a, d, b, e, x, y]) = self
+            .image
+            .notes
+            .map
+            .filter(|map| map.iter().all(|x| x.is_finite()))
+        else {
+            return Ok(None);
+        };
+        let placement = Placement {
+            coordinates: Coordinates::Pixels,
+            factors: [a, e],
+            offset: [x, y],
+        };
+        if numbers == [1.0, 0.0, 0.0, -1.0, 0.5, -0.5] {
+            return Ok(None);
+        } else if (b, d) == (0.0, 0.0) && a * e != 0.0 {
+            let is_on_map = self.outside(placement).is_none_or(|share| share <= 0.5);
+            return Ok(is_on_map.then(|| {
+                (
+                    placement,
+                    "the image is georeferenced, and the points are in its map coordinates".into(),
+                )
+            }));
+        } else if self
+            .outside(Coordinates::Qgis.into())
+            .is_some_and(|share| share <= 0.5)
+        {
+            return Ok(None);
+        }
+        let cause = "the image's georeference turns it, which is not supported for points in its map coordinates; make it north up with gdalwarp, or say how to read the points with ";
+        Err(Error::Misplaced {
+            message: Message::from(cause) + Remedy::new("coordinates"),
+        })
+    }
+
+    /// ImageJ and BigWarp measure in the image's own unit, and a column may name one.
+    fn calibrated(&self) -> Option<(Placement, String)> {
+        let calibration = self.image.notes.calibration?;
+        let factor = match self.meaning.unit() {
+            Some(unit) => calibration
+                .unit
+                .in_units_of(unit)
+                .filter(|_| self.meaning.pixel_size().is_none())?,
+            None => (self.meaning.axes() == Some(Axes::Calibrated)).then_some(1.0)?,
+        };
+        let factors = calibration.pixel.map(|side| side * factor);
+        let placement = Placement {
+            coordinates: Coordinates::Pixels,
+            factors,
+            offset: [0, 1].map(|axis| -calibration.origin[axis] * factors[axis]),
+        };
+        let unit = self.meaning.unit().unwrap_or(calibration.unit);
+        let size = format!(
+            "{} {}",
+            number(factors[0]),
+            if unit == Unit::Physical {
+                "units"
+            } else {
+                unit.name()
+            }
+        );
+        if self.meaning.unit().is_none()
+            && self.outside(placement)
+                > self.outside(Placement::default()).map(|share| share + 0.25)
+        {
+            return Some((
+                Placement::default(),
+                format!(
+                    "the points are taken as pixels, since they would miss the image at its calibrated {size} a pixel"
+                ),
+            ));
+        }
+        Some((
+            placement,
+            format!("the points are in the image's calibrated unit, of which a pixel is {size}"),
+        ))
+    }
+}
+
+impl Placement {
+    /// Whether landmarks of this `meaning` count an image's pixels as they are stored, and not as its
+    /// EXIF orientation turns them. GDAL, QGIS, ImageJ and BigWarp do.
+    pub fn counts_stored_pixels([source, target]: [&Meaning; 2]) -> bool {
+        matches!(
+            source.axes(),
+            Some(Axes::Qgis | Axes::Calibrated | Axes::Map)
+        ) || target.axes() == Some(Axes::Map)
+    }
+
+    /// The placements of the source and the targets, and what was assumed. There is none for targets on a map.
+    ///
+    /// # Errors
+    /// If control points cannot be on their image.
+    pub fn choose([source, target]: [Side; 2]) -> Result<(Self, Option<Self>, Vec<Message>)> {
+        let on_map = target.meaning.axes() == Some(Axes::Map);
+        let (first, second) = (
+            source.place(on_map)?,
+            (!on_map).then(|| target.place(false)).transpose()?,
+        );
+        let is_lost = source.outside(first.0).is_some_and(|share| share > 0.5)
+            || source.points.is_some_and(|points| {
+                first
+                    .0
+                    .canvas(source.image.size)
+                    .is_ok_and(|canvas| canvas.is_speck(points))
+            });
+        let may_be_map = source.meaning.axes() == Some(Axes::Map)
+            || (source.meaning.axes() == Some(Axes::Qgis) && first.1.is_none());
+        if is_lost && may_be_map {
+            let cause = "the source points do not lie on the image as pixels. If they are map coordinates, the image needs its world file or GeoTIFF tags; if not, say how to read them with ";
+            return Err(Error::Misplaced {
+                message: Message::from(cause) + Remedy::new("coordinates"),
+            });
+        }
+        let mut remarks = Vec::from_iter(
+            first
+                .1
+                .into_iter()
+                .chain(second.as_ref().and_then(|side| side.1.clone())),
+        );
+        remarks.dedup();
+        let notices = remarks.into_iter().map(|remark| {
+            Message::from(remark + "; ")
+                + Remedy::set("coordinates", Coordinates::Pixels)
+                + " says otherwise"
+        });
+        let mut notices: Vec<Message> = notices.collect();
+        for (side, placement) in [
+            (source, Some(first.0)),
+            (target, second.as_ref().map(|side| side.0)),
+        ] {
+            let is_length = side
+                .meaning
+                .unit()
+                .filter(|unit| unit.in_units_of(*unit).is_some());
+            if let Some(unit) = is_length
+                .filter(|_| placement.is_some_and(|placement| placement.factors == [1.0; 2]))
+            {
+                notices.push(format!("the points are in {unit}, but the image does not give the size of its pixels, so each is taken as 1 {unit}").into());
+            }
+        }
+        notices.dedup();
+        Ok((first.0, second.map(|side| side.0), notices))
+    }
+
+    /// The pixels of an image of this `size`.
+    ///
+    /// # Errors
+    /// As [`Canvas::new`].
+    pub fn canvas(&self, size: [u32; 2]) -> Result<Canvas> {
+        let Canvas { origin, step, .. } = Canvas::new(size, self.coordinates)?;
+        Ok(Canvas {
+            size,
+            origin: [0, 1].map(|i| origin[i] * self.factors[i] + self.offset[i]),
+            step: [0, 1].map(|i| step[i] * self.factors[i]),
+        })
+    }
+
+    /// The plain coordinates, if landmarks are in those.
+    pub fn coordinates(&self) -> Option<Coordinates> {
+        (*self == self.coordinates.into()).then_some(self.coordinates)
+    }
+
+    /// 2-D landmarks on an image of this `size`, in [`Coordinates::Pixels`].
+    ///
+    /// # Errors
+    /// As [`Canvas::new`].
+    pub fn to_pixels(&self, points: &Points, size: [u32; 2]) -> Result<Points> {
+        let canvas = self.canvas(size)?;
+        Ok(points.map(|_, axis, x| (x - canvas.origin[axis % 2]) / canvas.step[axis % 2]))
+    }
+}
+
+impl Image {
+    /// Whether its file asks for the stored pixels to be turned or mirrored.
+    pub fn has_orientation(&self) -> bool {
+        self.notes.has_orientation
+    }
+}

@@ -1,0 +1,52 @@
+//! The text of a landmark file with the place of each point in it, for writing other points there.
+
+use std::ops::Range;
+
+#[derive(Clone, Debug)]
+pub struct Template {
+    /// The extension of the format.
+    pub extension: &'static str,
+    /// What stands between two coordinates.
+    pub separator: &'static str,
+    pub text: String,
+    /// For each record, rising: its coordinates in the text, and the factor by which they were multiplied when read.
+    pub slots: Vec<(Range<usize>, f64)>,
+}
+
+impl Template {
+    pub fn new(extension: &'static str, separator: &'static str) -> Self {
+        Self {
+            extension,
+            separator,
+            text: String::new(),
+            slots: Vec::new(),
+        }
+    }
+
+    /// Appends a line, and the place in it of a record's coordinates, if it has any.
+    pub fn push_line(&mut self, line: &str, slot: Option<(Range<usize>, f64)>) {
+        let start = self.text.len();
+        self.slots
+            .extend(slot.map(|(place, factor)| (start + place.start..start + place.end, factor)));
+        self.text.extend([line, "\n"]);
+    }
+
+    /// The text with a row of `points` for each record. A row of NaN keeps what was there.
+    pub fn fill(&self, points: &[f64], dim: usize) -> String {
+        let (mut text, mut copied) = (String::new(), 0);
+        for ((place, factor), point) in self
+            .slots
+            .iter()
+            .zip(points.chunks(dim))
+            .filter(|(_, point)| !point[0].is_nan())
+        {
+            text.push_str(&self.text[copied..place.start]);
+            text.push_str(
+                &Vec::from_iter(point.iter().map(|x| (x / factor).to_string()))
+                    .join(self.separator),
+            );
+            copied = place.end;
+        }
+        text + &self.text[copied..]
+    }
+}
