@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_info
 
+import from_python
 import images
 import kernels
 import many_centers
@@ -49,6 +50,7 @@ SECTIONS: dict[str, Callable[[Path], str]] = {
     "warps": many_centers.warps,
     "questions": splines.questions,
     "images": images.run,
+    "python": from_python.run,
 }
 
 

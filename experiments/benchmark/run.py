@@ -24,6 +24,7 @@ def environment() -> Path:
         venv.create(folder, with_pip=True)
     install = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
     subprocess.check_call([python, *install, "-r", HERE / "requirements.txt"])
+    subprocess.check_call([python, *install, "--force-reinstall", "--no-deps", ROOT])
     return python
 
 

@@ -52,12 +52,21 @@ impl std::error::Error for Cancelled {}
 pub struct Cancel {
     flag: Arc<AtomicBool>,
     pool: Arc<OnceLock<ThreadPool>>,
+    threads: Option<usize>,
 }
 
 impl Cancel {
     /// A token that has not been cancelled.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// A token whose work has this many threads, or for 0 rayon's default. It leaves rayon's global pool alone.
+    pub fn with_threads(threads: usize) -> Self {
+        Self {
+            threads: Some(threads),
+            ..Self::default()
+        }
     }
 
     /// Stops all work that runs under this token, now or later.
@@ -84,21 +93,52 @@ impl Cancel {
         &self,
         work: impl FnOnce() -> Result<T, E> + Send,
     ) -> Result<T, E> {
-        let pool = self.pool.get_or_init(|| {
+        self.pool().install(|| checked(work))
+    }
+
+    /// As [`Cancel::run`], while the calling thread calls `watch` a hundred times a second: to show
+    /// progress, say, or to look for a signal and cancel.
+    ///
+    /// # Errors
+    /// As `run`.
+    ///
+    /// # Panics
+    /// As `run`.
+    pub fn run_watched<T: Send, E: From<Cancelled> + Send>(
+        &self,
+        work: impl FnOnce() -> Result<T, E> + Send,
+        mut watch: impl FnMut(),
+    ) -> Result<T, E> {
+        let (sender, receiver) = mpsc::channel();
+        let result = self.pool().in_place_scope(|scope| {
+            scope.spawn(move |_| drop(sender.send(checked(work))));
+            loop {
+                match receiver.recv_timeout(POLL) {
+                    Err(RecvTimeoutError::Timeout) => watch(),
+                    result => return result,
+                }
+            }
+        });
+        result.expect("work that sends nothing has panicked, and the scope passes that on")
+    }
+
+    fn pool(&self) -> &ThreadPool {
+        self.pool.get_or_init(|| {
             let flag = Arc::clone(&self.flag);
             ThreadPoolBuilder::new()
-                .num_threads(rayon::current_num_threads())
+                .num_threads(self.threads.unwrap_or_else(rayon::current_num_threads))
                 .start_handler(move |_| FLAG.with(|own| drop(own.set(Arc::clone(&flag)))))
                 .build()
                 .expect("the system refused to start threads")
-        });
-        pool.install(|| {
-            check()?;
-            let result = work();
-            check()?;
-            result
         })
     }
+}
+
+fn checked<T, E: From<Cancelled>>(work: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
+    check()?;
+    let result = work();
+    check()?;
+    result
 }
 
 /// Whether the current thread works under a token that has been cancelled.
@@ -176,6 +216,24 @@ mod tests {
         assert_eq!(seen, vec![true; rayon::current_num_threads()]);
         assert!(!rayon::broadcast(|_| is_cancelled()).contains(&true));
         assert_eq!(Cancel::new().run(check), Ok(()));
+    }
+
+    #[test]
+    fn the_watcher_can_cancel() {
+        let cancel = Cancel::with_threads(3);
+        assert_eq!(
+            cancel.run_watched(|| Ok::<_, Cancelled>(rayon::current_num_threads()), || ()),
+            Ok(3)
+        );
+        let endless = || -> Result<(), Cancelled> {
+            loop {
+                check()?;
+            }
+        };
+        assert_eq!(
+            cancel.run_watched(endless, || cancel.cancel()),
+            Err(Cancelled)
+        );
     }
 
     #[test]

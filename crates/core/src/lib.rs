@@ -58,6 +58,7 @@ mod repeats;
 mod settings;
 mod sites;
 mod spline;
+mod spread;
 mod stencil;
 mod sums;
 mod table;

@@ -92,6 +92,9 @@ pub struct Settings {
     pub tolerance: Option<f64>,
     /// The solver, if it is not to be chosen by size.
     pub solver: Option<Solver>,
+    /// Whether an exact fit without a tolerance iterates on toward rounding level.
+    #[doc(hidden)]
+    pub is_precise: bool,
 }
 
 impl Settings {

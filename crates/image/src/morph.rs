@@ -10,8 +10,8 @@ use crate::model::landmarks::check_pairs;
 use crate::raster::{PIXELS_PER_CHECK, Sample};
 use crate::sample::mix;
 use crate::{
-    Border, Canvas, Channels, Coordinates, Direction, Error, Image, Model, Report, Result, Samples,
-    Warp, WarpOptions,
+    Border, Canvas, Channels, Coordinates, Direction, Error, Image, Model, Numbers, Report, Result,
+    Samples, Warp, WarpOptions,
 };
 
 /// Two images with corresponding landmarks. A frame warps both to a shape in between, and
@@ -56,7 +56,14 @@ impl<'a> Morph<'a> {
             either(|image| image.channels.has_alpha() || image.no_data.is_some()),
         );
         let deep = either(Image::is_deep);
+        let kinds = images.map(|image| match &image.samples {
+            Samples::Numbers(numbers) => Some((numbers.kind(), image.channels, image.no_data)),
+            _ => None,
+        });
         let widened = |image: &'a Image| {
+            if kinds[0].is_some() && kinds[0] == kinds[1] {
+                return Ok(Cow::Borrowed(image));
+            }
             let image = image.with_alpha_for_no_data()?;
             match (image.channels, image.is_deep(), image.is_measured()) == (channels, deep, false)
             {
@@ -165,7 +172,18 @@ impl<'a> Morph<'a> {
         }
         let ((mut frame, report), (other, other_report)) = (warp(0)?, warp(1)?);
         let (channels, share) = (frame.channels, fraction as f32);
+        let mark = frame.no_data();
         match (&mut frame.samples, &other.samples) {
+            (Samples::Numbers(frame), Samples::Numbers(other)) => {
+                let mixed = |(a, b)| {
+                    mark.filter(|&mark| a == mark || b == mark)
+                        .unwrap_or(between(a, b))
+                };
+                *frame = Numbers::new(
+                    frame.kind(),
+                    &Vec::from_iter(frame.values().zip(other.values()).map(mixed)),
+                );
+            }
             (Samples::U8(frame), Samples::U8(other)) => dissolve(frame, other, channels, share),
             (Samples::U16(frame), Samples::U16(other)) => dissolve(frame, other, channels, share),
             _ => unreachable!("the images were given one depth"),

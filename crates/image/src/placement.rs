@@ -257,6 +257,44 @@ impl Placement {
         Ok((first.0, second.map(|side| side.0), notices))
     }
 
+    /// As [`choose`](Self::choose), unless the user has `given` the coordinates.
+    ///
+    /// # Errors
+    /// As `choose`.
+    pub fn given_or_chosen(
+        given: Option<Coordinates>,
+        sides: [Side; 2],
+    ) -> Result<(Self, Option<Self>, Vec<Message>)> {
+        match given {
+            Some(given) => Ok((
+                given.into(),
+                (!given.is_on_map()).then(|| given.into()),
+                Vec::new(),
+            )),
+            None => Self::choose(sides),
+        }
+    }
+
+    /// The landmarks of two images in one system, as a shape in between needs them.
+    ///
+    /// # Errors
+    /// As [`Canvas::new`].
+    pub fn shared(
+        placements: [Self; 2],
+        landmarks: [&Points; 2],
+        images: [&Image; 2],
+    ) -> Result<(Coordinates, [Points; 2])> {
+        if let Some(coordinates) = placements[0]
+            .coordinates()
+            .filter(|_| placements[0] == placements[1])
+        {
+            return Ok((coordinates, landmarks.map(Points::clone)));
+        }
+        let [first, second] =
+            [0, 1].map(|side| placements[side].to_pixels(landmarks[side], images[side].size));
+        Ok((Coordinates::Pixels, [first?, second?]))
+    }
+
     /// The pixels of an image of this `size`.
     ///
     /// # Errors

@@ -267,7 +267,7 @@ impl Image {
             (Samples::U16(from), Samples::U16(to)) => convert(from, old, to, channels),
             _ => {
                 return Err(Error::Lossy {
-                    format: "a morph or a GIF",
+                    format: "a GIF, or a morph of unlike images",
                     what: NUMBERS,
                 });
             }

@@ -78,3 +78,19 @@ pub enum Contents {
     /// The specimens of a tpsDig file, when there are several and none was chosen.
     Specimens(Vec<Specimen>),
 }
+
+impl Contents {
+    /// The points, or the source points of pairs. Specimens have no one shape.
+    pub fn into_shape(self) -> Option<Shape> {
+        match self {
+            Self::Points(shape) => Some(shape),
+            Self::Pairs(Pairs {
+                source, provenance, ..
+            }) => Some(Shape {
+                points: source,
+                provenance,
+            }),
+            Self::Specimens(_) => None,
+        }
+    }
+}

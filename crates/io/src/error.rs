@@ -120,6 +120,8 @@ impl Error {
             ErrorKind::Cancelled
         } else if matches!(error, thinplate::Error::InvalidOption { .. }) {
             ErrorKind::InvalidOption
+        } else if matches!(error, thinplate::Error::NotEnoughMemory { .. }) {
+            ErrorKind::Io(io::ErrorKind::OutOfMemory)
         } else {
             ErrorKind::Invalid
         };

@@ -29,6 +29,7 @@
 //! ```
 
 mod apply;
+mod arrays;
 mod cancellable;
 mod comparison;
 mod comparison_json;

@@ -241,6 +241,7 @@ impl Provenance {
     pub fn locate(&self, rows: &[usize]) -> String {
         match rows {
             [] => file_name(&self.path),
+            _ if self.is_of_arrays() => self.locate_in_file(rows),
             _ => format!("{}, {}", file_name(&self.path), self.locate_in_file(rows)),
         }
     }
@@ -306,7 +307,7 @@ impl Provenance {
 
 impl Locate for Provenance {
     fn name(&self) -> Option<String> {
-        Some(file_name(&self.path))
+        (!self.is_of_arrays()).then(|| file_name(&self.path))
     }
 
     fn rows(&self, rows: &[usize]) -> String {
@@ -319,6 +320,6 @@ impl Locate for Provenance {
     }
 
     fn number(&self, row: usize) -> usize {
-        self.record(row) + 1
+        self.record(row) + usize::from(!self.is_of_arrays())
     }
 }

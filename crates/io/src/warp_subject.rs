@@ -67,6 +67,7 @@ impl WarpSubject {
             return Err(Error::invalid("there are no specimens"));
         };
         let mut provenance = first.shape.provenance.clone();
+        let first_number = usize::from(!provenance.is_of_arrays());
         if let Some(index) = specimens
             .iter()
             .position(|specimen| specimen.shape.points.extent() == 0.0)
@@ -74,7 +75,7 @@ impl WarpSubject {
             let Specimen { name, shape } = &specimens[index];
             let cause = format!(
                 "all landmarks of specimen {} ({}) are the same point; correct or remove it",
-                index + 1,
+                first_number + index,
                 quote(name)
             );
             return Err(Error::invalid(shape.provenance.about(&[0], cause.into())));
@@ -85,7 +86,11 @@ impl WarpSubject {
             .unzip();
         let procrustes = Procrustes::new(&shapes)
             .map_err(|error| Error::invalid(error.message(&provenance).to_string()))?;
-        let mirrored = mirrored(&shapes);
+        let mirrored = Vec::from_iter(
+            mirrored(&shapes)
+                .into_iter()
+                .map(|number| number - 1 + first_number),
+        );
         if !mirrored.is_empty() {
             let which = named_list("specimen", &mirrored);
             provenance.warn(format!("{which} fit the others far better as mirror images, which spoils the mean shape; negate one of their coordinates"));

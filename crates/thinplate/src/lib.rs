@@ -24,6 +24,7 @@
 //! | draw random splines | [`RandomSplines`] |
 //! | ask one spline many times, or fit many targets | [`Evaluator`], [`ExactSolver`] |
 //! | fit pairs that arrive in batches, or lie on many machines | [`Reducer`] |
+//! | differentiate a loss by the pairs | [`ExactSolver::gradients`] |
 //! | write a method of your own | [`approximation`] |
 //! | stop long work from another thread | [`Cancel`] |
 //! | word errors and notices for your users | [`wording`] |
@@ -35,7 +36,9 @@ pub mod approximation;
 mod blocks;
 mod compare;
 mod fit;
+mod gradients;
 mod inputs;
+mod level;
 mod method;
 mod notice;
 mod options;
@@ -50,6 +53,7 @@ pub use compare::{
     Advice, CompareOptions, Comparison, Failure, Goal, Recommendation, Statistics, Summary, Trial,
 };
 pub use fit::Fit;
+pub use gradients::Gradients;
 pub use method::Method;
 pub use notice::{Notice, explain_fit};
 pub use options::Options;

@@ -127,6 +127,13 @@ impl Options {
         self
     }
 
+    /// Lets an exact fit without a tolerance aim at 1e-11 in place of 1e-7. It fails no sooner.
+    #[doc(hidden)]
+    pub fn precise(mut self, is_precise: bool) -> Self {
+        self.settings.is_precise = is_precise;
+        self
+    }
+
     /// The solver, in place of the choice by cost. `Gram` still gives way to `Qr` where it would
     /// lose accuracy.
     pub fn solver(mut self, solver: Solver) -> Self {

@@ -24,7 +24,7 @@ use crate::{Fit, KernelChoice, Options};
 /// # Ok::<(), thinplate::Error>(())
 /// ```
 pub struct ExactSolver {
-    options: Options,
+    pub(crate) options: Options,
     source: Points,
     inputs: Inputs,
     /// The source as the inputs give it, if that is another.
@@ -74,7 +74,7 @@ impl ExactSolver {
             .problem(self.fitted.as_ref().unwrap_or(&self.source), &kept)
             .and_then(|problem| {
                 let problem = problem.with_reporter(options.reporter.clone());
-                let solution = self.prepared.solve(&problem, options.settings.tolerance)?;
+                let solution = self.prepared.solve(&problem, &options.settings)?;
                 options.complete(&problem, options.measure(&problem, solution)?, start)
             });
         self.inputs.restore(

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use thinplate_image::{Animation, Direction, Format, Image, Model, Morph, Side};
+use thinplate_image::{Animation, Direction, Format, Image, Model, Morph, Placement, Side};
 use thinplate_io::{ClosedFile, PendingFile};
 
 use crate::input::PairsArgs;
@@ -90,17 +90,14 @@ pub fn run(args: &Args) -> Result<()> {
         Side::new(meanings[1], Some(&pairs.target), &b),
     ];
     let (source, target) = args.placing.place(sides, &pairs.provenance)?;
-    let target = target.unwrap_or(source);
-    // A shape in between needs both sides in one system.
-    let coordinates = source.coordinates().filter(|_| source == target);
-    if coordinates.is_none() {
-        (pairs.source, pairs.target) = (
-            source.to_pixels(&pairs.source, a.size())?,
-            target.to_pixels(&pairs.target, b.size())?,
-        );
-    }
+    let coordinates;
+    (coordinates, [pairs.source, pairs.target]) = Placement::shared(
+        [source, target.unwrap_or(source)],
+        [&pairs.source, &pairs.target],
+        [&a, &b],
+    )?;
     let mut morph = Morph::new([&a, &b], [&pairs.source, &pairs.target])?
-        .coordinates(coordinates.unwrap_or_default())
+        .coordinates(coordinates)
         .direction(args.model.direction())
         .options(args.drawing.options(&[&a, &b])?);
     warn(&morph.unit_warnings([

@@ -134,14 +134,8 @@ impl PlacingArgs {
         sides: [Side; 2],
         input: &dyn Locate,
     ) -> Result<(Placement, Option<Placement>)> {
-        if let Some(coordinates) = self.coordinates() {
-            return Ok((
-                coordinates.into(),
-                (!coordinates.is_on_map()).then(|| coordinates.into()),
-            ));
-        }
-        let (source, target, notices) =
-            Placement::choose(sides).map_err(|error| explain_in(error, input))?;
+        let (source, target, notices) = Placement::given_or_chosen(self.coordinates(), sides)
+            .map_err(|error| explain_in(error, input))?;
         notices.iter().map(worded).for_each(notice);
         Ok((source, target))
     }

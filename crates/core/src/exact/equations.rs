@@ -1,13 +1,16 @@
 //! An exact spline's system with its values, and the measure of a solution.
 
 use super::system::System;
-use crate::Problem;
 use crate::repeats::SAME_VALUE;
 use crate::sums::direct_sum;
 use crate::table::{gather, largest_by_column, norm};
+use crate::{Problem, Settings};
 
 /// The iteration's usual goal, as a share of the largest residual of the best affine fit.
 const REDUCTION: f64 = 1e-7;
+
+/// The same for a precise fit, which stands in for a dense solve.
+const PRECISE_REDUCTION: f64 = 1e-11;
 
 /// (K + Λ)w + Pa = v
 pub(super) struct Equations<'a> {
@@ -146,16 +149,21 @@ pub(super) struct Goal {
 }
 
 impl Goal {
-    pub fn new(problem: &Problem, tolerance: Option<f64>) -> Self {
+    pub fn new(problem: &Problem, settings: &Settings) -> Self {
+        let reduction = if settings.is_precise {
+            PRECISE_REDUCTION
+        } else {
+            REDUCTION
+        };
         let (columns, rounding) = (problem.columns(), problem.rounding());
         let share = (columns as f64).sqrt().recip();
         let largest = largest_by_column(&problem.values, columns);
         let usual: Vec<f64> = largest
             .iter()
             .zip(&rounding)
-            .map(|(largest, rounding)| (share * REDUCTION * largest).max(*rounding))
+            .map(|(largest, rounding)| (share * reduction * largest).max(*rounding))
             .collect();
-        let (by_column, limit) = match tolerance {
+        let (by_column, limit) = match settings.tolerance {
             // The margin is for the error of measuring, and the rounding of the values themselves.
             Some(limit) => (vec![0.95 * share * limit; columns], limit),
             None => (

@@ -93,11 +93,11 @@ fn fit_means(problem: &Problem, settings: &Settings) -> Result<Solution> {
     let solver = prepared::is_dense(settings.solver)?;
     let prepare = |smoothing| Prepared::lazy(&problem.sites, &problem.weights, smoothing, solver);
     if let Some(smoothing) = settings.smoothing.fixed() {
-        return prepare(smoothing)?.solve_means(problem, settings.tolerance);
+        return prepare(smoothing)?.solve_means(problem, settings);
     }
     let (validation, freedom) = smoothing::choose(problem)?;
     let prepared = prepare(validation.smoothing)?;
-    let mut solution = prepared.solve_means(problem, settings.tolerance)?;
+    let mut solution = prepared.solve_means(problem, settings)?;
     let freedom = freedom.refined(&prepared, problem, validation.smoothing)?;
     (solution.degrees_of_freedom, solution.is_freedom_estimated) =
         (Some(freedom.degrees), freedom.is_estimate);

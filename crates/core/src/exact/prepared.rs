@@ -131,20 +131,20 @@ impl Prepared {
     }
 
     /// As [`super::fit`].
-    pub fn solve(&self, problem: &Problem, tolerance: Option<f64>) -> Result<Solution> {
+    pub fn solve(&self, problem: &Problem, settings: &crate::Settings) -> Result<Solution> {
         super::check_repeats(problem, self.smoothing)?;
-        self.solve_means(problem, tolerance)
+        self.solve_means(problem, settings)
     }
 
     /// The spline of the mean value at each distinct point.
     pub(super) fn solve_means(
         &self,
         problem: &Problem,
-        tolerance: Option<f64>,
+        settings: &crate::Settings,
     ) -> Result<Solution> {
         let (equations, goal) = (
             Equations::new(&self.system, problem),
-            Goal::new(problem, tolerance),
+            Goal::new(problem, settings),
         );
         let mut attempt = self.best_attempt(&equations, &goal, &problem.reporter)?;
         equations.confirm(&mut attempt, goal.limit);

@@ -97,6 +97,26 @@ impl Spline {
             mirrored,
         }))
     }
+
+    /// As [`Spline::folds`], if one shows at the first glance, at up to a hundred of the points.
+    /// That costs far less than any fit.
+    ///
+    /// # Errors
+    /// As `folds`.
+    pub fn obvious_folds(&self, region: &Points) -> Result<Option<Folds>> {
+        self.check_mapping()?;
+        let glanced = region.select(&Vec::from_iter(
+            (0..region.len()).step_by(region.len().div_ceil(100).max(1)),
+        ));
+        let areas = self
+            .jacobian_direct(&glanced)?
+            .determinants()
+            .unwrap_or_default();
+        match areas.iter().all(|&area| area > 0.0) || areas.iter().all(|&area| area < 0.0) {
+            true => Ok(None),
+            false => self.folds(region),
+        }
+    }
 }
 
 fn samples(region: &Points) -> Result<Points> {

@@ -43,6 +43,35 @@ impl Spline {
     pub fn jacobian_direct(&self, points: &Points) -> Result<Jacobian> {
         Evaluator::direct(self).jacobian(points)
     }
+
+    /// The gradients of a loss by the `points`, from its gradients `by_values` of the spline at them.
+    ///
+    /// # Errors
+    /// As [`Spline::evaluate`], or if `by_values` does not have the shape of the values.
+    pub fn pull_back(&self, points: &Points, by_values: &Points) -> Result<Points> {
+        self.check_pull_back(points, by_values)?;
+        let (jacobian, dim) = (self.jacobian(points)?, self.dim());
+        let pulled = points.map(|row, axis, _| {
+            let slopes = jacobian.derivatives.row(row)[axis..].iter().step_by(dim);
+            slopes
+                .zip(by_values.row(row))
+                .map(|(slope, g)| slope * g)
+                .sum()
+        });
+        Points::computed(dim, pulled.into_vec())
+    }
+
+    #[doc(hidden)]
+    pub fn check_pull_back(&self, points: &Points, by_values: &Points) -> Result<()> {
+        self.check_dim(points)?;
+        crate::problem::check_lengths(points, by_values)?;
+        match (self.columns(), by_values.dim()) {
+            (expected, found) if expected != found => {
+                Err(crate::Error::DimensionMismatch { expected, found })
+            }
+            _ => Ok(()),
+        }
+    }
 }
 
 impl Evaluator {

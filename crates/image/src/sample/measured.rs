@@ -33,22 +33,30 @@ impl<'a> Measured<'a> {
                 ));
             }
             None | Some(Border::Transparent) => (Some([mark.unwrap_or(0.0); 3]), mark),
-            Some(Border::Constant(color)) if is_numbers && color != [0.0; 3] => {
-                return Err(Error::option(
-                    "fill",
-                    "can only be 0 for signed, floating-point or 32-bit samples",
-                ));
+            Some(Border::Constant(color)) if is_numbers => {
+                if image.channels.count() == 1 && color.map(f32::to_bits) != [color[0].to_bits(); 3]
+                {
+                    return Err(Error::option(
+                        "fill",
+                        "must be one number, since the image has one band",
+                    ));
+                }
+                if !image.is_float()
+                    && color
+                        .iter()
+                        .any(|&value| codec.rounded(value.into()) != f64::from(value))
+                {
+                    return Err(Error::option(
+                        "fill",
+                        "must be within the range of a sample",
+                    ));
+                }
+                (Some(color.map(f64::from)), image.no_data())
             }
             Some(constant @ Border::Constant(color)) => {
                 constant.channels(image.channels)?;
                 (
-                    Some(color.map(|share| {
-                        if is_numbers {
-                            0.0
-                        } else {
-                            f64::from(share) * codec.rounded(f64::MAX)
-                        }
-                    })),
+                    Some(color.map(|share| f64::from(share) * codec.rounded(f64::MAX))),
                     image.no_data(),
                 )
             }

@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use thinplate::wording::Remedy;
 
-use crate::{Border, Error, Image, Result};
+use crate::{Border, Error, Image, Result, Samples};
 
 /// A [`Border`] without its color.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,6 +39,8 @@ pub enum Fill {
     Shares([f32; 3]),
     /// Each in the units of the image's samples: up to 255, or 65,535 with 16 bits.
     Samples([u16; 3]),
+    /// Any other numbers, for signed, floating-point or 32-bit samples.
+    Values([f32; 3]),
 }
 
 impl FromStr for Fill {
@@ -46,6 +48,10 @@ impl FromStr for Fill {
 
     fn from_str(text: &str) -> Result<Self> {
         let samples: Option<Vec<u16>> = text
+            .split(',')
+            .map(|part| part.trim().parse().ok())
+            .collect();
+        let values: Option<Vec<f32>> = text
             .split(',')
             .map(|part| part.trim().parse().ok())
             .collect();
@@ -61,6 +67,10 @@ impl FromStr for Fill {
             (.., Some(code)) => Ok(Self::Shares(
                 [16, 8, 0].map(|shift| f32::from((code >> shift) as u8) / 255.0),
             )),
+            _ if let Some(&[value]) = values.as_deref() => Ok(Self::Values([value; 3])),
+            _ if let Some(&[red, green, blue]) = values.as_deref() => {
+                Ok(Self::Values([red, green, blue]))
+            }
             _ => Err(Error::Usage {
                 message: "expected black, white, '#rrggbb', a sample value, or three as R,G,B"
                     .into(),
@@ -90,11 +100,27 @@ impl Border {
             return Err(Error::Usage { message });
         }
         let deep = images.iter().any(|image| image.is_deep());
-        let max = f32::from(if deep { u16::MAX } else { u8::MAX.into() });
+        let are_numbers = images
+            .iter()
+            .any(|image| matches!(image.samples, Samples::Numbers(_)));
+        let max = f32::from(if are_numbers {
+            1
+        } else if deep {
+            u16::MAX
+        } else {
+            u8::MAX.into()
+        });
         Ok(Some(match kind {
             BorderKind::Constant => Self::Constant(match fill {
                 None => [0.0; 3],
                 Some(Fill::Shares(shares)) => shares,
+                Some(Fill::Values(values)) if are_numbers => values,
+                Some(Fill::Values(_)) => {
+                    return Err(Error::option(
+                        "fill",
+                        "must be a whole number within the range of a sample",
+                    ));
+                }
                 Some(Fill::Samples(samples)) => samples.map(|sample| f32::from(sample) / max),
             }),
             BorderKind::Transparent => Self::Transparent,

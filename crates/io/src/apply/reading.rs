@@ -6,7 +6,7 @@ use thinplate::Points;
 
 use crate::conversion::{Conversion, as_written, axes_clash, unit_clash};
 use crate::wording::{Message, Remedy, count};
-use crate::{ApplyOptions, Error, Input, Meaning, Model, ReadOptions, Result, Shape, Unit};
+use crate::{ApplyOptions, Error, Input, Model, ReadOptions, Result, Shape, Unit};
 
 /// Points are implausible when most lie this many extents outside the fitted region.
 const FAR: f64 = 10.0;
@@ -59,7 +59,7 @@ impl ApplyOptions {
         if options.as_written {
             shape.provenance.meanings = Default::default();
         } else {
-            self.reconcile(&mut shape, model, expected)
+            self.reconcile(&mut shape, model)
                 .map_err(|error| error.in_file(&shape.provenance.path))?;
         }
         Ok(shape)
@@ -88,7 +88,19 @@ impl ApplyOptions {
         Ok(())
     }
 
-    fn reconcile(&self, shape: &mut Shape, model: &Model, expected: &Meaning) -> Result<()> {
+    /// Adds the notices of [`read`](Self::read) to a `shape` that was read without the model.
+    ///
+    /// # Errors
+    /// If its points are in a system that cannot be the model's.
+    pub fn reconcile(&self, shape: &mut Shape, model: &Model) -> Result<()> {
+        if shape.points.dim() != model.spline.dim() {
+            return Err(thinplate::Error::DimensionMismatch {
+                expected: model.spline.dim(),
+                found: shape.points.dim(),
+            }
+            .into());
+        }
+        let expected = &model.meanings[usize::from(self.inverse)];
         let (given, name) = (shape.provenance.meanings[0].clone(), model.name());
         if let (Some(ours), Some(theirs)) = (&given.crs, &expected.crs)
             && ours

@@ -82,6 +82,16 @@ impl Model {
         })
     }
 
+    /// The same with the meanings of some `pairs`, and the JSON object `record` as its fit record.
+    #[doc(hidden)]
+    pub fn described(self, pairs: &Pairs, record: &serde_json::Value) -> Self {
+        Self {
+            meanings: pairs.provenance.meanings.clone(),
+            record: Some(record.to_string()),
+            ..self
+        }
+    }
+
     /// What the coordinates that the spline takes mean.
     pub fn source_meaning(&self) -> &Meaning {
         &self.meanings[0]

@@ -169,3 +169,24 @@ fn principal_warps_and_random_splines_belong_to_their_kernel() {
         }
     }
 }
+
+#[test]
+fn a_level_spline_interpolates_with_weights_that_sum_to_nothing_and_no_slopes() {
+    for dim in [2, 3] {
+        let (source, target) = (uniform(40, dim, 1), uniform(40, 1, 2));
+        let options = Options::new(Method::Exact);
+        let spline = options
+            .clone()
+            .kernel(thinplate::Kernel::Linear)
+            .fit_level(&source, &target)
+            .unwrap();
+        assert!(gap(&spline.evaluate(&source).unwrap(), &target) < 1e-10);
+        assert!(spline.weights().as_slice().iter().sum::<f64>().abs() < 1e-10);
+        assert!(
+            spline.affine().as_slice()[1..]
+                .iter()
+                .all(|&slope| slope == 0.0)
+        );
+        assert!(options.fit_level(&source, &target).is_err());
+    }
+}

@@ -5,6 +5,7 @@ mod cancel;
 mod centers;
 mod compare;
 mod custom;
+mod gradients;
 mod iteration;
 mod kernels;
 mod large;

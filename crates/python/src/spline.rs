@@ -1,0 +1,369 @@
+//! A model, with the fit that made it if that is at hand.
+
+use std::path::PathBuf;
+use std::sync::OnceLock;
+
+use pyo3::prelude::*;
+use thinplate::wording::{Locate, RowNumbers};
+use thinplate::{Evaluator, Fit};
+use thinplate_io::{ApplyOptions, FitReport, Input, Model, Pairs, Region, Spacing};
+use thinplate_plot::FitFigure;
+
+use crate::arrays::{Given, Table, points, rows, table};
+use crate::contents::Contents;
+use crate::failure::{Failure, Result};
+use crate::figure::Figure;
+use crate::options::{self, Keywords};
+use crate::work::{is_quick_fit, is_quick_sum, run};
+
+/// The report as JSON and as text, the rows of the centers, and those of the worst pairs.
+type Report = (String, String, [Vec<usize>; 2]);
+
+#[pyclass(frozen, module = "thinplate._native")]
+pub struct Spline {
+    pub model: Model,
+    fitted: Option<(Fit, Contents)>,
+    evaluator: OnceLock<Evaluator>,
+}
+
+impl From<Model> for Spline {
+    fn from(model: Model) -> Self {
+        Self {
+            model,
+            fitted: None,
+            evaluator: OnceLock::new(),
+        }
+    }
+}
+
+impl Spline {
+    fn fitted(&self) -> Result<(&Fit, &Pairs)> {
+        let (fit, contents) = self.fitted.as_ref().ok_or_else(|| Failure::value("this spline does not hold its pairs, since it was loaded, unpickled or fitted by Dask"))?;
+        Ok((fit, contents.pairs()?))
+    }
+
+    /// Asks the evaluator about the `given` points, at the cost of this many `sums`.
+    fn ask<T: Send>(
+        &self,
+        py: Python,
+        given: &Given,
+        direct: bool,
+        sums: usize,
+        question: impl FnOnce(&Evaluator, &thinplate::Points) -> thinplate::Result<T> + Send,
+    ) -> Result<T> {
+        let (spline, given) = (&self.model.spline, points("points", given.as_array())?);
+        run(
+            py,
+            is_quick_sum(
+                spline.centers().len() * sums * spline.columns().div_ceil(3),
+                given.len(),
+            ),
+            None,
+            |_| {
+                Ok(match (direct, self.evaluator.get()) {
+                    (true, _) => question(&Evaluator::direct(spline), &given),
+                    (false, Some(evaluator)) => question(evaluator, &given),
+                    (false, None) => {
+                        let evaluator = Evaluator::new(spline);
+                        thinplate_cancel::check()?;
+                        question(self.evaluator.get_or_init(|| evaluator), &given)
+                    }
+                }?)
+            },
+        )
+    }
+}
+
+#[pymethods]
+impl Spline {
+    #[staticmethod]
+    fn fit(
+        py: Python,
+        contents: Contents,
+        keywords: Keywords,
+        progress: Option<Py<PyAny>>,
+    ) -> Result<Self> {
+        let pairs @ Pairs {
+            source,
+            target,
+            provenance,
+            ..
+        } = contents.pairs()?;
+        let options = options::fit(&keywords, pairs.weights.as_deref())?;
+        run(
+            py,
+            is_quick_fit(source.len(), target.dim()),
+            progress,
+            |outbox| {
+                let fit = options
+                    .progress(outbox.callback())
+                    .fit(source, target)
+                    .map_err(|error| Failure::of_fit(&error, source.len(), provenance))?;
+                outbox.tell_of_fit(fit.report().notices(), provenance);
+                if source.dim() == target.dim()
+                    && let Some(folds) = fit.spline().obvious_folds(source)?
+                {
+                    outbox.tell(&folds.message(source, provenance), true);
+                }
+                let model = Model::from_pairs(&fit, pairs)?;
+                Ok(Self {
+                    fitted: Some((fit, contents.clone())),
+                    ..model.into()
+                })
+            },
+        )
+    }
+
+    /// The spline alone, without notices, and if it is to be `level` without slopes.
+    #[staticmethod]
+    fn fit_quietly(
+        py: Python,
+        contents: Contents,
+        keywords: Keywords,
+        level: bool,
+    ) -> Result<Self> {
+        let pairs @ Pairs { source, target, .. } = contents.pairs()?;
+        let options = options::fit(&keywords, pairs.weights.as_deref())?;
+        run(py, is_quick_fit(source.len(), target.dim()), None, |_| {
+            let spline = if level {
+                options.fit_level(source, target)
+            } else {
+                options.fit(source, target).map(Fit::into_spline)
+            }?;
+            let (low, high) = source.bounds();
+            Ok(Model::new(
+                spline,
+                thinplate::Points::new(source.dim(), [low, high].concat())?,
+            )?
+            .into())
+        })
+    }
+
+    #[staticmethod]
+    fn load(py: Python, path: PathBuf) -> Result<Self> {
+        run(py, false, None, |_| {
+            Ok(thinplate_io::read_model(path)?.into())
+        })
+    }
+
+    #[staticmethod]
+    fn from_bytes(py: Python, bytes: &[u8]) -> Result<Self> {
+        run(py, bytes.len() < 1 << 20, None, |_| {
+            Ok(thinplate_io::read_model(Input::bytes("the pickle", bytes))?.into())
+        })
+    }
+
+    /// The same with the column names of some pairs, and a `record` of its fit as JSON.
+    fn described(&self, contents: Contents, record: &str) -> Result<Self> {
+        let record =
+            serde_json::from_str(record).map_err(|error| Failure::value(error.to_string()))?;
+        Ok(self
+            .model
+            .clone()
+            .described(contents.pairs()?, &record)
+            .into())
+    }
+
+    fn to_bytes(&self, py: Python) -> Result<Vec<u8>> {
+        run(py, self.model.spline.centers().len() < 10_000, None, |_| {
+            Ok(self.model.to_bytes()?)
+        })
+    }
+
+    fn save(&self, py: Python, path: PathBuf) -> Result<()> {
+        Model::check_name(&path)?;
+        run(py, false, None, |_| Ok(self.model.write(path)?))
+    }
+
+    /// The dimension, the number of values, and the kernel.
+    fn form(&self) -> (usize, usize, &'static str) {
+        let spline = &self.model.spline;
+        (spline.dim(), spline.columns(), spline.kernel().name())
+    }
+
+    fn names(&self) -> [Vec<String>; 2] {
+        [self.model.source_meaning(), self.model.target_meaning()]
+            .map(|meaning| meaning.names().to_vec())
+    }
+
+    fn centers<'py>(&self, py: Python<'py>) -> Table<'py> {
+        table(py, self.model.spline.centers().clone())
+    }
+
+    fn record(&self) -> Option<&str> {
+        self.model.fit_record()
+    }
+
+    fn evaluate<'py>(&self, py: Python<'py>, points: Given, direct: bool) -> Result<Table<'py>> {
+        Ok(table(
+            py,
+            self.ask(py, &points, direct, 1, Evaluator::evaluate)?,
+        ))
+    }
+
+    fn jacobian<'py>(&self, py: Python<'py>, points: Given, direct: bool) -> Result<Table<'py>> {
+        Ok(table(
+            py,
+            self.ask(py, &points, direct, 2, Evaluator::jacobian)?
+                .derivatives()
+                .clone(),
+        ))
+    }
+
+    /// A row of NaN stands for a point without an inverse. The text names those.
+    fn invert<'py>(
+        &self,
+        py: Python<'py>,
+        points: Given,
+        tolerance: Option<f64>,
+        direct: bool,
+    ) -> Result<(Table<'py>, Option<String>)> {
+        let (inverse, dim) = (
+            self.ask(py, &points, direct, 1000, |evaluator, points| {
+                evaluator.invert(points, tolerance)
+            })?,
+            self.model.spline.dim(),
+        );
+        let found = inverse
+            .rows()
+            .flat_map(|row| row.unwrap_or(&[f64::NAN; 3][..dim]))
+            .copied();
+        let failed = Some(inverse.failed()).filter(|failed| !failed.is_empty());
+        Ok((
+            rows(py, dim, found.collect()),
+            failed.map(|failed| RowNumbers.rows(&failed)),
+        ))
+    }
+
+    /// The answers for the points of a file, in that file's own system. NaN stands for none.
+    fn apply<'py>(
+        &self,
+        py: Python<'py>,
+        contents: Contents,
+        keywords: Keywords,
+    ) -> Result<Table<'py>> {
+        let (mut shape, options) = (contents.shape()?, apply_options(&keywords)?);
+        let count = shape.points.len();
+        let numbers = run(py, false, None, |outbox| {
+            let told = shape.provenance.notices().len();
+            options.reconcile(&mut shape, &self.model)?;
+            outbox.tell_of_file(&shape.provenance.notices()[told..]);
+            let answers = options.apply(&self.model, shape)?;
+            Ok(answers.derivatives().unwrap_or(answers.values()).to_vec())
+        })?;
+        Ok(rows(py, numbers.len() / count.max(1), numbers))
+    }
+
+    fn save_grid(
+        &self,
+        py: Python,
+        path: PathBuf,
+        spacing: (Vec<usize>, Option<f64>),
+        bounds: Option<Vec<f64>>,
+        keywords: Keywords,
+        progress: Option<Py<PyAny>>,
+    ) -> Result<()> {
+        let mut options = apply_options(&keywords)?;
+        if let Ok((_, pairs)) = self.fitted() {
+            options = options.data(pairs.source.clone());
+        }
+        let spacing = spacing
+            .1
+            .map_or(Spacing::Counts(spacing.0), Spacing::Resolution);
+        run(py, false, progress, |outbox| {
+            options.check(&self.model)?;
+            let nodes = options.nodes(
+                &self.model,
+                &spacing,
+                &bounds.map_or(Region::Fitted, Region::Bounds),
+            )?;
+            outbox.tell_of_file(&options.notices(&self.model));
+            if ApplyOptions::is_raster(&path)? {
+                return Ok(options.write_raster(&self.model, &nodes, path, outbox.callback())?);
+            }
+            let answers = options.apply(&self.model, nodes.queries()?)?;
+            answers.table().write(path)?;
+            Ok(answers.check()?)
+        })
+    }
+
+    fn report(&self) -> Result<Option<Report>> {
+        let Ok((fit, pairs)) = self.fitted() else {
+            return Ok(None);
+        };
+        let (report, rows) = (
+            FitReport::new(fit, pairs)?,
+            [fit.report().center_rows(), fit.report().worst_rows()],
+        );
+        Ok(Some((
+            report.json(false),
+            report.summary(),
+            rows.map(<[usize]>::to_vec),
+        )))
+    }
+
+    fn residuals<'py>(&self, py: Python<'py>) -> Result<Table<'py>> {
+        Ok(table(py, self.fitted()?.0.residuals().clone()))
+    }
+
+    fn leave_one_out(&self, py: Python) -> Result<Option<Vec<Option<f64>>>> {
+        let (fit, pairs) = self.fitted()?;
+        run(py, false, None, |_| {
+            Ok(fit.leave_one_out(&pairs.source, &pairs.target)?)
+        })
+    }
+
+    fn folds<'py>(&self, py: Python<'py>, region: Option<Given>) -> Result<Table<'py>> {
+        let (spline, region) = (
+            &self.model.spline,
+            region
+                .map(|region| points("region", region.as_array()))
+                .transpose()?,
+        );
+        let region = region
+            .as_ref()
+            .or(self.fitted().ok().map(|(_, pairs)| &pairs.source))
+            .unwrap_or(spline.centers());
+        let folds = run(py, false, None, |_| Ok(spline.folds(region)?))?;
+        Ok(table(
+            py,
+            folds.map_or(region.select(&[]), |folds| folds.positions().clone()),
+        ))
+    }
+
+    fn plot(&self, py: Python, styles: Vec<String>, keywords: Keywords) -> Result<Figure> {
+        let (fit, Pairs { source, target, .. }) = self.fitted()?;
+        let styles: thinplate::Result<Vec<_>> = styles.iter().map(|style| style.parse()).collect();
+        let figure = options::fold(
+            &keywords,
+            FitFigure::new().styles(styles?),
+            |figure, given| {
+                Ok(match &*given.name {
+                    "magnify" => figure.magnify(given.number()?),
+                    "y_down" => figure.y_down(given.flag()?),
+                    "title" => figure.title(&given.text()?),
+                    _ => return Err(given.unknown()),
+                })
+            },
+        )?;
+        run(py, false, None, |outbox| {
+            outbox.tell_all(&figure.check(source, target)?, false);
+            Ok(Figure(figure.draw(source, target, fit)?))
+        })
+    }
+}
+
+fn apply_options(keywords: &Keywords) -> Result<ApplyOptions> {
+    options::fold(keywords, ApplyOptions::new(), |options, given| {
+        Ok(match &*given.name {
+            "inverse" => options.inverse(given.flag()?),
+            "jacobian" => options.jacobian(given.flag()?),
+            "displacements" => options.displacements(given.flag()?),
+            "direct" => options.direct(given.flag()?),
+            "tolerance" => options.tolerance(given.number()?),
+            "max_distance" => options.max_distance(given.number()?),
+            "crs" => options.crs(given.choice()?),
+            _ => return Err(given.unknown()),
+        })
+    })
+}
