@@ -68,6 +68,6 @@ def run(work: Path) -> str:
         costs = {tool: job("grid", tool, count) for tool in ("thinplate", "kornia")}
         table += rows(f"16 grids of 256², {count} landmarks, with gradients", costs, 1e-2)
     folder = parquet_folder(work)
-    costs = {"one process": job("parquet", "pandas", folder)}
-    costs["Dask, each of two workers"] = job("parquet", "dask", folder)
+    tools = {"Dask, two workers": "dask", "one process": "any", "one process, by `gram`": "gram"}
+    costs = {name: job("parquet", tool, folder) for name, tool in tools.items()}
     return markdown(HEADER, table + rows("10⁷ Parquet rows, 500 centers", costs, 0.2))

@@ -4,6 +4,7 @@ import json
 import resource
 import sys
 import time
+import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -49,6 +50,7 @@ def grid(tool: str, landmarks: str) -> Figures:
     from kornia.geometry.grid import create_meshgrid
     from thinplate.torch import sampling_grid
 
+    warnings.simplefilter("ignore", FutureWarning)
     torch.manual_seed(0)
     side = torch.linspace(-0.9, 0.9, round(int(landmarks) ** 0.5))
     lattice = torch.cartesian_prod(side, side).expand(16, -1, -1)
@@ -90,7 +92,7 @@ def parquet(tool: str, folder: str) -> Figures:
 
         start = time.perf_counter()
         frame = pd.read_parquet(folder)
-        fitted = thinplate.fit(frame[["x", "y"]], frame[["x2", "y2"]], method="basis", centers=500)
+        fitted = thinplate.fit(frame[["x", "y"]], frame[["x2", "y2"]], method="basis", centers=500, solver="gram" if tool == "gram" else None)
         seconds, megabytes = time.perf_counter() - start, peak_megabytes()
     return {"seconds": seconds, "check": fitted.report.rmse, "megabytes": megabytes}
 

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_info
 
+import editor
 import from_python
 import images
 import kernels
@@ -50,6 +51,7 @@ SECTIONS: dict[str, Callable[[Path], str]] = {
     "warps": many_centers.warps,
     "questions": splines.questions,
     "images": images.run,
+    "editor": editor.run,
     "python": from_python.run,
 }
 

@@ -37,6 +37,8 @@ def test_what_coordinates_mean_is_kept(tmp_path):
     assert_allclose(spline(CORNERS), CORNERS + [-1, -1, 1], atol=1e-9)
     with pytest.warns(tp.ThinplateNote, match="RAS"):
         assert_allclose(spline(tp.read(ras)), flipped + 2, atol=1e-9)
+    assert_allclose(spline.jacobian(tp.read(lps)), [np.eye(3)] * 5, atol=1e-9)
+    assert_allclose(spline.inverse(tp.read(lps)), CORNERS + [1, 1, -1], atol=1e-7)
 
 
 def test_errors_name_the_line_and_the_keyword(tmp_path):

@@ -8,10 +8,12 @@ from numpy.typing import ArrayLike, NDArray
 Array = NDArray[np.float64]
 Rows = NDArray[np.intp]
 
+_DOUBLE = np.dtype(np.float64)
+
 
 def numbers(name: str, given: ArrayLike) -> Array:
     """An array of real numbers, copied only if it must be. What is masked becomes NaN."""
-    if type(given) is np.ndarray and given.dtype == np.float64 and given.flags.aligned:
+    if type(given) is np.ndarray and given.dtype is _DOUBLE and given.flags.aligned:
         return given
     try:
         array = np.asarray(given)
@@ -47,7 +49,7 @@ def values(name: str, given: ArrayLike) -> tuple[Array, bool]:
 
 def column_names(given: Any) -> list[str]:
     """The names of a data frame's columns, or of a series, if they are all text."""
-    if isinstance(given, np.ndarray | list):
+    if isinstance(given, np.ndarray):
         return []
     names: list[Any] = list(getattr(given, "columns", [getattr(given, "name", None)]))
     return names if all(isinstance(name, str) for name in names) else []
@@ -55,9 +57,11 @@ def column_names(given: Any) -> list[str]:
 
 def by_names(given: Any, wanted: list[str]) -> Any:
     """The `wanted` columns of a frame that has them all, in any case; or all that is given."""
-    names = column_names(given) if wanted and hasattr(given, "columns") else []
+    if not wanted or not hasattr(given, "columns"):
+        return given
+    names = column_names(given)
     if set(wanted) <= set(names):
-        return given[wanted] if names else given
+        return given[wanted]
     folded = {name.casefold(): name for name in names}
     if len(folded) == len(names) and all(name.casefold() in folded for name in wanted):
         return given[[folded[name.casefold()] for name in wanted]]

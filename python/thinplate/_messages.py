@@ -5,8 +5,8 @@ import os
 import sys
 import time
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 
 Callback = Callable[[str, int, int], object]
 Progress = bool | Callback
@@ -34,23 +34,29 @@ def tell(text: str, is_warning: bool) -> None:
     warnings.warn(text, ThinplateWarning if is_warning else ThinplateNote, stacklevel=level)
 
 
-@contextmanager
-def reporting(progress: Progress) -> Iterator[Callback | None]:
-    """The callback of a `progress` argument. `True` draws one line, and wipes it at the end."""
-    if callable(progress) or not progress:
-        yield progress or None
-        return
-    width, start = 0, time.monotonic()
+class _Line:
+    """Shows progress on one line of standard error, and wipes it at the end."""
 
-    def show(stage: str, done: int, total: int) -> None:
-        nonlocal width
+    def __init__(self) -> None:
+        self.width, self.start = 0, time.monotonic()
+
+    def __call__(self, stage: str, done: int, total: int) -> None:
         count = f"{done} of {total}" if total else f"{done}"
-        line = f"[{time.monotonic() - start:.0f} s] {stage} {count}"
-        print("\r" + line.ljust(width), end="", file=sys.stderr, flush=True)
-        width = len(line)
+        line = f"[{time.monotonic() - self.start:.0f} s] {stage} {count}"
+        print("\r" + line.ljust(self.width), end="", file=sys.stderr, flush=True)
+        self.width = len(line)
 
-    try:
-        yield show
-    finally:
-        if width:
-            print("\r" + " " * width + "\r", end="", file=sys.stderr, flush=True)
+    def __enter__(self) -> Callback:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self.width:
+            print("\r" + " " * self.width + "\r", end="", file=sys.stderr, flush=True)
+
+
+_SILENT = nullcontext()
+
+
+def reporting(progress: Progress) -> AbstractContextManager[Callback | None]:
+    """The callback of a `progress` argument."""
+    return nullcontext(progress) if callable(progress) else _Line() if progress else _SILENT

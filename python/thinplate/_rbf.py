@@ -20,6 +20,8 @@ _EXACT_WEIGHT = 1e12
 
 def _weighted(smoothing: Array) -> tuple[float, Array | None]:
     """One λ, and weights that make it each point's own."""
+    if not smoothing.ndim:
+        return float(smoothing), None
     if not np.all(np.isfinite(smoothing) & (smoothing >= 0)):
         raise ValueError("`smoothing` must be finite, and not negative")
     if np.all(smoothing == smoothing[:1]):
@@ -83,13 +85,14 @@ class RBFInterpolator:
         self.smoothing = _arrays.numbers("smoothing", smoothing)
         if self.smoothing.shape not in ((), (count,)):
             raise ValueError(f"`smoothing` must be a scalar or have the shape ({count},)")
-        self.smoothing = np.broadcast_to(self.smoothing, count)
-        shared, weights = _weighted(self.smoothing / self.epsilon**power)
+        shared, weights = _weighted(self.smoothing)
+        if not self.smoothing.ndim:
+            self.smoothing = np.full(count, shared)
 
         try:
             pairs = _native.Contents.of_pairs(self.y, self.d, ([], []))
             pairs = pairs if weights is None else pairs.weighted(weights)
-            options = {"kernel": name, "smoothing": shared, "precise": True}
+            options = {"kernel": name, "smoothing": shared / self.epsilon**power, "precise": True}
             self._spline = Spline(_native.Spline.fit_quietly(pairs, options, degree == 0), False)
         except ValueError as error:
             kind = np.linalg.LinAlgError if isinstance(error, GeometryError) else ValueError

@@ -33,8 +33,7 @@ class Spline:
 
     def __init__(self, native: _native.Spline, is_flat: bool, report: Report | None = None) -> None:
         self._native, self._is_flat, self._report = native, is_flat, report
-        self.dim, self.columns, self.kernel = native.form()
-        self.source_names, self.target_names = native.names()
+        self.dim, self.columns, self.kernel, self.source_names, self.target_names = native.form()
 
     def _rows(self, points: ArrayLike, names: list[str], width: int) -> tuple[Array, list[int]]:
         """The points as rows, and the axes that led."""
@@ -42,15 +41,6 @@ class Spline:
         if array.shape[-1:] != (width,):
             raise ValueError(f"`points` must have the shape (..., {width}), not {array.shape}")
         return array.reshape(-1, width), list(array.shape[:-1])
-
-    def _ask(
-        self, points: ArrayLike, question: Callable[[Array], Array], **keywords: object
-    ) -> tuple[Array, list[int]]:
-        if isinstance(points, Landmarks) and not points.names:
-            answers = self._native.apply(self._in_order(points, self.source_names), keywords)
-            return answers, [len(answers)]
-        rows, leading = self._rows(points, self.source_names, self.dim)
-        return question(rows), leading
 
     @staticmethod
     def _in_order(landmarks: Landmarks, names: list[str]) -> _native.Contents:
@@ -67,16 +57,23 @@ class Spline:
 
         `direct` sums over every center, never by the multipole method.
         """
-        values, leading = self._ask(
-            points, lambda rows: self._native.evaluate(rows, direct), direct=direct
-        )
+        if isinstance(points, Landmarks) and not points.names:
+            contents = self._in_order(points, self.source_names)
+            values, leading = self._native.apply(contents, {"direct": direct}), [-1]
+        else:
+            rows, leading = self._rows(points, self.source_names, self.dim)
+            values = self._native.evaluate(rows, direct)
         return values.reshape(leading + self._value_axes())
 
     def jacobian(self, points: ArrayLike, *, direct: bool = False) -> Array:
         """The derivatives, as (..., columns, dim), or (..., dim) for a surface."""
-        slopes, leading = self._ask(
-            points, lambda rows: self._native.jacobian(rows, direct), direct=direct, jacobian=True
-        )
+        if isinstance(points, Landmarks) and not points.names:
+            contents = self._in_order(points, self.source_names)
+            slopes = self._native.apply(contents, {"direct": direct, "jacobian": True})
+            slopes, leading = slopes[:, : self.columns * self.dim], [-1]
+        else:
+            rows, leading = self._rows(points, self.source_names, self.dim)
+            slopes = self._native.jacobian(rows, direct)
         return slopes.reshape([*leading, *self._value_axes(), self.dim])
 
     def inverse(

@@ -1,6 +1,20 @@
 //! Leaving no partial file behind when the program is interrupted.
 
+use std::sync::OnceLock;
+
 use anyhow::Result;
+
+static LAST_WORK: OnceLock<Box<dyn Fn() + Send + Sync>> = OnceLock::new();
+
+/// Has some `work` done when the program is interrupted, before it ends.
+pub fn before_exit(work: impl Fn() + Send + Sync + 'static) {
+    LAST_WORK.get_or_init(|| Box::new(work));
+}
+
+fn clean_up() {
+    LAST_WORK.get().into_iter().for_each(|work| work());
+    thinplate_io::discard_pending_files();
+}
 
 /// The signals that the process was started to ignore, as by `nohup` or for a job in the background:
 /// a bit for each. Where the system does not tell, a hangup is taken to be among them.
@@ -24,7 +38,7 @@ pub fn clean_up_when_interrupted() -> Result<()> {
     std::thread::Builder::new().spawn(move || {
         // A file past the limit on size makes its write fail, which is reported as any other failure.
         if let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) {
-            thinplate_io::discard_pending_files();
+            clean_up();
             // Dying of the signal, rather than exiting, also stops a shell loop around the command.
             let _ = signal_hook::low_level::emulate_default_handler(signal);
         }
@@ -37,7 +51,7 @@ pub fn clean_up_when_interrupted() -> Result<()> {
     /// What a shell reports for a program that Ctrl-C ended.
     const INTERRUPTED: i32 = 130;
     Ok(ctrlc::set_handler(|| {
-        thinplate_io::discard_pending_files();
+        clean_up();
         std::process::exit(INTERRUPTED);
     })?)
 }

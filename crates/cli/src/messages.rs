@@ -76,3 +76,16 @@ pub fn failure(error: &Error, message: &Message) -> anyhow::Error {
         anyhow!(worded(message))
     }
 }
+
+/// A word as a shell needs it.
+pub fn quoted(word: &str) -> String {
+    if !word.is_empty()
+        && word
+            .chars()
+            .all(|c| c.is_alphanumeric() || "._-/,=:+".contains(c))
+    {
+        word.to_owned()
+    } else {
+        format!("'{}'", word.replace('\'', r"'\''"))
+    }
+}

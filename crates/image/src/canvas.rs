@@ -109,11 +109,13 @@ impl Canvas {
         format!("{across}\n0\n0\n{down}\n{x}\n{y}\n")
     }
 
-    pub(crate) fn position(&self, pixel: Point) -> Point {
+    /// The coordinates of a place that is given as a column and a row.
+    pub fn position(&self, pixel: [f64; 2]) -> [f64; 2] {
         [0, 1].map(|i| self.origin[i] + self.step[i] * pixel[i])
     }
 
-    pub(crate) fn pixel(&self, position: Point) -> Point {
+    /// The column and the row of a position.
+    pub fn pixel(&self, position: [f64; 2]) -> [f64; 2] {
         [0, 1].map(|i| (position[i] - self.origin[i]) / self.step[i])
     }
 

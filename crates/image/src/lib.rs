@@ -46,6 +46,8 @@ mod options;
 mod outline;
 mod placement;
 mod plane;
+#[doc(hidden)]
+pub mod preview;
 mod raster;
 mod sample;
 mod sidecars;

@@ -161,7 +161,7 @@ impl<'a> Morph<'a> {
             // At the ends, not even an approximate model may move the image.
             let [from, to] = self.direction.order([landmarks, &shape]);
             let model: Box<dyn Model> = match from == to {
-                true => Box::new(Identity(landmarks.select(&[]))),
+                true => Box::new(Identity::new()?),
                 false => fit(from, to)?,
             };
             let source = Canvas::new(image.size, self.coordinates)?;
@@ -217,7 +217,13 @@ fn dissolve<T: Sample>(frame: &mut [T], other: &[T], channels: Channels, share: 
 }
 
 /// The model that moves nothing, with its empty list of landmarks.
-struct Identity(Points);
+pub(crate) struct Identity(Points);
+
+impl Identity {
+    pub fn new() -> Result<Self> {
+        Ok(Self(Points::new(2, Vec::new())?))
+    }
+}
 
 impl Model for Identity {
     fn landmarks(&self) -> &Points {

@@ -94,3 +94,17 @@ impl Contents {
         }
     }
 }
+
+impl Shape {
+    /// Pairs in which each point is its own target.
+    #[doc(hidden)]
+    pub fn into_unmoved_pairs(mut self) -> Pairs {
+        self.provenance.meanings[1] = self.provenance.meanings[0].clone();
+        Pairs {
+            source: self.points.clone(),
+            target: self.points,
+            weights: None,
+            provenance: self.provenance,
+        }
+    }
+}

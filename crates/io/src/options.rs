@@ -154,6 +154,7 @@ pub struct ReadOptions {
     pub(crate) unit: Option<Unit>,
     pub(crate) as_written: bool,
     pub(crate) by_row: bool,
+    pub(crate) keeps_disabled: bool,
     /// The names of the columns that the other side has, which are taken if the table has them all.
     pub(crate) expected: Vec<String>,
     /// Whether columns named x, y and z are one point, and not a value over the plane.
@@ -215,6 +216,13 @@ impl ReadOptions {
     /// Takes the numbers as they are written: nothing is converted to suit another file or a model.
     pub fn as_written(mut self, as_written: bool) -> Self {
         self.as_written = as_written;
+        self
+    }
+
+    /// Keeps the rows that are switched off, for an editor. [`Provenance::is_disabled`](crate::Provenance::is_disabled) tells them.
+    #[doc(hidden)]
+    pub fn keep_disabled(mut self, keep: bool) -> Self {
+        self.keeps_disabled = keep;
         self
     }
 

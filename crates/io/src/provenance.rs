@@ -149,6 +149,8 @@ pub struct Provenance {
     pub(crate) lines: Vec<u32>,
     /// The record of each row, or `None` if every record was kept.
     pub(crate) kept: Option<Vec<u32>>,
+    /// The records that are switched off, and were kept on request.
+    pub(crate) disabled: Vec<usize>,
     pub(crate) labels: Vec<Labels>,
     pub(crate) notices: Vec<Notice>,
     /// The file or specimen that gave the other half of each pair.
@@ -215,6 +217,12 @@ impl Provenance {
     /// May panic if there is no such row.
     pub fn record(&self, row: usize) -> usize {
         self.kept.as_ref().map_or(row, |kept| kept[row] as usize)
+    }
+
+    /// Whether the file switches a row off.
+    #[doc(hidden)]
+    pub fn is_disabled(&self, row: usize) -> bool {
+        self.disabled.binary_search(&self.record(row)).is_ok()
     }
 
     /// The row that a record became, if it exists and was kept.

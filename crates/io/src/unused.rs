@@ -51,6 +51,7 @@ impl ReadOptions {
             keeps_text: _,
             sheet,
             by_row,
+            keeps_disabled: _,
             dim: _,
             missing: _,
             // A file without that column is refused.

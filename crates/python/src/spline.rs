@@ -175,15 +175,16 @@ impl Spline {
         run(py, false, None, |_| Ok(self.model.write(path)?))
     }
 
-    /// The dimension, the number of values, and the kernel.
-    fn form(&self) -> (usize, usize, &'static str) {
-        let spline = &self.model.spline;
-        (spline.dim(), spline.columns(), spline.kernel().name())
-    }
-
-    fn names(&self) -> [Vec<String>; 2] {
-        [self.model.source_meaning(), self.model.target_meaning()]
-            .map(|meaning| meaning.names().to_vec())
+    /// The dimension, the number of values, the kernel, and the names of the source's and the target's columns.
+    fn form(&self) -> (usize, usize, &'static str, &[String], &[String]) {
+        let (spline, model) = (&self.model.spline, &self.model);
+        (
+            spline.dim(),
+            spline.columns(),
+            spline.kernel().name(),
+            model.source_meaning().names(),
+            model.target_meaning().names(),
+        )
     }
 
     fn centers<'py>(&self, py: Python<'py>) -> Table<'py> {

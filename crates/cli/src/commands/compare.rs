@@ -10,6 +10,7 @@ use thinplate::{
 use thinplate_io::Table;
 
 use crate::input::PairsArgs;
+use crate::messages::quoted;
 use crate::progress::Bar;
 use crate::{fitting, messages, output, values};
 
@@ -217,16 +218,4 @@ fn command(recommendation: &Recommendation, args: &Args) -> String {
         "thinplate fit {} -o {model}",
         Vec::from_iter(input.chain(flags)).join(" ")
     )
-}
-
-fn quoted(word: &str) -> String {
-    if !word.is_empty()
-        && word
-            .chars()
-            .all(|c| c.is_alphanumeric() || "._-/,=:+".contains(c))
-    {
-        word.to_owned()
-    } else {
-        format!("'{}'", word.replace('\'', r"'\''"))
-    }
 }

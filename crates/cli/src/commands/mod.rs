@@ -4,6 +4,7 @@ mod apply;
 mod compare;
 mod completions;
 mod convert;
+mod edit;
 mod fit;
 mod man;
 mod morph;
@@ -23,6 +24,7 @@ pub enum Command {
     Convert(convert::Args),
     Warp(warp::Args),
     Morph(morph::Args),
+    Edit(edit::Args),
     Completions(completions::Args),
     Man(man::Args),
 }
@@ -39,6 +41,7 @@ impl Command {
             Self::Convert(args) => convert::run(args),
             Self::Warp(args) => warp::run(args),
             Self::Morph(args) => morph::run(args),
+            Self::Edit(args) => edit::run(args),
             Self::Completions(args) => completions::run(args),
             Self::Man(args) => man::run(args),
         }

@@ -90,13 +90,17 @@ impl PlacingArgs {
         like.map(Image::size).or(self.size)
     }
 
-    /// Reads an image as the landmarks of these `meanings` see it.
-    pub fn read_image(&self, path: &Path, meanings: [&Meaning; 2]) -> Result<Image> {
+    /// Whether landmarks of these `meanings` count the pixels as they are stored.
+    pub fn is_stored(&self, meanings: [&Meaning; 2]) -> bool {
         let is_stored = self.coordinates().is_some_and(Coordinates::is_on_map)
             || Placement::counts_stored_pixels(meanings);
-        let is_stored = self
-            .orientation
-            .map_or(is_stored, |given| given == Orientation::Stored);
+        self.orientation
+            .map_or(is_stored, |given| given == Orientation::Stored)
+    }
+
+    /// Reads an image as the landmarks of these `meanings` see it.
+    pub fn read_image(&self, path: &Path, meanings: [&Meaning; 2]) -> Result<Image> {
+        let is_stored = self.is_stored(meanings);
         let image = Image::read_as(path, !is_stored)?;
         if image.has_orientation() && self.orientation.is_none() {
             let (taken, other) = if is_stored {

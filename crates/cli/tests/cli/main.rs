@@ -5,6 +5,8 @@ mod bad_input;
 mod compare;
 mod convert;
 mod corpus;
+mod edit;
+mod editing;
 mod fit;
 mod grids;
 mod images;

@@ -143,9 +143,15 @@ impl Factor {
                 &mut sums,
                 None,
             );
-            if !best
+            let has_improved = best
                 .improve(&equations.attempt(weights, sums), columns)
-                .contains(&true)
+                .contains(&true);
+            let largest = crate::table::largest_by_column(&best.residuals, columns);
+            if !has_improved
+                || largest
+                    .iter()
+                    .zip(&equations.rounding)
+                    .all(|(residual, rounding)| residual <= rounding)
             {
                 break;
             }

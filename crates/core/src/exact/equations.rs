@@ -18,6 +18,8 @@ pub(super) struct Equations<'a> {
     pub columns: usize,
     /// v: the mean of the values at each point.
     pub values: Vec<f64>,
+    /// The rounding error that each column of the values already has.
+    pub rounding: Vec<f64>,
 }
 
 impl<'a> Equations<'a> {
@@ -37,6 +39,7 @@ impl<'a> Equations<'a> {
             system,
             columns,
             values,
+            rounding: problem.rounding(),
         }
     }
 

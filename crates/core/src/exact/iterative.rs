@@ -58,6 +58,7 @@ impl Iteration {
         let (count, columns) = (self.sorted.len(), equations.columns);
         memory::check(count as f64 * VECTORS * columns as f64)?;
         let sorted = Equations {
+            rounding: equations.rounding.clone(),
             system: &self.sorted,
             columns,
             values: gather(&equations.values, columns, &self.order),

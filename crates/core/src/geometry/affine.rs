@@ -171,11 +171,25 @@ impl AffineBasis {
             }
             totals
         };
-        let parts: Vec<Vec<[f64; 4]>> = blocks.map(total).collect();
-        let along = Matrix::from_fn(dim + 1, columns, |f, column| {
-            parts.iter().map(|part| part[column][f]).sum()
-        });
-        let affine = self.to_coefficients(along.as_ref());
+        // On a few landmarks, splitting the work would cost more than the work.
+        let totals = if points.len() <= PARALLEL_ROWS * dim {
+            total((points, &weighed))
+        } else {
+            let parts: Vec<Vec<[f64; 4]>> = blocks.map(total).collect();
+            (0..columns)
+                .map(|column| {
+                    std::array::from_fn(|f| parts.iter().map(|part| part[column][f]).sum())
+                })
+                .collect()
+        };
+        let coefficient = |at: usize| {
+            self.functions
+                .iter()
+                .zip(totals[at % columns])
+                .map(|(function, total)| function[at / columns] * total)
+                .sum()
+        };
+        let affine = Vec::from_iter((0..(dim + 1) * columns).map(coefficient));
         add_affine(dim, points, &affine, -1.0, values);
         affine
     }
@@ -200,10 +214,7 @@ pub(crate) fn add_affine(
     let functions: Vec<[f64; 4]> = (0..columns)
         .map(|column| std::array::from_fn(|t| term(t, column)))
         .collect();
-    let blocks = points
-        .par_chunks(PARALLEL_ROWS * dim)
-        .zip(values.par_chunks_mut(PARALLEL_ROWS * columns));
-    blocks.for_each(|(points, values)| {
+    let add = |(points, values): (&[f64], &mut [f64])| {
         for (point, values) in points
             .chunks_exact(dim)
             .zip(values.chunks_exact_mut(columns))
@@ -220,5 +231,12 @@ pub(crate) fn add_affine(
                 };
             }
         }
-    });
+    };
+    if points.len() <= PARALLEL_ROWS * dim {
+        return add((points, values));
+    }
+    points
+        .par_chunks(PARALLEL_ROWS * dim)
+        .zip(values.par_chunks_mut(PARALLEL_ROWS * columns))
+        .for_each(add);
 }

@@ -106,7 +106,11 @@ impl Dialect {
         } else if name_bigwarp_columns(layout) {
             (Format::BigWarp, Some(1))
         } else {
-            (Format::Table, None)
+            // The editor writes this column.
+            (
+                Format::Table,
+                find("enabled").filter(|_| has(&["x", "y", "x2", "y2"])),
+            )
         };
         Ok(Self {
             format,

@@ -88,6 +88,7 @@ struct RowReader<'a> {
     allows_blanks: bool,
     /// The fewest cells that a row may have: a label at its end may be left off.
     least_cells: usize,
+    keeps_disabled: bool,
     row: Vec<f64>,
     sheet: Sheet,
     // The records that need a notice, counting from 0:
@@ -133,6 +134,7 @@ impl<'a> RowReader<'a> {
             least_cells: (0..layout.columns.len())
                 .rfind(is_needed)
                 .map_or(0, |last| last + 1),
+            keeps_disabled: options.keeps_disabled,
             row: vec![0.0; plan.picked.len()],
             sheet: plan.sheet(provenance),
             switched_off: Vec::new(),
@@ -171,8 +173,20 @@ impl<'a> RowReader<'a> {
         }
         let record = self.sheet.len();
         if self.dialect.switches_off(text, cells)? {
-            self.switched_off.push(record);
-            self.row.fill(f64::NAN);
+            let mut numbers = self.row.iter_mut().zip(&self.plan.picked);
+            if self.keeps_disabled
+                && numbers.all(|(number, &column)| {
+                    self.numbers
+                        .parse(&cells.get(text, column))
+                        .map(|value| *number = value)
+                        .is_ok()
+                })
+            {
+                self.sheet.provenance.disabled.push(record);
+            } else {
+                self.switched_off.push(record);
+                self.row.fill(f64::NAN);
+            }
         } else {
             let mut has_gap = false;
             for (number, &column) in self.row.iter_mut().zip(&self.plan.picked) {

@@ -1,0 +1,24 @@
+//! The landmark editor of `thinplate edit`: a page, and the server behind it.
+//!
+//! The server holds the pairs and draws every view; the page sends edits and shows what comes back.
+//! This crate is a part of the command, and has no API of its own to keep.
+#![doc(hidden)]
+
+mod document;
+mod errors;
+mod export;
+mod failure;
+mod file;
+mod guard;
+mod history;
+mod project;
+mod routes;
+mod server;
+mod session;
+mod settings;
+mod step;
+
+pub use failure::Failure;
+pub use file::read_landmarks;
+pub use project::{Picture, Project};
+pub use server::Server;

@@ -1,0 +1,205 @@
+//! One exchange with the page: edits in, and the state and the stale views out.
+//!
+//! The answer is the length of a JSON text as four bytes, little-endian; that text; and each view as RGBA.
+
+use serde::Deserialize;
+use serde_json::{Value, json};
+use thinplate::Error::{Collinear, TooFewCenters, TooFewPoints};
+use thinplate_image::Error::Model;
+use thinplate_image::preview::{Simpler, Window};
+
+use crate::document::{Point, Side};
+use crate::failure::{Result, worded};
+use crate::session::{Edit, Session};
+
+/// The most pixels in all the views of a step, and the most views and edits.
+const MOST_PIXELS: u64 = 40_000_000;
+const MOST_VIEWS: usize = 8;
+const MOST_EDITS: usize = 200;
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Step {
+    edits: Vec<Edit>,
+    views: Vec<View>,
+    /// Half a pair, whose other half is to be predicted.
+    pending: Option<(Side, Point)>,
+    /// Whether a gesture is under way, whose end will be saved.
+    is_moving: bool,
+    /// The version whose pairs and grid the page has.
+    version: Option<u64>,
+}
+
+#[derive(Clone, Copy, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Layer {
+    Moving,
+    Fixed,
+    Warped,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct View {
+    layer: Layer,
+    origin: Point,
+    step: f64,
+    size: [u32; 2],
+}
+
+impl Step {
+    fn check(&self) -> Result<()> {
+        let pixels = self.views.iter().fold(0u64, |sum, view| {
+            sum.saturating_add(u64::from(view.size[0]) * u64::from(view.size[1]))
+        });
+        let is_sane = |view: &View| {
+            (1e-4..=1e5).contains(&view.step) && view.origin.iter().all(|at| at.abs() < 1e9)
+        };
+        match pixels <= MOST_PIXELS
+            && self.views.len() <= MOST_VIEWS
+            && self.edits.len() <= MOST_EDITS
+            && self.views.iter().all(is_sane)
+        {
+            true => Ok(()),
+            false => Err("the request is past the limits on views or edits".into()),
+        }
+    }
+
+    pub fn answer(self, session: &mut Session) -> Result<Vec<u8>> {
+        self.check()?;
+        let (mut added, mut refused) = (None, None);
+        for edit in self.edits {
+            let result = if matches!(edit, Edit::Load) {
+                session.load().map(|()| None)
+            } else {
+                session.apply(edit)
+            };
+            match result {
+                Ok(id) => added = id.or(added),
+                Err(failure) => refused = Some(failure.0),
+            }
+        }
+        if !self.is_moving {
+            session.flush();
+        }
+        let views: Vec<Vec<u8>> = self
+            .views
+            .iter()
+            .map(|view| draw(session, view))
+            .collect::<Result<_>>()?;
+        let state = json!({
+            "version": session.version,
+            "saving": session.saving,
+            "added": added,
+            "refused": refused,
+            "predicted": self.pending.and_then(|(side, pixel)| session.partner(side, pixel).ok()),
+            "trouble": trouble(session)?,
+            "fit": (self.version != Some(session.version)).then(|| describe(session)).transpose()?,
+        });
+        let text = serde_json::to_vec(&state)?;
+        let length = (text.len() as u32).to_le_bytes();
+        let parts = [&length[..], &text]
+            .into_iter()
+            .chain(views.iter().map(Vec::as_slice));
+        Ok(Vec::from_iter(parts).concat())
+    }
+}
+
+fn draw(session: &mut Session, view: &View) -> Result<Vec<u8>> {
+    let (scene, window) = (
+        session.scene.clone(),
+        Window {
+            origin: view.origin,
+            step: view.step,
+            size: view.size,
+        },
+    );
+    let (moving, fixed) = &scene.pyramids;
+    Ok(match view.layer {
+        Layer::Moving => moving.view(&window)?,
+        Layer::Fixed => fixed
+            .as_ref()
+            .ok_or("there is no fixed image")?
+            .view(&window)?,
+        Layer::Warped => {
+            let preview = session.preview()?;
+            preview.draw(moving, &window).or_else(|error| {
+                preview
+                    .simplify(error)
+                    .and_then(|()| preview.draw(moving, &window))
+            })?
+        }
+    })
+}
+
+/// Why a simpler map is shown, if one is.
+pub fn trouble(session: &mut Session) -> Result<Option<String>> {
+    let document = session.history.now.clone();
+    let Some((error, simpler)) = session.preview()?.trouble() else {
+        return Ok(None);
+    };
+    let why = match error {
+        _ if document.enabled().count() < 3 => "A warp needs three pairs".to_owned(),
+        Model(Collinear | TooFewPoints { .. } | TooFewCenters { .. }) => {
+            "The points lie on one line".to_owned()
+        }
+        _ => format!(
+            "This warp cannot be drawn: {}",
+            worded(&error.message(&*document))
+        ),
+    };
+    let shown = match simpler {
+        Simpler::Identity => "as it is",
+        Simpler::Shift => "only shifted",
+        Simpler::Similarity => "only shifted, turned and scaled",
+        Simpler::Affine => "under the best affine map",
+    };
+    Ok(Some(format!("{why}. The picture is shown {shown}.")))
+}
+
+/// The pairs, the settings and the grid.
+fn describe(session: &mut Session) -> Result<Value> {
+    let (scene, document, net) = (
+        session.scene.clone(),
+        session.history.now.clone(),
+        session.preview()?.net()?,
+    );
+    let short = |point: &Point| point.map(|at| (at * 1e3).round() / 1e3);
+    let pairs = document.pairs.iter().map(|pair| {
+        let [source, target] = [0, 1].map(|side| short(&scene.canvases[side].pixel(pair.points[side])));
+        let mut fields = json!({ "id": pair.id, "label": &*pair.label, "enabled": pair.is_enabled, "source": source, "target": target });
+        if scene.map.is_some() {
+            fields["saved"] = json!({ "source": pair.points[0], "target": pair.points[1] });
+        }
+        fields
+    });
+    let (choice, [can_undo, can_redo]) = (
+        document.choice(&scene.canvases)?,
+        session.history.can_step(),
+    );
+    let format = crate::export::extension(&scene);
+    Ok(json!({
+        "pairs": Value::from_iter(pairs),
+        "settings": document.settings,
+        "smoothing": choice.smoothing,
+        "centers": choice.centers,
+        "command": format!("{}{} -o warped.{format}", scene.command, choice.flags()),
+        "can_undo": can_undo,
+        "can_redo": can_redo,
+        "lines": Vec::from_iter(net.lines.iter().map(|line| Vec::from_iter(line.iter().map(short)))),
+        "folds": Vec::from_iter(net.folds.iter().map(short)),
+    }))
+}
+
+/// What no edit changes.
+pub fn describe_project(session: &Session) -> Value {
+    let scene = &session.scene;
+    json!({
+        "moving": scene.moving.name,
+        "fixed": scene.fixed_name,
+        "output": session.file.path.file_name().unwrap_or_default().to_string_lossy(),
+        "sizes": { "source": scene.canvases[0].size(), "target": scene.canvases[1].size() },
+        "is_on_map": scene.map.is_some(),
+        "format": crate::export::extension(scene),
+    })
+}

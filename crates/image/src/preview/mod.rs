@@ -1,0 +1,132 @@
+//! A warp that is being edited: a map for any landmarks, however few, and only what is in view.
+//!
+//! Points that go in and out are pixels of the source or of the output. The model is fitted in the
+//! landmarks' own coordinates, as for the finished warp.
+
+mod net;
+mod pyramid;
+mod simpler;
+
+pub use net::Net;
+pub use pyramid::{Pyramid, Window};
+pub use simpler::Simpler;
+use thinplate::Points;
+
+use crate::plane::{Point, determinant};
+use crate::{
+    Canvas, Direction, Error, FittedModel, Model, ModelOptions, Result, Warp, WarpOptions,
+};
+
+/// The model of some landmarks, or the best simpler map where they determine none.
+pub struct Preview {
+    model: FittedModel,
+    linear: simpler::Linear,
+    trouble: Option<Error>,
+    canvases: [Canvas; 2],
+    /// The source points, in the landmarks' coordinates.
+    landmarks: Vec<Point>,
+}
+
+fn rows(points: &Points) -> Vec<Point> {
+    points.rows().map(|row| [row[0], row[1]]).collect()
+}
+
+impl Preview {
+    /// `pairs` and `canvases` are those of the source and of the output.
+    pub fn new(options: &ModelOptions, pairs: [&Points; 2], canvases: [Canvas; 2]) -> Result<Self> {
+        let [source, target] = pairs.map(rows);
+        let linear = simpler::Linear::new(&source, &target, canvases);
+        let fitted = options
+            .fit(pairs[0], pairs[1])
+            .and_then(|model| match linear.is_flattening {
+                true => Err(Error::Usage {
+                    message: "the targets lie on a line, which would flatten the image".into(),
+                }),
+                false => Ok(model),
+            });
+        let (model, trouble) = match fitted {
+            Ok(model) => (model, None),
+            Err(error) => (linear.model(&canvases[0])?, Some(error)),
+        };
+        Ok(Self {
+            model,
+            linear,
+            trouble,
+            canvases,
+            landmarks: source,
+        })
+    }
+
+    /// Falls back on the simpler map, because the model could not be drawn.
+    pub fn simplify(&mut self, error: Error) -> Result<()> {
+        (self.model, self.trouble) = (self.linear.model(&self.canvases[0])?, Some(error));
+        Ok(())
+    }
+
+    /// Why the model is not the one that was asked for, and what it is instead.
+    pub fn trouble(&self) -> Option<(&Error, Simpler)> {
+        self.trouble.as_ref().map(|error| (error, self.linear.kind))
+    }
+
+    /// The warp of the whole image.
+    pub fn warp(&self) -> Warp<'_> {
+        Warp::new(&self.model, Direction::Forward, self.canvases[0])
+    }
+
+    /// The warped image in a `window` on the output, as RGBA.
+    pub fn draw(&self, image: &Pyramid, window: &Window) -> Result<Vec<u8>> {
+        let [source, output] = self.canvases;
+        let area = |canvas: Canvas| canvas.step[0] * canvas.step[1];
+        let growth = (determinant(self.linear.matrix) * area(source) / area(output))
+            .abs()
+            .sqrt();
+        image.draw(
+            &self.model,
+            source,
+            &window.on(&output)?,
+            window.step / growth,
+        )
+    }
+
+    /// The values and the Jacobians' determinants at points in the landmarks' coordinates.
+    fn map(&self, points: &[Point]) -> Result<(Vec<Point>, Vec<f64>)> {
+        let (mut values, mut jacobians) =
+            (vec![[0.0; 2]; points.len()], vec![[0.0; 4]; points.len()]);
+        self.model.prepare(points.len())?(points, &mut values, &mut jacobians);
+        Ok((
+            values
+                .into_iter()
+                .map(|value| self.canvases[1].pixel(value))
+                .collect(),
+            jacobians.into_iter().map(determinant).collect(),
+        ))
+    }
+
+    /// Where a place in the source lands.
+    pub fn to_output(&self, pixel: Point) -> Result<Point> {
+        Ok(self.map(&[self.canvases[0].position(pixel)])?.0[0])
+    }
+
+    /// What lands on a place in the output. Where nothing does, the simpler map answers.
+    pub fn to_source(&self, pixel: Point) -> Result<Point> {
+        let [source, output] = self.canvases;
+        let spot = Window {
+            origin: pixel,
+            step: 1.0,
+            size: [1, 1],
+        }
+        .on(&output)?;
+        let found = self
+            .warp()
+            .sources(&spot, &WarpOptions::new().map_tolerance(0.0))
+            .ok()
+            .and_then(|mut sources| sources.next());
+        let lands = |found: &Point| {
+            self.to_output(*found)
+                .is_ok_and(|back| (back[0] - pixel[0]).hypot(back[1] - pixel[1]) < 0.5)
+        };
+        Ok(found
+            .filter(lands)
+            .unwrap_or_else(|| source.pixel(self.linear.invert(output.position(pixel)))))
+    }
+}

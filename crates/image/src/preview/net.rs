@@ -1,0 +1,64 @@
+//! A deformed grid, and the places where the map folds.
+
+use super::Preview;
+use crate::Result;
+use crate::plane::Point;
+
+/// The grid's cells along the longer side of the source.
+const CELLS: f64 = 16.0;
+
+/// The points of a line in each cell.
+const STEPS: usize = 4;
+
+/// Lines and places in the output's pixels.
+#[derive(Clone, Debug)]
+pub struct Net {
+    /// A grid of nearly square cells on the source, as it is mapped.
+    pub lines: Vec<Vec<Point>>,
+    /// The nodes and landmarks at which the image is turned over.
+    pub folds: Vec<Point>,
+}
+
+impl Preview {
+    /// The deformed grid and the folds.
+    pub fn net(&self) -> Result<Net> {
+        let source = self.canvases[0];
+        let sides = source.size.map(f64::from);
+        let [columns, rows] = sides.map(|side| {
+            (CELLS * side / sides[0].max(sides[1])).round().max(1.0) as usize * STEPS + 1
+        });
+        let node = |index: usize| {
+            let shares = [
+                (index % columns) as f64 / (columns - 1) as f64,
+                (index / columns) as f64 / (rows - 1) as f64,
+            ];
+            source.position([0, 1].map(|axis| shares[axis] * sides[axis] - 0.5))
+        };
+        let landmarks = self
+            .landmarks
+            .iter()
+            .copied()
+            .filter(|&point| source.covers(source.pixel(point)));
+        let (places, areas) = self.map(&Vec::from_iter(
+            (0..columns * rows).map(node).chain(landmarks),
+        ))?;
+        let across = (0..rows)
+            .step_by(STEPS)
+            .map(|row| places[row * columns..][..columns].to_vec());
+        let down = (0..columns).step_by(STEPS).map(|column| {
+            (0..rows)
+                .map(|row| places[row * columns + column])
+                .collect()
+        });
+        // A mirror image is no fold.
+        let orientation: f64 = areas[..columns * rows].iter().sum();
+        let folds = places
+            .iter()
+            .zip(&areas)
+            .filter(|(_, area)| *area * orientation < 0.0);
+        Ok(Net {
+            lines: across.chain(down).collect(),
+            folds: folds.map(|(place, _)| *place).collect(),
+        })
+    }
+}
