@@ -13,7 +13,16 @@ import data
 from measure import BINARIES, ROOT, markdown
 
 EDITOR = ROOT / "crates" / "editor"
-HEADER = ["Job", "Image", "Landmarks", "Median ms", "Nine in ten, ms", "Opening, s"]
+HEADER = [
+    "Job",
+    "Image",
+    "Landmarks",
+    "Median ms",
+    "Nine in ten, ms",
+    "Detail",
+    "Median at full detail, ms",
+    "Opening, s",
+]
 
 
 def picture(work: Path, side: int) -> Path:
@@ -30,7 +39,14 @@ def row(work: Path, job: str, side: int, count: int) -> list[str]:
     command = ["node", str(EDITOR / "tests/latency.js"), str(picture(work, side)), str(pairs), job]
     binary = {"THINPLATE": str(BINARIES / "thinplate")}
     times = json.loads(subprocess.check_output(command, env=os.environ | binary))
-    figures = f"{times['median']:.0f}", f"{times['slow']:.0f}", f"{times['opening'] / 1e3:.1f}"
+    usual, full, opening = times["usual"], times["full"], times["opening"] / 1e3
+    figures = [
+        f"{usual['median']:.0f}",
+        f"{usual['slow']:.0f}",
+        f"{usual['detail']:.0%}",
+        f"{full['median']:.0f}",
+        f"{opening:.1f}",
+    ]
     return [job.capitalize(), f"{side:,}²", f"{count:,}", *figures]
 
 

@@ -92,7 +92,13 @@ def parquet(tool: str, folder: str) -> Figures:
 
         start = time.perf_counter()
         frame = pd.read_parquet(folder)
-        fitted = thinplate.fit(frame[["x", "y"]], frame[["x2", "y2"]], method="basis", centers=500, solver="gram" if tool == "gram" else None)
+        fitted = thinplate.fit(
+            frame[["x", "y"]],
+            frame[["x2", "y2"]],
+            method="basis",
+            centers=500,
+            solver="gram" if tool == "gram" else None,
+        )
         seconds, megabytes = time.perf_counter() - start, peak_megabytes()
     return {"seconds": seconds, "check": fitted.report.rmse, "megabytes": megabytes}
 

@@ -1,6 +1,6 @@
 """Whatever the user has, as arrays of float64."""
 
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,6 +9,16 @@ Array = NDArray[np.float64]
 Rows = NDArray[np.intp]
 
 _DOUBLE = np.dtype(np.float64)
+
+
+def is_table(given: object) -> TypeGuard[Array]:
+    """Whether it is a 2-D array that needs no conversion. Small calls save time by asking."""
+    return (
+        type(given) is np.ndarray
+        and given.dtype is _DOUBLE
+        and given.ndim == 2
+        and given.flags.aligned
+    )
 
 
 def numbers(name: str, given: ArrayLike) -> Array:

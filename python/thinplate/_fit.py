@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._landmarks import pairs
 from ._messages import Progress, reporting
-from ._options import Kernel, Method, ScaleAxes, Select, Smoothing, Solver, given
+from ._options import Kernel, Method, ScaleAxes, Select, Smoothing, Solver, centers_argument
 from ._spline import Spline
 
 
@@ -58,10 +58,9 @@ def fit(
         MemoryError: If the fit needs more than there is. That is known before it starts.
     """
     contents, is_flat = pairs(source, target, weights)
-    options = {
+    options: dict[str, object] = {
         "method": method,
         "kernel": kernel,
-        "centers": centers,
         "select": select,
         "smoothing": smoothing,
         "gap": gap,
@@ -71,5 +70,9 @@ def fit(
         "solver": solver,
         "seed": seed,
     }
+    if centers is not None:
+        options["centers"] = centers_argument(centers)
+    if progress is False:
+        return Spline(_native.Spline.fit(contents, options, None), is_flat)
     with reporting(progress) as callback:
-        return Spline(_native.Spline.fit(contents, given(options), callback), is_flat)
+        return Spline(_native.Spline.fit(contents, options, callback), is_flat)

@@ -159,6 +159,8 @@ def pairs(
     source: ArrayLike, target: ArrayLike | None, weights: ArrayLike | None = None
 ) -> tuple[_native.Contents, bool]:
     """The pairs of a function's first two arguments, and whether the target is a single column."""
+    if weights is None and _arrays.is_table(source) and _arrays.is_table(target):
+        return _native.Contents.of_pairs(source, target, ([], [])), False
     if target is None:
         if not isinstance(source, Landmarks):
             raise ValueError("`target` is needed, unless `source` is pairs from `read`")

@@ -54,9 +54,6 @@ class _Line:
             print("\r" + " " * self.width + "\r", end="", file=sys.stderr, flush=True)
 
 
-_SILENT = nullcontext()
-
-
 def reporting(progress: Progress) -> AbstractContextManager[Callback | None]:
     """The callback of a `progress` argument."""
-    return nullcontext(progress) if callable(progress) else _Line() if progress else _SILENT
+    return nullcontext(progress) if callable(progress) else _Line() if progress else nullcontext()

@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike, NDArray
 from . import _arrays, _native
 from ._arrays import Array
 from ._messages import GeometryError
-from ._spline import Spline
 
 # For each of SciPy's kernels: our name, the degrees that we fit with the default first, and the
 # power of `epsilon` that multiplies it.
@@ -79,7 +78,7 @@ class RBFInterpolator:
             raise ValueError(f"the first axis of `d` must have length {count}: {values.shape}")
 
         self.d_shape = values.shape[1:]
-        self.d_dtype = complex if np.iscomplexobj(values) else float
+        self.d_dtype = complex if values.dtype.kind == "c" else float
         parts = np.ma.stack([values.real, values.imag], -1) if self.d_dtype is complex else values
         self.d = _arrays.numbers("d", parts).reshape(count, parts.size // max(count, 1))
         self.smoothing = _arrays.numbers("smoothing", smoothing)
@@ -93,7 +92,7 @@ class RBFInterpolator:
             pairs = _native.Contents.of_pairs(self.y, self.d, ([], []))
             pairs = pairs if weights is None else pairs.weighted(weights)
             options = {"kernel": name, "smoothing": shared / self.epsilon**power, "precise": True}
-            self._spline = Spline(_native.Spline.fit_quietly(pairs, options, degree == 0), False)
+            self._spline = _native.Spline.fit_quietly(pairs, options, degree == 0)
         except ValueError as error:
             kind = np.linalg.LinAlgError if isinstance(error, GeometryError) else ValueError
             raise kind(str(error).replace("`source`", "`y`").replace("`target`", "`d`")) from None
@@ -103,4 +102,11 @@ class RBFInterpolator:
         points = _arrays.table("x", x)
         if points.shape[1] != self.y.shape[1]:
             raise ValueError(f"the second axis of `x` must have length {self.y.shape[1]}")
-        return self._spline(points).view(self.d_dtype).reshape(len(points), *self.d_shape)
+        values = self._spline.evaluate(points, False)
+        return values.view(self.d_dtype).reshape(len(points), *self.d_shape)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_spline": self._spline.to_bytes()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _spline=_native.Spline.from_bytes(state["_spline"]))

@@ -57,6 +57,9 @@ class Spline:
 
         `direct` sums over every center, never by the multipole method.
         """
+        if _arrays.is_table(points) and points.shape[1] == self.dim:
+            values = self._native.evaluate(points, direct)
+            return values.ravel() if self._is_flat else values
         if isinstance(points, Landmarks) and not points.names:
             contents = self._in_order(points, self.source_names)
             values, leading = self._native.apply(contents, {"direct": direct}), [-1]

@@ -6,7 +6,7 @@ import { state } from "./state.js";
 
 /** @type {[keys: string, meaning: string, actions?: Record<string, string>][]} */
 const KEYS = [
-  ["Click, N", "Add a point at the pointer, or in the middle", { n: "add" }],
+  ["Click, N", "Add a point; N puts it in the middle of the view", { n: "add" }],
   ["Enter", "Take the predicted partner", { enter: "accept" }],
   ["Drag", "Move a point, finely with Shift; or pan"],
   ["Arrows", "Nudge the point by a pixel, or pan"],

@@ -2,6 +2,7 @@
 // so a fast drag skips frames and never queues them.
 
 import { contextOf, make } from "./dom.js";
+import { adapt, pace, stir } from "./pace.js";
 import { address, state } from "./state.js";
 
 /** @import { Edit, View } from "./state.js" */
@@ -39,8 +40,12 @@ export class Frame {
   }
 }
 
-/** The page sets these: the frames that it needs, and how it shows the state. */
-export const hooks = { wanted: /** @type {() => [Frame, View][]} */ (() => []), show: () => {} };
+/** The page sets these: the frames that it needs, and how it shows the state, soon or at once. */
+export const hooks = {
+  wanted: /** @type {() => [Frame, View][]} */ (() => []),
+  show: () => {},
+  showNow: () => {},
+};
 
 /** @type {Edit[]} */
 const queue = [];
@@ -72,8 +77,14 @@ export function send(edit) {
 
 /** Shows the state, and asks for what is out of date. */
 export function refresh() {
+  if (state.isMoving) stir(update);
+  update();
+}
+
+function update() {
   isStale = true;
-  hooks.show();
+  // A point that is held moves together with its picture, when that comes.
+  if (!state.isHolding) hooks.show();
   if (!isBusy) void work();
 }
 
@@ -96,7 +107,8 @@ async function work() {
     while (isStale || queue.length) {
       isStale = false;
       await step();
-      hooks.show();
+      if (state.isMoving) hooks.showNow();
+      else hooks.show();
     }
     void measure();
   } catch (error) {
@@ -111,6 +123,23 @@ export function fail(error) {
   hooks.show();
 }
 
+let buffer = new Uint8Array(0);
+
+/**
+ * Reads an answer into one buffer that is kept, which takes less than half the time of `arrayBuffer`.
+ * @param {Response} response
+ * @returns {Promise<ArrayBuffer>}
+ */
+async function bodyOf(response) {
+  const length = Number(response.headers.get("content-length"));
+  if (buffer.length < length) buffer = new Uint8Array(Math.ceil(1.1 * length));
+  const reader = response.body?.getReader();
+  for (let part, filled = 0; (part = (await reader?.read())?.value); filled += part.length) {
+    buffer.set(part, filled);
+  }
+  return buffer.buffer;
+}
+
 async function step() {
   const edits = queue.splice(0, BATCH);
   const stale = hooks
@@ -122,7 +151,9 @@ async function step() {
   const { pending, version } = state;
   const views = stale.map(([, view]) => view);
   const body = JSON.stringify({ edits, views, pending, version, is_moving: state.isMoving });
-  const bytes = await (await ask("step", { method: "POST", body })).arrayBuffer();
+  const [start, isHurried] = [performance.now(), state.isMoving && !pace.isResting];
+  const bytes = await bodyOf(await ask("step", { method: "POST", body }));
+  if (isHurried && views.length) adapt(performance.now() - start);
 
   let offset = 4 + new DataView(bytes).getUint32(0, true);
   const answer = JSON.parse(new TextDecoder().decode(new Uint8Array(bytes, 4, offset - 4)));

@@ -8,7 +8,7 @@ import { project, state } from "./state.js";
 
 /** @import { View } from "./state.js" */
 
-const SIDE = 150;
+const SIDE = 151;
 const box = find("#loupe", HTMLElement);
 const canvas = Object.assign(find("#loupe canvas", HTMLCanvasElement), {
   width: SIDE,
@@ -39,7 +39,7 @@ export function showLoupe() {
   // It changes corners when the pointer comes near.
   if (y < SIDE + 80 && (isLeft ? x : pane.size[0] - x) < SIDE + 40) isLeft = x > pane.size[0] / 2;
   const left = pane.figure.offsetLeft + (isLeft ? 8 : pane.size[0] - SIDE - 10);
-  Object.assign(box.style, { left: `${left}px`, top: "36px" });
+  Object.assign(box.style, { left: `${left}px`, top: `${pane.canvas.offsetTop + 8}px` });
   write("#loupe span", point.map((at) => at.toFixed(2)).join(", "));
 
   const context = contextOf(canvas);

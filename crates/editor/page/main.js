@@ -29,8 +29,9 @@ function show() {
 }
 
 hooks.wanted = () => [...panes.source.wanted(), ...panes.target.wanted(), ...wanted()];
+hooks.showNow = show;
 hooks.show = () => {
-  if (!isDue) requestAnimationFrame(show);
+  if (!isDue) requestAnimationFrame(() => isDue && show());
   isDue = true;
 };
 

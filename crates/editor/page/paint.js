@@ -8,12 +8,12 @@ import { project, state } from "./state.js";
  * @import { Point } from "./state.js"
  */
 
-// Okabe and Ito's colors, which color-blind eyes tell apart. Each kind of mark also has its own shape.
-const POINT = "#56b4e9";
+// After Okabe and Ito's colors, which color-blind eyes tell apart. Each kind of mark also has its own shape.
+const POINT = "#5cc8ff";
 export const SELECTED = "#f0e442";
 const ALERT = "#ff7a1a";
 const OFF = "#c4c4c4";
-const HALO = "rgb(0 0 0 / 75%)";
+const HALO = "rgb(0 0 0 / 70%)";
 
 /** The side of a square of the checkerboard, and the most pairs that show their numbers. */
 const SQUARE = 64;
@@ -27,7 +27,7 @@ const MOST_NUMBERS = 40;
  * @param {number} width
  */
 export function outline(context, path, color, width) {
-  Object.assign(context, { strokeStyle: HALO, lineWidth: width + 1.5 }).stroke(path);
+  Object.assign(context, { strokeStyle: HALO, lineWidth: width + 1.4 }).stroke(path);
   Object.assign(context, { strokeStyle: color, lineWidth: width }).stroke(path);
 }
 
@@ -44,6 +44,16 @@ function place(pane, { view, canvas }) {
   pane.context.drawImage(canvas, x, y, view.size[0] * scale, view.size[1] * scale);
 }
 
+/**
+ * The corner and the size of the image, or of the result that will be exported.
+ * @param {Pane} pane
+ * @returns {[number, number, number, number]}
+ */
+function bounds(pane) {
+  const [width, height] = project.sizes[pane.side];
+  return [...pane.toScreen([-0.5, -0.5]), width * pane.zoom, height * pane.zoom];
+}
+
 /** @param {Pane} pane */
 function pictures(pane) {
   const { context, size } = pane;
@@ -51,6 +61,9 @@ function pictures(pane) {
   place(pane, pane.frames[bottom]);
   if (!top || (state.mode === "blink" && !state.isBlinkOn)) return;
   context.save();
+  context.beginPath();
+  context.rect(...bounds(pane));
+  context.clip();
   if (state.mode === "overlay") context.globalAlpha = 0.5;
   if (state.mode === "checkerboard") {
     context.beginPath();
@@ -92,7 +105,7 @@ const stamps = new Map();
  * @param {number} r
  */
 function stamp(context, [x, y], shape, color, r) {
-  const [key, half] = [[shape, color, r, devicePixelRatio].join(), r + 3];
+  const [key, half] = [shape + color + r + devicePixelRatio, r + 3];
   let picture = stamps.get(key);
   if (!picture) {
     picture = document.createElement("canvas");
@@ -105,9 +118,11 @@ function stamp(context, [x, y], shape, color, r) {
       cross: `M${-r} ${-r}L${r} ${r}M${-r} ${r}L${r} ${-r}`,
       diamond: `M${r} 0L0 ${r}L${-r} 0L0 ${-r}Z`,
     };
-    outline(pen, new Path2D(paths[shape] + (r > 4 ? "M-.6 0h1.2" : "")), color, 1.6);
+    outline(pen, new Path2D(paths[shape] + (r > 4 ? "M-.6 0h1.2" : "")), color, r > 4 ? 2.2 : 1.6);
     stamps.set(key, picture);
   }
+  // Small marks snap to the screen's pixels, which spares resampling them.
+  if (r <= 3) [x, y] = [Math.round(x), Math.round(y)];
   context.drawImage(picture, x - half, y - half, 2 * half, 2 * half);
 }
 
@@ -179,9 +194,8 @@ export function paint(pane) {
   pictures(pane);
   context.imageSmoothingEnabled = true;
 
-  const [across, down] = project.sizes[side].map((length) => length * pane.zoom);
   Object.assign(context, { strokeStyle: "rgb(128 136 146 / 70%)", lineWidth: 1 });
-  context.strokeRect(...pane.toScreen([-0.5, -0.5]), across, down);
+  context.strokeRect(...bounds(pane));
   if (side === "target" && state.fit) {
     if (state.shows.grid) {
       const grid = polylines(state.fit.lines.map((line) => line.map((at) => pane.toScreen(at))));

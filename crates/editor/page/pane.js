@@ -2,6 +2,7 @@
 
 import { contextOf, find } from "./dom.js";
 import { Frame, refresh } from "./link.js";
+import { pace } from "./pace.js";
 import { project, state } from "./state.js";
 
 /** @import { Layer, Point, Side, View } from "./state.js" */
@@ -25,7 +26,7 @@ export class Pane {
     this.zoom = 1;
     this.isWhole = true;
     new ResizeObserver(() => {
-      this.size = [this.figure.clientWidth, this.figure.clientHeight];
+      this.size = [this.canvas.clientWidth, this.canvas.clientHeight];
       if (this.isWhole) this.showWhole();
       refresh();
     }).observe(this.figure);
@@ -102,9 +103,9 @@ export class Pane {
   wanted() {
     if (!this.size[0] || !this.size[1]) return [];
     return this.layers().map((layer) => {
-      // A dense screen gets its full detail once things are still.
-      const isHurried = state.isMoving && (layer === "warped" || !state.isHolding);
-      const density = isHurried ? 1 : Math.min(Math.max(devicePixelRatio, 1), 2);
+      const isHurried =
+        state.isMoving && !pace.isResting && (layer === "warped" || !state.isHolding);
+      const density = isHurried ? pace.detail : Math.min(Math.max(devicePixelRatio, 1), 2);
       const origin = this.toImage([0.5 / density, 0.5 / density]);
       /** @type {Point} */
       const size = [Math.ceil(this.size[0] * density), Math.ceil(this.size[1] * density)];

@@ -43,7 +43,6 @@ function rowOf({ id, label, enabled }, measure) {
 export function showTable() {
   const now = [state.fit, state.errors, state.selected];
   if (!state.fit || state.isMoving || now.every((part, at) => part === shown[at])) return;
-  const hasNewSelection = state.selected !== shown[2];
   shown = now;
   const ranks = new Map(state.errors.map(({ id }, rank) => [id, rank]));
   const rank = (/** @type {Pair} */ pair) => ranks.get(pair.id) ?? ranks.size;
@@ -55,8 +54,7 @@ export function showTable() {
     body.contains(document.activeElement) && document.activeElement?.getAttribute("name");
   body.replaceChildren(...listed.map((pair) => rowOf(pair, state.errors[rank(pair)])));
   if (focused) /** @type {HTMLElement | null} */ (body.querySelector(`[name=${focused}]`))?.focus();
-  if (hasNewSelection)
-    body.querySelector("[aria-current=true]")?.scrollIntoView({ block: "nearest" });
+  body.querySelector("[aria-current=true]")?.scrollIntoView({ block: "nearest" });
   const more = pairs.length - listed.length;
   write("#count", String(pairs.length || ""));
   write("#more", !pairs.length ? "None yet." : more ? `And ${more} with smaller errors.` : "");

@@ -23,6 +23,7 @@ const ASSETS: &[(&str, &str)] = embedded!(
     "main.js",
     "state.js",
     "link.js",
+    "pace.js",
     "pane.js",
     "paint.js",
     "loupe.js",

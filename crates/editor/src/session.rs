@@ -55,6 +55,7 @@ pub enum Edit {
     Redo,
     Save,
     Overwrite,
+    /// Takes the file's pairs in place of the editor's, as a step that can be undone.
     Load,
 }
 
@@ -72,6 +73,17 @@ pub enum Saving {
     /// The file holds something that the editor did not write.
     Foreign,
     Failed(String),
+}
+
+impl Saving {
+    /// That of a document which was just read.
+    fn of(file: &PairsFile) -> Self {
+        if file.is_known() {
+            Self::Saved
+        } else {
+            Self::Untouched
+        }
+    }
 }
 
 pub struct Session {
@@ -98,11 +110,7 @@ impl Session {
             Some(pairs) => file::document(&pairs, scene.adopt(&pairs, placements)?, &scene)?,
             None => Document::default(),
         };
-        let saving = if file.is_known() {
-            Saving::Saved
-        } else {
-            Saving::Untouched
-        };
+        let saving = Saving::of(&file);
         Ok(Self {
             scene: scene.into(),
             history: History::new(document),
@@ -142,7 +150,7 @@ impl Session {
             *point = position(canvas, pixel(canvas.pixel(*point)))?;
             Ok(())
         };
-        let mut merging = None;
+        let (mut merging, is_load) = (None, matches!(edit, Edit::Load));
         match edit {
             Edit::Add { source, target } => {
                 let [source, target] = match (source, target) {
@@ -205,18 +213,10 @@ impl Session {
         if !Arc::ptr_eq(&before, &self.history.now) {
             (self.preview, self.saving, self.version) = (None, Saving::Waiting, self.version + 1);
         }
+        if is_load {
+            self.saving = Saving::of(&self.file);
+        }
         Ok(added)
-    }
-
-    /// Takes the file's pairs in place of the editor's, as a step that can be undone.
-    pub fn load(&mut self) -> Result<()> {
-        self.apply(Edit::Load)?;
-        self.saving = if self.file.is_known() {
-            Saving::Saved
-        } else {
-            Saving::Untouched
-        };
-        Ok(())
     }
 
     /// Adds a pair at each corner that has none. With one image they hold the corners at home; with

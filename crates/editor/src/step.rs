@@ -2,7 +2,8 @@
 //!
 //! The answer is the length of a JSON text as four bytes, little-endian; that text; and each view as RGBA.
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
+use serde_json::value::{RawValue, to_raw_value};
 use serde_json::{Value, json};
 use thinplate::Error::{Collinear, TooFewCenters, TooFewPoints};
 use thinplate_image::Error::Model;
@@ -47,6 +48,35 @@ struct View {
     size: [u32; 2],
 }
 
+#[derive(Serialize)]
+struct Answer {
+    #[serde(flatten)]
+    state: Value,
+    fit: Option<Box<RawValue>>,
+}
+
+/// The long lists have types, since a `Value` of them would take milliseconds to build.
+#[derive(Serialize)]
+struct Fit<'a> {
+    #[serde(flatten)]
+    rest: Value,
+    pairs: Vec<ShownPair<'a>>,
+    lines: Vec<Vec<Point>>,
+    folds: Vec<Point>,
+}
+
+#[derive(Serialize)]
+struct ShownPair<'a> {
+    id: u32,
+    label: &'a str,
+    enabled: bool,
+    source: Point,
+    target: Point,
+    /// The coordinates in the file, where those are not pixels.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    saved: Option<Value>,
+}
+
 impl Step {
     fn check(&self) -> Result<()> {
         let pixels = self.views.iter().fold(0u64, |sum, view| {
@@ -69,12 +99,7 @@ impl Step {
         self.check()?;
         let (mut added, mut refused) = (None, None);
         for edit in self.edits {
-            let result = if matches!(edit, Edit::Load) {
-                session.load().map(|()| None)
-            } else {
-                session.apply(edit)
-            };
-            match result {
+            match session.apply(edit) {
                 Ok(id) => added = id.or(added),
                 Err(failure) => refused = Some(failure.0),
             }
@@ -87,6 +112,9 @@ impl Step {
             .iter()
             .map(|view| draw(session, view))
             .collect::<Result<_>>()?;
+        let fit = (self.version != Some(session.version))
+            .then(|| describe(session))
+            .transpose()?;
         let state = json!({
             "version": session.version,
             "saving": session.saving,
@@ -94,9 +122,8 @@ impl Step {
             "refused": refused,
             "predicted": self.pending.and_then(|(side, pixel)| session.partner(side, pixel).ok()),
             "trouble": trouble(session)?,
-            "fit": (self.version != Some(session.version)).then(|| describe(session)).transpose()?,
         });
-        let text = serde_json::to_vec(&state)?;
+        let text = serde_json::to_vec(&Answer { state, fit })?;
         let length = (text.len() as u32).to_le_bytes();
         let parts = [&length[..], &text]
             .into_iter()
@@ -133,7 +160,7 @@ fn draw(session: &mut Session, view: &View) -> Result<Vec<u8>> {
 }
 
 /// Why a simpler map is shown, if one is.
-pub fn trouble(session: &mut Session) -> Result<Option<String>> {
+fn trouble(session: &mut Session) -> Result<Option<String>> {
     let document = session.history.now.clone();
     let Some((error, simpler)) = session.preview()?.trouble() else {
         return Ok(None);
@@ -158,7 +185,7 @@ pub fn trouble(session: &mut Session) -> Result<Option<String>> {
 }
 
 /// The pairs, the settings and the grid.
-fn describe(session: &mut Session) -> Result<Value> {
+fn describe(session: &mut Session) -> Result<Box<RawValue>> {
     let (scene, document, net) = (
         session.scene.clone(),
         session.history.now.clone(),
@@ -166,29 +193,45 @@ fn describe(session: &mut Session) -> Result<Value> {
     );
     let short = |point: &Point| point.map(|at| (at * 1e3).round() / 1e3);
     let pairs = document.pairs.iter().map(|pair| {
-        let [source, target] = [0, 1].map(|side| short(&scene.canvases[side].pixel(pair.points[side])));
-        let mut fields = json!({ "id": pair.id, "label": &*pair.label, "enabled": pair.is_enabled, "source": source, "target": target });
-        if scene.map.is_some() {
-            fields["saved"] = json!({ "source": pair.points[0], "target": pair.points[1] });
+        let [source, target] =
+            [0, 1].map(|side| short(&scene.canvases[side].pixel(pair.points[side])));
+        let saved = scene
+            .map
+            .is_some()
+            .then(|| json!({ "source": pair.points[0], "target": pair.points[1] }));
+        ShownPair {
+            id: pair.id,
+            label: &pair.label,
+            enabled: pair.is_enabled,
+            source,
+            target,
+            saved,
         }
-        fields
     });
     let (choice, [can_undo, can_redo]) = (
         document.choice(&scene.canvases)?,
         session.history.can_step(),
     );
     let format = crate::export::extension(&scene);
-    Ok(json!({
-        "pairs": Value::from_iter(pairs),
+    let rest = json!({
         "settings": document.settings,
         "smoothing": choice.smoothing,
         "centers": choice.centers,
         "command": format!("{}{} -o warped.{format}", scene.command, choice.flags()),
         "can_undo": can_undo,
         "can_redo": can_redo,
-        "lines": Vec::from_iter(net.lines.iter().map(|line| Vec::from_iter(line.iter().map(short)))),
-        "folds": Vec::from_iter(net.folds.iter().map(short)),
-    }))
+    });
+    let lines = net
+        .lines
+        .iter()
+        .map(|line| line.iter().map(short).collect())
+        .collect();
+    Ok(to_raw_value(&Fit {
+        rest,
+        pairs: pairs.collect(),
+        lines,
+        folds: net.folds.iter().map(short).collect(),
+    })?)
 }
 
 /// What no edit changes.

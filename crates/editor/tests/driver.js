@@ -63,7 +63,7 @@ export class Driver {
       const load = (name) => import(new URL(name, document.querySelector("script").src));
       return Object.assign(
         {},
-        ...(await Promise.all(["link.js", "pane.js", "state.js"].map(load))),
+        ...(await Promise.all(["link.js", "pace.js", "pane.js", "state.js"].map(load))),
       );
     });
     await this.settle();

@@ -40,13 +40,19 @@ await modules.evaluate(({ panes }) => {
 await page.mouse.move(x, y);
 await page.mouse.down({ button: job === "pan" ? "middle" : "left" });
 await editor.settle();
-const times = [];
-for (let move = 0; move < MOVES; move++) {
-  await page.mouse.move(x + 6 * Math.cos(move / 2), y + 6 * Math.sin(move / 2));
-  times.push(await page.evaluate(() => window.shown));
-  await page.waitForTimeout(20 + Math.random() * 17);
+const figures = { opening };
+for (const [name, least] of Object.entries({ usual: 0.5, full: 1 })) {
+  await modules.evaluate(({ pace }, least) => Object.assign(pace, { least, detail: 1 }), least);
+  const times = [];
+  for (let move = 0; move < MOVES; move++) {
+    await page.mouse.move(x + 6 * Math.cos(move / 2), y + 6 * Math.sin(move / 2));
+    times.push(await page.evaluate(() => window.shown));
+    await page.waitForTimeout(20 + Math.random() * 17);
+  }
+  times.sort((a, b) => a - b);
+  const detail = await modules.evaluate(({ pace }) => pace.detail);
+  figures[name] = { median: times[MOVES / 2], slow: times[MOVES * 0.9], detail };
 }
-times.sort((a, b) => a - b);
-console.log(JSON.stringify({ opening, median: times[MOVES / 2], slow: times[MOVES * 0.9] }));
+console.log(JSON.stringify(figures));
 await editor.stop();
 await browser.close();
