@@ -82,7 +82,9 @@ def test_columns_are_found_by_name(pairs, tmp_path):
     spline = tp.fit(frame[["lon", "lat"]], frame[["east", "north"]])
     spline.save(tmp_path / "model.json")
     for model in spline, tp.load(tmp_path / "model.json"):
-        assert_allclose(model(frame[["lat", "lon"]].rename(columns=str.upper)), pairs[1])
+        assert_allclose(
+            model(frame[["lat", "lon"]].set_axis(["Latitude", "lng"], axis=1)), pairs[1]
+        )
         assert_allclose(model.inverse(frame), pairs[0], atol=1e-8)
 
 

@@ -5,6 +5,8 @@ from typing import Any, TypeGuard
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from . import _native
+
 Array = NDArray[np.float64]
 Rows = NDArray[np.intp]
 
@@ -66,13 +68,11 @@ def column_names(given: Any) -> list[str]:
 
 
 def by_names(given: Any, wanted: list[str]) -> Any:
-    """The `wanted` columns of a frame that has them all, in any case; or all that is given."""
+    """The `wanted` columns of a frame that has them all, in any spelling; or all that is given."""
     if not wanted or not hasattr(given, "columns"):
         return given
     names = column_names(given)
     if set(wanted) <= set(names):
         return given[wanted]
-    folded = {name.casefold(): name for name in names}
-    if len(folded) == len(names) and all(name.casefold() in folded for name in wanted):
-        return given[[folded[name.casefold()] for name in wanted]]
-    return given
+    places = _native.find_columns(names, wanted)
+    return given if places is None else given[[names[place] for place in places]]

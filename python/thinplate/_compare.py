@@ -64,7 +64,7 @@ class Comparison:
                 advice["goals"],
                 advice["message"],
                 {name: _setting(text) for name, text in advice["settings"].items()} | shared,
-                advice["command"],
+                advice["command"][:-1] + "".join(f", {name}={name}" for name in shared) + ")",
             )
             for advice in facts["recommendations"]
         ]

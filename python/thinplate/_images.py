@@ -142,7 +142,8 @@ def warp(
         size: The output's (height, width); the image's by default.
         sampling: "bilinear" by default. "nearest" makes no new values, and so suits labels.
         border: What lies outside the image: by default `fill`, or nothing if it has alpha.
-        fill: A value, three for RGB, "black", "white" or "#rrggbb"; 0 by default.
+        fill: A value, three for RGB, "black", "white" or "#rrggbb"; 0 by default. It is
+            rounded to float32.
         backward: Fits from targets to sources, as OpenCV and scikit-image do, in place of
             inverting the spline. A given `Spline` then leads from the output to the image.
         coordinates: Another convention for the points.

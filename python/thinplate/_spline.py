@@ -45,8 +45,10 @@ class Spline:
     @staticmethod
     def _in_order(landmarks: Landmarks, names: list[str]) -> _native.Contents:
         theirs = landmarks.meaning.get("names", [])
-        if theirs != names and sorted(theirs) == sorted(names):
-            raise ValueError(f"the file's columns are in another order; read columns={names}")
+        places = _native.find_columns(theirs, names)
+        if places is not None and places != sorted(places):
+            order = [theirs[place] for place in places]
+            raise ValueError(f"the file's columns are in another order; read columns={order}")
         return landmarks._contents
 
     def _value_axes(self) -> list[int]:

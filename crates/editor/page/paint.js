@@ -204,7 +204,12 @@ export function paint(pane) {
       Object.assign(context, { strokeStyle: "rgb(255 255 255 / 65%)" }).stroke(grid);
       context.translate(-1, -1);
     }
-    for (const fold of state.fit.folds) stamp(context, pane.toScreen(fold), "cross", ALERT, 3);
+    // One cross stands for all that would crowd it.
+    const folds = state.fit.folds.map((fold) => pane.toScreen(fold));
+    const apart = new Map(
+      folds.map((at) => [at.map((value) => Math.round(value / 14)).join(), at]),
+    );
+    for (const at of apart.values()) stamp(context, at, "cross", ALERT, 3);
   }
   marks(pane);
   guides(pane);

@@ -7,6 +7,7 @@ use serde_json::value::{RawValue, to_raw_value};
 use serde_json::{Value, json};
 use thinplate::Error::{Collinear, TooFewCenters, TooFewPoints};
 use thinplate_image::Error::Model;
+use thinplate_image::MAX_SIDE;
 use thinplate_image::preview::{Simpler, Window};
 
 use crate::document::{Point, Side};
@@ -83,7 +84,9 @@ impl Step {
             sum.saturating_add(u64::from(view.size[0]) * u64::from(view.size[1]))
         });
         let is_sane = |view: &View| {
-            (1e-4..=1e5).contains(&view.step) && view.origin.iter().all(|at| at.abs() < 1e9)
+            (1e-4..=1e7).contains(&view.step)
+                && view.size.iter().all(|side| (1..=MAX_SIDE).contains(side))
+                && view.origin.iter().all(|at| at.abs() < 1e12)
         };
         match pixels <= MOST_PIXELS
             && self.views.len() <= MOST_VIEWS

@@ -63,6 +63,7 @@ mod wording;
 mod write;
 
 pub use apply::{Answers, ApplyOptions, Nodes, Queries, Region, Spacing};
+pub use arrays::find_columns;
 pub use comparison_json::comparison_json;
 pub use contents::{Contents, Pairs, Shape, Specimen};
 pub use crs::Crs;

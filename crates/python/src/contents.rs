@@ -13,6 +13,11 @@ use crate::failure::{Failure, Result, worded};
 use crate::options::{self, Keywords};
 use crate::work::run;
 
+#[pyfunction]
+pub fn find_columns(names: Vec<String>, wanted: Vec<String>) -> Option<Vec<usize>> {
+    io::find_columns(&names, &wanted)
+}
+
 #[pyclass(frozen, from_py_object, module = "thinplate._native")]
 #[derive(Clone)]
 pub struct Contents(pub Arc<io::Contents>);

@@ -15,7 +15,9 @@ pub struct Failure(pub PyErr);
 pub type Result<T> = std::result::Result<T, Failure>;
 
 pub fn worded(message: &Message) -> String {
-    message.worded(keyword)
+    message
+        .worded(keyword)
+        .replace("`thinplate fit`", "`thinplate.fit`")
 }
 
 /// `read_as = targets` is `read_as="targets"`.

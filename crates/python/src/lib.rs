@@ -22,7 +22,7 @@ mod _native {
     use crate::{
         batch::Batch,
         compare::Comparison,
-        contents::Contents,
+        contents::{Contents, find_columns},
         figure::Figure,
         images::{morph, warp},
         reducer::{Reducer, count_centers, spread_rows},

@@ -89,20 +89,13 @@ impl Planner<'_> {
 
     /// The columns that have these names, in any spelling, if each is there once.
     fn by_expected(&self, expected: &[String]) -> Option<Vec<usize>> {
-        let find = |asked: &String| {
-            let mut found = self.numeric.iter().filter(|&&column| {
-                self.columns[column]
-                    .name
-                    .as_deref()
-                    .is_some_and(|name| names::canonical(name) == names::canonical(asked))
-            });
-            found.next().filter(|_| found.next().is_none()).copied()
-        };
-        let columns: Vec<usize> = expected.iter().map(find).collect::<Option<_>>()?;
-        let are_distinct =
-            (1..columns.len()).all(|place| !columns[..place].contains(&columns[place]));
-        (are_distinct && columns.len() == self.dim.unwrap_or(columns.len()).max(2))
-            .then_some(columns)
+        let names = self
+            .numeric
+            .iter()
+            .map(|&column| self.columns[column].name.clone().unwrap_or_default());
+        let places = crate::find_columns(&Vec::from_iter(names), expected)?;
+        (places.len() == self.dim.unwrap_or(places.len()).max(2))
+            .then(|| places.iter().map(|&place| self.numeric[place]).collect())
     }
 
     fn by_format(&self, points: &[usize], provenance: &mut Provenance) -> Result<Reading> {
