@@ -112,6 +112,7 @@ async function work() {
     }
     void measure();
   } catch (error) {
+    state.saving = { state: "unreached" };
     fail(error);
   }
   isBusy = false;

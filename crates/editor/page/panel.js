@@ -25,6 +25,7 @@ const SAVING = {
   changed: "Not saved: the file has changed",
   foreign: "Not saved: the file exists",
   failed: "Not saved",
+  unreached: "Not connected",
 };
 
 /** @type {Record<string, string>} */
