@@ -40,7 +40,8 @@ function place(pane, { view, canvas }) {
   if (!view) return;
   const [x, y] = pane.toScreen([view.origin[0] - view.step / 2, view.origin[1] - view.step / 2]);
   const scale = view.step * pane.zoom;
-  pane.context.imageSmoothingEnabled = Math.abs(scale * devicePixelRatio - 1) > 1e-6;
+  // Smoothing is slow without a GPU, which is where frames get this coarse.
+  pane.context.imageSmoothingEnabled = scale < 1.9 && Math.abs(scale * devicePixelRatio - 1) > 1e-6;
   pane.context.drawImage(canvas, x, y, view.size[0] * scale, view.size[1] * scale);
 }
 

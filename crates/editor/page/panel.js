@@ -142,7 +142,7 @@ function showButtons() {
 
 export function showPanel() {
   const { saving, fit, mode } = state;
-  showButtons();
+  if (!state.isHolding) showButtons();
   showSettings();
   showSelection();
   write("#hint", hint());
