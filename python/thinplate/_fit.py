@@ -73,6 +73,7 @@ def fit(
     if centers is not None:
         options["centers"] = centers_argument(centers)
     if progress is False:
+        # Even an empty context would be felt in a loop of small fits.
         return Spline(_native.Spline.fit(contents, options, None), is_flat)
     with reporting(progress) as callback:
         return Spline(_native.Spline.fit(contents, options, callback), is_flat)

@@ -43,7 +43,7 @@ class Candidates:
     places: Rows
     keys: Array
 
-    def take(self, rows: Rows | list[int]) -> "Candidates":
+    def take(self, rows: Rows) -> "Candidates":
         """Those in some rows."""
         return Candidates(self.points[rows], self.places[rows], self.keys[rows])
 

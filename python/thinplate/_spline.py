@@ -42,14 +42,14 @@ class Spline:
             raise ValueError(f"`points` must have the shape (..., {width}), not {array.shape}")
         return array.reshape(-1, width), list(array.shape[:-1])
 
-    @staticmethod
-    def _in_order(landmarks: Landmarks, names: list[str]) -> _native.Contents:
+    def _apply(self, landmarks: Landmarks, names: list[str], **keywords: object) -> Array:
+        """The answers for a file's points, whose columns must not be the `names` out of order."""
         theirs = landmarks.meaning.get("names", [])
         places = _native.find_columns(theirs, names)
         if places is not None and places != sorted(places):
             order = [theirs[place] for place in places]
             raise ValueError(f"the file's columns are in another order; read columns={order}")
-        return landmarks._contents
+        return self._native.apply(landmarks._contents, keywords)
 
     def _value_axes(self) -> list[int]:
         return [] if self._is_flat else [self.columns]
@@ -63,8 +63,7 @@ class Spline:
             values = self._native.evaluate(points, direct)
             return values.ravel() if self._is_flat else values
         if isinstance(points, Landmarks) and not points.names:
-            contents = self._in_order(points, self.source_names)
-            values, leading = self._native.apply(contents, {"direct": direct}), [-1]
+            values, leading = self._apply(points, self.source_names, direct=direct), [-1]
         else:
             rows, leading = self._rows(points, self.source_names, self.dim)
             values = self._native.evaluate(rows, direct)
@@ -73,8 +72,7 @@ class Spline:
     def jacobian(self, points: ArrayLike, *, direct: bool = False) -> Array:
         """The derivatives, as (..., columns, dim), or (..., dim) for a surface."""
         if isinstance(points, Landmarks) and not points.names:
-            contents = self._in_order(points, self.source_names)
-            slopes = self._native.apply(contents, {"direct": direct, "jacobian": True})
+            slopes = self._apply(points, self.source_names, direct=direct, jacobian=True)
             slopes, leading = slopes[:, : self.columns * self.dim], [-1]
         else:
             rows, leading = self._rows(points, self.source_names, self.dim)
@@ -100,8 +98,9 @@ class Spline:
         if failed not in ("raise", "nan"):
             raise ValueError(f'`failed` must be "raise" or "nan", not {failed!r}')
         if isinstance(points, Landmarks) and not points.names:
-            keywords = {"inverse": True, "tolerance": tolerance, "direct": direct}
-            found = self._native.apply(self._in_order(points, self.target_names), keywords)
+            found = self._apply(
+                points, self.target_names, inverse=True, tolerance=tolerance, direct=direct
+            )
             lost = "some points" if np.isnan(found).any() else None
         else:
             rows, leading = self._rows(points, self.target_names, self.columns)
