@@ -5,17 +5,16 @@ from pathlib import Path
 
 import data
 from measure import BINARIES, launch
-from tools import last_centers, our_fit, peer, sample
+from tools import FERREUS_FITS, last_centers, our_fit, peer, sample
 
 COUNTS = (1000, 3000, 10_000, 30_000, 100_000, 300_000, 1_000_000)
 APPROXIMATIONS = ("subsample", "basis", "basis-paper", "nystrom", "nystrom-paper")
 
-# Each peer with the most points that it fits in under a minute and a few gigabytes.
+# Each peer, its settings, and the most points that it fits in under a minute and a few gigabytes.
 PEERS = (
-    ("SciPy", "scipy", 10_000),
-    ("ferreus_rbf, equal accuracy", "ferreus", 100_000),
-    ("ferreus_rbf, defaults", "ferreus-defaults", 100_000),
-    ("numpy, normal equations", "normal", 300_000),
+    ("SciPy", "scipy", (), 10_000),
+    *((f"ferreus_rbf, {name}", "ferreus", flags, 100_000) for name, flags in FERREUS_FITS.items()),
+    ("numpy, normal equations", "normal", (), 300_000),
 )
 
 
@@ -30,9 +29,9 @@ def run(work: Path, results: Path) -> None:
             runs[method] = our_fit(
                 pairs, points, "--method", method, "--centers", 500, variants=False
             )
-        for name, tool, most in PEERS:
+        for name, tool, flags, most in PEERS:
             if count <= most:
-                runs[name] = peer(f"{tool}:fit", pairs, points, last_centers())
+                runs[name] = peer(f"{tool}:fit", pairs, points, *flags, "--centers", last_centers())
         for name, result in runs.items():
             rows.append((name, count, f"{result.cost.seconds:.4g}", f"{result.rmse(target):.3g}"))
     with (results / "scaling.csv").open("w", newline="") as file:

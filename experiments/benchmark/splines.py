@@ -7,6 +7,7 @@ import numpy as np
 import data
 from measure import BINARIES, launch, markdown
 from tools import (
+    FERREUS_FITS,
     MODEL,
     Run,
     apply_directly,
@@ -105,7 +106,7 @@ def exact(work: Path) -> str:
     pairs = data.pairs(work, 100_000)
     base = add_ours("100,000 points", pairs, None)
     points, target = sample(pairs)
-    for name, settings in (("equal accuracy", ("--order", 14)), ("defaults", ())):
+    for name, settings in FERREUS_FITS.items():
         run = peer("ferreus:fit", pairs, points, *settings)
         table.add("100,000 points", f"ferreus_rbf, {name}", run, run.error(target), base)
     for layout in list(data.LAYOUTS)[1:]:

@@ -17,6 +17,9 @@ OUTPUT, MODEL = WORK / "values.npy", WORK / "model.json"
 # A residual is measured by a direct sum at this many of the points, or at all if they are fewer.
 CHECKED_POINTS = 10_000
 
+# The settings of ferreus_rbf for an exact fit of the 2-D pairs, by name.
+FERREUS_FITS = {"equal accuracy": ("--order", 14), "defaults": ()}
+
 
 @dataclass(frozen=True)
 class Run:
