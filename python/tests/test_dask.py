@@ -106,6 +106,20 @@ def test_wrong_options_are_refused_before_any_work():
             td.fit(never, never, **options)
 
 
+@pytest.mark.parametrize("rows", [0, 100])
+def test_a_partition_may_arrive_at_an_unaligned_address(field, rows):
+    source, target = (array[:rows] for array in field)
+    shifted = [
+        np.ndarray(array.shape, buffer=b"." + array.tobytes() + bytes(8), offset=1)
+        for array in (source, target)
+    ]
+    assert all(array.ctypes.data % 8 for array in shifted)
+    empty = _native.Reducer.empty(field[0][::100], 2, "gram", None)
+    expected = _partitions.reduce(source, target, 0, empty)
+    assert _partitions.reduce(*shifted, 0, empty) == expected
+    assert _native.Reducer.push(empty, *shifted) == expected
+
+
 def test_a_killed_worker_changes_nothing(field, tmp_path):
     def die_once(block, block_id=None):
         if block_id == (4, 0) and not (tmp_path / "killed").exists():

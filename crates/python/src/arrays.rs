@@ -1,15 +1,39 @@
 //! NumPy arrays as points, and back. An array is copied once on its way in, whatever its strides,
 //! since Python may change it while the GIL is released. Results are moved, not copied.
 
-use numpy::ndarray::{Array2, ArrayView2};
-use numpy::{IntoPyArray, PyArray2, PyReadonlyArray2};
+use numpy::ndarray::{Array2, ArrayView, ArrayView2, Dimension};
+use numpy::prelude::*;
+use numpy::{Element, Ix2, PyArray2, PyReadonlyArray};
 use pyo3::prelude::*;
 use thinplate::{Error, Points};
 
 use crate::failure::{Failure, Result};
 
-pub type Given<'py> = PyReadonlyArray2<'py, f64>;
+pub type Given<'py> = Aligned<'py, f64, Ix2>;
 pub type Table<'py> = Bound<'py, PyArray2<f64>>;
+
+/// An array that Rust may read. One at an unaligned address, as in a message between Dask's workers,
+/// is copied first. Every array argument has this type.
+pub struct Aligned<'py, T: Element, D: Dimension>(PyReadonlyArray<'py, T, D>);
+
+impl<T: Element, D: Dimension> Aligned<'_, T, D> {
+    pub fn as_array(&self) -> ArrayView<'_, T, D> {
+        self.0.as_array()
+    }
+}
+
+impl<'a, 'py, T: Element + 'a, D: Dimension + 'a> FromPyObject<'a, 'py> for Aligned<'py, T, D> {
+    type Error = PyErr;
+
+    fn extract(object: Borrowed<'a, 'py, PyAny>) -> PyResult<Self> {
+        let array: PyReadonlyArray<T, D> = object.extract()?;
+        // NumPy calls an empty array aligned at any address, but Rust does not.
+        if array.is_aligned() && array.data().is_aligned() {
+            return Ok(Self(array));
+        }
+        Ok(Self(array.call_method0("copy")?.extract()?))
+    }
+}
 
 /// `name` is the argument's, for messages.
 pub fn points(name: &str, array: ArrayView2<f64>) -> Result<Points> {

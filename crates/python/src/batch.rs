@@ -1,17 +1,17 @@
 //! A batch of exact fits and their gradients, for `thinplate.torch`.
 
 use numpy::ndarray::{Array3, ArrayView3, Axis};
-use numpy::{IntoPyArray, PyArray3, PyReadonlyArray3};
+use numpy::{IntoPyArray, Ix3, PyArray3};
 use pyo3::prelude::*;
 use rayon::prelude::*;
 use thinplate::{ExactSolver, Fit, Points};
 
-use crate::arrays::points;
+use crate::arrays::{Aligned, points};
 use crate::failure::{Failure, Result};
 use crate::options::{self, Keywords};
 use crate::work::{is_quick_fit, is_quick_sum, run};
 
-type Given<'py> = PyReadonlyArray3<'py, f64>;
+type Given<'py> = Aligned<'py, f64, Ix3>;
 type Stack<'py> = Bound<'py, PyArray3<f64>>;
 
 #[pyclass(frozen, module = "thinplate._native")]

@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use numpy::PyReadonlyArray1;
+use numpy::Ix1;
 use pyo3::prelude::*;
 use thinplate::Points;
 use thinplate_io::{self as io, Pairs, Shape};
 
-use crate::arrays::{Given, Table, points, table};
+use crate::arrays::{Aligned, Given, Table, points, table};
 use crate::failure::{Failure, Result, worded};
 use crate::options::{self, Keywords};
 use crate::work::run;
@@ -88,7 +88,7 @@ impl Contents {
         })
     }
 
-    fn weighted(&self, weights: PyReadonlyArray1<f64>) -> Result<Self> {
+    fn weighted(&self, weights: Aligned<f64, Ix1>) -> Result<Self> {
         let mut pairs = self.pairs()?.clone();
         pairs.weights = Some(weights.as_array().to_vec());
         Ok(Self(io::Contents::Pairs(pairs).into()))

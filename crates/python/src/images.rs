@@ -1,7 +1,7 @@
 //! Warping and morphing arrays. An array comes as layers, each with the channels of one image.
 
 use numpy::ndarray::Array3;
-use numpy::{Element, IntoPyArray, PyReadonlyArray3, PyUntypedArrayMethods};
+use numpy::{Element, IntoPyArray, Ix3};
 use pyo3::prelude::*;
 use thinplate::{Options, Points};
 use thinplate_image::{
@@ -11,6 +11,7 @@ use thinplate_image::{
 };
 use thinplate_io::{Meaning, Pairs};
 
+use crate::arrays::Aligned;
 use crate::contents::Contents;
 use crate::failure::{Failure, Result};
 use crate::options::{self, Keywords};
@@ -19,9 +20,9 @@ use crate::work::{Outbox, run};
 
 #[derive(FromPyObject)]
 pub enum Layer<'py> {
-    Bytes(PyReadonlyArray3<'py, u8>),
-    Words(PyReadonlyArray3<'py, u16>),
-    Numbers(PyReadonlyArray3<'py, f64>),
+    Bytes(Aligned<'py, u8, Ix3>),
+    Words(Aligned<'py, u16, Ix3>),
+    Numbers(Aligned<'py, f64, Ix3>),
 }
 
 #[derive(FromPyObject)]
@@ -32,12 +33,12 @@ pub enum Landmarks<'py> {
 
 fn image(layer: &Layer) -> Result<Image> {
     fn parts<T: Element + Copy>(
-        array: &PyReadonlyArray3<T>,
+        array: &Aligned<T, Ix3>,
         samples: impl Fn(Vec<T>) -> Samples,
     ) -> (Vec<usize>, Samples) {
         let view = array.as_array();
         (
-            array.shape().to_vec(),
+            view.shape().to_vec(),
             samples(
                 view.as_slice()
                     .map_or_else(|| view.iter().copied().collect(), <[T]>::to_vec),
