@@ -39,3 +39,10 @@ impl<T: Write> Write for Cancellable<T> {
         self.0.flush()
     }
 }
+
+/// The bytes that `write` writes, for output in memory.
+pub fn collect(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> crate::Result<Vec<u8>> {
+    let mut bytes = Cancellable(Vec::new());
+    write(&mut bytes).map_err(crate::Error::writing)?;
+    Ok(bytes.0)
+}

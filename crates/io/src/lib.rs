@@ -14,6 +14,7 @@
 //! | report on a fit | [`FitReport`] |
 //! | map a file or a grid through a model, or write a GeoTIFF | [`ApplyOptions`] |
 //! | write results to a file or to bytes | [`Table`] |
+//! | write several files, all or none, and never over an input | [`Outputs`] |
 //!
 //! Reading and writing stop with [`ErrorKind::Cancelled`] under a cancelled [`thinplate::Cancel`],
 //! and leave no partial file.
@@ -80,6 +81,6 @@ pub use row_numbers::{read_center_rows, read_row_numbers};
 pub use warp_subject::WarpSubject;
 pub use warp_tables::{warp_summary, warp_table_names, warp_tables};
 pub use write::{
-    ClosedFile, PendingFile, Table, check_folder_name, discard_pending_files, is_standard_output,
-    source_names, target_names, write_bytes, write_npy_f32,
+    ClosedFile, Outputs, PendingFile, Table, check_folder_name, discard_pending_files,
+    is_same_file, is_standard_output, source_names, target_names, write_bytes, write_npy_f32,
 };

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use thinplate_io::{ApplyOptions, Model, Region, Shape, Spacing};
+use thinplate_io::{ApplyOptions, Model, Outputs, Region, Shape, Spacing};
 
 use crate::input::ReadArgs;
 use crate::messages::{self, usage};
@@ -83,7 +83,8 @@ pub fn run(args: &Args) -> Result<()> {
         .into_iter()
         .chain(args.points.as_deref())
         .collect();
-    output::check(&args.output, &inputs)?;
+    let mut outputs = Outputs::new(&inputs);
+    outputs.claim(&args.output)?;
     if inputs
         .iter()
         .filter(|path| output::is_standard(path))
@@ -142,9 +143,10 @@ pub fn run(args: &Args) -> Result<()> {
     let answers = options.apply(&model, queries)?;
     drop(bar);
     match answers.landmarks(&args.output)? {
-        Some(text) => thinplate_io::write_bytes(&args.output, text.as_bytes())?,
-        None => output::write_table(&answers.table(), &args.output)?,
+        Some(text) => outputs.write_bytes(&args.output, text.as_bytes())?,
+        None => output::write_table(&mut outputs, &args.output, &answers.table())?,
     }
+    outputs.commit()?;
     Ok(answers.check()?)
 }
 

@@ -7,7 +7,7 @@ use thinplate::{
     Centers, CompareOptions, Comparison, KernelChoice, Method, Recommendation, ScaleAxes, Select,
     Smoothing,
 };
-use thinplate_io::Table;
+use thinplate_io::{Outputs, Table};
 
 use crate::input::PairsArgs;
 use crate::messages::quoted;
@@ -143,8 +143,9 @@ impl Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
+    let mut outputs = Outputs::new(args.input.paths());
     if let Some(folder) = &args.output {
-        output::check_directory(folder, &FILES, &args.input.paths())?;
+        outputs.claim_folder(folder, FILES)?;
     }
     let pairs = args.input.read()?;
     let bar = Bar::new();
@@ -163,10 +164,10 @@ pub fn run(args: &Args) -> Result<()> {
         let figure =
             thinplate_plot::error_plot(&comparison)?.render(thinplate_plot::Format::Png)?;
         let [trials, summary, plot] = FILES.map(|name| folder.join(name));
-        output::create_directory(folder)?;
-        Table::trials(&comparison).write(trials)?;
-        Table::summaries(&comparison).write(summary)?;
-        thinplate_io::write_bytes(plot, &figure)?;
+        outputs.write_table(trials, &Table::trials(&comparison))?;
+        outputs.write_table(summary, &Table::summaries(&comparison))?;
+        outputs.write_bytes(plot, &figure)?;
+        outputs.commit()?;
     }
     output::print(if args.json {
         thinplate_io::comparison_json(
@@ -204,12 +205,7 @@ fn command(recommendation: &Recommendation, args: &Args) -> String {
         .iter()
         .map(|setting| messages::worded(&setting.clone().into()));
     // A model must not take the place of an input.
-    let is_input = args
-        .input
-        .paths()
-        .iter()
-        .any(|path| output::is_same_file(path, "model.json".as_ref()));
-    let model = if is_input {
+    let model = if Outputs::new(args.input.paths()).is_protected("model.json") {
         "fitted-model.json"
     } else {
         "model.json"

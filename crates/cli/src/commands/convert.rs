@@ -1,7 +1,9 @@
 //! `thinplate convert`
 
+use std::path::PathBuf;
+
 use anyhow::Result;
-use thinplate_io::Contents;
+use thinplate_io::{Contents, Outputs, Table};
 
 use crate::input::PairsArgs;
 use crate::{messages, output};
@@ -19,13 +21,22 @@ pub struct Args {
     #[command(flatten)]
     input: PairsArgs,
 
-    #[command(flatten)]
-    output: output::TableArgs,
+    /// Table to write, CSV or .npy [default: CSV on standard output]
+    #[arg(
+        short,
+        long,
+        value_name = "FILE",
+        default_value = "-",
+        hide_default_value = true
+    )]
+    output: PathBuf,
 }
 
 pub fn run(args: &Args) -> Result<()> {
     let input = &args.input;
-    args.output.check(&input.paths())?;
+    let mut outputs = Outputs::new(input.paths());
+    outputs.claim(&args.output)?;
+    Table::check_name(&args.output)?;
     let contents = match &input.target {
         Some(target) => Contents::Pairs(input.options().read_paired(&input.pairs, target)?),
         None => input.options().read(&input.pairs)?,
@@ -34,5 +45,6 @@ pub fn run(args: &Args) -> Result<()> {
         messages::notices(provenance);
     }
     messages::say(messages::worded(&contents.description()));
-    output::write_table(&contents.table(), &args.output.path)
+    output::write_table(&mut outputs, &args.output, &contents.table())?;
+    Ok(outputs.commit()?)
 }

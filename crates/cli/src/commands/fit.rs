@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use thinplate_io::{FitReport, Model, Table};
+use thinplate_io::{FitReport, Model, Outputs, Table};
 
 use crate::fitting::{self, FitArgs};
 use crate::input::PairsArgs;
@@ -38,7 +38,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    check_outputs(args)?;
+    let mut outputs = claim_outputs(args)?;
     let pairs = args.input.read()?;
     let fit = args.fit.fit(&pairs)?;
     let folded = fitting::warn_of_folds(fit.spline(), &pairs)?.is_some();
@@ -49,9 +49,10 @@ pub fn run(args: &Args) -> Result<()> {
         report = report.leave_one_out()?;
         drop(bar);
         output::tell(report.notices());
-        output::write_table(&report.residuals(), path)?;
+        output::write_table(&mut outputs, path, &report.residuals())?;
     }
-    Model::from_pairs(&fit, &pairs)?.write(&args.output)?;
+    outputs.write_model(&args.output, &Model::from_pairs(&fit, &pairs)?)?;
+    outputs.commit()?;
 
     let report = if args.json {
         report.json(folded)
@@ -73,24 +74,15 @@ impl Args {
     }
 }
 
-fn check_outputs(args: &Args) -> Result<()> {
-    let inputs = [args.input.paths(), args.fit.paths()].concat();
-    args.outputs()
-        .try_for_each(|path| output::check(path, &inputs))?;
-    if args
-        .residuals
-        .as_ref()
-        .is_some_and(|residuals| output::is_same_file(residuals, &args.output))
-    {
-        return Err(messages::usage(
-            "--residuals and --output name the same file",
-        ));
-    }
+fn claim_outputs(args: &Args) -> Result<Outputs> {
+    let mut outputs = Outputs::new([args.input.paths(), args.fit.paths()].concat());
+    args.outputs().try_for_each(|path| outputs.claim(path))?;
     if args.json && args.outputs().any(output::is_standard) {
         return Err(messages::usage(
             "--json takes standard output, so the model and the residuals need files",
         ));
     }
     Model::check_name(&args.output)?;
-    Ok(args.residuals.iter().try_for_each(Table::check_name)?)
+    args.residuals.iter().try_for_each(Table::check_name)?;
+    Ok(outputs)
 }

@@ -1,12 +1,11 @@
 //! `thinplate man`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::CommandFactory;
 use clap_mangen::Man;
-
-use crate::output;
+use thinplate_io::Outputs;
 
 /// Print the man page, or write one for every command
 #[derive(clap::Args)]
@@ -22,21 +21,23 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<()> {
     let mut main = crate::Cli::command().disable_help_subcommand(true);
     main.build();
-    let Some(directory) = &args.output else {
-        return write(&Man::new(main), Path::new("-"));
+    let Some(folder) = &args.output else {
+        return Ok(thinplate_io::write_bytes("-", &roff(&Man::new(main))?)?);
     };
-    output::check_directory(directory, &[], &[])?;
-    output::create_directory(directory)?;
-    for command in [&main].into_iter().chain(main.get_subcommands()) {
-        let page =
-            Man::new(command.clone()).source(concat!("thinplate ", env!("CARGO_PKG_VERSION")));
-        write(&page, &directory.join(page.get_filename()))?;
+    let commands = [&main].into_iter().chain(main.get_subcommands());
+    let pages = Vec::from_iter(commands.map(|command| {
+        Man::new(command.clone()).source(concat!("thinplate ", env!("CARGO_PKG_VERSION")))
+    }));
+    let mut outputs = Outputs::default();
+    outputs.claim_folder(folder, pages.iter().map(Man::get_filename))?;
+    for page in pages {
+        outputs.write_bytes(folder.join(page.get_filename()), &roff(&page)?)?;
     }
-    Ok(())
+    Ok(outputs.commit()?)
 }
 
-fn write(page: &Man, path: &Path) -> Result<()> {
+fn roff(page: &Man) -> Result<Vec<u8>> {
     let mut roff = Vec::new();
     page.render(&mut roff)?;
-    Ok(thinplate_io::write_bytes(path, &roff)?)
+    Ok(roff)
 }

@@ -4,12 +4,13 @@ use std::path::PathBuf;
 
 use anyhow::{Result, anyhow};
 use clap::ValueEnum;
+use thinplate_io::Outputs;
 use thinplate_plot::{FitFigure, FitStyle, Format};
 
 use crate::fitting::FitArgs;
 use crate::input::PairsArgs;
 use crate::messages::{notice, usage, worded};
-use crate::{output, values};
+use crate::values;
 
 /// Fit pairs and draw the result: the deformed grid, the residuals, the area change and folds, or a map
 ///
@@ -64,10 +65,8 @@ enum Style {
 pub fn run(args: &Args) -> Result<()> {
     let format = Format::from_path(&args.output)
         .map_err(|error| usage(format!("{}: {error}", args.output.display())))?;
-    output::check(
-        &args.output,
-        &[args.input.paths(), args.fit.paths()].concat(),
-    )?;
+    let mut outputs = Outputs::new([args.input.paths(), args.fit.paths()].concat());
+    outputs.claim(&args.output)?;
     let pairs = args.input.read()?;
     let (options, source, target) = (args.figure(), &pairs.source, &pairs.target);
     let explain = |error: thinplate_plot::Error| anyhow!(worded(&error.message(&pairs.provenance)));
@@ -75,10 +74,8 @@ pub fn run(args: &Args) -> Result<()> {
     notices.iter().map(worded).for_each(notice);
     let fit = args.fit.fit(&pairs)?;
     let figure = options.draw(source, target, &fit).map_err(explain)?;
-    Ok(thinplate_io::write_bytes(
-        &args.output,
-        &figure.render(format)?,
-    )?)
+    outputs.write_bytes(&args.output, &figure.render(format)?)?;
+    Ok(outputs.commit()?)
 }
 
 impl Args {

@@ -1,11 +1,11 @@
 //! `thinplate principal-warps`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Result, anyhow};
 use clap::ValueEnum;
 use thinplate::{Centers, Kernel, Select, WarpAnalysisOptions};
-use thinplate_io::{WarpSubject, warp_summary, warp_table_names, warp_tables};
+use thinplate_io::{Outputs, WarpSubject, warp_summary, warp_table_names, warp_tables};
 use thinplate_plot::{Format, WarpFigure, WarpStyle};
 
 use crate::input::{self, ShapeArgs};
@@ -105,13 +105,8 @@ pub fn run(args: &Args) -> Result<()> {
     let remarks = figure.check(&plan, &provenance).map_err(explain_figure)?;
     let mut names = warp_table_names(&plan, &specimens);
     names.push(figure_name);
-    let inputs: Vec<&Path> = args
-        .target
-        .iter()
-        .chain([&args.input.shape])
-        .map(PathBuf::as_path)
-        .collect();
-    output::check_directory(&args.output, &names, &inputs)?;
+    let mut outputs = Outputs::new(args.target.iter().chain([&args.input.shape]));
+    outputs.claim_folder(&args.output, &names)?;
     plan.notices().iter().map(worded).for_each(notice);
 
     let bar = Bar::new();
@@ -125,11 +120,11 @@ pub fn run(args: &Args) -> Result<()> {
         .map_err(explain_figure)?
         .render(format)?;
 
-    output::create_directory(&args.output)?;
     for (name, table) in warp_tables(&analysis, &specimens) {
-        table.write(args.output.join(name))?;
+        outputs.write_table(args.output.join(name), &table)?;
     }
-    thinplate_io::write_bytes(args.output.join(figure_name), &figure)?;
+    outputs.write_bytes(args.output.join(figure_name), &figure)?;
+    outputs.commit()?;
     output::print(warp_summary(&analysis))?;
     notice(format!(
         "wrote {} in {}",

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use thinplate::Kernel;
-use thinplate_io::Table;
+use thinplate_io::{Outputs, Table};
 
 use crate::input::ShapeArgs;
 use crate::{output, values};
@@ -39,10 +39,12 @@ fn energy(text: &str) -> Result<f64, &'static str> {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    output::check(&args.output, &[&args.input.shape])?;
+    let mut outputs = Outputs::new([&args.input.shape]);
+    outputs.claim(&args.output)?;
     Table::check_name(&args.output)?;
     let shape = args.input.read()?;
     let (target, notices) = shape.bend(args.energy, args.seed, args.kernel)?;
     output::tell(&notices);
-    output::write_table(&Table::pairs(&shape.points, &target), &args.output)
+    outputs.write_table(&args.output, &Table::pairs(&shape.points, &target))?;
+    Ok(outputs.commit()?)
 }

@@ -15,6 +15,7 @@ mod manual;
 mod meaning;
 mod morph;
 mod noisy;
+mod outputs;
 mod placing;
 mod plot;
 mod principal_warps;

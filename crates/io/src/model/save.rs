@@ -7,8 +7,9 @@ use serde::Serialize;
 use thinplate::{Fit, Points};
 
 use super::{FORMAT, Model, check_bounds, formula, is_scaled, rows};
-use crate::Result;
-use crate::write::{check_extension, collect, write_with};
+use crate::cancellable::collect;
+use crate::write::check_extension;
+use crate::{Outputs, Result};
 
 /// Saves the [model of a fit](Model::from_fit) of these `source` points, whole or not at all.
 ///
@@ -32,9 +33,7 @@ impl Model {
     /// # Errors
     /// If the file cannot be written, or `bounds` was changed to something that [`Model::new`] refuses.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
-        check_bounds(&self.bounds, &self.spline)?;
-        Self::check_name(&path)?;
-        write_with(path.as_ref(), |out| encode(out, self))
+        Outputs::single(|outputs| outputs.write_model(path, self))
     }
 
     /// The bytes that [`write`](Self::write) puts in a file.
@@ -44,6 +43,18 @@ impl Model {
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
         check_bounds(&self.bounds, &self.spline)?;
         collect(|out| encode(out, self))
+    }
+}
+
+impl Outputs {
+    /// As [`Model::write`], as one of these outputs.
+    ///
+    /// # Errors
+    /// As that.
+    pub fn write_model(&mut self, path: impl AsRef<Path>, model: &Model) -> Result<()> {
+        check_bounds(&model.bounds, &model.spline)?;
+        Model::check_name(&path)?;
+        self.write_with(path.as_ref(), |out| encode(out, model))
     }
 }
 

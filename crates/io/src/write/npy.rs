@@ -5,7 +5,7 @@ use std::path::Path;
 
 use npyz::{AutoSerialize, WriteOptions, WriterBuilder};
 
-use crate::Result;
+use crate::{Outputs, Result};
 
 /// Writes an array of any shape as float32 in C order, whole or not at all.
 ///
@@ -16,7 +16,22 @@ pub fn write_npy_f32(
     shape: &[usize],
     values: impl IntoIterator<Item = f32>,
 ) -> Result<()> {
-    super::write_with(path.as_ref(), |writer| write_array(writer, shape, values))
+    Outputs::single(|outputs| outputs.write_npy_f32(path, shape, values))
+}
+
+impl Outputs {
+    /// As [`write_npy_f32`], as one of these outputs.
+    ///
+    /// # Errors
+    /// As that.
+    pub fn write_npy_f32(
+        &mut self,
+        path: impl AsRef<Path>,
+        shape: &[usize],
+        values: impl IntoIterator<Item = f32>,
+    ) -> Result<()> {
+        self.write_with(path.as_ref(), |writer| write_array(writer, shape, values))
+    }
 }
 
 pub fn write_array<T: AutoSerialize>(

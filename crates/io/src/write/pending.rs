@@ -1,16 +1,22 @@
-//! A file that takes its name only once it is complete.
+//! Files that take their names only once they are complete and on disk.
+//!
+//! Each is written under a temporary name in its destination's folder, synced, and renamed. Then
+//! the folder is synced, so that the rename also survives a loss of power.
 
 use std::collections::BTreeSet;
-use std::fs::{self, File};
+use std::fs::{self, File, Permissions};
 use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use tempfile::{NamedTempFile, TempPath};
+
+use super::paths::follow_links;
 use crate::{Error, Result};
 
 const BUFFER_BYTES: usize = 1 << 16;
 
-/// The temporary files of this process, or None once they have been discarded.
+/// The uncommitted files and folders of this process, or None once they have been discarded.
 static PENDING: Mutex<Option<BTreeSet<PathBuf>>> = Mutex::new(Some(BTreeSet::new()));
 
 fn pending() -> MutexGuard<'static, Option<BTreeSet<PathBuf>>> {
@@ -18,12 +24,42 @@ fn pending() -> MutexGuard<'static, Option<BTreeSet<PathBuf>>> {
 }
 
 /// Removes every uncommitted [`PendingFile`] and refuses new ones. For a program to call when it
-/// is interrupted, since no destructor runs then.
+/// is interrupted, since no destructor runs then. A commit that has begun is completed first.
 pub fn discard_pending_files() {
     let mut pending = pending();
-    for path in pending.take().unwrap_or_default() {
-        // The process is ending, so a failure to remove the file cannot be handled.
-        let _ = fs::remove_file(path);
+    let paths = pending.take().unwrap_or_default();
+    // The process is ending, so a failure cannot be handled. Folders go last, the deepest first.
+    paths.iter().for_each(|path| drop(fs::remove_file(path)));
+    (paths.iter().rev()).for_each(|path| drop(fs::remove_dir(path)));
+}
+
+/// A file or an empty folder that is removed on drop or on an interrupt, unless it is committed.
+#[derive(Debug)]
+pub struct Uncommitted(PathBuf);
+
+impl Uncommitted {
+    /// Lets `create` make it and return its path, with no chance of an interrupt in between.
+    fn new<T>(create: impl FnOnce() -> io::Result<(T, PathBuf)>) -> io::Result<(T, Self)> {
+        let mut pending = pending();
+        let paths = pending.as_mut().ok_or(io::ErrorKind::Interrupted)?;
+        let (created, path) = create()?;
+        paths.insert(path.clone());
+        Ok((created, Self(path)))
+    }
+
+    pub fn folder(path: &Path) -> io::Result<Self> {
+        let create = || Ok((fs::create_dir(path)?, fs::canonicalize(path)?));
+        Ok(Self::new(create)?.1)
+    }
+}
+
+impl Drop for Uncommitted {
+    fn drop(&mut self) {
+        let mut pending = pending();
+        if pending.as_mut().is_some_and(|paths| paths.remove(&self.0)) {
+            // A destructor cannot report a failure.
+            let _ = fs::remove_file(&self.0).or_else(|_| fs::remove_dir(&self.0));
+        }
     }
 }
 
@@ -40,7 +76,7 @@ pub struct PendingFile {
 pub struct ClosedFile {
     path: PathBuf,
     /// The temporary file and its destination. A device or a pipe is written directly.
-    rename: Option<(tempfile::TempPath, PathBuf)>,
+    rename: Option<(Uncommitted, PathBuf)>,
 }
 
 impl PendingFile {
@@ -61,49 +97,43 @@ impl PendingFile {
                 rename,
             },
         };
-        let earlier = fs::metadata(path).ok();
-        // A stream that the shell has redirected to a file must not have that file replaced under it.
-        let is_stream = ["/dev/stdout", "/dev/stderr", "/dev/fd"]
-            .iter()
-            .any(|stream| path.starts_with(stream));
-        if is_stream || earlier.as_ref().is_some_and(|earlier| !earlier.is_file()) {
+        if is_stream(path) {
             return Ok(new(File::options().append(true).open(path)?, None));
         }
-        if earlier
-            .as_ref()
-            .is_some_and(|earlier| earlier.permissions().readonly())
-        {
-            return Err(io::Error::new(
-                io::ErrorKind::PermissionDenied,
-                "it is read-only",
-            ));
-        }
+        let permissions = inherited_permissions(path)?;
         // A symbolic link stays, and the file it points to is replaced.
-        let destination = fs::canonicalize(path).or_else(|_| end_of_links(path))?;
-        let folder = destination.parent().unwrap_or(&destination);
-        let mut pending = pending();
-        let pending = pending.as_mut().ok_or(io::ErrorKind::Interrupted)?;
+        let destination = fs::canonicalize(path).or_else(|_| follow_links(path))?;
         // Opened here, not by `tempfile`, to get the permissions of an ordinary new file.
-        let (file, temporary) = tempfile::Builder::new()
-            .prefix(".thinplate-")
-            .make_in(folder, |path| File::create_new(path))?
-            .into_parts();
-        if let Some(earlier) = earlier {
-            file.set_permissions(earlier.permissions())?;
+        let (file, temporary) = Uncommitted::new(|| {
+            Ok(temporary_beside(&destination, |path| File::create_new(path))?.keep()?)
+        })?;
+        if let Some(permissions) = permissions {
+            file.set_permissions(permissions)?;
         }
-        pending.insert(temporary.to_path_buf());
         Ok(new(file, Some((temporary, destination))))
     }
 
-    /// Ends the writing, but leaves the renaming for later.
+    /// Ends the writing and syncs the file, but leaves the renaming for later.
     ///
     /// # Errors
     /// If the last bytes cannot be written.
     pub fn close(mut self) -> Result<ClosedFile> {
-        self.file
-            .flush()
+        self.sync()
             .map_err(|error| Error::writing(error).in_file(&self.names.path))?;
         Ok(self.names)
+    }
+
+    fn sync(&mut self) -> io::Result<()> {
+        use io::ErrorKind::{InvalidInput, Unsupported};
+        self.file.flush()?;
+        if self.names.rename.is_none() {
+            return Ok(());
+        }
+        match self.file.get_ref().sync_all() {
+            // Some network file systems cannot sync.
+            Err(error) if matches!(error.kind(), InvalidInput | Unsupported) => Ok(()),
+            result => result,
+        }
     }
 
     /// Gives the finished file its name.
@@ -115,55 +145,133 @@ impl PendingFile {
     }
 }
 
-/// Where a path that leads to no file yet would put one.
-fn end_of_links(path: &Path) -> io::Result<PathBuf> {
-    /// As many as Linux follows.
-    const MOST_LINKS: usize = 40;
-    let mut path = std::path::absolute(path)?;
-    for _ in 0..MOST_LINKS {
-        match fs::read_link(&path) {
-            Ok(next) => path = path.parent().unwrap_or(&path).join(next),
-            Err(_) => return Ok(path),
-        }
-    }
-    Err(io::Error::other("its symbolic links form a loop"))
-}
-
 impl ClosedFile {
     /// Gives the file its name.
     ///
     /// # Errors
     /// If it cannot be renamed.
-    pub fn commit(mut self) -> Result<()> {
-        self.release(|temporary, destination| {
-            temporary
-                .persist(destination)
-                .map_err(|failure| failure.error)
-        })
-        .map_err(|error| Error::writing(error).in_file(&self.path))
-    }
-
-    /// Takes the temporary file off the pending list and renames or removes it. The list stays locked
-    /// meanwhile, so that [`discard_pending_files`] cannot run between the two steps.
-    fn release(
-        &mut self,
-        dispose: impl FnOnce(tempfile::TempPath, PathBuf) -> io::Result<()>,
-    ) -> io::Result<()> {
-        let Some((temporary, destination)) = self.rename.take() else {
-            return Ok(());
-        };
-        let mut pending = pending();
-        if let Some(paths) = pending.as_mut() {
-            paths.remove(&*temporary);
-        }
-        dispose(temporary, destination)
+    pub fn commit(self) -> Result<()> {
+        commit(&[self], &[], &[])
     }
 }
 
-impl Drop for ClosedFile {
-    fn drop(&mut self) {
-        // A destructor cannot report a failure to remove the file.
-        let _ = self.release(|temporary, _| temporary.close());
+/// Whether `path` is written in place: a device, a pipe, or a descriptor of this process, whose
+/// file must not be replaced if the shell has redirected it to one.
+pub fn is_stream(path: &Path) -> bool {
+    let descriptors = ["/dev/stdout", "/dev/stderr", "/dev/fd"];
+    descriptors.iter().any(|name| path.starts_with(name))
+        || fs::metadata(path).is_ok_and(|file| !file.is_file())
+}
+
+/// The permissions of the file that `path` replaces, if any. A read-only file is an error.
+pub fn inherited_permissions(path: &Path) -> io::Result<Option<Permissions>> {
+    match fs::metadata(path).map(|file| file.permissions()) {
+        Ok(permissions) if permissions.readonly() => Err(io::Error::new(
+            io::ErrorKind::PermissionDenied,
+            "it is read-only",
+        )),
+        permissions => Ok(permissions.ok()),
+    }
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().unwrap_or(path)
+}
+
+/// Lets `create` make a file of a new hidden name in the folder of `path`.
+fn temporary_beside<T>(
+    path: &Path,
+    create: impl FnMut(&Path) -> io::Result<T>,
+) -> io::Result<NamedTempFile<T>> {
+    tempfile::Builder::new()
+        .prefix(".thinplate-")
+        .make_in(folder_of(path), create)
+}
+
+/// Deletes the files at the absolute paths `stale`, renames the `files` into place and keeps the
+/// new `folders`. If a step fails, those before it are rolled back.
+pub fn commit(files: &[ClosedFile], stale: &[PathBuf], folders: &[Uncommitted]) -> Result<()> {
+    // Each step has a name for messages, a temporary file unless it deletes, and a destination.
+    let deletions = stale.iter().map(|path| (path, None, path));
+    let renames = files.iter().filter_map(|file| {
+        let (temporary, destination) = file.rename.as_ref()?;
+        Some((&file.path, Some(temporary), destination))
+    });
+    let steps = Vec::from_iter(deletions.chain(renames));
+
+    // The lock makes an interrupt wait until all steps are done or undone.
+    let (mut pending, mut undo_log) = (pending(), Vec::new());
+    for (number, &(name, temporary, destination)) in (1..).zip(&steps) {
+        let mut step = || -> io::Result<()> {
+            let paths = pending.as_mut().ok_or(io::ErrorKind::Interrupted)?;
+            // Nothing can fail after the last step, so that needs no backup.
+            if number < steps.len() {
+                undo_log.push((destination.as_path(), back_up(destination)?));
+            }
+            match temporary {
+                Some(Uncommitted(temporary)) => {
+                    fs::rename(temporary, destination)?;
+                    paths.remove(temporary);
+                    Ok(())
+                }
+                None => remove_if_present(destination),
+            }
+        };
+        if let Err(error) = step() {
+            let error = io::Error::new(error.kind(), format!("{error}{}", roll_back(undo_log)));
+            return Err(Error::writing(error).in_file(name));
+        }
+    }
+    if let Some(paths) = pending.as_mut() {
+        paths.retain(|path| folders.iter().all(|folder| folder.0 != *path));
+    }
+    drop(undo_log);
+    drop(pending);
+
+    let entries = (steps.iter().map(|step| step.2)).chain(folders.iter().map(|folder| &folder.0));
+    for folder in BTreeSet::from_iter(entries.map(|path| folder_of(path))) {
+        // The files are in place, and not every system can open or sync a folder.
+        let _ = File::open(folder).and_then(|folder| folder.sync_all());
+    }
+    Ok(())
+}
+
+/// Gives the file at `path`, if there is one, a temporary name. With a hard link it keeps its own
+/// name too; on a file system without those it is moved.
+fn back_up(path: &Path) -> io::Result<Option<TempPath>> {
+    match fs::symlink_metadata(path) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
+        Ok(file) if file.is_dir() => return Err(io::ErrorKind::IsADirectory.into()),
+        file => file?,
+    };
+    let backup = temporary_beside(path, |backup| match fs::hard_link(path, backup) {
+        Err(error) if error.kind() != io::ErrorKind::AlreadyExists => fs::rename(path, backup),
+        result => result,
+    })?;
+    Ok(Some(backup.into_temp_path()))
+}
+
+/// Restores each path from its backup, or removes it if it has none. Returns the end of an error
+/// message that says what could not be undone.
+fn roll_back(undo_log: Vec<(&Path, Option<TempPath>)>) -> String {
+    let failures = undo_log.into_iter().rev().filter_map(|(path, backup)| {
+        let name = path.display();
+        let Some(mut backup) = backup else {
+            return remove_if_present(path)
+                .err()
+                .map(|_| format!("; the new {name} could not be removed"));
+        };
+        fs::rename(&backup, path).err()?;
+        backup.disable_cleanup(true);
+        Some(format!("; the earlier {name} is now {}", backup.display()))
+    });
+    failures.collect()
+}
+
+fn remove_if_present(path: &Path) -> io::Result<()> {
+    match fs::remove_file(path) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
+        result => result,
     }
 }
 

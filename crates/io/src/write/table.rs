@@ -6,7 +6,8 @@ use std::path::Path;
 
 use thinplate::Points;
 
-use crate::{Error, Labels, Notice, Provenance, Result};
+use crate::cancellable::collect;
+use crate::{Error, Labels, Notice, Outputs, Provenance, Result};
 
 const AXES: [&str; 3] = ["x", "y", "z"];
 
@@ -161,9 +162,7 @@ impl<'a> Table<'a> {
     /// # Errors
     /// If the name is that of another format, the file cannot be written, or the columns differ in length.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
-        Self::check_name(&path)?;
-        let (path, rows) = (path.as_ref(), self.checked_rows()?);
-        super::write_with(path, |writer| self.encode(writer, path, rows))
+        Outputs::single(|outputs| outputs.write_table(path, self))
     }
 
     /// The bytes that [`write`](Self::write) puts in a file called `name`.
@@ -173,7 +172,7 @@ impl<'a> Table<'a> {
     pub fn to_bytes(&self, name: impl AsRef<Path>) -> Result<Vec<u8>> {
         Self::check_name(&name)?;
         let rows = self.checked_rows()?;
-        super::collect(|writer| self.encode(writer, name.as_ref(), rows))
+        collect(|writer| self.encode(writer, name.as_ref(), rows))
     }
 
     fn encode(&self, writer: &mut dyn Write, name: &Path, rows: usize) -> io::Result<()> {
@@ -253,6 +252,18 @@ impl<'a> Table<'a> {
             csv.write_byte_record(&record)?;
         }
         Ok(csv.flush()?)
+    }
+}
+
+impl Outputs {
+    /// As [`Table::write`], as one of these outputs.
+    ///
+    /// # Errors
+    /// As that.
+    pub fn write_table(&mut self, path: impl AsRef<Path>, table: &Table) -> Result<()> {
+        Table::check_name(&path)?;
+        let (path, rows) = (path.as_ref(), table.checked_rows()?);
+        self.write_with(path, |writer| table.encode(writer, path, rows))
     }
 }
 

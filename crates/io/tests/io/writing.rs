@@ -6,7 +6,7 @@ use std::io::Write;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use thinplate::Points;
-use thinplate_io::{PendingFile, Table, read_pairs, write_bytes, write_npy_f32};
+use thinplate_io::{Outputs, PendingFile, Table, read_pairs, write_bytes, write_npy_f32};
 
 use crate::util::*;
 
@@ -83,6 +83,55 @@ fn the_earlier_file_stays_whole_until_the_commit() {
         assert_eq!(state(), ("old".to_owned(), 2));
         file.commit().unwrap();
         assert_eq!(state(), ("new".to_owned(), 1));
+    });
+}
+
+#[test]
+fn a_failed_rename_undoes_the_steps_before_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let [stale, replaced, new, last] = ["a", "b", "c", "d"].map(|name| folder.path().join(name));
+    let start = || {
+        let mut outputs = Outputs::default();
+        assert!(outputs.remove_stale(&stale));
+        for path in [&replaced, &new, &last] {
+            outputs.write_bytes(path, b"new").unwrap();
+        }
+        outputs
+    };
+    let state = || {
+        let texts =
+            [&stale, &replaced, &new].map(|path| fs::read_to_string(path).unwrap_or_default());
+        (
+            texts.join(","),
+            fs::read_dir(folder.path()).unwrap().count(),
+        )
+    };
+    fs::write(&stale, "stale").unwrap();
+    fs::write(&replaced, "old").unwrap();
+
+    let outputs = start();
+    fs::create_dir(&last).unwrap();
+    assert_eq!(outputs.commit().unwrap_err().path(), Some(&*last));
+    assert_eq!(state(), ("stale,old,".to_owned(), 3));
+
+    fs::remove_dir(&last).unwrap();
+    start().commit().unwrap();
+    assert_eq!(state(), (",new,new".to_owned(), 3));
+}
+
+#[test]
+fn a_sidecar_of_an_input_is_neither_replaced_nor_removed() {
+    with_file("image", |input| {
+        let sidecar = input.with_extension("tfw");
+        fs::write(&sidecar, "world").unwrap();
+        let mut outputs = Outputs::new([input]);
+        outputs.protect_sidecar(&sidecar, input);
+        let refusal = outputs.claim(&sidecar).unwrap_err().to_string();
+        assert!(refusal.contains("would replace a sidecar of the input"));
+        assert!(outputs.write_bytes(&sidecar, b"new").is_err());
+        assert!(!outputs.remove_stale(&sidecar));
+        outputs.commit().unwrap();
+        assert_eq!(fs::read(sidecar).unwrap(), b"world");
     });
 }
 
