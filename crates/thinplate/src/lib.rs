@@ -33,38 +33,34 @@
 //! crates `thinplate-io`, `thinplate-plot` and `thinplate-image`.
 
 pub mod approximation;
-mod blocks;
 mod compare;
 mod fit;
-mod gradients;
-mod inputs;
 mod level;
 mod method;
 mod notice;
 mod options;
-mod report;
+mod pipeline;
+mod prepared;
 mod scale_axes;
-mod selection;
-mod solver;
-mod tuning;
+mod tune;
 mod warp_analysis;
 
 pub use compare::{
     Advice, CompareOptions, Comparison, Failure, Goal, Recommendation, Statistics, Summary, Trial,
 };
-pub use fit::Fit;
-pub use gradients::Gradients;
+pub use fit::report::Report;
+pub use fit::result::Fit;
 pub use method::Method;
 pub use notice::{Notice, explain_fit};
 pub use options::Options;
-pub use report::Report;
+pub use pipeline::KernelChoice;
+pub use prepared::gradients::Gradients;
+pub use prepared::solver::ExactSolver;
 pub use scale_axes::ScaleAxes;
-pub use solver::ExactSolver;
 pub use thinplate_core::{
     Cancel, Centers, Criterion, End, Error, Evaluator, Folds, Inverse, Jacobian, Kernel, Points,
     Progress, Reducer, Result, Select, Smoothing, Solver, Spline, Validation, wording,
 };
 pub use thinplate_principal_warps::{PrincipalWarpOptions, PrincipalWarps, Procrustes, Scores};
 pub use thinplate_random_tps::RandomSplines;
-pub use tuning::KernelChoice;
 pub use warp_analysis::{Agreement, WarpAnalysis, WarpAnalysisOptions, WarpPlan};

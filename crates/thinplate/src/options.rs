@@ -9,10 +9,10 @@ use thinplate_core::{
     Settings, Smoothing, Solution, Solver, exact,
 };
 
-use crate::inputs::{Inputs, Reading};
+use crate::fit::centers::Selector;
+use crate::fit::inputs::{Inputs, Reading};
 use crate::method::Fitter;
 use crate::scale_axes::unlike_axes;
-use crate::selection::Selector;
 use crate::{ExactSolver, Fit, KernelChoice, Method, Notice, ScaleAxes};
 
 /// `nystrom-paper` usually has 1 to 1.5 times the squared error of `basis`. From this many times

@@ -18,7 +18,7 @@ pub use statistics::Statistics;
 use thinplate_core::internal::Reporter;
 use thinplate_core::{Approximation, Centers, Points, Progress, Result, Select, Smoothing};
 
-use crate::inputs::Reading;
+use crate::fit::inputs::Reading;
 use crate::method::Fitter;
 use crate::{KernelChoice, Method, ScaleAxes};
 

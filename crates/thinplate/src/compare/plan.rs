@@ -5,8 +5,8 @@ use thinplate_core::{
 };
 
 use super::CompareOptions;
-use crate::blocks::Folds;
 use crate::method::Fitter;
+use crate::tune::blocks::Folds;
 use crate::{KernelChoice, Method, Notice, ScaleAxes};
 
 /// Up to `FEW_POINTS` the usual sizes are the paper's `PERCENTAGES`; beyond, they are from `COUNTS`.

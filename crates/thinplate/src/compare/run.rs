@@ -9,11 +9,11 @@ use thinplate_core::{
 use super::plan::Plan;
 use super::rounds::{Round, each_round};
 use super::{CompareOptions, Comparison, Failure, Trial, search};
-use crate::fit::residuals;
-use crate::inputs::Inputs;
+use crate::fit::centers::Selector;
+use crate::fit::inputs::Inputs;
+use crate::fit::report::Errors;
+use crate::fit::result::residuals;
 use crate::method::{Family, Fitter};
-use crate::report::Errors;
-use crate::selection::Selector;
 use crate::{Fit, KernelChoice, Method};
 
 pub(super) fn compare(

@@ -10,8 +10,8 @@ use super::rounds::each_round;
 use super::run::Run;
 use super::{Failure, Trial};
 use crate::Method;
+use crate::fit::report::Errors;
 use crate::method::Fitter;
-use crate::report::Errors;
 
 /// Squared errors within this share of each other are the same, for ending a search.
 const SAME: f64 = 0.02;

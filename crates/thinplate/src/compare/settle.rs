@@ -5,7 +5,7 @@ use std::time::Instant;
 use thinplate_core::{Points, Result, Smoothing};
 
 use super::{CompareOptions, Comparison, run};
-use crate::inputs::Inputs;
+use crate::fit::inputs::Inputs;
 use crate::{KernelChoice, Method, Notice, Options};
 
 pub(super) fn compare(

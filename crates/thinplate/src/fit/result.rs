@@ -6,9 +6,9 @@ use thinplate_core::exact::Prepared;
 use thinplate_core::internal::{Bounded, judge, norm};
 use thinplate_core::{Error, Evaluator, Points, Problem, Result, Solution, Solver, Spline};
 
-use crate::inputs::Inputs;
+use crate::fit::inputs::Inputs;
+use crate::fit::report::Errors;
 use crate::method::{Family, Fitter};
-use crate::report::Errors;
 use crate::{Method, Notice, Report};
 
 /// A fitted spline, its report and its residuals.

@@ -146,7 +146,7 @@ impl Inputs {
         if let Some(kept) = &self.kept {
             let others =
                 Vec::from_iter((0..self.rows).filter(|row| kept.binary_search(row).is_err()));
-            let missed = crate::fit::residuals(
+            let missed = crate::fit::result::residuals(
                 &fit.spline,
                 &source.select(&others),
                 &target.select(&others),

@@ -6,7 +6,7 @@ use std::time::Instant;
 use thinplate_core::exact::Prepared;
 use thinplate_core::{Points, Result};
 
-use crate::inputs::Inputs;
+use crate::fit::inputs::Inputs;
 use crate::{Fit, KernelChoice, Options};
 
 /// The factorization or the preconditioner of some source points, from [`Options::prepare`]. It

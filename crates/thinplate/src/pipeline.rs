@@ -6,8 +6,8 @@ use std::time::Instant;
 use thinplate_core::internal::Layout;
 use thinplate_core::{Error, Kernel, Points, Problem, Result, Smoothing, Validation, exact};
 
-use crate::blocks::Folds;
-use crate::inputs::Inputs;
+use crate::fit::inputs::Inputs;
+use crate::tune::blocks::Folds;
 use crate::{Fit, Method, Notice, Options};
 
 /// Blocks are suggested from this many points on: when this share of the places among them lies deep

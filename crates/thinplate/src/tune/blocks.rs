@@ -5,9 +5,9 @@ use thinplate_core::{
     Criterion, Error, Points, Problem, Result, Sample, Settings, Smoothing, Validation, exact,
 };
 
-use crate::fit::residuals;
+use crate::fit::report::Errors;
+use crate::fit::result::residuals;
 use crate::method::{Family, Fitter};
-use crate::report::Errors;
 use crate::{Fit, Method, Notice};
 
 /// A fit that is only scored solves its system to this share of the held-out rmse.

@@ -1,0 +1,3 @@
+//! Splitting the rows, and scoring a fit on those that are held out.
+
+pub mod blocks;
