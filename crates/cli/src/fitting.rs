@@ -4,10 +4,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow};
 use thinplate::{
-    Centers, Error, Fit, Folds, KernelChoice, Method, Notice, Options, ScaleAxes, Select,
-    Smoothing, Solver, Spline,
+    Centers, Error, Fit, Folds, KernelChoice, Method, Options, ScaleAxes, Select, Smoothing, Solver,
 };
-use thinplate_io::{Pairs, Provenance};
+use thinplate_io::{Notice, Pairs};
 
 use crate::messages::{self, explain};
 use crate::progress::Bar;
@@ -155,7 +154,7 @@ impl FitArgs {
             ),
             (error, _) => explain_fit(error, pairs),
         })?;
-        tell(fit.report().notices(), &pairs.provenance);
+        messages::tell(Notice::of_fit(&fit, &pairs.provenance));
         Ok(fit)
     }
 }
@@ -168,30 +167,13 @@ pub fn explain_fit(error: Error, pairs: &Pairs) -> anyhow::Error {
     )
 }
 
-/// Prints the notices of a fit or a comparison.
-pub fn tell(notices: &[Notice], provenance: &Provenance) {
-    for notice in notices {
-        let text = messages::worded(&notice.message(provenance));
-        if notice.is_warning() {
-            messages::warning(text);
-        } else {
-            messages::notice(text);
-        }
-    }
-}
-
-/// Warns if the mapping folds among its source points. A surface has no folds.
-pub fn warn_of_folds(spline: &Spline, pairs: &Pairs) -> Result<Option<Folds>> {
-    if spline.dim() != spline.columns() {
-        return Ok(None);
-    }
-    let folds = spline
+/// Warns if the mapping folds among the points that were fitted.
+pub fn warn_of_folds(fit: &Fit, pairs: &Pairs) -> Result<Option<Folds>> {
+    let folds = fit
         .folds(&pairs.source)
         .map_err(|error| explain(error, &pairs.provenance))?;
     if let Some(folds) = &folds {
-        messages::warning(messages::worded(
-            &folds.message(&pairs.source, &pairs.provenance),
-        ));
+        messages::warning(fit.fold_warning(folds, &pairs.source, &pairs.provenance));
     }
     Ok(folds)
 }

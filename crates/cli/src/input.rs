@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use thinplate_io::{Axes, Crs, Decimal, Missing, Notice, Pairs, ReadAs, ReadOptions, Shape, Unit};
 
-use crate::{messages, output, values};
+use crate::{messages, values};
 
 const HEADING: &str = "Reading files";
 
@@ -158,7 +158,7 @@ impl PairsArgs {
         // A command may turn `scale` off itself; the user need not hear of a flag that they never gave.
         let concerns_user =
             |notice: &&Notice| self.read.no_scale || notice.unused_option() != Some("scale");
-        output::tell(pairs.provenance.notices().iter().filter(concerns_user));
+        messages::tell(pairs.provenance.notices().iter().filter(concerns_user));
         Ok(pairs)
     }
 
@@ -261,7 +261,7 @@ pub struct ShapeArgs {
 impl ShapeArgs {
     pub fn read(&self) -> Result<Shape> {
         let shape = self.read.options().read_shape(&self.shape)?;
-        messages::notices(&shape.provenance);
+        messages::tell(shape.provenance.notices());
         Ok(shape)
     }
 }
@@ -269,7 +269,7 @@ impl ShapeArgs {
 /// Reads pairs from one file or two, and prints the reader's notices.
 pub fn read_pairs(options: &ReadOptions, path: &Path, target: Option<&Path>) -> Result<Pairs> {
     let pairs = read_one_or_two(options, path, target)?;
-    messages::notices(&pairs.provenance);
+    messages::tell(pairs.provenance.notices());
     Ok(pairs)
 }
 

@@ -1,6 +1,7 @@
 //! What the user is told on standard error: the libraries' rows become file lines, and their
 //! options become flags.
 
+use std::borrow::Borrow;
 use std::fmt::{self, Display};
 use std::io::{self, Write};
 
@@ -8,7 +9,7 @@ use anyhow::anyhow;
 use thinplate::Error;
 pub use thinplate::wording::number;
 use thinplate::wording::{Message, Remedy};
-use thinplate_io::Provenance;
+use thinplate_io::{Notice, Provenance};
 
 /// A mistake in the command itself, as opposed to its data.
 #[derive(Debug)]
@@ -31,21 +32,29 @@ pub fn say(text: impl Display) {
     let _ = writeln!(io::stderr(), "{text}");
 }
 
-pub fn notice(text: impl Display) {
-    say(format_args!("note: {text}"));
+/// Prints notices, each as a note or a warning.
+pub fn tell(notices: impl IntoIterator<Item = impl Borrow<Notice>>) {
+    for notice in notices {
+        let notice = notice.borrow();
+        let kind = if notice.is_warning() {
+            "warning"
+        } else {
+            "note"
+        };
+        say(format_args!("{kind}: {}", worded(&notice.message())));
+    }
 }
 
-pub fn warning(text: impl Display) {
-    say(format_args!("warning: {text}"));
+pub fn notice(message: impl Into<Message>) {
+    tell([Notice::note(message)]);
+}
+
+pub fn warning(message: impl Into<Message>) {
+    tell([Notice::warning(message)]);
 }
 
 pub fn error(text: impl Display) {
     say(format_args!("error: {text}"));
-}
-
-/// Prints what a reader left out or inferred.
-pub fn notices(provenance: &Provenance) {
-    crate::output::tell(provenance.notices());
 }
 
 /// A library's message, with its remedies as flags.

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 pub use thinplate_io::is_same_file;
-use thinplate_io::{Notice, Outputs, Table};
+use thinplate_io::{Outputs, Table};
 
 use crate::messages;
 
@@ -20,21 +20,9 @@ pub fn print(text: impl Display) -> Result<()> {
     writeln!(io::stdout(), "{text}").context("cannot write to standard output")
 }
 
-/// Prints notices of `thinplate-io` on standard error.
-pub fn tell<'a>(notices: impl IntoIterator<Item = &'a Notice>) {
-    for notice in notices {
-        let say = if notice.is_warning() {
-            messages::warning
-        } else {
-            messages::notice
-        };
-        say(messages::worded(&notice.message()));
-    }
-}
-
 /// Writes a table, with a note if the file's format drops some of its columns.
 pub fn write_table(outputs: &mut Outputs, path: &Path, table: &Table) -> Result<()> {
-    tell(&table.notice(path));
+    messages::tell(&table.notice(path));
     Ok(outputs.write_table(path, table)?)
 }
 

@@ -92,9 +92,8 @@ impl State {
     fn estimate(&self, stage: &str, seconds: f64) {
         if seconds >= LONG_SECONDS {
             let time = thinplate::wording::duration(seconds);
-            self.bar.suspend(|| {
-                crate::messages::notice(format_args!("{stage} will take about {time}"))
-            });
+            self.bar
+                .suspend(|| crate::messages::notice(format!("{stage} will take about {time}")));
         }
     }
 

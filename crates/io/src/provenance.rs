@@ -290,7 +290,7 @@ impl Provenance {
 
     /// Adds a notice that starts with the file's name.
     pub(crate) fn note(&mut self, text: impl Into<Message>) {
-        self.adopt([Notice::new(self.about(&[], text.into()))]);
+        self.adopt([Notice::note(self.about(&[], text.into()))]);
     }
 
     /// The same, for something that may well make the result wrong.

@@ -2,7 +2,7 @@
 
 use pyo3::prelude::*;
 use thinplate::Recommendation;
-use thinplate_io::Pairs;
+use thinplate_io::{Notice, Pairs};
 
 use crate::contents::Contents;
 use crate::failure::{Failure, Result, keyword, worded};
@@ -51,8 +51,7 @@ impl Comparison {
                 .progress(outbox.callback())
                 .compare(source, target)
                 .map_err(|error| Failure::of_fit(&error, source.len(), provenance))?;
-            outbox.tell_of_fit(comparison.notices(), provenance);
-            outbox.tell_all(&comparison.warnings(provenance), true);
+            outbox.tell(Notice::of_comparison(&comparison, provenance));
             Ok(Self {
                 json: thinplate_io::comparison_json(&comparison, provenance, worded, call),
                 comparison,

@@ -83,7 +83,7 @@ impl Contents {
             contents
                 .provenance()
                 .iter()
-                .for_each(|file| outbox.tell_of_file(file.notices()));
+                .for_each(|file| outbox.tell(file.notices()));
             Ok(Self(contents.into()))
         })
     }
@@ -153,7 +153,7 @@ impl Contents {
         let (shape, kernel) = (self.shape()?, kernel.map(str::parse).transpose()?);
         let bent = run(py, false, None, |outbox| {
             let (bent, notices) = shape.bend(energy, seed, kernel)?;
-            outbox.tell_of_file(&notices);
+            outbox.tell(&notices);
             Ok(bent)
         })?;
         Ok(table(py, bent))

@@ -9,7 +9,7 @@ use thinplate_image::{
     ModelKind, ModelOptions, Morph, NumberType, Numbers, Placement, Samples, Side, Warp,
     WarpOptions, check_landmarks,
 };
-use thinplate_io::{Meaning, Pairs};
+use thinplate_io::{Meaning, Notice, Pairs};
 
 use crate::arrays::Aligned;
 use crate::contents::Contents;
@@ -162,7 +162,7 @@ impl Choices {
             .fold(options, ModelOptions::spline)
             .fit(from, to)?;
         if let Some((fit, (outbox, pairs))) = model.spline_fit().zip(outbox) {
-            outbox.tell_of_fit(fit.report().notices(), &pairs.provenance);
+            outbox.tell(Notice::of_fit(&fit, &pairs.provenance));
         }
         Ok(model)
     }
@@ -175,7 +175,7 @@ impl Choices {
 
     fn place(&self, sides: [Side; 2], outbox: &Outbox) -> Result<(Placement, Option<Placement>)> {
         let (source, target, notices) = Placement::given_or_chosen(self.coordinates, sides)?;
-        outbox.tell_all(&notices, false);
+        outbox.tell(notices.into_iter().map(Notice::note));
         Ok((source, target))
     }
 }
@@ -234,10 +234,12 @@ pub fn warp<'py>(
             .into_iter()
             .fold(Layout::placed(source, target), Layout::size)
             .whole(choices.whole);
-        outbox.tell_all(&layout.check(choices.kind)?, false);
-        outbox.tell_all(
-            &layout.unit_warnings(first, points, ["the image", "the output"])?,
-            true,
+        outbox.tell(layout.check(choices.kind)?.into_iter().map(Notice::note));
+        outbox.tell(
+            layout
+                .unit_warnings(first, points, ["the image", "the output"])?
+                .into_iter()
+                .map(Notice::warning),
         );
         let warp = Warp::new(&model, direction, layout.source(first)?);
         let (canvas, mut results) = (layout.output(&warp)?, Vec::new());
@@ -248,7 +250,12 @@ pub fn warp<'py>(
                 &choices.drawing(&[image])?.progress(outbox.callback()),
             )?;
             if results.is_empty() {
-                outbox.tell_all(&report.warnings("the image"), true);
+                outbox.tell(
+                    report
+                        .warnings("the image")
+                        .into_iter()
+                        .map(Notice::warning),
+                );
             }
             results.push(result);
         }
@@ -300,9 +307,11 @@ pub fn morph<'py>(
                 .coordinates(coordinates)
                 .direction(choices.direction)
                 .options(choices.drawing(&[a, b])?);
-            told.tell_all(
-                &morph.unit_warnings(["the first image", "the second image"]),
-                true,
+            told.tell(
+                morph
+                    .unit_warnings(["the first image", "the second image"])
+                    .into_iter()
+                    .map(Notice::warning),
             );
             if let Some(size) = choices
                 .size
@@ -326,7 +335,7 @@ pub fn morph<'py>(
                 let (frame, report) = morph.frame(fraction, fit)?;
                 let warnings = report.warnings(&format!("an image at fraction {fraction:.3}"));
                 if !warnings.is_empty() && !std::mem::replace(&mut has_warned, true) {
-                    outbox.tell_all(&warnings, true);
+                    outbox.tell(warnings.into_iter().map(Notice::warning));
                 }
                 frames.push(frame);
             }

@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use pyo3::prelude::*;
 use thinplate::wording::{Locate, RowNumbers};
 use thinplate::{Evaluator, Fit};
-use thinplate_io::{ApplyOptions, FitReport, Input, Model, Pairs, Region, Spacing};
+use thinplate_io::{ApplyOptions, FitReport, Input, Model, Notice, Pairs, Region, Spacing};
 use thinplate_plot::FitFigure;
 
 use crate::arrays::{Given, Table, points, rows, table};
@@ -99,11 +99,13 @@ impl Spline {
                     .progress(outbox.callback())
                     .fit(source, target)
                     .map_err(|error| Failure::of_fit(&error, source.len(), provenance))?;
-                outbox.tell_of_fit(fit.report().notices(), provenance);
+                outbox.tell(Notice::of_fit(&fit, provenance));
                 if source.dim() == target.dim()
-                    && let Some(folds) = fit.spline().obvious_folds(source)?
+                    && let Some(folds) = fit.spline().obvious_folds(&fit.fitted(source))?
                 {
-                    outbox.tell(&folds.message(source, provenance), true);
+                    outbox.tell([Notice::warning(
+                        fit.fold_warning(&folds, source, provenance),
+                    )]);
                 }
                 let model = Model::from_pairs(&fit, pairs)?;
                 Ok(Self {
@@ -248,7 +250,7 @@ impl Spline {
         let numbers = run(py, false, None, |outbox| {
             let told = shape.provenance.notices().len();
             options.reconcile(&mut shape, &self.model)?;
-            outbox.tell_of_file(&shape.provenance.notices()[told..]);
+            outbox.tell(&shape.provenance.notices()[told..]);
             let answers = options.apply(&self.model, shape)?;
             Ok(answers.derivatives().unwrap_or(answers.values()).to_vec())
         })?;
@@ -278,7 +280,7 @@ impl Spline {
                 &spacing,
                 &bounds.map_or(Region::Fitted, Region::Bounds),
             )?;
-            outbox.tell_of_file(&options.notices(&self.model));
+            outbox.tell(&options.notices(&self.model));
             if ApplyOptions::is_raster(&path)? {
                 return Ok(options.write_raster(&self.model, &nodes, path, outbox.callback())?);
             }
@@ -348,7 +350,7 @@ impl Spline {
             },
         )?;
         run(py, false, None, |outbox| {
-            outbox.tell_all(&figure.check(source, target)?, false);
+            outbox.tell(figure.check(source, target)?.into_iter().map(Notice::note));
             Ok(Figure(figure.draw(source, target, fit)?))
         })
     }

@@ -2,7 +2,7 @@
 
 use pyo3::prelude::*;
 use thinplate::{Points, WarpAnalysis};
-use thinplate_io::WarpSubject;
+use thinplate_io::{Notice, WarpSubject};
 use thinplate_plot::WarpFigure;
 
 use crate::arrays::{Table, rows, table};
@@ -35,14 +35,14 @@ impl Warps {
                 true => WarpSubject::scored(contents.pairs()?.clone()),
                 false => WarpSubject::new((*contents.0).clone())?,
             };
-            outbox.tell_of_file(&subject.provenance.notices()[told..]);
+            outbox.tell(&subject.provenance.notices()[told..]);
             let plan = options.plan(subject.shape, subject.targets)?;
-            outbox.tell_all(plan.notices(), false);
+            outbox.tell(plan.notices().iter().cloned().map(Notice::note));
             let analysis = plan
                 .progress(outbox.callback())
                 .run()
                 .map_err(|error| Failure::of(&error, &error.message(&subject.provenance)))?;
-            outbox.tell_all(&analysis.warnings(), true);
+            outbox.tell(analysis.warnings().into_iter().map(Notice::warning));
             Ok(Self(analysis))
         })
     }

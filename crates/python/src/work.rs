@@ -3,11 +3,13 @@
 //! rayon's global pool is never used, since its threads do not exist in a forked child. Quick work runs
 //! on the calling thread, as a pool of one. Other work runs on the pool of a token, which a child replaces.
 
+use std::borrow::Borrow;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use pyo3::prelude::*;
-use thinplate::wording::{Locate, Message, duration};
+use thinplate::wording::duration;
 use thinplate::{Cancel, Progress};
+use thinplate_io::Notice;
 
 use crate::failure::{Result, worded};
 
@@ -44,10 +46,7 @@ pub fn set_threads(py: Python, count: usize) {
 }
 
 enum Event {
-    Notice {
-        text: String,
-        is_warning: bool,
-    },
+    Notice(Notice),
     Step {
         stage: String,
         done: usize,
@@ -64,31 +63,14 @@ impl Outbox {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn tell(&self, message: &Message, is_warning: bool) {
-        self.events().push(Event::Notice {
-            text: worded(message),
-            is_warning,
-        });
-    }
-
-    pub fn tell_all(&self, messages: &[Message], is_warning: bool) {
-        messages
-            .iter()
-            .for_each(|message| self.tell(message, is_warning));
-    }
-
-    pub fn tell_of_fit(&self, notices: &[thinplate::Notice], input: &dyn Locate) {
-        // The report has a field for this one.
-        let told = notices
-            .iter()
-            .filter(|notice| !matches!(notice, thinplate::Notice::EstimatedFreedom));
-        told.for_each(|notice| self.tell(&notice.message(input), notice.is_warning()));
-    }
-
-    pub fn tell_of_file(&self, notices: &[thinplate_io::Notice]) {
-        notices
-            .iter()
-            .for_each(|notice| self.tell(&notice.message(), notice.is_warning()));
+    /// Passes notices on as Python's warnings. One that the report repeats is left to the report.
+    pub fn tell(&self, notices: impl IntoIterator<Item = impl Borrow<Notice>>) {
+        let notices = notices.into_iter().map(|notice| notice.borrow().clone());
+        self.events().extend(
+            notices
+                .filter(|notice| !notice.is_in_report())
+                .map(Event::Notice),
+        );
     }
 
     pub fn step(&self, stage: String, done: usize, total: usize) {
@@ -111,10 +93,12 @@ impl Outbox {
                 iteration,
                 0,
             ),
-            Progress::Estimate { stage, seconds, .. } if seconds >= LONG_SECONDS => outbox.tell(
-                &format!("{stage} will take about {}", duration(seconds)).into(),
-                false,
-            ),
+            Progress::Estimate { stage, seconds, .. } if seconds >= LONG_SECONDS => {
+                outbox.tell([Notice::note(format!(
+                    "{stage} will take about {}",
+                    duration(seconds)
+                ))]);
+            }
             _ => {}
         }
     }
@@ -123,9 +107,9 @@ impl Outbox {
         let events = std::mem::take(&mut *self.events());
         for event in events {
             match (event, progress) {
-                (Event::Notice { text, is_warning }, _) => drop(
+                (Event::Notice(notice), _) => drop(
                     py.import("thinplate._messages")?
-                        .call_method1("tell", (text, is_warning))?,
+                        .call_method1("tell", (worded(&notice.message()), notice.is_warning()))?,
                 ),
                 (Event::Step { stage, done, total }, Some(progress)) => {
                     drop(progress.call1(py, (stage, done, total))?)

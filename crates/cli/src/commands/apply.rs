@@ -121,14 +121,14 @@ pub fn run(args: &Args) -> Result<()> {
                 &region,
             )?;
             if is_raster {
-                output::tell(&options.notices(&model));
+                messages::tell(&options.notices(&model));
                 let bar = Bar::new();
                 return Ok(options.write_raster(&model, &nodes, &args.output, bar.callback())?);
             }
             nodes.queries()?
         }
     };
-    output::tell(&options.notices(&model));
+    messages::tell(&options.notices(&model));
 
     let bar = Bar::new();
     bar.step(
@@ -194,7 +194,7 @@ impl Args {
         let shape = self
             .options()
             .read(&self.read.options(), path, model, &self.output)?;
-        messages::notices(&shape.provenance);
+        messages::tell(shape.provenance.notices());
         Ok(Some(shape))
     }
 }

@@ -7,7 +7,7 @@ use thinplate::{
     Centers, CompareOptions, Comparison, KernelChoice, Method, Recommendation, ScaleAxes, Select,
     Smoothing,
 };
-use thinplate_io::{Outputs, Table};
+use thinplate_io::{Notice, Outputs, Table};
 
 use crate::input::PairsArgs;
 use crate::messages::quoted;
@@ -155,10 +155,7 @@ pub fn run(args: &Args) -> Result<()> {
         .compare(&pairs.source, &pairs.target);
     drop(bar);
     let comparison = comparison.map_err(|error| fitting::explain_fit(error, &pairs))?;
-    fitting::tell(comparison.notices(), &pairs.provenance);
-    for warning in comparison.warnings(&pairs.provenance) {
-        messages::warning(messages::worded(&warning));
-    }
+    messages::tell(Notice::of_comparison(&comparison, &pairs.provenance));
 
     if let Some(folder) = &args.output {
         let figure =

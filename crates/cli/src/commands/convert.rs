@@ -42,7 +42,7 @@ pub fn run(args: &Args) -> Result<()> {
         None => input.options().read(&input.pairs)?,
     };
     if let Some(provenance) = contents.provenance() {
-        messages::notices(provenance);
+        messages::tell(provenance.notices());
     }
     messages::say(messages::worded(&contents.description()));
     output::write_table(&mut outputs, &args.output, &contents.table())?;

@@ -121,7 +121,7 @@ impl Args {
             .fold(self.read.options(), ReadOptions::target_specimen);
         let pairs = thinplate_editor::read_landmarks(options, path, self.target.as_deref())?;
         if let Some(pairs) = &pairs {
-            output::tell(
+            crate::messages::tell(
                 pairs
                     .provenance
                     .notices()

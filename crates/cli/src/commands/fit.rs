@@ -41,14 +41,14 @@ pub fn run(args: &Args) -> Result<()> {
     let mut outputs = claim_outputs(args)?;
     let pairs = args.input.read()?;
     let fit = args.fit.fit(&pairs)?;
-    let folded = fitting::warn_of_folds(fit.spline(), &pairs)?.is_some();
+    let folded = fitting::warn_of_folds(&fit, &pairs)?.is_some();
     let mut report = FitReport::new(&fit, &pairs)?;
     if let Some(path) = &args.residuals {
         let bar = Bar::new();
         bar.step("leaving out each pair", 0, 1);
         report = report.leave_one_out()?;
         drop(bar);
-        output::tell(report.notices());
+        messages::tell(report.notices());
         output::write_table(&mut outputs, path, &report.residuals())?;
     }
     outputs.write_model(&args.output, &Model::from_pairs(&fit, &pairs)?)?;

@@ -71,7 +71,7 @@ pub fn run(args: &Args) -> Result<()> {
     let (options, source, target) = (args.figure(), &pairs.source, &pairs.target);
     let explain = |error: thinplate_plot::Error| anyhow!(worded(&error.message(&pairs.provenance)));
     let notices = options.check(source, target).map_err(explain)?;
-    notices.iter().map(worded).for_each(notice);
+    notices.into_iter().for_each(notice);
     let fit = args.fit.fit(&pairs)?;
     let figure = options.draw(source, target, &fit).map_err(explain)?;
     outputs.write_bytes(&args.output, &figure.render(format)?)?;

@@ -9,7 +9,7 @@ use thinplate_io::{Outputs, WarpSubject, warp_summary, warp_table_names, warp_ta
 use thinplate_plot::{Format, WarpFigure, WarpStyle};
 
 use crate::input::{self, ShapeArgs};
-use crate::messages::{explain, notice, notices, usage, warning, worded};
+use crate::messages::{explain, notice, tell, usage, warning, worded};
 use crate::progress::Bar;
 use crate::{output, values};
 
@@ -107,14 +107,14 @@ pub fn run(args: &Args) -> Result<()> {
     names.push(figure_name);
     let mut outputs = Outputs::new(args.target.iter().chain([&args.input.shape]));
     outputs.claim_folder(&args.output, &names)?;
-    plan.notices().iter().map(worded).for_each(notice);
+    plan.notices().iter().cloned().for_each(notice);
 
     let bar = Bar::new();
     let analysis = plan.progress(bar.callback()).run();
     drop(bar);
     let analysis = analysis.map_err(|error| explain(error, &provenance))?;
-    analysis.warnings().iter().map(worded).for_each(warning);
-    remarks.iter().map(worded).for_each(notice);
+    analysis.warnings().into_iter().for_each(warning);
+    remarks.into_iter().for_each(notice);
     let figure = figure
         .draw(&analysis)
         .map_err(explain_figure)?
@@ -146,8 +146,8 @@ impl Args {
                 .map(WarpSubject::scored);
         }
         let subject = WarpSubject::new(options.read_shapes(path)?)?;
-        subject.notice().iter().map(worded).for_each(notice);
-        notices(&subject.provenance);
+        subject.notice().into_iter().for_each(notice);
+        tell(subject.provenance.notices());
         Ok(subject)
     }
 

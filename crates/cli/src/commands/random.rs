@@ -7,7 +7,7 @@ use thinplate::Kernel;
 use thinplate_io::{Outputs, Table};
 
 use crate::input::ShapeArgs;
-use crate::{output, values};
+use crate::{messages, values};
 
 /// Bend a shape by a random spline of a given bending energy, and write the pairs
 #[derive(clap::Args)]
@@ -44,7 +44,7 @@ pub fn run(args: &Args) -> Result<()> {
     Table::check_name(&args.output)?;
     let shape = args.input.read()?;
     let (target, notices) = shape.bend(args.energy, args.seed, args.kernel)?;
-    output::tell(&notices);
+    messages::tell(&notices);
     outputs.write_table(&args.output, &Table::pairs(&shape.points, &target))?;
     Ok(outputs.commit()?)
 }

@@ -155,7 +155,7 @@ impl ApplyOptions {
     pub fn notices(&self, model: &Model) -> Vec<Notice> {
         let is_rough = self.max_distance.is_some() && self.data.is_none() && model.is_approximate();
         let text = " is measured from the model's centers, which are only some of its points; give the file of those points to measure from all";
-        Vec::from_iter(is_rough.then(|| Notice::new(Remedy::new("max_distance") + text)))
+        Vec::from_iter(is_rough.then(|| Notice::note(Remedy::new("max_distance") + text)))
     }
 
     /// The names of the columns of results.

@@ -70,7 +70,7 @@ impl<'a> FitReport<'a> {
             .leave_one_out(source, target)
             .map_err(|error| Error::computing(&error, provenance))?;
         if self.left_out.is_none() && self.fit.report().method() == Method::Exact {
-            self.notices = vec![Notice::new(
+            self.notices = vec![Notice::note(
                 Message::from("the iterative solver gives no leave-one-out errors; ")
                     + Remedy::set("solver", "dense")
                     + " does, in more time and memory",

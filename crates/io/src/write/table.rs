@@ -150,7 +150,7 @@ impl<'a> Table<'a> {
             .iter()
             .any(|block| matches!(block, Block::Text { .. }));
         (has_text && Self::is_npy(name)).then(|| {
-            Notice::new(format!(
+            Notice::note(format!(
                 "{} holds only numbers, so id and label columns are left out",
                 name.display()
             ))

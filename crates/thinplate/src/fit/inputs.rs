@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use thinplate_core::internal::check_weights;
+use thinplate_core::wording::Locate;
 use thinplate_core::{Centers, Error, Kernel, Points, Problem, Result, Spline};
 
 use crate::scale_axes::scaled;
@@ -115,6 +116,22 @@ impl Inputs {
     /// The user's row for one that is fitted.
     pub fn row(&self, row: usize) -> usize {
         self.kept.as_ref().map_or(row, |kept| kept[row])
+    }
+
+    /// Names the rows that are fitted as `input` names the user's.
+    pub fn locate<'a>(&'a self, input: &'a dyn Locate) -> impl Locate + 'a {
+        struct Renumbered<'a>(&'a Inputs, &'a dyn Locate);
+        impl Locate for Renumbered<'_> {
+            fn name(&self) -> Option<String> {
+                self.1.name()
+            }
+
+            fn rows(&self, rows: &[usize]) -> String {
+                self.1
+                    .rows(&Vec::from_iter(rows.iter().map(|&row| self.0.row(row))))
+            }
+        }
+        Renumbered(self, input)
     }
 
     /// An error about the rows that are fitted, in the user's rows.

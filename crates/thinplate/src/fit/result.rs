@@ -1,10 +1,12 @@
 //! A spline with its measured errors.
 
+use std::borrow::Cow;
 use std::hash::{DefaultHasher, Hasher};
 
 use thinplate_core::exact::Prepared;
 use thinplate_core::internal::{Bounded, judge, norm};
-use thinplate_core::{Error, Evaluator, Points, Problem, Result, Solution, Solver, Spline};
+use thinplate_core::wording::{Locate, Message};
+use thinplate_core::{Error, Evaluator, Folds, Points, Problem, Result, Solution, Solver, Spline};
 
 use crate::fit::inputs::Inputs;
 use crate::fit::report::Errors;
@@ -152,6 +154,40 @@ impl Fit {
     /// Each row's target minus the spline's value.
     pub fn residuals(&self) -> &Points {
         &self.residuals
+    }
+
+    /// The rows of a `table` that were fitted: all but those of weight 0.
+    ///
+    /// # Panics
+    /// If the table has fewer rows than the fit was given.
+    pub fn fitted<'a>(&self, table: &'a Points) -> Cow<'a, Points> {
+        self.inputs.select(table)
+    }
+
+    /// Where the mapping folds among the [fitted](Self::fitted) rows of its `source`. A spline
+    /// that is no mapping has no folds.
+    ///
+    /// # Errors
+    /// If the source has another size than the fit was given.
+    pub fn folds(&self, source: &Points) -> Result<Option<Folds>> {
+        if source.len() != self.report.points {
+            return Err(Error::option(
+                "source",
+                "must be the points that were fitted",
+            ));
+        }
+        if self.spline.dim() != self.spline.columns() {
+            return Ok(None);
+        }
+        self.spline.folds(&self.fitted(source))
+    }
+
+    /// As [`Folds::message`], but the row that it names is one that was fitted.
+    ///
+    /// # Panics
+    /// As [`Fit::fitted`].
+    pub fn fold_warning(&self, folds: &Folds, source: &Points, input: &dyn Locate) -> Message {
+        folds.message(&self.fitted(source), &self.inputs.locate(input))
     }
 
     /// For each row of the `source` and `target` that were fitted, the distance by which a fit
