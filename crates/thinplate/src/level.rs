@@ -16,10 +16,14 @@ impl Options {
     /// # Errors
     /// As [`Options::fit`], or unless the method is exact, the kernel linear, the smoothing a number and the axes unscaled.
     pub fn fit_level(&self, source: &Points, target: &Points) -> Result<Spline> {
-        let is_plain = self.fitter.method == Method::Exact
-            && self.kernel == Some(Kernel::Linear.into())
-            && self.reading.scale_axes.is_none();
-        let Some(smoothing) = self.settings.smoothing.fixed().filter(|_| is_plain) else {
+        let spec = &self.spec;
+        let is_plain = spec.method() == Method::Exact
+            && spec
+                .kernel
+                .unwrap_or(Kernel::thin_plate(source.dim()).into())
+                == Kernel::Linear.into()
+            && spec.scale_axes.is_none();
+        let Some(smoothing) = spec.smoothing().fixed().filter(|_| is_plain) else {
             return Err(Error::option(
                 "kernel",
                 "must be linear for a spline without slopes, in an exact fit with a given smoothing and unscaled axes",
@@ -27,8 +31,7 @@ impl Options {
         };
         let (dim, columns) = (source.dim(), target.dim());
         let weight = |row: usize| {
-            self.reading
-                .weights
+            spec.weights
                 .as_ref()
                 .map_or(Some(1.0), |weights| weights.get(row).copied())
                 .unwrap_or(0.0)

@@ -35,6 +35,7 @@
 pub mod approximation;
 mod compare;
 mod fit;
+mod kernel_choice;
 mod level;
 mod method;
 mod notice;
@@ -42,6 +43,8 @@ mod options;
 mod pipeline;
 mod prepared;
 mod scale_axes;
+mod setting;
+mod spec;
 mod tune;
 mod warp_analysis;
 
@@ -50,10 +53,10 @@ pub use compare::{
 };
 pub use fit::report::Report;
 pub use fit::result::Fit;
+pub use kernel_choice::KernelChoice;
 pub use method::Method;
 pub use notice::{Notice, explain_fit};
 pub use options::Options;
-pub use pipeline::KernelChoice;
 pub use prepared::gradients::Gradients;
 pub use prepared::solver::ExactSolver;
 pub use scale_axes::ScaleAxes;

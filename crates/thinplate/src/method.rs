@@ -3,11 +3,9 @@
 use std::sync::Arc;
 
 use thinplate_basis::{Basis, BasisPaper};
-use thinplate_core::{Approximation, Error, Reducer, Result, Sample, Settings, Solution, exact};
+use thinplate_core::{Approximation, Error, Reducer, Result, Settings, Solution};
 use thinplate_nystrom::{Nystrom, NystromPaper};
 use thinplate_subsample::Subsample;
-
-use crate::Fit;
 
 /// A way to fit a spline to p points. The approximations have m centers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -62,13 +60,24 @@ impl Method {
         }
     }
 
-    /// Fits the pairs in a `reducer`.
-    pub(crate) fn finish(self, reducer: &Reducer, settings: &Settings) -> Result<Solution> {
+    /// Whether it is one of the library's least squares methods.
+    pub(crate) fn is_least_squares(self) -> bool {
+        matches!(self.family(), Family::Reduced | Family::Free)
+    }
+
+    /// The function that fits the pairs in a reducer.
+    pub(crate) fn finisher(self) -> Result<fn(&Reducer, &Settings) -> Result<Solution>> {
         match self {
-            Self::Basis => thinplate_basis::solve(&reducer.finish()?, settings),
-            Self::Nystrom => thinplate_nystrom::solve(&reducer.finish()?, settings),
-            Self::BasisPaper => thinplate_basis::solve_paper(&reducer.finish_free()?, settings),
-            Self::NystromPaper => thinplate_nystrom::solve_paper(&reducer.finish_free()?, settings),
+            Self::Basis => Ok(|pairs, settings| thinplate_basis::solve(&pairs.finish()?, settings)),
+            Self::Nystrom => {
+                Ok(|pairs, settings| thinplate_nystrom::solve(&pairs.finish()?, settings))
+            }
+            Self::BasisPaper => {
+                Ok(|pairs, settings| thinplate_basis::solve_paper(&pairs.finish_free()?, settings))
+            }
+            Self::NystromPaper => Ok(|pairs, settings| {
+                thinplate_nystrom::solve_paper(&pairs.finish_free()?, settings)
+            }),
             Self::Exact | Self::Subsample | Self::Custom => Err(Error::option(
                 "method",
                 format!(
@@ -80,56 +89,49 @@ impl Method {
 }
 
 /// A method with the code that fits it.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Fitter {
-    pub method: Method,
-    /// There is none for `exact`, which takes no sample.
-    pub approximation: Option<Arc<dyn Approximation>>,
+#[derive(Clone, Debug)]
+pub(crate) enum Fitter {
+    Named(Method),
+    Custom(Arc<dyn Approximation>),
+}
+
+impl Default for Fitter {
+    fn default() -> Self {
+        Self::Named(Method::Exact)
+    }
 }
 
 impl Fitter {
-    pub fn new(method: Method) -> Self {
-        let approximation: Option<Arc<dyn Approximation>> = match method {
-            Method::Subsample => Some(Arc::new(Subsample)),
-            Method::Basis => Some(Arc::new(Basis)),
-            Method::BasisPaper => Some(Arc::new(BasisPaper)),
-            Method::Nystrom => Some(Arc::new(Nystrom)),
-            Method::NystromPaper => Some(Arc::new(NystromPaper)),
-            Method::Exact | Method::Custom => None,
-        };
-        Self {
-            method,
-            approximation,
+    pub fn method(&self) -> Method {
+        match self {
+            Self::Named(method) => *method,
+            Self::Custom(_) => Method::Custom,
         }
     }
 
-    pub fn custom(approximation: impl Approximation + 'static) -> Self {
-        Self {
-            method: Method::Custom,
-            approximation: Some(Arc::new(approximation)),
+    /// There is none for `exact`, which takes no sample.
+    pub fn approximation(&self) -> Option<&dyn Approximation> {
+        match self {
+            Self::Named(Method::Subsample) => Some(&Subsample),
+            Self::Named(Method::Basis) => Some(&Basis),
+            Self::Named(Method::BasisPaper) => Some(&BasisPaper),
+            Self::Named(Method::Nystrom) => Some(&Nystrom),
+            Self::Named(Method::NystromPaper) => Some(&NystromPaper),
+            Self::Named(Method::Exact | Method::Custom) => None,
+            Self::Custom(approximation) => Some(&**approximation),
         }
     }
 
     pub fn name(&self) -> &str {
-        self.approximation
-            .as_ref()
-            .map_or(self.method.name(), |approximation| approximation.name())
-    }
-
-    /// Fits on a sample, whose centers `exact` does not look at, and measures the errors.
-    pub fn fit(&self, sample: &Sample, settings: &Settings) -> Result<Fit> {
-        let solution = match &self.approximation {
-            Some(approximation) => approximation.fit(sample, settings)?,
-            None => exact::fit(sample.problem(), settings)?,
-        };
-        Fit::measure(sample.problem(), self, solution, settings.tolerance)
+        self.approximation()
+            .map_or(self.method().name(), Approximation::name)
     }
 
     /// Refuses settings that the method cannot use, before any work is done.
     pub fn check(&self, settings: &Settings) -> Result<()> {
         let name = self.name();
-        if self.method == Method::Custom {
-            if self.approximation.is_none() {
+        if self.method() == Method::Custom {
+            if self.approximation().is_none() {
                 return Err(Error::option(
                     "method",
                     "cannot be custom without an approximation; pass yours to `Options::custom`",
@@ -145,7 +147,7 @@ impl Fitter {
                 ));
             }
         }
-        match &self.approximation {
+        match self.approximation() {
             Some(approximation) => approximation.check(settings)?,
             None => settings.refuse_rank(name)?,
         }

@@ -1,7 +1,7 @@
 //! What a user should hear of a fit or a comparison, and its wording.
 
 use thinplate_core::wording::{Locate, Message, Remedy, count, number};
-use thinplate_core::{End, Error, Kernel, Problem};
+use thinplate_core::{End, Error, Kernel};
 
 /// The number of repeated points whose rows a notice spells out.
 const REPEATS_SHOWN: usize = 3;
@@ -23,6 +23,7 @@ pub enum Notice {
         stable_rmse: f64,
     },
     /// λ was chosen on a Nyström spectrum that stood in for the fit's own. No method of the library does so.
+    #[deprecated = "no fit gives this notice"]
     SmoothingFromSpectrum {
         /// The number of centers of that spectrum.
         centers: usize,
@@ -95,12 +96,23 @@ pub enum Notice {
         /// Each kernel with its score, the best first.
         scores: Vec<(Kernel, f64)>,
     },
+    /// Some of the blocks could not be held out, since the rest would have given no fit.
+    #[non_exhaustive]
+    BlocksNotHeldOut {
+        /// The share of the rows that lie in them.
+        share: f64,
+        /// Whether it was the centers that the rest lacked, and not the points.
+        lacks_centers: bool,
+    },
 }
 
 impl Notice {
     /// Whether the result may be much worse than the user expects.
     pub fn is_warning(&self) -> bool {
-        matches!(self, Self::BlownUp { .. } | Self::UnlikeAxes { .. })
+        matches!(
+            self,
+            Self::BlownUp { .. } | Self::UnlikeAxes { .. } | Self::BlocksNotHeldOut { .. }
+        )
     }
 
     /// The notice in words, with rows named by `input`.
@@ -126,6 +138,7 @@ impl Notice {
                     + Remedy::set("method", "nystrom")
                     + format!(" or basis gives {}", number(*stable_rmse))
             }
+            #[allow(deprecated, reason = "a program can still make one")]
             Self::SmoothingFromSpectrum { centers } => format!(
                 "there are too many points for their own spectrum, so the smoothing was chosen from the Nyström spectrum on {centers} centers"
             )
@@ -148,6 +161,13 @@ impl Notice {
                     (true, false) => Message::from(blocks + "; that is as near to the ") + Remedy::new("gap") + " as these points allow",
                     (false, _) => Message::from(format!("took a gap of {}, the typical distance from places in the gaps to the data, and {blocks}; ", number(*gap))) + Remedy::new("gap") + " sets another",
                 }
+            }
+            Self::BlocksNotHeldOut { share, lacks_centers } => {
+                let (lacking, remedy) = match lacks_centers {
+                    true => ("centers", "use centers from all over the points, or a smaller "),
+                    false => ("points", "use a smaller "),
+                };
+                Message::from(format!("the scores leave out {:.0}% of the points: without their blocks, the other {lacking} are too few, or lie on a line (in 3-D, in a plane); {remedy}", (100.0 * share).max(1.0))) + Remedy::new("gap")
             }
             Self::Gaps { share } => {
                 Message::from(format!("{:.0}% of the region lies in wide gaps or between tracks, where this smoothing may be far too little; to predict there, use ", 100.0 * share)) + Remedy::set("smoothing", "blocks")
@@ -179,17 +199,11 @@ impl Notice {
         }
     }
 
-    /// The notice of the repeated points that were merged, if there were any.
-    pub(crate) fn merged(problem: &Problem) -> Option<Self> {
-        let rows = problem.merged_and_conflicting().0;
-        (!rows.is_empty()).then_some(Self::Merged { rows })
-    }
-
-    /// A notice for each of these options that was given, all for one `reason`.
-    pub(crate) fn unused(options: &[(&'static str, bool)], reason: &'static str) -> Vec<Self> {
-        let given = options.iter().filter(|(_, is_given)| *is_given);
-        given
-            .map(|&(option, _)| Self::Unused { option, reason })
+    /// A notice for each option that is marked as unused, with its reason.
+    pub(crate) fn unused(options: &[(&'static str, bool, &'static str)]) -> Vec<Self> {
+        let unused = options.iter().filter(|(_, is_unused, _)| *is_unused);
+        unused
+            .map(|&(option, _, reason)| Self::Unused { option, reason })
             .collect()
     }
 }

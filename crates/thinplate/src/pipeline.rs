@@ -1,157 +1,117 @@
-//! Choosing the kernel and the smoothing of a fit, and saying what the choice means.
+//! Carrying out a [`Spec`]: the one path from a user's pairs to a fit.
 
-use std::str::FromStr;
 use std::time::Instant;
 
-use thinplate_core::internal::Layout;
-use thinplate_core::{Error, Kernel, Points, Problem, Result, Smoothing, Validation, exact};
+use thinplate_core::internal::Reporter;
+use thinplate_core::{Error, Kernel, Points, Problem, Result, Validation, exact};
 
 use crate::fit::inputs::Inputs;
-use crate::tune::blocks::Folds;
-use crate::{Fit, Method, Notice, Options};
+use crate::fit::result::Fit;
+use crate::fit::solve::solve;
+use crate::fit::{centers, notices};
+use crate::kernel_choice::KernelChoice;
+use crate::method::Method;
+use crate::notice::Notice;
+use crate::spec::Spec;
+use crate::tune::blocks::validate;
+use crate::tune::splits::Blocks;
 
-/// Blocks are suggested from this many points on: when this share of the places among them lies deep
-/// in gaps, or when the residuals of neighbors have this correlation beyond four standard errors.
-const ENOUGH_POINTS: usize = 100;
-const DEEP_SHARE: f64 = 0.1;
-const CORRELATION: f64 = 0.1;
-
-/// A kernel, or leaving the choice to the data.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum KernelChoice {
-    /// This kernel.
-    Fixed(Kernel),
-    /// The kernel with the better score, by the criterion of the smoothing. With a given λ that is blocks.
-    Auto,
-}
-
-impl KernelChoice {
-    /// The kernel, if it is given and not to be chosen.
-    pub fn fixed(self) -> Option<Kernel> {
-        match self {
-            Self::Fixed(kernel) => Some(kernel),
-            Self::Auto => None,
-        }
-    }
-}
-
-impl From<Kernel> for KernelChoice {
-    fn from(kernel: Kernel) -> Self {
-        Self::Fixed(kernel)
-    }
-}
-
-impl FromStr for KernelChoice {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        if text.trim().eq_ignore_ascii_case("auto") {
-            return Ok(Self::Auto);
-        }
-        text.parse()
-            .map(Self::Fixed)
-            .map_err(|_| Error::option("kernel", "must be r2logr, linear or auto"))
-    }
-}
-
-impl Options {
-    /// Whether blocks are held out, to choose the smoothing or the kernel.
-    pub(crate) fn holds_out_blocks(&self) -> bool {
-        let smoothing = self.settings.smoothing;
-        smoothing == Smoothing::Blocks
-            || (self.kernel == Some(KernelChoice::Auto) && smoothing.fixed().is_some())
-    }
-
-    /// Fits the `source` and `target` that the `inputs` gave, with the best kernel and smoothing where those are open.
-    pub(crate) fn tune(
-        &self,
-        inputs: &Inputs,
-        source: &Points,
-        target: &Points,
-        start: Instant,
-    ) -> Result<Fit> {
-        let mut kernels = vec![self.kernel.and_then(KernelChoice::fixed)];
-        if self.kernel == Some(KernelChoice::Auto) {
-            // The thin plate comes first, and so wins a tie.
-            kernels = Kernel::ALL.iter().copied().map(Some).collect();
-            kernels.sort_by_key(|&kernel| kernel != Some(Kernel::thin_plate(source.dim())));
-        }
-        let problem = |&kernel: &Option<Kernel>| {
+/// Fits a spline to the user's pairs.
+pub(crate) fn fit(
+    spec: &Spec,
+    reporter: &Reporter,
+    source: &Points,
+    target: &Points,
+) -> Result<Fit> {
+    let start = Instant::now();
+    spec.check()?;
+    let inputs = Inputs::new(spec, source)?;
+    let spec = inputs.spec(spec)?;
+    let pairs = [inputs.source(source), inputs.target(target)?];
+    let fit = || {
+        let problem = |kernel| {
             Ok(inputs
-                .problem(source, target, kernel)?
-                .with_reporter(self.reporter.clone()))
+                .problem(&pairs[0], &pairs[1], kernel)?
+                .with_reporter(reporter.clone()))
         };
-        let problems: Vec<Problem> = kernels.iter().map(problem).collect::<Result<_>>()?;
-        let (best, mut fit) = if self.holds_out_blocks() {
-            self.by_blocks(&problems)?
-        } else {
-            self.by_own_scores(&problems)?
+        let problems = kernels(&spec, source.dim()).into_iter().map(problem);
+        let problems: Vec<Problem> = problems.collect::<Result<_>>()?;
+        let (best, fit) = match spec.holds_out_blocks() {
+            true => by_blocks(&spec, &problems)?,
+            false => by_own_scores(&spec, &problems)?,
         };
-        let (problem, report) = (&problems[best], &fit.report);
-        let end = report
-            .validation()
-            .and_then(Validation::end)
-            .map(|end| Notice::SmoothingAtEnd {
-                end,
-                has_all_centers: report.centers == problem.site_count(),
-            });
-        let hint = (self.settings.smoothing == Smoothing::Auto)
-            .then(|| suggest_blocks(problem, &fit))
-            .flatten();
-        fit.report.notices.extend(end.into_iter().chain(hint));
-        self.complete(problem, fit, start)
-    }
+        complete(&spec, &problems[best], fit, start)
+    };
+    fit()
+        .map_err(|error| inputs.error(error))?
+        .restore(&inputs, source, target)
+}
 
-    /// The index of the problem whose fit scores best by the method's own cross-validation, and that fit.
-    fn by_own_scores(&self, problems: &[Problem]) -> Result<(usize, Fit)> {
-        let mut fits: Vec<Fit> = problems
-            .iter()
-            .map(|problem| self.fit_problem(problem))
-            .collect::<Result<_>>()?;
-        let validations: Vec<Validation> = fits
-            .iter()
-            .flat_map(|fit| fit.report.validations.clone())
-            .collect();
-        if fits.len() > 1 && validations.len() < fits.len() {
-            return Err(Error::option(
-                "kernel",
-                "cannot be auto for a method that gives no score of its smoothing",
-            ));
-        }
-        let best = best(&validations);
-        let mut fit = fits.swap_remove(best);
-        fit.report.validations = validations;
-        Ok((best, fit))
+/// The kernels to try. `None` stands for the thin plate's.
+fn kernels(spec: &Spec, dim: usize) -> Vec<Option<Kernel>> {
+    if spec.kernel != Some(KernelChoice::Auto) {
+        return vec![spec.fixed_kernel()];
     }
+    let mut kernels = Kernel::ALL.to_vec();
+    // The thin plate comes first, and so wins a tie.
+    kernels.sort_by_key(|&kernel| kernel != Kernel::thin_plate(dim));
+    kernels.into_iter().map(Some).collect()
+}
 
-    /// The same by the scores of held-out blocks.
-    fn by_blocks(&self, problems: &[Problem]) -> Result<(usize, Fit)> {
-        let (folds, mut plain) = (Folds::new(&problems[0], self.gap)?, self.clone());
-        plain.settings.smoothing = self.settings.smoothing.fixed().unwrap_or(0.0).into();
-        let validate = |problem| {
-            folds.validate(
-                problem,
-                &self.fitter,
-                plain.center_rows(problem)?.as_deref(),
-                &self.settings,
-            )
-        };
-        let validations: Vec<Validation> = problems.iter().map(validate).collect::<Result<_>>()?;
-        let best = best(&validations);
-        let smoothing = validations[best].smoothing();
-        let mut fit = plain.smoothing(smoothing).fit_problem(&problems[best])?;
-        if self.fitter.method == Method::Exact && self.settings.smoothing.fixed().is_none() {
-            let freedom = exact::degrees_of_freedom(&problems[best], smoothing)?;
-            fit.report.degrees_of_freedom = Some(freedom.degrees);
-            fit.report
-                .notices
-                .extend(freedom.is_estimate.then_some(Notice::EstimatedFreedom));
-        }
-        fit.report.notices.push(folds.notice);
-        (fit.report.validations, fit.report.gap) = (validations, Some(folds.gap));
-        Ok((best, fit))
+/// Chooses the centers, solves and measures, with a smoothing that the method can take.
+fn fit_problem(spec: &Spec, problem: &Problem) -> Result<Fit> {
+    if let Some(tolerance) = spec.grows_to() {
+        return centers::grow(spec, problem, tolerance);
     }
+    let sample = centers::choose(spec, problem)?;
+    let mut fit = solve(spec, problem, sample.as_ref())?;
+    if let Some(sample) = &sample {
+        let found = notices::of_sample(spec, sample, &fit.report);
+        fit.report.notices.extend(found);
+    }
+    Ok(fit)
+}
+
+/// The index of the problem whose fit scores best by the method's own cross-validation, and that fit.
+fn by_own_scores(spec: &Spec, problems: &[Problem]) -> Result<(usize, Fit)> {
+    let fits = problems.iter().map(|problem| fit_problem(spec, problem));
+    let mut fits: Vec<Fit> = fits.collect::<Result<_>>()?;
+    let validations = Vec::from_iter(fits.iter().flat_map(|fit| fit.report.validations.clone()));
+    if fits.len() > 1 && validations.len() < fits.len() {
+        return Err(Error::option(
+            "kernel",
+            "cannot be auto for a method that gives no score of its smoothing",
+        ));
+    }
+    let best = best(&validations);
+    let mut fit = fits.swap_remove(best);
+    fit.report.validations = validations;
+    Ok((best, fit))
+}
+
+/// The same by the scores of held-out blocks.
+fn by_blocks(spec: &Spec, problems: &[Problem]) -> Result<(usize, Fit)> {
+    let blocks = Blocks::new(&problems[0], spec.gap)?;
+    let validated = problems
+        .iter()
+        .map(|problem| validate(spec, problem, &blocks));
+    let (validations, mut left_out): (Vec<_>, Vec<_>) = validated.collect::<Result<_>>()?;
+    let best = best(&validations);
+    let (problem, smoothing) = (&problems[best], validations[best].smoothing());
+    let mut fit = fit_problem(&spec.with_smoothing(smoothing), problem)?;
+    let report = &mut fit.report;
+    if spec.method() == Method::Exact && spec.smoothing().fixed().is_none() {
+        let freedom = exact::degrees_of_freedom(problem, smoothing)?;
+        report.degrees_of_freedom = Some(freedom.degrees);
+        report
+            .notices
+            .extend(freedom.is_estimate.then_some(Notice::EstimatedFreedom));
+    }
+    report
+        .notices
+        .extend(blocks.notices.into_iter().chain(left_out.swap_remove(best)));
+    (report.validations, report.gap) = (validations, Some(blocks.gap));
+    Ok((best, fit))
 }
 
 /// The index of the first with the least score.
@@ -161,22 +121,20 @@ fn best(validations: &[Validation]) -> usize {
         .unwrap_or(0)
 }
 
-/// The notice that generalized cross-validation does not suit these data, if they show it.
-fn suggest_blocks(problem: &Problem, fit: &Fit) -> Option<Notice> {
-    if problem.site_count() < ENOUGH_POINTS {
-        return None;
+/// Holds a fit to the tolerance, and adds its notices and its time since `start`.
+pub(crate) fn complete(
+    spec: &Spec,
+    problem: &Problem,
+    mut fit: Fit,
+    start: Instant,
+) -> Result<Fit> {
+    if let Some(tolerance) = spec.tolerance {
+        fit.judge(problem, tolerance)?;
     }
-    let layout = Layout::new(problem);
-    let share = layout.gaps().deep_share;
-    if share > DEEP_SHARE {
-        return Some(Notice::Gaps { share });
-    }
-    // An approximation with too few centers leaves correlated residuals whatever the noise is like.
-    let has_room = fit.report.degrees_of_freedom.is_some_and(|degrees| {
-        fit.report.method == Method::Exact || degrees < 0.8 * fit.report.centers as f64
-    });
-    let (correlation, count) = layout.correlation(fit.residuals());
-    let is_real = fit.report.rmse() > 1e-6 * problem.target().extent();
-    (has_room && is_real && correlation > CORRELATION + 4.0 / (count as f64).sqrt())
-        .then_some(Notice::CorrelatedResiduals { correlation })
+    let found = notices::of_fit(spec, problem, &fit);
+    fit.report.notices.splice(..0, notices::merged(problem));
+    fit.report.notices.extend(found);
+    thinplate_cancel::check()?;
+    fit.report.seconds = start.elapsed().as_secs_f64();
+    Ok(fit)
 }

@@ -2,12 +2,9 @@
 //! and the agreement of approximate warps with the exact ones.
 
 use thinplate_core::internal::Reporter;
-
-use crate::wording::{Message, Remedy};
-use crate::{
-    Centers, Error, Kernel, Points, PrincipalWarpOptions, PrincipalWarps, Progress, Result, Scores,
-    Select,
-};
+use thinplate_core::wording::{Message, Remedy};
+use thinplate_core::{Centers, Error, Kernel, Points, Progress, Result, Select};
+use thinplate_principal_warps::{PrincipalWarpOptions, PrincipalWarps, Scores};
 
 /// Approximate warps are compared with this many more exact ones, in case the last eigenvalue repeats.
 const SPARE_WARPS: usize = 8;

@@ -122,6 +122,16 @@ impl Reducer {
         }
     }
 
+    /// The kernel.
+    pub fn kernel(&self) -> Kernel {
+        self.design.frame.kernel
+    }
+
+    /// The solver by which the pairs are reduced.
+    pub fn solver(&self) -> Solver {
+        self.form.solver()
+    }
+
     /// The number of pairs so far.
     pub fn points(&self) -> usize {
         self.part.as_ref().map_or(0, |part| part.sums.rows)

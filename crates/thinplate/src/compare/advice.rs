@@ -1,13 +1,13 @@
 //! Which fit of a comparison to use.
 
+use thinplate_core::Problem;
 use thinplate_core::wording::{Message, Remedy, number};
-use thinplate_core::{Problem, Select, Smoothing};
 
 use super::plan::Plan;
 use super::ranking::{Ranking, rounding};
-use super::{Summary, Trial};
-use crate::Method;
-use crate::method::Family;
+use super::recommendation::{Goal, Recommendation, preference};
+use super::trial::{Summary, Trial};
+use crate::method::{Family, Method};
 
 /// An rmse within this factor of the least is as good, for choosing fewer centers or a safer method.
 const AS_GOOD: f64 = 1.05;
@@ -22,76 +22,6 @@ pub struct Advice {
     uncertainty: Option<f64>,
 }
 
-/// What a recommended fit is best at.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Goal {
-    /// It has the least error.
-    Accuracy,
-    /// It has the fewest centers, among the fits that are nearly as good.
-    Size,
-    /// It takes the least time, among those.
-    Time,
-}
-
-thinplate_core::named!(Goal as "goal" { Accuracy => "accuracy", Size => "size", Time => "time" });
-
-/// One fit that a comparison recommends.
-#[derive(Clone, Debug)]
-pub struct Recommendation {
-    summary: Summary,
-    message: Message,
-    settings: Vec<Remedy>,
-    goals: Vec<Goal>,
-}
-
-impl Recommendation {
-    pub(super) fn new(plan: &Plan, summary: &Summary, message: Message, goals: Vec<Goal>) -> Self {
-        let mut settings = vec![Remedy::set("method", summary.method_name())];
-        settings.extend(plan.kernel.map(|kernel| Remedy::set("kernel", kernel)));
-        settings.extend(
-            plan.scale_axes
-                .as_ref()
-                .map(|scale| Remedy::set("scale_axes", scale)),
-        );
-        if let Some(select) = summary.select() {
-            settings.push(Remedy::set("centers", summary.centers()));
-            settings.extend((select != Select::Farthest).then(|| Remedy::set("select", select)));
-            settings.extend(plan.seed.map(|seed| Remedy::set("seed", seed)));
-        }
-        settings.extend(
-            (summary.smoothing() != Smoothing::default())
-                .then(|| Remedy::set("smoothing", summary.smoothing())),
-        );
-        Self {
-            summary: summary.clone(),
-            message,
-            settings,
-            goals,
-        }
-    }
-
-    /// What it is best at.
-    pub fn goals(&self) -> &[Goal] {
-        &self.goals
-    }
-
-    /// How this fit did in the comparison.
-    pub fn summary(&self) -> &Summary {
-        &self.summary
-    }
-
-    /// What to use and what it gives, in a sentence or two.
-    pub fn message(&self) -> &Message {
-        &self.message
-    }
-
-    /// The options of the fit, by name and value, for a front end to spell as a command.
-    pub fn settings(&self) -> &[Remedy] {
-        &self.settings
-    }
-}
-
 /// The error to judge by: on held-out points if there are any.
 fn rmse(summary: &Summary) -> f64 {
     summary
@@ -99,19 +29,6 @@ fn rmse(summary: &Summary) -> f64 {
         .unwrap_or(summary.mse())
         .median()
         .sqrt()
-}
-
-/// Among equally good methods, those that stay sound away from the points come first.
-pub(super) fn preference(method: Method) -> usize {
-    match method {
-        Method::Basis => 0,
-        Method::Nystrom => 1,
-        Method::Subsample => 2,
-        Method::Exact => 3,
-        Method::Custom => 4,
-        Method::BasisPaper => 5,
-        Method::NystromPaper => 6,
-    }
 }
 
 impl Advice {
@@ -207,7 +124,6 @@ impl Advice {
         }
         Self {
             recommendations: vec![Recommendation::new(
-                plan,
                 choice,
                 message.into(),
                 vec![Goal::Size],

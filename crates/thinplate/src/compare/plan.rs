@@ -1,13 +1,19 @@
-//! The sizes and trials of a comparison, checked, with defaults that take seconds at any size.
+//! The candidates and the trials of a comparison, checked, with defaults that take seconds at any size.
 
-use thinplate_core::{
-    Centers, Error, Kernel, Problem, Result, Sample, Select, Settings, Smoothing,
-};
+use std::sync::Arc;
 
-use super::CompareOptions;
-use crate::method::Fitter;
-use crate::tune::blocks::Folds;
-use crate::{KernelChoice, Method, Notice, ScaleAxes};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use thinplate_core::{Centers, Error, Problem, Result, Sample, Select, Smoothing};
+
+use super::options::CompareOptions;
+use super::trial::Candidate;
+use crate::fit::inputs::Inputs;
+use crate::fit::notices;
+use crate::method::{Fitter, Method};
+use crate::notice::Notice;
+use crate::spec::Spec;
+use crate::tune::splits::{Blocks, Shuffle, Split};
 
 /// Up to `FEW_POINTS` the usual sizes are the paper's `PERCENTAGES`; beyond, they are from `COUNTS`.
 pub(super) const FEW_POINTS: usize = 400;
@@ -31,151 +37,234 @@ const MOST_TRIALS: usize = 1_000_000;
 pub(super) struct Plan {
     /// Whether the sizes and the smoothing are to be found as the results come in.
     pub searches: bool,
+    /// The settings that all candidates share.
+    pub shared: Spec,
     pub methods: Vec<Fitter>,
     pub select: Select,
-    /// The kernel, the smoothing and the seed, if they were given.
-    pub kernel: Option<Kernel>,
-    pub smoothing: Option<Smoothing>,
-    pub seed: Option<u64>,
-    /// The options that were given and have no effect.
-    pub notices: Vec<Notice>,
+    /// Counts, or the user's rows.
     pub centers: Vec<Centers>,
     pub trials: usize,
     /// The number of points that are fitted in a trial.
     pub points: usize,
-    /// The number of points that are kept out of each fit.
+    /// The number of points that are kept out of each fit. With blocks, the most that are.
     pub held_out: usize,
-    /// The blocks, if those are what is held out.
-    pub folds: Option<Folds>,
-    pub scale_axes: Option<ScaleAxes>,
+    pub blocks: Option<Blocks>,
+    pub notices: Vec<Notice>,
 }
 
 impl Plan {
-    pub fn new(options: &CompareOptions, problem: &Problem) -> Result<Self> {
-        if options.blocks && options.holdout.is_some() {
+    pub fn new(
+        options: &CompareOptions,
+        shared: Spec,
+        inputs: &Inputs,
+        problem: &Problem,
+    ) -> Result<Self> {
+        if options.holds_out_blocks() && options.holdout.is_some() {
             return Err(Error::option(
                 "holdout",
                 "cannot be a share when blocks are held out",
             ));
         }
-        let folds = options
-            .blocks
-            .then(|| Folds::new(problem, options.gap))
+        let blocks = options
+            .holds_out_blocks()
+            .then(|| Blocks::new(problem, shared.gap))
             .transpose()?;
-        let in_blocks = folds
-            .as_ref()
-            .and_then(|folds| folds.rows.iter().map(|[_, held]| held.len()).max());
-        let mut plan = if options.is_search() {
-            Self::of_search(options, problem, in_blocks)?
-        } else {
-            Self::of_table(options, problem, in_blocks)?
+        let (searches, all, terms) = (
+            options.is_search(),
+            problem.source().len(),
+            problem.dim() + 1,
+        );
+        let (named, select) = match searches {
+            true => (
+                &[Method::Exact, Method::Basis, Method::Subsample][..],
+                Select::Farthest,
+            ),
+            false => (
+                &options.methods[..],
+                shared.select.unwrap_or(Select::Random),
+            ),
         };
-        if let Some(folds) = &folds {
-            plan.trials = trials(options, folds.rows.len())?;
-        }
-        plan.folds = folds;
-        Ok(plan)
-    }
-
-    /// `in_blocks` is the most rows that a fold holds out, if there are folds.
-    fn of_table(
-        options: &CompareOptions,
-        problem: &Problem,
-        in_blocks: Option<usize>,
-    ) -> Result<Self> {
-        let methods = methods(options, &options.methods)?;
-        let held_out = in_blocks.unwrap_or(held_out(options.holdout, problem)?);
-        let points = problem.source().len() - held_out;
-        let mut centers = options
+        let methods = methods(&shared, named, &options.custom)?;
+        let held_out = match &blocks {
+            Some(blocks) => blocks
+                .splits
+                .iter()
+                .map(|split| split.held_out.len())
+                .max()
+                .unwrap_or(0),
+            // The fewest points that make a spline leave none to hold out.
+            None if searches && options.holdout.is_none() && problem.site_count() > terms => {
+                (all / if all <= FEW_POINTS { 20 } else { 10 }).max(1)
+            }
+            None => held_out(options.holdout, problem)?,
+        };
+        let points = all - held_out;
+        let given = options
             .centers
             .iter()
-            .map(|centers| checked(centers, problem, held_out))
-            .collect::<Result<Vec<_>>>()?;
-        if centers.is_empty() {
-            centers = usual_counts(points, problem.dim() + 1)
-                .into_iter()
-                .map(Centers::Count)
-                .collect();
+            .map(|centers| checked(centers, inputs, problem, held_out));
+        let mut sizes = given.collect::<Result<Vec<_>>>()?;
+        if sizes.is_empty() {
+            let counts = match searches {
+                true => search_counts(points.min(problem.site_count()), terms + 1),
+                false => usual_counts(points, terms),
+            };
+            sizes.extend(counts.into_iter().map(Centers::Count));
         }
-        centers.sort_by_key(|centers| centers.count(points));
-        centers.dedup();
-        centers.retain(|_| methods.iter().any(|fitter| fitter.method != Method::Exact));
+        sizes.sort_by_key(|centers| centers.count(points));
         let mut plan = Self {
-            searches: false,
-            seed: options.seed,
-            kernel: options.kernel.and_then(KernelChoice::fixed),
-            folds: None,
-            scale_axes: options.reading.scale_axes.clone(),
+            searches,
+            shared,
             methods,
-            select: options.select.unwrap_or(Select::Random),
-            smoothing: options.smoothing,
-            notices: unused(options, &centers, held_out),
-            centers,
+            select,
+            centers: Vec::new(),
             trials: 0,
             points,
             held_out,
+            blocks,
+            notices: Vec::from_iter(notices::merged(problem)),
         };
-        plan.trials = trials(
-            options,
-            ((USUAL_SECONDS / plan.seconds_per_trial()) as usize).clamp(1, USUAL_TRIALS),
-        )?;
+        for size in sizes {
+            if plan.approximations().next().is_some() && !plan.centers.contains(&size) {
+                plan.centers.push(size);
+            }
+        }
+        plan.trials = plan.count_trials(options.trials)?;
+        plan.notices
+            .iter_mut()
+            .for_each(|notice| notice.renumber(|row| inputs.row(row)));
+        plan.notices.extend(plan.unused(options));
+        plan.notices
+            .extend(plan.blocks.iter().flat_map(|blocks| blocks.notices.clone()));
+        plan.notices.extend(notices::of_axes(&plan.shared, problem));
         Ok(plan)
     }
 
-    fn of_search(
-        options: &CompareOptions,
-        problem: &Problem,
-        in_blocks: Option<usize>,
-    ) -> Result<Self> {
-        let (all, dim) = (problem.source().len(), problem.dim());
-        let share = (all / if all <= FEW_POINTS { 20 } else { 10 }).max(1) as f64 / all as f64;
-        // The fewest points that make a spline leave none to hold out.
-        let held_out = held_out(
-            options
-                .holdout
-                .or((problem.site_count() > dim + 1).then_some(share)),
-            problem,
-        )?;
-        let held_out = in_blocks.unwrap_or(held_out);
-        let points = all - held_out;
-        let turns = all.checked_div(held_out).unwrap_or(1).max(1);
-        Ok(Self {
-            searches: true,
-            methods: methods(options, &[Method::Exact, Method::Basis, Method::Subsample])?,
-            select: Select::Farthest,
-            smoothing: options.smoothing,
-            seed: options.seed,
-            kernel: options.kernel.and_then(KernelChoice::fixed),
-            folds: None,
-            scale_axes: options.reading.scale_axes.clone(),
-            notices: Vec::new(),
-            centers: search_counts(points.min(problem.site_count()), dim + 2)
-                .into_iter()
-                .map(Centers::Count)
-                .collect(),
-            trials: trials(options, SEARCH_POINTS.div_ceil(all).min(turns))?,
-            points,
-            held_out,
+    fn count_trials(&self, given: Option<usize>) -> Result<usize> {
+        let all = self.points + self.held_out;
+        let usual = match &self.blocks {
+            Some(blocks) => blocks.splits.len(),
+            None if self.searches => SEARCH_POINTS
+                .div_ceil(all)
+                .min(all.checked_div(self.held_out).unwrap_or(1)),
+            None => ((USUAL_SECONDS / self.seconds_per_trial()) as usize).clamp(1, USUAL_TRIALS),
+        };
+        match given.unwrap_or(usual) {
+            trials @ 1..=MOST_TRIALS => Ok(trials),
+            trials => Err(Error::option(
+                "trials",
+                format!("must be from 1 to {MOST_TRIALS}, but is {trials}"),
+            )),
+        }
+    }
+
+    /// The options that were given and have no effect.
+    fn unused(&self, options: &CompareOptions) -> Vec<Notice> {
+        let is_exact = self.approximations().next().is_none();
+        let no_choice = !self.searches
+            && self
+                .centers
+                .iter()
+                .all(|centers| matches!(centers, Centers::Rows(_)));
+        let (reason, all_fitted) = (notices::why_no_choice(is_exact), self.held_out == 0);
+        Notice::unused(&[
+            ("select", no_choice && self.shared.select.is_some(), reason),
+            (
+                "seed",
+                no_choice && all_fitted && self.shared.seed.is_some(),
+                reason,
+            ),
+            ("centers", is_exact && !options.centers.is_empty(), reason),
+            (
+                "trials",
+                is_exact && all_fitted && options.trials.is_some(),
+                reason,
+            ),
+        ])
+    }
+
+    /// The fit of a method with this smoothing. An approximation has the centers of a `size`, which
+    /// counts among [`Plan::centers`]. It lists no setting that would have no effect.
+    pub fn candidate(
+        &self,
+        fitter: &Fitter,
+        size: Option<(usize, Select)>,
+        smoothing: Smoothing,
+    ) -> Arc<Candidate> {
+        let centers = size.map(|(size, _)| self.centers[size].clone());
+        let select = size
+            .map(|(_, select)| select)
+            .filter(|_| !matches!(centers, Some(Centers::Rows(_))));
+        let count = centers
+            .as_ref()
+            .map_or(self.points, |centers| centers.count(self.points));
+        let method = self
+            .methods
+            .iter()
+            .position(|other| other.name() == fitter.name());
+        Arc::new(Candidate {
+            count,
+            order: (
+                method,
+                size.map(|(size, _)| size),
+                smoothing != Smoothing::default(),
+            ),
+            spec: Spec {
+                fitter: fitter.clone(),
+                centers,
+                select: select.filter(|&select| select != Select::default()),
+                seed: select.and(self.shared.seed),
+                smoothing: Some(smoothing).filter(|&smoothing| smoothing != Smoothing::default()),
+                gap: None,
+                ..self.shared.clone()
+            },
         })
     }
 
-    /// The settings of a fit with this `smoothing`.
-    pub fn settings(smoothing: Smoothing) -> Settings {
-        let mut settings = Settings::default();
-        settings.smoothing = smoothing;
-        settings
+    /// The candidates of all approximations at one size.
+    pub fn at_size(&self, size: usize, smoothing: Smoothing) -> Vec<Arc<Candidate>> {
+        let candidate = |fitter| self.candidate(fitter, Some((size, self.select)), smoothing);
+        self.approximations().map(candidate).collect()
     }
 
-    pub fn approximations(&self) -> impl Iterator<Item = &Fitter> {
-        self.methods
-            .iter()
-            .filter(|fitter| fitter.method != Method::Exact)
+    /// The candidates of the paper's comparison: each method at each size.
+    pub fn table(&self) -> Vec<Arc<Candidate>> {
+        let smoothing = self.shared.smoothing();
+        let approximate = (0..self.centers.len()).flat_map(|size| self.at_size(size, smoothing));
+        let exact = self
+            .exact()
+            .map(|exact| self.candidate(exact, None, smoothing));
+        approximate.chain(exact).collect()
     }
 
-    pub fn exact(&self) -> Option<&Fitter> {
+    /// For each trial, the seed of its centers and its split of the rows. Every call gives the same.
+    /// A search keeps its seed and holds out each row in turn; the paper's comparison draws both anew.
+    pub fn rounds(&self) -> impl Iterator<Item = (u64, Split)> {
+        let first = self.shared.seed();
+        let (mut rng, mut shuffle) = (ChaCha8Rng::seed_from_u64(first), Shuffle::default());
+        (0..self.trials).map(move |trial| {
+            let mut seed = first;
+            if trial > 0 && !self.searches {
+                (seed, shuffle) = (rng.random(), Shuffle::default());
+            }
+            let split = match &self.blocks {
+                Some(blocks) => blocks.splits[trial % blocks.splits.len()].clone(),
+                None => shuffle.next(self.points + self.held_out, self.held_out, &mut rng),
+            };
+            (seed, split)
+        })
+    }
+
+    fn approximations(&self) -> impl Iterator<Item = &Fitter> {
         self.methods
             .iter()
-            .find(|fitter| fitter.method == Method::Exact)
+            .filter(|fitter| fitter.method() != Method::Exact)
+    }
+
+    fn exact(&self) -> Option<&Fitter> {
+        self.methods
+            .iter()
+            .find(|fitter| fitter.method() == Method::Exact)
     }
 
     /// The number of fits in all trials.
@@ -206,37 +295,27 @@ impl Plan {
     }
 }
 
-fn trials(options: &CompareOptions, usual: usize) -> Result<usize> {
-    match options.trials.unwrap_or(usual) {
-        trials @ 1..=MOST_TRIALS => Ok(trials),
-        trials => Err(Error::option(
-            "trials",
-            format!("must be from 1 to {MOST_TRIALS}, but is {trials}"),
-        )),
-    }
-}
-
 /// The methods that were `named`, or else every approximation that takes the settings; and the user's own.
-fn methods(options: &CompareOptions, named: &[Method]) -> Result<Vec<Fitter>> {
-    let settings = Plan::settings(options.smoothing.unwrap_or_default());
+fn methods(shared: &Spec, named: &[Method], custom: &[Fitter]) -> Result<Vec<Fitter>> {
+    let settings = shared.settings();
     settings.check()?;
     let mut methods: Vec<Fitter> = Vec::new();
     if named.is_empty() {
         let usual = Method::ALL
             .iter()
             .filter(|&&method| method != Method::Exact)
-            .map(|&method| Fitter::new(method));
+            .map(|&method| Fitter::Named(method));
         methods.extend(usual.filter(|fitter| fitter.check(&settings).is_ok()));
     }
     for fitter in named
         .iter()
-        .map(|&method| Fitter::new(method))
-        .chain(options.custom.iter().cloned())
+        .map(|&method| Fitter::Named(method))
+        .chain(custom.iter().cloned())
     {
         fitter.check(&settings)?;
         if methods.iter().all(|other| other.name() != fitter.name()) {
             methods.push(fitter);
-        } else if fitter.method == Method::Custom {
+        } else if fitter.method() == Method::Custom {
             return Err(Error::option(
                 "methods",
                 format!("has two with the name {}", fitter.name()),
@@ -244,28 +323,6 @@ fn methods(options: &CompareOptions, named: &[Method]) -> Result<Vec<Fitter>> {
         }
     }
     Ok(methods)
-}
-
-/// The options that were given and have no effect, when the approximations have these `centers`.
-fn unused(options: &CompareOptions, centers: &[Centers], held_out: usize) -> Vec<Notice> {
-    let mut given = vec![
-        ("select", options.select.is_some()),
-        ("seed", options.seed.is_some() && held_out == 0),
-    ];
-    if centers.is_empty() {
-        given.extend([
-            ("centers", !options.centers.is_empty()),
-            ("trials", options.trials.is_some() && held_out == 0),
-        ]);
-        Notice::unused(&given, "the exact method uses every point")
-    } else if centers
-        .iter()
-        .all(|centers| matches!(centers, Centers::Rows(_)))
-    {
-        Notice::unused(&given, "the centers are given")
-    } else {
-        Vec::new()
-    }
 }
 
 fn held_out(share: Option<f64>, problem: &Problem) -> Result<usize> {
@@ -292,7 +349,12 @@ fn held_out(share: Option<f64>, problem: &Problem) -> Result<usize> {
     Ok(held_out)
 }
 
-fn checked(centers: &Centers, problem: &Problem, held_out: usize) -> Result<Centers> {
+fn checked(
+    centers: &Centers,
+    inputs: &Inputs,
+    problem: &Problem,
+    held_out: usize,
+) -> Result<Centers> {
     let points = problem.source().len() - held_out;
     if let Centers::Rows(rows) = centers {
         if held_out > 0 {
@@ -301,7 +363,8 @@ fn checked(centers: &Centers, problem: &Problem, held_out: usize) -> Result<Cent
                 "cannot be used with given center rows",
             ));
         }
-        return Sample::new(problem, rows.clone()).map(|_| centers.clone());
+        Sample::new(problem, inputs.places(rows)?).map_err(|error| inputs.error(error))?;
+        return Ok(centers.clone());
     }
     match centers.count(points) {
         centers if centers > points => Err(Error::TooManyCenters { centers, points }),

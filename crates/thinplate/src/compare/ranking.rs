@@ -2,14 +2,16 @@
 //! sure that is.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use thinplate_core::Problem;
 use thinplate_core::wording::{Message, Remedy, count, number};
 
-use super::advice::{Goal, Recommendation, preference};
 use super::plan::Plan;
-use super::{Statistics, Summary, Trial};
-use crate::Method;
+use super::recommendation::{Goal, Recommendation, preference};
+use super::statistics::Statistics;
+use super::trial::{Summary, Trial};
+use crate::method::Method;
 
 /// An rmse within this factor of the least is nearly as good.
 pub(super) const NEARLY: f64 = 1.1;
@@ -109,12 +111,7 @@ impl<'a> Ranking<'a> {
             }
         }
         let recommend = |(summary, goals): (_, Vec<_>)| {
-            Recommendation::new(
-                self.plan,
-                summary,
-                self.describe(summary, &goals).into(),
-                goals,
-            )
+            Recommendation::new(summary, self.describe(summary, &goals).into(), goals)
         };
         chosen.into_iter().map(recommend).collect()
     }
@@ -151,14 +148,14 @@ impl<'a> Ranking<'a> {
         (summary.rmse().max(self.rounding) / self.best.rmse().max(self.rounding) - 1.0).max(0.0)
     }
 
-    /// The mean squared miss of a fit at each row that was held out, by row.
-    fn misses(&self, summary: &Summary) -> Vec<f64> {
+    /// The mean squared error of a fit at each row that was held out, by row.
+    fn squared_errors(&self, summary: &Summary) -> Vec<f64> {
         let mut rows = BTreeMap::<usize, (f64, f64)>::new();
         for &(row, square) in self
             .trials
             .iter()
-            .filter(|trial| summary.covers(trial))
-            .flat_map(|trial| trial.misses.iter())
+            .filter(|trial| Arc::ptr_eq(&summary.candidate, &trial.candidate))
+            .flat_map(|trial| trial.squared_errors.iter())
         {
             let (total, count) = rows.entry(row).or_default();
             (*total, *count) = (*total + square, *count + 1.0);
@@ -170,7 +167,7 @@ impl<'a> Ranking<'a> {
 
     /// The standard error of the least rmse, as a share of it.
     pub fn uncertainty(&self) -> Option<f64> {
-        let (mean, error) = mean_and_error(&self.misses(self.best))?;
+        let (mean, error) = mean_and_error(&self.squared_errors(self.best))?;
         (self.best.rmse() > self.rounding).then(|| error / mean / 2.0)
     }
 
@@ -204,7 +201,7 @@ impl<'a> Ranking<'a> {
         if self.plan.held_out == 0 {
             remarks.push("No point was held out, so the errors are on the fitted points, and say nothing of others.".into());
         }
-        let best = self.misses(self.best);
+        let best = self.squared_errors(self.best);
         if let Some(uncertainty) = self
             .uncertainty()
             .filter(|&share| best.len() < FEW_TESTS || share > UNCERTAIN)
@@ -212,7 +209,7 @@ impl<'a> Ranking<'a> {
             // The fits are tested on the same points, so their differences are surer than their errors.
             let is_rival = |summary: &&&Summary| {
                 let differences: Vec<f64> = self
-                    .misses(summary)
+                    .squared_errors(summary)
                     .iter()
                     .zip(&best)
                     .map(|(other, best)| other - best)

@@ -1,17 +1,18 @@
 //! The search for the best fit: first the smoothing of the exact spline, then the sizes of the
 //! approximations, each as far as it can change the advice.
 
-use thinplate_core::internal::{Score, minimize};
-use thinplate_core::{Result, Select, Smoothing, exact};
+use std::sync::Arc;
 
-use super::plan::{FEW_POINTS, Plan};
+use thinplate_core::internal::{Score, minimize};
+use thinplate_core::{Error, Result, Select, Smoothing};
+
+use super::plan::FEW_POINTS;
 use super::ranking::{NEARLY, rounding};
-use super::rounds::each_round;
 use super::run::Run;
-use super::{Failure, Trial};
-use crate::Method;
+use super::trial::{Failure, Trial};
 use crate::fit::report::Errors;
-use crate::method::Fitter;
+use crate::fit::solve::solve;
+use crate::method::{Fitter, Method};
 
 /// Squared errors within this share of each other are the same, for ending a search.
 const SAME: f64 = 0.02;
@@ -21,7 +22,7 @@ const FIRST_SHARE: usize = 500;
 
 pub(super) fn run(run: &mut Run) -> Result<()> {
     let plan = run.plan;
-    let smoothing = match plan.smoothing {
+    let smoothing = match plan.shared.smoothing {
         Some(smoothing) => try_exact(run, smoothing).map(|_| smoothing)?,
         None => choose_smoothing(run)?.into(),
     };
@@ -29,17 +30,9 @@ pub(super) fn run(run: &mut Run) -> Result<()> {
 
     let try_size = |run: &mut Run, size: usize| {
         let first = run.trials.len();
-        each_round(plan, run.whole, |round| {
-            run.approximate(
-                round,
-                plan.approximations(),
-                &plan.centers[size],
-                plan.select,
-                smoothing,
-            )
-        })?;
+        run.score(&plan.at_size(size, smoothing))?;
         // The least error of this size, and of all fits before it.
-        Ok::<_, thinplate_core::Error>([least(&run.trials[first..]), least(&run.trials[..first])])
+        Ok::<_, Error>([least(&run.trials[first..]), least(&run.trials[..first])])
     };
     let first = plan
         .centers
@@ -72,26 +65,30 @@ pub(super) fn run(run: &mut Run) -> Result<()> {
 fn try_free_weights(run: &mut Run, smoothing: Smoothing) -> Result<()> {
     let is_worth_it =
         run.plan.held_out > 0 && run.plan.points <= FEW_POINTS && smoothing == Smoothing::default();
-    let (Some(centers), fitter) = (
-        run.plan.centers.last().filter(|_| is_worth_it),
-        Fitter::new(Method::BasisPaper),
-    ) else {
+    let Some(largest) = run
+        .plan
+        .centers
+        .len()
+        .checked_sub(1)
+        .filter(|_| is_worth_it)
+    else {
         return Ok(());
     };
-    each_round(run.plan, run.whole, |round| {
-        run.approximate(
-            round,
-            [&fitter].into_iter(),
-            centers,
-            Select::Greedy,
-            smoothing,
-        )
-    })
+    let fitter = Fitter::Named(Method::BasisPaper);
+    run.score(&[run
+        .plan
+        .candidate(&fitter, Some((largest, Select::Greedy)), smoothing)])
 }
 
 /// The least error of the fits that some trials belong to.
 fn least(trials: &[Trial]) -> f64 {
-    let of_fit = |fit: &Trial| pooled(trials.iter().filter(|trial| trial.is_same_fit(fit)));
+    let of_fit = |fit: &Trial| {
+        pooled(
+            trials
+                .iter()
+                .filter(|trial| Arc::ptr_eq(&trial.candidate, &fit.candidate)),
+        )
+    };
     trials
         .iter()
         .filter(|trial| trial.trial == 0)
@@ -113,9 +110,9 @@ fn pooled<'a>(trials: impl Iterator<Item = &'a Trial>) -> f64 {
 
 /// Makes all trials of the exact spline with this smoothing, and gives their error.
 fn try_exact(run: &mut Run, smoothing: Smoothing) -> Result<f64> {
-    let is_this = |trial: &&Trial| trial.smoothing == smoothing;
+    let is_this = |trial: &&Trial| trial.smoothing() == smoothing;
     if !run.trials.iter().any(|trial| is_this(&trial)) {
-        each_round(run.plan, run.whole, |round| run.exact(round, smoothing))?;
+        run.score(&[run.plan.candidate(&Fitter::default(), None, smoothing)])?;
     }
     Ok(pooled(run.trials.iter().filter(is_this)))
 }
@@ -142,14 +139,14 @@ fn choose_smoothing(run: &mut Run) -> Result<f64> {
         let of_fit = run
             .trials
             .iter()
-            .filter(|trial| trial.smoothing == smoothing.into());
-        let missed = of_fit.map(|trial| trial.mse).fold(0.0, f64::max);
-        let is_interpolant = (value / interpolated - 1.0).abs() < SAME && missed < SAME * value;
+            .filter(|trial| trial.smoothing() == smoothing.into());
+        let fitted = of_fit.map(|trial| trial.mse).fold(0.0, f64::max);
+        let is_interpolant = (value / interpolated - 1.0).abs() < SAME && fitted < SAME * value;
         Ok(Score::local(
             value,
             [
-                is_interpolant || missed < 1e-4 * value,
-                missed > (1.0 - SAME) * affine,
+                is_interpolant || fitted < 1e-4 * value,
+                fitted > (1.0 - SAME) * affine,
             ],
         ))
     };
@@ -171,7 +168,7 @@ fn choose_smoothing(run: &mut Run) -> Result<f64> {
     run.trials.retain(|trial| {
         [0.0, chosen]
             .map(Smoothing::from)
-            .contains(&trial.smoothing)
+            .contains(&trial.smoothing())
     });
     run.failures.truncate(failures);
     Ok(chosen)
@@ -180,20 +177,21 @@ fn choose_smoothing(run: &mut Run) -> Result<f64> {
 /// Points that were held out, or that failed only some trials, can be what keeps a spline from
 /// passing through all of them. An interpolating fit stays in the results only if it can be made.
 fn confirm_interpolation(run: &mut Run) -> Result<()> {
-    let interpolates = |trial: &Trial| trial.smoothing == Smoothing::default();
+    let interpolates = |trial: &Trial| trial.smoothing() == Smoothing::default();
     if run.plan.held_out == 0 || !run.trials.iter().any(interpolates) {
         return Ok(());
     }
-    if let Err(error) = exact::fit(run.whole, &Plan::settings(Smoothing::default())) {
+    let mut candidate = run
+        .plan
+        .candidate(&Fitter::default(), None, Smoothing::default());
+    if let Err(error) = solve(&candidate.spec, run.whole, None) {
         thinplate_cancel::check()?;
         run.trials.retain(|trial| !interpolates(trial));
-        let (method, centers) = (Method::Exact, run.whole.source().len());
+        Arc::make_mut(&mut candidate).count = run.whole.source().len();
         run.failures = vec![Failure {
-            method,
-            name: method.name().into(),
-            centers,
+            candidate,
             trial: 0,
-            error,
+            error: run.inputs.error(error),
         }];
     }
     Ok(())

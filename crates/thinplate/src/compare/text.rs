@@ -1,12 +1,15 @@
 //! A comparison in words: its table, and the fits that failed.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use thinplate_core::Select;
-use thinplate_core::wording::{Locate, Message, count, number};
+use thinplate_core::wording::{Locate, Message, count, list, number};
 
-use super::{Comparison, Summary};
-use crate::explain_fit;
+use super::results::Comparison;
+use super::trial::Summary;
+use crate::method::Method;
+use crate::notice::explain_fit;
 
 impl Comparison {
     /// One warning for each method that failed, with the cause of its first failure. `input` names the rows.
@@ -107,7 +110,17 @@ impl fmt::Display for Comparison {
             let blocks = self.gap().map_or("", |_| " in blocks, at most");
             writeln!(text, "{trials} with {} held out{blocks}\n", self.held_out())?;
         } else {
-            writeln!(text, "{} centers, medians of {trials}\n", self.select)?;
+            let approximate = self
+                .summaries()
+                .iter()
+                .filter(|summary| summary.method() != Method::Exact);
+            let ways = BTreeSet::from_iter(
+                approximate.map(|summary| summary.select().map_or("given", Select::name)),
+            );
+            if !ways.is_empty() {
+                write!(text, "{} centers, ", list(ways))?;
+            }
+            writeln!(text, "medians of {trials}\n")?;
         }
         let (mut summaries, columns) = (Vec::from_iter(self.summaries()), self.columns());
         summaries.sort_by_key(|summary| summary.centers());

@@ -8,35 +8,28 @@ use thinplate_core::wording::Locate;
 use thinplate_core::{Centers, Error, Kernel, Points, Problem, Result, Spline};
 
 use crate::scale_axes::scaled;
-use crate::{Fit, ScaleAxes};
+use crate::spec::Spec;
 
-/// The options that say what the pairs mean.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Reading {
-    pub weights: Option<Arc<[f64]>>,
-    pub scale_axes: Option<ScaleAxes>,
-}
-
-/// What a [`Reading`] makes of some source points.
+/// What the weights and the axis scales of a [`Spec`] make of some source points.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Inputs {
     /// The number of the user's rows.
     rows: usize,
     /// The user's row for each row that is fitted, unless all are.
-    kept: Option<Arc<[usize]>>,
+    pub kept: Option<Arc<[usize]>>,
     /// The weights of the rows that are fitted.
     pub weights: Option<Arc<[f64]>>,
     pub factors: Option<Vec<f64>>,
 }
 
 impl Inputs {
-    pub fn new(reading: &Reading, source: &Points) -> Result<Self> {
+    pub fn new(spec: &Spec, source: &Points) -> Result<Self> {
         let mut inputs = Self {
             rows: source.len(),
-            weights: reading.weights.clone(),
+            weights: spec.weights.clone(),
             ..Self::default()
         };
-        if let Some(weights) = &reading.weights {
+        if let Some(weights) = &spec.weights {
             check_weights(weights, source.len())?;
             if weights.contains(&0.0) {
                 let kept: Arc<[usize]> = (0..source.len())
@@ -46,7 +39,7 @@ impl Inputs {
                 inputs.kept = Some(kept);
             }
         }
-        inputs.factors = reading
+        inputs.factors = spec
             .scale_axes
             .as_ref()
             .map(|scale| scale.factors(&inputs.select(source)))
@@ -93,10 +86,19 @@ impl Inputs {
         }
     }
 
-    /// The same centers, with any rows counted among those that are fitted.
-    pub fn centers(&self, centers: &Centers) -> Result<Centers> {
-        let (Centers::Rows(rows), Some(kept)) = (centers, &self.kept) else {
-            return Ok(centers.clone());
+    /// The same fit, with any rows of its centers counted among those that are fitted.
+    pub fn spec(&self, spec: &Spec) -> Result<Spec> {
+        let mut spec = spec.clone();
+        if let Some(Centers::Rows(rows)) = &mut spec.centers {
+            *rows = self.places(rows)?;
+        }
+        Ok(spec)
+    }
+
+    /// The places of the user's `rows` of centers among the rows that are fitted.
+    pub fn places(&self, rows: &[usize]) -> Result<Vec<usize>> {
+        let Some(kept) = &self.kept else {
+            return Ok(rows.to_vec());
         };
         let place = |&row: &usize| {
             kept.binary_search(&row).map_err(|_| match row < self.rows {
@@ -107,10 +109,7 @@ impl Inputs {
                 },
             })
         };
-        rows.iter()
-            .map(place)
-            .collect::<Result<_>>()
-            .map(Centers::Rows)
+        rows.iter().map(place).collect()
     }
 
     /// The user's row for one that is fitted.
@@ -142,46 +141,15 @@ impl Inputs {
         }
     }
 
-    /// The fit of the user's own `source` and `target`, from that of the pairs that were fitted.
-    pub fn restore(&self, mut fit: Fit, source: &Points, target: &Points) -> Result<Fit> {
-        let report = &mut fit.report;
-        for row in report
-            .center_rows
-            .iter_mut()
-            .chain(&mut report.errors.worst_rows)
-        {
-            *row = self.row(*row);
-        }
-        report
-            .notices
-            .iter_mut()
-            .for_each(|notice| notice.renumber(|row| self.row(row)));
-        report.points = source.len();
-        if let Some(factors) = &self.factors {
-            fit.spline = unscaled(fit.spline, factors, source.select(&report.center_rows))?;
-        }
-        if let Some(kept) = &self.kept {
-            let others =
-                Vec::from_iter((0..self.rows).filter(|row| kept.binary_search(row).is_err()));
-            let missed = crate::fit::result::residuals(
-                &fit.spline,
-                &source.select(&others),
-                &target.select(&others),
-                None,
-            )?;
-            fit.residuals = target.map(|row, column, _| match kept.binary_search(&row) {
-                Ok(place) => fit.residuals.row(place)[column],
-                Err(before) => missed.row(row - before)[column],
-            });
-        }
-        fit.inputs = self.clone();
-        Ok(fit)
+    /// Whether the pairs are fitted as they are given.
+    pub fn is_plain(&self) -> bool {
+        self.weights.is_none() && self.factors.is_none()
     }
 }
 
 /// A spline of the scaled points as one of the user's. The `centers` are kept to the bit, unless a
 /// method of the user's own has put its centers elsewhere.
-fn unscaled(spline: Spline, factors: &[f64], centers: Points) -> Result<Spline> {
+pub(crate) fn unscaled(spline: Spline, factors: &[f64], centers: Points) -> Result<Spline> {
     let centers = if &scaled(&centers, factors) == spline.centers() {
         centers
     } else {

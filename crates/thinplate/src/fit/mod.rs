@@ -2,5 +2,8 @@
 
 pub mod centers;
 pub mod inputs;
+pub mod notices;
 pub mod report;
 pub mod result;
+pub mod solve;
+mod unlike_axes;

@@ -3,7 +3,8 @@
 use thinplate_core::internal::{norm, worst_rows};
 use thinplate_core::{Kernel, Points, Problem, Result, Solver, Validation};
 
-use crate::{Method, Notice};
+use crate::method::Method;
+use crate::notice::Notice;
 
 /// The mean squared and the largest error in a table of residuals.
 #[derive(Clone, Debug)]

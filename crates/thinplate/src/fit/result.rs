@@ -8,10 +8,11 @@ use thinplate_core::internal::{Bounded, judge, norm};
 use thinplate_core::wording::{Locate, Message};
 use thinplate_core::{Error, Evaluator, Folds, Points, Problem, Result, Solution, Solver, Spline};
 
-use crate::fit::inputs::Inputs;
-use crate::fit::report::Errors;
-use crate::method::{Family, Fitter};
-use crate::{Method, Notice, Report};
+use super::inputs::{Inputs, unscaled};
+use super::report::{Errors, Report};
+use crate::method::{Family, Method};
+use crate::notice::Notice;
+use crate::spec::Spec;
 
 /// A fitted spline, its report and its residuals.
 #[derive(Clone, Debug)]
@@ -20,32 +21,26 @@ pub struct Fit {
     pub(crate) report: Report,
     pub(crate) residuals: Points,
     pub(crate) inputs: Inputs,
-    /// The hash of the pairs that were fitted, if they can be left out one by one.
-    fingerprint: Option<u64>,
+    /// For an exact fit, the hash of the source that was fitted.
+    pub(crate) source_hash: Option<u64>,
+    /// That of the target too, if the pairs can be left out one by one.
+    target_hash: Option<u64>,
 }
 
 impl Fit {
-    /// Measures a solution on all rows, much more finely than any `tolerance`.
-    pub(crate) fn measure(
-        problem: &Problem,
-        fitter: &Fitter,
-        mut solution: Solution,
-        tolerance: Option<f64>,
-    ) -> Result<Self> {
+    /// Measures a solution on all rows, much more finely than any tolerance.
+    pub(crate) fn measure(spec: &Spec, problem: &Problem, mut solution: Solution) -> Result<Self> {
+        let is_exact = spec.method() == Method::Exact;
         thinplate_cancel::check()?;
         check_shape(problem, &solution)?;
         // A method of a user's own may have changed the spline since it was measured.
-        let residuals = match solution
-            .measured
-            .take()
-            .filter(|_| fitter.method == Method::Exact)
-        {
+        let residuals = match solution.measured.take().filter(|_| is_exact) {
             Some(values) => difference(problem.target(), values)?,
             None => residuals(
                 &solution.spline,
                 problem.source(),
                 problem.target(),
-                tolerance,
+                spec.tolerance,
             )?,
         };
         let errors = Errors::of(&residuals, problem.weights());
@@ -59,11 +54,11 @@ impl Fit {
                 row: errors.worst_rows[0],
             });
         }
-        let is_dense_exact = (fitter.method, solution.solver) == (Method::Exact, Solver::Dense);
+        let is_dense_exact = is_exact && solution.solver == Solver::Dense;
         let report = Report {
             kernel: solution.spline.kernel(),
-            method: fitter.method,
-            method_name: fitter.name().to_owned(),
+            method: spec.method(),
+            method_name: spec.fitter.name().to_owned(),
             centers: solution.spline.centers().len(),
             solver: solution.solver,
             points: residuals.len(),
@@ -77,24 +72,60 @@ impl Fit {
             degrees_of_freedom: solution.degrees_of_freedom,
             validations: solution.validation.into_iter().collect(),
             gap: None,
-            notices: (solution
-                .spectrum_centers
-                .map(|centers| Notice::SmoothingFromSpectrum { centers })
-                .into_iter())
-            .chain(
+            notices: Vec::from_iter(
                 solution
                     .is_freedom_estimated
                     .then_some(Notice::EstimatedFreedom),
-            )
-            .collect(),
+            ),
         };
         Ok(Self {
             spline: solution.spline,
             report,
             residuals,
             inputs: Inputs::default(),
-            fingerprint: is_dense_exact.then(|| fingerprint(problem.source(), problem.target())),
+            source_hash: is_exact.then(|| fingerprint(problem.source())),
+            target_hash: is_dense_exact.then(|| fingerprint(problem.target())),
         })
+    }
+
+    /// The fit of the user's own `source` and `target`, from that of the pairs that the `inputs` gave.
+    pub(crate) fn restore(
+        mut self,
+        inputs: &Inputs,
+        source: &Points,
+        target: &Points,
+    ) -> Result<Self> {
+        let report = &mut self.report;
+        for row in report
+            .center_rows
+            .iter_mut()
+            .chain(&mut report.errors.worst_rows)
+        {
+            *row = inputs.row(*row);
+        }
+        for notice in &mut report.notices {
+            notice.renumber(|row| inputs.row(row));
+        }
+        report.points = source.len();
+        if let Some(factors) = &inputs.factors {
+            self.spline = unscaled(self.spline, factors, source.select(&report.center_rows))?;
+        }
+        if let Some(kept) = &inputs.kept {
+            let others =
+                Vec::from_iter((0..source.len()).filter(|row| kept.binary_search(row).is_err()));
+            let of_others = residuals(
+                &self.spline,
+                &source.select(&others),
+                &target.select(&others),
+                None,
+            )?;
+            self.residuals = target.map(|row, column, _| match kept.binary_search(&row) {
+                Ok(place) => self.residuals.row(place)[column],
+                Err(before) => of_others.row(row - before)[column],
+            });
+        }
+        self.inputs = inputs.clone();
+        Ok(self)
     }
 
     /// Holds the finished spline to the tolerance, in the sense that its method gives it.
@@ -203,9 +234,9 @@ impl Fit {
         source: &Points,
         target: &Points,
     ) -> Result<Option<Vec<Option<f64>>>> {
-        let Some(fitted) = self.fingerprint else {
+        if self.target_hash.is_none() {
             return Ok(None);
-        };
+        }
         if source.len() != self.report.points
             || &source.select(&self.report.center_rows) != self.spline.centers()
         {
@@ -215,7 +246,9 @@ impl Fit {
             ));
         }
         let (kept_source, kept_target) = (self.inputs.source(source), self.inputs.target(target)?);
-        if fingerprint(&kept_source, &kept_target) != fitted {
+        if [&kept_source, &kept_target].map(|table| Some(fingerprint(table)))
+            != [self.source_hash, self.target_hash]
+        {
             return Err(Error::option(
                 "target",
                 "must be the values that were fitted, at the same source points",
@@ -256,14 +289,14 @@ fn check_shape(problem: &Problem, solution: &Solution) -> Result<()> {
     }
 }
 
-fn fingerprint(source: &Points, target: &Points) -> u64 {
+/// A hash that tells one table of numbers from another.
+pub(crate) fn fingerprint(table: &Points) -> u64 {
     let mut hasher = DefaultHasher::new();
-    hasher.write_usize(target.dim());
+    hasher.write_usize(table.dim());
     // Adding 0 turns −0 into 0.
-    source
+    table
         .as_slice()
         .iter()
-        .chain(target.as_slice())
         .for_each(|x| hasher.write_u64((x + 0.0).to_bits()));
     hasher.finish()
 }

@@ -12,9 +12,11 @@
 //! s′ to the values e(xᵢ) − λμ⁰ᵢ, and h − s = e − s′.
 
 use thinplate_core::internal::solve;
-use thinplate_core::{Error, Points, Result, Spline};
+use thinplate_core::{Error, Kernel, Points, Result, Spline};
 
-use crate::{ExactSolver, Fit};
+use super::solver::ExactSolver;
+use crate::fit::result::{Fit, fingerprint};
+use crate::notice::Notice;
 
 /// The gradients of a loss, each with the shape of what it is taken by.
 #[derive(Clone, Debug)]
@@ -32,18 +34,28 @@ impl ExactSolver {
     /// memory are about those of the fit and the evaluation. For the gradients by the points, see [`Spline::pull_back`].
     ///
     /// # Errors
-    /// If the sizes do not agree, the solver has weights or scaled axes, or a source point is
+    /// If the fit is not one that this solver would make, the sizes do not agree, the solver has weights or scaled axes, or a source point is
     /// repeated without smoothing, where the spline has no derivative.
     pub fn gradients(&self, fit: &Fit, points: &Points, by_values: &Points) -> Result<Gradients> {
         let (spline, source, smoothing) = (fit.spline(), self.source(), fit.report().smoothing());
-        if self.options.reading.weights.is_some() || self.options.reading.scale_axes.is_some() {
+        if !self.inputs.is_plain() {
             return Err(Error::option(
                 "weights",
                 "and scaled axes are not supported in gradients",
             ));
         }
-        if fit.report().points() != source.len() || spline.dim() != source.dim() {
-            return Err(Error::option("fit", "must be one of this solver"));
+        let kernel = self
+            .spec
+            .fixed_kernel()
+            .unwrap_or(Kernel::thin_plate(source.dim()));
+        let is_own = fit.source_hash == Some(fingerprint(source))
+            && fit.inputs.is_plain()
+            && (spline.kernel(), Some(smoothing)) == (kernel, self.spec.smoothing().fixed());
+        if !is_own {
+            return Err(Error::option(
+                "fit",
+                "must be one of this solver: an exact fit with its source points, kernel and smoothing",
+            ));
         }
         spline.check_pull_back(points, by_values)?;
         let (weights, particular) = (
@@ -114,7 +126,7 @@ fn row_weights(fit: &Fit, source: &Points) -> Result<Points> {
         .notices()
         .iter()
         .find_map(|notice| match notice {
-            crate::Notice::Merged { rows, .. } => rows.first().copied(),
+            Notice::Merged { rows, .. } => rows.first().copied(),
             _ => None,
         });
     match merged.filter(|_| smoothing == 0.0) {

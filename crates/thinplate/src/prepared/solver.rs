@@ -4,12 +4,17 @@ use std::borrow::Cow;
 use std::time::Instant;
 
 use thinplate_core::exact::Prepared;
-use thinplate_core::{Points, Result};
+use thinplate_core::internal::Reporter;
+use thinplate_core::{Error, Points, Result};
 
 use crate::fit::inputs::Inputs;
-use crate::{Fit, KernelChoice, Options};
+use crate::fit::result::Fit;
+use crate::kernel_choice::KernelChoice;
+use crate::method::Method;
+use crate::pipeline;
+use crate::spec::Spec;
 
-/// The factorization or the preconditioner of some source points, from [`Options::prepare`]. It
+/// The factorization or the preconditioner of some source points, from [`Options::prepare`](crate::Options::prepare). It
 /// fits any number of targets, also from many threads at once.
 ///
 /// ```
@@ -24,33 +29,46 @@ use crate::{Fit, KernelChoice, Options};
 /// # Ok::<(), thinplate::Error>(())
 /// ```
 pub struct ExactSolver {
-    pub(crate) options: Options,
+    pub(super) spec: Spec,
+    reporter: Reporter,
     source: Points,
-    inputs: Inputs,
+    pub(super) inputs: Inputs,
     /// The source as the inputs give it, if that is another.
     fitted: Option<Points>,
     prepared: Prepared,
 }
 
 impl ExactSolver {
-    pub(crate) fn new(options: Options, source: &Points) -> Result<Self> {
-        let (inputs, kernel) = (
-            Inputs::new(&options.reading, source)?,
-            options.kernel.and_then(KernelChoice::fixed),
-        );
+    pub(crate) fn new(spec: &Spec, reporter: &Reporter, source: &Points) -> Result<Self> {
+        spec.check()?;
+        if spec.method() != Method::Exact {
+            let name = spec.fitter.name();
+            return Err(Error::option(
+                "method",
+                format!("must be exact for a prepared solver, not {name}"),
+            ));
+        }
+        if spec.kernel == Some(KernelChoice::Auto) {
+            return Err(Error::option(
+                "kernel",
+                "must be given for a solver that is prepared before its values are known",
+            ));
+        }
+        let inputs = Inputs::new(spec, source)?;
         let fitted = inputs.source(source);
         let prepared = Prepared::new(
             &fitted,
-            kernel,
+            spec.fixed_kernel(),
             inputs.weights.as_deref(),
-            &options.settings,
-            &options.reporter,
+            &spec.settings(),
+            reporter,
         )
         .map_err(|error| inputs.error(error))?;
         Ok(Self {
             fitted: matches!(fitted, Cow::Owned(_)).then(|| fitted.into_owned()),
             inputs,
-            options,
+            spec: spec.clone(),
+            reporter: reporter.clone(),
             source: source.clone(),
             prepared,
         })
@@ -61,27 +79,29 @@ impl ExactSolver {
         &self.source
     }
 
-    /// The fit that [`Options::fit`] gives for this target, which may have any number of columns.
+    /// The fit that [`Options::fit`](crate::Options::fit) gives for this target, which may have any number of columns.
     ///
     /// # Errors
     /// If the target has another length, gives one point two values without smoothing, or the
     /// tolerance is not met.
     pub fn fit(&self, target: &Points) -> Result<Fit> {
-        let (start, options) = (Instant::now(), &self.options);
+        let (start, spec) = (Instant::now(), &self.spec);
         let kept = self.inputs.target(target)?;
         let fit = self
             .prepared
             .problem(self.fitted.as_ref().unwrap_or(&self.source), &kept)
             .and_then(|problem| {
-                let problem = problem.with_reporter(options.reporter.clone());
-                let solution = self.prepared.solve(&problem, &options.settings)?;
-                options.complete(&problem, options.measure(&problem, solution)?, start)
+                let problem = problem.with_reporter(self.reporter.clone());
+                let solution = self.prepared.solve(&problem, &spec.settings())?;
+                pipeline::complete(
+                    spec,
+                    &problem,
+                    Fit::measure(spec, &problem, solution)?,
+                    start,
+                )
             });
-        self.inputs.restore(
-            fit.map_err(|error| self.inputs.error(error))?,
-            &self.source,
-            target,
-        )
+        fit.map_err(|error| self.inputs.error(error))?
+            .restore(&self.inputs, &self.source, target)
     }
 }
 
@@ -89,7 +109,7 @@ impl std::fmt::Debug for ExactSolver {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
         let mut fields = formatter.debug_struct("ExactSolver");
         fields
-            .field("options", &self.options)
+            .field("options", &self.spec)
             .field("points", &self.source.len())
             .finish_non_exhaustive()
     }

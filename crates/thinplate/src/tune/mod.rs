@@ -1,3 +1,5 @@
 //! Splitting the rows, and scoring a fit on those that are held out.
 
 pub mod blocks;
+pub mod score;
+pub mod splits;

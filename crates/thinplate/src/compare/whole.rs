@@ -1,0 +1,77 @@
+//! A comparison from start to end.
+
+use thinplate_core::{Points, Result, Smoothing};
+
+use super::options::CompareOptions;
+use super::plan::Plan;
+use super::results::Comparison;
+use super::run::Run;
+use super::search;
+use crate::fit::inputs::Inputs;
+use crate::kernel_choice::KernelChoice;
+use crate::notice::Notice;
+use crate::pipeline;
+use crate::spec::Spec;
+use crate::tune::score::timed;
+
+impl CompareOptions {
+    /// Runs the comparison. A fit that fails in a trial is listed in [`Comparison::failures`].
+    ///
+    /// # Errors
+    /// If the points determine no spline, an option does not suit them, or every fit fails.
+    pub fn compare(&self, source: &Points, target: &Points) -> Result<Comparison> {
+        let inputs = Inputs::new(&self.shared, source)?;
+        let (shared, notice) = self.settle(source, target)?;
+        let (source, target) = (inputs.source(source), inputs.target(target)?);
+        let (whole, preparation) =
+            timed(|| inputs.problem(&source, &target, shared.fixed_kernel()));
+        let whole = whole.map_err(|error| inputs.error(error))?;
+        let mut plan = Plan::new(self, shared, &inputs, &whole)?;
+        plan.notices.extend(notice);
+        let mut run = Run::new(&plan, &inputs, &whole, preparation, &self.reporter);
+        match plan.searches {
+            true => search::run(&mut run)?,
+            false => run.score(&plan.table())?,
+        }
+        match run.failures.first() {
+            Some(failure) if run.trials.is_empty() => Err(failure.error.clone()),
+            _ => Ok(Comparison::new(&plan, &whole, run.trials, run.failures)),
+        }
+    }
+
+    /// The shared settings, with an automatic kernel and a smoothing by blocks replaced by what the
+    /// exact spline makes of them. A search finds its own smoothing.
+    fn settle(&self, source: &Points, target: &Points) -> Result<(Spec, Option<Notice>)> {
+        let mut shared = self.shared.clone();
+        if self.is_search() {
+            shared
+                .smoothing
+                .take_if(|given| *given == Smoothing::Blocks);
+        }
+        let chooses_kernel = shared.kernel == Some(KernelChoice::Auto);
+        let chooses_smoothing = shared.smoothing == Some(Smoothing::Blocks);
+        let mut notice = None;
+        if chooses_kernel || chooses_smoothing {
+            let exact = shared.with_smoothing(match shared.smoothing {
+                None if self.is_search() && self.holds_out_blocks() => Smoothing::Blocks,
+                None if self.is_search() => Smoothing::Auto,
+                given => given.unwrap_or_default(),
+            });
+            let report = pipeline::fit(&exact, &self.reporter, source, target)?.report;
+            if chooses_smoothing {
+                shared.smoothing = Some(report.smoothing.into());
+            }
+            if chooses_kernel {
+                shared.kernel = Some(report.kernel.into());
+                let scores = report
+                    .validations
+                    .iter()
+                    .map(|scored| (scored.kernel(), scored.score()));
+                let mut scores = Vec::from_iter(scores);
+                scores.sort_by(|a, b| a.1.total_cmp(&b.1));
+                notice = Some(Notice::KernelChosen { scores });
+            }
+        }
+        Ok((shared, notice))
+    }
+}
