@@ -36,9 +36,9 @@ class Recommendation:
 
 
 def _setting(text: str) -> object:
-    for kind in (int, float):
-        with suppress(ValueError):
-            return kind(text)
+    """A number or a list of rows as such, and any other setting as it is."""
+    with suppress(ValueError):
+        return json.loads(text)
     return text
 
 

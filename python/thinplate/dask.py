@@ -127,8 +127,10 @@ def fit(
         raise ValueError("`select` has no effect, since the `centers` are given")
     if seed is not None and select != "random":
         tell('`seed` has an effect only with select="random"', False)
-    options = given({"method": method, "smoothing": smoothing, "rank": rank})
-    _native.Reducer.check(options)
+    options = given({"method": method, "kernel": kernel, "smoothing": smoothing, "rank": rank})
+    attempts = [options | {"solver": each} for each in ([solver] if solver else ["gram", "qr"])]
+    # A reducer on any triangle refuses wrong options, before any pass over the data.
+    _native.Reducer.empty(np.eye(3, 2), 1, attempts[0])
     sources, targets = _blocks(source, target)
     counts, boxes = zip(*compute(*_each(_partitions.bounds, sources)), strict=True)
     if not sum(counts):
@@ -138,11 +140,11 @@ def fit(
     blocks = list(enumerate(zip(sources, targets, strict=True)))
 
     columns, names = _width(target), (_arrays.column_names(source), _arrays.column_names(target))
-    for attempt in [solver] if solver else ["gram", "qr"]:
-        empty = delayed(_native.Reducer.empty(points, columns, attempt, kernel))
+    for attempt in attempts:
+        empty = delayed(_native.Reducer.empty(points, columns, attempt))
         reducers = [delayed(_partitions.reduce)(*pair, index, empty) for index, pair in blocks]
         reducer = _tree(_partitions.merge, reducers).compute()
-        if finished := _native.Reducer.finish(reducer, box, options):
+        if finished := _native.Reducer.finish(reducer, box, attempt):
             break
     else:
         raise ValueError('solver="gram" would lose accuracy on these centers; use solver="qr"')

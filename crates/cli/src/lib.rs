@@ -1,6 +1,7 @@
 //! The `thinplate` command: arguments, messages and progress. The mathematics is in the libraries.
 
 mod commands;
+mod fit_flags;
 mod fitting;
 mod input;
 mod interrupt;

@@ -33,6 +33,7 @@ pub fn keyword(remedy: &Remedy) -> String {
         Some("true") => format!("{name}=True"),
         Some("false") => format!("{name}=False"),
         Some(number) if number.parse().is_ok_and(f64::is_finite) => format!("{name}={number}"),
+        Some(list) if list.starts_with('[') => format!("{name}={list}"),
         Some(text) => format!("{name}={text:?}"),
     }
 }

@@ -4,11 +4,8 @@ use std::str::FromStr;
 
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyList};
-use thinplate::{
-    Centers, CompareOptions, KernelChoice, Method, Options, ScaleAxes, Smoothing,
-    WarpAnalysisOptions,
-};
+use pyo3::types::{PyBool, PyDict, PyList, PyString};
+use thinplate::{Centers, CompareOptions, Options, WarpAnalysisOptions};
 use thinplate_io::ReadOptions;
 
 use crate::failure::{Failure, Result};
@@ -77,10 +74,36 @@ impl<'py> Argument<'py> {
         }
     }
 
-    fn scale_axes(&self) -> Result<ScaleAxes> {
-        self.value
-            .extract::<Vec<f64>>()
-            .map_or_else(|_| self.choice(), |factors| Ok(factors.into()))
+    /// The value as the text that the library's options take: a number, a word, or a list of numbers.
+    fn setting(&self) -> Result<String> {
+        let text = self.text()?;
+        if self.value.is_instance_of::<PyString>()
+            || self.value.is_instance_of::<PyBool>()
+            || text.parse::<f64>().is_ok()
+        {
+            return Ok(text);
+        }
+        Ok(
+            match (
+                self.value.extract::<Vec<f64>>(),
+                self.value.extract::<f64>(),
+            ) {
+                (Ok(numbers), _) => format!(
+                    "[{}]",
+                    Vec::from_iter(numbers.iter().map(f64::to_string)).join(",")
+                ),
+                (_, Ok(number)) => number.to_string(),
+                _ => text,
+            },
+        )
+    }
+
+    /// Passes it to an options' `set`.
+    fn set<T>(&self, options: T, set: fn(T, &str, &str) -> thinplate::Result<T>) -> Result<T> {
+        set(options, &self.name, &self.setting()?).map_err(|error| match error {
+            thinplate::Error::InvalidOption { name: "name", .. } => self.unknown(),
+            other => other.into(),
+        })
     }
 
     pub fn unknown(&self) -> Failure {
@@ -106,32 +129,11 @@ pub fn fold<'py, T>(
 }
 
 pub fn fit(keywords: &Keywords, weights: Option<&[f64]>) -> Result<Options> {
-    let method = fold(keywords, Method::Exact, |method, given| {
-        if given.name == "method" {
-            given.choice()
-        } else {
-            Ok(method)
-        }
-    })?;
     let start = weights
         .into_iter()
-        .fold(Options::new(method), Options::weights);
+        .fold(Options::default(), Options::weights);
     fold(keywords, start, |options, given| {
-        Ok(match &*given.name {
-            "method" => options,
-            "kernel" => options.kernel(given.choice::<KernelChoice>()?),
-            "centers" => options.centers(given.centers()?),
-            "select" => options.select(given.choice()?),
-            "smoothing" => options.smoothing(given.choice::<Smoothing>()?),
-            "gap" => options.gap(given.number()?),
-            "scale_axes" => options.scale_axes(given.scale_axes()?),
-            "precise" => options.precise(given.flag()?),
-            "rank" => options.rank(given.count()?),
-            "tolerance" => options.tolerance(given.number()?),
-            "solver" => options.solver(given.choice()?),
-            "seed" => options.seed(given.seed()?),
-            _ => return Err(given.unknown()),
-        })
+        given.set(options, Options::set)
     })
 }
 
@@ -152,16 +154,10 @@ pub fn compare(
             Ok(match &*given.name {
                 "methods" => options.methods(&given.each(Argument::choice)?),
                 "centers" => options.centers(&given.each(Argument::centers)?),
-                "select" => options.select(given.choice()?),
                 "trials" => options.trials(given.count()?),
                 "holdout" if given.text()? == "blocks" => options.hold_out_blocks(),
                 "holdout" => options.holdout(given.get("a number or \"blocks\"")?),
-                "kernel" => options.kernel(given.choice::<KernelChoice>()?),
-                "smoothing" => options.smoothing(given.choice::<Smoothing>()?),
-                "gap" => options.gap(given.number()?),
-                "scale_axes" => options.scale_axes(given.scale_axes()?),
-                "seed" => options.seed(given.seed()?),
-                _ => return Err(given.unknown()),
+                _ => given.set(options, CompareOptions::set)?,
             })
         },
     )

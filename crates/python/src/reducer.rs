@@ -1,7 +1,7 @@
 //! The steps of a least squares fit over partitions. Reducers travel between them as bytes.
 
 use pyo3::prelude::*;
-use thinplate::{Centers, Kernel, Points};
+use thinplate::{Centers, Points};
 use thinplate_io::Model;
 
 use crate::arrays::{Given, points};
@@ -26,45 +26,14 @@ pub struct Reducer;
 
 #[pymethods]
 impl Reducer {
-    /// Refuses wrong options before any pass over the data, by finishing a reducer of a few points.
     #[staticmethod]
-    fn check(py: Python, keywords: Keywords) -> Result<()> {
-        let options = options::fit(&keywords, None)?;
-        run(py, true, None, |_| {
-            let points = Points::grid(&[0.0; 2], &[1.0; 2], &[4, 4])?;
-            let mut reducer = thinplate::Reducer::new(
-                &points.select(&[0, 3, 5, 12, 15]),
-                2,
-                thinplate::Solver::Qr,
-            )?;
-            reducer.push(&points, &points)?;
-            match options.finish(&reducer) {
-                Err(
-                    error @ thinplate::Error::InvalidOption {
-                        name: "method" | "smoothing",
-                        ..
-                    },
-                ) => Err(error.into()),
-                _ => Ok(()),
-            }
-        })
-    }
-
-    #[staticmethod]
-    fn empty(
-        py: Python,
-        centers: Given,
-        columns: usize,
-        solver: &str,
-        kernel: Option<&str>,
-    ) -> Result<Vec<u8>> {
-        let centers = points("centers", centers.as_array())?;
-        let kernel = kernel.map_or(Ok(Kernel::thin_plate(centers.dim())), str::parse)?;
+    fn empty(py: Python, centers: Given, columns: usize, keywords: Keywords) -> Result<Vec<u8>> {
+        let (centers, options) = (
+            points("centers", centers.as_array())?,
+            options::fit(&keywords, None)?,
+        );
         run(py, false, None, |_| {
-            Ok(
-                thinplate::Reducer::with_kernel(&centers, columns, solver.parse()?, kernel)?
-                    .to_bytes(),
-            )
+            Ok(options.reducer(&centers, columns)?.to_bytes())
         })
     }
 

@@ -28,6 +28,8 @@ impl FromStr for ScaleAxes {
             return Ok(Self::Auto);
         }
         let factors: Option<Vec<f64>> = text
+            .trim()
+            .trim_matches(['[', ']'])
             .split(',')
             .map(|factor| factor.trim().parse().ok())
             .collect();

@@ -3,16 +3,13 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use thinplate::{
-    Centers, CompareOptions, Comparison, KernelChoice, Method, Recommendation, ScaleAxes, Select,
-    Smoothing,
-};
+use thinplate::{Centers, CompareOptions, Comparison, Method, Recommendation};
 use thinplate_io::{Notice, Outputs, Table};
 
 use crate::input::PairsArgs;
 use crate::messages::quoted;
 use crate::progress::Bar;
-use crate::{fitting, messages, output, values};
+use crate::{fit_flags, fitting, messages, output, values};
 
 const HEADING: &str = "Comparing";
 const FILES: [&str; 3] = ["trials.csv", "summary.csv", "mse.png"];
@@ -51,10 +48,6 @@ pub struct Args {
     #[arg(long, value_name = "N|P%,..", value_delimiter = ',', allow_negative_numbers = true, help_heading = HEADING)]
     centers: Vec<Centers>,
 
-    /// How the centers are chosen [with --paper, --methods or --centers: random]
-    #[arg(long, value_name = "HOW", value_parser = values::select(), help_heading = HEADING)]
-    select: Option<Select>,
-
     /// Times to make each fit, on other centers or points [default: as many as take seconds]
     #[arg(long, value_name = "N", value_parser = values::count, help_heading = HEADING)]
     trials: Option<usize>,
@@ -64,27 +57,8 @@ pub struct Args {
     #[arg(long, value_name = "F|blocks", value_parser = holdout, allow_negative_numbers = true, help_heading = HEADING)]
     holdout: Option<Holdout>,
 
-    /// r2logr is smooth; linear (-r) does not overshoot in gaps; auto takes the one that predicts better
-    /// [default: r2logr in 2-D, linear in 3-D]
-    #[arg(long, value_name = "K", value_parser = values::kernel_choice(), help_heading = HEADING)]
-    kernel: Option<KernelChoice>,
-
-    /// Smoothing, as in SciPy; auto chooses it by cross-validation, and blocks by holding out whole
-    /// blocks [default: the best; with --paper, 0]
-    #[arg(long, value_name = "L|auto|blocks", allow_hyphen_values = true, help_heading = HEADING)]
-    smoothing: Option<Smoothing>,
-
-    /// How far from the data you will predict, which sets the size of held-out blocks [default: from the gaps in the data]
-    #[arg(long, value_name = "D", value_parser = values::positive, allow_hyphen_values = true, help_heading = HEADING)]
-    gap: Option<f64>,
-
-    /// Multiply the source's axes by these, if they are in unlike units; auto gives each a range of 1
-    #[arg(long, value_name = "auto|SX,SY[,SZ]", allow_hyphen_values = true, help_heading = HEADING)]
-    scale_axes: Option<ScaleAxes>,
-
-    /// Seed of the random choices [default: 0]
-    #[arg(long, value_name = "S", help_heading = HEADING)]
-    seed: Option<u64>,
+    #[command(flatten)]
+    shared: fit_flags::Given<true>,
 }
 
 #[derive(Clone, Copy)]
@@ -103,17 +77,13 @@ fn holdout(text: &str) -> Result<Holdout, &'static str> {
 }
 
 impl Args {
-    fn options(&self, weights: Option<&[f64]>) -> CompareOptions {
+    fn options(&self, weights: Option<&[f64]>) -> Result<CompareOptions> {
         let options = if self.paper {
             CompareOptions::new()
         } else {
             CompareOptions::search()
         };
         let mut options = options.methods(&self.methods).centers(&self.centers);
-        options = self
-            .select
-            .into_iter()
-            .fold(options, CompareOptions::select);
         options = self
             .trials
             .into_iter()
@@ -123,22 +93,8 @@ impl Args {
             Some(Holdout::Blocks) => options.hold_out_blocks(),
             None => options,
         };
-        options = self.gap.into_iter().fold(options, CompareOptions::gap);
-        options = self
-            .scale_axes
-            .clone()
-            .into_iter()
-            .fold(options, CompareOptions::scale_axes);
         options = weights.into_iter().fold(options, CompareOptions::weights);
-        options = self
-            .smoothing
-            .into_iter()
-            .fold(options, CompareOptions::smoothing);
-        options = self
-            .kernel
-            .into_iter()
-            .fold(options, CompareOptions::kernel);
-        self.seed.into_iter().fold(options, CompareOptions::seed)
+        Ok(self.shared.apply(options, CompareOptions::set)?)
     }
 }
 
@@ -150,7 +106,7 @@ pub fn run(args: &Args) -> Result<()> {
     let pairs = args.input.read()?;
     let bar = Bar::new();
     let comparison = args
-        .options(pairs.weights.as_deref())
+        .options(pairs.weights.as_deref())?
         .progress(bar.callback())
         .compare(&pairs.source, &pairs.target);
     drop(bar);
