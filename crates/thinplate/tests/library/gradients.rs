@@ -51,3 +51,25 @@ fn gradients_are_the_slopes_of_the_loss() {
         }
     }
 }
+
+#[test]
+fn the_fit_of_another_solver_is_refused() {
+    let (source, target) = (uniform(12, 2, 1), uniform(12, 2, 2));
+    let options = Options::new(Method::Exact).smoothing(0.2);
+    let solver = options.prepare(&source).unwrap();
+    let gradients = |options: Options, source: &Points| {
+        let fit = options.fit(source, &target).unwrap();
+        solver.gradients(&fit, &uniform(5, 2, 3), &uniform(5, 2, 4))
+    };
+    assert!(gradients(options.clone(), &source).is_ok());
+    assert!(gradients(options.clone(), &uniform(12, 2, 5)).is_err());
+    for other in [
+        options.clone().smoothing(0.3),
+        options.clone().kernel(thinplate::Kernel::Linear),
+        options.clone().weights(&[2.0; 12]),
+        options.clone().scale_axes(vec![1.0, 2.0]),
+        Options::new(Method::Basis).centers(12).smoothing(0.2),
+    ] {
+        assert!(gradients(other.clone(), &source).is_err(), "{other:?}");
+    }
+}

@@ -187,6 +187,10 @@ fn a_level_spline_interpolates_with_weights_that_sum_to_nothing_and_no_slopes() 
                 .iter()
                 .all(|&slope| slope == 0.0)
         );
-        assert!(options.fit_level(&source, &target).is_err());
+        // The default kernel is the linear one in 3-D alone.
+        assert_eq!(
+            options.fit_level(&source, &target).ok(),
+            (dim == 3).then_some(spline)
+        );
     }
 }

@@ -10,6 +10,7 @@ mod iteration;
 mod kernels;
 mod large;
 mod large_warps;
+mod one_pipeline;
 mod options;
 mod oracle;
 mod prepared;

@@ -185,3 +185,39 @@ fn a_reducer_refuses_what_does_not_belong_to_it() {
         }
     }
 }
+
+#[test]
+fn one_set_of_options_makes_a_reducer_and_finishes_it() {
+    let source = uniform(60, 2, 1);
+    let (target, rows) = (bend(&source), Vec::from_iter(0..10));
+    let options = Options::new(Method::Basis)
+        .kernel(thinplate::Kernel::Linear)
+        .solver(Solver::Qr);
+    let mut reducer = options.reducer(&source.select(&rows), 2).unwrap();
+    reducer.push(&source, &target).unwrap();
+    let plain = options.clone().centers(rows).fit(&source, &target).unwrap();
+    let [reduced, plain] = [&options.finish(&reducer).unwrap().spline, plain.spline()]
+        .map(|spline| spline.evaluate(&source).unwrap());
+    assert!(gap(&reduced, &plain) < 1e-10);
+    assert!(
+        options
+            .clone()
+            .solver(Solver::Gram)
+            .finish(&reducer)
+            .is_err()
+    );
+    assert!(
+        options
+            .clone()
+            .kernel(thinplate::Kernel::R2LogR)
+            .finish(&reducer)
+            .is_err()
+    );
+    for refused in [
+        options.clone().seed(1),
+        options.smoothing(Smoothing::Blocks),
+        Options::default(),
+    ] {
+        assert!(refused.reducer(&source, 2).is_err());
+    }
+}
