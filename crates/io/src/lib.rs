@@ -29,57 +29,31 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod apply;
-mod arrays;
 mod cancellable;
-mod comparison;
-mod comparison_json;
 mod contents;
-mod conversion;
-mod crs;
-mod decode;
+mod coordinates;
 mod error;
-mod formats;
-mod input;
+mod jobs;
 pub mod limits;
-mod load;
-mod meaning;
 mod model;
 mod notice;
-mod options;
-mod pairing;
-mod plausibility;
-mod provenance;
-mod random;
 mod read;
-mod report;
-mod row_numbers;
-mod sheet;
-mod table;
-mod text;
-mod unused;
-mod warp_subject;
-mod warp_tables;
 mod wording;
 mod write;
 
-pub use apply::{Answers, ApplyOptions, Nodes, Queries, Region, Spacing};
-pub use arrays::find_columns;
-pub use comparison_json::comparison_json;
-pub use contents::{Contents, Pairs, Shape, Specimen};
-pub use crs::Crs;
+pub use contents::{Contents, Format, Labels, Pairs, Provenance, Shape, Specimen};
+pub use coordinates::{Axes, Crs, Meaning, Unit};
 pub use error::{Error, ErrorKind, Result};
-pub use input::Input;
-pub use meaning::{Axes, Meaning, Unit};
+pub use jobs::{
+    Answers, ApplyOptions, FitReport, Nodes, Queries, Region, Spacing, WarpSubject,
+    comparison_json, warp_summary, warp_table_names, warp_tables,
+};
 pub use model::{Model, is_model, read_model, write_model};
 pub use notice::Notice;
-pub use options::{Decimal, Missing, ReadAs, ReadOptions};
-pub use provenance::{Format, Labels, Provenance};
-pub use read::{read_pairs, read_points};
-pub use report::FitReport;
-pub use row_numbers::{read_center_rows, read_row_numbers};
-pub use warp_subject::WarpSubject;
-pub use warp_tables::{warp_summary, warp_table_names, warp_tables};
+pub use read::{
+    Decimal, Input, Missing, ReadAs, ReadOptions, find_columns, read_center_rows, read_pairs,
+    read_points, read_row_numbers,
+};
 pub use write::{
     ClosedFile, Outputs, PendingFile, Table, check_folder_name, discard_pending_files,
     is_same_file, is_standard_output, source_names, target_names, write_bytes, write_npy_f32,

@@ -7,8 +7,8 @@ use thinplate::{Kernel, Spline};
 
 use super::rows::Rows;
 use super::{FORMAT, Model, VERSION, are_bounds, formula, record};
-use crate::decode::{self, Stream};
-use crate::formats::markups::is_markups;
+use crate::read::decode::{self, Stream};
+use crate::read::formats::markups::is_markups;
 use crate::wording::{Message, Remedy};
 use crate::{Error, ErrorKind, Input, Meaning, Result, limits};
 

@@ -1,0 +1,117 @@
+//! A model made ready to answer queries, in any number of batches.
+
+use std::borrow::Cow;
+
+use thinplate::{Evaluator, Points};
+use thinplate_core::internal::Reach;
+
+use super::answers::Computed;
+use super::queries::Origin;
+use super::reading::into_model;
+use crate::coordinates::conversion::Conversion;
+use crate::{Answers, ApplyOptions, Error, Meaning, Model, Queries, Result, Unit};
+
+pub(super) struct Job<'a> {
+    pub options: &'a ApplyOptions,
+    pub model: &'a Model,
+    pub evaluator: Evaluator,
+    /// The places that get a value, unless all do.
+    pub reach: Option<Reach>,
+}
+
+impl Job<'_> {
+    pub fn answer(&self, queries: Queries) -> Result<Answers> {
+        let given = queries
+            .provenance()
+            .map(|file| file.meanings[0].clone())
+            .unwrap_or_default();
+        let (conversions, mut points) = (self.conversions(&given), Cow::Borrowed(&queries.points));
+        if conversions[0] != Conversion::default() || given.unit == Some(Unit::Degree) {
+            points = Cow::Owned(
+                into_model(
+                    &queries.points,
+                    conversions[0],
+                    self.model,
+                    given.unit.filter(|_| !self.options.inverse),
+                )?
+                .0,
+            );
+        }
+        match (self.compute(&points), &queries.origin) {
+            (Ok(computed), _) => Ok(Answers::new(
+                queries,
+                computed,
+                conversions,
+                self.options.displacements,
+            )),
+            (Err(error), Origin::File(provenance)) => Err(Error::computing(&error, &**provenance)),
+            (Err(thinplate::Error::OutOfRange { .. }), Origin::Grid) => Err(Error::invalid(
+                "the grid's coordinates are too large to compute with",
+            )),
+            (Err(error), Origin::Grid | Origin::Array) => Err(error.into()),
+        }
+    }
+
+    /// From points of the `given` meaning into the model, and from the model's answers back to that meaning.
+    fn conversions(&self, given: &Meaning) -> [Conversion; 2] {
+        let [from, to] = [self.options.inverse, !self.options.inverse]
+            .map(|side| &self.model.meanings[usize::from(side)]);
+        // A model that leads to another unit or to values keeps its answers in those.
+        let back = match self.model.spline.dim() == self.model.spline.columns() {
+            true if from.unit == to.unit => Conversion::between(to, given).0,
+            true => Conversion::of_axes(to, given),
+            false => Conversion::default(),
+        };
+        [Conversion::between(given, from).0, back]
+    }
+
+    fn compute(&self, points: &Points) -> thinplate::Result<Computed> {
+        let inverse = self
+            .options
+            .inverse
+            .then(|| self.evaluator.invert(points, self.options.tolerance))
+            .transpose()?;
+        // The points in the source's space, and the query of each unless there is one for every query.
+        let (mut sources, mut rows) = (Cow::Borrowed(points), None);
+        if let Some(inverse) = &inverse {
+            sources = Cow::Owned(Points::new(
+                points.dim(),
+                inverse.rows().flatten().flatten().copied().collect(),
+            )?);
+            rows = Some(Vec::from_iter(
+                (0..points.len()).filter(|&row| inverse.row(row).is_some()),
+            ));
+        }
+        if let Some(reach) = &self.reach {
+            let are_near = reach.contains(&sources)?;
+            let near = Vec::from_iter((0..sources.len()).filter(|&row| are_near[row]));
+            sources = Cow::Owned(sources.select(&near));
+            rows = Some(rows.map_or_else(
+                || near.clone(),
+                |rows: Vec<usize>| near.iter().map(|&place| rows[place]).collect(),
+            ));
+        }
+        let among_queries = |error: thinplate::Error| {
+            rows.iter()
+                .fold(error, |error, rows| error.among_rows(rows))
+        };
+        let jacobian = self
+            .options
+            .jacobian
+            .then(|| self.evaluator.jacobian(&sources))
+            .transpose()
+            .map_err(among_queries)?;
+        let values = match (&inverse, &jacobian) {
+            (Some(_), _) => sources.into_owned(),
+            (None, Some(jacobian)) => jacobian.values().clone(),
+            (None, None) => self.evaluator.evaluate(&sources).map_err(among_queries)?,
+        };
+        Ok(Computed {
+            values,
+            jacobian,
+            rows,
+            inverse_tolerance: inverse.as_ref().map(|inverse| inverse.tolerance()),
+            failed: inverse.map(|inverse| inverse.failed()).unwrap_or_default(),
+        })
+    }
+}

@@ -1,0 +1,306 @@
+//! The tables that particular tools write, and the rows that those tools switch off.
+
+use super::layout::Layout;
+use super::names::{has_coordinates, simplify};
+use super::plan::Traits;
+use crate::read::formats::specimen_rows;
+use crate::read::text::{Cells, Line};
+use crate::wording::quote;
+use crate::{Axes, Crs, Error, Format, Provenance, ReadOptions, Result, Unit};
+
+/// The stems of the numbered axes of napari, scikit-image and xarray.
+const NUMPY_AXES: [&str; 3] = ["axis", "centroid", "dim"];
+
+/// Whether these cells name points, in the usual words or in a tool's own.
+pub fn names_points(cells: &[String]) -> bool {
+    let has = |name: &str| cells.iter().any(|cell| simplify(cell) == name);
+    has_coordinates(cells)
+        || NUMPY_AXES.iter().any(|stem| has(&format!("{stem}0")))
+        || ["rawcoord1", "proccoord1"].into_iter().any(has)
+        || [["label", "l", "p", "s"], ["label", "r", "a", "s"]]
+            .iter()
+            .any(|names| names.iter().copied().all(has))
+}
+
+pub struct Dialect {
+    pub format: Format,
+    /// The column that says whether a row is in use.
+    switch: Option<usize>,
+    /// OpenPIV's column of vectors that failed validation.
+    flags: Option<usize>,
+    /// The columns of the points, x first, where the tool fixes them.
+    points: Option<Vec<usize>>,
+    /// The dimension of the landmarks, if each row is a whole specimen.
+    pub specimen_dim: Option<usize>,
+}
+
+impl Dialect {
+    /// Recognizes the tool, and names the columns for one that writes no header.
+    pub fn recognize(layout: &mut Layout, options: &ReadOptions) -> Result<Self> {
+        let names: Vec<_> = layout
+            .columns
+            .iter()
+            .map(|column| simplify(column.name.as_deref().unwrap_or("?")))
+            .collect();
+        let find = |name: &str| names.iter().position(|other| other == name);
+        let has = |all: &[&str]| all.iter().all(|name| find(name).is_some());
+        let any = |some: &[&str]| some.iter().any(|name| find(name).is_some());
+        let is_numbered = layout
+            .columns
+            .first()
+            .is_some_and(|first| first.name.as_deref() == Some(""));
+        let all = |some: &[&str]| {
+            some.iter()
+                .map(|name| find(name))
+                .collect::<Option<Vec<_>>>()
+        };
+        let (mut points, mut specimen_dim) = (None, None);
+        let specimens = if options.columns.is_empty() {
+            specimen_rows::recognize(&names, options)?
+        } else {
+            None
+        };
+        let (format, switch) = if let Some((columns, dim)) = specimens {
+            (points, specimen_dim) = (Some(columns), Some(dim));
+            (Format::SpecimenRows, None)
+        } else if let Some(stem) = NUMPY_AXES
+            .into_iter()
+            .find(|stem| has(&[&format!("{stem}0"), &format!("{stem}1")]))
+        {
+            // NumPy's last axis is x.
+            points = Some(
+                (0..)
+                    .map_while(|axis| find(&format!("{stem}{axis}")))
+                    .collect::<Vec<_>>()
+                    .into_iter()
+                    .rev()
+                    .collect(),
+            );
+            (Format::Napari, None)
+        } else if let Some(columns) = all(&["l", "p", "s"])
+            .or(all(&["r", "a", "s"]))
+            .filter(|_| has(&["label"]))
+        {
+            points = Some(columns);
+            (Format::Slicer, find("defined"))
+        } else if has(&["mapx", "mapy"])
+            && (has(&["pixelx", "pixely"]) || has(&["sourcex", "sourcey"]))
+        {
+            (Format::Qgis, find("enable"))
+        } else if has(&[
+            "coordinatex",
+            "coordinatey",
+            "displacementx",
+            "displacementy",
+        ]) {
+            (Format::Dice, find("sigma"))
+        } else if has(&["x", "y", "u", "v"]) && any(&["flags", "mask"]) {
+            (Format::OpenPiv, find("mask"))
+        } else if is_numbered
+            && has(&["x", "y"])
+            && (names.len() == 3 || any(&["area", "mean", "slice", "bx", "xm"]))
+        {
+            let depth = (options.dim == Some(3)).then(|| if has(&["z"]) { "z" } else { "slice" });
+            points = all(&Vec::from_iter(["x", "y"].into_iter().chain(depth))).or(all(&["x", "y"]));
+            (Format::ImageJ, None)
+        } else if name_bigwarp_columns(layout) {
+            (Format::BigWarp, Some(1))
+        } else {
+            // The editor writes this column.
+            (
+                Format::Table,
+                find("enabled").filter(|_| has(&["x", "y", "x2", "y2"])),
+            )
+        };
+        Ok(Self {
+            format,
+            points,
+            specimen_dim,
+            switch,
+            flags: find("flags").filter(|_| format == Format::OpenPiv),
+        })
+    }
+
+    /// Adds what the tool's conventions say of the coordinates to what their names say.
+    pub fn add_meanings(&self, layout: &Layout, provenance: &mut Provenance) {
+        let crs = provenance
+            .crs
+            .as_deref()
+            .and_then(|crs| crs.parse::<Crs>().ok());
+        for meaning in &mut provenance.meanings {
+            let first = meaning
+                .names
+                .first()
+                .map(|name| simplify(name))
+                .unwrap_or_default();
+            let (axes, unit) = match (self.format, first.as_str()) {
+                (Format::Qgis, "mapx") => {
+                    crs.iter().for_each(|crs| meaning.set_crs(crs.clone()));
+                    (Axes::Map, None)
+                }
+                (Format::Qgis, "pixelx" | "sourcex") => (Axes::Qgis, None),
+                (Format::ImageJ, "x") | (Format::BigWarp, "movingx" | "fixedx") => {
+                    (Axes::Calibrated, None)
+                }
+                (Format::Dice, "coordinatex") => (Axes::Image, Some(Unit::Pixel)),
+                (Format::Napari, _)
+                    if self
+                        .points
+                        .iter()
+                        .flatten()
+                        .take(1)
+                        .any(|&x| layout.columns[x].name.as_ref() == meaning.names.first()) =>
+                {
+                    (Axes::Image, None)
+                }
+                (Format::Slicer, "l") => (Axes::Lps, Some(Unit::Millimeter)),
+                (Format::Slicer, "r") => (Axes::Ras, Some(Unit::Millimeter)),
+                (Format::OpenPiv, "x") => (
+                    if falls(layout) {
+                        Axes::Piv
+                    } else {
+                        Axes::Image
+                    },
+                    None,
+                ),
+                _ => continue,
+            };
+            (meaning.axes, meaning.unit) = (Some(axes), meaning.unit.or(unit));
+        }
+    }
+
+    pub fn traits(&self) -> Traits {
+        Traits {
+            format: self.format,
+            reserved: self.switch,
+            points: self.points.clone(),
+        }
+    }
+
+    /// Whether the tool itself writes rows without all their numbers.
+    pub fn has_gaps(&self) -> bool {
+        matches!(
+            self.format,
+            Format::OpenPiv | Format::BigWarp | Format::SpecimenRows
+        )
+    }
+
+    /// BigWarp writes `Infinity` for a point that has not been placed.
+    pub fn is_gap(&self, cell: &str) -> bool {
+        self.format == Format::BigWarp && cell.eq_ignore_ascii_case("infinity")
+    }
+
+    /// Whether the tool marked this row as not in use.
+    pub fn switches_off(&self, line: &str, cells: &Cells) -> Result<bool> {
+        let Some(column) = self.switch else {
+            return Ok(false);
+        };
+        let cell = cells.get(line, column);
+        let value = truth(&cell).ok_or_else(|| {
+            Error::invalid(format!(
+                "column {}: {} does not say whether the row is in use",
+                column + 1,
+                quote(&cell)
+            ))
+        })?;
+        Ok(match self.format {
+            // DICe reports a failed correlation as SIGMA = -1.
+            Format::Dice => value < 0.0,
+            Format::OpenPiv => value != 0.0,
+            _ => value == 0.0,
+        })
+    }
+
+    /// The tool's word for a row that is switched off.
+    pub fn switched_off_row(&self) -> &'static str {
+        match self.format {
+            Format::Dice => "failed subset",
+            Format::OpenPiv => "masked vector",
+            Format::BigWarp => "inactive row",
+            Format::Slicer => "unplaced point",
+            _ => "disabled row",
+        }
+    }
+
+    /// Whether OpenPIV flagged this row's vector as invalid or replaced.
+    pub fn flags(&self, line: &str, cells: &Cells) -> bool {
+        self.flags
+            .is_some_and(|column| truth(&cells.get(line, column)) != Some(0.0))
+    }
+}
+
+/// Whether y falls from the first row on. OpenPIV lists the top row of windows first, so y then runs up.
+fn falls(layout: &Layout) -> bool {
+    let column = layout.columns.iter().position(|column| {
+        column
+            .name
+            .as_deref()
+            .is_some_and(|name| simplify(name) == "y")
+    });
+    let mut heights = layout
+        .rows
+        .iter()
+        .filter_map(|row| truth(row.get(column?)?));
+    // With one row of windows in sight, it is OpenPIV's usual way.
+    heights.next().is_none_or(|first| {
+        heights
+            .find(|&height| height != first)
+            .is_none_or(|next| next < first)
+    })
+}
+
+/// A number, with `true` as 1 and `false` as 0.
+fn truth(cell: &str) -> Option<f64> {
+    match cell.to_ascii_lowercase().as_str() {
+        "true" => Some(1.0),
+        "false" => Some(0.0),
+        number => number.replace(',', ".").parse().ok(),
+    }
+}
+
+/// Whether the table is BigWarp's. If it is and has no header, its columns get names.
+///
+/// BigWarp's rows are a name, `true` or `false`, the moving point and the fixed point.
+fn name_bigwarp_columns(layout: &mut Layout) -> bool {
+    let names: &[&str] = match layout.columns.len() {
+        6 => &[
+            "name", "active", "moving x", "moving y", "fixed x", "fixed y",
+        ],
+        8 => &[
+            "name", "active", "moving x", "moving y", "moving z", "fixed x", "fixed y", "fixed z",
+        ],
+        _ => return false,
+    };
+    let is_switch = |cell: &String| {
+        ["true", "false"]
+            .iter()
+            .any(|word| cell.eq_ignore_ascii_case(word))
+    };
+    let switches = layout
+        .rows
+        .iter()
+        .filter(|row| row.get(1).is_some_and(is_switch))
+        .count();
+    if 2 * switches <= layout.rows.len() {
+        return false;
+    }
+    if layout.has_header {
+        return layout.columns[1]
+            .name
+            .as_deref()
+            .is_some_and(|name| simplify(name) == "active");
+    }
+    for (column, name) in layout.columns.iter_mut().zip(names) {
+        column.name = Some((*name).to_owned());
+    }
+    true
+}
+
+/// The text of QGIS's `#CRS:` line.
+pub fn crs(sample: &[Line]) -> Option<String> {
+    let crs = sample
+        .iter()
+        .find_map(|line| line.text.trim().strip_prefix("#CRS:"))?
+        .trim();
+    (!crs.is_empty()).then(|| crs.to_owned())
+}

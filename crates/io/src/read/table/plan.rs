@@ -1,0 +1,206 @@
+//! Which columns are the source, the target and the labels.
+
+use super::column::find_column;
+use super::column::{Column, Kind};
+use super::names::{self, Group, Role};
+use super::planner::Planner;
+use super::want::Want;
+use crate::read::sheet::{Block, Sheet};
+use crate::wording::{Message, Remedy};
+use crate::{Error, Format, Provenance, ReadAs, ReadOptions, Result};
+
+/// What the format says about its columns.
+#[derive(Default)]
+pub struct Traits {
+    pub format: Format,
+    /// The column that switches rows on and off, which is neither a coordinate nor a label.
+    pub reserved: Option<usize>,
+    /// The columns of the points, x first, if the format holds only points and fixes them.
+    pub points: Option<Vec<usize>>,
+}
+
+/// The columns of one table that are read, and as what.
+pub struct Plan {
+    /// The columns to read: the `dim` source coordinates, then the target columns, then any weights.
+    pub picked: Vec<usize>,
+    dim: usize,
+    has_weights: bool,
+    /// Whether the target columns hold displacements.
+    displaced: bool,
+    /// The label columns, and what to call them.
+    pub labels: Vec<(usize, String)>,
+}
+
+impl Plan {
+    pub fn new(
+        columns: &[Column],
+        traits: &Traits,
+        options: &ReadOptions,
+        want: Want,
+        provenance: &mut Provenance,
+    ) -> Result<Self> {
+        let weights = weights_column(columns, options, want)?;
+        let named = columns
+            .iter()
+            .filter(|column| Some(column.index) != weights)
+            .filter_map(|column| Some((column.index, column.name.as_deref()?)));
+        let groups = names::with_lone_point(names::groups(named), columns);
+        let in_group = |column: &Column| {
+            groups
+                .iter()
+                .any(|group| group.role != Role::Unknown && group.columns.contains(&column.index))
+        };
+        let free = columns
+            .iter()
+            .filter(|column| ![traits.reserved, weights].contains(&Some(column.index)));
+        let numeric = free
+            .clone()
+            .filter(|column| in_group(column) || (column.kind == Kind::Number && !column.is_id()));
+        let planner = Planner {
+            columns,
+            numeric: numeric.map(|column| column.index).collect(),
+            groups: &groups,
+            dim: options.dim,
+            want,
+            format: traits.format,
+            wants_shape: options.wants_shape,
+        };
+
+        let (source, target, is_evident) =
+            planner.read(traits.points.as_deref(), options, provenance)?;
+        let is_displacement = |group: &Group| {
+            group.role == Role::Displacement
+                && target.len() == source.len()
+                && group.columns.starts_with(&target)
+        };
+        let displaced = !target.is_empty()
+            && options
+                .read_as
+                .map_or(groups.iter().any(is_displacement), |read_as| {
+                    read_as == ReadAs::Displacements
+                });
+        let picked = [&source[..], &target[..]].concat();
+
+        if let Some(column) = weights.filter(|column| picked.contains(column)) {
+            return Err(Error::option(
+                Remedy::new("weights")
+                    + format!(
+                        " names column {}, which is also among the ",
+                        columns[column]
+                    )
+                    + Remedy::new("columns"),
+            ));
+        }
+        let others = || Message::from("; ") + Remedy::new("columns") + " chooses others";
+        if displaced && options.read_as.is_none() && (want == Want::Any || options.swap) {
+            let reading = format!(
+                "{} are read as displacements, and added to {}; if they are the targets themselves, use ",
+                planner.show(&target),
+                planner.show(&source)
+            );
+            provenance.note(Message::from(reading) + Remedy::set("read_as", "targets"));
+        } else if !is_evident && !target.is_empty() && want == Want::Any {
+            let (source, target) = (planner.name(&source), planner.name(&target));
+            provenance.note(
+                Message::from(format!("the source is {source} and the target {target}")) + others(),
+            );
+        } else if !is_evident {
+            provenance.note(
+                Message::from(format!("the points are {}", planner.name(&source))) + others(),
+            );
+        }
+        let unused: Vec<_> = planner
+            .numeric
+            .iter()
+            .copied()
+            .filter(|column| !picked.contains(column))
+            .collect();
+        if !unused.is_empty() && options.columns.is_empty() && traits.format == Format::Table {
+            provenance.note(format!("did not use {}", planner.name(&unused)));
+        }
+
+        let meaning = |picked: &[usize]| {
+            names::meaning(
+                picked
+                    .iter()
+                    .filter_map(|&column| columns[column].name.as_deref()),
+            )
+        };
+        provenance.meanings = [
+            meaning(&source),
+            meaning(if displaced { &source } else { &target }),
+        ];
+
+        let is_label = |column: &&Column| {
+            !picked.contains(&column.index)
+                && !in_group(column)
+                && (column.is_text() || column.is_id())
+        };
+        let labels = free.filter(is_label).map(|column| {
+            let name = match column.name.as_deref() {
+                None | Some("") if column.index == 0 => "id".to_owned(),
+                None | Some("") => format!("label{}", column.index + 1),
+                Some(name) => name.to_owned(),
+            };
+            (column.index, name)
+        });
+        let labels = labels.collect();
+        // Only what is wanted is read, so that a gap among the targets does not spoil the points.
+        let keeps_target = want == Want::Any || (want == Want::Points && options.swap);
+        Ok(Self {
+            dim: source.len(),
+            picked: if keeps_target { picked } else { source }
+                .into_iter()
+                .chain(weights)
+                .collect(),
+            has_weights: weights.is_some(),
+            displaced: displaced && keeps_target,
+            labels,
+        })
+    }
+
+    pub fn sheet(&self, provenance: Provenance) -> Sheet {
+        let weights = Block::new(self.has_weights.into());
+        Sheet {
+            weights: weights.clone(),
+            ..Sheet::new(
+                provenance,
+                self.dim,
+                self.picked.len() - self.dim - weights.dim,
+            )
+        }
+    }
+
+    /// Leaves out the points marked as missing, and turns displacements into targets.
+    pub fn finish(&self, mut sheet: Sheet, options: &ReadOptions) -> Result<Sheet> {
+        sheet.leave_out_marked(options.missing);
+        let weightless = sheet
+            .weights
+            .data
+            .iter()
+            .enumerate()
+            .filter(|(_, weight)| **weight == 0.0);
+        sheet.leave_out(
+            &Vec::from_iter(weightless.map(|(record, _)| record)),
+            "zero-weight row",
+        );
+        if self.displaced {
+            sheet.add_source_to_target()?;
+        }
+        Ok(sheet)
+    }
+}
+
+/// The column of weights, if one is asked for and this table is to have it.
+fn weights_column(columns: &[Column], options: &ReadOptions, want: Want) -> Result<Option<usize>> {
+    let Some(asked) = &options.weights else {
+        return Ok(None);
+    };
+    let found = find_column(columns, asked, "weights");
+    match (want, asked.trim().parse::<usize>().is_ok()) {
+        (Want::Targets, true) => Ok(None),
+        // The other of the two files may have it.
+        (Want::Sources | Want::Targets, false) => Ok(found.ok()),
+        _ => found.map(Some),
+    }
+}
