@@ -33,6 +33,7 @@ mod cancellable;
 mod contents;
 mod coordinates;
 mod error;
+mod extension;
 mod jobs;
 pub mod limits;
 mod model;
@@ -44,6 +45,7 @@ mod write;
 pub use contents::{Contents, Format, Labels, Pairs, Provenance, Shape, Specimen};
 pub use coordinates::{Axes, Crs, Meaning, Unit};
 pub use error::{Error, ErrorKind, Result};
+pub use extension::check_folder_name;
 pub use jobs::{
     Answers, ApplyOptions, FitReport, Nodes, Queries, Region, Spacing, WarpSubject,
     comparison_json, warp_summary, warp_table_names, warp_tables,
@@ -55,6 +57,6 @@ pub use read::{
     read_points, read_row_numbers,
 };
 pub use write::{
-    ClosedFile, Outputs, PendingFile, Table, check_folder_name, discard_pending_files,
-    is_same_file, is_standard_output, source_names, target_names, write_bytes, write_npy_f32,
+    ClosedFile, Outputs, PendingFile, Table, discard_pending_files, is_same_file,
+    is_standard_output, source_names, target_names, write_bytes, write_npy_f32,
 };

@@ -275,6 +275,11 @@ impl Provenance {
         }
     }
 
+    /// Whether the points came from arrays in memory, whose rows count from 0.
+    pub(crate) fn is_of_arrays(&self) -> bool {
+        self.path.as_os_str().is_empty() && self.format == Format::Npy
+    }
+
     /// "lines 3 and 7", for these records.
     pub(crate) fn name_lines(&self, records: &[usize]) -> String {
         let lines: Vec<_> = records.iter().map(|&record| self.lines[record]).collect();

@@ -1,6 +1,9 @@
 //! The text of a landmark file with the place of each point in it, for writing other points there.
 
 use std::ops::Range;
+use std::path::Path;
+
+use crate::extension::extension;
 
 #[derive(Clone, Debug)]
 pub struct Template {
@@ -49,4 +52,12 @@ impl Template {
         }
         text + &self.text[copied..]
     }
+}
+
+/// The extension, if it is that of a landmark format that can be written back.
+pub fn landmark_extension(path: &Path) -> Option<&'static str> {
+    let extension = extension(path)?;
+    ["tps", "fcsv", "json"]
+        .into_iter()
+        .find(|known| *known == extension)
 }

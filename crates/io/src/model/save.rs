@@ -8,7 +8,7 @@ use thinplate::{Fit, Points};
 
 use super::{FORMAT, Model, check_bounds, formula, is_scaled, rows};
 use crate::cancellable::collect;
-use crate::write::check_extension;
+use crate::extension::check_extension;
 use crate::{Outputs, Result};
 
 /// Saves the [model of a fit](Model::from_fit) of these `source` points, whole or not at all.

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use thinplate::Points;
 
-use crate::read::table::names::{canonical, meaning};
+use crate::read::table::names::meaning;
 use crate::{Contents, Format, Pairs, Provenance, Result, Shape, Specimen, limits};
 
 fn provenance(rows: usize, names: [&[String]; 2]) -> Result<Provenance> {
@@ -13,20 +13,6 @@ fn provenance(rows: usize, names: [&[String]; 2]) -> Result<Provenance> {
     provenance.lines = (0..rows as u32).collect();
     provenance.meanings = names.map(|names| meaning(names.iter().map(String::as_str)));
     Ok(provenance)
-}
-
-/// The place among some columns' `names` of each one that is `wanted`, however it is spelled, if each has one place.
-#[doc(hidden)]
-pub fn find_columns(names: &[String], wanted: &[String]) -> Option<Vec<usize>> {
-    let find = |asked: &String| {
-        let mut found =
-            (0..names.len()).filter(|&column| canonical(&names[column]) == canonical(asked));
-        found.next().filter(|_| found.next().is_none())
-    };
-    let columns: Vec<usize> = wanted.iter().map(find).collect::<Option<_>>()?;
-    (1..columns.len())
-        .all(|place| !columns[..place].contains(&columns[place]))
-        .then_some(columns)
 }
 
 impl Pairs {
@@ -76,11 +62,5 @@ impl Contents {
             1 => Self::Points(specimens.remove(0).shape),
             _ => Self::Specimens(specimens),
         })
-    }
-}
-
-impl Provenance {
-    pub(crate) fn is_of_arrays(&self) -> bool {
-        self.path.as_os_str().is_empty() && self.format == Format::Npy
     }
 }

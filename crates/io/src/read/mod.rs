@@ -18,8 +18,8 @@ mod table;
 mod text;
 mod unused;
 
-pub use arrays::find_columns;
 pub use input::Input;
 pub use options::{Decimal, Missing, ReadAs, ReadOptions};
 pub use readers::{read_pairs, read_points};
 pub use row_numbers::{read_center_rows, read_row_numbers};
+pub use table::names::find_columns;

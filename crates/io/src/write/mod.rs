@@ -1,6 +1,5 @@
 //! Writing tables and other files, whole or not at all.
 
-mod extension;
 pub mod geotiff;
 mod npy;
 mod outputs;
@@ -8,7 +7,6 @@ mod paths;
 mod pending;
 mod table;
 
-pub use extension::{check_extension, check_folder_name, extension};
 pub use npy::write_npy_f32;
 pub use outputs::{Outputs, write_bytes};
 pub use paths::{is_same_file, is_standard_output};

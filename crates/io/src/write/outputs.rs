@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use super::extension::check_folder_name;
 use super::paths::{FileId, is_standard_output, resolve};
 use super::pending::{self, ClosedFile, PendingFile, Uncommitted};
 use crate::cancellable::Cancellable;
+use crate::extension::check_folder_name;
 use crate::{Error, ErrorKind, Result};
 
 /// The files that one job writes. None of them replaces an input or another of them, and either

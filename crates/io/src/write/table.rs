@@ -7,6 +7,7 @@ use std::path::Path;
 use thinplate::Points;
 
 use crate::cancellable::collect;
+use crate::extension::check_extension;
 use crate::{Error, Labels, Notice, Outputs, Provenance, Result};
 
 const AXES: [&str; 3] = ["x", "y", "z"];
@@ -139,7 +140,7 @@ impl<'a> Table<'a> {
     /// # Errors
     /// If it is.
     pub fn check_name(path: impl AsRef<Path>) -> Result<()> {
-        super::check_extension(path.as_ref(), "a table", &["csv", "tsv", "npy"])
+        check_extension(path.as_ref(), "a table", &["csv", "tsv", "npy"])
     }
 
     /// What is lost by writing the table under this name: a `.npy` array drops the text columns.
@@ -268,7 +269,7 @@ impl Outputs {
 }
 
 fn has_extension(path: &Path, extension: &str) -> bool {
-    super::extension(path).is_some_and(|found| found == extension)
+    crate::extension::extension(path).is_some_and(|found| found == extension)
 }
 
 /// Unwraps the I/O error inside a CSV error, so that callers can recognize a closed pipe by its kind.

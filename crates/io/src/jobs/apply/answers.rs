@@ -3,7 +3,7 @@
 use thinplate::{Jacobian, Points};
 
 use super::queries::Origin;
-use super::reading::landmark_extension;
+use crate::contents::template::landmark_extension;
 use crate::coordinates::conversion::Conversion;
 use crate::wording::{Message, Remedy, count, number};
 use crate::{Error, Queries, Result, Table, source_names, target_names};

@@ -2,6 +2,7 @@
 
 use thinplate::Points;
 
+use super::job::Job;
 use super::queries::Origin;
 use crate::wording::Remedy;
 use crate::{ApplyOptions, Error, Model, Queries, Result};
@@ -150,7 +151,7 @@ impl ApplyOptions {
     fn image_of_bounds(&self, model: &Model) -> thinplate::Result<Points> {
         let (min, max) = model.bounds.bounds();
         let sample = Points::grid(&min, &max, &vec![SAMPLE_NODES; min.len()])?;
-        self.prepare(model, sample.len())
+        Job::new(self, model, sample.len())
             .evaluator
             .evaluate(&sample)
     }

@@ -12,14 +12,45 @@ use crate::coordinates::conversion::Conversion;
 use crate::{Answers, ApplyOptions, Error, Meaning, Model, Queries, Result, Unit};
 
 pub(super) struct Job<'a> {
-    pub options: &'a ApplyOptions,
-    pub model: &'a Model,
+    options: &'a ApplyOptions,
+    model: &'a Model,
     pub evaluator: Evaluator,
     /// The places that get a value, unless all do.
-    pub reach: Option<Reach>,
+    reach: Option<Reach>,
 }
 
-impl Job<'_> {
+impl ApplyOptions {
+    /// Applies the model. A point without an inverse is no error here: see [`Answers::check`].
+    ///
+    /// # Errors
+    /// As [`check`](Self::check), or if the points have another dimension than the model, or are too
+    /// large to compute with.
+    pub fn apply(&self, model: &Model, queries: impl Into<Queries>) -> Result<Answers> {
+        self.check(model)?;
+        let queries = queries.into();
+        Job::new(self, model, queries.points.len()).answer(queries)
+    }
+}
+
+impl<'a> Job<'a> {
+    /// `points` is about how many queries all batches will have together.
+    pub fn new(options: &'a ApplyOptions, model: &'a Model, points: usize) -> Self {
+        let spline = &model.spline;
+        let data = (options.data.as_ref())
+            .filter(|_| model.is_approximate())
+            .unwrap_or(spline.centers());
+        let reach = |distance| Reach::new(data, spline.axis_scales(), distance);
+        Self {
+            options,
+            model,
+            evaluator: match options.direct {
+                true => Evaluator::direct(spline),
+                false => Evaluator::for_points(spline, points),
+            },
+            reach: options.max_distance.map(reach),
+        }
+    }
+
     pub fn answer(&self, queries: Queries) -> Result<Answers> {
         let given = queries
             .provenance()

@@ -1,12 +1,10 @@
-//! What to compute at each point, and computing it.
+//! What to compute at each point.
 
-use thinplate::{Evaluator, Points};
-use thinplate_core::internal::Reach;
+use thinplate::Points;
 
 use super::answers::column_names;
-use super::job::Job;
 use crate::wording::{Remedy, count};
-use crate::{Answers, Crs, Error, Model, Notice, Queries, Result};
+use crate::{Crs, Error, Model, Notice, Result};
 
 /// What to compute when a model is applied to points. By default, the spline's values.
 ///
@@ -31,9 +29,9 @@ pub struct ApplyOptions {
     pub(super) tolerance: Option<f64>,
     pub(super) jacobian: bool,
     pub(super) displacements: bool,
-    direct: bool,
+    pub(super) direct: bool,
     pub(super) max_distance: Option<f64>,
-    data: Option<Points>,
+    pub(super) data: Option<Points>,
     pub(super) crs: Option<Crs>,
 }
 
@@ -140,17 +138,6 @@ impl ApplyOptions {
         Ok(())
     }
 
-    /// Applies the model. A point without an inverse is no error here: see [`Answers::check`].
-    ///
-    /// # Errors
-    /// As [`check`](Self::check), or if the points have another dimension than the model, or are too
-    /// large to compute with.
-    pub fn apply(&self, model: &Model, queries: impl Into<Queries>) -> Result<Answers> {
-        self.check(model)?;
-        let queries = queries.into();
-        self.prepare(model, queries.points.len()).answer(queries)
-    }
-
     /// What the user should hear before the model is applied.
     pub fn notices(&self, model: &Model) -> Vec<Notice> {
         let is_rough = self.max_distance.is_some() && self.data.is_none() && model.is_approximate();
@@ -171,28 +158,6 @@ impl ApplyOptions {
             [values, derivatives, determinant].concat()
         } else {
             values
-        }
-    }
-
-    /// For about this number of `points` in all.
-    pub(super) fn prepare<'a>(&'a self, model: &'a Model, points: usize) -> Job<'a> {
-        let spline = &model.spline;
-        let data = self
-            .data
-            .as_ref()
-            .filter(|_| model.is_approximate())
-            .unwrap_or(spline.centers());
-        Job {
-            options: self,
-            model,
-            evaluator: if self.direct {
-                Evaluator::direct(spline)
-            } else {
-                Evaluator::for_points(spline, points)
-            },
-            reach: self
-                .max_distance
-                .map(|distance| Reach::new(data, spline.axis_scales(), distance)),
         }
     }
 }

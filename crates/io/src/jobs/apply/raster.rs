@@ -6,10 +6,12 @@ use std::path::Path;
 use thinplate::{Points, Progress};
 use thinplate_core::internal::{Reporter, check_memory};
 
+use super::job::Job;
 use super::queries::Origin;
+use crate::contents::template::landmark_extension;
+use crate::extension::{check_extension, extension};
 use crate::wording::{Message, Remedy, count};
 use crate::write::geotiff::GeoTiff;
-use crate::write::{check_extension, extension};
 use crate::{ApplyOptions, Error, Model, Nodes, PendingFile, Queries, Result, limits};
 
 /// About how many numbers are computed at a time.
@@ -28,7 +30,7 @@ impl ApplyOptions {
                 + Remedy::new("resolution");
             return Err(Error::option(cause + ", or write .csv or .npy"));
         }
-        super::reading::landmark_extension(path.as_ref())
+        landmark_extension(path.as_ref())
             .map_or_else(|| crate::Table::check_name(&path), |_| Ok(()))
     }
 
@@ -146,7 +148,7 @@ impl ApplyOptions {
             .crs
             .as_ref()
             .or(model.meanings[usize::from(self.inverse)].crs());
-        let (job, mut failed) = (self.prepare(model, width * height), 0);
+        let (job, mut failed) = (Job::new(self, model, width * height), 0);
         let file = GeoTiff {
             size: [width, height],
             first,

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use thinplate::Points;
 
+use crate::contents::template::landmark_extension;
 use crate::coordinates::conversion::{Conversion, as_written, axes_clash, unit_clash};
 use crate::wording::{Message, Remedy, count};
 use crate::{ApplyOptions, Error, Input, Model, ReadOptions, Result, Shape, Unit};
@@ -149,14 +150,6 @@ impl ApplyOptions {
         }
         Ok(())
     }
-}
-
-/// The extension, if it is that of a landmark format that can be written back.
-pub(super) fn landmark_extension(path: &Path) -> Option<&'static str> {
-    let extension = crate::write::extension(path)?;
-    ["tps", "fcsv", "json"]
-        .into_iter()
-        .find(|known| *known == extension)
 }
 
 /// Points in the source's system, and the number of longitudes that were taken round to the model's.

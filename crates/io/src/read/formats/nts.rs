@@ -8,6 +8,7 @@ use std::path::Path;
 
 use super::declared_count;
 use super::specimens::Entry;
+use crate::extension::extension;
 use crate::read::text::{Line, Lines, Numbers, is_blank};
 use crate::wording::{Message, Remedy, count, quote};
 use crate::{Error, ReadOptions, Result, limits};
@@ -33,10 +34,7 @@ pub fn recognize(sample: &[Line], path: &Path) -> Option<usize> {
     let is_marked = words
         .iter()
         .any(|word| word.starts_with("DIM") || (is_count(word) && word.ends_with('L')));
-    let is_named = matches!(
-        crate::write::extension(path).as_deref(),
-        Some("nts" | "dta")
-    );
+    let is_named = matches!(extension(path).as_deref(), Some("nts" | "dta"));
     (words.len() >= 4
         && words[0] == "1"
         && words[1..3].iter().all(is_count)

@@ -1,26 +1,12 @@
 //! The tables that particular tools write, and the rows that those tools switch off.
 
 use super::layout::Layout;
-use super::names::{has_coordinates, simplify};
+use super::names::{NUMPY_AXES, simplify};
 use super::plan::Traits;
-use crate::read::formats::specimen_rows;
+use super::specimen_columns;
 use crate::read::text::{Cells, Line};
 use crate::wording::quote;
 use crate::{Axes, Crs, Error, Format, Provenance, ReadOptions, Result, Unit};
-
-/// The stems of the numbered axes of napari, scikit-image and xarray.
-const NUMPY_AXES: [&str; 3] = ["axis", "centroid", "dim"];
-
-/// Whether these cells name points, in the usual words or in a tool's own.
-pub fn names_points(cells: &[String]) -> bool {
-    let has = |name: &str| cells.iter().any(|cell| simplify(cell) == name);
-    has_coordinates(cells)
-        || NUMPY_AXES.iter().any(|stem| has(&format!("{stem}0")))
-        || ["rawcoord1", "proccoord1"].into_iter().any(has)
-        || [["label", "l", "p", "s"], ["label", "r", "a", "s"]]
-            .iter()
-            .any(|names| names.iter().copied().all(has))
-}
 
 pub struct Dialect {
     pub format: Format,
@@ -56,7 +42,7 @@ impl Dialect {
         };
         let (mut points, mut specimen_dim) = (None, None);
         let specimens = if options.columns.is_empty() {
-            specimen_rows::recognize(&names, options)?
+            specimen_columns::recognize(&names, options)?
         } else {
             None
         };

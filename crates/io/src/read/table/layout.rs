@@ -94,7 +94,7 @@ impl Layout {
             .rposition(|record| has_numbers(&record))
             .unwrap_or(0);
         let is_header = |record: &Record| {
-            !record.is_comment && record.numbers == 0 && super::dialect::names_points(&record.cells)
+            !record.is_comment && record.numbers == 0 && names::names_points(&record.cells)
         };
         let body = &records[records[..last_row].iter().position(is_header).unwrap_or(0)..];
         let (numbers, width) = commonest(
@@ -317,8 +317,7 @@ fn find_header(
             !is_number(asked) && record.cells.iter().any(|name| names::same(name, asked))
         })
     };
-    let is_known =
-        |record: &Record| super::dialect::names_points(&record.cells) || is_asked_for(record);
+    let is_known = |record: &Record| names::names_points(&record.cells) || is_asked_for(record);
     let fits = |record: &Record| (width..=written).contains(&record.cells.len());
     let last = |test: &dyn Fn(&Record) -> bool| above.iter().rposition(test);
     last(&|record| !record.is_comment && fits(record) && is_known(record))

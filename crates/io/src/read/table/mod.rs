@@ -7,6 +7,7 @@ mod layout;
 pub mod names;
 pub mod plan;
 mod planner;
+mod specimen_columns;
 pub mod want;
 
 use std::path::Path;

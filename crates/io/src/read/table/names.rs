@@ -1,6 +1,5 @@
 //! What the names of columns say: which are coordinates, of which point, and which are ids.
 
-use super::column::{Column, Kind};
 use crate::{Axes, Meaning, Unit};
 
 /// Words for the three axes. A point's columns all come from one of these rows.
@@ -92,11 +91,11 @@ pub struct Group {
     pub role: Role,
     pub columns: Vec<usize>,
     /// Whether its axes go by words, such as longitude or row, that no other column would have by chance.
-    is_worded: bool,
+    pub is_worded: bool,
 }
 
 /// A simplified name with one spelling for each axis.
-pub fn canonical(name: &str) -> String {
+fn canonical(name: &str) -> String {
     match simplify(name).as_str() {
         "cols" => "col".into(),
         simple => SPELLINGS
@@ -139,24 +138,6 @@ pub fn meaning<'a>(names: impl Iterator<Item = &'a str>) -> Meaning {
         names,
         ..Meaning::new(axes, unit)
     }
-}
-
-/// Takes a table's only point for its position, whatever else its names say, as in `decimalLatitude`.
-/// Names that merely end in x and y count only in the first columns of numbers.
-pub fn with_lone_point(mut groups: Vec<Group>, columns: &[Column]) -> Vec<Group> {
-    let numeric = columns
-        .iter()
-        .filter(|column| column.kind == Kind::Number && !column.is_id());
-    if let [group] = &mut groups[..]
-        && group.role == Role::Unknown
-        && (group.is_worded
-            || numeric
-                .take(group.columns.len())
-                .all(|column| group.columns.contains(&column.index)))
-    {
-        group.role = Role::Position(2);
-    }
-    groups
 }
 
 /// A name in lower case, without punctuation or a unit in brackets. `x'` becomes `xprime`.
@@ -212,7 +193,7 @@ pub fn is_half_a_point(name: &str) -> bool {
         .any(|stem| matches!(role("x", stem), Role::Position(_)))
 }
 
-pub fn has_coordinates(names: &[String]) -> bool {
+fn has_coordinates(names: &[String]) -> bool {
     groups(names.iter().map(String::as_str).enumerate())
         .iter()
         .any(|group| group.role != Role::Unknown || group.is_worded)
@@ -298,4 +279,32 @@ fn role(axis: &str, stem: &str) -> Role {
         None if DISPLACEMENTS.contains(&stem) => Role::Displacement,
         None => Role::Unknown,
     }
+}
+
+/// The stems of the numbered axes of napari, scikit-image and xarray.
+pub const NUMPY_AXES: [&str; 3] = ["axis", "centroid", "dim"];
+
+/// Whether these cells name points, in the usual words or in a tool's own.
+pub fn names_points(cells: &[String]) -> bool {
+    let has = |name: &str| cells.iter().any(|cell| simplify(cell) == name);
+    has_coordinates(cells)
+        || NUMPY_AXES.iter().any(|stem| has(&format!("{stem}0")))
+        || ["rawcoord1", "proccoord1"].into_iter().any(has)
+        || [["label", "l", "p", "s"], ["label", "r", "a", "s"]]
+            .iter()
+            .any(|names| names.iter().copied().all(has))
+}
+
+/// The index in `names` of each `wanted` column, in any spelling: `Longitude` matches `lon`.
+/// None unless each matches exactly one column, and no two match the same.
+pub fn find_columns(names: &[String], wanted: &[String]) -> Option<Vec<usize>> {
+    let find = |asked: &String| {
+        let mut found =
+            (0..names.len()).filter(|&column| canonical(&names[column]) == canonical(asked));
+        found.next().filter(|_| found.next().is_none())
+    };
+    let columns: Vec<usize> = wanted.iter().map(find).collect::<Option<_>>()?;
+    (1..columns.len())
+        .all(|index| !columns[..index].contains(&columns[index]))
+        .then_some(columns)
 }

@@ -1,7 +1,6 @@
 //! Which columns are the source, the target and the labels.
 
-use super::column::find_column;
-use super::column::{Column, Kind};
+use super::column::{Column, Kind, find_column};
 use super::names::{self, Group, Role};
 use super::planner::Planner;
 use super::want::Want;
@@ -44,7 +43,7 @@ impl Plan {
             .iter()
             .filter(|column| Some(column.index) != weights)
             .filter_map(|column| Some((column.index, column.name.as_deref()?)));
-        let groups = names::with_lone_point(names::groups(named), columns);
+        let groups = with_lone_point(names::groups(named), columns);
         let in_group = |column: &Column| {
             groups
                 .iter()
@@ -203,4 +202,22 @@ fn weights_column(columns: &[Column], options: &ReadOptions, want: Want) -> Resu
         (Want::Sources | Want::Targets, false) => Ok(found.ok()),
         _ => found.map(Some),
     }
+}
+
+/// Takes a table's only point for its position, whatever else its names say, as in `decimalLatitude`.
+/// Names that merely end in x and y count only in the first columns of numbers.
+fn with_lone_point(mut groups: Vec<Group>, columns: &[Column]) -> Vec<Group> {
+    let numeric = columns
+        .iter()
+        .filter(|column| column.kind == Kind::Number && !column.is_id());
+    if let [group] = &mut groups[..]
+        && group.role == Role::Unknown
+        && (group.is_worded
+            || numeric
+                .take(group.columns.len())
+                .all(|column| group.columns.contains(&column.index)))
+    {
+        group.role = Role::Position(2);
+    }
+    groups
 }

@@ -93,7 +93,7 @@ impl Planner<'_> {
             .numeric
             .iter()
             .map(|&column| self.columns[column].name.clone().unwrap_or_default());
-        let places = crate::find_columns(&Vec::from_iter(names), expected)?;
+        let places = names::find_columns(&Vec::from_iter(names), expected)?;
         (places.len() == self.dim.unwrap_or(places.len()).max(2))
             .then(|| places.iter().map(|&place| self.numeric[place]).collect())
     }

@@ -1,4 +1,4 @@
-//! Refusing an output whose name promises another format.
+//! File extensions, and refusing an output whose extension promises another format.
 
 use std::path::Path;
 
