@@ -95,6 +95,13 @@ impl Error {
         Self::new(ErrorKind::InvalidOption, reason)
     }
 
+    /// For a file whose points have `found` coordinates.
+    pub(crate) fn wrong_dim(found: usize, needed: usize) -> Self {
+        Self::invalid(format!(
+            "holds {found}-D points, but {needed}-D ones are needed"
+        ))
+    }
+
     pub(crate) fn reading(error: io::Error) -> Self {
         Self::system(&error, "read")
     }

@@ -31,3 +31,12 @@ pub fn quote(text: &str) -> String {
     }
     shown + "\""
 }
+
+/// Why JSON could not be parsed, shortened, and without the position that `serde_json` appends.
+pub fn json_reason(error: &serde_json::Error) -> String {
+    let text = error.to_string();
+    let reason = text
+        .rsplit_once(" at line ")
+        .map_or(&*text, |parts| parts.0);
+    reason.chars().take(200).collect()
+}

@@ -219,8 +219,10 @@ impl Provenance {
         self.kept.as_ref().map_or(row, |kept| kept[row] as usize)
     }
 
-    /// Whether the file switches a row off.
-    #[doc(hidden)]
+    /// Whether the file marks a row as disabled. Only [`keep_disabled`](crate::ReadOptions::keep_disabled) keeps such rows.
+    ///
+    /// # Panics
+    /// May panic if there is no such row.
     pub fn is_disabled(&self, row: usize) -> bool {
         self.disabled.binary_search(&self.record(row)).is_ok()
     }

@@ -26,6 +26,7 @@ impl Pairs {
     ///
     /// # Errors
     /// If `source` and `target` differ in length, or pass the [`limits`].
+    #[deprecated = "use `Pairs::of_arrays`"]
     pub fn new(name: &str, source: Points, target: Points) -> Result<Self> {
         let (name, rows) = (Path::new(name), source.len());
         if target.len() != rows {
@@ -97,7 +98,6 @@ impl Contents {
 
 impl Shape {
     /// Pairs in which each point is its own target.
-    #[doc(hidden)]
     pub fn into_unmoved_pairs(mut self) -> Pairs {
         self.provenance.meanings[1] = self.provenance.meanings[0].clone();
         Pairs {

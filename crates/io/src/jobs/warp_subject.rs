@@ -86,11 +86,7 @@ impl WarpSubject {
             .unzip();
         let procrustes = Procrustes::new(&shapes)
             .map_err(|error| Error::invalid(error.message(&provenance).to_string()))?;
-        let mirrored = Vec::from_iter(
-            mirrored(&shapes)
-                .into_iter()
-                .map(|number| number - 1 + first_number),
-        );
+        let mirrored = Vec::from_iter(mirrored(&shapes).iter().map(|index| index + first_number));
         if !mirrored.is_empty() {
             let which = named_list("specimen", &mirrored);
             provenance.warn(format!("{which} fit the others far better as mirror images, which spoils the mean shape; negate one of their coordinates"));
@@ -104,9 +100,10 @@ impl WarpSubject {
     }
 }
 
-/// The numbers, from 1, of the shapes that are of the other hand than most.
+/// The indices of the shapes that are mirror images of the majority.
 fn mirrored(shapes: &[Points]) -> Vec<usize> {
-    /// A shape is of the other hand if mirroring it leaves less than this share of its squared distance.
+    /// A shape counts as mirrored if reflecting it leaves less than this fraction of its squared
+    /// Procrustes distance from the first shape.
     const GAIN: f64 = 0.25;
     let distance = |shape: Points| {
         let pair = Procrustes::new(&[shapes[0].clone(), shape]).ok()?;
@@ -119,20 +116,12 @@ fn mirrored(shapes: &[Points]) -> Vec<usize> {
                 .sum::<f64>(),
         )
     };
-    let is_other = |&number: &usize| {
-        let shape = &shapes[number - 1];
-        let (plain, turned) = (
-            distance(shape.clone()),
-            distance(shape.map(|_, axis, x| if axis == 0 { -x } else { x })),
-        );
-        plain
-            .zip(turned)
-            .is_some_and(|(plain, turned)| turned < GAIN * plain && plain > 1e-6)
+    let is_mirrored = |&index: &usize| {
+        let reflected = shapes[index].map(|_, axis, x| if axis == 0 { -x } else { x });
+        // A shape that already matches the first is not mirrored, even if it is symmetric.
+        (distance(shapes[index].clone()).zip(distance(reflected)))
+            .is_some_and(|(plain, reflected)| reflected < GAIN * plain && plain > 1e-6)
     };
-    let (others, alike): (Vec<usize>, Vec<usize>) = (1..=shapes.len()).partition(is_other);
-    if others.len() <= alike.len() {
-        others
-    } else {
-        alike
-    }
+    let (unlike_first, like_first): (Vec<_>, Vec<_>) = (0..shapes.len()).partition(is_mirrored);
+    std::cmp::min_by_key(unlike_first, like_first, Vec::len)
 }

@@ -9,7 +9,7 @@ use super::rows::Rows;
 use super::{FORMAT, Model, VERSION, are_bounds, formula, record};
 use crate::read::decode::{self, Stream};
 use crate::read::formats::markups::is_markups;
-use crate::wording::{Message, Remedy};
+use crate::wording::{Message, Remedy, json_reason};
 use crate::{Error, ErrorKind, Input, Meaning, Result, limits};
 
 /// The fields that every version has.
@@ -102,14 +102,11 @@ fn parse(bytes: &[u8]) -> Result<Model> {
         if let Ok(Identity { format, version }) = serde_json::from_slice(bytes) {
             identify(format.as_deref(), version.unwrap_or(VERSION))?;
         }
-        let text = error.to_string();
-        let reason = if error.is_eof() {
-            "it is cut short"
-        } else {
-            text.rsplit_once(" at line ")
-                .map_or(&*text, |(reason, _)| reason)
+        let reason = match error.is_eof() {
+            true => "it is cut short".to_owned(),
+            false => json_reason(&error),
         };
-        Err(damaged(&reason.chars().take(200).collect::<String>()).at(error.line()))
+        Err(damaged(&reason).at(error.line()))
     })?;
     identify(Some(&file.format), file.version)?;
     let dim = file.origin.len();

@@ -82,7 +82,8 @@ impl Model {
         })
     }
 
-    /// The same with the meanings of some `pairs`, and the JSON object `record` as its fit record.
+    /// This model with the meanings of `pairs`, and the JSON object `record` as its fit record.
+    /// It serves the Python package, and is hidden to keep `serde_json` out of the public API.
     #[doc(hidden)]
     pub fn described(self, pairs: &Pairs, record: &serde_json::Value) -> Self {
         Self {

@@ -62,23 +62,18 @@ impl ReadOptions {
             ));
         }
         let path = input.name();
-        let read = || match decode::open(input)? {
-            Stream::Npy(reader) => Ok(Loaded::new(
-                Parsed::Sheet(npy::read(path, reader, self, want)?.into()),
-                false,
-            )),
-            Stream::Zip(reader) => Ok(Loaded::new(
-                self.parse_table(input, Lines::new(xlsx::to_text(reader, self)?)?, want)?,
-                true,
-            )),
-            Stream::Json(reader) => Ok(Loaded::new(
-                Parsed::Sheet(markups::read(path, reader, self)?.into()),
-                false,
-            )),
-            Stream::Text(reader) => Ok(Loaded::new(
-                self.parse_text(input, Lines::new(reader)?, want)?,
-                false,
-            )),
+        let read = || {
+            let stream = decode::open(input)?;
+            let is_workbook = matches!(stream, Stream::Zip(_));
+            let parsed = match stream {
+                Stream::Npy(reader) => Parsed::Sheet(npy::read(path, reader, self, want)?.into()),
+                Stream::Zip(reader) => {
+                    self.parse_table(input, Lines::new(xlsx::to_text(reader, self)?)?, want)?
+                }
+                Stream::Json(reader) => Parsed::Sheet(markups::read(path, reader, self)?.into()),
+                Stream::Text(reader) => self.parse_text(input, Lines::new(reader)?, want)?,
+            };
+            Ok(Loaded::new(parsed, is_workbook))
         };
         read().map_err(|error: Error| error.in_file(path))
     }

@@ -219,8 +219,8 @@ impl ReadOptions {
         self
     }
 
-    /// Keeps the rows that are switched off, for an editor. [`Provenance::is_disabled`](crate::Provenance::is_disabled) tells them.
-    #[doc(hidden)]
+    /// Keeps the rows that the file marks as disabled, as an editor must.
+    /// [`Provenance::is_disabled`](crate::Provenance::is_disabled) says which they are.
     pub fn keep_disabled(mut self, keep: bool) -> Self {
         self.keeps_disabled = keep;
         self

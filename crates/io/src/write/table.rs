@@ -7,7 +7,7 @@ use std::path::Path;
 use thinplate::Points;
 
 use crate::cancellable::collect;
-use crate::extension::check_extension;
+use crate::extension::{check_extension, extension};
 use crate::{Error, Labels, Notice, Outputs, Provenance, Result};
 
 const AXES: [&str; 3] = ["x", "y", "z"];
@@ -132,7 +132,7 @@ impl<'a> Table<'a> {
 
     /// Whether a table written to `path` is a `.npy` array, which holds no text.
     pub fn is_npy(path: impl AsRef<Path>) -> bool {
-        has_extension(path.as_ref(), "npy")
+        extension(path.as_ref()).as_deref() == Some("npy")
     }
 
     /// Refuses a file name whose extension is that of another format, as [`write`](Self::write) does.
@@ -180,21 +180,15 @@ impl<'a> Table<'a> {
         if Self::is_npy(name) {
             return self.write_npy(writer, rows);
         }
-        let separator = if has_extension(name, "tsv") {
-            b'\t'
-        } else {
-            b','
+        let separator = match extension(name).as_deref() {
+            Some("tsv") => b'\t',
+            _ => b',',
         };
         self.write_csv(writer, rows, separator).map_err(into_io)
     }
 
+    /// The number of rows, which all columns must have.
     fn checked_rows(&self) -> Result<usize> {
-        self.rows()
-            .ok_or_else(|| Error::invalid("the table's columns differ in length"))
-    }
-
-    /// The number of rows, or `None` if the columns differ in length.
-    fn rows(&self) -> Option<usize> {
         let mut counts = self.blocks.iter().map(|block| match block {
             Block::Numbers { width, values } => values
                 .len()
@@ -203,7 +197,9 @@ impl<'a> Table<'a> {
             Block::Text { rows, .. } => Some(*rows),
         });
         let first = counts.next().unwrap_or(Some(0));
-        first.filter(|_| counts.all(|count| count == first))
+        first
+            .filter(|_| counts.all(|count| count == first))
+            .ok_or_else(|| Error::invalid("the table's columns differ in length"))
     }
 
     fn write_npy(&self, writer: &mut dyn Write, rows: usize) -> io::Result<()> {
@@ -266,10 +262,6 @@ impl Outputs {
         let (path, rows) = (path.as_ref(), table.checked_rows()?);
         self.write_with(path, |writer| table.encode(writer, path, rows))
     }
-}
-
-fn has_extension(path: &Path, extension: &str) -> bool {
-    crate::extension::extension(path).is_some_and(|found| found == extension)
 }
 
 /// Unwraps the I/O error inside a CSV error, so that callers can recognize a closed pipe by its kind.

@@ -75,6 +75,7 @@ impl ApplyOptions {
     ///
     /// # Errors
     /// If `counts` or `region` does not have the model's dimension, or the grid is too large.
+    #[deprecated = "use `ApplyOptions::nodes`, then `Nodes::queries`"]
     pub fn grid(&self, model: &Model, counts: &[usize], region: &Region) -> Result<Queries> {
         self.nodes(model, &Spacing::Counts(counts.to_vec()), region)?
             .queries()

@@ -16,8 +16,9 @@ use crate::{Crs, Error, Model, Notice, Result};
 /// let fit = Options::new(Method::Exact).fit(&pairs.source, &pairs.target)?;
 /// let model = Model::from_fit(&fit, &pairs.source)?;
 ///
-/// let points = ReadOptions::new().read_queries(Input::bytes("points", "id,x,y\na,7,2\n"), &model)?;
-/// let answers = ApplyOptions::new().inverse(true).apply(&model, points)?;
+/// let (options, input) = (ApplyOptions::new().inverse(true), Input::bytes("points", "id,x,y\na,7,2\n"));
+/// let points = options.read(&ReadOptions::new(), input, &model, "back.csv")?;
+/// let answers = options.apply(&model, points)?;
 /// assert!((answers.values()[0] - 2.0).abs() < 1e-9);
 /// assert!(answers.table().to_bytes("back.csv")?.starts_with(b"id,x,y\na,"));
 /// # Ok::<(), thinplate_io::Error>(())

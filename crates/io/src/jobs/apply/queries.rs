@@ -5,7 +5,7 @@ use thinplate::Points;
 use crate::{Provenance, Shape};
 
 /// The points to map. They come from a [`Shape`], from bare [`Points`], or from
-/// [`ApplyOptions::grid`](crate::ApplyOptions::grid).
+/// [`Nodes::queries`](crate::Nodes::queries).
 #[derive(Clone, Debug)]
 pub struct Queries {
     pub(super) points: Points,

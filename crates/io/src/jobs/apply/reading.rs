@@ -19,6 +19,7 @@ impl ReadOptions {
     /// # Errors
     /// As `read_points`, if [`dim`](Self::dim) is set to another dimension, or if the points are in
     /// a system that cannot be the model's.
+    #[deprecated = "use `ApplyOptions::read`"]
     pub fn read_queries(&self, input: impl Into<Input>, model: &Model) -> Result<Shape> {
         ApplyOptions::new().read(self, input, model, "-")
     }
@@ -29,7 +30,9 @@ impl ApplyOptions {
     /// stay as they are written; [`apply`](Self::apply) converts them, as their notices say.
     ///
     /// # Errors
-    /// As [`ReadOptions::read_queries`], or if `output` is a landmark file of another format than the input.
+    /// As [`ReadOptions::read_points`]; if [`ReadOptions::dim`] is not the model's dimension, or the
+    /// points are in a system that cannot be the model's; or if `output` is a landmark file of
+    /// another format than the input.
     pub fn read(
         &self,
         options: &ReadOptions,

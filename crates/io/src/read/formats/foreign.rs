@@ -97,18 +97,11 @@ pub fn refusal(name: &str, advice: &str) -> Error {
 
 pub fn refuse_binary(start: &[u8]) -> Result<()> {
     let lower = start.to_ascii_lowercase();
-    let found = BINARY
-        .iter()
-        .find(|(magic, ..)| start.starts_with(magic))
-        .map(|found| (found.1, found.2));
-    let headed = || {
-        HEADED
-            .iter()
-            .find(|(head, ..)| lower.starts_with(head.as_bytes()))
-            .map(|found| (found.1, found.2))
-    };
+    let binary = BINARY.iter().filter(|(magic, ..)| start.starts_with(magic));
+    let text = (HEADED.iter()).filter(|(head, ..)| lower.starts_with(head.as_bytes()));
+    let mut found = (binary.map(|row| (row.1, row.2))).chain(text.map(|row| (row.1, row.2)));
     found
-        .or_else(headed)
+        .next()
         .map_or(Ok(()), |(name, advice)| Err(refusal(name, advice)))
 }
 

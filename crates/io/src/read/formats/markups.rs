@@ -9,7 +9,7 @@ use serde_json::value::RawValue;
 
 use crate::contents::template::Template;
 use crate::read::sheet::Sheet;
-use crate::wording::quote;
+use crate::wording::{json_reason, quote};
 use crate::{Error, Format, Labels, Meaning, Provenance, ReadOptions, Result, Unit, limits};
 
 #[derive(Deserialize)]
@@ -51,14 +51,7 @@ pub fn read(path: &Path, reader: Box<dyn BufRead>, options: &ReadOptions) -> Res
     }
     super::check_needed_dim(3, options)?;
     let file: File = serde_json::from_str(&text).map_err(|error| {
-        let reason: String = error
-            .to_string()
-            .split(" at line ")
-            .next()
-            .unwrap_or_default()
-            .chars()
-            .take(200)
-            .collect();
+        let reason = json_reason(&error);
         Error::invalid(format!("the markups are damaged: {reason}")).at(error.line())
     })?;
     let (mut sheet, mut labels) = (

@@ -72,9 +72,7 @@ fn declared_count(text: &str) -> Result<usize> {
 /// Refuses a `dim` option that differs from the dimension of a landmark file's points.
 fn check_needed_dim(found: usize, options: &ReadOptions) -> Result<()> {
     match options.dim {
-        Some(dim) if dim != found => Err(Error::invalid(format!(
-            "holds {found}-D points, but {dim}-D ones are needed"
-        ))),
+        Some(dim) if dim != found => Err(Error::wrong_dim(found, dim)),
         _ => Ok(()),
     }
 }

@@ -3,7 +3,7 @@
 
 use super::specimens::Entry;
 use super::{check_dim, coordinates, declared_count, numbers_for};
-use crate::read::text::{Line, Lines, is_blank};
+use crate::read::text::{Line, Lines};
 use crate::wording::count;
 use crate::{Error, ReadOptions, Result, limits};
 
@@ -61,14 +61,8 @@ pub fn parse(mut lines: Lines, options: &ReadOptions) -> Result<Vec<Entry>> {
                 entries.push(Entry::new(line.number, landmarks, dim, None));
             }
             for cell in cells {
-                entries[points / landmarks].push(
-                    line.number,
-                    if is_blank(cell) {
-                        f64::NAN
-                    } else {
-                        numbers.parse(cell).map_err(at)?
-                    },
-                );
+                let number = numbers.parse_or_blank(cell, true).map_err(at)?;
+                entries[points / landmarks].push(line.number, number);
             }
             points += 1;
         }

@@ -9,7 +9,7 @@ use std::path::Path;
 use super::declared_count;
 use super::specimens::Entry;
 use crate::extension::extension;
-use crate::read::text::{Line, Lines, Numbers, is_blank};
+use crate::read::text::{Line, Lines, Numbers};
 use crate::wording::{Message, Remedy, count, quote};
 use crate::{Error, ReadOptions, Result, limits};
 
@@ -153,19 +153,10 @@ pub fn parse(mut lines: Lines, header_line: usize, options: &ReadOptions) -> Res
                 entry.id = Some(word.to_owned());
                 continue;
             }
-            let number = if is_blank(word) {
-                f64::NAN
-            } else {
-                numbers.parse(word).map_err(|error| error.at(line.number))?
-            };
-            entry.push(
-                line.number,
-                if Some(number) == missing {
-                    f64::NAN
-                } else {
-                    number
-                },
-            );
+            let number =
+                (numbers.parse_or_blank(word, true)).map_err(|error| error.at(line.number))?;
+            let is_missing = Some(number) == missing;
+            entry.push(line.number, if is_missing { f64::NAN } else { number });
         }
     }
     if read != row_labels + column_labels + rows * width {

@@ -8,7 +8,7 @@ use std::path::Path;
 
 use super::{check_dim, coordinates, declared_count, numbers_for};
 use crate::read::sheet::Sheet;
-use crate::read::text::{Line, Lines, comment, is_blank, is_number};
+use crate::read::text::{Line, Lines, comment, is_number};
 use crate::wording::{count, quote};
 use crate::{Axes, Error, Format, Meaning, Missing, Provenance, ReadOptions, Result, Unit};
 
@@ -86,12 +86,7 @@ pub fn read(
         {
             let point: Result<Vec<_>> = coordinates(text)
                 .into_iter()
-                .map(
-                    |cell| match options.missing == Missing::Blank && is_blank(cell) {
-                        true => Ok(f64::NAN),
-                        false => numbers.parse(cell),
-                    },
-                )
+                .map(|cell| numbers.parse_or_blank(cell, options.missing == Missing::Blank))
                 .collect();
             let point = point.map_err(at)?;
             check_dim(point.len(), sheet.source.dim).map_err(at)?;

@@ -98,6 +98,10 @@ impl Specimens {
         self.scaled > 0 && self.scaled == self.len()
     }
 
+    fn applied_scale(&self, entry: &Entry, options: &ReadOptions) -> Option<f64> {
+        (entry.scale).filter(|_| self.is_scaled() && !options.unscaled)
+    }
+
     fn name(&self, index: usize) -> String {
         let entry = &self.entries[index];
         let name = entry
@@ -128,10 +132,7 @@ impl Specimens {
                 sheet.provenance.note(
                     Message::from(format!(
                         "left out {} of specimen {}, marked as missing ({lines}); ",
-                        named_list(
-                            "landmark",
-                            &missing.iter().map(|record| record + 1).collect::<Vec<_>>()
-                        ),
+                        name_landmarks(&missing),
                         index + 1
                     )) + Remedy::new("missing")
                         + " says what marks one",
@@ -170,10 +171,7 @@ impl Specimens {
                     .remedies()
                     .all(|remedy| remedy.option() != "specimen")
             });
-            let factor = entry
-                .scale
-                .filter(|_| self.is_scaled() && !options.unscaled)
-                .unwrap_or(1.0);
+            let factor = self.applied_scale(entry, &options).unwrap_or(1.0);
             for line in &entry.text {
                 let is_point = entry.lines.binary_search(&(line.number as u32)).is_ok();
                 template.push_line(&line.text, is_point.then_some((0..line.text.len(), factor)));
@@ -233,10 +231,7 @@ impl Specimens {
             first.note(
                 Message::from(format!(
                     "left out {} of every specimen, as missing in {}; ",
-                    named_list(
-                        "landmark",
-                        &missing.iter().map(|record| record + 1).collect::<Vec<_>>()
-                    ),
+                    name_landmarks(&missing),
                     named_list("specimen", &incomplete)
                 )) + Remedy::new("missing")
                     + " says what marks one",
@@ -322,19 +317,14 @@ impl Specimens {
             return Err(Error::invalid(reason).at(entry.line));
         }
         super::check_needed_dim(entry.points.dim, options)?;
-        let scale = entry
-            .scale
-            .filter(|_| self.is_scaled() && !options.unscaled)
-            .unwrap_or(1.0);
+        let scale = self.applied_scale(entry, options).unwrap_or(1.0);
         let mut sheet = Sheet::new(
             Provenance::new(&self.path, self.format),
             entry.points.dim,
             0,
         );
         if self.format == Format::Tps && entry.points.dim == 2 {
-            let pixel_size = entry
-                .scale
-                .filter(|_| self.is_scaled() && !options.unscaled);
+            let pixel_size = self.applied_scale(entry, options);
             // Without a SCALE the numbers may be pixels, or anything that a program has made of them.
             let unit = entry.scale.map(|_| {
                 if pixel_size.is_some() {
@@ -427,4 +417,10 @@ impl Specimens {
             );
         }
     }
+}
+
+/// "landmarks 3 and 7", for these records of a specimen.
+fn name_landmarks(records: &[usize]) -> String {
+    let numbers = records.iter().map(|record| record + 1);
+    named_list("landmark", &Vec::from_iter(numbers))
 }

@@ -170,12 +170,8 @@ impl Parser {
         };
         let cells = coordinates(&line.text);
         for cell in &cells {
-            let is_gap = self.allows_blanks && is_blank(cell);
-            entry.points.data.push(if is_gap {
-                f64::NAN
-            } else {
-                self.numbers.parse(cell)?
-            });
+            let number = self.numbers.parse_or_blank(cell, self.allows_blanks)?;
+            entry.points.data.push(number);
         }
         check_dim(cells.len(), entry.points.dim)?;
         entry.points.dim = cells.len();

@@ -107,10 +107,7 @@ impl Planner<'_> {
                 return Ok((points[..dim].to_vec(), Vec::new(), false));
             }
             (_, Some(dim)) if dim != points.len() => {
-                return Err(Error::invalid(format!(
-                    "holds {}-D points, but {dim}-D ones are needed",
-                    points.len()
-                )));
+                return Err(Error::wrong_dim(points.len(), dim));
             }
             _ => {}
         }
@@ -254,19 +251,14 @@ impl Planner<'_> {
         if self.format == Format::BigWarp && dim != points.len()
             || target.is_some() && dim > points.len()
         {
-            return Err(Error::invalid(format!(
-                "holds {}-D points, but {dim}-D ones are needed",
-                points.len()
-            )));
+            return Err(Error::wrong_dim(points.len(), dim));
         }
         points.truncate(dim);
         // A third coordinate may go by any name, such as `depth`.
         let is_whole = points.len() == dim;
         points.extend(rest.iter().take(dim - points.len()).copied());
         if points.len() < dim {
-            return Err(Error::invalid(format!(
-                "holds 2-D points, but {dim}-D ones are needed"
-            )));
+            return Err(Error::wrong_dim(2, dim));
         }
         // Latitude before longitude is read in the other order, which needs a notice.
         let is_turned = |group: &Group| {

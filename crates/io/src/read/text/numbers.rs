@@ -62,6 +62,14 @@ impl Numbers {
         }
     }
 
+    /// As [`parse`](Self::parse), but a [blank](is_blank) cell is NaN if `allows_blank`.
+    pub fn parse_or_blank(&mut self, cell: &str, allows_blank: bool) -> Result<f64> {
+        match allows_blank && is_blank(cell) {
+            true => Ok(f64::NAN),
+            false => self.parse(cell),
+        }
+    }
+
     fn parse_unusual(&mut self, cell: &str) -> Result<f64> {
         let refuse = |reason: &str| Error::invalid(format!("{} {reason}", quote(cell)));
         if is_blank(cell) {
