@@ -107,11 +107,10 @@ pub fn run(args: &Args) -> Result<()> {
         (None, Some(shape)) => shape.into(),
         (spacing, shape) => {
             let region = match shape {
-                Some(shape) if !args.inverse && args.max_distance.is_some() => {
-                    options = options.data(shape.points.clone());
+                Some(shape) => {
+                    options = options.data_if_fitted(&model, &shape.points);
                     Region::Around(shape.points)
                 }
-                Some(shape) => Region::Around(shape.points),
                 None if args.bounds.is_empty() => Region::Fitted,
                 None => Region::Bounds(args.bounds.clone()),
             };

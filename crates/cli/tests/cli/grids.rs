@@ -84,6 +84,34 @@ fn a_table_has_empty_cells_far_from_the_data() {
 }
 
 #[test]
+fn distances_are_the_same_without_the_record_of_the_fit() {
+    let dir = Scratch::new();
+    dir.write("p.csv", "x,y,z\n0,0,1\n4,0,2\n0,4,3\n4,4,5\n2,2,0\n");
+    dir.write("rows.txt", "1\n2\n3\n4\n");
+    dir.write("corners.csv", "0,0\n4,4\n");
+    // The center of an approximation's square is a fitted point. For an exact fit, POINTS only span the grid.
+    for (options, points) in [
+        ("--method basis --center-rows rows.txt", "p.csv"),
+        ("", "corners.csv"),
+    ] {
+        let mut model = dir.ok(&format!("fit p.csv {options} -o -")).json();
+        dir.write("with.json", model.to_string());
+        model.as_object_mut().unwrap().remove("fit").unwrap();
+        dir.write("without.json", model.to_string());
+        for name in ["with.json", "without.json"] {
+            let run = dir.ok(&format!(
+                "apply {name} {points} --grid 3x3 --max-distance 1"
+            ));
+            let values = run.table().column("value");
+            let answered = Vec::from_iter((0..9).filter(|&node| !values[node].is_nan()));
+            assert_eq!(answered, [0, 2, 4, 6, 8], "{name} {options}");
+        }
+    }
+    dir.ok("apply without.json --grid 3x3 --max-distance 1")
+        .says(&["may be only some of its points"]);
+}
+
+#[test]
 fn what_cannot_be_written_is_refused_before_any_work() {
     let dir = planes();
     dir.fails(

@@ -103,14 +103,9 @@ impl Model {
         &self.meanings[1]
     }
 
-    /// Whether the centers are known to be only some of the points that were fitted.
-    pub(crate) fn is_approximate(&self) -> bool {
-        let record = self
-            .fit_record()
-            .and_then(|text| serde_json::from_str::<serde_json::Value>(text).ok());
-        record.is_some_and(|record| {
-            record["method"] != "exact" && record["points"] != record["centers"]
-        })
+    /// Whether the centers are only some of the points that were fitted, if the fit record says.
+    pub(crate) fn is_approximate(&self) -> Option<bool> {
+        record::is_approximate(self.fit_record()?)
     }
 
     /// The earliest version that can hold it, so that earlier releases read what they can.

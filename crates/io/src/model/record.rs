@@ -1,4 +1,4 @@
-//! The `fit` field of a model file: how the spline was fitted, for people to read.
+//! The `fit` field of a model file: how the spline was fitted. The spline does not depend on it.
 //!
 //! It is kept as JSON text, so that fields and methods unknown to this version survive a reload.
 
@@ -35,6 +35,12 @@ pub fn of(report: &Report) -> String {
         max_error: report.max_error(),
     };
     serde_json::to_string(&record).expect("strings and numbers always serialize")
+}
+
+/// Whether the fit had fewer centers than points, unless the `record` leaves that open.
+pub fn is_approximate(record: &str) -> Option<bool> {
+    let record: serde_json::Value = serde_json::from_str(record).ok()?;
+    Some(record.get("method")? != "exact" && record.get("points")? != record.get("centers")?)
 }
 
 /// The text of the `fit` field in a model file that is valid JSON.

@@ -5,7 +5,7 @@ use std::fs;
 
 use thinplate::{Method, Options, Points};
 use thinplate_io::ErrorKind::{Invalid, NewerVersion};
-use thinplate_io::{Model, Result, is_model, read_model, write_model};
+use thinplate_io::{ApplyOptions, Model, Result, is_model, read_model, write_model};
 
 use crate::util::*;
 
@@ -168,4 +168,19 @@ fn damage_is_refused() {
         assert_refused(load(other), Invalid, None, "not a thinplate model");
     }
     assert!(!with_file("x,y\n1,2\n", |path| is_model(path)));
+}
+
+#[test]
+fn distances_are_measured_from_the_given_data_with_or_without_a_fit_record() {
+    let (source, target) = sample(2, 1);
+    let fit = Options::new(Method::Exact).fit(&source, &target).unwrap();
+    let recorded = Model::from_fit(&fit, &source).unwrap();
+    let bare = Model::new(recorded.spline.clone(), recorded.bounds.clone()).unwrap();
+    let queries = Points::from_rows(&[[0.0, 0.0], [1e3, 1e3]]).unwrap();
+    let options = ApplyOptions::new().max_distance(5.0);
+    let options = options.data(queries.select(&[0]));
+    for model in [recorded, bare] {
+        let answers = options.apply(&model, queries.clone()).unwrap();
+        assert!(answers.values()[0].is_finite() && answers.values()[1].is_nan());
+    }
 }

@@ -36,9 +36,7 @@ impl<'a> Job<'a> {
     /// `points` is about how many queries all batches will have together.
     pub fn new(options: &'a ApplyOptions, model: &'a Model, points: usize) -> Self {
         let spline = &model.spline;
-        let data = (options.data.as_ref())
-            .filter(|_| model.is_approximate())
-            .unwrap_or(spline.centers());
+        let data = options.data.as_ref().unwrap_or(spline.centers());
         let reach = |distance| Reach::new(data, spline.axis_scales(), distance);
         Self {
             options,

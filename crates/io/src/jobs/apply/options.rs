@@ -1,5 +1,7 @@
 //! What to compute at each point.
 
+use std::collections::HashSet;
+
 use thinplate::Points;
 
 use super::answers::column_names;
@@ -81,11 +83,31 @@ impl ApplyOptions {
         self
     }
 
-    /// The points that were fitted, to measure that distance from. The model of an approximation
-    /// holds only its centers.
+    /// The points that were fitted, to measure that distance from. Without them it is measured
+    /// from the model's centers, which for an approximation are only some of those points.
     pub fn data(mut self, points: Points) -> Self {
         self.data = Some(points);
         self
+    }
+
+    /// Takes `points` as the [`data`](Self::data) only if they seem to be that, for a front end in
+    /// which the same file may merely span a grid. They are taken if the [fit record](Model::fit_record)
+    /// shows an approximation, and without a record if every center is among them.
+    pub fn data_if_fitted(self, model: &Model, points: &Points) -> Self {
+        let has_all_centers = || {
+            // Adding 0 turns −0 into 0.
+            let bits = |point: &[f64]| Vec::from_iter(point.iter().map(|x| (x + 0.0).to_bits()));
+            let mut absent: HashSet<_> = model.spline.centers().rows().map(bits).collect();
+            for point in points.rows() {
+                absent.remove(&bits(point));
+            }
+            absent.is_empty()
+        };
+        let is_needed = self.max_distance.is_some() && !self.inverse;
+        match is_needed && model.is_approximate().unwrap_or_else(has_all_centers) {
+            true => self.data(points.clone()),
+            false => self,
+        }
     }
 
     /// The coordinate reference system of a GeoTIFF, in place of the model's.
@@ -141,9 +163,16 @@ impl ApplyOptions {
 
     /// What the user should hear before the model is applied.
     pub fn notices(&self, model: &Model) -> Vec<Notice> {
-        let is_rough = self.max_distance.is_some() && self.data.is_none() && model.is_approximate();
-        let text = " is measured from the model's centers, which are only some of its points; give the file of those points to measure from all";
-        Vec::from_iter(is_rough.then(|| Notice::note(Remedy::new("max_distance") + text)))
+        let are = match model.is_approximate() {
+            _ if self.max_distance.is_none() || self.data.is_some() => return Vec::new(),
+            Some(false) => return Vec::new(),
+            Some(true) => "are",
+            None => "may be",
+        };
+        let text = format!(
+            " is measured from the model's centers, which {are} only some of its points; give the file of those points to measure from all"
+        );
+        vec![Notice::note(Remedy::new("max_distance") + text)]
     }
 
     /// The names of the columns of results.
