@@ -2,10 +2,10 @@
 
 use std::io::{self, Read, Write};
 
-/// The most bytes that pass between two looks at the token.
+/// The most bytes that pass between two checks for cancellation.
 const STEP_BYTES: usize = 1 << 20;
 
-/// Wraps a reader or a writer.
+/// A reader or writer that checks for cancellation as it goes.
 pub struct Cancellable<T>(pub T);
 
 fn check() -> io::Result<()> {

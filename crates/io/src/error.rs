@@ -34,7 +34,7 @@ pub enum ErrorKind {
 
 /// A failure, with the file and line where it has one.
 ///
-/// The options that would cure it are data in its [`message`](Self::message), for a front end to
+/// The options that would fix it are data in its [`message`](Self::message), for a front end to
 /// spell in its own way. `Display` uses the library's names: `columns` is
 /// [`ReadOptions::columns`](crate::ReadOptions::columns).
 #[derive(Clone, Debug, PartialEq, Eq)]

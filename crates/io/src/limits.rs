@@ -4,9 +4,9 @@ use std::io::Read;
 
 use crate::{Error, ErrorKind, Result};
 
-/// The most numbers in a GeoTIFF, which then has 32 GB.
+/// Numbers in a GeoTIFF that is written, which makes 32 GB.
 pub const RASTER_NUMBERS: u64 = 4_000_000_000;
-/// The most numbers in one of its rows.
+/// Numbers in one row of a GeoTIFF.
 pub const RASTER_ROW: usize = 2_000_000;
 /// Bytes in one line of text.
 pub const LINE_BYTES: usize = 1 << 20;

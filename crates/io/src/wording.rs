@@ -16,7 +16,7 @@ pub fn file_name(path: &Path) -> String {
     }
 }
 
-/// Text from a file, shortened, and with nothing in it that a terminal would act on.
+/// Text from a file, shortened, and with control characters escaped so that a terminal does not act on them.
 pub fn quote(text: &str) -> String {
     let mut shown = String::from('"');
     for c in text.chars().take(QUOTED) {

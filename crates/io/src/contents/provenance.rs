@@ -141,7 +141,7 @@ pub struct Provenance {
     pub(crate) crs: Option<String>,
     /// What the source's coordinates mean, and the target's.
     pub(crate) meanings: [Meaning; 2],
-    /// Whether a record carried the user's mark of a missing point.
+    /// Whether any record matched the user's missing-value marker.
     pub(crate) has_marks: bool,
     /// The text of a landmark file, if it is to be written back.
     pub(crate) template: Option<Arc<Template>>,
@@ -149,7 +149,7 @@ pub struct Provenance {
     pub(crate) lines: Vec<u32>,
     /// The record of each row, or `None` if every record was kept.
     pub(crate) kept: Option<Vec<u32>>,
-    /// The records that are switched off, and were kept on request.
+    /// The disabled records that `keep_disabled` kept, in ascending order.
     pub(crate) disabled: Vec<usize>,
     pub(crate) labels: Vec<Labels>,
     pub(crate) notices: Vec<Notice>,
@@ -181,7 +181,7 @@ impl Provenance {
         self.crs.as_deref()
     }
 
-    /// What the coordinates of the points mean; of pairs, those of the source.
+    /// What the coordinates mean. For pairs, this describes the source points.
     pub fn source_meaning(&self) -> &Meaning {
         &self.meanings[0]
     }
@@ -300,7 +300,7 @@ impl Provenance {
         self.adopt([Notice::note(self.about(&[], text.into()))]);
     }
 
-    /// The same, for something that may well make the result wrong.
+    /// Adds a warning that starts with the file's name.
     pub(crate) fn warn(&mut self, text: impl Into<Message>) {
         self.adopt([Notice::warning(self.about(&[], text.into()))]);
     }

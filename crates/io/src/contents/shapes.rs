@@ -58,7 +58,7 @@ pub struct Shape {
     pub provenance: Provenance,
 }
 
-/// One specimen of a tpsDig file.
+/// One specimen of a landmark file, such as tpsDig's.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Specimen {
@@ -76,12 +76,12 @@ pub enum Contents {
     Points(Shape),
     /// Points with targets or values.
     Pairs(Pairs),
-    /// The specimens of a tpsDig file, when there are several and none was chosen.
+    /// The specimens of a landmark file, when there are several and none was chosen.
     Specimens(Vec<Specimen>),
 }
 
 impl Contents {
-    /// The points, or the source points of pairs. Specimens have no one shape.
+    /// The points, or the source points of pairs. None for several specimens.
     pub fn into_shape(self) -> Option<Shape> {
         match self {
             Self::Points(shape) => Some(shape),

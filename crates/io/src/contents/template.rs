@@ -1,4 +1,4 @@
-//! The text of a landmark file with the place of each point in it, for writing other points there.
+//! The text of a landmark file with the byte range of each point, so that new coordinates can replace them.
 
 use std::ops::Range;
 use std::path::Path;
@@ -12,7 +12,7 @@ pub struct Template {
     /// What stands between two coordinates.
     pub separator: &'static str,
     pub text: String,
-    /// For each record, rising: its coordinates in the text, and the factor by which they were multiplied when read.
+    /// For each record in order: the byte range of its coordinates, and the scale that was applied to them on reading.
     pub slots: Vec<(Range<usize>, f64)>,
 }
 
@@ -26,7 +26,7 @@ impl Template {
         }
     }
 
-    /// Appends a line, and the place in it of a record's coordinates, if it has any.
+    /// Appends a line. If it holds a record, `slot` is the coordinates' byte range within the line, and their scale.
     pub fn push_line(&mut self, line: &str, slot: Option<(Range<usize>, f64)>) {
         let start = self.text.len();
         self.slots

@@ -1,9 +1,9 @@
-//! From coordinates of one meaning to those of another, where both are known.
+//! Converting coordinates between axis conventions and units, where both sides are known.
 
 use crate::wording::{Message, Remedy};
 use crate::{Axes, Meaning, Unit};
 
-/// Each coordinate times its factor, plus a shift.
+/// An affine map that multiplies each coordinate by its factor and adds a shift.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Conversion {
     pub factors: [f64; 3],
@@ -20,7 +20,7 @@ impl Default for Conversion {
 }
 
 impl Conversion {
-    /// With the words for what it does, unless it does nothing.
+    /// The conversion of axes and units, with a message that describes it unless it is the identity.
     pub fn between(from: &Meaning, to: &Meaning) -> (Self, Option<Message>) {
         let (mut conversion, mut words) = (Self::of_axes(from, to), Vec::new());
         if let (Some(from), Some(to), true) = (from.axes, to.axes, conversion != Self::default()) {
@@ -38,7 +38,7 @@ impl Conversion {
         (conversion, (!words.is_empty()).then_some(message))
     }
 
-    /// The part that needs no unit.
+    /// The conversion of the axes alone: flips and origin, without a change of unit.
     pub fn of_axes(from: &Meaning, to: &Meaning) -> Self {
         match from.axes.zip(to.axes) {
             Some((Axes::Ras, Axes::Lps) | (Axes::Lps, Axes::Ras)) => Self {
@@ -85,7 +85,7 @@ fn describe(axes: Axes) -> &'static str {
     }
 }
 
-/// The words for two units, if they are known to differ and cannot be converted.
+/// Descriptions of the two units, if they are known to differ and cannot be converted.
 pub fn unit_clash(first: &Meaning, second: &Meaning) -> Option<[&'static str; 2]> {
     let kind = |unit| match unit {
         Unit::Pixel => "pixels",
@@ -96,7 +96,7 @@ pub fn unit_clash(first: &Meaning, second: &Meaning) -> Option<[&'static str; 2]
     (kinds[0] != kinds[1]).then_some(kinds)
 }
 
-/// The words for two kinds of axes, if they are known to differ and cannot be converted.
+/// Descriptions of the two axis conventions, if they are known to differ and cannot be converted.
 pub fn axes_clash(first: &Meaning, second: &Meaning) -> Option<[&'static str; 2]> {
     let kind = |axes| match axes {
         Axes::Image | Axes::OneBased | Axes::Calibrated => 0,

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::{Error, Result};
 
 /// The longest definition, in bytes. Real ones have a few thousand.
-const LONGEST: usize = 30_000;
+const MAX_BYTES: usize = 30_000;
 
 /// A coordinate reference system: `EPSG:` and its code, or well-known text (WKT).
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -21,7 +21,7 @@ impl Crs {
         &self.0
     }
 
-    /// Its EPSG code, if it is one or its text ends with one.
+    /// Its EPSG code, if it was given as one or its WKT ends with an EPSG identifier.
     pub fn epsg(&self) -> Option<u32> {
         if let Some(code) = self.0.strip_prefix("EPSG:") {
             return code.parse().ok();
@@ -64,7 +64,7 @@ impl FromStr for Crs {
             Ok(code @ 1024..=32766) => Ok(Self(format!("EPSG:{code}"))),
             _ if (keyword.ends_with("CS") || keyword.ends_with("CRS"))
                 && text.ends_with(']')
-                && text.len() <= LONGEST =>
+                && text.len() <= MAX_BYTES =>
             {
                 Ok(Self(text.to_owned()))
             }
@@ -83,7 +83,7 @@ impl TryFrom<String> for Crs {
     }
 }
 
-/// Its code if it has one, and else its name.
+/// The EPSG code if there is one, and else the name in the WKT.
 impl fmt::Display for Crs {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         match self.epsg() {

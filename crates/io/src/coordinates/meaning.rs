@@ -12,21 +12,21 @@ use crate::Crs;
 pub enum Axes {
     /// On an image: y runs down, and the top left pixel's center is (0, 0).
     Image,
-    /// The same, counting from 1.
+    /// As `Image`, but the top left pixel's center is (1, 1).
     OneBased,
     /// On an image: y runs up, and the bottom left pixel's center is (0, 0).
     YUp,
     /// On an image: y runs up from the bottom left corner.
     Piv,
-    /// On an image: y runs up from the top left corner. On one that is georeferenced, its map coordinates.
+    /// On an image: y runs up from the top left corner. On a georeferenced image these are map coordinates.
     Qgis,
     /// As `Image`, but in the image's calibrated unit if it has one.
     Calibrated,
-    /// East and north.
+    /// On a map: x runs east and y north.
     Map,
-    /// Toward the patient's right, front and head.
+    /// Anatomical: x runs to the patient's right, y anterior and z superior.
     Ras,
-    /// Toward the patient's left, back and head.
+    /// Anatomical: x runs to the patient's left, y posterior and z superior.
     Lps,
 }
 
@@ -90,7 +90,7 @@ impl Unit {
         )
     }
 
-    /// How many of the `other` unit make one of this, if both are named lengths.
+    /// The factor that converts this unit to `other`, if both are lengths of known size.
     pub fn in_units_of(self, other: Self) -> Option<f64> {
         let nanometers = |unit| match unit {
             Self::Nanometer => Some(1.0),
@@ -107,7 +107,8 @@ impl Unit {
     }
 }
 
-/// What is known of the coordinates of some points. By default nothing is.
+/// The column names, axes, unit and coordinate reference system of some points, as far as they
+/// are known. By default nothing is.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Meaning {

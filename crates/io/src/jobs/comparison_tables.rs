@@ -33,7 +33,7 @@ impl Table<'static> {
         )
     }
 
-    /// The fits of a search differ in their `options` too, so its tables end with those.
+    /// Appends the columns `select` and `smoothing` if the comparison is a search, which varies them.
     fn with_options(
         self,
         comparison: &Comparison,

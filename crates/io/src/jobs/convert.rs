@@ -58,7 +58,7 @@ impl Contents {
     /// their number from 1 in the column `specimen`.
     pub fn table(&self) -> Table<'_> {
         match self {
-            // Slicer's points are known by their labels, in any order.
+            // Slicer identifies points by label and not by order, so the labels are kept.
             Self::Points(Shape {
                 points, provenance, ..
             }) if provenance.format() == Format::Slicer => {

@@ -42,7 +42,7 @@ impl WarpSubject {
         }
     }
 
-    /// Says so if the shape is a mean, which the file does not hold.
+    /// A notice if the shape is the mean of the specimens, and so is not itself in the file.
     pub fn notice(&self) -> Option<Message> {
         let count = self.specimens.len();
         (count > 0).then(|| {

@@ -141,7 +141,7 @@ fn parse(bytes: &[u8]) -> Result<Model> {
     }) {
         return Err(damaged(&"its pixel size is not positive"));
     }
-    if file.version < model.least_version() {
+    if file.version < model.min_version() {
         return Err(damaged(&format_args!(
             "its kernel is not \"{}\", as version 1 demands, or it has fields of a later version",
             formula(Kernel::thin_plate(dim))

@@ -108,8 +108,8 @@ impl Model {
         record::is_approximate(self.fit_record()?)
     }
 
-    /// The earliest version that can hold it, so that earlier releases read what they can.
-    fn least_version(&self) -> u64 {
+    /// The earliest format version that can hold the model, which is written so that older releases can read it.
+    fn min_version(&self) -> u64 {
         let is_thin_plate = self.spline.kernel() == Kernel::thin_plate(self.spline.dim());
         if is_thin_plate
             && !is_scaled(&self.spline)

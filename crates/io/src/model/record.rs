@@ -6,7 +6,7 @@ use serde::Serialize;
 use serde::de::{DeserializeOwned, IgnoredAny};
 use thinplate::Report;
 
-/// It has no timings, so that the same fit always gives the same bytes.
+/// The fields of the record. It has no timings, so that the same fit always gives the same bytes.
 #[derive(Serialize)]
 struct Record {
     method: String,

@@ -50,7 +50,7 @@ impl Outputs {
     /// As [`Model::write`], as one of these outputs.
     ///
     /// # Errors
-    /// As that.
+    /// As [`Model::write`].
     pub fn write_model(&mut self, path: impl AsRef<Path>, model: &Model) -> Result<()> {
         check_bounds(&model.bounds, &model.spline)?;
         Model::check_name(&path)?;
@@ -69,7 +69,7 @@ fn encode(out: &mut dyn Write, model: &Model) -> io::Result<()> {
     write!(
         out,
         "{{\n  \"format\": \"{FORMAT}\",\n  \"version\": {}",
-        model.least_version()
+        model.min_version()
     )?;
     if let Some(record) = record {
         write!(out, ",\n  \"fit\": {record}")?;

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use crate::{Axes, Crs, Error, Result, Unit};
 
-/// What marks a point as missing. Such a point is left out, with a notice.
+/// The missing-value marker. Such a point is left out, with a notice.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Missing {
@@ -31,6 +31,8 @@ impl Missing {
             Self::Negative => point.iter().any(|&x| x < 0.0),
             Self::Value(mark) => {
                 !point.is_empty()
+                    // Past 2e7 float32 cannot hold every integer, and its largest value is often
+                    // written with only 7 digits, so large markers match to a relative 1e-6.
                     && point.iter().all(|&x| {
                         x == mark
                             || (mark.abs() > 2e7 && (x / mark - 1.0).abs() < 1e-6)
@@ -73,7 +75,7 @@ impl FromStr for Missing {
     }
 }
 
-/// The mark before the fraction of a number.
+/// The decimal separator.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Decimal {
@@ -155,11 +157,11 @@ pub struct ReadOptions {
     pub(crate) as_written: bool,
     pub(crate) by_row: bool,
     pub(crate) keeps_disabled: bool,
-    /// The names of the columns that the other side has, which are taken if the table has them all.
+    /// The column names of the model or of the paired file. If the table has them all, those columns are read.
     pub(crate) expected: Vec<String>,
     /// Whether columns named x, y and z are one point, and not a value over the plane.
     pub(crate) wants_shape: bool,
-    /// Whether a landmark file is read whole, to be written back.
+    /// Whether a landmark file's text is kept, so that it can be written back.
     pub(crate) keeps_text: bool,
     pub(crate) swap: bool,
     pub(crate) curves: bool,
@@ -188,7 +190,7 @@ impl ReadOptions {
     }
 
     /// The column that holds each pair's weight, by name or by number from 1. Rows of weight 0 are
-    /// left out. Of two paired files either may have it by name; a number counts in the first.
+    /// left out. If two files are paired, a name may be in either, and a number refers to the first.
     pub fn weights(mut self, column: impl ToString) -> Self {
         self.weights = Some(column.to_string());
         self
@@ -200,14 +202,14 @@ impl ReadOptions {
         self
     }
 
-    /// The origin and directions of the points, whatever the file says. Of pairs, those of the source,
-    /// and of a target of which the file says the same.
+    /// Overrides the origin and directions that the file gives. For pairs this applies to the source,
+    /// and also to the target if the file gives both the same axes and unit.
     pub fn axes(mut self, axes: Axes) -> Self {
         self.axes = Some(axes);
         self
     }
 
-    /// Their unit, likewise.
+    /// Overrides the unit that the file gives, on the same sides as [`axes`](Self::axes).
     pub fn unit(mut self, unit: Unit) -> Self {
         self.unit = Some(unit);
         self
@@ -232,7 +234,7 @@ impl ReadOptions {
         self
     }
 
-    /// The coordinate reference system of the points. Of pairs it is the source's, unless only the targets are on a map.
+    /// The coordinate reference system of the points. For pairs it is the source's, unless only the targets are on a map.
     pub fn crs(mut self, crs: Crs) -> Self {
         self.crs = Some(crs);
         self

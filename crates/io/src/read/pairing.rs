@@ -40,8 +40,8 @@ impl Sheet {
         Ok(self)
     }
 
-    /// For each record, that of `other` with the same label, if the labels name the points and
-    /// pair them otherwise than the rows do.
+    /// For each record, the record of `other` with the same label. None if the labels do not identify
+    /// the points, or if they give the same pairs as the row order.
     fn partners(&self, other: &Sheet) -> Option<Vec<Option<usize>>> {
         let by = |(ours, theirs): (&Labels, &Labels)| {
             let [own, places] =
@@ -56,7 +56,7 @@ impl Sheet {
                 .map(|record| places.get(&ours.get(record).to_lowercase()).copied())
                 .collect();
             let shared = partners.iter().flatten().count();
-            // Numbers that only partly agree are more often those of rows than of points.
+            // Numeric labels that only partly agree are more likely row numbers than point ids.
             let are_names = places.keys().any(|label| label.parse::<f64>().is_err());
             let is_partial = are_names && 2 * shared > self.len().min(other.len());
             (shared == self.len().max(other.len()) || is_partial).then_some(partners)
@@ -183,7 +183,7 @@ impl Sheet {
             self.provenance
                 .note(Message::from(format!("the targets in {name} were ")) + words);
         }
-        // Between an image and a map, other units are the point.
+        // A fit between an image and a map is expected to change the unit.
         if let Some([ours, theirs]) = unit_clash(&source, &target)
             .filter(|_| ![source.axes, target.axes].contains(&Some(Axes::Map)))
         {

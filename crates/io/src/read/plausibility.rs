@@ -1,31 +1,32 @@
-//! Numbers that are unlikely to mean what they say.
+//! Values that should not be taken at face value: no-data markers, and longitudes across the antimeridian.
 
 use crate::coordinates::conversion::as_written;
 use crate::read::sheet::Sheet;
 use crate::wording::{Message, Remedy, count};
 use crate::{Axes, Missing, ReadOptions, Unit};
 
-/// The usual marks of no data. So is any number beyond `HUGE`.
-const MARKS: [f64; 12] = [
+/// Common no-data values. Any magnitude from `HUGE` up counts as one too.
+const NO_DATA_VALUES: [f64; 12] = [
     -999.0, -999.9, -999.99, -999.25, -9999.0, -99999.0, -999_999.0, -32767.0, -32768.0, 9999.0,
     99999.0, 65535.0,
 ];
 const HUGE: f64 = 1e19;
 
 impl Sheet {
-    /// Warns of a mark of no data that stands far from all other values of its column.
-    pub fn warn_of_marks(&mut self, options: &ReadOptions) {
-        let is_mark = |x: &f64| x.abs() >= 999.0 && (x.abs() >= HUGE || MARKS.contains(x));
+    /// Warns of a no-data value that stands far from all other values of its column.
+    pub fn warn_of_no_data(&mut self, options: &ReadOptions) {
+        let is_no_data =
+            |x: &f64| x.abs() >= 999.0 && (x.abs() >= HUGE || NO_DATA_VALUES.contains(x));
         let block = &self.target;
-        if options.missing == Missing::None || !block.data.iter().any(is_mark) {
+        if options.missing == Missing::None || !block.data.iter().any(is_no_data) {
             return;
         }
         for column in 0..block.dim {
             let values = || block.data[column..].iter().step_by(block.dim);
-            let [low, high] = range(values().copied().filter(|x| !is_mark(x)));
+            let [low, high] = range(values().copied().filter(|x| !is_no_data(x)));
             let is_far = |x: &&f64| {
                 low <= high
-                    && is_mark(x)
+                    && is_no_data(x)
                     && (low - **x).max(**x - high) > (high - low).max(0.05 * x.abs())
             };
             if let Some(&mark) = values().find(is_far) {
@@ -54,7 +55,7 @@ impl Sheet {
         }
     }
 
-    /// Makes longitudes run on past 180 where the points lie on both sides of that meridian.
+    /// Adds 360° to negative longitudes if the points straddle the antimeridian, so that they are contiguous.
     pub fn unwrap_longitudes(&mut self) {
         for (side, block) in [&mut self.source, &mut self.target].into_iter().enumerate() {
             let meaning = &self.provenance.meanings[side];

@@ -1,4 +1,4 @@
-//! The ways to read a file: what each takes from whatever the file holds.
+//! The public readers, which take points, pairs or specimens from whatever a file holds.
 
 use crate::read::formats::specimens::Specimens;
 use crate::read::load::{Loaded, Parsed};
@@ -44,7 +44,7 @@ impl ReadOptions {
                 .map(Contents::Specimens)
                 .map_err(|error| error.in_file(path));
         }
-        let sheet = self.whole(loaded, Purpose::Whole)?;
+        let sheet = self.single_file(loaded, Purpose::Whole)?;
         match sheet.target.dim {
             0 => sheet.into_shape().map(Contents::Points),
             _ => sheet.into_pairs().map(Contents::Pairs),
@@ -106,7 +106,7 @@ impl ReadOptions {
             )
             .in_file(path));
         }
-        let sheet = self.whole(loaded, Purpose::Whole)?;
+        let sheet = self.single_file(loaded, Purpose::Whole)?;
         if sheet.target.dim == 0 {
             return Err(Error::invalid(
                 Message::from("holds points, not pairs; name the file of their targets with ")
@@ -122,7 +122,7 @@ impl ReadOptions {
     /// # Errors
     /// If the file cannot be read, or is damaged or ambiguous.
     pub fn read_points(&self, input: impl Into<Input>) -> Result<Shape> {
-        self.whole(self.load(&input.into(), Want::Points)?, Purpose::Points)?
+        self.single_file(self.load(&input.into(), Want::Points)?, Purpose::Points)?
             .into_shape()
     }
 
@@ -161,8 +161,9 @@ impl ReadOptions {
         };
         let facts = files.each_ref().map(|file| file.facts);
         let [source, target] = files;
-        let mut source = options.one(source, self.specimen.as_deref(), "specimen")?;
-        let mut target = options.one(target, self.target_specimen.as_deref(), "target_specimen")?;
+        let mut source = options.sheet_of(source, self.specimen.as_deref(), "specimen")?;
+        let mut target =
+            options.sheet_of(target, self.target_specimen.as_deref(), "target_specimen")?;
         if mixes_units {
             source
                 .provenance
@@ -214,10 +215,10 @@ impl ReadOptions {
     }
 
     fn override_axes(&self, [source, target]: [&mut crate::Meaning; 2]) {
-        // What the file leaves open of a target stays open: it may be values.
-        let is_alike = (target.axes, target.unit) == (source.axes, source.unit)
+        // A target of unknown meaning is not overridden, since it may be values and not coordinates.
+        let is_same_system = (target.axes, target.unit) == (source.axes, source.unit)
             && (target.axes.is_some() || target.unit.is_some());
-        for meaning in [Some(source), is_alike.then_some(target)]
+        for meaning in [Some(source), is_same_system.then_some(target)]
             .into_iter()
             .flatten()
         {
@@ -225,7 +226,7 @@ impl ReadOptions {
         }
     }
 
-    /// What is done to the points of every format, once they are paired.
+    /// The last steps for every format: sets the coordinate reference system, and checks for implausible values.
     fn finish(&self, sheet: &mut Sheet) {
         let provenance = &mut sheet.provenance;
         if let Some(crs) = &self.crs {
@@ -249,7 +250,7 @@ impl ReadOptions {
         if !self.as_written {
             sheet.unwrap_longitudes();
         }
-        sheet.warn_of_marks(self);
+        sheet.warn_of_no_data(self);
     }
 
     fn check_weights(&self, sheet: &Sheet) -> Result<()> {
@@ -264,26 +265,26 @@ impl ReadOptions {
     }
 
     /// The sheet of a table, or of the specimen that `asked` names. `option` is where that name came from.
-    fn one(&self, loaded: Loaded, asked: Option<&str>, option: &'static str) -> Result<Sheet> {
+    fn sheet_of(&self, loaded: Loaded, asked: Option<&str>, option: &'static str) -> Result<Sheet> {
         match loaded.parsed {
-            Parsed::Specimens(specimens) if self.keeps_text => specimens.whole(asked, self),
-            Parsed::Specimens(specimens) => specimens.one(asked, option, self),
+            Parsed::Specimens(specimens) if self.keeps_text => specimens.for_rewriting(asked, self),
+            Parsed::Specimens(specimens) => specimens.choose(asked, option, self),
             Parsed::Sheet(sheet) if asked.is_none() => Ok(*sheet),
             Parsed::Sheet(sheet) => Err(no_specimens(&sheet, option)),
         }
     }
 
     /// The sheet of a file that is read alone. With a target specimen, it pairs two specimens.
-    fn whole(&self, loaded: Loaded, purpose: Purpose) -> Result<Sheet> {
+    fn single_file(&self, loaded: Loaded, purpose: Purpose) -> Result<Sheet> {
         let facts = loaded.facts;
         let target = match (&loaded.parsed, self.target_specimen.as_deref()) {
             (_, None) => None,
             (Parsed::Specimens(specimens), asked) => {
-                Some(specimens.one(asked, "target_specimen", self)?)
+                Some(specimens.choose(asked, "target_specimen", self)?)
             }
             (Parsed::Sheet(sheet), _) => return Err(no_specimens(sheet, "target_specimen")),
         };
-        let mut sheet = self.one(loaded, self.specimen.as_deref(), "specimen")?;
+        let mut sheet = self.sheet_of(loaded, self.specimen.as_deref(), "specimen")?;
         if let Some(target) = target {
             sheet = sheet.pair_with(target, self)?;
         }

@@ -6,7 +6,7 @@ use thinplate::Points;
 use crate::wording::{Message, Remedy, count};
 use crate::{Error, Missing, Pairs, Provenance, Result, Shape, limits};
 
-/// Rows of numbers. A row of NaN holds the place of a record that is left out.
+/// A row-major matrix with a row for each record. A record that is left out is a row of NaN.
 #[derive(Clone, Debug, Default)]
 pub struct Block {
     pub dim: usize,
@@ -53,7 +53,7 @@ impl Block {
 pub struct Sheet {
     pub source: Block,
     pub target: Block,
-    /// One column, or none.
+    /// One column of weights, or no columns if none were asked for.
     pub weights: Block,
     pub provenance: Provenance,
 }
@@ -107,7 +107,7 @@ impl Sheet {
 
     /// The records whose source or target carries the mark of a missing point.
     fn marked(&self, missing: Missing) -> Vec<usize> {
-        // Values are missing one by one, and a point's coordinates together.
+        // Each value is compared with the marker alone, but a point matches only in all its coordinates.
         let width = if self.target.dim == self.source.dim || missing == Missing::Negative {
             self.target.dim.max(1)
         } else {

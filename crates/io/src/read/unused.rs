@@ -45,7 +45,7 @@ impl ReadOptions {
             axes: _,
             unit: _,
             as_written: _,
-            // These are no options of the user's.
+            // These are internal, and not set by the user.
             expected: _,
             wants_shape: _,
             keeps_text: _,

@@ -24,7 +24,7 @@ pub struct GeoTiff<'a> {
     pub first: [f64; 2],
     /// The width and the height of a pixel.
     pub step: [f64; 2],
-    /// Plain words, which need no escaping.
+    /// The name of each band. They go into XML unescaped.
     pub bands: &'a [String],
     pub crs: Option<&'a Crs>,
 }
@@ -128,7 +128,7 @@ fn failure(error: TiffError) -> Error {
     })
 }
 
-/// The directory of keys, and the text that one of them may point into.
+/// The contents of the GeoKeyDirectory tag, and of the GeoAsciiParams tag if a key refers to it.
 fn geo_keys(crs: &Crs) -> (Vec<u16>, Option<String>) {
     const MODEL_TYPE: u16 = 1024;
     const PIXEL_IS_AREA: [u16; 4] = [1025, 0, 1, 1];

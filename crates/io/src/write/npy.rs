@@ -23,7 +23,7 @@ impl Outputs {
     /// As [`write_npy_f32`], as one of these outputs.
     ///
     /// # Errors
-    /// As that.
+    /// As [`write_npy_f32`].
     pub fn write_npy_f32(
         &mut self,
         path: impl AsRef<Path>,

@@ -256,7 +256,7 @@ impl Outputs {
     /// As [`Table::write`], as one of these outputs.
     ///
     /// # Errors
-    /// As that.
+    /// As [`Table::write`].
     pub fn write_table(&mut self, path: impl AsRef<Path>, table: &Table) -> Result<()> {
         Table::check_name(&path)?;
         let (path, rows) = (path.as_ref(), table.checked_rows()?);

@@ -12,7 +12,7 @@ use crate::{Error, Queries, Result, Table, source_names, target_names};
 pub(super) struct Computed {
     pub values: Points,
     pub jacobian: Option<Jacobian>,
-    /// Those queries, rising, unless all have one.
+    /// The indices of the answered queries in ascending order, or None if all are answered.
     pub rows: Option<Vec<usize>>,
     /// The tolerance that the inverse was held to, if the values are an inverse.
     pub inverse_tolerance: Option<f64>,
@@ -56,7 +56,7 @@ impl Answers {
         let (dim, columns, records) = (queries.points.dim(), values.dim(), queries.records());
         let answered = || {
             (0..rows.as_ref().map_or(queries.points.len(), Vec::len))
-                .map(|place| rows.as_ref().map_or(place, |rows| rows[place]))
+                .map(|index| rows.as_ref().map_or(index, |rows| rows[index]))
         };
         let mut values = values.into_vec();
         back.apply(&mut values, columns);
@@ -77,19 +77,23 @@ impl Answers {
             }
             spread
         };
-        // The factors of the target's and of the source's coordinates in a derivative of the forward map.
-        let [above, below] = match inverse_tolerance {
+        // By the chain rule, ∂target/∂source in the user's system takes one factor from each side's conversion.
+        let [numerator, denominator] = match inverse_tolerance {
             Some(_) => [into, back].map(|conversion| conversion.factors.map(f64::recip)),
             None => [back.factors, into.factors],
         };
         let derivatives = jacobian.as_ref().map(|jacobian| {
-            let factor = |entry: usize| above.get(entry / dim).unwrap_or(&1.0) * below[entry % dim];
+            let factor = |entry: usize| {
+                numerator.get(entry / dim).unwrap_or(&1.0) * denominator[entry % dim]
+            };
             jacobian
                 .derivatives()
-                .map(|_, entry, slope| slope * factor(entry))
+                .map(|_, entry, derivative| derivative * factor(entry))
                 .into_vec()
         });
-        let factor: f64 = (0..dim).map(|axis| above[axis] * below[axis]).product();
+        let factor: f64 = (0..dim)
+            .map(|axis| numerator[axis] * denominator[axis])
+            .product();
         let determinants = jacobian
             .and_then(|jacobian| jacobian.determinants())
             .map(|all| all.iter().map(|area| area * factor).collect());

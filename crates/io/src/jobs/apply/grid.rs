@@ -26,7 +26,7 @@ pub enum Region {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Spacing {
-    /// So many along each axis.
+    /// This number of nodes along each axis.
     Counts(Vec<usize>),
     /// As many as cover the region when they are this far apart. The last may lie beyond it.
     Resolution(f64),
@@ -131,7 +131,7 @@ impl ApplyOptions {
             Spacing::Counts(counts) => counts.clone(),
             Spacing::Resolution(step) => {
                 let cover = |(first, last): (&f64, &mut f64)| {
-                    // A range that is a whole number of steps but for rounding gets no more.
+                    // The 1e-6 of a step keeps rounding error from adding a node to a range that is a whole number of steps.
                     let steps = ((*last - first).abs() / step - 1e-6)
                         .ceil()
                         .clamp(0.0, 1e15);
@@ -148,7 +148,7 @@ impl ApplyOptions {
         })
     }
 
-    /// Where a coarse grid over the model's bounds lands. Its corners alone would miss a bulge.
+    /// The image of a coarse grid over the model's bounds. The corners alone would miss an edge that bulges.
     fn image_of_bounds(&self, model: &Model) -> thinplate::Result<Points> {
         let (min, max) = model.bounds.bounds();
         let sample = Points::grid(&min, &max, &vec![SAMPLE_NODES; min.len()])?;

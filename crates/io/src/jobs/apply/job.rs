@@ -15,7 +15,7 @@ pub(super) struct Job<'a> {
     options: &'a ApplyOptions,
     model: &'a Model,
     pub evaluator: Evaluator,
-    /// The places that get a value, unless all do.
+    /// The region within `max_distance` of the data, if that option is set.
     reach: Option<Reach>,
 }
 
@@ -81,11 +81,11 @@ impl<'a> Job<'a> {
         }
     }
 
-    /// From points of the `given` meaning into the model, and from the model's answers back to that meaning.
+    /// The conversion from the `given` meaning into the model's system, and the one that takes the answers back.
     fn conversions(&self, given: &Meaning) -> [Conversion; 2] {
         let [from, to] = [self.options.inverse, !self.options.inverse]
             .map(|side| &self.model.meanings[usize::from(side)]);
-        // A model that leads to another unit or to values keeps its answers in those.
+        // Answers keep their own unit if the model changes the unit, and scalar values are never converted.
         let back = match self.model.spline.dim() == self.model.spline.columns() {
             true if from.unit == to.unit => Conversion::between(to, given).0,
             true => Conversion::of_axes(to, given),
@@ -100,7 +100,7 @@ impl<'a> Job<'a> {
             .inverse
             .then(|| self.evaluator.invert(points, self.options.tolerance))
             .transpose()?;
-        // The points in the source's space, and the query of each unless there is one for every query.
+        // The source points still to be answered, and the index of each one's query (None while all remain).
         let (mut sources, mut rows) = (Cow::Borrowed(points), None);
         if let Some(inverse) = &inverse {
             sources = Cow::Owned(Points::new(

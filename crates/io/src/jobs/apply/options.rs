@@ -161,7 +161,7 @@ impl ApplyOptions {
         Ok(())
     }
 
-    /// What the user should hear before the model is applied.
+    /// Notices to show before the model is applied.
     pub fn notices(&self, model: &Model) -> Vec<Notice> {
         let are = match model.is_approximate() {
             _ if self.max_distance.is_none() || self.data.is_some() => return Vec::new(),
@@ -175,7 +175,7 @@ impl ApplyOptions {
         vec![Notice::note(Remedy::new("max_distance") + text)]
     }
 
-    /// The names of the columns of results.
+    /// The names of the result columns.
     pub(super) fn names(&self, model: &Model) -> Vec<String> {
         let spline = &model.spline;
         let [values, derivatives, determinant] = column_names(

@@ -76,7 +76,7 @@ impl ApplyOptions {
     /// The bytes that [`write_raster`](Self::write_raster) puts in a file.
     ///
     /// # Errors
-    /// As that.
+    /// As [`write_raster`](Self::write_raster).
     pub fn raster_bytes(&self, model: &Model, nodes: &Nodes) -> Result<Vec<u8>> {
         self.check_raster(model, nodes)?;
         check_memory(
@@ -128,7 +128,7 @@ impl ApplyOptions {
         Ok(())
     }
 
-    /// The inner error is that of nodes without an inverse, which leaves the file whole.
+    /// Writes the GeoTIFF. The inner error reports nodes without an inverse; the file is still complete then.
     fn encode_raster(
         &self,
         model: &Model,

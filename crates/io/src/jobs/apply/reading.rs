@@ -9,8 +9,8 @@ use crate::coordinates::conversion::{Conversion, as_written, axes_clash, unit_cl
 use crate::wording::{Message, Remedy, count};
 use crate::{ApplyOptions, Error, Input, Model, ReadOptions, Result, Shape, Unit};
 
-/// Points are implausible when most lie this many extents outside the fitted region.
-const FAR: f64 = 10.0;
+/// A warning is given when most points lie outside the fitted region by this many times its size.
+const FAR_EXTENTS: f64 = 10.0;
 
 impl ReadOptions {
     /// Reads points to apply `model` to: [`read_points`](Self::read_points) in the model's dimension,
@@ -51,7 +51,7 @@ impl ApplyOptions {
         );
         let mut options = options.clone().dim(dim);
         options.keeps_text = landmarks.is_some();
-        // Pairs give their source points to an inverse too.
+        // An inverse also reads the source columns of pairs, so it does not look for the target's names.
         if !options.as_written && !self.inverse {
             options.expected.clone_from(&expected.names);
         }
@@ -147,16 +147,16 @@ impl ApplyOptions {
                         + " keeps them",
                 );
             }
-            if let Some(doubt) = doubt(&points, model) {
-                shape.provenance.warn(doubt);
+            if let Some(warning) = region_warning(&points, model) {
+                shape.provenance.warn(warning);
             }
         }
         Ok(())
     }
 }
 
-/// Points in the source's system, and the number of longitudes that were taken round to the model's.
-/// That is done if their `unit` and the model's are both degrees.
+/// The points in the model's system, and the number of longitudes that were shifted by 360° into the
+/// model's range. Longitudes are shifted only if their `unit` and the model's are both degrees.
 pub(super) fn into_model(
     points: &Points,
     conversion: Conversion,
@@ -182,28 +182,28 @@ pub(super) fn into_model(
 }
 
 /// A warning if the points seem not to belong to the model's region.
-fn doubt(points: &Points, model: &Model) -> Option<Message> {
+fn region_warning(points: &Points, model: &Model) -> Option<Message> {
     let (bounds, extent) = (&model.bounds, model.bounds.extent());
-    let most_beyond = |margin: f64, order: [usize; 3]| {
-        let is_beyond = |point: &&[f64]| {
+    let most_outside = |margin: f64, order: [usize; 3]| {
+        let is_outside = |point: &&[f64]| {
             (0..point.len()).any(|axis| {
                 !(bounds.row(0)[axis] - margin..=bounds.row(1)[axis] + margin)
                     .contains(&point[order[axis]])
             })
         };
-        2 * points.rows().filter(is_beyond).count() > points.len()
+        2 * points.rows().filter(is_outside).count() > points.len()
     };
     let region = format!(
         "most points lie far outside the region that {} was fitted on",
         model.name()
     );
-    if most_beyond(extent, [0, 1, 2]) && !most_beyond(0.0, [1, 0, 2]) {
+    if most_outside(extent, [0, 1, 2]) && !most_outside(0.0, [1, 0, 2]) {
         return Some(
             Message::from(region + ", but inside it with their first two coordinates exchanged; ")
                 + Remedy::new("columns")
                 + " sets the order",
         );
     }
-    (extent > 0.0 && most_beyond(FAR * extent, [0, 1, 2]))
+    (extent > 0.0 && most_outside(FAR_EXTENTS * extent, [0, 1, 2]))
         .then(|| (region + "; check their units").into())
 }

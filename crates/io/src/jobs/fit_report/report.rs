@@ -25,7 +25,7 @@ pub struct FitReport<'a> {
     fit: &'a Fit,
     pairs: &'a Pairs,
     /// The leave-one-out error of each row, if they were asked for and the fit has them.
-    left_out: Option<Vec<Option<f64>>>,
+    leave_one_out: Option<Vec<Option<f64>>>,
     notices: Vec<Notice>,
 }
 
@@ -49,7 +49,7 @@ impl<'a> FitReport<'a> {
         Ok(Self {
             fit,
             pairs,
-            left_out: None,
+            leave_one_out: None,
             notices: Vec::new(),
         })
     }
@@ -65,11 +65,11 @@ impl<'a> FitReport<'a> {
             provenance,
             ..
         } = self.pairs;
-        self.left_out = self
+        self.leave_one_out = self
             .fit
             .leave_one_out(source, target)
             .map_err(|error| Error::computing(&error, provenance))?;
-        if self.left_out.is_none() && self.fit.report().method() == Method::Exact {
+        if self.leave_one_out.is_none() && self.fit.report().method() == Method::Exact {
             self.notices = vec![Notice::note(
                 Message::from("the iterative solver gives no leave-one-out errors; ")
                     + Remedy::set("solver", "dense")
@@ -86,7 +86,7 @@ impl<'a> FitReport<'a> {
 
     /// Aligned lines for people: the method, the sizes, the errors, and where the worst pairs are.
     pub fn summary(&self) -> String {
-        summary::summary(self.fit, self.pairs, self.left_out.as_deref())
+        summary::summary(self.fit, self.pairs, self.leave_one_out.as_deref())
     }
 
     /// One JSON object. `folded` fills the field of that name: whether
@@ -118,7 +118,7 @@ impl<'a> FitReport<'a> {
                 ["residual"],
                 Vec::from_iter(residuals.rows().map(super::norm)),
             );
-        match &self.left_out {
+        match &self.leave_one_out {
             Some(errors) => {
                 let errors = errors.iter().map(|error| error.unwrap_or(f64::NAN));
                 table.numbers(["leave_one_out"], Vec::from_iter(errors))

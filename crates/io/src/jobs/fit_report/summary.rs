@@ -9,8 +9,8 @@ use crate::wording::{count, number};
 /// How many of the worst pairs the summary names.
 const WORST: usize = 3;
 
-/// `left_out` holds the leave-one-out error of each row, if they were computed.
-pub fn summary(fit: &Fit, pairs: &Pairs, left_out: Option<&[Option<f64>]>) -> String {
+/// `leave_one_out` holds the leave-one-out error of each row, if they were computed.
+pub fn summary(fit: &Fit, pairs: &Pairs, leave_one_out: Option<&[Option<f64>]>) -> String {
     let report = fit.report();
     let (dim, columns) = (pairs.source.dim(), pairs.target.dim());
     let kind = if dim == columns {
@@ -101,7 +101,7 @@ pub fn summary(fit: &Fit, pairs: &Pairs, left_out: Option<&[Option<f64>]>) -> St
                 .collect(),
         );
     }
-    if let Some(errors) = left_out {
+    if let Some(errors) = leave_one_out {
         let mut errors: Vec<_> = errors
             .iter()
             .enumerate()

@@ -26,7 +26,7 @@ pub fn recognize(sample: &[Line]) -> bool {
     }) || (setting(sample, "CoordinateSystem").is_some() && setting(sample, "columns").is_some())
 }
 
-/// The axes that a file of Slicer's names.
+/// The axes of a Slicer coordinate system, which older files give by number.
 pub fn axes(name: &str) -> Result<Axes> {
     match name.to_ascii_uppercase().as_str() {
         "RAS" | "0" => Ok(Axes::Ras),
@@ -55,7 +55,7 @@ pub fn read(path: &Path, mut lines: Lines, options: &ReadOptions) -> Result<Shee
         );
     }
     sheet.provenance.meanings[0] = Meaning::new(system.unwrap_or(Axes::Ras), Unit::Millimeter);
-    // Slicer goes by the places of the columns: in its first layout the label comes first, and later it is the twelfth.
+    // Slicer reads the columns by position: in its first layout the label comes first, and later it is the twelfth.
     let is_old = setting(sample, "columns").map_or(
         sample
             .iter()

@@ -9,8 +9,8 @@ const VECTOR: &str = "convert it with ogr2ogr -f CSV -lco GEOMETRY=AS_XY";
 const RASTER: &str = "convert it with gdal_translate -of XYZ";
 const ARRAY: &str = "save the table as CSV or .npy";
 
-/// By their first bytes.
-const BINARY: [(&[u8], &str, &str); 18] = [
+/// Binary formats: their first bytes, a description, and advice.
+const MAGIC_NUMBERS: [(&[u8], &str, &str); 18] = [
     (
         b"\xD0\xCF\x11\xE0",
         "an old or encrypted Office document",
@@ -47,8 +47,8 @@ const BINARY: [(&[u8], &str, &str); 18] = [
     (b"\0\0\xFE\xFF", "UTF-32 text", "save it as UTF-8"),
 ];
 
-/// By the start of their text, in lower case. Their later parts may be binary.
-const HEADED: [(&str, &str, &str); 12] = [
+/// Formats with a text header, which binary data may follow: its start in lower case, a description, and advice.
+const TEXT_SIGNATURES: [(&str, &str, &str); 12] = [
     ("ply\n", "a PLY mesh", MESH),
     ("ply\r", "a PLY mesh", MESH),
     ("off\n", "an OFF mesh", MESH),
@@ -97,15 +97,17 @@ pub fn refusal(name: &str, advice: &str) -> Error {
 
 pub fn refuse_binary(start: &[u8]) -> Result<()> {
     let lower = start.to_ascii_lowercase();
-    let binary = BINARY.iter().filter(|(magic, ..)| start.starts_with(magic));
-    let text = (HEADED.iter()).filter(|(head, ..)| lower.starts_with(head.as_bytes()));
+    let binary = MAGIC_NUMBERS
+        .iter()
+        .filter(|(magic, ..)| start.starts_with(magic));
+    let text = (TEXT_SIGNATURES.iter()).filter(|(head, ..)| lower.starts_with(head.as_bytes()));
     let mut found = (binary.map(|row| (row.1, row.2))).chain(text.map(|row| (row.1, row.2)));
     found
         .next()
         .map_or(Ok(()), |(name, advice)| Err(refusal(name, advice)))
 }
 
-/// By the first lines, of text that no landmark reader has claimed.
+/// Refuses text whose first lines show a format that is not read. The landmark readers are tried first.
 pub fn refuse_text(sample: &[Line]) -> Result<()> {
     let lines = || {
         sample
@@ -151,7 +153,7 @@ pub fn refuse_text(sample: &[Line]) -> Result<()> {
     Err(refusal(name, advice))
 }
 
-/// The refusal of JSON that holds no markups.
+/// The error for JSON that is not Slicer's markups.
 pub fn json(text: &str) -> Error {
     if text.contains("\"georeferencing\"") {
         refusal(

@@ -22,7 +22,7 @@ struct File<'a> {
 #[serde(rename_all = "camelCase")]
 struct Markup<'a> {
     coordinate_system: Option<String>,
-    /// A name, or a code, its scheme and its meaning.
+    /// The unit's name, or an array of its code, coding scheme and meaning.
     coordinate_units: Option<Value>,
     #[serde(borrow, default)]
     control_points: Vec<ControlPoint<'a>>,

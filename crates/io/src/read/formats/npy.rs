@@ -9,7 +9,7 @@ use npyz::{DType, Deserialize, NpyFile, NpyHeader, Order, TypeChar};
 
 use crate::read::sheet::Sheet;
 use crate::read::table::column::{Column, Kind};
-use crate::read::table::plan::{Plan, Traits};
+use crate::read::table::plan::{FormatHints, Plan};
 use crate::read::table::want::Want;
 use crate::wording::{Message, Remedy};
 use crate::{Error, Format, Missing, Provenance, ReadOptions, Result, limits};
@@ -38,22 +38,22 @@ pub fn read(
 ) -> Result<Sheet> {
     let array = read_array(reader)?;
     let describe = |index| {
-        let counts = Column::is_counting((0..array.rows).map(|row| array.get(row, index)));
+        let is_row_number = Column::is_counting((0..array.rows).map(|row| array.get(row, index)));
         Column {
             index,
             name: None,
             kind: Kind::Number,
-            counts,
+            is_row_number,
             is_constant: false,
         }
     };
     let columns: Vec<_> = (0..array.columns).map(describe).collect();
     let mut provenance = Provenance::new(path, Format::Npy);
-    let traits = Traits {
+    let hints = FormatHints {
         format: Format::Npy,
-        ..Traits::default()
+        ..FormatHints::default()
     };
-    let plan = Plan::new(&columns, &traits, options, want, &mut provenance)?;
+    let plan = Plan::new(&columns, &hints, options, want, &mut provenance)?;
     let (mut sheet, mut numbers, mut blank) = (plan.sheet(provenance), Vec::new(), Vec::new());
     for row in 0..array.rows {
         numbers.clear();

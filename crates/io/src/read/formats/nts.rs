@@ -17,7 +17,8 @@ fn is_comment(line: &Line) -> bool {
     line.text.trim_start().starts_with(['"', '\'', '#'])
 }
 
-/// The line of the header. One that is all numbers could be a row of a table, so it needs the file's extension.
+/// The line number of the header, if this is an NTSYS file. A header of numbers alone could be a row
+/// of a table, so it counts only if the file has an NTSYS extension.
 pub fn recognize(sample: &[Line], path: &Path) -> Option<usize> {
     let line = sample.iter().find(|line| !is_comment(line))?;
     let words: Vec<String> = line
@@ -114,7 +115,7 @@ pub fn parse(mut lines: Lines, header_line: usize, options: &ReadOptions) -> Res
     } = Header::new(&line.text, options).map_err(|error| error.at(header_line))?;
     let [row_labels, column_labels] = [(labels[0], rows), (labels[1], columns)]
         .map(|(letter, count)| if letter == Some('L') { count } else { 0 });
-    // The words of a row, and the place among them of its own label.
+    // The number of words in a row, and the index of the row's label among them.
     let (width, label_place) = match labels[0] {
         Some('B') => (columns + 1, Some(0)),
         Some('E') => (columns + 1, Some(columns)),

@@ -13,7 +13,7 @@ use crate::{
 /// One specimen, as written.
 #[derive(Debug, Default)]
 pub struct Entry {
-    /// Its first line.
+    /// The number of its first line.
     pub line: usize,
     pub landmarks: usize,
     /// The landmarks, then the curve points. NaN where the file says `NA`.
@@ -26,12 +26,12 @@ pub struct Entry {
     pub scale: Option<f64>,
     /// The line of a `SCALE=` without a number.
     pub empty_scale: Option<usize>,
-    /// All its lines, if it is to be written back.
+    /// The specimen's lines of text, if the file is to be written back.
     pub text: Vec<Line>,
 }
 
 impl Entry {
-    /// A specimen that is to get so many `landmarks`.
+    /// An empty specimen that will hold this number of `landmarks`.
     pub fn new(line: usize, landmarks: usize, dim: usize, id: Option<String>) -> Self {
         Self {
             line,
@@ -57,7 +57,7 @@ impl Entry {
 
 pub struct Specimens {
     pub format: Format,
-    /// What the reader has to say of the whole file.
+    /// Notices that concern the whole file.
     pub notices: Vec<Notice>,
     path: PathBuf,
     entries: Vec<Entry>,
@@ -113,7 +113,7 @@ impl Specimens {
     }
 
     /// The specimen that `asked` names, or the only one. `option` is where that name came from.
-    pub fn one(
+    pub fn choose(
         &self,
         asked: Option<&str>,
         option: &'static str,
@@ -147,7 +147,7 @@ impl Specimens {
     }
 
     /// The points of the specimen that is `asked` for, or of all, with the text to write them back into.
-    pub fn whole(&self, asked: Option<&str>, options: &ReadOptions) -> Result<Sheet> {
+    pub fn for_rewriting(&self, asked: Option<&str>, options: &ReadOptions) -> Result<Sheet> {
         let indices = match asked {
             Some(_) => self
                 .find(asked, "specimen")
@@ -158,13 +158,13 @@ impl Specimens {
             curves: true,
             ..options.clone()
         };
-        let (mut whole, mut template) = (None::<Sheet>, Template::new("tps", " "));
+        let (mut joined, mut template) = (None::<Sheet>, Template::new("tps", " "));
         for index in indices.map_err(|error| error.in_file(&self.path))? {
             let (entry, mut sheet) = (
                 &self.entries[index],
-                self.one(Some(&(index + 1).to_string()), "specimen", &options)?,
+                self.choose(Some(&(index + 1).to_string()), "specimen", &options)?,
             );
-            // A specimen's number here is no choice of the user's.
+            // The user did not choose this specimen by number, so notices about that choice are dropped.
             sheet.provenance.notices.retain(|notice| {
                 notice
                     .message()
@@ -176,20 +176,20 @@ impl Specimens {
                 let is_point = entry.lines.binary_search(&(line.number as u32)).is_ok();
                 template.push_line(&line.text, is_point.then_some((0..line.text.len(), factor)));
             }
-            match &mut whole {
-                None => whole = Some(sheet),
-                Some(whole) => {
-                    whole.source.data.append(&mut sheet.source.data);
-                    whole.provenance.lines.append(&mut sheet.provenance.lines);
-                    whole.provenance.has_marks |= sheet.provenance.has_marks;
-                    whole.provenance.adopt(sheet.provenance.notices);
+            match &mut joined {
+                None => joined = Some(sheet),
+                Some(joined) => {
+                    joined.source.data.append(&mut sheet.source.data);
+                    joined.provenance.lines.append(&mut sheet.provenance.lines);
+                    joined.provenance.has_marks |= sheet.provenance.has_marks;
+                    joined.provenance.adopt(sheet.provenance.notices);
                 }
             }
         }
-        let mut whole =
-            whole.ok_or_else(|| Error::invalid("has no specimens").in_file(&self.path))?;
-        whole.provenance.template = (self.format == Format::Tps).then(|| template.into());
-        Ok(whole)
+        let mut joined =
+            joined.ok_or_else(|| Error::invalid("has no specimens").in_file(&self.path))?;
+        joined.provenance.template = (self.format == Format::Tps).then(|| template.into());
+        Ok(joined)
     }
 
     /// All specimens, without the landmarks that any of them lacks.

@@ -21,8 +21,8 @@ pub struct Column {
     pub name: Option<String>,
     pub kind: Kind,
     /// Whether it runs 0, 1, 2, … or 1, 2, 3, …, as row numbers do.
-    pub counts: bool,
-    /// Whether its first rows are all the same.
+    pub is_row_number: bool,
+    /// Whether all its cells in the sample are equal.
     pub is_constant: bool,
 }
 
@@ -43,7 +43,7 @@ impl Column {
     pub fn is_id(&self) -> bool {
         self.name.as_deref().is_some_and(|name| {
             names::is_id(name)
-                || (self.counts && names::may_be_id(name))
+                || (self.is_row_number && names::may_be_id(name))
                 || (name.is_empty() && self.index == 0)
         })
     }

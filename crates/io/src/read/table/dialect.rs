@@ -1,8 +1,8 @@
-//! The tables that particular tools write, and the rows that those tools switch off.
+//! The tables that particular tools write, and the rows that those tools mark as disabled.
 
 use super::layout::Layout;
 use super::names::{NUMPY_AXES, simplify};
-use super::plan::Traits;
+use super::plan::FormatHints;
 use super::specimen_columns;
 use crate::read::text::{Cells, Line};
 use crate::wording::quote;
@@ -11,7 +11,7 @@ use crate::{Axes, Crs, Error, Format, Provenance, ReadOptions, Result, Unit};
 pub struct Dialect {
     pub format: Format,
     /// The column that says whether a row is in use.
-    switch: Option<usize>,
+    enable_column: Option<usize>,
     /// OpenPIV's column of vectors that failed validation.
     flags: Option<usize>,
     /// The columns of the points, x first, where the tool fixes them.
@@ -46,7 +46,7 @@ impl Dialect {
         } else {
             None
         };
-        let (format, switch) = if let Some((columns, dim)) = specimens {
+        let (format, enable_column) = if let Some((columns, dim)) = specimens {
             (points, specimen_dim) = (Some(columns), Some(dim));
             (Format::SpecimenRows, None)
         } else if let Some(stem) = NUMPY_AXES
@@ -102,7 +102,7 @@ impl Dialect {
             format,
             points,
             specimen_dim,
-            switch,
+            enable_column,
             flags: find("flags").filter(|_| format == Format::OpenPiv),
         })
     }
@@ -142,7 +142,7 @@ impl Dialect {
                 (Format::Slicer, "l") => (Axes::Lps, Some(Unit::Millimeter)),
                 (Format::Slicer, "r") => (Axes::Ras, Some(Unit::Millimeter)),
                 (Format::OpenPiv, "x") => (
-                    if falls(layout) {
+                    if y_decreases(layout) {
                         Axes::Piv
                     } else {
                         Axes::Image
@@ -155,10 +155,10 @@ impl Dialect {
         }
     }
 
-    pub fn traits(&self) -> Traits {
-        Traits {
+    pub fn hints(&self) -> FormatHints {
+        FormatHints {
             format: self.format,
-            reserved: self.switch,
+            enable_column: self.enable_column,
             points: self.points.clone(),
         }
     }
@@ -177,12 +177,12 @@ impl Dialect {
     }
 
     /// Whether the tool marked this row as not in use.
-    pub fn switches_off(&self, line: &str, cells: &Cells) -> Result<bool> {
-        let Some(column) = self.switch else {
+    pub fn is_disabled(&self, line: &str, cells: &Cells) -> Result<bool> {
+        let Some(column) = self.enable_column else {
             return Ok(false);
         };
         let cell = cells.get(line, column);
-        let value = truth(&cell).ok_or_else(|| {
+        let value = flag_value(&cell).ok_or_else(|| {
             Error::invalid(format!(
                 "column {}: {} does not say whether the row is in use",
                 column + 1,
@@ -197,8 +197,8 @@ impl Dialect {
         })
     }
 
-    /// The tool's word for a row that is switched off.
-    pub fn switched_off_row(&self) -> &'static str {
+    /// What the tool calls a disabled row.
+    pub fn disabled_noun(&self) -> &'static str {
         match self.format {
             Format::Dice => "failed subset",
             Format::OpenPiv => "masked vector",
@@ -211,12 +211,12 @@ impl Dialect {
     /// Whether OpenPIV flagged this row's vector as invalid or replaced.
     pub fn flags(&self, line: &str, cells: &Cells) -> bool {
         self.flags
-            .is_some_and(|column| truth(&cells.get(line, column)) != Some(0.0))
+            .is_some_and(|column| flag_value(&cells.get(line, column)) != Some(0.0))
     }
 }
 
-/// Whether y falls from the first row on. OpenPIV lists the top row of windows first, so y then runs up.
-fn falls(layout: &Layout) -> bool {
+/// Whether y decreases from the first row on. OpenPIV lists the top row of windows first, so y then runs up.
+fn y_decreases(layout: &Layout) -> bool {
     let column = layout.columns.iter().position(|column| {
         column
             .name
@@ -226,8 +226,8 @@ fn falls(layout: &Layout) -> bool {
     let mut heights = layout
         .rows
         .iter()
-        .filter_map(|row| truth(row.get(column?)?));
-    // With one row of windows in sight, it is OpenPIV's usual way.
+        .filter_map(|row| flag_value(row.get(column?)?));
+    // If the sample holds only one row of windows, assume OpenPIV's default.
     heights.next().is_none_or(|first| {
         heights
             .find(|&height| height != first)
@@ -236,7 +236,7 @@ fn falls(layout: &Layout) -> bool {
 }
 
 /// A number, with `true` as 1 and `false` as 0.
-fn truth(cell: &str) -> Option<f64> {
+fn flag_value(cell: &str) -> Option<f64> {
     match cell.to_ascii_lowercase().as_str() {
         "true" => Some(1.0),
         "false" => Some(0.0),
@@ -257,17 +257,17 @@ fn name_bigwarp_columns(layout: &mut Layout) -> bool {
         ],
         _ => return false,
     };
-    let is_switch = |cell: &String| {
+    let is_boolean = |cell: &String| {
         ["true", "false"]
             .iter()
             .any(|word| cell.eq_ignore_ascii_case(word))
     };
-    let switches = layout
+    let booleans = layout
         .rows
         .iter()
-        .filter(|row| row.get(1).is_some_and(is_switch))
+        .filter(|row| row.get(1).is_some_and(is_boolean))
         .count();
-    if 2 * switches <= layout.rows.len() {
+    if 2 * booleans <= layout.rows.len() {
         return false;
     }
     if layout.has_header {

@@ -15,7 +15,7 @@ pub struct Layout {
     /// The line of the first data row.
     pub first_line: usize,
     /// Whether every row starts with a label like `#1`, which is then no comment.
-    pub marked_labels: bool,
+    pub labels_look_like_comments: bool,
     /// The cells of the first data rows.
     pub rows: Vec<Vec<String>>,
     pub notes: Vec<String>,
@@ -69,7 +69,7 @@ impl Record {
 }
 
 /// Whether a line that starts like a comment would be a row of numbers without its mark.
-pub fn is_marked_row(line: &str, separator: Separator, cells: &mut Cells) -> bool {
+pub fn is_commented_row(line: &str, separator: Separator, cells: &mut Cells) -> bool {
     let text = comment(line).unwrap_or(line);
     cells.split(text, separator).is_ok() && {
         let record = Record::new(0, text, cells, false);
@@ -79,7 +79,7 @@ pub fn is_marked_row(line: &str, separator: Separator, cells: &mut Cells) -> boo
 
 impl Layout {
     pub fn infer(sample: &[Line], options: &ReadOptions) -> Result<Self> {
-        let (separator, records, marked_labels) = [false, true]
+        let (separator, records, labels_look_like_comments) = [false, true]
             .into_iter()
             .find_map(|marked| {
                 choose_separator(sample, marked)
@@ -94,15 +94,15 @@ impl Layout {
             .rposition(|record| has_numbers(&record))
             .unwrap_or(0);
         let is_header = |record: &Record| {
-            !record.is_comment && record.numbers == 0 && names::names_points(&record.cells)
+            !record.is_comment && record.numbers == 0 && names::is_point_header(&record.cells)
         };
         let body = &records[records[..last_row].iter().position(is_header).unwrap_or(0)..];
-        let (numbers, width) = commonest(
+        let (numbers, width) = most_frequent(
             body.iter()
                 .filter(has_numbers)
                 .map(|record| (record.numbers, record.cells.len())),
         );
-        let solid = records
+        let first_complete = records
             .iter()
             .position(|record| {
                 !record.is_comment
@@ -114,8 +114,8 @@ impl Layout {
 
         // A damaged first row must be refused like any other, not passed over as a title.
         let header = find_header(
-            &records[..solid],
-            [width, records[solid].written],
+            &records[..first_complete],
+            [width, records[first_complete].written],
             separator,
             options,
         );
@@ -130,9 +130,9 @@ impl Layout {
             !record.is_comment && record.numbers > 0 && is_row
         };
         let is_pandas_header = |at: usize| records[at].is_pandas_header();
-        let first = (header.map_or(0, |header| header + 1)..solid)
+        let first = (header.map_or(0, |header| header + 1)..first_complete)
             .find(|&at| may_be_row(&records[at]) && !is_pandas_header(at))
-            .unwrap_or(solid);
+            .unwrap_or(first_complete);
 
         let mut notes = Vec::new();
         let titles: Vec<_> = (0..first)
@@ -168,12 +168,12 @@ impl Layout {
             .collect();
         // R names no column for its row names, and spaces cannot show ImageJ's empty name.
         let lacks_first_name =
-            names.len() + 1 == width && (columns[0].counts || columns[0].is_text());
+            names.len() + 1 == width && (columns[0].is_row_number || columns[0].is_text());
         if header.is_some() && lacks_first_name && separator != Separator::Byte(b',') || has_index {
             names.insert(0, String::new());
         }
         if header.is_some() {
-            // Numbers under no name make a row ragged; a remark beside the table does not.
+            // A column of numbers without a name makes the rows ragged, but a column of remarks does not.
             let named = columns
                 .iter()
                 .rposition(|column| column.index < names.len() || column.is_text());
@@ -187,7 +187,7 @@ impl Layout {
             columns,
             has_header: header.is_some(),
             first_line,
-            marked_labels,
+            labels_look_like_comments,
             rows,
             notes,
         })
@@ -209,12 +209,15 @@ fn no_numbers(sample: &[Line]) -> Error {
 /// The separator under which the sample is rows of numbers, and those rows.
 fn choose_separator(
     sample: &[Line],
-    marked_labels: bool,
+    labels_look_like_comments: bool,
 ) -> Result<Option<(Separator, Vec<Record>)>> {
     let [tab, semicolon, bar, comma] = [b'\t', b';', b'|', b','].map(Separator::Byte);
     let mut splits = Vec::new();
     for separator in [tab, semicolon, bar, comma, Separator::Spaces] {
-        splits.push((separator, split(sample, separator, marked_labels)?));
+        splits.push((
+            separator,
+            split(sample, separator, labels_look_like_comments)?,
+        ));
     }
     let rows_with = |records: &[Record], least: usize| {
         records
@@ -232,7 +235,7 @@ fn choose_separator(
     if most_with(1) == 0 {
         return Ok(None);
     }
-    // A lone column of values is a table too, whatever its title holds.
+    // A single column of values is a table too, even if its title holds two numbers.
     let least = if 2 * most_with(2) >= most_with(1) {
         2
     } else {
@@ -241,7 +244,7 @@ fn choose_separator(
     let most = most_with(least);
     splits.retain(|(_, records)| 2 * rows_with(records, least) > most);
     // `1,5 2,5 3,5` splits at commas too, but into fewer numbers and more cells that are not numbers.
-    let merit = |records: &[Record]| {
+    let score = |records: &[Record]| {
         let rows = records
             .iter()
             .filter(|record| !record.is_comment && record.numbers > 0);
@@ -251,7 +254,7 @@ fn choose_separator(
     };
     if let [(first, by_commas), (_, by_spaces)] = &splits[..]
         && *first == comma
-        && merit(by_spaces) > merit(by_commas)
+        && score(by_spaces) > score(by_commas)
     {
         splits.remove(0);
     }
@@ -259,13 +262,17 @@ fn choose_separator(
 }
 
 /// The sample's records, without the empty ones.
-fn split(sample: &[Line], separator: Separator, marked_labels: bool) -> Result<Vec<Record>> {
+fn split(
+    sample: &[Line],
+    separator: Separator,
+    labels_look_like_comments: bool,
+) -> Result<Vec<Record>> {
     let (mut records, mut cells, mut next) = (Vec::new(), Cells::default(), 0);
     while let Some(line) = sample.get(next) {
         next += 1;
-        let is_row = marked_labels
+        let is_row = labels_look_like_comments
             && !line.text.starts_with("# ")
-            && is_marked_row(&line.text, separator, &mut cells);
+            && is_commented_row(&line.text, separator, &mut cells);
         let remark = comment(&line.text).filter(|_| !is_row);
         let mut text = remark.unwrap_or(&line.text).to_owned();
         let mut split = |text: &str| {
@@ -274,7 +281,7 @@ fn split(sample: &[Line], separator: Separator, marked_labels: bool) -> Result<V
                 .map_err(|error| error.at(line.number))
         };
         if remark.is_some() {
-            // A comment may be as wide as it likes; one that is too wide is no header.
+            // A comment past the limit on columns is no error, but cannot be the header.
             if split(&text).is_err() {
                 continue;
             }
@@ -317,7 +324,7 @@ fn find_header(
             !is_number(asked) && record.cells.iter().any(|name| names::same(name, asked))
         })
     };
-    let is_known = |record: &Record| names::names_points(&record.cells) || is_asked_for(record);
+    let is_known = |record: &Record| names::is_point_header(&record.cells) || is_asked_for(record);
     let fits = |record: &Record| (width..=written).contains(&record.cells.len());
     let last = |test: &dyn Fn(&Record) -> bool| above.iter().rposition(test);
     last(&|record| !record.is_comment && fits(record) && is_known(record))
@@ -334,7 +341,7 @@ fn find_header(
 }
 
 /// The most frequent item. A tie goes to the item that came first.
-fn commonest(items: impl Iterator<Item = (usize, usize)>) -> (usize, usize) {
+fn most_frequent(items: impl Iterator<Item = (usize, usize)>) -> (usize, usize) {
     let mut tally = HashMap::new();
     for (position, item) in items.enumerate() {
         tally
@@ -363,12 +370,12 @@ fn describe(index: usize, rows: &[Vec<String>]) -> Column {
         _ if cells().all(|cell| is_garbled(cell)) => Kind::Garbled,
         _ => Kind::Text,
     };
-    let counts = Column::is_counting(cells().map(|cell| cell.parse().unwrap_or(f64::NAN)));
+    let is_row_number = Column::is_counting(cells().map(|cell| cell.parse().unwrap_or(f64::NAN)));
     Column {
         index,
         name: None,
         kind,
-        counts,
+        is_row_number,
         is_constant: cells().all(|cell| Some(cell) == cells().next()),
     }
 }

@@ -22,7 +22,7 @@ use layout::Layout;
 use plan::Plan;
 use want::Want;
 
-/// Also gives the dimension, if each row is a whole specimen.
+/// Reads a table. If each row is a whole specimen, also returns the dimension of its landmarks.
 pub fn read(
     path: &Path,
     mut lines: Lines,
@@ -41,7 +41,7 @@ pub fn read(
         .for_each(|note| provenance.note(note.as_str()));
     let plan = Plan::new(
         &layout.columns,
-        &dialect.traits(),
+        &dialect.hints(),
         options,
         want,
         &mut provenance,
@@ -75,7 +75,7 @@ pub fn read(
             .map_err(|error| error.at(number))?;
     }
     Ok((
-        reader.finish(lines.first_legacy, options)?,
+        reader.finish(lines.first_non_utf8, options)?,
         dialect.specimen_dim,
     ))
 }
@@ -87,13 +87,13 @@ struct RowReader<'a> {
     plan: &'a Plan,
     numbers: Numbers,
     allows_blanks: bool,
-    /// The fewest cells that a row may have: a label at its end may be left off.
-    least_cells: usize,
+    /// The fewest cells that a row may have: a trailing label may be absent.
+    min_cells: usize,
     keeps_disabled: bool,
     row: Vec<f64>,
     sheet: Sheet,
     // The records that need a notice, counting from 0:
-    switched_off: Vec<usize>,
+    disabled: Vec<usize>,
     flagged: Vec<usize>,
     blank: Vec<usize>,
     // The lines that need a notice, counting from 1:
@@ -132,13 +132,13 @@ impl<'a> RowReader<'a> {
             numbers,
             allows_blanks: options.missing == Missing::Blank
                 || (options.missing == Missing::Auto && dialect.has_gaps()),
-            least_cells: (0..layout.columns.len())
+            min_cells: (0..layout.columns.len())
                 .rfind(is_needed)
                 .map_or(0, |last| last + 1),
             keeps_disabled: options.keeps_disabled,
             row: vec![0.0; plan.picked.len()],
             sheet: plan.sheet(provenance),
-            switched_off: Vec::new(),
+            disabled: Vec::new(),
             flagged: Vec::new(),
             blank: Vec::new(),
             commented_out: Vec::new(),
@@ -152,8 +152,8 @@ impl<'a> RowReader<'a> {
         if comment(&line.text).is_none() {
             return false;
         }
-        let is_row = layout::is_marked_row(&line.text, self.layout.separator, cells);
-        if is_row && self.layout.marked_labels {
+        let is_row = layout::is_commented_row(&line.text, self.layout.separator, cells);
+        if is_row && self.layout.labels_look_like_comments {
             return false;
         }
         if is_row {
@@ -169,11 +169,11 @@ impl<'a> RowReader<'a> {
             self.empty.push(line.number);
             return Ok(());
         }
-        if width > columns.len() || cells.len() < self.least_cells {
+        if width > columns.len() || cells.len() < self.min_cells {
             return Err(self.ragged(width));
         }
         let record = self.sheet.len();
-        if self.dialect.switches_off(text, cells)? {
+        if self.dialect.is_disabled(text, cells)? {
             let mut numbers = self.row.iter_mut().zip(&self.plan.picked);
             if self.keeps_disabled
                 && numbers.all(|(number, &column)| {
@@ -185,7 +185,7 @@ impl<'a> RowReader<'a> {
             {
                 self.sheet.provenance.disabled.push(record);
             } else {
-                self.switched_off.push(record);
+                self.disabled.push(record);
                 self.row.fill(f64::NAN);
             }
         } else {
@@ -226,21 +226,21 @@ impl<'a> RowReader<'a> {
         } else {
             "other rows have"
         };
-        let cure = match self.layout.separator {
+        let remedy = match self.layout.separator {
             Separator::Byte(b',') if width > expected => "; a cell with a comma in it needs quotes",
             Separator::Spaces if width > expected => "; a label with a space in it needs quotes",
             _ if width == 1 => "; if it is not data, start it with #",
             Separator::Byte(_) | Separator::Spaces => "",
         };
         Error::invalid(format!(
-            "the row has {} where {standard} {expected}{cure}",
+            "the row has {} where {standard} {expected}{remedy}",
             count(width, "column")
         ))
     }
 
-    fn finish(self, first_legacy: Option<usize>, options: &ReadOptions) -> Result<Sheet> {
+    fn finish(self, first_non_utf8: Option<usize>, options: &ReadOptions) -> Result<Sheet> {
         let mut sheet = self.sheet;
-        sheet.leave_out(&self.switched_off, self.dialect.switched_off_row());
+        sheet.leave_out(&self.disabled, self.dialect.disabled_noun());
         sheet.leave_out(&self.blank, "incomplete row");
         refuse_total(&sheet.provenance)?;
         let provenance = &mut sheet.provenance;
@@ -275,7 +275,7 @@ impl<'a> RowReader<'a> {
                 named_list("line", &self.spanning)
             ));
         }
-        if let Some(line) = first_legacy
+        if let Some(line) = first_non_utf8
             .filter(|&line| line >= self.layout.first_line && !provenance.labels.is_empty())
         {
             provenance.note(format!(

@@ -26,7 +26,7 @@ const SPELLINGS: [(&str, &str); 9] = [
 
 /// Prefixes and suffixes of an axis name, as in `source_x` or `x2`. Of two points in a table, the
 /// one from the earlier row of this list is the source.
-const STAGES: [&[&str]; 6] = [
+const AFFIXES: [&[&str]; 6] = [
     &[
         "source", "src", "s", "from", "moving", "mov", "pixel", "image", "img", "old", "orig",
         "original", "in", "input", "before", "start",
@@ -76,22 +76,22 @@ const IDS: [&str; 18] = [
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
-    /// A position, and its place in [`STAGES`].
+    /// A position, with the row of [`AFFIXES`] that its name matches.
     Position(usize),
     Displacement,
     Unknown,
 }
 
 pub const SOURCE: Role = Role::Position(0);
-pub const TARGET: Role = Role::Position(STAGES.len() - 1);
+pub const TARGET: Role = Role::Position(AFFIXES.len() - 1);
 
 /// The two or three columns of one point, in the order of the axes.
 #[derive(Clone, Debug)]
-pub struct Group {
+pub struct PointColumns {
     pub role: Role,
     pub columns: Vec<usize>,
-    /// Whether its axes go by words, such as longitude or row, that no other column would have by chance.
-    pub is_worded: bool,
+    /// Whether its axes are named by words such as longitude or row, which cannot match by chance as x and y can.
+    pub has_axis_words: bool,
 }
 
 /// A simplified name with one spelling for each axis.
@@ -115,7 +115,7 @@ fn unit(name: &str) -> Option<Unit> {
     Unit::of_word(word)
 }
 
-/// What the names of a point's columns, or of values, say of them.
+/// The axes and unit that these column names imply.
 pub fn meaning<'a>(names: impl Iterator<Item = &'a str>) -> Meaning {
     let names: Vec<String> = names.map(str::to_owned).collect();
     let simple: Vec<String> = names.iter().map(|name| canonical(name)).collect();
@@ -183,7 +183,7 @@ pub fn may_be_id(name: &str) -> bool {
 }
 
 /// Whether a name is like `x2` or `target_y`, and so not that of a value.
-pub fn is_half_a_point(name: &str) -> bool {
+pub fn is_coordinate_name(name: &str) -> bool {
     let name = simplify(name);
     let stems = ["x", "y"]
         .into_iter()
@@ -196,11 +196,11 @@ pub fn is_half_a_point(name: &str) -> bool {
 fn has_coordinates(names: &[String]) -> bool {
     groups(names.iter().map(String::as_str).enumerate())
         .iter()
-        .any(|group| group.role != Role::Unknown || group.is_worded)
+        .any(|group| group.role != Role::Unknown || group.has_axis_words)
 }
 
-/// The points that these numbered names spell out, in the order of the file.
-pub fn groups<'a>(names: impl Iterator<Item = (usize, &'a str)>) -> Vec<Group> {
+/// Groups columns, given as index and name, into points, in the order of the file.
+pub fn groups<'a>(names: impl Iterator<Item = (usize, &'a str)>) -> Vec<PointColumns> {
     let mut free: Vec<_> = names
         .map(|(column, name)| (column, canonical(name)))
         .collect();
@@ -224,7 +224,7 @@ pub fn groups<'a>(names: impl Iterator<Item = (usize, &'a str)>) -> Vec<Group> {
     for axes in AXES.iter().chain(&[["u", "v", "w"]]) {
         let mut at = 0;
         while at < free.len() {
-            match complete(&free[at].1, axes, &free) {
+            match match_axes(&free[at].1, axes, &free) {
                 Some((role, others)) => {
                     let columns: Vec<_> = [free[at].0].into_iter().chain(others).collect();
                     at -= free[..at]
@@ -232,10 +232,10 @@ pub fn groups<'a>(names: impl Iterator<Item = (usize, &'a str)>) -> Vec<Group> {
                         .filter(|(column, _)| columns.contains(column))
                         .count();
                     free.retain(|(column, _)| !columns.contains(column));
-                    groups.push(Group {
+                    groups.push(PointColumns {
                         role,
                         columns,
-                        is_worded: axes[0].len() > 1,
+                        has_axis_words: axes[0].len() > 1,
                     });
                 }
                 None => at += 1,
@@ -247,7 +247,11 @@ pub fn groups<'a>(names: impl Iterator<Item = (usize, &'a str)>) -> Vec<Group> {
 }
 
 /// If `name` is the first axis of a point: the point's role, and its other columns among `free`.
-fn complete(name: &str, axes: &[&str; 3], free: &[(usize, String)]) -> Option<(Role, Vec<usize>)> {
+fn match_axes(
+    name: &str,
+    axes: &[&str; 3],
+    free: &[(usize, String)],
+) -> Option<(Role, Vec<usize>)> {
     let prefixed = name.strip_suffix(axes[0]).map(|stem| (stem, ""));
     let suffixed = name.strip_prefix(axes[0]).map(|stem| ("", stem));
     prefixed
@@ -272,10 +276,10 @@ fn role(axis: &str, stem: &str) -> Role {
         .find_map(|unit| stem.strip_suffix(unit))
         .filter(|_| !DISPLACEMENTS.contains(&stem))
         .unwrap_or(stem);
-    match STAGES.iter().position(|stage| stage.contains(&stem)) {
+    match AFFIXES.iter().position(|rank| rank.contains(&stem)) {
         _ if axis == "u" && stem.is_empty() => Role::Displacement,
         _ if axis == "u" => Role::Unknown,
-        Some(stage) => Role::Position(stage),
+        Some(rank) => Role::Position(rank),
         None if DISPLACEMENTS.contains(&stem) => Role::Displacement,
         None => Role::Unknown,
     }
@@ -284,8 +288,8 @@ fn role(axis: &str, stem: &str) -> Role {
 /// The stems of the numbered axes of napari, scikit-image and xarray.
 pub const NUMPY_AXES: [&str; 3] = ["axis", "centroid", "dim"];
 
-/// Whether these cells name points, in the usual words or in a tool's own.
-pub fn names_points(cells: &[String]) -> bool {
+/// Whether these cells are a header that names coordinates, in common words or in a tool's own.
+pub fn is_point_header(cells: &[String]) -> bool {
     let has = |name: &str| cells.iter().any(|cell| simplify(cell) == name);
     has_coordinates(cells)
         || NUMPY_AXES.iter().any(|stem| has(&format!("{stem}0")))

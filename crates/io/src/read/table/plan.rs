@@ -1,7 +1,7 @@
 //! Which columns are the source, the target and the labels.
 
 use super::column::{Column, Kind, find_column};
-use super::names::{self, Group, Role};
+use super::names::{self, PointColumns, Role};
 use super::planner::Planner;
 use super::want::Want;
 use crate::read::sheet::{Block, Sheet};
@@ -10,10 +10,10 @@ use crate::{Error, Format, Provenance, ReadAs, ReadOptions, Result};
 
 /// What the format says about its columns.
 #[derive(Default)]
-pub struct Traits {
+pub struct FormatHints {
     pub format: Format,
-    /// The column that switches rows on and off, which is neither a coordinate nor a label.
-    pub reserved: Option<usize>,
+    /// The column that enables or disables each row, which is neither a coordinate nor a label.
+    pub enable_column: Option<usize>,
     /// The columns of the points, x first, if the format holds only points and fixes them.
     pub points: Option<Vec<usize>>,
 }
@@ -33,7 +33,7 @@ pub struct Plan {
 impl Plan {
     pub fn new(
         columns: &[Column],
-        traits: &Traits,
+        hints: &FormatHints,
         options: &ReadOptions,
         want: Want,
         provenance: &mut Provenance,
@@ -43,7 +43,7 @@ impl Plan {
             .iter()
             .filter(|column| Some(column.index) != weights)
             .filter_map(|column| Some((column.index, column.name.as_deref()?)));
-        let groups = with_lone_point(names::groups(named), columns);
+        let groups = promote_only_point(names::groups(named), columns);
         let in_group = |column: &Column| {
             groups
                 .iter()
@@ -51,7 +51,7 @@ impl Plan {
         };
         let free = columns
             .iter()
-            .filter(|column| ![traits.reserved, weights].contains(&Some(column.index)));
+            .filter(|column| ![hints.enable_column, weights].contains(&Some(column.index)));
         let numeric = free
             .clone()
             .filter(|column| in_group(column) || (column.kind == Kind::Number && !column.is_id()));
@@ -61,13 +61,13 @@ impl Plan {
             groups: &groups,
             dim: options.dim,
             want,
-            format: traits.format,
+            format: hints.format,
             wants_shape: options.wants_shape,
         };
 
-        let (source, target, is_evident) =
-            planner.read(traits.points.as_deref(), options, provenance)?;
-        let is_displacement = |group: &Group| {
+        let (source, target, is_obvious) =
+            planner.read(hints.points.as_deref(), options, provenance)?;
+        let is_displacement = |group: &PointColumns| {
             group.role == Role::Displacement
                 && target.len() == source.len()
                 && group.columns.starts_with(&target)
@@ -98,12 +98,12 @@ impl Plan {
                 planner.show(&source)
             );
             provenance.note(Message::from(reading) + Remedy::set("read_as", "targets"));
-        } else if !is_evident && !target.is_empty() && want == Want::Any {
+        } else if !is_obvious && !target.is_empty() && want == Want::Any {
             let (source, target) = (planner.name(&source), planner.name(&target));
             provenance.note(
                 Message::from(format!("the source is {source} and the target {target}")) + others(),
             );
-        } else if !is_evident {
+        } else if !is_obvious {
             provenance.note(
                 Message::from(format!("the points are {}", planner.name(&source))) + others(),
             );
@@ -114,7 +114,7 @@ impl Plan {
             .copied()
             .filter(|column| !picked.contains(column))
             .collect();
-        if !unused.is_empty() && options.columns.is_empty() && traits.format == Format::Table {
+        if !unused.is_empty() && options.columns.is_empty() && hints.format == Format::Table {
             provenance.note(format!("did not use {}", planner.name(&unused)));
         }
 
@@ -190,7 +190,7 @@ impl Plan {
     }
 }
 
-/// The column of weights, if one is asked for and this table is to have it.
+/// The column of weights, if one is asked for and applies to this table.
 fn weights_column(columns: &[Column], options: &ReadOptions, want: Want) -> Result<Option<usize>> {
     let Some(asked) = &options.weights else {
         return Ok(None);
@@ -204,15 +204,15 @@ fn weights_column(columns: &[Column], options: &ReadOptions, want: Want) -> Resu
     }
 }
 
-/// Takes a table's only point for its position, whatever else its names say, as in `decimalLatitude`.
+/// Treats a table's only point as a position, even with an unknown affix as in `decimalLatitude`.
 /// Names that merely end in x and y count only in the first columns of numbers.
-fn with_lone_point(mut groups: Vec<Group>, columns: &[Column]) -> Vec<Group> {
+fn promote_only_point(mut groups: Vec<PointColumns>, columns: &[Column]) -> Vec<PointColumns> {
     let numeric = columns
         .iter()
         .filter(|column| column.kind == Kind::Number && !column.is_id());
     if let [group] = &mut groups[..]
         && group.role == Role::Unknown
-        && (group.is_worded
+        && (group.has_axis_words
             || numeric
                 .take(group.columns.len())
                 .all(|column| group.columns.contains(&column.index)))

@@ -1,19 +1,19 @@
 //! The three ways to find the source and target columns: by option, by name and by position.
 
 use super::column::{Column, Kind, find_column};
-use super::names::{self, Group, Role};
+use super::names::{self, PointColumns, Role};
 use super::want::Want;
 use crate::wording::{Message, Remedy, count, list, named_list};
 use crate::{Error, Format, Provenance, ReadOptions, Result};
 
-/// The source columns, the target columns, and whether the choice is evident enough to need no notice.
+/// The source columns, the target columns, and whether the choice is obvious enough to need no notice.
 pub type Reading = (Vec<usize>, Vec<usize>, bool);
 
 pub struct Planner<'a> {
     pub columns: &'a [Column],
     /// The columns that hold numbers other than ids.
     pub numeric: Vec<usize>,
-    pub groups: &'a [Group],
+    pub groups: &'a [PointColumns],
     pub dim: Option<usize>,
     pub want: Want,
     pub format: Format,
@@ -45,7 +45,8 @@ impl Planner<'_> {
         Error::ambiguous(Message::from(cause) + Remedy::new("columns") + ", source first" + hint)
     }
 
-    /// The reading that the options, the other side's names, the format's own `points`, the header or the order give.
+    /// Chooses the columns by the first of these that applies: the `columns` option, the names in the model
+    /// or paired file, the `points` that the format fixes, the header, the order of the columns.
     pub fn read(
         &self,
         points: Option<&[usize]>,
@@ -56,7 +57,7 @@ impl Planner<'_> {
             return self.by_option(&options.columns);
         }
         let expected = self
-            .by_expected(&options.expected)
+            .by_expected_names(&options.expected)
             .filter(|_| !options.swap);
         let mut own = provenance.clone();
         let usual = match (points, self.by_name()) {
@@ -80,15 +81,15 @@ impl Planner<'_> {
             }
             (expected, usual) => {
                 *provenance = own;
-                usual.map(|(source, target, is_evident)| {
-                    (source, target, is_evident || expected.is_some())
+                usual.map(|(source, target, is_obvious)| {
+                    (source, target, is_obvious || expected.is_some())
                 })
             }
         }
     }
 
     /// The columns that have these names, in any spelling, if each is there once.
-    fn by_expected(&self, expected: &[String]) -> Option<Vec<usize>> {
+    fn by_expected_names(&self, expected: &[String]) -> Option<Vec<usize>> {
         let names = self
             .numeric
             .iter()
@@ -126,7 +127,7 @@ impl Planner<'_> {
                     + " makes it the third coordinate",
             );
         }
-        // The other order of the axes needs a notice.
+        // napari lists the axes in reverse order, which needs a notice.
         Ok((points.to_vec(), Vec::new(), self.format != Format::Napari))
     }
 
@@ -185,14 +186,14 @@ impl Planner<'_> {
                 .collect::<Vec<_>>()
         };
         let positions = with(|role| matches!(role, Role::Position(_)));
-        let covers = |groups: &[&Group]| {
+        let covers = |groups: &[&PointColumns]| {
             groups
                 .iter()
                 .map(|group| group.columns.len())
                 .sum::<usize>()
                 == self.numeric.len()
         };
-        let is_numeric = |group: &&Group| {
+        let is_numeric = |group: &&PointColumns| {
             group
                 .columns
                 .iter()
@@ -203,7 +204,7 @@ impl Planner<'_> {
             .filter(is_numeric)
             .collect();
         let displacements = with(|role| role == Role::Displacement);
-        let (source, target, is_evident) = match (&positions[..], &displacements[..], &others[..]) {
+        let (source, target, is_obvious) = match (&positions[..], &displacements[..], &others[..]) {
             (&[one, other], ..) => match (one.role, other.role) {
                 (Role::Position(first), Role::Position(second)) if first > second => {
                     (other, Some(one), true)
@@ -255,26 +256,26 @@ impl Planner<'_> {
         }
         points.truncate(dim);
         // A third coordinate may go by any name, such as `depth`.
-        let is_whole = points.len() == dim;
+        let has_all_axes = points.len() == dim;
         points.extend(rest.iter().take(dim - points.len()).copied());
         if points.len() < dim {
             return Err(Error::wrong_dim(2, dim));
         }
-        // Latitude before longitude is read in the other order, which needs a notice.
-        let is_turned = |group: &Group| {
+        // Latitude before longitude is swapped on reading, which needs a notice.
+        let is_reordered = |group: &PointColumns| {
             !group.columns.is_sorted()
                 && !self.columns[group.columns[0]]
                     .name
                     .as_deref()
                     .is_some_and(|name| name.contains(['x', 'X']))
         };
-        let is_evident = is_evident && is_whole && !is_turned(source);
+        let is_obvious = is_obvious && has_all_axes && !is_reordered(source);
         Ok(Some(match target {
             Some(target) => {
                 let values = target.columns.iter().copied().take(dim).collect();
-                (points, values, is_evident && self.want != Want::Targets)
+                (points, values, is_obvious && self.want != Want::Targets)
             }
-            None if self.want != Want::Any || self.wants_shape => (points, Vec::new(), is_evident),
+            None if self.want != Want::Any || self.wants_shape => (points, Vec::new(), is_obvious),
             None => {
                 let values: Vec<_> = self
                     .numeric
@@ -286,15 +287,15 @@ impl Planner<'_> {
                     && self.columns[value]
                         .name
                         .as_deref()
-                        .is_some_and(names::is_half_a_point)
+                        .is_some_and(names::is_coordinate_name)
                 {
                     return Err(self.ambiguous(format!(
                         "; column {} lacks its other coordinate",
                         self.columns[value]
                     )));
                 }
-                let is_evident = is_evident && values.len() <= 1;
-                (points, values, is_evident)
+                let is_obvious = is_obvious && values.len() <= 1;
+                (points, values, is_obvious)
             }
         }))
     }
@@ -317,7 +318,7 @@ impl Planner<'_> {
             )));
         }
         let (first, last) = (&self.columns[self.numeric[0]], self.numeric[all - 1]);
-        // Taking a column of spoiled numbers for labels would shift the others' meaning.
+        // If a column of damaged numbers were taken as labels, the later columns would shift into its place.
         let is_suspect = |column: &&Column| {
             let is_between = (first.index..last).contains(&column.index);
             column.name.is_none()
@@ -335,13 +336,13 @@ impl Planner<'_> {
             Want::Sources => all == dim || all == 2 * dim || (self.dim.is_some() && all == dim + 1),
             Want::Any | Want::Points | Want::Targets => all <= dim + 1 || all == 2 * dim,
         };
-        let has_many_values = self.want == Want::Any && self.dim.is_some() && !first.counts;
+        let has_many_values = self.want == Want::Any && self.dim.is_some() && !first.is_row_number;
         if !is_usual && !has_many_values {
             return Err(self.ambiguous(match (all, self.dim) {
                 (3 | 6, None) => {
                     Message::from(", or give ") + Remedy::set("dim", 3) + " for 3-D points"
                 }
-                _ if all <= 7 && first.counts => {
+                _ if all <= 7 && first.is_row_number => {
                     let numbers = self.numeric[1..]
                         .iter()
                         .map(|column| (column + 1).to_string());
@@ -351,14 +352,14 @@ impl Planner<'_> {
                 _ => Message::default(),
             }));
         }
-        if first.counts && all > 2 {
+        if first.is_row_number && all > 2 {
             let reading =
                 format!("column {first} counts up like row numbers, but is read as a coordinate; ");
             provenance.note(Message::from(reading) + Remedy::new("columns") + " can leave it out");
         }
         let (source, target) = self.numeric.split_at(dim);
-        let is_evident =
+        let is_obvious =
             first.name.is_none() && (self.want == Want::Any || all == dim || all == 2 * dim);
-        Ok((source.to_vec(), target.to_vec(), is_evident))
+        Ok((source.to_vec(), target.to_vec(), is_obvious))
     }
 }

@@ -6,7 +6,7 @@ use crate::wording::{Message, Remedy};
 use crate::{Error, ReadOptions, Result};
 
 /// Two landmarks in a row are a pair, so a specimen has at least this many.
-const LEAST_LANDMARKS: usize = 3;
+const MIN_LANDMARKS: usize = 3;
 
 /// The columns of all coordinates, landmark after landmark, and their dimension, if the simplified
 /// `names` are those of such a table.
@@ -24,7 +24,7 @@ pub fn recognize(names: &[String], options: &ReadOptions) -> Result<Option<(Vec<
             })
             .collect();
         match dims[..] {
-            _ if columns.len() < 2 * LEAST_LANDMARKS => {}
+            _ if columns.len() < 2 * MIN_LANDMARKS => {}
             [dim] => return Ok(Some((columns, dim))),
             _ => {
                 return Err(Error::ambiguous(
@@ -52,7 +52,7 @@ pub fn recognize(names: &[String], options: &ReadOptions) -> Result<Option<(Vec<
         .flat_map(|axes| axes[..dim].to_vec())
         .collect();
     Ok(columns
-        .filter(|_| landmarks.len() >= LEAST_LANDMARKS)
+        .filter(|_| landmarks.len() >= MIN_LANDMARKS)
         .map(|columns| (columns, dim)))
 }
 

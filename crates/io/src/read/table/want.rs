@@ -1,6 +1,6 @@
 //! What the caller needs from a table, which decides how its columns are read.
 
-/// The part that a table plays.
+/// What a table is read for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Want {
     /// Pairs if the file has them, else points.

@@ -40,7 +40,7 @@ pub struct Lines {
     number: usize,
     after_return: bool,
     /// The first line that was not UTF-8.
-    pub first_legacy: Option<usize>,
+    pub first_non_utf8: Option<usize>,
 }
 
 impl Lines {
@@ -51,7 +51,7 @@ impl Lines {
             bytes: Vec::new(),
             number: 0,
             after_return: false,
-            first_legacy: None,
+            first_non_utf8: None,
         };
         let (mut line, mut counted, mut bytes) = (Line::default(), 0, 0);
         while counted < SAMPLE_LINES && bytes < SAMPLE_BYTES && lines.read(&mut line)? {
@@ -105,7 +105,7 @@ impl Lines {
             match str::from_utf8(bytes) {
                 Ok(text) => line.text.push_str(text),
                 Err(_) => {
-                    self.first_legacy.get_or_insert(self.number);
+                    self.first_non_utf8.get_or_insert(self.number);
                     line.text
                         .push_str(&WINDOWS_1252.decode_without_bom_handling(bytes).0);
                 }

@@ -18,8 +18,8 @@ pub fn is_number(cell: &str) -> bool {
 /// Reads the numbers of one file, which must keep to one decimal mark.
 pub struct Numbers {
     decimal: Option<Decimal>,
-    /// Whether `1,234` may be taken as grouped digits. Next to `1.5` it could be a slip instead.
-    trusts_groups: bool,
+    /// Whether the comma of `1,234` may be a thousands separator. Next to `1.5` it could be a typo instead.
+    accepts_thousands: bool,
     /// Whether the comma of `1,234` is a decimal one when no other number in the file decides.
     comma_by_default: bool,
 }
@@ -28,7 +28,7 @@ impl Numbers {
     pub fn new(given: Option<Decimal>, comma_by_default: bool) -> Self {
         Self {
             decimal: given,
-            trusts_groups: given.is_some(),
+            accepts_thousands: given.is_some(),
             comma_by_default,
         }
     }
@@ -44,7 +44,7 @@ impl Numbers {
             _ => return,
         };
         if *self.decimal.get_or_insert(decimal) == decimal && cell.contains(other) {
-            self.trusts_groups = true;
+            self.accepts_thousands = true;
         }
     }
 
@@ -125,7 +125,7 @@ impl Numbers {
             self.decimal.get_or_insert(written);
         }
         match self.decimal {
-            Some(decimal) if decimal == written || self.trusts_groups => {
+            Some(decimal) if decimal == written || self.accepts_thousands => {
                 Ok(if decimal == Decimal::Point {
                     point
                 } else {
@@ -150,7 +150,7 @@ fn parse_plain_comma(cell: &str) -> Option<f64> {
         .get_mut(..cell.len())
         .filter(|_| !cell.ends_with(','))?;
     for (to, byte) in plain.iter_mut().zip(cell.bytes()) {
-        // Exchanged, so that a point makes the parse fail.
+        // The two marks are swapped, so that a point in the cell makes the parse fail.
         *to = match byte {
             b',' => b'.',
             b'.' => b',',
@@ -162,7 +162,7 @@ fn parse_plain_comma(cell: &str) -> Option<f64> {
 
 fn parse_with(cell: &str, decimal: Decimal) -> Option<f64> {
     /// The longest cell that is tried as a number, so that the buffer can be on the stack.
-    const LONGEST: usize = 128;
+    const MAX_BYTES: usize = 128;
     let (mark, group) = if decimal == Decimal::Point {
         ('.', ',')
     } else {
@@ -182,7 +182,7 @@ fn parse_with(cell: &str, decimal: Decimal) -> Option<f64> {
     };
     let (whole, fraction) = cell.split_once(mark).unwrap_or((cell, ""));
     let digits = whole.trim_start_matches(['-', '+', '\u{2212}', '\u{2013}']);
-    if cell.len() > LONGEST || fraction.contains(is_group) || cell.ends_with(',') {
+    if cell.len() > MAX_BYTES || fraction.contains(is_group) || cell.ends_with(',') {
         return None;
     }
     if digits.contains(is_group) {
@@ -195,7 +195,7 @@ fn parse_with(cell: &str, decimal: Decimal) -> Option<f64> {
             return None;
         }
     }
-    let (mut plain, mut length) = ([0; LONGEST], 0);
+    let (mut plain, mut length) = ([0; MAX_BYTES], 0);
     for c in cell.chars().filter(|&c| !is_group(c)) {
         plain[length] = match c {
             '\u{2212}' | '\u{2013}' => b'-',
