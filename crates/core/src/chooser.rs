@@ -4,9 +4,10 @@ use std::sync::OnceLock;
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use thinplate_numerics::geometry::{Coverage, Tree, position, squared_distance};
+use thinplate_numerics::vectors::norm;
 
-use crate::geometry::{Coverage, Tree, fillers, position, squared_distance};
-use crate::table::norm;
+use crate::geometry::fillers;
 use crate::{Centers, Error, Problem, Result, Select};
 
 /// A greedy batch adds at most one center for each `GROWTH` that are present. Each batch costs a

@@ -129,13 +129,21 @@ impl From<thinplate_cancel::Cancelled> for Error {
     }
 }
 
-impl From<thinplate_linalg::Singular> for Error {
-    fn from(_: thinplate_linalg::Singular) -> Self {
-        if thinplate_cancel::is_cancelled() {
-            Self::Cancelled
-        } else {
-            Self::Singular
+impl From<thinplate_numerics::Error> for Error {
+    fn from(error: thinplate_numerics::Error) -> Self {
+        match error {
+            thinplate_numerics::Error::Cancelled => Self::Cancelled,
+            thinplate_numerics::Error::Singular => Self::Singular,
+            thinplate_numerics::Error::NotEnoughMemory { needed, available } => {
+                Self::NotEnoughMemory { needed, available }
+            }
         }
+    }
+}
+
+impl From<thinplate_linalg::Singular> for Error {
+    fn from(singular: thinplate_linalg::Singular) -> Self {
+        thinplate_numerics::Error::from(singular).into()
     }
 }
 

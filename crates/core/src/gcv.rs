@@ -1,7 +1,8 @@
 //! Generalized cross-validation: Craven and Wahba, "Smoothing noisy data with spline functions" (1979).
 
+use thinplate_numerics::minimize::Score;
+
 use crate::Problem;
-use crate::cross_validation::Score;
 
 /// A fit is at an end of the range when it lacks less than the first share of the degrees of freedom
 /// that it could have, or has less than the second number beyond the affine ones.

@@ -1,14 +1,15 @@
 //! B⁻¹: the weights of the spline that takes given values at the centers.
 
 use thinplate_kernel::Space;
+use thinplate_numerics::geometry::{Ranks, Tree, squared_distance};
+use thinplate_numerics::krylov::Conjugate;
+use thinplate_numerics::vectors::{add, gather, largest_by_column};
 
 use crate::Result;
-use crate::geometry::{AffineBasis, Ranks, Tree, squared_distance};
-use crate::krylov::Conjugate;
+use crate::geometry::AffineBasis;
 use crate::local_basis::LocalBasis;
 use crate::neighbors::Neighbors;
 use crate::sums::kernel_sum;
-use crate::table::{add, gather};
 
 /// Several times the steps that a solve needs to reach rounding error.
 const MOST_STEPS: usize = 300;
@@ -119,7 +120,7 @@ impl Interpolator {
         accuracy: &[f64],
         doubt: &mut f64,
         good_enough: impl Fn(Remainder) -> bool,
-    ) -> Result<Vec<f64>> {
+    ) -> thinplate_numerics::Result<Vec<f64>> {
         let columns = accuracy.len();
         self.affine.remove(&self.points, &mut values);
         let mut run = Conjugate::new(values, columns, |table| {
@@ -156,9 +157,13 @@ impl Interpolator {
     }
 
     /// The weights for a table of `values`, which they then miss by about `accuracy` at most.
-    pub fn solve_to(&self, values: Vec<f64>, accuracy: &[f64]) -> Result<Vec<f64>> {
+    pub fn solve_to(
+        &self,
+        values: Vec<f64>,
+        accuracy: &[f64],
+    ) -> thinplate_numerics::Result<Vec<f64>> {
         self.solve(values, accuracy, &mut 1.0, |remainder| {
-            let largest = crate::table::largest_by_column(remainder.values, accuracy.len());
+            let largest = largest_by_column(remainder.values, accuracy.len());
             largest
                 .iter()
                 .zip(accuracy)

@@ -7,12 +7,12 @@
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
+use thinplate_numerics::geometry::{Position, Simplex, Tree, position, squared_distance};
+use thinplate_numerics::vectors::{add_times, median};
 
-use crate::geometry::{Entry, Position, Simplex, Tree, position, squared_distance};
-use crate::table::{add_times, median};
 use crate::{Points, Problem, Result};
 
-/// The number of points or places at which a distance is sampled.
+/// The number of places at which the distance from the points is sampled.
 const SAMPLES: usize = 4000;
 
 /// The convex hull is taken as the box of the points along this many directions.
@@ -50,34 +50,13 @@ pub struct Blocks {
     pub distance: f64,
 }
 
-/// Some entries from all over the tree, with their indices.
-fn sample(tree: &Tree) -> impl Iterator<Item = (usize, &Entry)> {
-    tree.entries
-        .iter()
-        .enumerate()
-        .step_by(tree.entries.len().div_ceil(SAMPLES))
-}
-
-/// The median distance within which a point has two neighbors for each axis.
-pub(crate) fn spacing(tree: &Tree, dim: usize) -> f64 {
-    let mut search = tree.search();
-    let reach = |(_, entry): (usize, &Entry)| {
-        search
-            .nearest(entry.position, 2 * dim + 1, u32::MAX)
-            .iter()
-            .map(|near| near.0)
-            .fold(0.0, f64::max)
-    };
-    median(sample(tree).map(reach).collect()).sqrt()
-}
-
 impl<'a> Layout<'a> {
     /// Builds the points' tree.
     pub fn new(problem: &'a Problem<'a>) -> Self {
         let tree = problem.sites.tree();
         Self {
             problem,
-            spacing: spacing(&tree, problem.dim()),
+            spacing: tree.spacing(problem.dim()),
             tree,
         }
     }
@@ -256,7 +235,9 @@ impl<'a> Layout<'a> {
                 .rank(folds.iter().map(|&fold| u32::from(fold == held)).collect());
             let (mut search, held_out) = (
                 self.tree.ranked_search(&ranks),
-                sample(&self.tree).filter(|(index, _)| folds[*index] == held),
+                self.tree
+                    .sample()
+                    .filter(|(index, _)| folds[*index] == held),
             );
             distances.extend(held_out.map(|(_, entry)| search.nearest(entry.position, 1, 1)[0].0));
         }
@@ -267,7 +248,7 @@ impl<'a> Layout<'a> {
     /// number of points that it was measured on.
     pub fn correlation(&self, residuals: &Points) -> (f64, usize) {
         let (mut search, mut sums, mut count) = (self.tree.search(), [0.0; 2], 0);
-        for (index, entry) in sample(&self.tree) {
+        for (index, entry) in self.tree.sample() {
             for &(_, other) in search
                 .nearest(entry.position, 2, u32::MAX)
                 .iter()

@@ -31,7 +31,7 @@ mod approximation;
 mod centers;
 mod chooser;
 mod cost;
-mod cross_validation;
+mod eigenpairs;
 mod error;
 pub mod exact;
 mod explain;
@@ -39,16 +39,13 @@ mod gcv;
 mod geometry;
 mod interpolator;
 mod kernel;
-mod krylov;
 mod layout;
 mod local_basis;
 mod low_rank;
 mod matrix;
-mod memory;
 mod names;
 mod neighbors;
 mod once;
-mod patches;
 mod points;
 mod probes;
 mod problem;
@@ -61,7 +58,6 @@ mod spline;
 mod spread;
 mod stencil;
 mod sums;
-mod table;
 mod tolerance;
 mod validation;
 mod weights;
@@ -86,18 +82,31 @@ pub use validation::{Criterion, End, Validation};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::chooser::{Chooser, GROWTH, Guide};
-    pub use crate::cross_validation::{Minimum, Score, minimize};
-    pub use crate::krylov::Eigenpairs;
     pub use crate::layout::{Blocks, FOLDS, Gaps, Layout};
     pub use crate::low_rank::Draft;
-    pub use crate::memory::check as check_memory;
     pub use crate::progress::Reporter;
     pub use crate::reach::Reach;
     pub use crate::repeats::{SAME_VALUE, distinct_rows};
-    pub use crate::spline::{Mapping, newton};
-    pub use crate::table::{median, norm, worst_rows};
-    pub use crate::tolerance::{Bounded, judge, longest_row};
+    pub use crate::tolerance::{Bounded, judge};
     pub use crate::weights::check_weights;
+    pub use thinplate_numerics::krylov::Eigenpairs;
+    pub use thinplate_numerics::minimize::{Minimum, Score};
+    pub use thinplate_numerics::newton::{Mapping, newton};
+    pub use thinplate_numerics::vectors::{longest_row, median, norm, worst_rows};
+
+    /// The minimizer, for scores that fail with this crate's error.
+    pub fn minimize(
+        start: f64,
+        factor: f64,
+        score: impl FnMut(f64) -> crate::Result<Score>,
+    ) -> crate::Result<Minimum> {
+        thinplate_numerics::minimize::minimize(start, factor, score)
+    }
+
+    /// Checks that so many more `f64` fit in memory.
+    pub fn check_memory(floats: f64) -> crate::Result<()> {
+        Ok(thinplate_numerics::memory::check_floats(floats)?)
+    }
 
     /// Solves `size` equations, with the matrix and the right sides given row after row.
     pub fn solve(size: usize, matrix: &[f64], right: &[f64]) -> crate::Result<Vec<f64>> {

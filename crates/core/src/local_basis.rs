@@ -10,13 +10,15 @@
 
 use rayon::prelude::*;
 use thinplate_kernel::{Combinations, Node, Space, cardinal_weights};
+use thinplate_linalg::{Matrix, View};
+use thinplate_numerics::geometry::{Ranks, Tree};
+use thinplate_numerics::sparse::Patches;
+use thinplate_numerics::vectors::norm;
 
 use crate::Result;
-use crate::geometry::{Ranks, Tree, coarse_to_fine};
+use crate::geometry::coarse_to_fine;
 use crate::neighbors::{Finder, Neighbors};
-use crate::patches::Patches;
 use crate::stencil::Stencil;
-use thinplate_linalg::{Matrix, View};
 
 /// Columns that one task builds.
 const BATCH: usize = 128;
@@ -118,7 +120,7 @@ impl LocalBasis {
 
     /// The root of the sum of the squared entries.
     pub fn norm(&self) -> f64 {
-        crate::table::norm(&self.weights)
+        norm(&self.weights)
     }
 
     /// The trace of GGᵀ times the diagonal matrix that has this `entry` at each index.

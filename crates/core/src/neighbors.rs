@@ -1,8 +1,7 @@
 //! Choosing the coarser points on which each column of a local basis is built.
 
 use thinplate_kernel::{Kernel, Space};
-
-use crate::geometry::{Ranks, Search, Tree};
+use thinplate_numerics::geometry::{Ranks, Search, Tree};
 
 /// Coarse neighbors are among the points whose ranks are this many times lower.
 const COARSER: u32 = 8;

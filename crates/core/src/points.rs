@@ -1,6 +1,8 @@
 //! A checked table of coordinates.
 
-use crate::table::gather;
+use thinplate_numerics::memory;
+use thinplate_numerics::vectors::gather;
+
 use crate::{Error, Result};
 
 /// Rows of finite numbers, all of one length: positions, or the values at positions.
@@ -69,7 +71,7 @@ impl Points {
             });
         }
         let nodes: f64 = counts.iter().map(|&n| n as f64).product();
-        crate::memory::check(nodes * dim as f64)?;
+        memory::check_floats(nodes * dim as f64)?;
         let mut data = Vec::with_capacity(nodes as usize * dim);
         for node in 0..nodes as usize {
             let mut rest = node;

@@ -4,7 +4,8 @@
 //! of random signs: Girard, "A fast Monte-Carlo cross-validation procedure for large least squares
 //! problems with noisy data" (1989). A matrix near H whose trace is known shows how the probes err.
 
-use crate::table::random_signs;
+use thinplate_numerics::vectors::random_signs;
+
 use crate::{Points, Problem, Result, Sample, Settings, Spectrum};
 
 /// The number of probes that serves a search for λ.

@@ -3,10 +3,11 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use thinplate_numerics::vectors::{add, gather, largest_by_column};
+
 use crate::geometry::AffineBasis;
 use crate::progress::Reporter;
 use crate::sites::{Sites, check_range};
-use crate::table::{add, gather, largest_by_column};
 use crate::weights::Weights;
 use crate::{Error, Kernel, Points, Result, Spline};
 

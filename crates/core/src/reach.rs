@@ -1,8 +1,8 @@
 //! Which places lie near some points.
 
 use rayon::prelude::*;
+use thinplate_numerics::geometry::{Position, Tree, position, squared_distance};
 
-use crate::geometry::{Position, Tree, position, squared_distance};
 use crate::{Points, Result};
 
 /// The places that one task takes.

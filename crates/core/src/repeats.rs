@@ -1,6 +1,7 @@
 //! When two rows are the same point, and when they have the same target.
 
-use crate::geometry::find_repeats;
+use thinplate_numerics::geometry::find_repeats;
+
 use crate::{Error, Points, Result};
 
 /// Source points within this share of the extent are one point, and are on a line if they are

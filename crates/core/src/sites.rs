@@ -1,8 +1,10 @@
 //! What is known of the source points alone: their frame, their repeats and their affine functions.
 
-use crate::geometry::{AffineBasis, Frame, Tree, find_repeats};
+use thinplate_numerics::geometry::{Tree, find_repeats};
+use thinplate_numerics::vectors::{gather, largest_by_column};
+
+use crate::geometry::{AffineBasis, Frame};
 use crate::repeats::{SAME_POINT, first_rows};
-use crate::table::{gather, largest_by_column};
 use crate::{Error, Kernel, Points, Result};
 
 /// Squares of magnitudes between the reciprocal of this and this stay well in range.

@@ -1,6 +1,7 @@
 //! Well spread rows of points that need not determine a spline, such as one machine's share of them.
 
-use crate::geometry::{Coverage, Simplex, Tree, position};
+use thinplate_numerics::geometry::{Coverage, Simplex, Tree, position};
+
 use crate::sites::check_range;
 use crate::{Error, Points, Result};
 
@@ -43,7 +44,7 @@ impl Points {
 
 #[cfg(test)]
 mod tests {
-    use crate::geometry::{position, squared_distance};
+    use thinplate_numerics::geometry::{position, squared_distance};
 
     #[test]
     fn each_row_is_the_farthest_and_none_repeats_a_point() {

@@ -1,8 +1,7 @@
 //! The nodes of a small spline on neighboring points, arranged as its solver needs them.
 
 use thinplate_kernel::Node;
-
-use crate::geometry::{Position, Simplex, Tree};
+use thinplate_numerics::geometry::{Position, Simplex, Tree};
 
 /// A neighborhood thinner than this, for its length, also gets the anchors of the whole set.
 const THIN: f64 = 0.02;

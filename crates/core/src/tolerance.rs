@@ -1,6 +1,7 @@
 //! The one place where residuals are held to a tolerance.
 
-use crate::table::{norm, worst_rows};
+use thinplate_numerics::vectors::{longest_row, worst_rows};
+
 use crate::{Error, Problem, Result};
 
 /// What a tolerance bounds, which decides the error that a miss gives.
@@ -35,18 +36,6 @@ pub fn judge(problem: &Problem, tolerance: f64, residuals: &[f64], bounded: Boun
             rows: worst,
         },
     })
-}
-
-/// The length of the longest row of a table; infinite if one holds NaN.
-pub fn longest_row(table: &[f64], columns: usize) -> f64 {
-    let longer = |most: f64, length: f64| {
-        if length.is_nan() {
-            f64::INFINITY
-        } else {
-            most.max(length)
-        }
-    };
-    table.chunks(columns).map(norm).fold(0.0, longer)
 }
 
 /// Refuses a tolerance that nothing could meet.

@@ -1,7 +1,8 @@
 //! The record of a choice of λ.
 
+use thinplate_numerics::minimize::Minimum;
+
 use crate::Kernel;
-use crate::cross_validation::Minimum;
 
 /// What a λ is judged by. Either score estimates the mean squared error of predicting new readings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

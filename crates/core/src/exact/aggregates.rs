@@ -15,15 +15,16 @@
 
 use rayon::prelude::*;
 use thinplate_kernel::{Node, Space, cardinal_values};
+use thinplate_numerics::geometry::{Position, Simplex, Tree, position, squared_distance};
+use thinplate_numerics::sparse::Patches;
+use thinplate_numerics::vectors::{add_times, weigh};
 
 use super::system::System;
 use crate::Result;
-use crate::geometry::{AffineBasis, Position, Simplex, Tree, position, squared_distance};
+use crate::geometry::AffineBasis;
 use crate::local_basis::LocalBasis;
 use crate::neighbors::Neighbors;
-use crate::patches::Patches;
 use crate::stencil::Stencil;
-use crate::table::{add_times, weigh};
 
 /// In 2-D and in 3-D, the ratio of signal to noise in a box that takes the fewest steps.
 const SIGNAL: [f64; 2] = [12.0, 25.0];

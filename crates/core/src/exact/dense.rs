@@ -4,14 +4,16 @@
 //! Π(K + Λ)Π + shift·QQᵀ is positive definite for any positive shift, and takes Πv to the weights.
 
 use rayon::prelude::*;
+use thinplate_linalg::{self as linalg, Matrix, View, ViewMut};
+use thinplate_numerics::memory;
+use thinplate_numerics::vectors::{add, largest_by_column};
 
 use super::equations::{Attempt, Equations};
 use super::system::System;
 use crate::cost::Cost;
 use crate::progress::Reporter;
 use crate::sums::direct_sum;
-use crate::{Problem, Result, memory};
-use thinplate_linalg::{self as linalg, Matrix, View, ViewMut};
+use crate::{Problem, Result};
 
 /// The number of columns that one task fills.
 const PANEL: usize = 32;
@@ -118,7 +120,7 @@ pub(super) struct Factor(Projected);
 impl Factor {
     /// There is none if points so nearly coincide that the factorization breaks down.
     pub fn new(system: &System, reporter: &Reporter) -> Result<Option<Self>> {
-        memory::check((system.len() as f64).powi(2))?;
+        memory::check_floats((system.len() as f64).powi(2))?;
         Cost(0.5 * (system.len() as f64).powi(3)).announce("factoring", reporter);
         reporter.step("factoring", 0, 1);
         let mut matrix = Projected::new(system, 1.0)?;
@@ -136,7 +138,7 @@ impl Factor {
             linalg::solve_upper(lower.transpose(), step.as_mut());
             let mut weights = linalg::to_rows(step.as_ref());
             system.affine.project(&system.points, &mut weights);
-            crate::table::add(&mut weights, &best.weights);
+            add(&mut weights, &best.weights);
             let mut sums = vec![0.0; weights.len()];
             direct_sum(system.space, &system.points, columns, &weights).evaluate(
                 &system.points,
@@ -146,7 +148,7 @@ impl Factor {
             let has_improved = best
                 .improve(&equations.attempt(weights, sums), columns)
                 .contains(&true);
-            let largest = crate::table::largest_by_column(&best.residuals, columns);
+            let largest = largest_by_column(&best.residuals, columns);
             if !has_improved
                 || largest
                     .iter()
@@ -168,7 +170,7 @@ impl Factor {
             shift,
             ..
         } = self.0;
-        memory::check((size as f64).powi(2))?;
+        memory::check_floats((size as f64).powi(2))?;
         let inverse = linalg::invert_lower(self.0.view())?;
         let entry = |site: usize| {
             let leverage = affine.row(site).squared_norm_l2();
@@ -184,7 +186,7 @@ impl Factor {
 /// The falling eigenvalues of ΠKΠ in the frame and their vectors, but for the affine ones.
 pub(super) fn projected_eigen(problem: &Problem) -> Result<(Vec<f64>, Matrix)> {
     let system = System::new(&problem.sites, None, 0.0)?;
-    memory::check(6.0 * (system.len() as f64).powi(2))?;
+    memory::check_floats(6.0 * (system.len() as f64).powi(2))?;
     Cost::eigen(system.len()).announce("finding eigenvectors", &problem.reporter);
     problem.reporter.step("finding eigenvectors", 0, 1);
     let (values, vectors) = linalg::eigen(Projected::new(&system, -1.0)?.view())?;

@@ -1,9 +1,10 @@
 //! An exact spline's system with its values, and the measure of a solution.
 
+use thinplate_numerics::vectors::{copy_column, gather, largest_by_column, norm};
+
 use super::system::System;
 use crate::repeats::SAME_VALUE;
 use crate::sums::direct_sum;
-use crate::table::{gather, largest_by_column, norm};
 use crate::{Problem, Settings};
 
 /// The iteration's usual goal, as a share of the largest residual of the best affine fit.
@@ -131,7 +132,7 @@ impl Attempt {
                 (&mut self.residuals, &other.residuals),
             ];
             for (table, better) in tables {
-                crate::table::copy_column(better, table, column, columns);
+                copy_column(better, table, column, columns);
             }
         }
         old.iter()

@@ -3,16 +3,18 @@
 //! The recurrence's residual drifts from the true one. So each run of it ends with the true
 //! residual, and the next run starts from that, for as long as it helps.
 
+use thinplate_numerics::memory;
+use thinplate_numerics::vectors::{
+    add_scaled, column_products, copy_column, gather, largest_by_column, norm, scatter,
+};
+
 use super::equations::{Attempt, Equations, Goal};
 use super::preconditioner::Preconditioner;
 use super::system::System;
 use crate::neighbors::Neighbors;
 use crate::progress::Reporter;
 use crate::sums::kernel_sum;
-use crate::table::{
-    add_scaled, column_products, copy_column, gather, largest_by_column, norm, scatter,
-};
-use crate::{Progress, Result, memory};
+use crate::{Progress, Result};
 
 /// A run gives up on a column after this number of steps without a new least residual.
 const PATIENCE: usize = 40;
@@ -33,7 +35,7 @@ pub(super) struct Iteration {
 
 impl Iteration {
     pub fn new(system: &System, reporter: &Reporter) -> Result<Self> {
-        memory::check(
+        memory::check_floats(
             system.len() as f64
                 * (1.5 * Neighbors::best(system.space).count as f64 + 45.0 + VECTORS),
         )?;
@@ -56,7 +58,7 @@ impl Iteration {
         reporter: &Reporter,
     ) -> Result<Attempt> {
         let (count, columns) = (self.sorted.len(), equations.columns);
-        memory::check(count as f64 * VECTORS * columns as f64)?;
+        memory::check_floats(count as f64 * VECTORS * columns as f64)?;
         let sorted = Equations {
             rounding: equations.rounding.clone(),
             system: &self.sorted,

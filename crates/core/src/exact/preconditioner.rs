@@ -1,12 +1,13 @@
 //! An approximate inverse M of K + Λ on the weights with Pᵀw = 0.
 
+use thinplate_numerics::geometry::Tree;
+use thinplate_numerics::vectors::gather;
+
 use super::aggregates::Aggregates;
 use super::system::System;
 use crate::Result;
-use crate::geometry::Tree;
 use crate::local_basis::LocalBasis;
 use crate::neighbors::Neighbors;
-use crate::table::gather;
 
 pub(super) enum Preconditioner {
     Local(LocalBasis),

@@ -2,6 +2,8 @@
 
 use std::sync::{Arc, OnceLock};
 
+use thinplate_numerics::vectors::{column_products, longest_row, median, norm};
+
 use super::dense::Factor;
 use super::equations::{Attempt, Equations, Goal};
 use super::iterative::Iteration;
@@ -9,7 +11,6 @@ use super::system::System;
 use crate::once::get_or_build;
 use crate::progress::Reporter;
 use crate::sites::Sites;
-use crate::table::{column_products, norm};
 use crate::tolerance::{self, Bounded};
 use crate::weights::Weights;
 use crate::{Error, Kernel, Points, Problem, Result, Settings, Solution, Solver};
@@ -119,7 +120,7 @@ impl Prepared {
 
     /// Whether one point's λ is so large that its rounding swamps the others.
     fn has_extreme_weights(&self) -> bool {
-        let usual = 1.0 + crate::table::median(self.system.smoothing.clone());
+        let usual = 1.0 + median(self.system.smoothing.clone());
         self.system
             .smoothing
             .iter()
@@ -187,8 +188,7 @@ impl Prepared {
         goal: &Goal,
         reporter: &Reporter,
     ) -> Result<Attempt> {
-        let residual =
-            |attempt: &Attempt| tolerance::longest_row(&attempt.residuals, equations.columns);
+        let residual = |attempt: &Attempt| longest_row(&attempt.residuals, equations.columns);
         let iterate = || self.iteration(reporter)?.solve(equations, goal, reporter);
         let Some(dense) = self
             .usable_factor(reporter)?

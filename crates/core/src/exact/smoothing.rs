@@ -4,19 +4,19 @@
 //! tr ΛA⁻¹ degrees of freedom. The preconditioner M is near A⁻¹ and has a known trace, so probes
 //! that ride along as value columns need estimate only the small difference.
 
+use thinplate_numerics::krylov::Conjugate;
+use thinplate_numerics::minimize::{Minimum, Score, minimize};
+use thinplate_numerics::vectors::{add, column_products, gather, median, weigh};
+
 use super::Prepared;
 use super::equations::Equations;
 use super::iterative::Iteration;
 use super::system::System;
 use crate::chooser::Chooser;
-use crate::cross_validation::{Minimum, Score, minimize};
 use crate::gcv::Gcv;
-use crate::krylov::Conjugate;
-use crate::layout::spacing;
 use crate::probes::{Coarse, PROBES, probes};
 use crate::progress::Reporter;
 use crate::sums::kernel_sum;
-use crate::table::{add, column_products, gather, weigh};
 use crate::{Criterion, Error, Points, Problem, Result, Sample, Settings, Smoothing, Validation};
 
 /// Up to this many points the whole spectrum is the quicker way.
@@ -92,12 +92,12 @@ pub(super) fn choose(problem: &Problem) -> Result<(Validation, Freedom)> {
     }
     let (mut scorer, mut scored) = (Scorer::new(problem, PROBES)?, Vec::new());
     // Here the fit still follows most of the noise.
-    let typical_mass = crate::table::median(scorer.system.masses.clone());
+    let typical_mass = median(scorer.system.masses.clone());
     let start = 0.5
         * typical_mass
         * problem
             .kernel()
-            .unit(spacing(&problem.sites.tree(), problem.dim()));
+            .unit(problem.sites.tree().spacing(problem.dim()));
     minimize(start, 10.0, |smoothing| {
         problem.reporter.step(
             "choosing the smoothing",

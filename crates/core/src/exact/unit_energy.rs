@@ -1,10 +1,12 @@
 //! A basis of splines of unit bending energy, for any number of points: G·(GᵀKG)^(−½).
 
+use thinplate_numerics::krylov::inverse_root;
+use thinplate_numerics::memory;
+use thinplate_numerics::vectors::{column_products, scatter};
+
 use crate::interpolator::Interpolator;
-use crate::krylov::inverse_root;
 use crate::sums::kernel_sum;
-use crate::table::{column_products, scatter};
-use crate::{Problem, Result, memory};
+use crate::{Problem, Result};
 
 /// The spline that has these `coefficients` in that basis, a row for each but `dim + 1` of the
 /// distinct points of a `problem`. Gives its values there, and the bending energy of each column.
@@ -14,7 +16,7 @@ pub fn unit_energy_spline(
     columns: usize,
 ) -> Result<(Vec<f64>, Vec<f64>)> {
     let (sites, space) = (&problem.sites, problem.space());
-    memory::check(sites.row_count() as f64 * (80 + 8 * columns) as f64)?;
+    memory::check_floats(sites.row_count() as f64 * (80 + 8 * columns) as f64)?;
     let centers = Interpolator::new(space, &sites.points, &sites.affine)?;
     let (basis, accuracy) = (
         centers.basis.patches(),

@@ -1,10 +1,9 @@
 //! The affine functions on a set of points, and least squares with them.
 
 use rayon::prelude::*;
-
-use super::{Position, Simplex, position};
-use crate::table::{PARALLEL_ROWS, add, weigh};
 use thinplate_linalg::{self as linalg, Matrix};
+use thinplate_numerics::geometry::{Position, Simplex, position};
+use thinplate_numerics::vectors::{PARALLEL_ROWS, add, weigh};
 
 /// Below this relative pivot, a weighted fit would lose more than ten digits.
 const LEAST_PIVOT: f64 = 1e-5;

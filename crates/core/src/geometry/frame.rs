@@ -1,11 +1,10 @@
 //! The centered and scaled coordinates in which everything is computed.
 
 use rayon::prelude::*;
-
 use thinplate_kernel::Space;
+use thinplate_numerics::geometry::{dot, position, squared_distance};
+use thinplate_numerics::vectors::{PARALLEL_ROWS, add_times};
 
-use super::{dot, position, squared_distance};
-use crate::table::PARALLEL_ROWS;
 use crate::{Error, Kernel, Points, Result, Spline};
 
 /// Coordinates times their `axis_scales`, less `origin`, divided by `scale`, and the kernel of their distances.
@@ -119,7 +118,7 @@ impl Frame {
                 .zip(weights[column..].iter().step_by(columns))
             {
                 (total, second) = (total + weight, second + weight * dot(center, center));
-                crate::table::add_times(&mut first, *weight, &center);
+                add_times(&mut first, *weight, &center);
             }
             for (point, value) in points
                 .chunks(dim)

@@ -5,9 +5,7 @@
 //! 2-dimensional mesh generation" (1995): the point farthest out in such a gap becomes a center.
 
 use rayon::prelude::*;
-
-use super::tree::Search;
-use super::{Tree, squared_distance};
+use thinplate_numerics::geometry::{Search, Tree, squared_distance};
 
 /// A point lies beside a crowd when this number of centers, in 2-D and in 3-D, is within `REACH`
 /// times its distance from the nearest.

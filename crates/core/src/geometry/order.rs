@@ -1,9 +1,8 @@
 //! Ordering points from coarse to fine.
 
 use rayon::prelude::*;
+use thinplate_numerics::geometry::{Coverage, Ranks, Search, Simplex, Tree, difference, dot};
 
-use super::tree::{Ranks, Search};
-use super::{Coverage, Simplex, Tree, difference, dot};
 use crate::Result;
 
 /// A point lies in a band when its `BAND_NEIGHBORS` nearest coarser points span a simplex whose

@@ -7,12 +7,14 @@
 
 use rayon::prelude::*;
 use thinplate_linalg::{self as linalg, Matrix, View};
+use thinplate_numerics::geometry::{Tree, position};
+use thinplate_numerics::memory;
+use thinplate_numerics::vectors::gather;
 
-use crate::geometry::{AffineBasis, Frame, Tree, position};
+use crate::geometry::{AffineBasis, Frame};
 use crate::local_basis::LocalBasis;
 use crate::neighbors::Neighbors;
-use crate::table::gather;
-use crate::{Error, Points, Result, memory};
+use crate::{Error, Points, Result};
 
 /// The number of coarser neighbors in each column of G: enough to condition the design, and cheap to apply.
 const NEIGHBORS: usize = 14;
@@ -64,7 +66,9 @@ impl Design {
     /// Refuses a number of `centers` for which the pass's blocks, or a method's matrices after it,
     /// would not fit in memory.
     pub fn check_memory(centers: usize, columns: usize) -> Result<()> {
-        memory::check(14.0 * (centers as f64 + columns as f64).powi(2))
+        Ok(memory::check_floats(
+            14.0 * (centers as f64 + columns as f64).powi(2),
+        )?)
     }
 
     /// The number of columns of Q, and of CE.
@@ -139,7 +143,7 @@ impl Design {
     /// Lower triangular L with LLᵀ = GᵀAG, so that the weights Gz have the energy ‖Lᵀz‖².
     pub fn energy_factor(&self) -> Result<Matrix> {
         let count = self.centers.len();
-        memory::check(3.0 * (count as f64).powi(2))?;
+        memory::check_floats(3.0 * (count as f64).powi(2))?;
         let half = self.basis.transposed_times(View::from_column_major_slice(
             &self.kernel(),
             count,

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use thinplate_linalg::{self as linalg, Matrix, Svd};
+use thinplate_numerics::vectors::{add, worst_rows};
 
 use super::design::Design;
 use super::reduction::Reduced;
@@ -13,7 +14,6 @@ use crate::geometry::add_affine;
 use crate::problem::check_lengths;
 use crate::progress::Reporter;
 use crate::sites::{Sites, check_range, flat_error};
-use crate::table::add;
 use crate::{Error, Kernel, Points, Result, Solver};
 
 /// The trend is not fitted along a direction in which the points so far have less than this share
@@ -183,7 +183,7 @@ impl Reducer {
         )?;
         if !sums.matrix.is_all_finite() {
             return Err(Error::OutOfRange {
-                row: crate::table::worst_rows(&points, dim)[0],
+                row: worst_rows(&points, dim)[0],
             });
         }
         self.add(Part { sums, trend })

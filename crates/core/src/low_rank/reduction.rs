@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use thinplate_linalg::{self as linalg, View};
+use thinplate_numerics::vectors::add;
 
 use super::Spectrum;
 use super::design::Design;
 use super::sums::Triangle;
 use crate::gcv::Gcv;
-use crate::table::add;
 use crate::{Matrix, Result, Solution, Spline};
 
 /// What both kinds of reduction hold.

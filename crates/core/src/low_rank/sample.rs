@@ -2,6 +2,9 @@
 
 use std::sync::{Arc, OnceLock};
 
+use thinplate_numerics::geometry::find_repeats;
+use thinplate_numerics::vectors::{column_products, weigh};
+
 use super::design::Design;
 use super::iteration::Iteration;
 use super::reduction::Reduced;
@@ -9,9 +12,8 @@ use super::sums::{Form, Sums, Triangle};
 use super::{FreeReduction, Reduction};
 use crate::cost::Cost;
 use crate::gcv::Gcv;
-use crate::geometry::{AffineBasis, find_repeats};
+use crate::geometry::AffineBasis;
 use crate::once::get_or_build;
-use crate::table::{column_products, weigh};
 use crate::{Centers, Error, Evaluator, Problem, Result, Settings, Solver};
 
 /// Up to this value of p·m², QR takes about a millisecond, so there is no need for anything else.

@@ -1,9 +1,9 @@
 //! The Nyström spectrum, from which the fit for every λ and rank follows.
 
 use thinplate_linalg::{self as linalg, Svd};
+use thinplate_numerics::minimize::Minimum;
 
 use super::Reduction;
-use crate::cross_validation::Minimum;
 use crate::gcv::Gcv;
 use crate::{Criterion, Error, Kernel, Matrix, Problem, Result, Settings, Smoothing, Validation};
 

@@ -4,13 +4,15 @@ use std::sync::OnceLock;
 
 use rayon::prelude::*;
 use thinplate_kernel::{Multipole, Sum};
+use thinplate_numerics::memory;
+use thinplate_numerics::newton::Mapping;
+use thinplate_numerics::vectors::{PARALLEL_ROWS, gather, norm};
 
+use super::Spline;
 use super::inverse::Starts;
-use super::{Mapping, Spline};
 use crate::geometry::add_affine;
 use crate::once::get_or_build;
 use crate::sums::direct_sum;
-use crate::table::{PARALLEL_ROWS, gather};
 use crate::{Points, Result};
 
 /// The multipole sum's error, as a share of the range of the values, or of ten times that of
@@ -110,7 +112,7 @@ impl Evaluator {
 
     /// The bound on the length of a row of errors, rounding aside.
     pub(super) fn error(&self) -> f64 {
-        self.accuracy.as_deref().map_or(0.0, crate::table::norm)
+        self.accuracy.as_deref().map_or(0.0, norm)
     }
 
     /// The spline.
@@ -157,7 +159,7 @@ impl Evaluator {
     /// If the points have another dimension, or are so far away that a value overflows.
     pub fn evaluate(&self, points: &Points) -> Result<Points> {
         self.spline.check_dim(points)?;
-        crate::memory::check(points.len() as f64 * (self.spline.columns() + 5) as f64)?;
+        memory::check_floats(points.len() as f64 * (self.spline.columns() + 5) as f64)?;
         let mut values = vec![0.0; points.len() * self.spline.columns()];
         self.write(points.as_slice(), &mut values, None, false)?;
         Points::computed(self.spline.columns(), values)

@@ -2,9 +2,9 @@
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use thinplate_numerics::geometry::{Tree, position, squared_distance};
 
 use super::{Evaluator, Spline};
-use crate::geometry::{Tree, position, squared_distance};
 use crate::wording::{self, Locate, Message, Remedy};
 use crate::{Points, Result};
 

@@ -1,11 +1,13 @@
 //! The points that a spline sends to given targets.
 
 use rayon::prelude::*;
+use thinplate_numerics::geometry::{Tree, position};
+use thinplate_numerics::memory;
+use thinplate_numerics::newton::newton;
+use thinplate_numerics::vectors::{PARALLEL_ROWS, gather, largest_by_column, norm};
 
-use super::{Evaluator, Spline, newton};
-use crate::geometry::{Tree, position};
+use super::{Evaluator, Spline};
 use crate::once::get_or_build;
-use crate::table::{PARALLEL_ROWS, gather, largest_by_column};
 use crate::{Points, Result};
 
 /// The usual tolerance, as a share of the range of the spline's values at its centers.
@@ -96,7 +98,7 @@ impl Evaluator {
         if let Some(finer) = self.finer_than(tolerance) {
             return finer.invert(targets, tolerance);
         }
-        crate::memory::check(targets.len() as f64 * 45.0)?;
+        memory::check_floats(targets.len() as f64 * 45.0)?;
         let most_centers = self.expected_points.max(targets.len()).clamp(256, 4096);
         let starts = get_or_build(&self.starts, || Starts::new(self, most_centers, 256))?;
         let tolerance = tolerance.unwrap_or_else(|| usual_tolerance(self.spline(), &starts.images));
@@ -188,8 +190,7 @@ fn usual_tolerance(spline: &Spline, images: &Points) -> f64 {
     let extent = sides
         .map(|(side, factor)| side * factor)
         .fold(0.0, f64::max);
-    let terms = crate::table::norm(spline.weights.as_slice())
-        * spline.kernel().unit(extent / spline.scale());
+    let terms = norm(spline.weights.as_slice()) * spline.kernel().unit(extent / spline.scale());
     let origin = largest_by_column(spline.origin(), 1)[0] * images.extent()
         / extent.max(spline.scale() / 2.0);
     let rounding =

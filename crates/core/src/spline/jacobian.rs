@@ -1,8 +1,10 @@
 //! A spline's derivatives.
 
+use thinplate_linalg::determinant;
+use thinplate_numerics::memory;
+
 use super::{Evaluator, Spline};
 use crate::{Points, Result};
-use thinplate_linalg::determinant;
 
 /// A spline's values and first derivatives at some points.
 #[derive(Clone, Debug)]
@@ -82,7 +84,7 @@ impl Evaluator {
     pub fn jacobian(&self, points: &Points) -> Result<Jacobian> {
         self.spline().check_dim(points)?;
         let (count, dim, columns) = (points.len(), self.spline().dim(), self.spline().columns());
-        crate::memory::check(count as f64 * (columns * (dim + 1) + 10) as f64)?;
+        memory::check_floats(count as f64 * (columns * (dim + 1) + 10) as f64)?;
         let (mut values, mut derivatives) =
             (vec![0.0; count * columns], vec![0.0; count * columns * dim]);
         self.write(points.as_slice(), &mut values, Some(&mut derivatives), true)?;

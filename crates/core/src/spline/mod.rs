@@ -4,20 +4,19 @@ mod evaluator;
 mod folds;
 mod inverse;
 mod jacobian;
-mod newton;
 mod units;
 
 pub use evaluator::Evaluator;
 pub use folds::Folds;
 pub use inverse::Inverse;
 pub use jacobian::Jacobian;
-pub use newton::{Mapping, newton};
 
 use std::sync::Arc;
 
+use thinplate_numerics::vectors::{add_times, column_products};
+
 use crate::geometry::Frame;
 use crate::sums::kernel_sum;
-use crate::table::{add_times, column_products};
 use crate::{Error, Kernel, Points, Result};
 
 /// A thin plate spline from 2 or 3 coordinates to any number of values.

@@ -4,9 +4,10 @@
 //! that holds them all takes that out, which a diagonal cannot.
 
 use rayon::prelude::*;
+use thinplate_numerics::sparse::Patches;
+use thinplate_numerics::vectors::add_times;
 
 use crate::interpolator::Interpolator;
-use crate::patches::Patches;
 
 /// The most centers in a group.
 const GROUP: usize = 48;
@@ -133,7 +134,7 @@ impl Groups {
             for (i, row) in rows.enumerate().rev() {
                 let value = x[i] / row[i];
                 x[i] = value;
-                crate::table::add_times(&mut x[..i], -value, row);
+                add_times(&mut x[..i], -value, row);
             }
         })
     }
@@ -143,7 +144,7 @@ impl Groups {
         self.map(factors, table, columns, |rows, x| {
             for (i, row) in rows.enumerate() {
                 let value = std::mem::take(&mut x[i]);
-                crate::table::add_times(&mut x[..=i], value, row);
+                add_times(&mut x[..=i], value, row);
             }
         })
     }

@@ -7,14 +7,14 @@
 
 use rayon::prelude::*;
 use thinplate_kernel::{Node, cardinal_values};
+use thinplate_numerics::geometry::{position, squared_distance};
+use thinplate_numerics::sparse::Patches;
+use thinplate_numerics::vectors::{add, weigh};
 
 use crate::Result;
-use crate::geometry::{position, squared_distance};
 use crate::interpolator::Interpolator;
-use crate::patches::Patches;
 use crate::sites::Sites;
 use crate::stencil::Stencil;
-use crate::table::{add, weigh};
 
 /// The cells that one task takes, unless they have more than `BATCH_POINTS` points.
 const BATCH: usize = 128;

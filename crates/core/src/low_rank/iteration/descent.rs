@@ -7,12 +7,13 @@
 
 use std::collections::VecDeque;
 
+use thinplate_numerics::vectors::{
+    add, add_scaled, add_times, column_products, largest_by_column, norm, quotients, random_signs,
+};
+
 use super::Iteration;
 use super::normal::Normal;
 use crate::progress::Reporter;
-use crate::table::{
-    add, add_scaled, add_times, column_products, largest_by_column, norm, quotients, random_signs,
-};
 use crate::{Error, Progress, Result};
 
 /// The share of its result that an inner solve may get wrong.

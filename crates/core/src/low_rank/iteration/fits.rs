@@ -1,10 +1,11 @@
 //! The fits that a sample offers by iteration, and the choice between them and the reduction.
 
+use thinplate_numerics::vectors::{gather, scatter};
+
 use super::Iteration;
 use super::descent::Descent;
 use super::normal::Normal;
 use crate::cost::Cost;
-use crate::table::{gather, scatter};
 use crate::{Error, Result, Sample, Settings, Solution, Solver};
 
 /// The fitted values end within this share of the rmse from the least squares ones.

@@ -6,13 +6,13 @@
 //! a small system then says how much of each φ to take.
 
 use thinplate_linalg::{self as linalg, Matrix, Svd, View, to_rows, view_rows};
+use thinplate_numerics::vectors::{add, add_times, gather, largest_by_column, scatter};
 
 use super::Iteration;
 use super::descent::Descent;
 use super::fits::TOLERANCE;
 use super::normal::Normal;
 use crate::geometry::Frame;
-use crate::table::{add, add_times, gather, largest_by_column, scatter};
 use crate::{Result, Sample, Solution, Solver};
 
 /// A φ below this share of its anchor's kernel would only fit rounding error. That is so when

@@ -11,6 +11,8 @@
 //! neighbors, as in the modified incomplete factorization of Gustafsson, "A class of first order
 //! factorization methods" (1978).
 
+use thinplate_numerics::vectors::add;
+
 use crate::interpolator::Interpolator;
 
 pub(super) struct Hierarchy<'a> {
@@ -62,7 +64,7 @@ impl<'a> Hierarchy<'a> {
                 .collect();
             self.solve(&mut pairs);
             for (row, pair) in total.chunks_exact_mut(columns).zip(pairs) {
-                crate::table::add(&mut row[first..=second], &pair);
+                add(&mut row[first..=second], &pair);
             }
         }
     }

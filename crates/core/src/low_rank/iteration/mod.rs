@@ -26,17 +26,19 @@ mod warps;
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-use blocks::{Blocks, Groups};
-use cells::Cells;
-use descent::Bend;
-pub use fits::Draft;
+use thinplate_numerics::memory;
+use thinplate_numerics::vectors::{column_products, gather, weigh};
 
 use crate::geometry::AffineBasis;
 use crate::interpolator::Interpolator;
 use crate::once::get_or_build;
 use crate::sums::kernel_sum_at;
-use crate::table::{column_products, gather, weigh};
-use crate::{Problem, Result, memory};
+use crate::{Problem, Result};
+use blocks::{Blocks, Groups};
+use cells::Cells;
+use descent::Bend;
+
+pub use fits::Draft;
 
 /// The numbers that a fit holds for each point and value column.
 const VECTORS: f64 = 20.0;
@@ -65,7 +67,9 @@ impl Iteration {
     pub fn check_memory(problem: &Problem, centers: usize) -> Result<()> {
         let stencil = cells::stencil_sizes(problem.dim()).iter().sum::<usize>() as f64;
         let for_point = stencil + 8.0 + VECTORS * problem.columns() as f64;
-        memory::check(problem.source.len() as f64 * for_point + 200.0 * centers as f64)
+        Ok(memory::check_floats(
+            problem.source.len() as f64 * for_point + 200.0 * centers as f64,
+        )?)
     }
 
     /// For the centers in the given `rows`, with their `affine` functions.

@@ -4,12 +4,13 @@
 
 use std::borrow::Cow;
 
+use thinplate_numerics::krylov::Conjugate;
+use thinplate_numerics::vectors::{add, add_times, column_products};
+
 use super::Iteration;
 use super::blocks::Blocks;
 use super::hierarchy::Hierarchy;
 use crate::Result;
-use crate::krylov::Conjugate;
-use crate::table::{add, add_times, column_products};
 
 /// Several times the steps that any solve has needed.
 const MOST_STEPS: usize = 300;

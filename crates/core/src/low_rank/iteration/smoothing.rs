@@ -4,13 +4,14 @@
 //! kernel sum. W also predicts how a true fit changes with λ, so the search needs true fits only at
 //! the λ that it settles on.
 
+use thinplate_numerics::minimize::{Minimum, minimize};
+use thinplate_numerics::vectors::{add_times, column_products, gather};
+
 use super::Iteration;
 use super::fits::Fitted;
 use super::normal::Normal;
-use crate::cross_validation::{Minimum, minimize};
 use crate::gcv::Gcv;
 use crate::probes::{Coarse, PROBES, probes};
-use crate::table::{add_times, column_products, gather};
 use crate::{Criterion, Points, Problem, Result, Sample, Validation};
 
 /// The probes err by about the root of the degrees of freedom. Below this number of them that is

@@ -1,13 +1,14 @@
 //! The smoothest Nyström warps of any number of centers: the leading eigenvectors of ΠC·B⁻¹·CᵀΠ.
 
 use thinplate_linalg::{self as linalg, to_rows, view_rows};
+use thinplate_numerics::krylov::Eigenpairs;
+use thinplate_numerics::vectors::{add_times, largest_by_column, scatter};
 
 use crate::cost::Cost;
+use crate::eigenpairs::leading_eigenpairs;
 use crate::interpolator::Interpolator;
-use crate::krylov::{Eigenpairs, Operator, leading_eigenpairs};
 use crate::sites::Sites;
 use crate::sums::kernel_sum_at;
-use crate::table::{add_times, largest_by_column, scatter};
 use crate::{Error, Matrix, Result, Sample, Settings, Solution, Spectrum};
 
 struct Nystrom<'a> {
@@ -17,7 +18,12 @@ struct Nystrom<'a> {
 
 impl Nystrom<'_> {
     /// B⁻¹Cᵀ times a table that has no affine part.
-    fn weights(&self, table: &[f64], columns: usize, accuracy: f64) -> Result<Vec<f64>> {
+    fn weights(
+        &self,
+        table: &[f64],
+        columns: usize,
+        accuracy: f64,
+    ) -> thinplate_numerics::Result<Vec<f64>> {
         let centers = &self.centers;
         let sums = kernel_sum_at(
             centers.space,
@@ -38,19 +44,6 @@ impl Nystrom<'_> {
             &self.sites.points,
             accuracy,
         )
-    }
-}
-
-impl Operator for Nystrom<'_> {
-    fn sites(&self) -> &Sites {
-        self.sites
-    }
-
-    fn times(&self, table: &[f64], columns: usize, accuracy: f64) -> Result<Vec<f64>> {
-        Ok(self.at_points(
-            &self.weights(table, columns, accuracy)?,
-            &vec![accuracy; columns],
-        ))
     }
 }
 
@@ -84,7 +77,10 @@ impl Sample<'_> {
     }
 
     fn eigenpairs(&self, nystrom: &Nystrom, count: usize) -> Result<Eigenpairs> {
-        let pairs = leading_eigenpairs(nystrom, count, &self.problem.reporter)?;
+        let pairs = leading_eigenpairs(self.problem, count, &|values, columns, accuracy| {
+            let weights = nystrom.weights(values, columns, accuracy)?;
+            Ok(nystrom.at_points(&weights, &vec![accuracy; columns]))
+        })?;
         if pairs.is_lost() {
             Err(Error::Singular)
         } else {

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 /// The rows that each task of a parallel pass takes. The number is fixed, so that sums do not depend on threads.
-pub(crate) const PARALLEL_ROWS: usize = 1 << 13;
+pub const PARALLEL_ROWS: usize = 1 << 13;
 
 /// The Euclidean length of a vector.
 #[inline]
@@ -27,7 +27,7 @@ pub fn worst_rows(residuals: &[f64], columns: usize) -> Vec<usize> {
 }
 
 /// The given rows of a table of `columns`.
-pub(crate) fn gather(table: &[f64], columns: usize, rows: &[usize]) -> Vec<f64> {
+pub fn gather(table: &[f64], columns: usize, rows: &[usize]) -> Vec<f64> {
     let mut data = Vec::with_capacity(rows.len() * columns);
     for &row in rows {
         data.extend_from_slice(&table[row * columns..][..columns]);
@@ -36,7 +36,7 @@ pub(crate) fn gather(table: &[f64], columns: usize, rows: &[usize]) -> Vec<f64> 
 }
 
 /// The largest magnitude in each column of a table; infinite if one is NaN.
-pub(crate) fn largest_by_column(table: &[f64], columns: usize) -> Vec<f64> {
+pub fn largest_by_column(table: &[f64], columns: usize) -> Vec<f64> {
     let larger = |most: f64, x: &f64| {
         if x.abs() <= most {
             most
@@ -52,7 +52,7 @@ pub(crate) fn largest_by_column(table: &[f64], columns: usize) -> Vec<f64> {
 }
 
 /// The dot product of each column of a table with the same column of another.
-pub(crate) fn column_products(first: &[f64], second: &[f64], columns: usize) -> Vec<f64> {
+pub fn column_products(first: &[f64], second: &[f64], columns: usize) -> Vec<f64> {
     let mut products = vec![0.0; columns];
     for (pair, products) in products.chunks_mut(2).enumerate() {
         // Two columns at a time keep their sums in registers.
@@ -69,7 +69,7 @@ pub(crate) fn column_products(first: &[f64], second: &[f64], columns: usize) -> 
 }
 
 /// Adds another table, each column times `sign` and its own factor.
-pub(crate) fn add_scaled(table: &mut [f64], factors: &[f64], sign: f64, other: &[f64]) {
+pub fn add_scaled(table: &mut [f64], factors: &[f64], sign: f64, other: &[f64]) {
     for (row, other) in table
         .chunks_exact_mut(factors.len())
         .zip(other.chunks_exact(factors.len()))
@@ -81,14 +81,15 @@ pub(crate) fn add_scaled(table: &mut [f64], factors: &[f64], sign: f64, other: &
 }
 
 /// Adds `factor` times `more` to the first entries of `totals`.
-pub(crate) fn add_times(totals: &mut [f64], factor: f64, more: &[f64]) {
+#[inline]
+pub fn add_times(totals: &mut [f64], factor: f64, more: &[f64]) {
     for (total, more) in totals.iter_mut().zip(more) {
         *total += factor * more;
     }
 }
 
 /// The quotient for each column, or 0 where the divisor is not positive.
-pub(crate) fn quotients(dividends: &[f64], divisors: &[f64]) -> Vec<f64> {
+pub fn quotients(dividends: &[f64], divisors: &[f64]) -> Vec<f64> {
     let quotient = |(a, b): (&f64, &f64)| {
         if *b > 0.0 && (a / b).is_finite() {
             a / b
@@ -100,7 +101,7 @@ pub(crate) fn quotients(dividends: &[f64], divisors: &[f64]) -> Vec<f64> {
 }
 
 /// Undoes [`gather`] by `rows` that hold each row once.
-pub(crate) fn scatter(table: &[f64], columns: usize, rows: &[usize]) -> Vec<f64> {
+pub fn scatter(table: &[f64], columns: usize, rows: &[usize]) -> Vec<f64> {
     let mut data = vec![0.0; table.len()];
     for (from, &row) in table.chunks_exact(columns).zip(rows) {
         data[row * columns..][..columns].copy_from_slice(from);
@@ -109,7 +110,7 @@ pub(crate) fn scatter(table: &[f64], columns: usize, rows: &[usize]) -> Vec<f64>
 }
 
 /// Seeded numbers that are 1 or −1.
-pub(crate) fn random_signs(count: usize, seed: u64) -> Vec<f64> {
+pub fn random_signs(count: usize, seed: u64) -> Vec<f64> {
     use rand::{RngExt, SeedableRng};
     let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(seed);
     (0..count)
@@ -117,7 +118,7 @@ pub(crate) fn random_signs(count: usize, seed: u64) -> Vec<f64> {
         .collect()
 }
 
-pub(crate) fn copy_column(from: &[f64], to: &mut [f64], column: usize, columns: usize) {
+pub fn copy_column(from: &[f64], to: &mut [f64], column: usize, columns: usize) {
     to.iter_mut()
         .zip(from)
         .skip(column)
@@ -126,7 +127,8 @@ pub(crate) fn copy_column(from: &[f64], to: &mut [f64], column: usize, columns: 
 }
 
 /// Adds `more` to `totals`, entry by entry.
-pub(crate) fn add(totals: &mut [f64], more: &[f64]) {
+#[inline]
+pub fn add(totals: &mut [f64], more: &[f64]) {
     totals
         .iter_mut()
         .zip(more)
@@ -134,7 +136,7 @@ pub(crate) fn add(totals: &mut [f64], more: &[f64]) {
 }
 
 /// The table with each row times its weight, if there are weights.
-pub(crate) fn weigh<'a>(table: &'a [f64], weights: Option<&[f64]>) -> Cow<'a, [f64]> {
+pub fn weigh<'a>(table: &'a [f64], weights: Option<&[f64]>) -> Cow<'a, [f64]> {
     let Some(weights) = weights.filter(|weights| !weights.is_empty()) else {
         return table.into();
     };
@@ -152,4 +154,16 @@ pub(crate) fn weigh<'a>(table: &'a [f64], weights: Option<&[f64]>) -> Cow<'a, [f
 pub fn median(mut numbers: Vec<f64>) -> f64 {
     let middle = numbers.len() / 2;
     *numbers.select_nth_unstable_by(middle, f64::total_cmp).1
+}
+
+/// The length of the longest row of a table; infinite if one holds NaN.
+pub fn longest_row(table: &[f64], columns: usize) -> f64 {
+    let longer = |most: f64, length: f64| {
+        if length.is_nan() {
+            f64::INFINITY
+        } else {
+            most.max(length)
+        }
+    };
+    table.chunks(columns).map(norm).fold(0.0, longer)
 }

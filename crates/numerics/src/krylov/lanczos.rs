@@ -8,8 +8,6 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use thinplate_linalg::{self as linalg, Matrix};
 
-use crate::progress::Reporter;
-use crate::sites::Sites;
 use crate::{Result, memory};
 
 /// The residual ‖Mu − θu‖ of each unit vector u is at most this share of its eigenvalue θ, or
@@ -42,42 +40,39 @@ impl Eigenpairs {
     }
 }
 
-/// A matrix M with a row and a column for each source point. The eigenvectors are those of ΠMΠ,
-/// where Π removes affine functions.
-pub(crate) trait Operator {
-    fn sites(&self) -> &Sites;
+/// Multiplies an array with a number of unit columns, to an accuracy in each entry.
+pub type Product<'a> = &'a dyn Fn(&[f64], usize, f64) -> Result<Vec<f64>>;
 
-    /// M times a table of unit columns without an affine part, to an `accuracy` in each entry.
-    fn times(&self, table: &[f64], columns: usize, accuracy: f64) -> Result<Vec<f64>>;
+/// The matrix ΠMΠ, for a symmetric M and an orthogonal projection Π.
+pub struct Operator<'a> {
+    pub size: usize,
+    /// The rank of Π.
+    pub rank: usize,
+    /// Multiplies an array by Π, in place.
+    pub project: &'a dyn Fn(&mut [f64]),
+    /// Multiplies by M. The columns are in the range of Π.
+    pub times: Product<'a>,
+    /// Is told the number of eigenpairs that have converged.
+    pub progress: &'a dyn Fn(usize),
 }
 
 /// The first `count` eigenpairs.
-pub(crate) fn leading_eigenpairs(
-    operator: &dyn Operator,
-    count: usize,
-    reporter: &Reporter,
-) -> Result<Eigenpairs> {
-    iterate(operator, count, 2, true, reporter)
+pub fn leading_eigenpairs(operator: &Operator, count: usize) -> Result<Eigenpairs> {
+    iterate(operator, count, 2, true)
 }
 
 /// One run with a `block` size, whose later products are rougher if it `relaxes`.
-fn iterate(
-    operator: &dyn Operator,
-    count: usize,
-    block: usize,
-    relaxes: bool,
-    reporter: &Reporter,
-) -> Result<Eigenpairs> {
-    let (sites, size) = (operator.sites(), operator.sites().row_count());
-    memory::check(size as f64 * (3 * count + 16 * block) as f64)?;
+fn iterate(operator: &Operator, count: usize, block: usize, relaxes: bool) -> Result<Eigenpairs> {
+    let size = operator.size;
+    memory::check_floats(size as f64 * (3 * count + 16 * block) as f64)?;
     let mut basis = Basis {
-        sites,
+        operator,
         vectors: Matrix::zeros(size, 0),
         rng: ChaCha8Rng::seed_from_u64(0),
     };
     basis
         .vectors
-        .reserve(size, (3 * count + 8 * block).min(basis.room()));
+        .reserve(size, (3 * count + 8 * block).min(operator.rank));
     basis.extend(Matrix::zeros(size, block))?;
     // The lower triangle of QᵀMQ, for the vectors Q of the basis that have been multiplied.
     let mut projected = Matrix::zeros(0, 0);
@@ -89,20 +84,20 @@ fn iterate(
         let (first, end) = (projected.ncols(), basis.vectors.ncols());
         errors.resize(end, allowed);
         let accuracy = allowed / (size as f64).sqrt();
-        let mut image = operator.times(
+        let mut image = (operator.times)(
             &linalg::to_rows(basis.vectors.get(.., first..)),
             end - first,
             accuracy,
         )?;
         thinplate_cancel::check()?;
-        sites.affine.remove(&sites.points, &mut image);
+        (operator.project)(&mut image);
         let along = basis.extend(linalg::view_rows(&image, end - first).to_owned())?;
         projected.resize_with(end, end, |_, _| 0.0);
         projected
             .get_mut(first.., ..)
             .copy_from(along.get(..end, ..).transpose());
         steps += 1;
-        let is_whole = end == basis.room();
+        let is_whole = end == operator.rank;
         if end < next_check && !is_whole {
             continue;
         }
@@ -139,18 +134,18 @@ fn iterate(
         allowed = if relaxes { least } else { goal(0.0) } / (2 * (count + 4 * block)) as f64;
         let is_found = |(residual, value): &(&f64, &f64)| **residual <= goal(**value);
         let found = residuals.iter().zip(&values).take_while(is_found).count();
-        reporter.step("finding eigenvectors", found, count);
+        (operator.progress)(found);
         // More copies of the last eigenvalue would change nothing.
         let mut runs = values[..found.min(count.saturating_sub(1))].windows(block);
         if !is_whole && runs.any(|run| run[0] - run[block - 1] <= REPEATED * run[0]) {
             drop(basis);
-            return iterate(operator, count, 2 * block, relaxes, reporter);
+            return iterate(operator, count, 2 * block, relaxes);
         }
         let is_spoiled = |warp: usize| outside.col(warp).norm_l2() < 0.1 * goal(values[warp]);
         if relaxes && found < count.min(end) && is_spoiled(found) {
             // An eigenvector has turned up late, among the rough products.
             drop(basis);
-            return iterate(operator, count, block, false, reporter);
+            return iterate(operator, count, block, false);
         }
         if found == count || is_whole {
             values.truncate(count);
@@ -168,26 +163,21 @@ fn iterate(
     }
 }
 
-/// Orthonormal vectors without an affine part.
+/// Orthonormal vectors in the range of Π.
 struct Basis<'a> {
-    sites: &'a Sites,
+    operator: &'a Operator<'a>,
     vectors: Matrix,
     rng: ChaCha8Rng,
 }
 
 impl Basis<'_> {
-    /// The most vectors that there can be.
-    fn room(&self) -> usize {
-        self.sites.row_count() - self.sites.dim() - 1
-    }
-
     /// Adds a vector for each of the `new` ones while there is room, so that they are in
     /// the span. Returns their coordinates.
     fn extend(&mut self, mut new: Matrix) -> Result<Matrix> {
         let (size, old) = self.vectors.shape();
-        let total = (old + new.ncols()).min(self.room());
+        let total = (old + new.ncols()).min(self.operator.rank);
         if total > self.vectors.ncols().next_multiple_of(64) {
-            memory::check(2.0 * size as f64 * total as f64)?;
+            memory::check_floats(2.0 * size as f64 * total as f64)?;
         }
         let mut along = Matrix::zeros(total, new.ncols());
         let lengths: Vec<f64> = new.col_iter().map(|column| column.norm_l2()).collect();
@@ -213,9 +203,7 @@ impl Basis<'_> {
             }
             // What is left of a vector that has mostly cancelled carries the rounding error of the whole.
             if rest <= 1e-3 * length {
-                self.sites
-                    .affine
-                    .remove(&self.sites.points, vector.col_as_slice_mut(0));
+                (self.operator.project)(vector.col_as_slice_mut(0));
                 self.remove(0, &mut vector);
             }
             let scale = vector.norm_l2().recip();

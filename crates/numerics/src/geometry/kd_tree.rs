@@ -6,12 +6,13 @@
 
 use rayon::prelude::*;
 
-use super::{Position, position, squared_distance};
+use super::position::{Position, position, squared_distance};
+use crate::vectors::median;
 
 const LEAF_SIZE: usize = 24;
 
 #[derive(Clone, Copy)]
-pub(crate) struct Entry {
+pub struct Entry {
     pub position: Position,
     pub row: usize,
 }
@@ -39,7 +40,7 @@ impl Node {
 }
 
 /// Points in an order that keeps neighbors close in memory. An *index* counts in that order.
-pub(crate) struct Tree {
+pub struct Tree {
     pub entries: Vec<Entry>,
     pub(super) nodes: Vec<Node>,
 }
@@ -68,6 +69,7 @@ impl Tree {
     }
 
     /// The index of the point nearest to `point`.
+    #[inline]
     pub fn nearest(&self, point: Position) -> u32 {
         let mut best = (f64::INFINITY, 0);
         self.visit_nearest(0, point, &mut best);
@@ -108,6 +110,7 @@ impl Tree {
     }
 
     /// A search among all points.
+    #[inline]
     pub fn search(&self) -> Search<'_> {
         Search {
             tree: self,
@@ -152,11 +155,34 @@ impl Tree {
     }
 
     /// A search that can be limited to points below a rank.
+    #[inline]
     pub fn ranked_search<'a>(&'a self, ranks: &'a Ranks) -> Search<'a> {
         Search {
             ranks: Some(ranks),
             ..self.search()
         }
+    }
+
+    /// A few thousand entries from all over the tree, with their indices.
+    pub fn sample(&self) -> impl Iterator<Item = (usize, &Entry)> {
+        const SAMPLES: usize = 4000;
+        self.entries
+            .iter()
+            .enumerate()
+            .step_by(self.entries.len().div_ceil(SAMPLES))
+    }
+
+    /// The median distance within which a point has two neighbors for each axis.
+    pub fn spacing(&self, dim: usize) -> f64 {
+        let mut search = self.search();
+        let radius = |(_, entry): (usize, &Entry)| {
+            search
+                .nearest(entry.position, 2 * dim + 1, u32::MAX)
+                .iter()
+                .map(|near| near.0)
+                .fold(0.0, f64::max)
+        };
+        median(self.sample().map(radius).collect()).sqrt()
     }
 
     /// The rows of the two points nearest each other, in order.
@@ -219,7 +245,7 @@ fn build(entries: &mut [Entry], start: usize, nodes: &mut [Node]) {
     }
 }
 
-pub(crate) struct Ranks {
+pub struct Ranks {
     pub of_entries: Vec<u32>,
     of_nodes: Vec<u32>,
     /// The entries, with those of each leaf by rank.
@@ -233,7 +259,7 @@ struct Ranked {
 }
 
 /// A nearest-neighbor search, which keeps its memory from one point to the next.
-pub(crate) struct Search<'a> {
+pub struct Search<'a> {
     tree: &'a Tree,
     ranks: Option<&'a Ranks>,
     found: Vec<(f64, u32)>,
@@ -244,11 +270,13 @@ pub(crate) struct Search<'a> {
 impl Search<'_> {
     /// The squared distances and indices of up to `count` points nearest to `point`, among those
     /// ranked below `below`, in no order.
+    #[inline]
     pub fn nearest(&mut self, point: Position, count: usize, below: u32) -> &[(f64, u32)] {
         self.nearest_within(point, count, below, f64::INFINITY)
     }
 
     /// The same, among points nearer than the root of `bound`.
+    #[inline]
     pub fn nearest_within(
         &mut self,
         point: Position,
@@ -264,6 +292,7 @@ impl Search<'_> {
     }
 
     /// What the last search found.
+    #[inline]
     pub fn found(&self) -> &[(f64, u32)] {
         &self.found
     }
@@ -330,19 +359,19 @@ mod tests {
     #[test]
     fn finds_the_same_neighbors_as_a_scan() {
         for dim in [2, 3] {
-            let points = uniform(700, dim, 1);
-            let tree = Tree::new(dim, points.as_slice(), 0..700);
+            let points = uniform(700 * dim, 1);
+            let tree = Tree::new(dim, &points, 0..700);
             let ranks = tree.rank(tree.entries.iter().map(|entry| entry.row as u32).collect());
             let mut search = tree.ranked_search(&ranks);
             for row in 0..700 {
-                let point = position(points.row(row));
+                let point = position(&points[row * dim..][..dim]);
                 let mut found: Vec<f64> = search
                     .nearest(point, 9, row as u32)
                     .iter()
                     .map(|found| found.0)
                     .collect();
                 let mut all: Vec<f64> = (0..row)
-                    .map(|other| squared_distance(position(points.row(other)), point))
+                    .map(|other| squared_distance(position(&points[other * dim..][..dim]), point))
                     .collect();
                 found.sort_by(f64::total_cmp);
                 all.sort_by(f64::total_cmp);

@@ -1,7 +1,5 @@
 //! The search for the λ with the best score, where each score costs a solve.
 
-use crate::Result;
-
 /// The search ends when it would move λ by less than this, as a natural logarithm.
 const CLOSE: f64 = 0.1;
 
@@ -44,11 +42,11 @@ pub struct Minimum {
 
 /// Walks downhill from `start` in steps of `factor`, which grow to ten, and refines the best λ by
 /// parabolas in its logarithm.
-pub fn minimize(
+pub fn minimize<E>(
     start: f64,
     factor: f64,
-    mut score: impl FnMut(f64) -> Result<Score>,
-) -> Result<Minimum> {
+    mut score: impl FnMut(f64) -> Result<Score, E>,
+) -> Result<Minimum, E> {
     // The logarithms of λ with their scores, rising.
     let mut tried = vec![(start.ln(), score(start)?)];
     let best = |tried: &[(f64, Score)]| {
@@ -119,12 +117,13 @@ mod tests {
             Score::local(smoothing / 3.0 + (3.0 / smoothing).sqrt() * 2.0, [false; 2])
         };
         for start in [1e-6, 2.0, 1e5] {
-            let found = minimize(start, 10.0, |smoothing| Ok(bowl(smoothing)))
+            let found = minimize(start, 10.0, |smoothing| Ok::<_, ()>(bowl(smoothing)))
                 .unwrap()
                 .smoothing;
             assert!((found / 3.0).ln().abs() < 0.2, "{found}");
         }
-        let slope = |smoothing: f64| Ok(Score::local(smoothing, [smoothing < 2e-3, false]));
+        let slope =
+            |smoothing: f64| Ok::<_, ()>(Score::local(smoothing, [smoothing < 2e-3, false]));
         assert!((minimize(1.0, 10.0, slope).unwrap().smoothing / 1e-3 - 1.0).abs() < 1e-9);
     }
 
@@ -133,7 +132,7 @@ mod tests {
         let wells = |smoothing: f64| {
             let log = smoothing.log10();
             let value = (2.0 + log * log).min(1.0 + (log - 5.0).powi(2));
-            Ok(Score {
+            Ok::<_, ()>(Score {
                 value,
                 is_end: [false; 2],
                 floor: log - 5.0,

@@ -3,7 +3,7 @@
 
 use rayon::prelude::*;
 
-use crate::table::{PARALLEL_ROWS, norm};
+use crate::vectors::{PARALLEL_ROWS, norm};
 use thinplate_linalg::determinant;
 
 /// A point that needs more evaluations than this is creeping along a fold.

@@ -5,7 +5,7 @@
 
 use thinplate_linalg::{self as linalg, Matrix};
 
-use crate::table::{add_scaled, column_products, quotients};
+use crate::vectors::{add_scaled, column_products, quotients};
 use crate::{Error, Result, memory};
 
 /// The residual, as a share of the right side, that the same steps would leave in solving with M.
@@ -15,7 +15,7 @@ const RESIDUAL: f64 = 1e-7;
 const MOST_STEPS: usize = 200;
 
 /// `times` multiplies a table of unit columns by M.
-pub(crate) fn inverse_root(
+pub fn inverse_root(
     table: &[f64],
     columns: usize,
     times: impl Fn(&[f64]) -> Result<Vec<f64>>,
@@ -31,7 +31,7 @@ pub(crate) fn inverse_root(
         (Vec::<Vec<f64>>::new(), Vec::new(), vec![lengths(table)]);
     let mut next = table.to_vec();
     for size in 1..=MOST_STEPS {
-        memory::check(3.0 * table.len() as f64)?;
+        memory::check_floats(3.0 * table.len() as f64)?;
         let mut vector = vec![0.0; table.len()];
         add_scaled(
             &mut vector,

@@ -1,9 +1,9 @@
 //! A large triangle or tetrahedron among given points.
 
-use super::{Position, difference, dot};
+use super::position::{Position, difference, dot};
 
 /// `dim + 1` points that lie far apart. Other points have modest barycentric coordinates in it.
-pub(crate) struct Simplex {
+pub struct Simplex {
     dim: usize,
     /// The indices of the corners; in 2-D the last is unused.
     corners: [usize; 4],
@@ -58,16 +58,19 @@ impl Simplex {
         offset
     }
 
+    #[inline]
     pub fn corners(&self) -> &[usize] {
         &self.corners[..=self.dim]
     }
 
     /// The distance from the first point to the farthest.
+    #[inline]
     pub fn length(&self) -> f64 {
         self.edges[0][0]
     }
 
     /// The distance of the last corner from the line or plane through the others.
+    #[inline]
     pub fn height(&self) -> f64 {
         (0..self.dim)
             .map(|axis| self.edges[axis][axis])
@@ -75,11 +78,13 @@ impl Simplex {
     }
 
     /// The direction of each corner from the flat through those before it.
+    #[inline]
     pub fn axes(&self) -> [Position; 3] {
         self.axes
     }
 
     /// The direction of the height.
+    #[inline]
     pub fn normal(&self) -> Position {
         self.axes[self.dim - 1]
     }

@@ -7,9 +7,13 @@ use crate::{Error, Result};
 /// Asking the system takes longer than a small fit, and any machine has this much to spare.
 const ALWAYS_AVAILABLE: f64 = 64e6;
 
-/// Checks that `numbers` more `f64` fit in memory. The count is a float so that it cannot overflow.
-pub fn check(numbers: f64) -> Result<()> {
-    let needed = numbers * size_of::<f64>() as f64;
+/// Checks that `count` more `f64` fit in memory.
+pub fn check_floats(count: f64) -> Result<()> {
+    check_bytes(count * size_of::<f64>() as f64)
+}
+
+/// Checks that `needed` more bytes fit in memory. The amount is a float so that it cannot overflow.
+pub fn check_bytes(needed: f64) -> Result<()> {
     if needed <= ALWAYS_AVAILABLE {
         return Ok(());
     }

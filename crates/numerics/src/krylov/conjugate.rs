@@ -1,9 +1,9 @@
 //! Preconditioned conjugate gradients (Hestenes and Stiefel 1952), for each column of a table.
 
-use crate::table::{add_scaled, column_products, quotients};
+use crate::vectors::{add_scaled, column_products, quotients};
 
 /// The state of the iteration. Its user multiplies by the matrix, and decides when to stop.
-pub(crate) struct Conjugate<P> {
+pub struct Conjugate<P> {
     precondition: P,
     pub solution: Vec<f64>,
     pub residuals: Vec<f64>,

@@ -1,9 +1,10 @@
 //! How far each point is from a growing set of chosen points. Always adding the farthest one is the
 //! traversal of Gonzalez, "Clustering to minimize the maximum intercluster distance" (1985).
 
-use super::{Position, Tree, squared_distance};
+use super::kd_tree::Tree;
+use super::position::{Position, squared_distance};
 
-pub(crate) struct Coverage<'a> {
+pub struct Coverage<'a> {
     tree: &'a Tree,
     /// The squared distance of each index from the nearest chosen point.
     pub distances: Vec<f64>,
@@ -22,6 +23,7 @@ impl<'a> Coverage<'a> {
     }
 
     /// Adds a point to the chosen ones.
+    #[inline]
     pub fn add(&mut self, point: Position) {
         self.relax(0, point);
     }
@@ -110,7 +112,7 @@ mod tests {
 
     #[test]
     fn the_farthest_point_is_the_one_that_a_scan_finds() {
-        let tree = Tree::new(2, uniform(500, 2, 1).as_slice(), 0..500);
+        let tree = Tree::new(2, &uniform(1000, 1), 0..500);
         let mut coverage = Coverage::new(&tree);
         let mut chosen = vec![tree.entries[7].position];
         for _ in 0..100 {

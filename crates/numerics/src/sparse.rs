@@ -4,14 +4,14 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::table::add;
+use crate::vectors::add;
 
 /// A product is summed from this many parts, whatever the number of threads.
 const PARTS: usize = 4;
 
 /// The matrix M. A *patch* is a run of its rows, with entries in the same `size` columns.
 #[derive(Clone, Copy)]
-pub(crate) struct Patches<'a> {
+pub struct Patches<'a> {
     pub size: usize,
     /// The columns of each patch.
     pub indices: &'a [u32],
@@ -22,15 +22,18 @@ pub(crate) struct Patches<'a> {
 }
 
 impl<'a> Patches<'a> {
+    #[inline]
     pub fn count(&self) -> usize {
         self.indices.len() / self.size
     }
 
+    #[inline]
     fn start(&self, patch: usize) -> usize {
         self.starts.map_or(patch, |starts| starts[patch])
     }
 
     /// The columns and the entries of a patch.
+    #[inline]
     pub fn get(&self, patch: usize) -> (&'a [u32], &'a [f64]) {
         (
             &self.indices[patch * self.size..][..self.size],

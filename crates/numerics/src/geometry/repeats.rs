@@ -2,13 +2,13 @@
 
 use rayon::prelude::*;
 
-use super::{Position, dot, position, squared_distance};
+use super::position::{Position, dot, position, squared_distance};
 
 /// A vector just under unit length, along no grid line or diagonal, so that few distinct points project together.
 const DIRECTION: Position = [0.7247419861013342, 0.5403023058681398, 0.42757183127745413];
 
 /// Pairs of the first row of a site and a later row within `radius` of it, by the later row.
-pub(crate) fn find_repeats(dim: usize, points: &[f64], radius: f64) -> Vec<[usize; 2]> {
+pub fn find_repeats(dim: usize, points: &[f64], radius: f64) -> Vec<[usize; 2]> {
     let point = |row: usize| position(&points[row * dim..][..dim]);
     let mut order: Vec<(f64, usize)> = (0..points.len() / dim)
         .map(|row| (dot(point(row), DIRECTION), row))

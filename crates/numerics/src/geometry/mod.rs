@@ -1,0 +1,13 @@
+//! Searches among points in 2-D or 3-D.
+
+mod coverage;
+mod kd_tree;
+mod position;
+mod repeats;
+mod simplex;
+
+pub use coverage::Coverage;
+pub use kd_tree::{Entry, Ranks, Search, Tree};
+pub use position::{Position, difference, dot, position, squared_distance};
+pub use repeats::find_repeats;
+pub use simplex::Simplex;

@@ -1,0 +1,9 @@
+//! Iterations that know a symmetric matrix only by its products with tables.
+
+mod conjugate;
+mod inverse_root;
+mod lanczos;
+
+pub use conjugate::Conjugate;
+pub use inverse_root::inverse_root;
+pub use lanczos::{Eigenpairs, Operator, Product, leading_eigenpairs};
