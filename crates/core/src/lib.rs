@@ -27,68 +27,48 @@
 //! A method on a few centers implements [`Approximation`]. It gets a [`Sample`], and can build on
 //! [`exact::fit_rows`], on [`Sample::iterate`], or on the sample's [`Reduction`], [`FreeReduction`] and [`Spectrum`].
 
-mod approximation;
 mod centers;
-mod chooser;
-mod cost;
-mod eigenpairs;
-mod error;
 pub mod exact;
-mod explain;
 mod gcv;
-mod geometry;
-mod interpolator;
 mod kernel;
+mod kernel_sum;
 mod layout;
-mod local_basis;
+mod local;
 mod low_rank;
-mod matrix;
-mod names;
-mod neighbors;
+mod message;
+mod method;
 mod once;
-mod points;
-mod probes;
 mod problem;
-mod progress;
 mod reach;
-mod repeats;
-mod settings;
-mod sites;
 mod spline;
-mod spread;
-mod stencil;
-mod sums;
-mod tolerance;
-mod validation;
-mod weights;
-pub mod wording;
 
-pub use approximation::Approximation;
-pub use centers::{Centers, Select};
-pub use error::{Error, Result};
+pub use centers::options::{Centers, Select};
+pub use gcv::validation::{Criterion, End, Validation};
 pub use kernel::Kernel;
 pub use low_rank::{FreeReduction, Reducer, Reduction, Sample, Spectrum};
-pub use matrix::Matrix;
-pub use points::Points;
+pub use message::error::{Error, Result};
+pub use message::progress::Progress;
+pub use message::wording;
+pub use method::approximation::Approximation;
+pub use method::matrix::Matrix;
+pub use method::settings::{Settings, Smoothing, Solution, Solver};
 pub use problem::Problem;
-pub use progress::Progress;
-pub use settings::{Settings, Smoothing, Solution, Solver};
+pub use problem::points::Points;
 pub use spline::{Evaluator, Folds, Inverse, Jacobian, Spline};
 pub use thinplate_cancel::Cancel;
-pub use validation::{Criterion, End, Validation};
 
 /// What the other crates of the workspace share. It may change in any release. The crates of the
 /// methods use none of it.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::chooser::{Chooser, GROWTH, Guide};
+    pub use crate::centers::chooser::{Chooser, GROWTH, Guide};
     pub use crate::layout::{Blocks, FOLDS, Gaps, Layout};
     pub use crate::low_rank::Draft;
-    pub use crate::progress::Reporter;
+    pub use crate::message::progress::Reporter;
+    pub use crate::method::tolerance::{Bounded, judge};
+    pub use crate::problem::repeats::{SAME_VALUE, distinct_rows};
+    pub use crate::problem::weights::check_weights;
     pub use crate::reach::Reach;
-    pub use crate::repeats::{SAME_VALUE, distinct_rows};
-    pub use crate::tolerance::{Bounded, judge};
-    pub use crate::weights::check_weights;
     pub use thinplate_numerics::krylov::Eigenpairs;
     pub use thinplate_numerics::minimize::{Minimum, Score};
     pub use thinplate_numerics::newton::{Mapping, newton};

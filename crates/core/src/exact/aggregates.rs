@@ -21,10 +21,10 @@ use thinplate_numerics::vectors::{add_times, weigh};
 
 use super::system::System;
 use crate::Result;
-use crate::geometry::AffineBasis;
-use crate::local_basis::LocalBasis;
-use crate::neighbors::Neighbors;
-use crate::stencil::Stencil;
+use crate::local::basis::LocalBasis;
+use crate::local::neighbors::Neighbors;
+use crate::local::stencil::Stencil;
+use crate::problem::trend::AffineBasis;
 
 /// In 2-D and in 3-D, the ratio of signal to noise in a box that takes the fewest steps.
 const SIGNAL: [f64; 2] = [12.0, 25.0];

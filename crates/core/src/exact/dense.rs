@@ -10,9 +10,9 @@ use thinplate_numerics::vectors::{add, largest_by_column};
 
 use super::equations::{Attempt, Equations};
 use super::system::System;
-use crate::cost::Cost;
-use crate::progress::Reporter;
-use crate::sums::direct_sum;
+use crate::kernel_sum::direct_sum;
+use crate::message::progress::Reporter;
+use crate::method::cost::Cost;
 use crate::{Problem, Result};
 
 /// The number of columns that one task fills.

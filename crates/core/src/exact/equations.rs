@@ -3,8 +3,8 @@
 use thinplate_numerics::vectors::{copy_column, gather, largest_by_column, norm};
 
 use super::system::System;
-use crate::repeats::SAME_VALUE;
-use crate::sums::direct_sum;
+use crate::kernel_sum::direct_sum;
+use crate::problem::repeats::SAME_VALUE;
 use crate::{Problem, Settings};
 
 /// The iteration's usual goal, as a share of the largest residual of the best affine fit.

@@ -11,9 +11,9 @@ use thinplate_numerics::vectors::{
 use super::equations::{Attempt, Equations, Goal};
 use super::preconditioner::Preconditioner;
 use super::system::System;
-use crate::neighbors::Neighbors;
-use crate::progress::Reporter;
-use crate::sums::kernel_sum;
+use crate::kernel_sum::kernel_sum;
+use crate::local::neighbors::Neighbors;
+use crate::message::progress::Reporter;
 use crate::{Progress, Result};
 
 /// A run gives up on a column after this number of steps without a new least residual.

@@ -6,8 +6,8 @@ use thinplate_numerics::vectors::gather;
 use super::aggregates::Aggregates;
 use super::system::System;
 use crate::Result;
-use crate::local_basis::LocalBasis;
-use crate::neighbors::Neighbors;
+use crate::local::basis::LocalBasis;
+use crate::local::neighbors::Neighbors;
 
 pub(super) enum Preconditioner {
     Local(LocalBasis),

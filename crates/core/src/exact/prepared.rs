@@ -8,11 +8,11 @@ use super::dense::Factor;
 use super::equations::{Attempt, Equations, Goal};
 use super::iterative::Iteration;
 use super::system::System;
+use crate::message::progress::Reporter;
+use crate::method::tolerance::{self, Bounded};
 use crate::once::get_or_build;
-use crate::progress::Reporter;
-use crate::sites::Sites;
-use crate::tolerance::{self, Bounded};
-use crate::weights::Weights;
+use crate::problem::sites::Sites;
+use crate::problem::weights::Weights;
 use crate::{Error, Kernel, Points, Problem, Result, Settings, Solution, Solver};
 
 /// The most points for the dense solver, unless it is asked for. It is the slower one from about

@@ -12,11 +12,11 @@ use super::Prepared;
 use super::equations::Equations;
 use super::iterative::Iteration;
 use super::system::System;
-use crate::chooser::Chooser;
-use crate::gcv::Gcv;
-use crate::probes::{Coarse, PROBES, probes};
-use crate::progress::Reporter;
-use crate::sums::kernel_sum;
+use crate::centers::chooser::Chooser;
+use crate::gcv::probes::{Coarse, PROBES, probes};
+use crate::gcv::score::Gcv;
+use crate::kernel_sum::kernel_sum;
+use crate::message::progress::Reporter;
 use crate::{Criterion, Error, Points, Problem, Result, Sample, Settings, Smoothing, Validation};
 
 /// Up to this many points the whole spectrum is the quicker way.

@@ -4,8 +4,8 @@ use thinplate_kernel::Space;
 use thinplate_numerics::vectors::gather;
 
 use crate::Result;
-use crate::geometry::AffineBasis;
-use crate::sites::{Sites, flat_error};
+use crate::problem::sites::{Sites, flat_error};
+use crate::problem::trend::AffineBasis;
 
 /// The left side of (K + Λ)w + Pa = v, over the distinct points, in the frame. A point whose rows
 /// weigh n in all has λ/n, and with the mean of its values that is the same fit as that of all its rows.

@@ -4,8 +4,8 @@ use thinplate_numerics::krylov::inverse_root;
 use thinplate_numerics::memory;
 use thinplate_numerics::vectors::{column_products, scatter};
 
-use crate::interpolator::Interpolator;
-use crate::sums::kernel_sum;
+use crate::kernel_sum::kernel_sum;
+use crate::local::interpolator::Interpolator;
 use crate::{Problem, Result};
 
 /// The spline that has these `coefficients` in that basis, a row for each but `dim + 1` of the

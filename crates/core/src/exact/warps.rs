@@ -3,9 +3,9 @@
 use thinplate_numerics::krylov::Eigenpairs;
 
 use super::dense::projected_eigen;
-use crate::cost::Cost;
-use crate::eigenpairs::leading_eigenpairs;
-use crate::sums::kernel_sum;
+use crate::kernel_sum::kernel_sum;
+use crate::method::cost::Cost;
+use crate::method::eigenpairs::leading_eigenpairs;
 use crate::{Error, Problem, Result};
 
 /// Up to this many points the dense eigensolver takes a blink, and solves to rounding.

@@ -10,9 +10,9 @@ use thinplate_linalg::Matrix;
 
 use super::Reducer;
 use super::design::Design;
+use super::pass::{Form, Sums};
 use super::reducer::Part;
-use super::sums::{Form, Sums};
-use crate::local_basis::LocalBasis;
+use crate::local::basis::LocalBasis;
 use crate::{Error, Kernel, Points, Result};
 
 /// Changes whenever the layout or the meaning of the words does.

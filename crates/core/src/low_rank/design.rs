@@ -11,9 +11,10 @@ use thinplate_numerics::geometry::{Tree, position};
 use thinplate_numerics::memory;
 use thinplate_numerics::vectors::gather;
 
-use crate::geometry::{AffineBasis, Frame};
-use crate::local_basis::LocalBasis;
-use crate::neighbors::Neighbors;
+use crate::local::basis::LocalBasis;
+use crate::local::neighbors::Neighbors;
+use crate::problem::frame::Frame;
+use crate::problem::trend::AffineBasis;
 use crate::{Error, Points, Result};
 
 /// The number of coarser neighbors in each column of G: enough to condition the design, and cheap to apply.

@@ -1,6 +1,6 @@
 //! What the methods with a few centers share: the sample, and one pass over the points.
 //!
-//! `design` has the functions that are fitted, and `sums` the pass that reduces their values at
+//! `design` has the functions that are fitted, and `pass` the pass that reduces their values at
 //! all points to a small matrix. A `Sample` makes that pass over a whole problem, and a `Reducer`
 //! over batches. Either gives a `Reduction` or a `FreeReduction`, from which the methods follow.
 //! With many centers, `iteration` takes the place of that pass.
@@ -9,11 +9,11 @@ mod bytes;
 mod design;
 mod free;
 mod iteration;
+mod pass;
 mod reducer;
 mod reduction;
 mod sample;
 mod spectrum;
-mod sums;
 
 pub use free::FreeReduction;
 pub use iteration::Draft;

@@ -6,14 +6,14 @@ use thinplate_linalg::{self as linalg, Matrix, Svd};
 use thinplate_numerics::vectors::{add, worst_rows};
 
 use super::design::Design;
+use super::pass::{Form, Sums};
 use super::reduction::Reduced;
-use super::sums::{Form, Sums};
 use super::{FreeReduction, Reduction};
-use crate::gcv::Gcv;
-use crate::geometry::add_affine;
+use crate::gcv::score::Gcv;
+use crate::message::progress::Reporter;
 use crate::problem::check_lengths;
-use crate::progress::Reporter;
-use crate::sites::{Sites, check_range, flat_error};
+use crate::problem::sites::{Sites, check_range, flat_error};
+use crate::problem::trend::add_affine;
 use crate::{Error, Kernel, Points, Result, Solver};
 
 /// The trend is not fitted along a direction in which the points so far have less than this share

@@ -7,8 +7,8 @@ use thinplate_numerics::vectors::add;
 
 use super::Spectrum;
 use super::design::Design;
-use super::sums::Triangle;
-use crate::gcv::Gcv;
+use super::pass::Triangle;
+use crate::gcv::score::Gcv;
 use crate::{Matrix, Result, Solution, Spline};
 
 /// What both kinds of reduction hold.

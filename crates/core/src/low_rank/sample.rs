@@ -7,13 +7,13 @@ use thinplate_numerics::vectors::{column_products, weigh};
 
 use super::design::Design;
 use super::iteration::Iteration;
+use super::pass::{Form, Sums, Triangle};
 use super::reduction::Reduced;
-use super::sums::{Form, Sums, Triangle};
 use super::{FreeReduction, Reduction};
-use crate::cost::Cost;
-use crate::gcv::Gcv;
-use crate::geometry::AffineBasis;
+use crate::gcv::score::Gcv;
+use crate::method::cost::Cost;
 use crate::once::get_or_build;
+use crate::problem::trend::AffineBasis;
 use crate::{Centers, Error, Evaluator, Problem, Result, Settings, Solver};
 
 /// Up to this value of p·m², QR takes about a millisecond, so there is no need for anything else.

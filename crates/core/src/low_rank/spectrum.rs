@@ -4,7 +4,7 @@ use thinplate_linalg::{self as linalg, Svd};
 use thinplate_numerics::minimize::Minimum;
 
 use super::Reduction;
-use crate::gcv::Gcv;
+use crate::gcv::score::Gcv;
 use crate::{Criterion, Error, Kernel, Matrix, Problem, Result, Settings, Smoothing, Validation};
 
 /// Cross-validation tries this many values of λ in each factor of ten.

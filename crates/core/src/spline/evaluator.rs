@@ -10,9 +10,9 @@ use thinplate_numerics::vectors::{PARALLEL_ROWS, gather, norm};
 
 use super::Spline;
 use super::inverse::Starts;
-use crate::geometry::add_affine;
+use crate::kernel_sum::direct_sum;
 use crate::once::get_or_build;
-use crate::sums::direct_sum;
+use crate::problem::trend::add_affine;
 use crate::{Points, Result};
 
 /// The multipole sum's error, as a share of the range of the values, or of ten times that of

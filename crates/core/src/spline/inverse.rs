@@ -94,7 +94,7 @@ impl Evaluator {
         let dim = self.spline().dim();
         self.spline().check_mapping()?;
         self.spline().check_dim(targets)?;
-        tolerance.map_or(Ok(()), crate::tolerance::check)?;
+        tolerance.map_or(Ok(()), crate::method::tolerance::check)?;
         if let Some(finer) = self.finer_than(tolerance) {
             return finer.invert(targets, tolerance);
         }

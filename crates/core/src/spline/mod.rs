@@ -1,10 +1,10 @@
 //! A fitted spline, and the questions it answers.
 
+mod coefficients;
 mod evaluator;
 mod folds;
 mod inverse;
 mod jacobian;
-mod units;
 
 pub use evaluator::Evaluator;
 pub use folds::Folds;
@@ -15,8 +15,8 @@ use std::sync::Arc;
 
 use thinplate_numerics::vectors::{add_times, column_products};
 
-use crate::geometry::Frame;
-use crate::sums::kernel_sum;
+use crate::kernel_sum::kernel_sum;
+use crate::problem::frame::Frame;
 use crate::{Error, Kernel, Points, Result};
 
 /// A thin plate spline from 2 or 3 coordinates to any number of values.

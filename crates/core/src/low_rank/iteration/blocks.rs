@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use thinplate_numerics::sparse::Patches;
 use thinplate_numerics::vectors::add_times;
 
-use crate::interpolator::Interpolator;
+use crate::local::interpolator::Interpolator;
 
 /// The most centers in a group.
 const GROUP: usize = 48;

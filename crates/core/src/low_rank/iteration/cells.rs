@@ -12,9 +12,9 @@ use thinplate_numerics::sparse::Patches;
 use thinplate_numerics::vectors::{add, weigh};
 
 use crate::Result;
-use crate::interpolator::Interpolator;
-use crate::sites::Sites;
-use crate::stencil::Stencil;
+use crate::local::interpolator::Interpolator;
+use crate::local::stencil::Stencil;
+use crate::problem::sites::Sites;
 
 /// The cells that one task takes, unless they have more than `BATCH_POINTS` points.
 const BATCH: usize = 128;

@@ -13,7 +13,7 @@ use thinplate_numerics::vectors::{
 
 use super::Iteration;
 use super::normal::Normal;
-use crate::progress::Reporter;
+use crate::message::progress::Reporter;
 use crate::{Error, Progress, Result};
 
 /// The share of its result that an inner solve may get wrong.
@@ -71,7 +71,7 @@ pub(super) struct Descent<'a> {
     correction: Vec<f64>,
     /// Independent errors of size 1 at the centers cause this cost in a slope, and this one in values.
     sensitivity: [f64; 2],
-    /// See [`crate::interpolator::Interpolator::solve`].
+    /// See [`crate::local::interpolator::Interpolator::solve`].
     doubt: f64,
     pub steps: usize,
 }

@@ -5,7 +5,7 @@ use thinplate_numerics::vectors::{gather, scatter};
 use super::Iteration;
 use super::descent::Descent;
 use super::normal::Normal;
-use crate::cost::Cost;
+use crate::method::cost::Cost;
 use crate::{Error, Result, Sample, Settings, Solution, Solver};
 
 /// The fitted values end within this share of the rmse from the least squares ones.

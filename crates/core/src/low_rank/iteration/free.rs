@@ -12,7 +12,7 @@ use super::Iteration;
 use super::descent::Descent;
 use super::fits::TOLERANCE;
 use super::normal::Normal;
-use crate::geometry::Frame;
+use crate::problem::frame::Frame;
 use crate::{Result, Sample, Solution, Solver};
 
 /// A φ below this share of its anchor's kernel would only fit rounding error. That is so when
@@ -49,8 +49,12 @@ impl Iteration {
         for (column, &anchor) in centers.anchors.iter().enumerate() {
             weights[anchor as usize * size + column] = 1.0;
         }
-        let mut at_centers =
-            crate::sums::kernel_sum(centers.space, &centers.points, &weights, &vec![0.0; size]);
+        let mut at_centers = crate::kernel_sum::kernel_sum(
+            centers.space,
+            &centers.points,
+            &weights,
+            &vec![0.0; size],
+        );
         frame.unscale_sum(&centers.points, &weights, &centers.points, &mut at_centers);
         let largest = largest_by_column(&at_centers, 1)[0];
         add_times(

@@ -13,7 +13,7 @@
 
 use thinplate_numerics::vectors::add;
 
-use crate::interpolator::Interpolator;
+use crate::local::interpolator::Interpolator;
 
 pub(super) struct Hierarchy<'a> {
     /// From fine to coarse, a column of G and the factor that makes s·k/d of its neighbors' part.

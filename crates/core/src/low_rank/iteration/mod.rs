@@ -29,10 +29,10 @@ use std::sync::OnceLock;
 use thinplate_numerics::memory;
 use thinplate_numerics::vectors::{column_products, gather, weigh};
 
-use crate::geometry::AffineBasis;
-use crate::interpolator::Interpolator;
+use crate::kernel_sum::kernel_sum_at;
+use crate::local::interpolator::Interpolator;
 use crate::once::get_or_build;
-use crate::sums::kernel_sum_at;
+use crate::problem::trend::AffineBasis;
 use crate::{Problem, Result};
 use blocks::{Blocks, Groups};
 use cells::Cells;

@@ -10,8 +10,8 @@ use thinplate_numerics::vectors::{add_times, column_products, gather};
 use super::Iteration;
 use super::fits::Fitted;
 use super::normal::Normal;
-use crate::gcv::Gcv;
-use crate::probes::{Coarse, PROBES, probes};
+use crate::gcv::probes::{Coarse, PROBES, probes};
+use crate::gcv::score::Gcv;
 use crate::{Criterion, Points, Problem, Result, Sample, Validation};
 
 /// The probes err by about the root of the degrees of freedom. Below this number of them that is

@@ -4,11 +4,11 @@ use thinplate_linalg::{self as linalg, to_rows, view_rows};
 use thinplate_numerics::krylov::Eigenpairs;
 use thinplate_numerics::vectors::{add_times, largest_by_column, scatter};
 
-use crate::cost::Cost;
-use crate::eigenpairs::leading_eigenpairs;
-use crate::interpolator::Interpolator;
-use crate::sites::Sites;
-use crate::sums::kernel_sum_at;
+use crate::kernel_sum::kernel_sum_at;
+use crate::local::interpolator::Interpolator;
+use crate::method::cost::Cost;
+use crate::method::eigenpairs::leading_eigenpairs;
+use crate::problem::sites::Sites;
 use crate::{Error, Matrix, Result, Sample, Settings, Solution, Spectrum};
 
 struct Nystrom<'a> {

@@ -7,7 +7,7 @@ use rand_chacha::ChaCha8Rng;
 use thinplate_numerics::geometry::{Coverage, Tree, position, squared_distance};
 use thinplate_numerics::vectors::norm;
 
-use crate::geometry::fillers;
+use super::grading::fillers;
 use crate::{Centers, Error, Problem, Result, Select};
 
 /// A greedy batch adds at most one center for each `GROWTH` that are present. Each batch costs a

@@ -6,7 +6,7 @@ use thinplate_kernel::Space;
 use thinplate_linalg::{self as linalg, Matrix};
 
 use crate::Progress;
-use crate::progress::Reporter;
+use crate::message::progress::Reporter;
 
 /// The floating-point operations of a matrix product that the models' machine does in a second.
 const FLOPS: f64 = 6e10;

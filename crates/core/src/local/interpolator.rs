@@ -5,11 +5,11 @@ use thinplate_numerics::geometry::{Ranks, Tree, squared_distance};
 use thinplate_numerics::krylov::Conjugate;
 use thinplate_numerics::vectors::{add, gather, largest_by_column};
 
+use super::basis::LocalBasis;
+use super::neighbors::Neighbors;
 use crate::Result;
-use crate::geometry::AffineBasis;
-use crate::local_basis::LocalBasis;
-use crate::neighbors::Neighbors;
-use crate::sums::kernel_sum;
+use crate::kernel_sum::kernel_sum;
+use crate::problem::trend::AffineBasis;
 
 /// Several times the steps that a solve needs to reach rounding error.
 const MOST_STEPS: usize = 300;
@@ -53,7 +53,7 @@ impl Interpolator {
         let tree = Tree::new(dim, centers, 0..count);
         let order: Vec<usize> = tree.entries.iter().map(|entry| entry.row).collect();
         let anchors = tree.indices_of(&affine.anchors);
-        let ranks = crate::geometry::coarse_to_fine(&tree, &anchors)?;
+        let ranks = crate::local::order::coarse_to_fine(&tree, &anchors)?;
         let basis = LocalBasis::ranked(
             space,
             &tree,

@@ -1,7 +1,7 @@
 //! How much each row counts.
 
-use crate::geometry::AffineBasis;
-use crate::sites::Sites;
+use super::sites::Sites;
+use super::trend::AffineBasis;
 use crate::{Error, Result};
 
 /// Positive weights lie between the reciprocal of this and this, so that their sums and products stay in range.

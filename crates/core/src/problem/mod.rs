@@ -1,15 +1,22 @@
 //! Source points and values, checked and prepared once for any number of fits.
 
+pub(crate) mod frame;
+pub(crate) mod points;
+pub(crate) mod repeats;
+pub(crate) mod sites;
+pub(crate) mod trend;
+pub(crate) mod weights;
+
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use thinplate_numerics::vectors::{add, gather, largest_by_column};
 
-use crate::geometry::AffineBasis;
-use crate::progress::Reporter;
-use crate::sites::{Sites, check_range};
-use crate::weights::Weights;
+use crate::message::progress::Reporter;
 use crate::{Error, Kernel, Points, Result, Spline};
+use sites::{Sites, check_range};
+use trend::AffineBasis;
+use weights::Weights;
 
 /// Source points that determine a spline, with their values.
 pub struct Problem<'a> {
@@ -227,7 +234,11 @@ impl<'a> Problem<'a> {
     /// The repeated source points whose targets are the same, and those whose targets differ.
     pub fn merged_and_conflicting(&self) -> (Vec<[usize; 2]>, Vec<[usize; 2]>) {
         // Values may also differ by what the affine fit makes of the gap between the points.
-        crate::repeats::merged_and_conflicting(&self.sites.repeats, self.target, &self.values)
+        crate::problem::repeats::merged_and_conflicting(
+            &self.sites.repeats,
+            self.target,
+            &self.values,
+        )
     }
 
     /// The rows of the two distinct points nearest each other.

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use thinplate_linalg::{self as linalg, Matrix, View, ViewMut};
 
 use super::design::Design;
-use crate::progress::Reporter;
+use crate::message::progress::Reporter;
 use crate::{Error, Result, Solver};
 
 /// The rows in a block of the Gram matrix's sum: few enough for the block to stay in the cache.

@@ -2,7 +2,7 @@
 
 use thinplate_numerics::geometry::{Coverage, Simplex, Tree, position};
 
-use crate::sites::check_range;
+use crate::problem::sites::check_range;
 use crate::{Error, Points, Result};
 
 impl Points {

@@ -117,7 +117,8 @@ impl Settings {
                 format!("must be finite and not negative, but is {smoothing}"),
             ));
         }
-        self.tolerance.map_or(Ok(()), crate::tolerance::check)
+        self.tolerance
+            .map_or(Ok(()), crate::method::tolerance::check)
     }
 
     /// The given λ, for a method that cannot choose one itself.

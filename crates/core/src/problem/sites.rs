@@ -3,8 +3,9 @@
 use thinplate_numerics::geometry::{Tree, find_repeats};
 use thinplate_numerics::vectors::{gather, largest_by_column};
 
-use crate::geometry::{AffineBasis, Frame};
-use crate::repeats::{SAME_POINT, first_rows};
+use super::frame::Frame;
+use super::repeats::{SAME_POINT, first_rows};
+use super::trend::AffineBasis;
 use crate::{Error, Kernel, Points, Result};
 
 /// Squares of magnitudes between the reciprocal of this and this stay well in range.

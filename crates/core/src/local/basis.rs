@@ -15,10 +15,10 @@ use thinplate_numerics::geometry::{Ranks, Tree};
 use thinplate_numerics::sparse::Patches;
 use thinplate_numerics::vectors::norm;
 
+use super::neighbors::{Finder, Neighbors};
+use super::order::coarse_to_fine;
+use super::stencil::Stencil;
 use crate::Result;
-use crate::geometry::coarse_to_fine;
-use crate::neighbors::{Finder, Neighbors};
-use crate::stencil::Stencil;
 
 /// Columns that one task builds.
 const BATCH: usize = 128;

@@ -1,0 +1,7 @@
+//! Small splines on neighboring points, from which the iterative solvers build their preconditioners.
+
+pub(crate) mod basis;
+pub(crate) mod interpolator;
+pub(crate) mod neighbors;
+mod order;
+pub(crate) mod stencil;
