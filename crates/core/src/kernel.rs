@@ -27,6 +27,8 @@ impl Kernel {
         self.in_space(2).kernel.unit(scale)
     }
 
+    /// The one conversion to the enum of `thinplate-kernel`, which makes every numerical choice. That
+    /// crate cannot parse a name into this one's `Error`, so it cannot own this type.
     pub(crate) fn in_space(self, dim: usize) -> Space {
         let kernel = match self {
             Self::R2LogR => thinplate_kernel::Kernel::R2LogR,

@@ -3,11 +3,13 @@
 //! A cardinal spline is 1 at one node and 0 at the others. Its system is reduced to a positive
 //! definite one as in Sibson and Stone, "Computation of thin-plate splines" (1991).
 
+use std::marker::PhantomData;
+
 use pulp::{Simd, WithSimd};
 
 use crate::arch::Arch;
 use crate::simd::Pack;
-use crate::space::{Space, in_space};
+use crate::space::{Kernel, Space, StaticKernel, in_space};
 use crate::term::Radial;
 
 /// A pivot below this share of its diagonal entry is rounding error: the node repeats others.
@@ -29,6 +31,19 @@ impl Node {
             position,
             barycentric,
             smoothing,
+        }
+    }
+}
+
+impl Space {
+    /// The numbers of neighbors with which cardinal splines best precondition the kernel matrix: all
+    /// of them, and those that stand for the far field. More cost more to set up than they save in steps.
+    pub fn best_neighbors(self) -> [usize; 2] {
+        match (self.dim, self.kernel) {
+            (2, Kernel::R2LogR) => [30, 0],
+            (2, Kernel::Linear) => [22, 0],
+            (_, Kernel::R2LogR) => [64, 16],
+            (_, Kernel::Linear) => [48, 12],
         }
     }
 }
@@ -68,29 +83,31 @@ pub(crate) fn dispatch(
     at: Option<(&[usize], &[Node])>,
     output: &mut [f64],
 ) {
-    in_space!(space, D, LOG => arch.dispatch(Task::<D, { D + 1 }, LOG> { size, nodes, at, output }));
+    in_space!(space, D, K => arch.dispatch(Task::<D, { D + 1 }, K> { size, nodes, at, output, kernel: PhantomData }));
 }
 
 /// Splines in `D` dimensions, which have `A` anchors.
-struct Task<'a, const D: usize, const A: usize, const LOG: bool> {
+struct Task<'a, const D: usize, const A: usize, K: StaticKernel> {
     size: usize,
     nodes: &'a [Node],
     /// The counts and the points at which values are wanted. Without them, weights are.
     at: Option<(&'a [usize], &'a [Node])>,
     output: &'a mut [f64],
+    kernel: PhantomData<K>,
 }
 
 #[derive(Clone, Copy)]
-struct Nodes<S: Simd, const D: usize, const A: usize, const LOG: bool> {
+struct Nodes<S: Simd, const D: usize, const A: usize, K: StaticKernel> {
     position: [Pack<S>; D],
     barycentric: [Pack<S>; A],
     smoothing: Pack<S>,
     /// The kernel to each anchor, less half its affine interpolant. See `project`.
     to_anchors: [Pack<S>; A],
     weight: Pack<S>,
+    kernel: PhantomData<K>,
 }
 
-impl<S: Simd, const D: usize, const A: usize, const LOG: bool> Nodes<S, D, A, LOG> {
+impl<S: Simd, const D: usize, const A: usize, K: StaticKernel> Nodes<S, D, A, K> {
     #[inline(always)]
     fn set(&mut self, lane: usize, node: &Node) {
         for (pack, x) in self.position.iter_mut().zip(node.position) {
@@ -125,18 +142,19 @@ impl<S: Simd, const D: usize, const A: usize, const LOG: bool> Nodes<S, D, A, LO
     }
 }
 
-impl<const D: usize, const A: usize, const LOG: bool> WithSimd for Task<'_, D, A, LOG> {
+impl<const D: usize, const A: usize, K: StaticKernel> WithSimd for Task<'_, D, A, K> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let (size, zero) = (self.size, Pack::<S>::splat(simd, 0.0));
-        let empty = Nodes::<S, D, A, LOG> {
+        let empty = Nodes::<S, D, A, K> {
             position: [zero; D],
             barycentric: [zero; A],
             smoothing: zero,
             to_anchors: [zero; A],
             weight: zero,
+            kernel: PhantomData,
         };
         let mut packed = vec![empty; size];
         let mut matrix = vec![zero; (size - A) * (size - A)];
@@ -187,24 +205,24 @@ impl<const D: usize, const A: usize, const LOG: bool> WithSimd for Task<'_, D, A
 }
 
 #[inline(always)]
-fn between<S: Simd, const D: usize, const A: usize, const LOG: bool>(
-    first: &Nodes<S, D, A, LOG>,
-    second: &Nodes<S, D, A, LOG>,
+fn between<S: Simd, const D: usize, const A: usize, K: StaticKernel>(
+    first: &Nodes<S, D, A, K>,
+    second: &Nodes<S, D, A, K>,
 ) -> Pack<S> {
     let mut offset = first.position;
     for (along, &other) in offset.iter_mut().zip(&second.position) {
         *along = *along - other;
     }
-    Radial::<S, 1, LOG>::new(&offset, &[0.0; D]).finish().0
+    Radial::<S, 1, K>::new(&offset, &[0.0; D]).finish().0
 }
 
 /// Writes the lower triangle of Nᵀ(K + λ)N by rows, where column i of N has weight 1 on free node
 /// i and minus its barycentric coordinates βᵢ on the anchors. With yᵢ = Kₐᵢ − ½Kₐₐβᵢ, its entries
 /// are Kᵢⱼ − βᵢ·yⱼ − yᵢ·βⱼ. Returns ½Kₐₐ.
 #[inline(always)]
-fn project<S: Simd, const D: usize, const A: usize, const LOG: bool>(
-    anchors: &[Nodes<S, D, A, LOG>],
-    free: &mut [Nodes<S, D, A, LOG>],
+fn project<S: Simd, const D: usize, const A: usize, K: StaticKernel>(
+    anchors: &[Nodes<S, D, A, K>],
+    free: &mut [Nodes<S, D, A, K>],
     matrix: &mut [Pack<S>],
 ) -> [[Pack<S>; A]; A] {
     let half = anchors[0].smoothing.with(0.5);
@@ -266,10 +284,10 @@ fn factor<S: Simd>(size: usize, matrix: &mut [Pack<S>]) {
 /// Gives the anchors the barycentric coordinates of a `point` as weights, and the free nodes L⁻¹
 /// times their entries of NᵀKN with it.
 #[inline(always)]
-fn solve_forward<S: Simd, const D: usize, const A: usize, const LOG: bool>(
-    point: &Nodes<S, D, A, LOG>,
-    anchors: &mut [Nodes<S, D, A, LOG>],
-    free: &mut [Nodes<S, D, A, LOG>],
+fn solve_forward<S: Simd, const D: usize, const A: usize, K: StaticKernel>(
+    point: &Nodes<S, D, A, K>,
+    anchors: &mut [Nodes<S, D, A, K>],
+    free: &mut [Nodes<S, D, A, K>],
     factor: &[Pack<S>],
 ) {
     for (anchor, share) in anchors.iter_mut().zip(point.barycentric) {
@@ -289,9 +307,9 @@ fn solve_forward<S: Simd, const D: usize, const A: usize, const LOG: bool>(
 
 /// Replaces the weights e of the free nodes by N·L⁻ᵀ·e, which adds to those of the anchors.
 #[inline(always)]
-fn solve_backward<S: Simd, const D: usize, const A: usize, const LOG: bool>(
-    anchors: &mut [Nodes<S, D, A, LOG>],
-    free: &mut [Nodes<S, D, A, LOG>],
+fn solve_backward<S: Simd, const D: usize, const A: usize, K: StaticKernel>(
+    anchors: &mut [Nodes<S, D, A, K>],
+    free: &mut [Nodes<S, D, A, K>],
     factor: &[Pack<S>],
 ) {
     let size = free.len();

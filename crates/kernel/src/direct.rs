@@ -1,10 +1,12 @@
 //! The direct sum: every center at every point.
 
+use std::marker::PhantomData;
+
 use pulp::{Simd, WithSimd};
 use rayon::prelude::*;
 
 use crate::arch::Arch;
-use crate::space::{Kernel, Space, in_space};
+use crate::space::{Kernel, Space, StaticKernel, in_space};
 use crate::term::{Begun, Term, Totals, transpose};
 
 /// Kernel terms that are worth a task of their own: some tens of microseconds.
@@ -57,30 +59,42 @@ impl<'a> Sum<'a> {
     pub fn evaluate(&self, points: &[f64], values: &mut [f64], gradients: Option<&mut [f64]>) {
         let mut output = Output::new(self.space.dim, self.columns, points, values, gradients);
         for first in (0..self.columns).step_by(3) {
-            let run = in_space!(self.space, D, LOG => match self.columns - first {
-                1 => Self::evaluate_columns::<D, LOG, 1>,
-                2 => Self::evaluate_columns::<D, LOG, 2>,
-                _ => Self::evaluate_columns::<D, LOG, 3>,
+            let run = in_space!(self.space, D, K => match self.columns - first {
+                1 => Self::evaluate_columns::<D, K, 1>,
+                2 => Self::evaluate_columns::<D, K, 2>,
+                _ => Self::evaluate_columns::<D, K, 3>,
             });
             run(self, first, points, &mut output);
         }
     }
 
-    fn evaluate_columns<const D: usize, const LOG: bool, const C: usize>(
+    /// The terms of `C` columns from `first` on, with zero weights past the last column.
+    pub(crate) fn terms<const D: usize, const C: usize>(&self, first: usize) -> Vec<Term<D, C>> {
+        let centers = self.centers.as_chunks().0.iter();
+        let rows = centers.zip(self.weights.chunks_exact(self.columns));
+        rows.map(|(&center, row)| Term {
+            center,
+            weights: std::array::from_fn(|c| row.get(first + c).copied().unwrap_or(0.0)),
+        })
+        .collect()
+    }
+
+    fn evaluate_columns<const D: usize, K: StaticKernel, const C: usize>(
         &self,
         first: usize,
         points: &[f64],
         output: &mut Output,
     ) {
-        let terms = Term::<D, C>::gather(*self, first);
+        let terms = self.terms::<D, C>(first);
         let rows = (TASK_TERMS / (terms.len() + 8)).max(1).next_multiple_of(32);
         let tasks: Vec<_> = (points.as_chunks().0.chunks(rows))
             .zip(output.chunks(rows))
-            .map(|(points, output)| Task::<D, LOG, C> {
+            .map(|(points, output)| Task::<D, K, C> {
                 terms: &terms,
                 first,
                 points,
                 output,
+                kernel: PhantomData,
             })
             .collect();
         tasks.into_par_iter().for_each(|mut task| {
@@ -162,14 +176,15 @@ impl<'a> Output<'a> {
     }
 }
 
-struct Task<'a, const D: usize, const LOG: bool, const C: usize> {
+struct Task<'a, const D: usize, K: StaticKernel, const C: usize> {
     terms: &'a [Term<D, C>],
     first: usize,
     points: &'a [[f64; D]],
     output: Output<'a>,
+    kernel: PhantomData<K>,
 }
 
-impl<const D: usize, const LOG: bool, const C: usize> WithSimd for Task<'_, D, LOG, C> {
+impl<const D: usize, K: StaticKernel, const C: usize> WithSimd for Task<'_, D, K, C> {
     type Output = ();
 
     #[inline(always)]
@@ -182,13 +197,13 @@ impl<const D: usize, const LOG: bool, const C: usize> WithSimd for Task<'_, D, L
     }
 }
 
-impl<const D: usize, const LOG: bool, const C: usize> Task<'_, D, LOG, C> {
+impl<const D: usize, K: StaticKernel, const C: usize> Task<'_, D, K, C> {
     #[inline(always)]
     fn run<S: Simd, const GRADIENTS: bool>(mut self, simd: S) {
         let (lanes, mut begun) = (S::F64_LANES, Begun::new(simd));
         for (index, points) in self.points.chunks(lanes).enumerate() {
             let mut totals = Totals::zero(simd);
-            totals.add::<GRADIENTS, LOG>(simd, &transpose(simd, points), self.terms, &mut begun);
+            totals.add::<GRADIENTS, K>(simd, &transpose(simd, points), self.terms, &mut begun);
             for lane in 0..points.len() {
                 for c in 0..C {
                     let (row, column) = (index * lanes + lane, self.first + c);

@@ -3,7 +3,6 @@
 use crate::direct::Output;
 use crate::lattice::Lattice;
 use crate::planar::Planar;
-use crate::term::Term;
 use crate::{Kernel, Space, Sum};
 
 /// A [`Sum`] prepared for evaluation to a given accuracy, at a cost per point that hardly depends
@@ -82,7 +81,9 @@ impl Multipole {
         assert_eq!(accuracy.len(), sum.columns);
         let scheme = match (sum.space.dim, sum.space.kernel) {
             (2, Kernel::R2LogR) => Scheme::Planar(Planar::new(sum, accuracy, points, gradients)),
-            (2, _) => Scheme::Squares(Lattice::for_columns(sum, accuracy, points, gradients)),
+            (2, Kernel::Linear) => {
+                Scheme::Squares(Lattice::for_columns(sum, accuracy, points, gradients))
+            }
             (_, Kernel::R2LogR | Kernel::Linear) => {
                 Scheme::Cubes(Lattice::for_columns(sum, accuracy, points, gradients))
             }
@@ -106,24 +107,4 @@ impl Multipole {
             Scheme::Cubes(parts) => parts.iter().for_each(|part| part.evaluate(points, output)),
         }
     }
-}
-
-/// Divides a column of weights by the power of two just below `accuracy`, and returns that unit.
-pub(crate) fn into_units<const D: usize, const C: usize>(
-    terms: &mut [Term<D, C>],
-    column: usize,
-    accuracy: f64,
-) -> f64 {
-    let largest = terms
-        .iter()
-        .map(|term| term.weights[column].abs())
-        .fold(0.0, f64::max);
-    // The floors are far below rounding. They keep the series in range when `accuracy` is 0.
-    let accuracy = accuracy.max(largest * 1e-100).clamp(1e-300, 1e300);
-    let unit = accuracy.log2().floor().exp2();
-    let inverse = unit.recip();
-    for term in terms {
-        term.weights[column] *= inverse;
-    }
-    unit
 }

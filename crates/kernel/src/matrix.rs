@@ -1,10 +1,12 @@
 //! The kernel between every point and every center.
 
+use std::marker::PhantomData;
+
 use pulp::{Simd, WithSimd};
 
 use crate::arch::Arch;
 use crate::simd::Pack;
-use crate::space::{Space, in_space};
+use crate::space::{Space, StaticKernel, in_space};
 use crate::term::{Radial, transpose};
 
 /// Weighted sums of a few centers each.
@@ -69,18 +71,19 @@ pub(crate) fn matrix_on(
     entries: &mut [f64],
     stride: usize,
 ) {
-    in_space!(space, D, LOG => arch.dispatch(Task::<D, LOG> { points, centers, combinations, entries, stride }));
+    in_space!(space, D, K => arch.dispatch(Task::<D, K> { points, centers, combinations, entries, stride, kernel: PhantomData }));
 }
 
-struct Task<'a, const D: usize, const LOG: bool> {
+struct Task<'a, const D: usize, K: StaticKernel> {
     points: &'a [f64],
     centers: &'a [f64],
     combinations: Option<Combinations<'a>>,
     entries: &'a mut [f64],
     stride: usize,
+    kernel: PhantomData<K>,
 }
 
-impl<const D: usize, const LOG: bool> WithSimd for Task<'_, D, LOG> {
+impl<const D: usize, K: StaticKernel> WithSimd for Task<'_, D, K> {
     type Output = ();
 
     #[inline(always)]
@@ -101,14 +104,14 @@ impl<const D: usize, const LOG: bool> WithSimd for Task<'_, D, LOG> {
                         index * lanes,
                         points.len(),
                         column,
-                        Radial::<S, 4, LOG>::new(&axes, center).finish().0,
+                        Radial::<S, 4, K>::new(&axes, center).finish().0,
                     );
                 }
                 continue;
             };
             plain.resize(centers.len(), axes[0]);
             for (value, center) in plain.iter_mut().zip(centers) {
-                *value = Radial::<S, 4, LOG>::new(&axes, center).finish().0;
+                *value = Radial::<S, 4, K>::new(&axes, center).finish().0;
             }
             for (column, (indices, weights)) in
                 indices.chunks(size).zip(weights.chunks(size)).enumerate()
@@ -123,7 +126,7 @@ impl<const D: usize, const LOG: bool> WithSimd for Task<'_, D, LOG> {
     }
 }
 
-impl<const D: usize, const LOG: bool> Task<'_, D, LOG> {
+impl<const D: usize, K: StaticKernel> Task<'_, D, K> {
     #[inline(always)]
     fn write<S: Simd>(&mut self, row: usize, count: usize, column: usize, values: Pack<S, 4>) {
         let entries = &mut self.entries[column * self.stride + row..];

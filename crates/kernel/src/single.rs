@@ -3,10 +3,12 @@
 //! Positions are taken from a middle among the points, so only the size of the neighborhood counts.
 //! Weights are in units of the error allowed. Vector lanes run over the terms.
 
+use std::marker::PhantomData;
+
 use pulp::{Simd, WithSimd};
 
-use crate::Kernel;
 use crate::arch::Arch;
+use crate::space::{Kernel, StaticKernel};
 use crate::term::{Located, Term};
 
 /// The share of the error that rounding may cause.
@@ -32,7 +34,7 @@ pub(crate) fn serves(kernel: Kernel, reach: f64, squared_weights: f64, drift: f6
 
 /// The sum of the `terms` at each of the `points`, which lie around `middle`. There is none if
 /// single precision is too rough, or no faster.
-pub(crate) fn sums<const D: usize, const C: usize, const LOG: bool>(
+pub(crate) fn sums<const D: usize, const C: usize, K: StaticKernel>(
     arch: Arch,
     middle: [f64; D],
     terms: &[Term<D, C>],
@@ -48,17 +50,19 @@ pub(crate) fn sums<const D: usize, const C: usize, const LOG: bool>(
         .iter()
         .map(|point| offset(point.position()))
         .collect();
-    arch.dispatch(Sums::<D, C, LOG> {
+    arch.dispatch(Sums::<D, C, K> {
         middle,
         terms,
         points: &points,
+        kernel: PhantomData,
     })
 }
 
-struct Sums<'a, const D: usize, const C: usize, const LOG: bool> {
+struct Sums<'a, const D: usize, const C: usize, K: StaticKernel> {
     middle: [f64; D],
     terms: &'a [Term<D, C>],
     points: &'a [[f32; D]],
+    kernel: PhantomData<K>,
 }
 
 /// A vector of terms. Spare lanes have no weight.
@@ -68,7 +72,7 @@ struct Terms<S: Simd, const D: usize, const C: usize> {
     weights: [S::f32s; C],
 }
 
-impl<const D: usize, const C: usize, const LOG: bool> WithSimd for Sums<'_, D, C, LOG> {
+impl<const D: usize, const C: usize, K: StaticKernel> WithSimd for Sums<'_, D, C, K> {
     type Output = Option<Vec<[f64; C]>>;
 
     #[inline(always)]
@@ -97,6 +101,10 @@ impl<const D: usize, const C: usize, const LOG: bool> WithSimd for Sums<'_, D, C
         }
         #[cfg(test)]
         crate::tests::SINGLE_SUMS.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
+        let sign = match K::KERNEL {
+            Kernel::R2LogR => 1.0,
+            Kernel::Linear => -1.0,
+        };
         let mut sums = vec![[0.0; C]; self.points.len()];
         for block in vectors.chunks(BLOCK / S::F32_LANES) {
             // Two points at a time give the processor independent chains to work on.
@@ -111,10 +119,10 @@ impl<const D: usize, const C: usize, const LOG: bool> WithSimd for Sums<'_, D, C
                         square(simd, &pair[0], &terms.center),
                         square(simd, &pair[1], &terms.center),
                     ];
-                    let values = if LOG {
-                        r2logr(simd, squares)
-                    } else {
-                        [simd.sqrt_f32s(squares[0]), simd.sqrt_f32s(squares[1])]
+                    // The sign is applied to the totals, outside this loop.
+                    let values = match K::KERNEL {
+                        Kernel::R2LogR => r2logr(simd, squares),
+                        Kernel::Linear => [simd.sqrt_f32s(squares[0]), simd.sqrt_f32s(squares[1])],
                     };
                     for (totals, value) in totals.iter_mut().zip(values) {
                         for (total, weight) in totals.iter_mut().zip(terms.weights) {
@@ -124,8 +132,7 @@ impl<const D: usize, const C: usize, const LOG: bool> WithSimd for Sums<'_, D, C
                 }
                 for (sums, totals) in sums.iter_mut().zip(totals) {
                     for (sum, total) in sums.iter_mut().zip(totals) {
-                        *sum +=
-                            f64::from(simd.reduce_sum_f32s(total)) * if LOG { 1.0 } else { -1.0 };
+                        *sum += f64::from(simd.reduce_sum_f32s(total)) * sign;
                     }
                 }
             }
@@ -134,7 +141,7 @@ impl<const D: usize, const C: usize, const LOG: bool> WithSimd for Sums<'_, D, C
     }
 }
 
-impl<const D: usize, const C: usize, const LOG: bool> Sums<'_, D, C, LOG> {
+impl<const D: usize, const C: usize, K: StaticKernel> Sums<'_, D, C, K> {
     #[inline(always)]
     fn is_accurate<S: Simd>(&self, simd: S, vectors: &[Terms<S, D, C>]) -> bool {
         let zero = simd.splat_f32s(0.0);
@@ -159,10 +166,10 @@ impl<const D: usize, const C: usize, const LOG: bool> Sums<'_, D, C, LOG> {
             .map(|point| point.iter().map(|x| x * x).sum::<f32>())
             .fold(0.0, f32::max);
         let reach = f64::from(simd.reduce_max_f32s(farthest).sqrt() + spread.sqrt());
-        let (kernel, mut is_accurate) = (if LOG { Kernel::R2LogR } else { Kernel::Linear }, true);
+        let mut is_accurate = true;
         for (squares, drift) in squares.into_iter().zip(drifts) {
             is_accurate &= serves(
-                kernel,
+                K::KERNEL,
                 reach,
                 f64::from(simd.reduce_sum_f32s(squares)),
                 drift,

@@ -31,6 +31,14 @@ impl Kernel {
             Self::Linear => scale,
         }
     }
+
+    /// The multiple c of r² in U(scale·r) = unit·(U(r) + c·r²).
+    pub fn quadratic_term(self, scale: f64) -> f64 {
+        match self {
+            Self::R2LogR => scale.ln(),
+            Self::Linear => 0.0,
+        }
+    }
 }
 
 /// The thin plate's U at the given squared distance, in `dim` dimensions.
@@ -47,22 +55,53 @@ pub struct Space {
     pub kernel: Kernel,
 }
 
-/// Evaluates an expression in which two constants stand for a [`Space`]: its dimension, and whether
-/// its kernel has a logarithm.
-macro_rules! in_space {
-    ($space:expr, $dim:ident, $log:ident => $body:expr) => {
-        match ($space.dim, $space.kernel) {
-            (2, $crate::Kernel::R2LogR) => in_space!(@ $dim = 2, $log = true => $body),
-            (2, $crate::Kernel::Linear) => in_space!(@ $dim = 2, $log = false => $body),
-            (_, $crate::Kernel::R2LogR) => in_space!(@ $dim = 3, $log = true => $body),
-            (_, $crate::Kernel::Linear) => in_space!(@ $dim = 3, $log = false => $body),
-        }
-    };
-    (@ $dim:ident = $dim_value:literal, $log:ident = $log_value:literal => $body:expr) => {{
-        const $dim: usize = $dim_value;
-        const $log: bool = $log_value;
-        $body
-    }};
+/// A [`Kernel`] as a type, so that vector code is compiled once for each. That code matches on
+/// `KERNEL` exhaustively, and the optimizer removes the other arms.
+pub(crate) trait StaticKernel: Copy + Send + Sync {
+    const KERNEL: Kernel;
 }
 
-pub(crate) use in_space;
+#[derive(Clone, Copy)]
+pub(crate) struct R2LogR;
+
+impl StaticKernel for R2LogR {
+    const KERNEL: Kernel = Kernel::R2LogR;
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Linear;
+
+impl StaticKernel for Linear {
+    const KERNEL: Kernel = Kernel::Linear;
+}
+
+/// Evaluates an expression in which a type stands for a [`Kernel`].
+macro_rules! with_kernel {
+    ($kernel:expr, $type:ident => $body:expr) => {
+        match $kernel {
+            $crate::Kernel::R2LogR => {
+                type $type = $crate::space::R2LogR;
+                $body
+            }
+            $crate::Kernel::Linear => {
+                type $type = $crate::space::Linear;
+                $body
+            }
+        }
+    };
+}
+
+/// Evaluates an expression in which a constant and a type stand for the dimension and the kernel of a [`Space`].
+macro_rules! in_space {
+    ($space:expr, $dim:ident, $type:ident => $body:expr) => {
+        if $space.dim == 2 {
+            const $dim: usize = 2;
+            $crate::space::with_kernel!($space.kernel, $type => $body)
+        } else {
+            const $dim: usize = 3;
+            $crate::space::with_kernel!($space.kernel, $type => $body)
+        }
+    };
+}
+
+pub(crate) use {in_space, with_kernel};

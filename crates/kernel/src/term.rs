@@ -1,8 +1,11 @@
 //! The kernel, and the inner loop that adds weighted terms of it at a vector of points.
 
+use std::marker::PhantomData;
+
 use pulp::Simd;
 
 use crate::simd::{Logarithm, Pack};
+use crate::space::{Kernel, StaticKernel};
 
 /// A center in `D` dimensions with its weight in each of `C` columns.
 #[derive(Clone, Copy)]
@@ -11,29 +14,16 @@ pub(crate) struct Term<const D: usize, const C: usize> {
     pub weights: [f64; C],
 }
 
-impl<const D: usize, const C: usize> Term<D, C> {
-    /// The terms of `C` columns from `first` on, with zero weights past the last column.
-    pub fn gather(sum: crate::Sum, first: usize) -> Vec<Self> {
-        let centers = sum.centers.as_chunks().0.iter();
-        let rows = centers.zip(sum.weights.chunks_exact(sum.columns));
-        rows.map(|(&center, row)| Self {
-            center,
-            weights: std::array::from_fn(|c| row.get(first + c).copied().unwrap_or(0.0)),
-        })
-        .collect()
-    }
-}
-
-/// The kernel between one center and a vector of points, half computed. It is r² log r if `LOG`,
-/// and otherwise −r.
+/// The kernel between one center and a vector of points, after the first of its two stages.
 #[derive(Clone, Copy)]
-pub(crate) struct Radial<S: Simd, const N: usize, const LOG: bool> {
+pub(crate) struct Radial<S: Simd, const N: usize, K: StaticKernel> {
     square: Pack<S, N>,
-    /// Of the distance; unused without `LOG`.
+    /// log r, for the kernels that use it.
     log: Logarithm<S, N>,
+    kernel: PhantomData<K>,
 }
 
-impl<S: Simd, const N: usize, const LOG: bool> Radial<S, N, LOG> {
+impl<S: Simd, const N: usize, K: StaticKernel> Radial<S, N, K> {
     #[inline(always)]
     pub fn new<const D: usize>(points: &[Pack<S, N>; D], center: &[f64; D]) -> Self {
         let mut square = points[0];
@@ -47,7 +37,12 @@ impl<S: Simd, const N: usize, const LOG: bool> Radial<S, N, LOG> {
         }
         Self {
             square,
-            log: if LOG { square } else { square.with(1.0) }.begin_log(),
+            log: match K::KERNEL {
+                Kernel::R2LogR => square,
+                Kernel::Linear => square.with(1.0),
+            }
+            .begin_log(),
+            kernel: PhantomData,
         }
     }
 
@@ -55,16 +50,19 @@ impl<S: Simd, const N: usize, const LOG: bool> Radial<S, N, LOG> {
     #[inline(always)]
     pub fn finish(self) -> (Pack<S, N>, Pack<S, N>) {
         let square = self.square;
-        if LOG {
-            let log = self.log.finish();
-            (square * log, log.mul_add(log.with(2.0), log.with(1.0)))
-        } else {
-            // The cone has no slope at its tip; 0 is the mean of the slopes around it.
-            let distance = square.sqrt();
-            (
-                square.with(0.0) - distance,
-                square.with(-1.0) / distance.at_least(1e-154),
-            )
+        match K::KERNEL {
+            Kernel::R2LogR => {
+                let log = self.log.finish();
+                (square * log, log.mul_add(log.with(2.0), log.with(1.0)))
+            }
+            Kernel::Linear => {
+                // The cone has no slope at its tip; 0 is the mean of the slopes around it.
+                let distance = square.sqrt();
+                (
+                    square.with(0.0) - distance,
+                    square.with(-1.0) / distance.at_least(1e-154),
+                )
+            }
         }
     }
 }
@@ -74,9 +72,9 @@ impl<S: Simd, const N: usize, const LOG: bool> Radial<S, N, LOG> {
 const BLOCK: usize = 64;
 
 /// Scratch space for a block of kernel terms whose logarithms are half computed.
-pub(crate) struct Begun<S: Simd, const LOG: bool>([Radial<S, 1, LOG>; BLOCK]);
+pub(crate) struct Begun<S: Simd, K: StaticKernel>([Radial<S, 1, K>; BLOCK]);
 
-impl<S: Simd, const LOG: bool> Begun<S, LOG> {
+impl<S: Simd, K: StaticKernel> Begun<S, K> {
     #[inline(always)]
     pub fn new(simd: S) -> Self {
         Self([Radial::new(&[Pack::splat(simd, 0.0)], &[0.0]); BLOCK])
@@ -102,20 +100,24 @@ impl<S: Simd, const D: usize, const C: usize> Totals<S, D, C> {
 
     /// Adds the terms. Summing each block apart keeps rounding from growing with their number.
     #[inline(always)]
-    pub fn add<const GRADIENTS: bool, const LOG: bool>(
+    pub fn add<const GRADIENTS: bool, K: StaticKernel>(
         &mut self,
         simd: S,
         points: &[Pack<S>; D],
         terms: &[Term<D, C>],
-        begun: &mut Begun<S, LOG>,
+        begun: &mut Begun<S, K>,
     ) {
+        let has_two_stages = match K::KERNEL {
+            Kernel::R2LogR => true,
+            Kernel::Linear => false,
+        };
         for block in terms.chunks(BLOCK) {
-            for (term, radial) in block.iter().zip(&mut begun.0).filter(|_| LOG) {
+            for (term, radial) in block.iter().zip(&mut begun.0).filter(|_| has_two_stages) {
                 *radial = Radial::new(points, &term.center);
             }
             let mut part = Self::zero(simd);
             for (term, radial) in block.iter().zip(&begun.0) {
-                let (value, slope) = if LOG {
+                let (value, slope) = if has_two_stages {
                     *radial
                 } else {
                     Radial::new(points, &term.center)
@@ -175,4 +177,39 @@ pub(crate) fn transpose<S: Simd, const N: usize, const D: usize>(
         }
     }
     axes
+}
+
+/// Divides a column of weights by the power of two just below `accuracy`, and returns that unit.
+pub(crate) fn into_units<const D: usize, const C: usize>(
+    terms: &mut [Term<D, C>],
+    column: usize,
+    accuracy: f64,
+) -> f64 {
+    let largest = terms
+        .iter()
+        .map(|term| term.weights[column].abs())
+        .fold(0.0, f64::max);
+    // The floors are far below rounding. They keep the series in range when `accuracy` is 0.
+    let accuracy = accuracy.max(largest * 1e-100).clamp(1e-300, 1e300);
+    let unit = accuracy.log2().floor().exp2();
+    let inverse = unit.recip();
+    for term in terms {
+        term.weights[column] *= inverse;
+    }
+    unit
+}
+
+/// Moves the items whose position `is_first` to the front, without a branch, and counts them.
+#[inline]
+pub(crate) fn partition<const D: usize>(
+    items: &mut [impl Located<D>],
+    is_first: impl Fn([f64; D]) -> bool,
+) -> usize {
+    let mut first = 0;
+    for index in 0..items.len() {
+        let item = items[index];
+        items.swap(index, first);
+        first += usize::from(is_first(item.position()));
+    }
+    first
 }

@@ -1,6 +1,6 @@
 //! Choosing the coarser points on which each column of a local basis is built.
 
-use thinplate_kernel::{Kernel, Space};
+use thinplate_kernel::Space;
 use thinplate_numerics::geometry::{Ranks, Search, Tree};
 
 /// Coarse neighbors are among the points whose ranks are this many times lower.
@@ -16,14 +16,9 @@ pub(crate) struct Neighbors {
 }
 
 impl Neighbors {
-    /// What makes GGᵀ the best preconditioner. More cost more to set up than they save in steps.
+    /// The numbers that make GGᵀ the best preconditioner.
     pub fn best(space: Space) -> Self {
-        let (count, coarse) = match (space.dim, space.kernel) {
-            (2, Kernel::R2LogR) => (30, 0),
-            (2, _) => (22, 0),
-            (_, Kernel::R2LogR) => (64, 16),
-            _ => (48, 12),
-        };
+        let [count, coarse] = space.best_neighbors();
         Self { count, coarse }
     }
 }

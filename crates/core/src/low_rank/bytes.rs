@@ -32,9 +32,9 @@ impl Reducer {
             design.centers.len(),
             self.columns,
             basis.size,
-            usize::from(self.form == Form::Qr),
+            form_code(self.form),
             self.points(),
-            usize::from(design.frame.kernel == Kernel::Linear),
+            kernel_code(design.frame.kernel),
         ];
         let mut words = vec![TAG];
         words.extend(sizes.map(|size| size as u64));
@@ -76,24 +76,23 @@ impl Reducer {
             count,
             columns,
             stencil @ (1..),
-            is_qr,
+            form,
             rows,
-            is_linear,
+            kernel,
         ] = sizes[..]
         else {
             return Err(DAMAGED);
         };
-        let form = if is_qr == 1 { Form::Qr } else { Form::Gram };
+        let form = [Form::Gram, Form::Qr]
+            .into_iter()
+            .find(|&known| form_code(known) == form)
+            .ok_or(DAMAGED)?;
+        let kernel = *Kernel::ALL
+            .iter()
+            .find(|&&known| kernel_code(known) == kernel)
+            .ok_or(DAMAGED)?;
         let centers = Points::new(dim, words.numbers(count.saturating_mul(dim))?)?;
-        let sites = Self::check(
-            &centers,
-            columns,
-            if is_linear == 1 {
-                Kernel::Linear
-            } else {
-                Kernel::R2LogR
-            },
-        )?;
+        let sites = Self::check(&centers, columns, kernel)?;
         let anchors = words.indices(dim + 1, count)?;
         let entries = (count - dim - 1).saturating_mul(stencil);
         let indices = words
@@ -137,6 +136,20 @@ impl Reducer {
                 part,
             })
             .ok_or(DAMAGED)
+    }
+}
+
+fn form_code(form: Form) -> usize {
+    match form {
+        Form::Gram => 0,
+        Form::Qr => 1,
+    }
+}
+
+fn kernel_code(kernel: Kernel) -> usize {
+    match kernel {
+        Kernel::R2LogR => 0,
+        Kernel::Linear => 1,
     }
 }
 

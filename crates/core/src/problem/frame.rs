@@ -53,11 +53,8 @@ impl Frame {
     }
 
     /// The multiple of r² that the kernel in the user's units has beside that of this frame.
-    pub fn square_part(&self) -> f64 {
-        match self.kernel {
-            Kernel::R2LogR => self.scale.ln(),
-            Kernel::Linear => 0.0,
-        }
+    pub fn quadratic_term(&self) -> f64 {
+        self.space().kernel.quadratic_term(self.scale)
     }
 
     /// Rows of the user's coordinates, in this frame.
@@ -88,7 +85,7 @@ impl Frame {
         entries: &mut [f64],
         stride: usize,
     ) {
-        let (dim, log) = (self.dim(), self.square_part());
+        let (dim, log) = (self.dim(), self.quadratic_term());
         for (column, center) in centers.chunks(dim).enumerate().filter(|_| log != 0.0) {
             for (entry, point) in entries[column * stride..]
                 .iter_mut()
@@ -107,7 +104,7 @@ impl Frame {
         points: &[f64],
         values: &mut [f64],
     ) {
-        let (dim, log) = (self.dim(), self.square_part());
+        let (dim, log) = (self.dim(), self.quadratic_term());
         let columns = dim * weights.len() / centers.len();
         for column in (0..columns).filter(|_| log != 0.0) {
             // |x − c|² = |x|² − 2x·c + |c|²

@@ -247,7 +247,7 @@ impl Spline {
         for (center, weights) in centers.chunks(self.dim()).zip(self.weights.rows()) {
             add_times(
                 &mut constants,
-                center.iter().map(|x| x * x).sum::<f64>() * self.frame.square_part(),
+                center.iter().map(|x| x * x).sum::<f64>() * self.frame.quadratic_term(),
                 weights,
             );
         }

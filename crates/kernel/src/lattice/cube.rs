@@ -3,7 +3,7 @@
 use pulp::Simd;
 
 use crate::simd::Pack;
-use crate::term::Located;
+use crate::term::{Located, partition};
 
 /// A set of points is worth threads from this size on.
 pub(super) const PARALLEL_POINTS: usize = 4096;
@@ -72,19 +72,4 @@ impl<const D: usize> Cube<D> {
             self.split_from(axis, high, high_sizes);
         }
     }
-}
-
-/// Moves the items whose position `is_first` to the front, without a branch, and counts them.
-#[inline]
-pub(crate) fn partition<const D: usize>(
-    items: &mut [impl Located<D>],
-    is_first: impl Fn([f64; D]) -> bool,
-) -> usize {
-    let mut first = 0;
-    for index in 0..items.len() {
-        let item = items[index];
-        items.swap(index, first);
-        first += usize::from(is_first(item.position()));
-    }
-    first
 }

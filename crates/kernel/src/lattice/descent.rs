@@ -1,65 +1,23 @@
 //! The downward pass: boxes of points are split for as long as that saves work, and each collects
 //! the far boxes of centers into one local series.
 
-use std::ops::Range;
-
 use pulp::{Simd, WithSimd};
 use rayon::prelude::*;
 
-use super::cube::{Cube, PARALLEL_POINTS};
-use super::finish;
+use super::budget::Budget;
+use super::cube::PARALLEL_POINTS;
+use super::field::Field;
 use super::monomials::{Lanes, Monomials, SPARE_DEGREES, WIDTH, count};
 use super::series::{Errors, NEAR, REACH, write_derivatives};
 use super::transfer::{Pair, Transfer};
 use super::tree::Node;
-use super::{Budget, Lattice, Query};
+use super::{Lattice, finish};
 
 /// The number of boxes whose transfers are made together. More share each matrix, and fewer stay in the cache.
 const BATCH: usize = 256;
 
 /// Writing the matrix of a transfer takes as long as multiplying this many pairs by it.
 const MATRIX_COST: f64 = 8.0;
-
-/// A box of points, and what it knows of the centers.
-pub(super) struct Field<'a, const D: usize> {
-    pub cube: Cube<D>,
-    pub queries: &'a mut [Query<D>],
-    /// The values and any derivatives of each query.
-    pub results: &'a mut [f64],
-    /// The boxes of its own size that are too near for a series and have children, with its offsets from them.
-    near: Vec<(&'a Node, [i8; D])>,
-    /// The terms to sum directly.
-    pub direct: Vec<Range<usize>>,
-    /// For one column after another, the derivatives of the local series at the middle, in half-widths.
-    pub local: Vec<f64>,
-    pub degree: usize,
-}
-
-impl<'a, const D: usize> Field<'a, D> {
-    pub fn new(
-        cube: Cube<D>,
-        queries: &'a mut [Query<D>],
-        results: &'a mut [f64],
-        columns: usize,
-    ) -> Self {
-        Self {
-            cube,
-            queries,
-            results,
-            near: Vec::new(),
-            direct: Vec::new(),
-            local: vec![0.0; columns],
-            degree: 0,
-        }
-    }
-
-    fn sum_directly(&mut self, terms: &Range<usize>) {
-        match self.direct.last_mut() {
-            Some(last) if last.end == terms.start => last.end = terms.end,
-            _ => self.direct.push(terms.clone()),
-        }
-    }
-}
 
 /// The far pairs of boxes at one offset and its mirror images.
 struct Bucket<'a, const D: usize> {

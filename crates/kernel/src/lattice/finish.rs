@@ -1,34 +1,35 @@
 //! The local series and the direct terms, at each point of a box.
 
+use std::marker::PhantomData;
+
 use pulp::{Simd, WithSimd};
+use rayon::prelude::*;
 
 use super::Lattice;
-use super::descent::Field;
+use super::cube::Cube;
+use super::field::{Field, Query};
 use super::monomials::{Monomials, count, powers};
 use crate::simd::Pack;
+use crate::single;
+use crate::space::{StaticKernel, with_kernel};
 use crate::term::{Begun, Term, Totals, transpose};
-use crate::{Kernel, single};
 
 /// The most kernel terms between two looks at the cancellation token.
 const STEP: usize = 1 << 22;
 
 pub(super) fn run<const D: usize>(lattice: &Lattice<D>, field: Field<D>) {
-    let run = match (lattice.budget.kernel, lattice.budget.columns) {
-        (Kernel::R2LogR, 1) => in_parts::<D, true, 1>,
-        (Kernel::R2LogR, 2) => in_parts::<D, true, 2>,
-        (Kernel::R2LogR, _) => in_parts::<D, true, 3>,
-        (Kernel::Linear, 1) => in_parts::<D, false, 1>,
-        (Kernel::Linear, 2) => in_parts::<D, false, 2>,
-        (Kernel::Linear, _) => in_parts::<D, false, 3>,
-    };
+    let run = with_kernel!(lattice.budget.kernel, K => match lattice.budget.columns {
+        1 => in_parts::<D, K, 1>,
+        2 => in_parts::<D, K, 2>,
+        _ => in_parts::<D, K, 3>,
+    });
     run(lattice, field);
 }
 
-fn in_parts<const D: usize, const LOG: bool, const C: usize>(
+fn in_parts<const D: usize, K: StaticKernel, const C: usize>(
     lattice: &Lattice<D>,
     field: Field<D>,
 ) {
-    use rayon::prelude::*;
     let mut terms = Vec::with_capacity(field.direct.iter().map(|terms| terms.len()).sum());
     for range in &field.direct {
         let sources = lattice.terms[range.clone()].iter();
@@ -64,20 +65,21 @@ fn in_parts<const D: usize, const LOG: bool, const C: usize>(
             return;
         }
         let rough = (width == C)
-            .then(|| single::sums::<D, C, LOG>(lattice.arch, cube.center, terms, queries))
+            .then(|| single::sums::<D, C, K>(lattice.arch, cube.center, terms, queries))
             .flatten();
         let terms = if rough.is_some() {
             &[]
         } else {
             terms.as_slice()
         };
-        lattice.arch.dispatch(Finish::<D, LOG, C> {
+        lattice.arch.dispatch(Finish::<D, K, C> {
             cube,
             degree,
             coefficients,
             terms,
             queries,
             results,
+            kernel: PhantomData,
         });
         for (result, near) in results
             .iter_mut()
@@ -98,16 +100,17 @@ fn in_parts<const D: usize, const LOG: bool, const C: usize>(
     }
 }
 
-struct Finish<'a, const D: usize, const LOG: bool, const C: usize> {
-    cube: super::Cube<D>,
+struct Finish<'a, const D: usize, K: StaticKernel, const C: usize> {
+    cube: Cube<D>,
     degree: usize,
     coefficients: &'a [f64],
     terms: &'a [Term<D, C>],
-    queries: &'a [super::Query<D>],
+    queries: &'a [Query<D>],
     results: &'a mut [f64],
+    kernel: PhantomData<K>,
 }
 
-impl<const D: usize, const LOG: bool, const C: usize> WithSimd for Finish<'_, D, LOG, C> {
+impl<const D: usize, K: StaticKernel, const C: usize> WithSimd for Finish<'_, D, K, C> {
     type Output = ();
 
     #[inline(always)]
@@ -120,7 +123,7 @@ impl<const D: usize, const LOG: bool, const C: usize> WithSimd for Finish<'_, D,
     }
 }
 
-impl<const D: usize, const LOG: bool, const C: usize> Finish<'_, D, LOG, C> {
+impl<const D: usize, K: StaticKernel, const C: usize> Finish<'_, D, K, C> {
     #[inline(always)]
     fn run<S: Simd, const GRADIENTS: bool>(self, simd: S) {
         let (zero, size, each) = (
@@ -135,7 +138,7 @@ impl<const D: usize, const LOG: bool, const C: usize> Finish<'_, D, LOG, C> {
             .zip(self.results.chunks_mut(S::F64_LANES * C * each))
         {
             let (points, mut totals) = (transpose(simd, queries), Totals::<S, D, C>::zero(simd));
-            totals.add::<GRADIENTS, LOG>(simd, &points, self.terms, &mut begun);
+            totals.add::<GRADIENTS, K>(simd, &points, self.terms, &mut begun);
             powers(&self.cube.normalize(points), self.degree, &mut values);
             for (at, coefficients) in self.coefficients.chunks_exact(size).enumerate() {
                 let direct = if at % each == 0 {

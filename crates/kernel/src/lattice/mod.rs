@@ -11,11 +11,12 @@
 //! | `monomials`, `series` | Tables that depend on no data. |
 //! | `budget` | The degrees, and their costs. |
 //! | `cube`, `tree` | The boxes of centers, and their moments. |
-//! | `descent`, `transfer`, `finish` | The boxes of points, their local series, and their values. |
+//! | `field`, `descent`, `transfer`, `finish` | The boxes of points, their local series, and their values. |
 
 mod budget;
 mod cube;
 mod descent;
+mod field;
 mod finish;
 mod monomials;
 mod series;
@@ -24,17 +25,15 @@ mod tree;
 
 use std::sync::OnceLock;
 
-use budget::Budget;
-use cube::Cube;
-pub(crate) use cube::partition;
-use descent::{Batch, Field};
-use tree::{Ascent, FEW, Node};
-
 use crate::arch::Arch;
 use crate::direct::Output;
-use crate::fast::into_units;
-use crate::term::{Located, Term};
+use crate::term::{Term, into_units, partition};
 use crate::{Sum, single};
+use budget::Budget;
+use cube::Cube;
+use descent::Batch;
+use field::{Field, Query};
+use tree::{Ascent, FEW, Node};
 
 /// The most columns that share one pass.
 const COLUMNS: usize = 3;
@@ -47,19 +46,6 @@ const MARGIN: f64 = 1.0 / 64.0;
 const RING: u8 = 7;
 
 type Source<const D: usize> = Term<D, COLUMNS>;
-
-#[derive(Clone, Copy)]
-struct Query<const D: usize> {
-    position: [f64; D],
-    row: usize,
-}
-
-impl<const D: usize> Located<D> for Query<D> {
-    #[inline(always)]
-    fn position(&self) -> [f64; D] {
-        self.position
-    }
-}
 
 /// Up to `COLUMNS` columns of a sum. Each is divided by its entry in `units`, which is about the
 /// error allowed.
@@ -92,7 +78,7 @@ impl<const D: usize> Lattice<D> {
         points: usize,
         gradients: bool,
     ) -> Self {
-        let (mut terms, columns) = (Source::<D>::gather(sum, first_column), accuracy.len());
+        let (mut terms, columns) = (sum.terms::<D, COLUMNS>(first_column), accuracy.len());
         let units = std::array::from_fn(|c| {
             accuracy
                 .get(c)

@@ -40,14 +40,20 @@ impl Series {
     #[inline]
     pub fn of<const D: usize>(kernel: Kernel, offset: [i8; D]) -> &'static Self {
         const CLASSES: usize = (REACH + 1).pow(3);
-        static TABLES: [OnceLock<Series>; 4 * CLASSES] = [const { OnceLock::new() }; 4 * CLASSES];
+        /// The series of one kernel, in 2-D and then in 3-D.
+        type Cache = [OnceLock<Series>; 2 * CLASSES];
+        static R2LOGR: Cache = [const { OnceLock::new() }; 2 * CLASSES];
+        static LINEAR: Cache = [const { OnceLock::new() }; 2 * CLASSES];
         let mut sizes = offset.map(|along| usize::from(along.unsigned_abs()));
         sizes.sort_unstable();
         let class = sizes
             .iter()
             .fold(0, |class, size| class * (REACH + 1) + size);
-        let space = 2 * (D - 2) + usize::from(kernel == Kernel::Linear);
-        TABLES[space * CLASSES + class].get_or_init(|| Self::new(Space { dim: D, kernel }, &sizes))
+        let cache = match kernel {
+            Kernel::R2LogR => &R2LOGR,
+            Kernel::Linear => &LINEAR,
+        };
+        cache[(D - 2) * CLASSES + class].get_or_init(|| Self::new(Space { dim: D, kernel }, &sizes))
     }
 
     fn new(Space { dim, kernel }: Space, offset: &[usize]) -> Self {
@@ -179,18 +185,18 @@ pub(super) fn write_derivatives<const D: usize>(
     {
         *derivative = unit * sorted[place(&axes.map(|axis| exponents[axis]))];
     }
-    if kernel == Kernel::R2LogR {
-        // Scaling adds log(half)·|2·offset + u|².
-        let log = unit * half.ln();
+    // Scaling adds this multiple of |2·offset + u|².
+    let quadratic = unit * kernel.quadratic_term(half);
+    if quadratic != 0.0 {
         for (axis, &along) in offset.iter().enumerate() {
             let power = |power: usize| {
                 place(&std::array::from_fn::<_, D, _>(|other| {
                     if other == axis { power } else { 0 }
                 }))
             };
-            derivatives[0] += 4.0 * log * f64::from(along * along);
-            derivatives[power(1)] += 4.0 * log * f64::from(along);
-            derivatives[power(2)] += 2.0 * log;
+            derivatives[0] += 4.0 * quadratic * f64::from(along * along);
+            derivatives[power(1)] += 4.0 * quadratic * f64::from(along);
+            derivatives[power(2)] += 2.0 * quadratic;
         }
     }
 }

@@ -10,6 +10,7 @@ use super::split::{Disc, MAX_DEPTH, PARALLEL_POINTS, parts};
 use super::truncation::Truncation;
 use crate::arch::Arch;
 use crate::single;
+use crate::space::R2LogR;
 use crate::term::{Begun, Located, Term, transpose};
 
 /// Splitting a group of points costs about as much as this many kernel terms for each of the
@@ -121,7 +122,7 @@ impl Descent<'_> {
             let middle = [field.disc.center.re, field.disc.center.im];
             let rough = slopes
                 .is_empty()
-                .then(|| single::sums::<2, 2, true>(self.arch, middle, &terms, queries))
+                .then(|| single::sums::<2, 2, R2LogR>(self.arch, middle, &terms, queries))
                 .flatten();
             self.arch.dispatch(Finish {
                 terms: if rough.is_some() { &[] } else { &terms },
@@ -208,7 +209,7 @@ impl<const N: usize> Finish<'_, N> {
             } else {
                 polynomial.values(simd, points)
             };
-            totals.add::<GRADIENTS, true>(simd, &points, self.terms, &mut begun);
+            totals.add::<GRADIENTS, R2LogR>(simd, &points, self.terms, &mut begun);
             for (lane, query) in queries.iter_mut().enumerate() {
                 for c in 0..2 {
                     query.numbers[c] = totals.values[c].lanes()[lane];

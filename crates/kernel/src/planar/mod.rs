@@ -21,8 +21,7 @@ use rayon::prelude::*;
 
 use crate::arch::Arch;
 use crate::direct::Output;
-use crate::fast::into_units;
-use crate::term::Term;
+use crate::term::{Term, into_units};
 use crate::{Kernel, Sum, single};
 use cell::Cell;
 use descent::{Descent, Query};
@@ -75,7 +74,7 @@ impl<const N: usize> Columns<N> {
     fn new(sum: Sum, first: usize, accuracy: &[f64], points: usize, gradients: bool) -> Self {
         /// About this many terms are near a point.
         const NEAR: f64 = 600.0;
-        let mut terms = Term::<2, 2>::gather(sum, first);
+        let mut terms = sum.terms::<2, 2>(first);
         let units = [0, 1].map(|c| {
             accuracy
                 .get(c)

@@ -88,7 +88,7 @@ impl Disc {
 
 /// Moves the items below `middle` to the front, and counts them.
 fn partition(items: &mut [impl Located<2>], axis: usize, middle: f64) -> usize {
-    crate::lattice::partition(items, |[x, y]| if axis == 0 { x } else { y } < middle)
+    crate::term::partition(items, |[x, y]| if axis == 0 { x } else { y } < middle)
 }
 
 /// Cuts consecutive parts of the given sizes from `items`. Those of an empty slice are all empty.
