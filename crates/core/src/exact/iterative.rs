@@ -3,9 +3,10 @@
 //! The recurrence's residual drifts from the true one. So each run of it ends with the true
 //! residual, and the next run starts from that, for as long as it helps.
 
+use thinplate_numerics::krylov::ConjugateGradients;
 use thinplate_numerics::memory;
 use thinplate_numerics::vectors::{
-    add_scaled, column_products, copy_column, gather, largest_by_column, norm, scatter,
+    column_products, copy_column, gather, largest_by_column, norm, scatter,
 };
 
 use super::equations::{Attempt, Equations, Goal};
@@ -118,71 +119,57 @@ struct Solver<'a> {
 
 impl Solver<'_> {
     /// Iterates on the `active` columns, each until it stops, and returns the best weights met.
-    fn run(&mut self, start: &Attempt, mut active: Vec<bool>) -> Result<Vec<f64>> {
+    fn run(&mut self, start: &Attempt, active: Vec<bool>) -> Result<Vec<f64>> {
         let (system, columns) = (self.equations.system, self.equations.columns);
-        let (mut weights, mut residuals) = (start.weights.clone(), start.residuals.clone());
-        let mut best = weights.clone();
-        let mut least = largest_by_column(&residuals, columns);
-        let mut last_gain = vec![self.iterations; columns];
-        let mut direction = vec![0.0; weights.len()];
-        let mut previous = vec![f64::INFINITY; columns];
-        while active.contains(&true) && self.iterations < MAX_ITERATIONS {
-            let preconditioned = self.preconditioner.apply(&residuals, columns);
-            let current = column_products(&residuals, &preconditioned, columns);
-            for (direction, new) in direction
-                .chunks_exact_mut(columns)
-                .zip(preconditioned.chunks_exact(columns))
-            {
+        let precondition = |residuals: &[f64]| self.preconditioner.apply(residuals, columns);
+        let mut solver = ConjugateGradients::new(start.residuals.clone(), columns, &precondition);
+        solver.solution.copy_from_slice(&start.weights);
+        solver.active = active;
+        let (mut best, mut least) = (
+            start.weights.clone(),
+            largest_by_column(&start.residuals, columns),
+        );
+        let mut last_gain = vec![0; columns];
+        let test = |solver: &mut ConjugateGradients| {
+            if solver.steps > 0 {
+                let largest = largest_by_column(&solver.residuals, columns);
+                let squares = column_products(&solver.solution, &solver.solution, columns);
                 for c in 0..columns {
-                    direction[c] = if active[c] {
-                        new[c] + current[c] / previous[c] * direction[c]
-                    } else {
-                        0.0
-                    };
+                    if largest[c] < least[c] {
+                        (least[c], last_gain[c]) = (largest[c], solver.steps);
+                        copy_column(&solver.solution, &mut best, c, columns);
+                    }
+                    // Sums of these weights have about this rounding error, which no step can remove.
+                    let rounding = 0.02 * f64::EPSILON * squares[c].sqrt();
+                    solver.active[c] &= solver.step_lengths[c] > 0.0
+                        && largest[c] > self.goal[c].max(rounding)
+                        && solver.steps - last_gain[c] < PATIENCE;
                 }
+                self.reporter.report(Progress::Residual {
+                    iteration: self.iterations + solver.steps,
+                    residual: norm(&largest),
+                    tolerance: norm(self.goal),
+                });
             }
             // The multipole sum's error varies from point to point, so it has much bending energy for
             // its size. That energy must be small beside the residual's, or the directions stop
             // being conjugate. The true error is far below these bounds.
-            let bound = |c: usize| self.goal[c].min(current[c].sqrt() / self.roughness);
-            let accuracy: Vec<f64> = (0..columns)
-                .map(|c| if active[c] { bound(c) } else { 1.0 })
-                .collect();
-            thinplate_cancel::check()?;
-            let mut image = kernel_sum(system.space, &system.points, &direction, &accuracy);
-            thinplate_cancel::check()?;
-            system.add_smoothing(1.0, &direction, &mut image);
-            system.affine.project(&system.points, &mut image);
-            let curvatures = column_products(&direction, &image, columns);
-            let step = |c: usize| {
-                Some(current[c] / curvatures[c]).filter(|step| step.is_finite() && *step > 0.0)
+            let accuracy = |c: usize| match solver.active[c] {
+                true => self.goal[c].min(solver.estimate().energies[c].sqrt() / self.roughness),
+                false => 1.0,
             };
-            let steps: Vec<f64> = (0..columns).map(|c| step(c).unwrap_or(0.0)).collect();
-            add_scaled(&mut weights, &steps, 1.0, &direction);
-            add_scaled(&mut residuals, &steps, -1.0, &image);
-            previous = current;
-            self.iterations += 1;
-
-            let largest = largest_by_column(&residuals, columns);
-            let squares = column_products(&weights, &weights, columns);
-            for c in 0..columns {
-                if largest[c] < least[c] {
-                    (least[c], last_gain[c]) = (largest[c], self.iterations);
-                    copy_column(&weights, &mut best, c, columns);
-                }
-                // Sums of these weights have about this rounding error, which no step can remove.
-                let rounding = 0.02 * f64::EPSILON * squares[c].sqrt();
-                active[c] &= steps[c] > 0.0
-                    && largest[c] > self.goal[c].max(rounding)
-                    && self.iterations - last_gain[c] < PATIENCE;
-            }
-            let (residual, tolerance) = (norm(&largest), norm(self.goal));
-            self.reporter.report(Progress::Residual {
-                iteration: self.iterations,
-                residual,
-                tolerance,
-            });
-        }
+            solver
+                .active
+                .contains(&true)
+                .then(|| Vec::from_iter((0..columns).map(accuracy)))
+        };
+        // However it ends, the caller measures the true residuals, and holds them to the tolerance.
+        let _ = solver.run(
+            MAX_ITERATIONS - self.iterations,
+            test,
+            |direction, accuracy| system.times(direction, &accuracy),
+        )?;
+        self.iterations += solver.steps;
         Ok(best)
     }
 }

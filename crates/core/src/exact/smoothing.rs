@@ -4,7 +4,7 @@
 //! tr ΛA⁻¹ degrees of freedom. The preconditioner M is near A⁻¹ and has a known trace, so probes
 //! that ride along as value columns need estimate only the small difference.
 
-use thinplate_numerics::krylov::Conjugate;
+use thinplate_numerics::krylov::{ConjugateGradients, ErrorEstimate};
 use thinplate_numerics::minimize::{Minimum, Score, minimize};
 use thinplate_numerics::vectors::{add, column_products, gather, median, weigh};
 
@@ -15,7 +15,6 @@ use super::system::System;
 use crate::centers::chooser::Chooser;
 use crate::gcv::probes::{Coarse, PROBES, probes};
 use crate::gcv::score::Gcv;
-use crate::kernel_sum::kernel_sum;
 use crate::message::progress::Reporter;
 use crate::{Criterion, Error, Points, Problem, Result, Sample, Settings, Smoothing, Validation};
 
@@ -227,9 +226,10 @@ impl<'a> Scorer<'a> {
             &right,
             columns,
         ));
-        let mut run = Conjugate::new(right, columns, |table| preconditioner.apply(table, columns));
+        let precondition = |residuals: &[f64]| preconditioner.apply(residuals, columns);
+        let mut solver = ConjugateGradients::new(right, columns, &precondition);
         let (first, known, rough) = (
-            smoothing * mean_of_probes(&run.energies),
+            smoothing * mean_of_probes(&solver.estimate().energies),
             preconditioner.trace(noises),
             preconditioner.trace(None),
         );
@@ -237,37 +237,30 @@ impl<'a> Scorer<'a> {
         let tolerance = (0.1 * (count - known).max(10.0) / count).min(3e-3);
         let sizes = |table: &[f64]| column_products(&weigh(table, noises), table, columns);
         let mut squares = Vec::new();
-        for _ in 0..MOST_STEPS {
-            let mut weights = run.solution.clone();
-            add(&mut weights, &run.preconditioned);
+        let test = |solver: &mut ConjugateGradients| {
+            let ErrorEstimate { error, energies } = solver.estimate();
+            let mut weights = solver.solution.clone();
+            add(&mut weights, error);
             squares = sizes(&weights);
-            let [error, whole] = [&sizes(&run.preconditioned), &squares]
-                .map(|sizes| sizes[..values].iter().sum::<f64>());
-            if error <= tolerance.powi(2) * whole
-                && smoothing * mean_of_probes(&run.energies) <= 0.03 * tolerance * known
-            {
-                break;
-            }
+            let [error, whole] =
+                [&sizes(error), &squares].map(|sizes| sizes[..values].iter().sum::<f64>());
+            let is_converged = error <= tolerance.powi(2) * whole
+                && smoothing * mean_of_probes(energies) <= 0.03 * tolerance * known;
             // An error e in the sums changes the weights by about e·√(known·rough/count), in the norm of Λ.
             let accuracy = |c: usize| {
                 let allowed = tolerance
                     * (if c < values { whole } else { squares[c] } * count / (known * rough))
                         .sqrt();
-                allowed.min((run.energies[c].max(0.0) / rough).sqrt())
+                allowed.min((energies[c].max(0.0) / rough).sqrt())
             };
-            let mut image = kernel_sum(
-                sorted.space,
-                &sorted.points,
-                &run.direction,
-                &Vec::from_iter((0..columns).map(accuracy)),
-            );
-            thinplate_cancel::check()?;
-            sorted.add_smoothing(1.0, &run.direction, &mut image);
-            sorted.affine.project(&sorted.points, &mut image);
-            run.step(&image);
-        }
+            (!is_converged).then(|| Vec::from_iter((0..columns).map(accuracy)))
+        };
+        let _ = solver.run(MOST_STEPS, test, |direction, accuracy| {
+            sorted.times(direction, &accuracy)
+        })?;
         // λ·zᵀA⁻¹z, which estimates the lost degrees of freedom.
-        let estimate = smoothing * (mean_of_probes(&run.gains) + mean_of_probes(&run.energies));
+        let estimate = smoothing
+            * (mean_of_probes(&solver.step_energies) + mean_of_probes(&solver.estimate().energies));
         let (mut lost, affine) = (known + estimate - first, (problem.dim() + 1) as f64);
         if count - lost < FEW_DEGREES && sorted.len() > SPECTRUM_POINTS && problem.affine().is_ok()
         {

@@ -4,6 +4,7 @@ use thinplate_kernel::Space;
 use thinplate_numerics::vectors::gather;
 
 use crate::Result;
+use crate::kernel_sum::kernel_sum;
 use crate::problem::sites::{Sites, flat_error};
 use crate::problem::trend::AffineBasis;
 
@@ -74,6 +75,14 @@ impl System {
             affine: self.affine.renumbered(order),
             points: gather(&self.points, self.dim, order),
         }
+    }
+
+    /// Π(K + Λ)·weights, to an `accuracy` for each column, where Π removes the polynomials.
+    pub fn times(&self, weights: &[f64], accuracy: &[f64]) -> Vec<f64> {
+        let mut product = kernel_sum(self.space, &self.points, weights, accuracy);
+        self.add_smoothing(1.0, weights, &mut product);
+        self.affine.project(&self.points, &mut product);
+        product
     }
 
     /// Adds `factor`·Λ·weights to a table.

@@ -2,7 +2,7 @@
 
 use thinplate_kernel::Space;
 use thinplate_numerics::geometry::{Ranks, Tree, squared_distance};
-use thinplate_numerics::krylov::Conjugate;
+use thinplate_numerics::krylov::ConjugateGradients;
 use thinplate_numerics::vectors::{add, gather, largest_by_column};
 
 use super::basis::LocalBasis;
@@ -30,20 +30,6 @@ pub(crate) struct Interpolator {
     pub basis: LocalBasis,
     /// Independent errors of size e at the centers have a bending energy of about (e·roughness)².
     pub roughness: f64,
-}
-
-/// What a solve has reached, for its user to judge.
-pub(crate) struct Remainder<'a> {
-    /// The error of the values at the centers.
-    pub values: &'a [f64],
-    /// An estimate of the error of the weights.
-    pub weights: &'a [f64],
-    /// An estimate of the error's bending energy, for each column.
-    pub energies: &'a [f64],
-    /// The weights so far.
-    pub solution: &'a [f64],
-    /// The factor by which the two estimates may be too small.
-    pub doubt: f64,
 }
 
 impl Interpolator {
@@ -109,51 +95,47 @@ impl Interpolator {
         self.fine_to_coarse().into_iter().map(scale).collect()
     }
 
-    /// The weights for a table of `values`, improved until they are `good_enough`. Errors of the
+    /// The weights for an array of `values`, improved until they are `good_enough`. Errors of the
     /// size `accuracy` in each column of the values must not matter.
     ///
-    /// GGᵀ can be far from B⁻¹, as it is for one row of centers along a thin band. The steps show by
-    /// what factor, which raises the `doubt`. Pass it on from one solve to the next, starting from 1.
+    /// GGᵀ can be far from B⁻¹, as it is for one row of centers along a thin band. The step lengths show
+    /// by what factor, and raise the `doubt`: the factor by which the error estimates may be too small.
+    /// `good_enough` is given it. Pass it on from one solve to the next, starting from 1.
     pub fn solve(
         &self,
         mut values: Vec<f64>,
         accuracy: &[f64],
         doubt: &mut f64,
-        good_enough: impl Fn(Remainder) -> bool,
+        good_enough: impl Fn(&ConjugateGradients, f64) -> bool,
     ) -> thinplate_numerics::Result<Vec<f64>> {
         let columns = accuracy.len();
         self.affine.remove(&self.points, &mut values);
-        let mut run = Conjugate::new(values, columns, |table| {
-            self.basis.precondition(table, columns)
-        });
-        for _ in 0..MOST_STEPS {
-            let remainder = Remainder {
-                values: &run.residuals,
-                weights: &run.preconditioned,
-                energies: &run.energies,
-                solution: &run.solution,
-                doubt: *doubt,
-            };
-            let is_rounding = |(energy, gain): (&f64, &f64)| *energy <= 1e-30 * gain;
-            if run.energies.iter().zip(&run.gains).all(is_rounding) || good_enough(remainder) {
-                break;
+        let precondition = |residuals: &[f64]| self.basis.precondition(residuals, columns);
+        let mut solver = ConjugateGradients::new(values, columns, &precondition);
+        let test = |solver: &mut ConjugateGradients| {
+            for length in solver.step_lengths.iter().filter(|&&length| length > 0.0) {
+                *doubt = doubt.max(length.max(length.recip()) / USUAL_STEP);
             }
+            let energies = &solver.estimate().energies;
+            let is_rounding = |(error, whole): (&f64, &f64)| *error <= 1e-30 * whole;
+            let is_converged = energies.iter().zip(&solver.step_energies).all(is_rounding)
+                || good_enough(solver, *doubt);
             // As in the exact solver, the energy of the sum's error must stay below the residual's.
             let bound =
                 |(accuracy, energy): (&f64, &f64)| accuracy.min(energy.sqrt() / self.roughness);
-            let accuracy: Vec<f64> = accuracy.iter().zip(&run.energies).map(bound).collect();
-            let mut image = kernel_sum(self.space, &self.points, &run.direction, &accuracy);
-            thinplate_cancel::check()?;
+            (!is_converged).then(|| Vec::from_iter(accuracy.iter().zip(energies).map(bound)))
+        };
+        let _ = solver.run(MOST_STEPS, test, |direction, accuracy| {
+            let mut image = kernel_sum(self.space, &self.points, direction, &accuracy);
             self.affine.project(&self.points, &mut image);
-            for length in run.step(&image).into_iter().filter(|&length| length > 0.0) {
-                *doubt = doubt.max(length.max(length.recip()) / USUAL_STEP);
-            }
-        }
+            image
+        })?;
+        let mut weights = std::mem::take(&mut solver.solution);
         // The estimate of the error is a further step that costs nothing.
         if *doubt <= 1.0 {
-            add(&mut run.solution, &run.preconditioned);
+            add(&mut weights, &solver.estimate().error);
         }
-        Ok(run.solution)
+        Ok(weights)
     }
 
     /// The weights for a table of `values`, which they then miss by about `accuracy` at most.
@@ -162,8 +144,8 @@ impl Interpolator {
         values: Vec<f64>,
         accuracy: &[f64],
     ) -> thinplate_numerics::Result<Vec<f64>> {
-        self.solve(values, accuracy, &mut 1.0, |remainder| {
-            let largest = largest_by_column(remainder.values, accuracy.len());
+        self.solve(values, accuracy, &mut 1.0, |solver, _| {
+            let largest = largest_by_column(&solver.residuals, accuracy.len());
             largest
                 .iter()
                 .zip(accuracy)

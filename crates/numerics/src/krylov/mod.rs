@@ -4,6 +4,6 @@ mod conjugate;
 mod inverse_root;
 mod lanczos;
 
-pub use conjugate::Conjugate;
+pub use conjugate::{ConjugateGradients, ErrorEstimate, Outcome};
 pub use inverse_root::inverse_root;
 pub use lanczos::{Eigenpairs, Operator, Product, leading_eigenpairs};

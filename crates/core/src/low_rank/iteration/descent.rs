@@ -192,14 +192,13 @@ impl<'a> Descent<'a> {
         let change =
             self.iteration
                 .centers
-                .solve(missed, &accuracy, &mut self.doubt, |remainder| {
+                .solve(missed, &accuracy, &mut self.doubt, |solver, doubt| {
                     let mut slopes = slopes.clone();
-                    add(&mut slopes, remainder.solution);
-                    let [error, whole] = [remainder.weights, &slopes]
+                    add(&mut slopes, &solver.solution);
+                    let [error, whole] = [&solver.estimate().error, &slopes]
                         .map(|table| self.normal.slope_sizes(table, columns));
                     (0..columns).all(|c| {
-                        remainder.doubt.powi(2) * error[c]
-                            <= least[c].max((2.0 * INNER).powi(2) * whole[c])
+                        doubt.powi(2) * error[c] <= least[c].max((2.0 * INNER).powi(2) * whole[c])
                     })
                 })?;
         add(&mut self.correction, &change);
@@ -236,11 +235,11 @@ impl<'a> Descent<'a> {
             solved.values,
             &accuracy,
             &mut self.doubt,
-            |remainder| {
+            |solver, doubt| {
                 let errors = self
                     .normal
-                    .value_sizes(remainder.values, remainder.energies);
-                (0..columns).all(|c| remainder.doubt * errors[c] <= allowed[c])
+                    .value_sizes(&solver.residuals, &solver.estimate().energies);
+                (0..columns).all(|c| doubt * errors[c] <= allowed[c])
             },
         )?;
 

@@ -4,7 +4,7 @@
 
 use std::borrow::Cow;
 
-use thinplate_numerics::krylov::Conjugate;
+use thinplate_numerics::krylov::ConjugateGradients;
 use thinplate_numerics::vectors::{add, add_times, column_products};
 
 use super::Iteration;
@@ -90,19 +90,22 @@ impl<'a> Normal<'a> {
         columns: usize,
         allowed: impl Fn(usize, f64) -> f64,
     ) -> Result<Solved> {
-        let mut run = Conjugate::new(slopes, columns, |table| self.precondition(table, columns));
-        for _ in 0..MOST_STEPS {
-            thinplate_cancel::check()?;
-            run.step(&self.times(&run.direction, columns));
-            if (0..columns).all(|c| run.energies[c] <= allowed(c, run.gains[c])) {
-                break;
-            }
-        }
-        // What is left counts too, in case the steps ran out.
-        add(&mut run.gains, &run.energies);
+        let precondition = |residuals: &[f64]| self.precondition(residuals, columns);
+        let mut solver = ConjugateGradients::new(slopes, columns, &precondition);
+        let test = |solver: &mut ConjugateGradients| {
+            let is_close =
+                |c: usize| solver.estimate().energies[c] <= allowed(c, solver.step_energies[c]);
+            (solver.steps == 0 || !(0..columns).all(is_close)).then_some(())
+        };
+        let _ = solver.run(MOST_STEPS, test, |direction, ()| {
+            self.times(direction, columns)
+        })?;
+        // The energy of the remaining error counts too.
+        let mut gains = solver.step_energies.clone();
+        add(&mut gains, &solver.estimate().energies);
         Ok(Solved {
-            values: run.solution,
-            gains: run.gains,
+            values: solver.solution,
+            gains,
         })
     }
 
