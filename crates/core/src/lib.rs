@@ -54,6 +54,7 @@ pub use method::matrix::Matrix;
 pub use method::settings::{Settings, Smoothing, Solution, Solver};
 pub use problem::Problem;
 pub use problem::points::Points;
+pub use problem::trend::Trend;
 pub use spline::{Evaluator, Folds, Inverse, Jacobian, Spline};
 pub use thinplate_cancel::Cancel;
 

@@ -58,8 +58,9 @@ impl Approximation for Nystrom {
 /// # Errors
 /// If a setting is invalid, memory is short, or centers nearly coincide.
 pub fn fit(sample: &Sample, settings: &Settings) -> Result<Solution> {
-    let (mut settings, affine_terms) = (*settings, sample.problem().source().dim() + 1);
-    settings.rank = Some(checked_rank(&settings, sample.rows().len() - affine_terms)?);
+    let (mut settings, problem) = (*settings, sample.problem());
+    let terms = problem.trend().terms(problem.source().dim());
+    settings.rank = Some(checked_rank(&settings, sample.rows().len() - terms)?);
     match sample.iterate(&settings)? {
         Some(solution) => Ok(solution),
         None => solve(&sample.reduction(&settings)?, &settings),

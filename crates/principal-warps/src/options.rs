@@ -98,7 +98,7 @@ impl PrincipalWarpOptions {
             &problem,
             Chooser::new(&problem).choose(centers, self.select, self.seed, None)?,
         )?;
-        let (centers, needed) = (sample.rows().len(), shape.dim() + 2);
+        let (centers, needed) = (sample.rows().len(), problem.trend().terms(shape.dim()) + 1);
         if centers < needed {
             return Err(Error::TooFewCenters { centers, needed });
         }
@@ -145,7 +145,7 @@ impl PrincipalWarpOptions {
             ));
         }
         let shape = problem.source();
-        let count = self.checked_count(shape, shape.len() - shape.dim() - 1)?;
+        let count = self.checked_count(shape, shape.len() - problem.trend().terms(shape.dim()))?;
         PrincipalWarps::of_pairs(problem, exact::leading_warps(problem, count)?, None)
     }
 

@@ -1,6 +1,6 @@
 //! A target in terms of a shape's principal warps.
 
-use thinplate_core::{Points, Problem, Result, Settings, Spline, exact};
+use thinplate_core::{Points, Problem, Result, Settings, Spline, Trend, exact};
 use thinplate_linalg as linalg;
 
 use crate::PrincipalWarps;
@@ -77,8 +77,8 @@ impl PrincipalWarps {
         let energies: Vec<f64> = (scores.row_iter().zip(&self.eigenvalues))
             .map(|(row, value)| value * row.squared_norm_l2() / columns as f64)
             .collect();
-        let complete =
-            self.center_rows.is_none() && self.len() + self.shape.dim() + 1 == self.shape.len();
+        let complete = self.center_rows.is_none()
+            && self.len() + Trend::Affine.terms(self.shape.dim()) == self.shape.len();
         let bending_energy = if complete || is_affine {
             energies.iter().sum()
         } else {
@@ -88,7 +88,7 @@ impl PrincipalWarps {
                 .sum::<f64>()
                 / columns as f64
         };
-        let affine = problem.trend()?;
+        let affine = problem.best_polynomial()?;
         let mut rebuilt =
             linalg::view_rows(affine.evaluate(&self.shape)?.as_slice(), columns).to_owned();
         linalg::add_product(

@@ -88,7 +88,7 @@ impl RandomSplines {
             self.shape.dim(),
         );
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
-        let normal: Vec<f64> = (0..(self.shape.len() - dim - 1) * dim)
+        let normal: Vec<f64> = (0..(self.shape.len() - problem.trend().terms(dim)) * dim)
             .map(|_| rng.sample(StandardNormal))
             .collect();
         let (displacements, energies) = match &self.basis {

@@ -74,7 +74,7 @@ impl<'a> Chooser<'a> {
         if count >= self.problem.site_count() {
             return self.farthest(count, seed);
         }
-        let mut rows = self.farthest(self.problem.dim() + 1, seed)?;
+        let mut rows = self.farthest(self.problem.terms(), seed)?;
         while rows.len() < count {
             self.problem
                 .reporter

@@ -29,7 +29,7 @@ impl Centers {
     /// The number of centers, unless it is too few or too many for this problem.
     #[doc(hidden)]
     pub fn checked_count(&self, problem: &Problem) -> Result<usize> {
-        let (points, needed) = (problem.source.len(), problem.dim() + 1);
+        let (points, needed) = (problem.source.len(), problem.terms());
         match self.count(points) {
             centers if centers > points => Err(Error::TooManyCenters { centers, points }),
             centers if centers < needed => Err(Error::TooFewCenters { centers, needed }),

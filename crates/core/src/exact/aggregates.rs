@@ -24,7 +24,7 @@ use crate::Result;
 use crate::local::basis::LocalBasis;
 use crate::local::neighbors::Neighbors;
 use crate::local::stencil::Stencil;
-use crate::problem::trend::AffineBasis;
+use crate::problem::trend::PolynomialBasis;
 
 /// In 2-D and in 3-D, the ratio of signal to noise in a box that takes the fewest steps.
 const SIGNAL: [f64; 2] = [12.0, 25.0];
@@ -85,7 +85,7 @@ impl Aggregates {
             .iter()
             .flat_map(|cell| centroid(cell).into_iter().take(dim))
             .collect();
-        let Some(affine) = AffineBasis::new(dim, &centroids, 1e-10) else {
+        let Some(affine) = PolynomialBasis::new(dim, &centroids, 1e-10) else {
             return Ok(None);
         };
         let tree = Tree::new(dim, &centroids, 0..cells.len());

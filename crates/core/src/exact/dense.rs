@@ -1,6 +1,6 @@
 //! The dense solver: Cholesky's factorization of the projected kernel matrix.
 //!
-//! With Q an orthonormal basis of the affine functions and Π = I − QQᵀ, the matrix
+//! With Q an orthonormal basis of the polynomials and Π = I − QQᵀ, the matrix
 //! Π(K + Λ)Π + shift·QQᵀ is positive definite for any positive shift, and takes Πv to the weights.
 
 use rayon::prelude::*;
@@ -26,7 +26,8 @@ struct Projected {
     size: usize,
     stride: usize,
     entries: Vec<f64>,
-    affine: Matrix,
+    /// Q
+    polynomials: Matrix,
     /// The mean eigenvalue of the projection, times the sign asked for.
     shift: f64,
 }
@@ -34,6 +35,7 @@ struct Projected {
 impl Projected {
     fn new(system: &System, sign: f64) -> Result<Self> {
         let (size, dim, points) = (system.len(), system.dim, &system.points);
+        let terms = system.polynomials.terms();
         // Columns a multiple of 4096 bytes apart would compete for the same cache lines.
         let stride = size.next_multiple_of(8) | 8;
         let mut entries = vec![0.0; size * stride];
@@ -55,39 +57,39 @@ impl Projected {
                 thinplate_cancel::check()
             })?;
         // The result is K + Λ − QYᵀ − YQᵀ, for Y = (K + Λ)Q − ½Q(Qᵀ(K + Λ)Q + shift).
-        let affine = system.affine.matrix(points);
-        let mut sums = vec![0.0; size * (dim + 1)];
+        let polynomials = system.polynomials.matrix(points);
+        let mut sums = vec![0.0; size * terms];
         direct_sum(
             system.space,
             points,
-            dim + 1,
-            &linalg::to_rows(affine.as_ref()),
+            terms,
+            &linalg::to_rows(polynomials.as_ref()),
         )
         .evaluate(points, &mut sums, None);
         thinplate_cancel::check()?;
-        let mut y = Matrix::from_fn(size, dim + 1, |i, j| {
-            sums[i * (dim + 1) + j] + system.smoothing[i] * affine[(i, j)]
+        let mut y = Matrix::from_fn(size, terms, |i, j| {
+            sums[i * terms + j] + system.smoothing[i] * polynomials[(i, j)]
         });
-        let mut inner = linalg::product(affine.transpose(), y.as_ref());
+        let mut inner = linalg::product(polynomials.transpose(), y.as_ref());
         let trace =
-            system.smoothing.iter().sum::<f64>() - (0..=dim).map(|j| inner[(j, j)]).sum::<f64>();
+            system.smoothing.iter().sum::<f64>() - (0..terms).map(|j| inner[(j, j)]).sum::<f64>();
         let shift = sign
-            * if size > dim + 1 {
-                trace.abs() / (size - dim - 1) as f64
+            * if size > terms {
+                trace.abs() / (size - terms) as f64
             } else {
                 1.0 + system.smoothing[0]
             };
-        (0..=dim).for_each(|j| inner[(j, j)] += shift);
-        linalg::add_product(y.as_mut(), -0.5, affine.as_ref(), inner.as_ref());
+        (0..terms).for_each(|j| inner[(j, j)] += shift);
+        linalg::add_product(y.as_mut(), -0.5, polynomials.as_ref(), inner.as_ref());
         let (left, right) = (
-            linalg::beside(affine.as_ref(), y.as_ref()),
-            linalg::beside(y.as_ref(), affine.as_ref()),
+            linalg::beside(polynomials.as_ref(), y.as_ref()),
+            linalg::beside(y.as_ref(), polynomials.as_ref()),
         );
         let mut projected = Self {
             size,
             stride,
             entries,
-            affine,
+            polynomials,
             shift,
         };
         linalg::add_lower_product(
@@ -137,7 +139,7 @@ impl Factor {
             linalg::solve_lower(lower, step.as_mut());
             linalg::solve_upper(lower.transpose(), step.as_mut());
             let mut weights = linalg::to_rows(step.as_ref());
-            system.affine.project(&system.points, &mut weights);
+            system.polynomials.project(&system.points, &mut weights);
             add(&mut weights, &best.weights);
             let mut sums = vec![0.0; weights.len()];
             direct_sum(system.space, &system.points, columns, &weights).evaluate(
@@ -162,18 +164,18 @@ impl Factor {
     }
 
     /// The diagonal of the matrix that takes values to weights. It is 0, and left out, at a point
-    /// where some affine function is 1 that vanishes at all others.
+    /// where some polynomial of the trend is 1 that vanishes at all others.
     pub fn inverse_diagonal(&self) -> Result<Vec<Option<f64>>> {
         let Projected {
             size,
-            ref affine,
+            ref polynomials,
             shift,
             ..
         } = self.0;
         memory::check_floats((size as f64).powi(2))?;
         let inverse = linalg::invert_lower(self.0.view())?;
         let entry = |site: usize| {
-            let leverage = affine.row(site).squared_norm_l2();
+            let leverage = polynomials.row(site).squared_norm_l2();
             // The difference keeps about four digits at this bound.
             (1.0 - leverage > 1e-12)
                 .then(|| inverse.col(site).squared_norm_l2() - leverage / shift)
@@ -183,15 +185,15 @@ impl Factor {
     }
 }
 
-/// The falling eigenvalues of ΠKΠ in the frame and their vectors, but for the affine ones.
+/// The falling eigenvalues of ΠKΠ in the frame and their vectors, but for those of the polynomials.
 pub(super) fn projected_eigen(problem: &Problem) -> Result<(Vec<f64>, Matrix)> {
-    let system = System::new(&problem.sites, None, 0.0)?;
+    let system = System::new(&problem.sites, None, problem.trend(), 0.0)?;
     memory::check_floats(6.0 * (system.len() as f64).powi(2))?;
     Cost::eigen(system.len()).announce("finding eigenvectors", &problem.reporter);
     problem.reporter.step("finding eigenvectors", 0, 1);
     let (values, vectors) = linalg::eigen(Projected::new(&system, -1.0)?.view())?;
     problem.reporter.step("finding eigenvectors", 1, 1);
-    let bending = system.dim + 1..;
+    let bending = problem.terms()..;
     Ok((
         values[bending.clone()].iter().rev().copied().collect(),
         vectors.get(.., bending).reverse_cols().to_owned(),

@@ -7,7 +7,7 @@ use crate::kernel_sum::direct_sum;
 use crate::problem::repeats::SAME_VALUE;
 use crate::{Problem, Settings};
 
-/// The iteration's usual goal, as a share of the largest residual of the best affine fit.
+/// The iteration's usual goal, as a share of the largest residual of the best polynomial of the trend.
 const REDUCTION: f64 = 1e-7;
 
 /// The same for a precise fit, which stands in for a dense solve.
@@ -44,7 +44,7 @@ impl<'a> Equations<'a> {
         }
     }
 
-    /// Completes weights, whose kernel sums are given, with their best affine part.
+    /// Completes weights, whose kernel sums are given, with their best polynomial part.
     pub fn attempt(&self, weights: Vec<f64>, sums: Vec<f64>) -> Attempt {
         let mut residuals: Vec<f64> = self
             .values
@@ -55,7 +55,7 @@ impl<'a> Equations<'a> {
         self.system.add_smoothing(-1.0, &weights, &mut residuals);
         let affine = self
             .system
-            .affine
+            .polynomials
             .remove(&self.system.points, &mut residuals);
         Attempt {
             weights,

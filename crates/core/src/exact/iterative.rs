@@ -41,8 +41,7 @@ impl Iteration {
                 * (1.5 * Neighbors::best(system.space).count as f64 + 45.0 + VECTORS),
         )?;
         reporter.step("preparing", 0, 1);
-        let (order, preconditioner) = Preconditioner::new(system)?;
-        let sorted = system.reordered(&order);
+        let (order, sorted, preconditioner) = Preconditioner::new(system)?;
         reporter.step("preparing", 1, 1);
         Ok(Self {
             sorted,

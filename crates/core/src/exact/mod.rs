@@ -8,6 +8,8 @@ mod preconditioner;
 mod prepared;
 mod smoothing;
 mod system;
+#[cfg(test)]
+mod tests;
 mod unit_energy;
 mod warps;
 
@@ -26,7 +28,7 @@ pub use {
 /// # Errors
 /// [`Error::ConflictingDuplicates`] without smoothing, if one point has two targets.
 /// [`Error::NotConverged`] if the residual stays above the tolerance, which defaults to 1e-7 of
-/// the values' range.
+/// the values' range. [`Error::InvalidOption`] for automatic smoothing with a constant trend.
 pub fn fit(problem: &Problem, settings: &Settings) -> Result<Solution> {
     settings.check()?;
     if let Some(smoothing) = settings.smoothing.fixed() {
@@ -91,7 +93,15 @@ fn check_repeats(problem: &Problem, smoothing: f64) -> Result<()> {
 /// The exact spline of the mean value at each distinct point.
 fn fit_means(problem: &Problem, settings: &Settings) -> Result<Solution> {
     let solver = prepared::is_dense(settings.solver)?;
-    let prepare = |smoothing| Prepared::lazy(&problem.sites, &problem.weights, smoothing, solver);
+    let prepare = |smoothing| {
+        Prepared::lazy(
+            &problem.sites,
+            &problem.weights,
+            problem.trend(),
+            smoothing,
+            solver,
+        )
+    };
     if let Some(smoothing) = settings.smoothing.fixed() {
         return prepare(smoothing)?.solve_means(problem, settings);
     }

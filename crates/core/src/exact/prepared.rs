@@ -13,7 +13,7 @@ use crate::method::tolerance::{self, Bounded};
 use crate::once::get_or_build;
 use crate::problem::sites::Sites;
 use crate::problem::weights::Weights;
-use crate::{Error, Kernel, Points, Problem, Result, Settings, Solution, Solver};
+use crate::{Error, Kernel, Points, Problem, Result, Settings, Solution, Solver, Trend};
 
 /// The most points for the dense solver, unless it is asked for. It is the slower one from about
 /// 500 points on, but up to here it takes a blink and solves to rounding.
@@ -66,7 +66,13 @@ impl Prepared {
         let weights = weights
             .map(|weights| Weights::new(&sites, weights).map(Arc::new))
             .transpose()?;
-        let prepared = Self::lazy(&sites, &weights, smoothing, is_dense(settings.solver)?)?;
+        let prepared = Self::lazy(
+            &sites,
+            &weights,
+            Trend::Affine,
+            smoothing,
+            is_dense(settings.solver)?,
+        )?;
         if prepared.usable_factor(reporter)?.is_none() {
             prepared.iteration(reporter)?;
         }
@@ -77,6 +83,7 @@ impl Prepared {
     pub(super) fn lazy(
         sites: &Arc<Sites>,
         weights: &Option<Arc<Weights>>,
+        trend: Trend,
         smoothing: f64,
         dense: Option<bool>,
     ) -> Result<Self> {
@@ -86,6 +93,7 @@ impl Prepared {
             system: System::new(
                 sites,
                 weights.as_ref().map(|weights| &*weights.of_rows),
+                trend,
                 smoothing,
             )?,
             smoothing,
@@ -133,6 +141,7 @@ impl Prepared {
 
     /// As [`super::fit`].
     pub fn solve(&self, problem: &Problem, settings: &crate::Settings) -> Result<Solution> {
+        problem.require_affine("a prepared solver")?;
         super::check_repeats(problem, self.smoothing)?;
         self.solve_means(problem, settings)
     }
@@ -234,7 +243,13 @@ impl Prepared {
         smoothing: f64,
         residuals: &Points,
     ) -> Result<Vec<Option<f64>>> {
-        let prepared = Self::lazy(&problem.sites, &problem.weights, smoothing, Some(true))?;
+        let prepared = Self::lazy(
+            &problem.sites,
+            &problem.weights,
+            problem.trend(),
+            smoothing,
+            Some(true),
+        )?;
         let (system, columns) = (&prepared.system, problem.columns());
         let factor = prepared
             .usable_factor(&problem.reporter)?

@@ -48,7 +48,13 @@ pub struct Freedom {
 
 /// The degrees of freedom of the exact spline with this positive λ.
 pub fn degrees_of_freedom(problem: &Problem, smoothing: f64) -> Result<Freedom> {
-    let prepared = Prepared::lazy(&problem.sites, &problem.weights, smoothing, None)?;
+    let prepared = Prepared::lazy(
+        &problem.sites,
+        &problem.weights,
+        problem.trend(),
+        smoothing,
+        None,
+    )?;
     Freedom {
         degrees: 0.0,
         is_estimate: true,
@@ -82,6 +88,7 @@ impl Freedom {
 }
 
 pub(super) fn choose(problem: &Problem) -> Result<(Validation, Freedom)> {
+    problem.require_affine("automatic smoothing")?;
     if problem.site_count() <= SPECTRUM_POINTS && problem.affine().is_ok() {
         // Points that nearly coincide have no usable spectrum.
         match from_spectrum(problem) {
@@ -168,8 +175,9 @@ struct Scorer<'a> {
 
 impl<'a> Scorer<'a> {
     fn new(problem: &'a Problem<'a>, probe_count: usize) -> Result<Self> {
+        problem.require_affine("estimating the degrees of freedom")?;
         let (system, columns) = (
-            System::new(&problem.sites, problem.weights(), 0.0)?,
+            System::new(&problem.sites, problem.weights(), problem.trend(), 0.0)?,
             problem.columns(),
         );
         let (means, mut probes) = (
@@ -261,7 +269,7 @@ impl<'a> Scorer<'a> {
         // λ·zᵀA⁻¹z, which estimates the lost degrees of freedom.
         let estimate = smoothing
             * (mean_of_probes(&solver.step_energies) + mean_of_probes(&solver.estimate().energies));
-        let (mut lost, affine) = (known + estimate - first, (problem.dim() + 1) as f64);
+        let (mut lost, affine) = (known + estimate - first, problem.terms() as f64);
         if count - lost < FEW_DEGREES && sorted.len() > SPECTRUM_POINTS && problem.affine().is_ok()
         {
             lost = count

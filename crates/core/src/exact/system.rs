@@ -3,10 +3,10 @@
 use thinplate_kernel::Space;
 use thinplate_numerics::vectors::gather;
 
-use crate::Result;
 use crate::kernel_sum::kernel_sum;
 use crate::problem::sites::{Sites, flat_error};
-use crate::problem::trend::AffineBasis;
+use crate::problem::trend::PolynomialBasis;
+use crate::{Result, Trend};
 
 /// The left side of (K + Λ)w + Pa = v, over the distinct points, in the frame. A point whose rows
 /// weigh n in all has λ/n, and with the mean of its values that is the same fit as that of all its rows.
@@ -20,17 +20,23 @@ pub(crate) struct System {
     pub points: Vec<f64>,
     /// The diagonal of Λ.
     pub smoothing: Vec<f64>,
-    pub affine: AffineBasis,
+    /// The polynomials of the trend, orthonormal over the points.
+    pub polynomials: PolynomialBasis,
 }
 
 impl System {
     /// The system for λ in the user's units.
-    pub fn new(sites: &Sites, weights: Option<&[f64]>, smoothing: f64) -> Result<Self> {
+    pub fn new(
+        sites: &Sites,
+        weights: Option<&[f64]>,
+        trend: Trend,
+        smoothing: f64,
+    ) -> Result<Self> {
         let weight = |row: usize| weights.map_or(1.0, |weights| weights[row]);
         let (dim, rows) = (sites.dim(), sites.rows().collect::<Vec<_>>());
         let points = sites.gather(&rows);
         let affine =
-            AffineBasis::new(dim, &points, sites.flat / 4.0).ok_or_else(|| flat_error(dim))?;
+            PolynomialBasis::new(dim, &points, sites.flat / 4.0).ok_or_else(|| flat_error(dim))?;
         let mut system = Self {
             dim,
             space: sites.frame.space(),
@@ -38,7 +44,7 @@ impl System {
             rows,
             points,
             smoothing: Vec::new(),
-            affine,
+            polynomials: affine.restricted(trend),
         };
         for &[first, later] in &sites.repeats {
             let site = system.site(first);
@@ -72,7 +78,7 @@ impl System {
             rows: order.iter().map(|&site| self.rows[site]).collect(),
             masses: gather(&self.masses, 1, order),
             smoothing: gather(&self.smoothing, 1, order),
-            affine: self.affine.renumbered(order),
+            polynomials: self.polynomials.renumbered(order),
             points: gather(&self.points, self.dim, order),
         }
     }
@@ -81,7 +87,7 @@ impl System {
     pub fn times(&self, weights: &[f64], accuracy: &[f64]) -> Vec<f64> {
         let mut product = kernel_sum(self.space, &self.points, weights, accuracy);
         self.add_smoothing(1.0, weights, &mut product);
-        self.affine.project(&self.points, &mut product);
+        self.polynomials.project(&self.points, &mut product);
         product
     }
 

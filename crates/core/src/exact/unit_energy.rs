@@ -15,6 +15,7 @@ pub fn unit_energy_spline(
     coefficients: &[f64],
     columns: usize,
 ) -> Result<(Vec<f64>, Vec<f64>)> {
+    problem.require_affine("random splines")?;
     let (sites, space) = (&problem.sites, problem.space());
     memory::check_floats(sites.row_count() as f64 * (80 + 8 * columns) as f64)?;
     let centers = Interpolator::new(space, &sites.points, &sites.affine)?;

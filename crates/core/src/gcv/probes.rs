@@ -47,7 +47,7 @@ impl Coarse {
                 .reduction(&Settings::default())?
                 .spectrum()?,
             probes: probes.dim() as f64,
-            affine_size: (problem.dim() + 1) as f64,
+            affine_size: problem.terms() as f64,
         })
     }
 

@@ -2,7 +2,7 @@
 
 use thinplate_numerics::minimize::Score;
 
-use crate::Problem;
+use crate::{Problem, Trend};
 
 /// A fit is at an end of the range when it lacks less than the first share of the degrees of freedom
 /// that it could have, or has less than the second number beyond the affine ones.
@@ -36,7 +36,7 @@ impl Gcv {
         Self {
             readings: (problem.site_count() + others.len()) as f64,
             mass: mass * problem.columns() as f64,
-            affine_size: (problem.dim() + 1) as f64,
+            affine_size: problem.terms() as f64,
         }
     }
 
@@ -45,7 +45,7 @@ impl Gcv {
         Self {
             readings: rows as f64,
             mass: rows as f64 * columns as f64,
-            affine_size: (dim + 1) as f64,
+            affine_size: Trend::Affine.terms(dim) as f64,
         }
     }
 

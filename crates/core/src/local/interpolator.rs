@@ -9,7 +9,7 @@ use super::basis::LocalBasis;
 use super::neighbors::Neighbors;
 use crate::Result;
 use crate::kernel_sum::kernel_sum;
-use crate::problem::trend::AffineBasis;
+use crate::problem::trend::PolynomialBasis;
 
 /// Several times the steps that a solve needs to reach rounding error.
 const MOST_STEPS: usize = 300;
@@ -22,7 +22,7 @@ pub(crate) struct Interpolator {
     pub dim: usize,
     pub space: Space,
     pub points: Vec<f64>,
-    pub affine: AffineBasis,
+    pub affine: PolynomialBasis,
     pub tree: Tree,
     pub anchors: Vec<u32>,
     pub ranks: Ranks,
@@ -34,7 +34,7 @@ pub(crate) struct Interpolator {
 
 impl Interpolator {
     /// For `centers` in the frame, with their `affine` functions.
-    pub fn new(space: Space, centers: &[f64], affine: &AffineBasis) -> Result<Self> {
+    pub fn new(space: Space, centers: &[f64], affine: &PolynomialBasis) -> Result<Self> {
         let (dim, count) = (space.dim, centers.len() / space.dim);
         let tree = Tree::new(dim, centers, 0..count);
         let order: Vec<usize> = tree.entries.iter().map(|entry| entry.row).collect();

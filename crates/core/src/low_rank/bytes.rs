@@ -1,7 +1,7 @@
 //! A reducer as bytes, for another process.
 //!
 //! The bytes are little-endian 64-bit words: a tag, seven sizes and choices, the centers, the anchors, the local
-//! basis, and if there are pairs the trend and the triangle of sums; then a checksum. The basis is
+//! basis, and if there are pairs the baseline and the triangle of sums; then a checksum. The basis is
 //! sent, not rebuilt, because another processor would round it differently.
 
 use std::sync::Arc;
@@ -42,8 +42,8 @@ impl Reducer {
         words.extend(design.anchors.iter().map(|&anchor| anchor as u64));
         words.extend(basis.indices.iter().map(|&index| u64::from(index)));
         words.extend(basis.weights.iter().map(|x| x.to_bits()));
-        if let Some(Part { sums, trend }) = &self.part {
-            words.extend(trend.iter().map(|x| x.to_bits()));
+        if let Some(Part { sums, baseline }) = &self.part {
+            words.extend(baseline.iter().map(|x| x.to_bits()));
             words.extend(
                 triangle(self.form, sums.matrix.ncols()).map(|at| sums.matrix[at].to_bits()),
             );
@@ -93,8 +93,9 @@ impl Reducer {
             .ok_or(DAMAGED)?;
         let centers = Points::new(dim, words.numbers(count.saturating_mul(dim))?)?;
         let sites = Self::check(&centers, columns, kernel)?;
-        let anchors = words.indices(dim + 1, count)?;
-        let entries = (count - dim - 1).saturating_mul(stencil);
+        let terms = sites.affine.terms();
+        let anchors = words.indices(terms, count)?;
+        let entries = (count - terms).saturating_mul(stencil);
         let indices = words
             .indices(entries, count)?
             .into_iter()
@@ -115,7 +116,7 @@ impl Reducer {
         };
         let mut part = None;
         if rows > 0 {
-            let (trend, width) = (words.numbers((dim + 1) * columns)?, design.size() + columns);
+            let (baseline, width) = (words.numbers(terms * columns)?, design.size() + columns);
             let numbers = words.numbers(width * (width + 1) / 2)?;
             let mut matrix = Matrix::zeros(width, width);
             triangle(form, width)
@@ -123,7 +124,7 @@ impl Reducer {
                 .for_each(|(at, number)| matrix[at] = number);
             part = Some(Part {
                 sums: Sums { form, rows, matrix },
-                trend,
+                baseline,
             });
         }
         words

@@ -14,7 +14,7 @@ use thinplate_numerics::vectors::gather;
 use crate::local::basis::LocalBasis;
 use crate::local::neighbors::Neighbors;
 use crate::problem::frame::Frame;
-use crate::problem::trend::AffineBasis;
+use crate::problem::trend::PolynomialBasis;
 use crate::{Error, Points, Result};
 
 /// The number of coarser neighbors in each column of G: enough to condition the design, and cheap to apply.
@@ -29,7 +29,7 @@ pub(super) struct Design {
     /// The indices of the anchors among the centers.
     pub anchors: Vec<usize>,
     /// Q
-    pub affine: AffineBasis,
+    pub affine: PolynomialBasis,
     /// G
     pub basis: LocalBasis,
 }
@@ -39,7 +39,7 @@ impl Design {
         frame: Frame,
         centers: Points,
         anchors: Vec<usize>,
-        affine: AffineBasis,
+        affine: PolynomialBasis,
     ) -> Result<Self> {
         let points = frame.normalize(centers.as_slice());
         let tree = Tree::new(frame.dim(), &points, 0..centers.len());
@@ -74,7 +74,7 @@ impl Design {
 
     /// The number of columns of Q, and of CE.
     pub fn affine_size(&self) -> usize {
-        self.anchors.len()
+        self.affine.terms()
     }
 
     /// The number of columns of [Q | CG], which is the number of centers.
@@ -93,7 +93,8 @@ impl Design {
         let columns = values.len() / (points.len() / dim);
         for (row, (point, values)) in points.chunks(dim).zip(values.chunks(columns)).enumerate() {
             let affine = self.affine.at(position(point));
-            (0..=dim).for_each(|column| block[column * stride + row] = affine[column]);
+            (0..self.affine_size())
+                .for_each(|column| block[column * stride + row] = affine[column]);
             (0..columns).for_each(|column| block[(size + column) * stride + row] = values[column]);
         }
         let of_bending = &mut block[self.affine_size() * stride..];

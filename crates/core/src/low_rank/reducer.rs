@@ -16,9 +16,9 @@ use crate::problem::sites::{Sites, check_range, flat_error};
 use crate::problem::trend::add_affine;
 use crate::{Error, Kernel, Points, Result, Solver};
 
-/// The trend is not fitted along a direction in which the points so far have less than this share
-/// of their largest moment. A small cluster would give a wild slope, and the trend need not be exact.
-const TREND_CUT: f64 = 1e-6;
+/// The baseline is not fitted along a direction in which the points so far have less than this share
+/// of their largest moment. A small cluster would give a wild slope, and the baseline need not be exact.
+const BASELINE_CUT: f64 = 1e-6;
 
 /// The points are flat when some affine function has less than this share of the largest one's length on them.
 const FLAT: f64 = 1e-8;
@@ -62,7 +62,7 @@ pub(super) struct Part {
     pub sums: Sums,
     /// The coefficients of the affine function that was taken out of the values, so that a large
     /// offset takes no digits from the rest.
-    pub trend: Vec<f64>,
+    pub baseline: Vec<f64>,
 }
 
 impl Reducer {
@@ -162,17 +162,17 @@ impl Reducer {
             target.as_slice().to_vec(),
         );
         // The first value takes out the offset, and then a fit takes out the slopes.
-        let mut trend = [target.row(0), &vec![0.0; dim * self.columns]].concat();
-        add_affine(dim, &points, &trend, -1.0, &mut values);
+        let mut baseline = [target.row(0), &vec![0.0; dim * self.columns]].concat();
+        add_affine(dim, &points, &baseline, -1.0, &mut values);
         let affine = design.affine.matrix(&points);
         let times = |right| linalg::product(affine.transpose(), right);
-        let along = fit_trend(
+        let along = fit_baseline(
             &times(affine.as_ref()),
             &times(linalg::view_rows(&values, self.columns)),
         )?;
         let slopes = design.affine.to_coefficients(along.as_ref());
         add_affine(dim, &points, &slopes, -1.0, &mut values);
-        add(&mut trend, &slopes);
+        add(&mut baseline, &slopes);
         let sums = Sums::new(
             self.form,
             design,
@@ -186,7 +186,7 @@ impl Reducer {
                 row: worst_rows(&points, dim)[0],
             });
         }
-        self.add(Part { sums, trend })
+        self.add(Part { sums, baseline })
     }
 
     /// Adds the pairs of `other`. After an error the reducer is unchanged.
@@ -206,18 +206,18 @@ impl Reducer {
         other.part.clone().map_or(Ok(()), |part| self.add(part))
     }
 
-    /// Gives both parts the trend of all their pairs, and adds them up.
+    /// Gives both parts the baseline of all their pairs, and adds them up.
     fn add(&mut self, mut theirs: Part) -> Result<()> {
         let design = &self.design;
         let Some(mut ours) = self.part.clone() else {
             self.part = Some(theirs);
             return Ok(());
         };
-        // Their trend less ours, as coefficients of Q, which is orthonormal over the centers.
+        // Their baseline less ours, as coefficients of Q, which is orthonormal over the centers.
         let difference: Vec<f64> = theirs
-            .trend
+            .baseline
             .iter()
-            .zip(&ours.trend)
+            .zip(&ours.baseline)
             .map(|(a, b)| a - b)
             .collect();
         let mut at_centers = vec![0.0; design.centers.len() * self.columns];
@@ -236,18 +236,18 @@ impl Reducer {
         let [(our_gram, our_right), (their_gram, their_right)] =
             [&ours, &theirs].map(|part| part.sums.affine_products(design));
         let right = our_right + their_right + linalg::product(their_gram.as_ref(), gap.as_ref());
-        let change = fit_trend(&(our_gram + their_gram), &right)?;
+        let change = fit_baseline(&(our_gram + their_gram), &right)?;
         ours.sums.subtract_affine(design, change.as_ref());
         theirs
             .sums
             .subtract_affine(design, (&change - &gap).as_ref());
         add(
-            &mut ours.trend,
+            &mut ours.baseline,
             &design.affine.to_coefficients(change.as_ref()),
         );
         self.part = Some(Part {
             sums: ours.sums.plus(theirs.sums)?,
-            trend: ours.trend,
+            baseline: ours.baseline,
         });
         Ok(())
     }
@@ -297,7 +297,7 @@ impl Reducer {
             design: Arc::clone(design),
             gcv: Gcv::of_rows(part.sums.rows, design.frame.dim(), self.columns),
             triangle: Arc::new(triangle),
-            trend: part.trend.clone(),
+            baseline: part.baseline.clone(),
             center_rows: (0..centers).collect(),
         })
     }
@@ -316,7 +316,7 @@ impl std::fmt::Debug for Reducer {
 }
 
 /// The coefficients of Q that fit some values, from QᵀQ and Qᵀv.
-fn fit_trend(gram: &Matrix, right: &Matrix) -> Result<Matrix> {
+fn fit_baseline(gram: &Matrix, right: &Matrix) -> Result<Matrix> {
     let svd = Svd::new(gram.as_ref())?;
-    Ok(svd.solve(right.as_ref(), TREND_CUT * svd.values[0]))
+    Ok(svd.solve(right.as_ref(), BASELINE_CUT * svd.values[0]))
 }

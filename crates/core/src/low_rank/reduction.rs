@@ -17,7 +17,7 @@ pub(super) struct Reduced {
     pub design: Arc<Design>,
     pub triangle: Arc<Triangle>,
     /// The coefficients of the affine function that was taken out of the values.
-    pub trend: Vec<f64>,
+    pub baseline: Vec<f64>,
     pub center_rows: Vec<usize>,
     pub gcv: Gcv,
 }
@@ -26,7 +26,7 @@ impl Reduced {
     /// The spline, in the frame's kernel, with these coefficients of Q and of the weights.
     pub fn spline(&self, affine: View, coefficients: View) -> Result<Spline> {
         let mut affine = self.design.affine.to_coefficients(affine);
-        add(&mut affine, &self.trend);
+        add(&mut affine, &self.baseline);
         self.assemble(coefficients, affine)
     }
 

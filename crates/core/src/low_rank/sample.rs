@@ -13,7 +13,7 @@ use super::{FreeReduction, Reduction};
 use crate::gcv::score::Gcv;
 use crate::method::cost::Cost;
 use crate::once::get_or_build;
-use crate::problem::trend::AffineBasis;
+use crate::problem::trend::PolynomialBasis;
 use crate::{Centers, Error, Evaluator, Problem, Result, Settings, Solver};
 
 /// Up to this value of p·m², QR takes about a millisecond, so there is no need for anything else.
@@ -25,7 +25,7 @@ pub struct Sample<'a> {
     pub(super) problem: &'a Problem<'a>,
     pub(super) rows: Vec<usize>,
     /// The affine functions of the centers.
-    pub(super) affine: AffineBasis,
+    pub(super) affine: PolynomialBasis,
     /// Weights in the frame, from which an iteration starts.
     pub(super) start: Option<Vec<f64>>,
     iteration: OnceLock<Iteration>,
@@ -40,6 +40,7 @@ impl<'a> Sample<'a> {
     /// # Errors
     /// If a row does not exist, or the centers are too few, repeated or flat.
     pub fn new(problem: &'a Problem<'a>, rows: Vec<usize>) -> Result<Self> {
+        problem.require_affine("a method with centers")?;
         let (dim, points, sites) = (problem.dim(), problem.source.len(), &problem.sites);
         if let Some(&row) = rows.iter().find(|&&row| row >= points) {
             return Err(Error::CenterOutOfRange { row, points });
@@ -51,7 +52,7 @@ impl<'a> Sample<'a> {
             });
         }
         Centers::Count(rows.len()).checked_count(problem)?;
-        let affine = AffineBasis::new(dim, &centers, sites.flat / 4.0);
+        let affine = PolynomialBasis::new(dim, &centers, sites.flat / 4.0);
         thinplate_cancel::check()?;
         Ok(Self {
             problem,
@@ -95,7 +96,7 @@ impl<'a> Sample<'a> {
     /// # Errors
     /// As [`Sample::reduction`].
     pub fn free_reduction(&self, settings: &Settings) -> Result<FreeReduction> {
-        self.reduce(settings, self.rows.len() + self.affine.anchors.len())
+        self.reduce(settings, self.rows.len() + self.affine.terms())
             .map(FreeReduction)
     }
 
@@ -136,7 +137,7 @@ impl<'a> Sample<'a> {
         Ok(Reduced {
             design: Arc::clone(design),
             triangle: Arc::clone(triangle),
-            trend: problem.trend.clone(),
+            baseline: problem.baseline.clone(),
             center_rows: self.rows.clone(),
             gcv: Gcv::new(problem),
         })

@@ -75,7 +75,7 @@ impl Spectrum {
             unexplained: Some(unexplained),
             gcv: Gcv::new(problem),
             kernel: problem.kernel(),
-            affine_size: problem.dim() + 1,
+            affine_size: problem.terms(),
             kernel_unit: problem.kernel_unit(),
         }
     }

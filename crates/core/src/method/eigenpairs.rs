@@ -10,10 +10,11 @@ pub(crate) fn leading_eigenpairs(
     count: usize,
     times: Product,
 ) -> Result<Eigenpairs> {
+    problem.require_affine("principal warps")?;
     let sites = &problem.sites;
     let operator = Operator {
         size: sites.row_count(),
-        rank: sites.row_count() - sites.dim() - 1,
+        rank: sites.row_count() - problem.terms(),
         project: &|values| drop(sites.affine.remove(&sites.points, values)),
         times,
         progress: &|found| problem.reporter.step("finding eigenvectors", found, count),

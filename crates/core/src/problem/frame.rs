@@ -5,7 +5,7 @@ use thinplate_kernel::Space;
 use thinplate_numerics::geometry::{dot, position, squared_distance};
 use thinplate_numerics::vectors::{PARALLEL_ROWS, add_times};
 
-use crate::{Error, Kernel, Points, Result, Spline};
+use crate::{Error, Kernel, Points, Result, Spline, Trend};
 
 /// Coordinates times their `axis_scales`, less `origin`, divided by `scale`, and the kernel of their distances.
 #[derive(Clone, Debug, PartialEq)]
@@ -131,7 +131,7 @@ impl Frame {
     /// of `affine` coefficients in this frame.
     pub fn spline(&self, centers: Points, weights: Vec<f64>, affine: Vec<f64>) -> Result<Spline> {
         thinplate_cancel::check()?;
-        let columns = affine.len() / (self.dim() + 1);
+        let columns = affine.len() / Trend::Affine.terms(self.dim());
         let table = |numbers| Points::new(columns, numbers).map_err(|_| Error::Singular);
         Spline::from_parts(
             self.origin.clone(),

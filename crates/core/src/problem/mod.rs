@@ -15,7 +15,7 @@ use thinplate_numerics::vectors::{add, gather, largest_by_column};
 use crate::message::progress::Reporter;
 use crate::{Error, Kernel, Points, Result, Spline};
 use sites::{Sites, check_range};
-use trend::AffineBasis;
+use trend::{PolynomialBasis, Trend};
 use weights::Weights;
 
 /// Source points that determine a spline, with their values.
@@ -23,8 +23,9 @@ pub struct Problem<'a> {
     pub(crate) source: &'a Points,
     pub(crate) target: &'a Points,
     pub(crate) sites: Arc<Sites>,
-    /// The coefficients of the best affine fit to the target.
-    pub(crate) trend: Vec<f64>,
+    trend: Trend,
+    /// The coefficients of the polynomial of that trend that fits the target best.
+    pub(crate) baseline: Vec<f64>,
     /// The target less that fit. Solving for these values alone keeps a large offset or a
     /// near-identity from taking digits away from the bending part.
     pub(crate) values: Vec<f64>,
@@ -66,13 +67,14 @@ impl<'a> Problem<'a> {
         check_lengths(source, target)?;
         check_range(target)?;
         let mut values = target.as_slice().to_vec();
-        let trend = sites.affine.remove(&sites.points, &mut values);
+        let baseline = sites.affine.remove(&sites.points, &mut values);
         thinplate_cancel::check()?;
         Ok(Self {
             source,
             target,
             sites,
-            trend,
+            trend: Trend::Affine,
+            baseline,
             values,
             weights: None,
             reporter: Reporter::default(),
@@ -89,17 +91,80 @@ impl<'a> Problem<'a> {
     }
 
     pub(crate) fn with_weights(mut self, weights: Option<Arc<Weights>>) -> Self {
-        if let Some(weights) = &weights
-            && let Some(affine) = &weights.affine
+        self.weights = weights;
+        if let Some(affine) = self
+            .weights
+            .as_ref()
+            .and_then(|weights| weights.affine.as_ref())
         {
-            let more = affine.remove_weighted(
+            let mut values = std::mem::take(&mut self.values);
+            let more = affine.restricted(self.trend).remove_weighted(
                 &self.sites.points,
-                Some(&weights.of_rows),
-                &mut self.values,
+                self.weights(),
+                &mut values,
             );
-            add(&mut self.trend, &more);
+            add(&mut self.baseline, &more);
+            self.values = values;
         }
-        Self { weights, ..self }
+        self
+    }
+
+    /// The same problem with another polynomial part. The points must still not be flat.
+    ///
+    /// ```
+    /// use thinplate_core::{Kernel, Points, Problem, Settings, Trend, exact};
+    ///
+    /// let source = Points::from_rows(&[[0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [1.0, 1.0]])?;
+    /// let heights = Points::from_rows(&[[0.0], [1.0], [0.0], [1.0]])?;
+    /// let problem = Problem::with_kernel(&source, &heights, Kernel::Linear)?.with_trend(Trend::Constant)?;
+    /// let spline = exact::fit(&problem, &Settings::default())?.spline;
+    /// assert!(spline.evaluate(&Points::from_rows(&[[1000.0, 0.5]])?)?.row(0)[0] < 2.0);
+    /// # Ok::<(), thinplate_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the kernel needs a polynomial of higher degree.
+    pub fn with_trend(mut self, trend: Trend) -> Result<Self> {
+        match (trend, self.kernel()) {
+            _ if trend == self.trend => return Ok(self),
+            (Trend::Constant, Kernel::R2LogR) => {
+                return Err(Error::option(
+                    "kernel",
+                    "must be linear for a constant trend",
+                ));
+            }
+            (Trend::Affine, _) | (Trend::Constant, Kernel::Linear) => {}
+        }
+        self.trend = trend;
+        self.values.copy_from_slice(self.target.as_slice());
+        self.baseline = self
+            .sites
+            .affine
+            .restricted(trend)
+            .remove(&self.sites.points, &mut self.values);
+        let weights = self.weights.take();
+        Ok(self.with_weights(weights))
+    }
+
+    /// The polynomial part of the splines that are fitted.
+    pub fn trend(&self) -> Trend {
+        self.trend
+    }
+
+    /// The number of coefficients of that part.
+    pub(crate) fn terms(&self) -> usize {
+        self.trend.terms(self.dim())
+    }
+
+    /// Refuses any trend but the affine one, for a `job` that is written for it.
+    pub(crate) fn require_affine(&self, job: &str) -> Result<()> {
+        match self.trend {
+            Trend::Affine => Ok(()),
+            Trend::Constant => Err(Error::option(
+                "trend",
+                format!("must be affine for {job}, not {}", self.trend),
+            )),
+        }
     }
 
     /// The weight of each row, if they were [given](Self::weighted).
@@ -112,7 +177,7 @@ impl<'a> Problem<'a> {
     }
 
     /// The affine functions that are orthonormal under the weights, as least squares needs them.
-    pub(crate) fn affine(&self) -> Result<&AffineBasis> {
+    pub(crate) fn affine(&self) -> Result<&PolynomialBasis> {
         self.weights.as_ref().map_or(Ok(&self.sites.affine), |weights| {
             weights.affine.as_ref().ok_or_else(|| {
                 Error::option("weights", "differ too much for least squares: a few rows on a line or in a plane carry nearly all; use the exact method")
@@ -125,10 +190,9 @@ impl<'a> Problem<'a> {
     where
         'a: 'b,
     {
-        Ok(
-            Problem::on_sites(Arc::clone(&self.sites), self.source, target)?
-                .with_weights(self.weights.clone()),
-        )
+        Problem::on_sites(Arc::clone(&self.sites), self.source, target)?
+            .with_weights(self.weights.clone())
+            .with_trend(self.trend)
     }
 
     /// The source points.
@@ -176,7 +240,7 @@ impl<'a> Problem<'a> {
 
     /// The same with a kernel.
     pub fn of_shape_with(shape: &'a Points, kernel: Option<Kernel>) -> Result<Self> {
-        let needed = shape.dim() + 2;
+        let needed = Trend::Affine.terms(shape.dim()) + 1;
         if needed <= 5 && shape.len() < needed {
             return Err(Error::TooFewPoints {
                 found: shape.len(),
@@ -246,7 +310,7 @@ impl<'a> Problem<'a> {
         self.sites.tree().closest_pair()
     }
 
-    /// What the best affine fit leaves of the target, row after row.
+    /// What the [best polynomial](Self::best_polynomial) leaves of the target, row after row.
     pub fn values(&self) -> &[f64] {
         &self.values
     }
@@ -275,7 +339,7 @@ impl<'a> Problem<'a> {
         target: &'b Points,
         rows: &[usize],
     ) -> Result<Problem<'b>> {
-        let part = Problem::with_kernel(source, target, self.kernel())?;
+        let part = Problem::with_kernel(source, target, self.kernel())?.with_trend(self.trend)?;
         match self.weights() {
             Some(weights) => part.weighted(&gather(weights, 1, rows)),
             None => Ok(part),
@@ -287,9 +351,9 @@ impl<'a> Problem<'a> {
         self.sites.frame.kernel_unit()
     }
 
-    /// The best affine fit.
-    pub fn trend(&self) -> Result<Spline> {
-        self.spline(&[], Vec::new(), vec![0.0; self.trend.len()])
+    /// The polynomial of the trend that fits the target best.
+    pub fn best_polynomial(&self) -> Result<Spline> {
+        self.spline(&[], Vec::new(), vec![0.0; self.baseline.len()])
     }
 
     /// The spline with these centers, and weights in the frame, but no affine part.
@@ -299,7 +363,7 @@ impl<'a> Problem<'a> {
         columns: usize,
         weights: Vec<f64>,
     ) -> Result<Spline> {
-        let affine = vec![0.0; (self.dim() + 1) * columns];
+        let affine = vec![0.0; Trend::Affine.terms(self.dim()) * columns];
         self.sites
             .frame
             .spline(self.source.select(rows), weights, affine)
@@ -312,7 +376,7 @@ impl<'a> Problem<'a> {
         weights: Vec<f64>,
         mut affine: Vec<f64>,
     ) -> Result<Spline> {
-        add(&mut affine, &self.trend);
+        add(&mut affine, &self.baseline);
         self.sites
             .frame
             .spline(self.source.select(rows), weights, affine)

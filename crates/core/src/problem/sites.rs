@@ -5,8 +5,8 @@ use thinplate_numerics::vectors::{gather, largest_by_column};
 
 use super::frame::Frame;
 use super::repeats::{SAME_POINT, first_rows};
-use super::trend::AffineBasis;
-use crate::{Error, Kernel, Points, Result};
+use super::trend::PolynomialBasis;
+use crate::{Error, Kernel, Points, Result, Trend};
 
 /// Squares of magnitudes between the reciprocal of this and this stay well in range.
 const LARGEST: f64 = 1e100;
@@ -20,7 +20,7 @@ pub(crate) struct Sites {
     pub same: f64,
     /// The distance in the frame within which points lie on a line (in 3-D, in a plane).
     pub flat: f64,
-    pub affine: AffineBasis,
+    pub affine: PolynomialBasis,
     /// Pairs of a site and a later row that repeats it, in the order of the later rows.
     pub repeats: Vec<[usize; 2]>,
 }
@@ -37,16 +37,13 @@ impl Sites {
         let points = frame.normalize(source.as_slice());
         let same = SAME_POINT * source.extent() / frame.scale;
         let repeats = find_repeats(dim, &points, same);
-        let found = source.len() - repeats.len();
-        if found <= dim {
-            return Err(Error::TooFewPoints {
-                found,
-                needed: dim + 1,
-            });
+        let (found, needed) = (source.len() - repeats.len(), Trend::Affine.terms(dim));
+        if found < needed {
+            return Err(Error::TooFewPoints { found, needed });
         }
         // Far from the origin, rounding alone moves points off their line.
         let flat = same.max(4.0 * f64::EPSILON * magnitude / frame.scale);
-        let affine = AffineBasis::new(dim, &points, flat).ok_or_else(|| flat_error(dim))?;
+        let affine = PolynomialBasis::new(dim, &points, flat).ok_or_else(|| flat_error(dim))?;
         Ok(Self {
             frame,
             points,
@@ -94,7 +91,7 @@ impl Sites {
 
     /// Whether the given rows lie on a line (in 3-D, in a plane).
     pub fn is_flat(&self, rows: &[usize]) -> bool {
-        AffineBasis::new(self.dim(), &self.gather(rows), self.flat).is_none()
+        PolynomialBasis::new(self.dim(), &self.gather(rows), self.flat).is_none()
     }
 }
 

@@ -1,17 +1,44 @@
-//! The affine functions on a set of points, and least squares with them.
+//! The polynomial part of a spline, and least squares with such polynomials on a set of points.
 
 use rayon::prelude::*;
 use thinplate_linalg::{self as linalg, Matrix};
 use thinplate_numerics::geometry::{Position, Simplex, position};
-use thinplate_numerics::vectors::{PARALLEL_ROWS, add, weigh};
+use thinplate_numerics::vectors::{PARALLEL_ROWS, add, norm, weigh};
 
 /// Below this relative pivot, a weighted fit would lose more than ten digits.
 const LEAST_PIVOT: f64 = 1e-5;
 
-/// `dim + 1` affine functions that are orthonormal over a set of points: the columns of Q.
+/// The polynomial part of a spline. Its weights are orthogonal to these polynomials: Pᵀw = 0.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Trend {
+    /// a₀ + aᵀx, which every kernel and method takes.
+    #[default]
+    Affine,
+    /// a₀ alone, which is SciPy's default for the kernel −r, and makes the spline ordinary kriging
+    /// with a linear variogram. Far from the data it levels off. It is for exact fits with that
+    /// kernel and a given λ.
+    Constant,
+}
+
+crate::named!(Trend as "trend" { Affine => "affine", Constant => "constant" });
+
+impl Trend {
+    /// The number of coefficients of such a polynomial in `dim` variables: the columns of P.
+    pub const fn terms(self, dim: usize) -> usize {
+        match self {
+            Self::Affine => dim + 1,
+            Self::Constant => 1,
+        }
+    }
+}
+
+/// Polynomials that are orthonormal over a set of points: the columns of Q. Whatever their trend,
+/// *coefficients* have a row for each of 1, x, y (in 3-D, and z).
 #[derive(Clone)]
-pub(crate) struct AffineBasis {
+pub(crate) struct PolynomialBasis {
     dim: usize,
+    trend: Trend,
     /// The coefficients of 1, x, y, z in each function.
     functions: [[f64; 4]; 4],
     /// The coefficients of the functions in the constant 1.
@@ -20,8 +47,8 @@ pub(crate) struct AffineBasis {
     pub anchors: Vec<usize>,
 }
 
-impl AffineBasis {
-    /// The basis for rows of `points`. There is none if the points lie within `flat` of a line (in 3-D, of a plane).
+impl PolynomialBasis {
+    /// The affine basis for rows of `points`. There is none if the points lie within `flat` of a line (in 3-D, of a plane).
     pub fn new(dim: usize, points: &[f64], flat: f64) -> Option<Self> {
         Self::weighted(dim, points, None, flat)
     }
@@ -34,13 +61,12 @@ impl AffineBasis {
         weights: Option<&[f64]>,
         flat: f64,
     ) -> Option<Self> {
-        let count = points.len() / dim;
+        let (count, terms) = (points.len() / dim, Trend::Affine.terms(dim));
         let point = |row: usize| position(&points[row * dim..][..dim]);
-        if count <= dim {
+        if count < terms {
             return None;
         }
-        let outermost = Simplex::new(1, count, 0, point).corners()[1];
-        let simplex = Simplex::new(dim, count, outermost, point);
+        let simplex = Simplex::spanning(dim, count, point);
         if simplex.height() <= flat {
             return None;
         }
@@ -58,14 +84,14 @@ impl AffineBasis {
                     .for_each(|(total, second)| *total += weight * first * second);
             }
         }
-        let mut factor = Matrix::from_fn(dim + 1, dim + 1, |i, j| gram[i][j]);
+        let mut factor = Matrix::from_fn(terms, terms, |i, j| gram[i][j]);
         linalg::cholesky(factor.as_mut()).ok()?;
-        if weights.is_some() && (0..=dim).any(|j| factor[(j, j)] < LEAST_PIVOT * gram[j][j].sqrt())
+        if weights.is_some() && (0..terms).any(|j| factor[(j, j)] < LEAST_PIVOT * gram[j][j].sqrt())
         {
             return None;
         }
         let at_origin = simplex.barycentric([0.0; 3]);
-        let mut rows = Matrix::from_fn(dim + 1, 4, |share, term| match term {
+        let mut rows = Matrix::from_fn(terms, 4, |share, term| match term {
             0 => at_origin[share],
             _ => {
                 simplex.barycentric([1, 2, 3].map(|axis| f64::from(axis == term)))[share]
@@ -74,16 +100,43 @@ impl AffineBasis {
         });
         linalg::solve_lower(factor.as_ref(), rows.as_mut());
         let functions = std::array::from_fn(|i| {
-            std::array::from_fn(|j| if i <= dim { rows[(i, j)] } else { 0.0 })
+            std::array::from_fn(|j| if i < terms { rows[(i, j)] } else { 0.0 })
         });
         // The barycentric coordinates are L times the functions, and add up to 1.
-        let constant = std::array::from_fn(|j| (j..=dim).map(|i| factor[(i, j)]).sum());
+        let constant = std::array::from_fn(|j| (j..terms).map(|i| factor[(i, j)]).sum());
         Some(Self {
             dim,
+            trend: Trend::Affine,
             functions,
             constant,
             anchors: simplex.corners().to_vec(),
         })
+    }
+
+    /// The basis of a `trend` over the same points and weights as this affine one.
+    pub fn restricted(&self, trend: Trend) -> Self {
+        match trend {
+            Trend::Affine => self.clone(),
+            Trend::Constant => {
+                let (length, mut functions) = (norm(&self.constant), [[0.0; 4]; 4]);
+                functions[0][0] = length.recip();
+                Self {
+                    trend,
+                    functions,
+                    constant: [length, 0.0, 0.0, 0.0],
+                    ..self.clone()
+                }
+            }
+        }
+    }
+
+    pub fn trend(&self) -> Trend {
+        self.trend
+    }
+
+    /// The number of functions.
+    pub fn terms(&self) -> usize {
+        self.trend.terms(self.dim)
     }
 
     /// The basis of the same points in another order.
@@ -95,7 +148,7 @@ impl AffineBasis {
         }
     }
 
-    /// The functions at a point; in 2-D the last is 0.
+    /// The functions at a point; those past [`Self::terms`] are 0.
     #[inline]
     pub fn at(&self, [x, y, z]: Position) -> [f64; 4] {
         let at = |f: &[f64; 4]| f[0] + f[1] * x + f[2] * y + f[3] * z;
@@ -109,24 +162,26 @@ impl AffineBasis {
             .chunks(self.dim)
             .map(|point| self.at(position(point)))
             .collect();
-        Matrix::from_fn(rows.len(), self.dim + 1, |i, j| rows[i][j])
+        Matrix::from_fn(rows.len(), self.terms(), |i, j| rows[i][j])
     }
 
     /// The coefficients of the functions that make the constant 1.
     pub fn constant(&self) -> Matrix {
-        Matrix::from_fn(self.dim + 1, 1, |function, _| self.constant[function])
+        Matrix::from_fn(self.terms(), 1, |function, _| self.constant[function])
     }
 
     /// Turns coefficients of the functions into those of 1, x, y: a row for each.
     pub fn to_coefficients(&self, along: linalg::View) -> Vec<f64> {
-        let functions = Matrix::from_fn(self.dim + 1, self.dim + 1, |term, function| {
-            self.functions[function][term]
-        });
+        let functions = Matrix::from_fn(
+            Trend::Affine.terms(self.dim),
+            self.terms(),
+            |term, function| self.functions[function][term],
+        );
         linalg::to_rows(linalg::product(functions.as_ref(), along).as_ref())
     }
 
-    /// Subtracts the best affine fit from rows of values, and returns its coefficients. The second
-    /// round takes out the rounding error of the first, which large values leave in small rests.
+    /// Subtracts the least squares polynomial from rows of values, and returns its coefficients. The second
+    /// round takes out the rounding error of the first, which large values leave in small residuals.
     pub fn remove(&self, points: &[f64], values: &mut [f64]) -> Vec<f64> {
         self.remove_weighted(points, None, values)
     }
@@ -188,7 +243,7 @@ impl AffineBasis {
                 .map(|(function, total)| function[at / columns] * total)
                 .sum()
         };
-        let affine = Vec::from_iter((0..(dim + 1) * columns).map(coefficient));
+        let affine = Vec::from_iter((0..Trend::Affine.terms(dim) * columns).map(coefficient));
         add_affine(dim, points, &affine, -1.0, values);
         affine
     }
@@ -202,7 +257,7 @@ pub(crate) fn add_affine(
     factor: f64,
     values: &mut [f64],
 ) {
-    let columns = coefficients.len() / (dim + 1);
+    let columns = coefficients.len() / Trend::Affine.terms(dim);
     let term = |term: usize, column: usize| {
         if term <= dim {
             factor * coefficients[term * columns + column]

@@ -1,7 +1,7 @@
 //! How much each row counts.
 
 use super::sites::Sites;
-use super::trend::AffineBasis;
+use super::trend::PolynomialBasis;
 use crate::{Error, Result};
 
 /// Positive weights lie between the reciprocal of this and this, so that their sums and products stay in range.
@@ -10,7 +10,7 @@ const LARGEST: f64 = 1e50;
 pub(crate) struct Weights {
     pub of_rows: Vec<f64>,
     /// The affine functions that are orthonormal under them, unless rounding would spoil those.
-    pub affine: Option<AffineBasis>,
+    pub affine: Option<PolynomialBasis>,
 }
 
 impl Weights {
@@ -23,7 +23,12 @@ impl Weights {
             ));
         }
         Ok(Self {
-            affine: AffineBasis::weighted(sites.dim(), &sites.points, Some(weights), sites.flat),
+            affine: PolynomialBasis::weighted(
+                sites.dim(),
+                &sites.points,
+                Some(weights),
+                sites.flat,
+            ),
             of_rows: weights.to_vec(),
         })
     }

@@ -17,7 +17,7 @@ use thinplate_numerics::vectors::{add_times, column_products};
 
 use crate::kernel_sum::kernel_sum;
 use crate::problem::frame::Frame;
-use crate::{Error, Kernel, Points, Result};
+use crate::{Error, Kernel, Points, Result, Trend};
 
 /// A thin plate spline from 2 or 3 coordinates to any number of values.
 ///
@@ -72,7 +72,7 @@ impl Spline {
                 "there must be a row of weights for each center",
             ),
             (
-                affine.len() == dim + 1,
+                affine.len() == Trend::Affine.terms(dim),
                 "the affine part must have one row more than there are coordinates",
             ),
             (
@@ -151,7 +151,7 @@ impl Spline {
     #[doc(hidden)]
     pub fn of_weights(centers: Points, weights: Points, kernel: Kernel) -> Self {
         let affine = weights
-            .select(&vec![0; centers.dim() + 1])
+            .select(&vec![0; Trend::Affine.terms(centers.dim())])
             .map(|_, _, _| 0.0);
         Self {
             frame: Frame {

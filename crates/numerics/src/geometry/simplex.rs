@@ -49,6 +49,16 @@ impl Simplex {
         simplex
     }
 
+    /// The simplex that starts at an outermost point.
+    pub fn spanning(dim: usize, count: usize, point: impl Fn(usize) -> Position) -> Self {
+        Self::new(
+            dim,
+            count,
+            Self::new(1, count, 0, &point).corners()[1],
+            &point,
+        )
+    }
+
     #[inline]
     fn off_flat(&self, axes: usize, mut offset: Position) -> Position {
         for &axis in &self.axes[..axes] {

@@ -104,7 +104,7 @@ impl<'a> Descent<'a> {
                 .collect(),
             fit: Bend {
                 weights: vec![0.0; centers.len() * columns],
-                affine: vec![0.0; (centers.dim + 1) * columns],
+                affine: vec![0.0; centers.affine.terms() * columns],
                 values: vec![0.0; target.len()],
             },
             residuals: target.to_vec(),

@@ -29,7 +29,7 @@ impl Sample<'_> {
     /// If a setting is invalid, or memory is short. [`Error::Stalled`] if the iteration falls short.
     pub fn iterate(&self, settings: &Settings) -> Result<Option<Solution>> {
         settings.check()?;
-        let full = self.rows.len() - self.problem.dim() - 1;
+        let full = self.rows.len() - self.problem.terms();
         match settings.rank {
             Some(rank) if rank > full => Err(Error::option(
                 "rank",
@@ -60,7 +60,7 @@ impl Sample<'_> {
     /// As [`Sample::iterate`], and if the smoothing is automatic.
     pub fn iterate_free(&self, settings: &Settings) -> Result<Option<Solution>> {
         let smoothing = settings.fixed_smoothing()?;
-        let cost = self.iteration_cost(self.problem.columns() + self.problem.dim() + 3);
+        let cost = self.iteration_cost(self.problem.columns() + self.problem.terms() + 2);
         self.if_cheaper(settings, true, cost, || self.fit_free(smoothing))
     }
 
@@ -199,7 +199,7 @@ impl Sample<'_> {
         self.solution(weights, fitted.affine, smoothing, Some(fitted.steps))
     }
 
-    /// The solution with these `weights` and `affine` part in the frame, beside the problem's trend.
+    /// The solution with these `weights` and `affine` part in the frame, beside the problem's baseline.
     pub(super) fn solution(
         &self,
         weights: Vec<f64>,

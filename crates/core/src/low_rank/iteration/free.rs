@@ -44,7 +44,7 @@ impl Iteration {
     }
 
     fn extras(&self, frame: &Frame) -> Result<Extras> {
-        let (centers, size) = (&self.centers, self.centers.dim + 1);
+        let (centers, size) = (&self.centers, self.affine.terms());
         let mut weights = vec![0.0; centers.len() * size];
         for (column, &anchor) in centers.anchors.iter().enumerate() {
             weights[anchor as usize * size + column] = 1.0;
@@ -143,7 +143,7 @@ impl Sample<'_> {
             &iteration.unscaled_at_points(frame, &weights, columns)?,
         );
         let mut affine = iteration.remove_affine(&mut target);
-        add(&mut affine, &problem.trend);
+        add(&mut affine, &problem.baseline);
         let weights = scatter(&weights, columns, &iteration.centers.order());
         let spline = frame.spline(problem.source.select(&self.rows), weights, affine)?;
         let mut solution = Solution::new(

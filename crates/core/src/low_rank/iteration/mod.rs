@@ -32,7 +32,7 @@ use thinplate_numerics::vectors::{column_products, gather, weigh};
 use crate::kernel_sum::kernel_sum_at;
 use crate::local::interpolator::Interpolator;
 use crate::once::get_or_build;
-use crate::problem::trend::AffineBasis;
+use crate::problem::trend::PolynomialBasis;
 use crate::{Problem, Result};
 use blocks::{Blocks, Groups};
 use cells::Cells;
@@ -52,7 +52,7 @@ pub(super) struct Iteration {
     /// Ω: how much each row counts, unless all count once.
     weights: Option<Vec<f64>>,
     /// The affine functions, orthonormal over all points under Ω.
-    affine: AffineBasis,
+    affine: PolynomialBasis,
     centers: Interpolator,
     cells: Cells,
     groups: Groups,
@@ -73,7 +73,7 @@ impl Iteration {
     }
 
     /// For the centers in the given `rows`, with their `affine` functions.
-    pub fn new(problem: &Problem, rows: &[usize], affine: &AffineBasis) -> Result<Self> {
+    pub fn new(problem: &Problem, rows: &[usize], affine: &PolynomialBasis) -> Result<Self> {
         Self::check_memory(problem, rows.len())?;
         let (sites, dim) = (&problem.sites, problem.dim());
         problem.reporter.step("preparing", 0, 1);

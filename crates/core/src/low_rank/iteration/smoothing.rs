@@ -88,7 +88,7 @@ impl Sample<'_> {
         );
         let (gcv, centers) = (
             Gcv::new(problem),
-            (self.rows.len() - problem.dim() - 1) as f64,
+            (self.rows.len() - problem.terms()) as f64,
         );
         let most_freedom = probes.freedom(&Normal::new(iteration, 0.0)?)?;
         let search = |base: &Base, start: f64, factor: f64| {
@@ -153,7 +153,7 @@ impl Sample<'_> {
     /// The degrees of freedom of the fit with this λ in the user's units, to a few percent.
     pub(super) fn estimate_freedom(&self, smoothing: f64) -> Result<f64> {
         let (problem, iteration) = (self.problem, self.iteration()?);
-        let (probes, affine) = (Probes::new(problem, iteration)?, (problem.dim() + 1) as f64);
+        let (probes, affine) = (Probes::new(problem, iteration)?, problem.terms() as f64);
         let mut freedom = affine
             + probes.freedom(&Normal::new(
                 iteration,
