@@ -21,7 +21,7 @@ use crate::{Progress, Result};
 const PATIENCE: usize = 40;
 
 /// A bound on the steps of all runs, far above what any solvable system has needed.
-const MAX_ITERATIONS: usize = 2000;
+pub(super) const MAX_ITERATIONS: usize = 2000;
 
 /// The number of vectors of one number a point that a solve holds for each value column.
 const VECTORS: f64 = 16.0;

@@ -4,13 +4,13 @@
 //! tr ΛA⁻¹ degrees of freedom. The preconditioner M is near A⁻¹ and has a known trace, so probes
 //! that ride along as value columns need estimate only the small difference.
 
-use thinplate_numerics::krylov::{ConjugateGradients, ErrorEstimate};
+use thinplate_numerics::krylov::{ConjugateGradients, ErrorEstimate, Outcome};
 use thinplate_numerics::minimize::{Minimum, Score, minimize};
 use thinplate_numerics::vectors::{add, column_products, gather, median, weigh};
 
 use super::Prepared;
 use super::equations::Equations;
-use super::iterative::Iteration;
+use super::iterative::{Iteration, MAX_ITERATIONS};
 use super::system::System;
 use crate::centers::chooser::Chooser;
 use crate::gcv::probes::{Coarse, PROBES, probes};
@@ -30,9 +30,6 @@ const MORE_PROBES: usize = 8;
 
 /// The score of values without noise goes on falling until a fit lacks no more than this share of its degrees of freedom.
 const LEAST_LOST: f64 = 2.5e-5;
-
-/// Several times the steps that a score needs.
-const MOST_STEPS: usize = 60;
 
 /// About how many scores a search takes, for showing its progress.
 const USUAL_SCORES: usize = 12;
@@ -80,9 +77,10 @@ impl Freedom {
                 is_estimate: false,
             }),
             None if self.degrees >= SURE_DEGREES => Ok(self),
-            None => Ok(Scorer::new(problem, MORE_PROBES)?
+            None => Scorer::new(problem, MORE_PROBES)?
                 .score(smoothing / problem.kernel_unit())?
-                .1),
+                .map(|(_, freedom)| freedom)
+                .ok_or_else(unconverged),
         }
     }
 }
@@ -97,6 +95,7 @@ pub(super) fn choose(problem: &Problem) -> Result<(Validation, Freedom)> {
         }
     }
     let (mut scorer, mut scored) = (Scorer::new(problem, PROBES)?, Vec::new());
+    let mut failures = 0;
     // Here the fit still follows most of the noise.
     let typical_mass = median(scorer.system.masses.clone());
     let start = 0.5
@@ -104,13 +103,17 @@ pub(super) fn choose(problem: &Problem) -> Result<(Validation, Freedom)> {
         * problem
             .kernel()
             .unit(problem.sites.tree().spacing(problem.dim()));
-    minimize(start, 10.0, |smoothing| {
+    minimize(start, 10.0, |smoothing| -> Result<Score> {
         problem.reporter.step(
             "choosing the smoothing",
             scored.len(),
             USUAL_SCORES.max(scored.len() + 1),
         );
-        let (score, freedom) = scorer.score(smoothing)?;
+        let Some((score, freedom)) = scorer.score(smoothing)? else {
+            // Less smoothing would converge more slowly still. The search may try more, but once.
+            failures += 1;
+            return Ok(Score::local(f64::INFINITY, [true, failures > 1]));
+        };
         scored.push((smoothing, score, freedom));
         let is_least =
             score.is_end[0] && freedom.degrees >= (1.0 - LEAST_LOST) * problem.site_count() as f64;
@@ -124,7 +127,7 @@ pub(super) fn choose(problem: &Problem) -> Result<(Validation, Freedom)> {
     let &(smoothing, _, freedom) = scored
         .iter()
         .min_by(|a, b| a.1.value.total_cmp(&b.1.value))
-        .ok_or(Error::Singular)?;
+        .ok_or_else(unconverged)?;
     let minimum = Minimum {
         smoothing,
         tried: scored.iter().map(|scored| (scored.0, scored.1)).collect(),
@@ -138,6 +141,13 @@ pub(super) fn choose(problem: &Problem) -> Result<(Validation, Freedom)> {
         ),
         freedom,
     ))
+}
+
+fn unconverged() -> Error {
+    Error::option(
+        "smoothing",
+        "cannot be chosen for these points, since the iteration does not converge on them; give a number",
+    )
 }
 
 fn from_spectrum(problem: &Problem) -> Result<(Validation, Freedom)> {
@@ -216,8 +226,8 @@ impl<'a> Scorer<'a> {
         })
     }
 
-    /// For a λ in the frame.
-    fn score(&mut self, smoothing: f64) -> Result<(Score, Freedom)> {
+    /// For a λ in the frame. There is no score if the solve does not converge in the steps that a fit may take.
+    fn score(&mut self, smoothing: f64) -> Result<Option<(Score, Freedom)>> {
         self.system.set_smoothing(smoothing);
         let Iteration {
             sorted,
@@ -263,9 +273,10 @@ impl<'a> Scorer<'a> {
             };
             (!is_converged).then(|| Vec::from_iter((0..columns).map(accuracy)))
         };
-        let _ = solver.run(MOST_STEPS, test, |direction, accuracy| {
-            sorted.times(direction, &accuracy)
-        })?;
+        let times = |direction: &[f64], accuracy: Vec<f64>| sorted.times(direction, &accuracy);
+        if solver.run(MAX_ITERATIONS, test, times)? == Outcome::OutOfSteps {
+            return Ok(None);
+        }
         // λ·zᵀA⁻¹z, which estimates the lost degrees of freedom.
         let estimate = smoothing
             * (mean_of_probes(&solver.step_energies) + mean_of_probes(&solver.estimate().energies));
@@ -279,13 +290,13 @@ impl<'a> Scorer<'a> {
         }
         let lost = lost.clamp(f64::MIN_POSITIVE, count - affine);
         let squares = self.scatter + smoothing * squares[..values].iter().sum::<f64>();
-        Ok((
+        Ok(Some((
             self.gcv.score(squares, count, lost),
             Freedom {
                 degrees: count - lost,
                 is_estimate: true,
             },
-        ))
+        )))
     }
 
     fn coarse(&mut self) -> Result<&Coarse> {

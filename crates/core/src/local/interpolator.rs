@@ -2,7 +2,7 @@
 
 use thinplate_kernel::Space;
 use thinplate_numerics::geometry::{Ranks, Tree, squared_distance};
-use thinplate_numerics::krylov::ConjugateGradients;
+use thinplate_numerics::krylov::{ConjugateGradients, Outcome};
 use thinplate_numerics::vectors::{add, gather, largest_by_column};
 
 use super::basis::LocalBasis;
@@ -107,7 +107,7 @@ impl Interpolator {
         accuracy: &[f64],
         doubt: &mut f64,
         good_enough: impl Fn(&ConjugateGradients, f64) -> bool,
-    ) -> thinplate_numerics::Result<Vec<f64>> {
+    ) -> thinplate_numerics::Result<(Vec<f64>, Outcome)> {
         let columns = accuracy.len();
         self.affine.remove(&self.points, &mut values);
         let precondition = |residuals: &[f64]| self.basis.precondition(residuals, columns);
@@ -125,7 +125,7 @@ impl Interpolator {
                 |(accuracy, energy): (&f64, &f64)| accuracy.min(energy.sqrt() / self.roughness);
             (!is_converged).then(|| Vec::from_iter(accuracy.iter().zip(energies).map(bound)))
         };
-        let _ = solver.run(MOST_STEPS, test, |direction, accuracy| {
+        let outcome = solver.run(MOST_STEPS, test, |direction, accuracy| {
             let mut image = kernel_sum(self.space, &self.points, direction, &accuracy);
             self.affine.project(&self.points, &mut image);
             image
@@ -135,7 +135,7 @@ impl Interpolator {
         if *doubt <= 1.0 {
             add(&mut weights, &solver.estimate().error);
         }
-        Ok(weights)
+        Ok((weights, outcome))
     }
 
     /// The weights for a table of `values`, which they then miss by about `accuracy` at most.
@@ -144,12 +144,13 @@ impl Interpolator {
         values: Vec<f64>,
         accuracy: &[f64],
     ) -> thinplate_numerics::Result<Vec<f64>> {
-        self.solve(values, accuracy, &mut 1.0, |solver, _| {
+        let (weights, outcome) = self.solve(values, accuracy, &mut 1.0, |solver, _| {
             let largest = largest_by_column(&solver.residuals, accuracy.len());
             largest
                 .iter()
                 .zip(accuracy)
                 .all(|(largest, accuracy)| largest <= accuracy)
-        })
+        })?;
+        outcome.require().map(|()| weights)
     }
 }

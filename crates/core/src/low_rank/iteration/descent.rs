@@ -7,6 +7,7 @@
 
 use std::collections::VecDeque;
 
+use thinplate_numerics::krylov::Outcome;
 use thinplate_numerics::vectors::{
     add, add_scaled, add_times, column_products, largest_by_column, norm, quotients, random_signs,
 };
@@ -181,7 +182,7 @@ impl<'a> Descent<'a> {
     }
 
     /// The true slope μ, which solves Aμ = Cᵀr − λAw up to an affine function.
-    fn slopes(&mut self, goals: &[f64]) -> Result<Vec<f64>> {
+    fn slopes(&mut self, goals: &[f64]) -> Result<(Vec<f64>, Outcome)> {
         let (mut slopes, columns) = (self.rough_slopes(), self.columns);
         let least = self.each(|c| goals[c] / (4.0 * MARGIN * MARGIN));
         let accuracy = self.each(|c| (least[c] / self.sensitivity[0]).sqrt());
@@ -189,7 +190,7 @@ impl<'a> Descent<'a> {
         add_times(&mut charges, -self.normal.smoothing, &self.fit.weights);
         add_times(&mut charges, -1.0, &slopes);
         let missed = self.iteration.at_centers(&charges, &accuracy)?;
-        let change =
+        let (change, outcome) =
             self.iteration
                 .centers
                 .solve(missed, &accuracy, &mut self.doubt, |solver, doubt| {
@@ -203,7 +204,7 @@ impl<'a> Descent<'a> {
                 })?;
         add(&mut self.correction, &change);
         add(&mut slopes, &change);
-        Ok(slopes)
+        Ok((slopes, outcome))
     }
 
     /// Makes a step along `slopes`, unless `is_near` accepts the gains that they promise. Returns
@@ -225,13 +226,15 @@ impl<'a> Descent<'a> {
         let left = |c: usize, gain: f64| (costs[c] - gain).abs().max(1e-12 * costs[c]);
         let least = self.goals(&vec![0.0; columns]);
         let allowed = |c: usize, gain: f64| INNER * INNER * gain.min(left(c, gain)).max(least[c]);
-        let solved = self.normal.solve(slopes, columns, allowed)?;
-        if is_near(&solved.gains) {
+        let (solved, outcome) = self.normal.solve(slopes, columns, allowed)?;
+        // A solve that ran out of steps underestimates the gains.
+        if is_near(&solved.gains) && outcome == Outcome::Converged {
             return Ok(None);
         }
         let allowed = self.each(|c| 4.0 * allowed(c, solved.gains[c]));
         let accuracy = self.each(|c| (allowed[c] / self.sensitivity[1]).sqrt());
-        let weights = self.iteration.centers.solve(
+        // Any direction will do, since the length of the step is found from the true cost.
+        let (weights, _) = self.iteration.centers.solve(
             solved.values,
             &accuracy,
             &mut self.doubt,
@@ -307,7 +310,7 @@ impl<'a> Descent<'a> {
                 self.refresh(self.each(|c| 0.02 * at_point[c]))?;
             }
             let (squares, count) = (self.squares(), self.count());
-            let (slopes, mut distances) = (self.slopes(&goals)?, Vec::new());
+            let ((slopes, outcome), mut distances) = (self.slopes(&goals)?, Vec::new());
             let ratios =
                 self.step(slopes, &squares, |gains| {
                     distances.extend(gains.iter().zip(&underrated).map(
@@ -317,6 +320,7 @@ impl<'a> Descent<'a> {
                         .iter()
                         .zip(&at_point)
                         .all(|(distance, goal)| distance <= goal)
+                        && outcome == Outcome::Converged
                 })?;
             reporter.report(Progress::Residual {
                 iteration: self.steps,
@@ -339,7 +343,7 @@ impl<'a> Descent<'a> {
                 (nearest, last_gain) = (excess, self.steps);
             } else if self.steps - last_gain >= PATIENCE {
                 return Err(Error::Stalled {
-                    reached: excess * self.tolerance,
+                    reached: excess.max(1.0) * self.tolerance,
                     tolerance: self.tolerance,
                     steps: self.steps,
                 });

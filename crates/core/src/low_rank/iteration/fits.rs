@@ -14,7 +14,7 @@ pub(super) const TOLERANCE: f64 = 1e-3;
 /// A reduction that takes less than this many seconds is always made, since it solves to rounding.
 const BLINK: f64 = 0.1;
 
-/// One that takes less than this many stands in for an iteration that stalls.
+/// One that takes less than this many stands in for an iteration that does not converge.
 const PATIENCE: f64 = 120.0;
 
 impl Sample<'_> {
@@ -85,7 +85,7 @@ impl Sample<'_> {
             return Ok(None);
         }
         match fit() {
-            Err(Error::Stalled { .. })
+            Err(Error::Stalled { .. } | Error::Singular)
                 if settings.solver.is_none()
                     && self.reduction_cost(settings, free).seconds() < PATIENCE =>
             {

@@ -4,7 +4,7 @@
 
 use std::borrow::Cow;
 
-use thinplate_numerics::krylov::ConjugateGradients;
+use thinplate_numerics::krylov::{ConjugateGradients, Outcome};
 use thinplate_numerics::vectors::{add, add_times, column_products};
 
 use super::Iteration;
@@ -89,7 +89,7 @@ impl<'a> Normal<'a> {
         slopes: Vec<f64>,
         columns: usize,
         allowed: impl Fn(usize, f64) -> f64,
-    ) -> Result<Solved> {
+    ) -> Result<(Solved, Outcome)> {
         let precondition = |residuals: &[f64]| self.precondition(residuals, columns);
         let mut solver = ConjugateGradients::new(slopes, columns, &precondition);
         let test = |solver: &mut ConjugateGradients| {
@@ -97,16 +97,19 @@ impl<'a> Normal<'a> {
                 |c: usize| solver.estimate().energies[c] <= allowed(c, solver.step_energies[c]);
             (solver.steps == 0 || !(0..columns).all(is_close)).then_some(())
         };
-        let _ = solver.run(MOST_STEPS, test, |direction, ()| {
+        let outcome = solver.run(MOST_STEPS, test, |direction, ()| {
             self.times(direction, columns)
         })?;
         // The energy of the remaining error counts too.
         let mut gains = solver.step_energies.clone();
         add(&mut gains, &solver.estimate().energies);
-        Ok(Solved {
-            values: solver.solution,
-            gains,
-        })
+        Ok((
+            Solved {
+                values: solver.solution,
+                gains,
+            },
+            outcome,
+        ))
     }
 
     /// Roughly μᵀW⁻¹μ, for each column of a table of `slopes`.

@@ -4,12 +4,12 @@
 //! kernel sum. W also predicts how a true fit changes with λ, so the search needs true fits only at
 //! the λ that it settles on.
 
-use thinplate_numerics::minimize::{Minimum, minimize};
+use thinplate_numerics::minimize::{Minimum, Score, minimize};
 use thinplate_numerics::vectors::{add_times, column_products, gather};
 
 use super::Iteration;
 use super::fits::Fitted;
-use super::normal::Normal;
+use super::normal::{Normal, Solved};
 use crate::gcv::probes::{Coarse, PROBES, probes};
 use crate::gcv::score::Gcv;
 use crate::{Criterion, Points, Problem, Result, Sample, Validation};
@@ -44,7 +44,8 @@ impl Probes {
 
     /// The degrees of freedom beyond the affine ones.
     fn freedom(&self, normal: &Normal) -> Result<f64> {
-        let solved = normal.solve(self.slopes.clone(), PROBES, |_, gain| 1e-4 * gain)?;
+        let (solved, outcome) = normal.solve(self.slopes.clone(), PROBES, |_, gain| 1e-4 * gain)?;
+        outcome.require()?;
         Ok(solved.gains.iter().sum::<f64>() / PROBES as f64)
     }
 }
@@ -69,7 +70,8 @@ impl Base {
         add_times(&mut slopes, -normal.smoothing, &self.weights);
         let allowed =
             |c: usize, gain: f64| 1e-4 * (self.squares[c] - gain).abs().max(1e-10 * gain) / count;
-        let change = normal.solve(slopes, columns, allowed)?.values;
+        let (Solved { values: change, .. }, outcome) = normal.solve(slopes, columns, allowed)?;
+        outcome.require()?;
         // ‖r − Dz‖² = ‖r‖² + zᵀ(DᵀDz − 2Nᵀr)
         let mut against = iteration.cells.gram_times(&change, columns);
         add_times(&mut against, -2.0, &self.slopes);
@@ -92,7 +94,7 @@ impl Sample<'_> {
         );
         let most_freedom = probes.freedom(&Normal::new(iteration, 0.0)?)?;
         let search = |base: &Base, start: f64, factor: f64| {
-            minimize(start, factor, |smoothing| {
+            minimize(start, factor, |smoothing| -> Result<Score> {
                 let normal = Normal::new(iteration, smoothing)?;
                 let freedom = probes.freedom(&normal)?;
                 // The probes see their own total, which they must lose in full for a fit to be affine.
