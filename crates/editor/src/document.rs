@@ -33,9 +33,18 @@ pub struct Pair {
     pub is_enabled: bool,
 }
 
+/// A line of the opened file that gave no pair, and is saved again.
+#[derive(Debug, PartialEq)]
+pub struct Comment {
+    /// The number of the pair that followed it, or 0 if it stood above the header.
+    pub before: u32,
+    pub text: String,
+}
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Document {
     pub pairs: Vec<Pair>,
+    pub comments: Arc<[Comment]>,
     pub settings: Settings,
 }
 

@@ -6,19 +6,12 @@ use std::path::{Path, PathBuf};
 
 use thinplate::Points;
 use thinplate_image::{Placement, Side, check_landmarks, landmark_options};
-use thinplate_io::{Contents, Format, Pairs, ReadOptions, Table};
+use thinplate_io::{Contents, Pairs, ReadOptions};
 
-use crate::document::{Document, Pair, check_count};
+use crate::document::Document;
 use crate::failure::{Failure, Result};
 use crate::project::Scene;
-use crate::settings::Settings;
-
-/// Starts the comment that keeps the settings, if they are not the usual ones.
-const SETTINGS: &str = "# thinplate edit:";
-
-/// The columns that are written. A file with only those loses nothing when it is written again.
-const PLAIN: [&str; 6] = ["x", "y", "x2", "y2", "label", "enabled"];
-const ON_MAP: [&str; 6] = ["mapX", "mapY", "sourceX", "sourceY", "label", "enable"];
+use crate::table;
 
 /// More than any file of the editor's has.
 const MOST_BYTES: u64 = 16 << 20;
@@ -33,99 +26,47 @@ fn bytes_of(path: &Path) -> Result<Option<Vec<u8>>> {
     }
 }
 
-/// If the editor could have written this table, its number of rows.
-fn own_rows(bytes: &[u8]) -> Option<usize> {
-    let is_ours = |line: &&str| line.starts_with(SETTINGS) || line.starts_with("#CRS:");
-    let text = str::from_utf8(bytes).ok()?.trim_start_matches('\u{feff}');
-    let mut lines = text
-        .lines()
-        .filter(|line| !line.trim().is_empty())
-        .skip_while(is_ours);
-    let Some(header) = lines.next() else {
-        return Some(0);
-    };
-    let has_only = |names: [&str; 6]| header.split([',', '\t']).all(|name| names.contains(&name));
-    let rows = lines.try_fold(0, |rows, line| (!line.starts_with('#')).then_some(rows + 1));
-    rows.filter(|_| has_only(PLAIN) || has_only(ON_MAP))
+/// The text of some `bytes`, unless they are only the start of a file.
+fn whole_text(bytes: &[u8]) -> Option<String> {
+    table::decode(bytes).filter(|_| (bytes.len() as u64) < MOST_BYTES)
+}
+
+/// The text of a file. A pipe, which can be read only once, has none.
+fn text_of(path: &Path) -> Option<String> {
+    whole_text(&path.is_file().then(|| bytes_of(path).ok())???)
 }
 
 /// Reads landmarks with their disabled rows. Points without targets become pairs that have not
-/// moved, and a table of the editor's without rows gives `None`.
+/// moved. Without a `path`, or from a table of the editor's without rows, there are no pairs.
 ///
 /// # Errors
 /// If the files cannot be read as pairs.
 pub fn read_landmarks(
     options: ReadOptions,
-    path: &Path,
+    path: Option<&Path>,
     target: Option<&Path>,
-) -> thinplate_io::Result<Option<Pairs>> {
-    if target.is_none()
-        && path.is_file()
-        && bytes_of(path)
-            .ok()
-            .flatten()
-            .is_some_and(|bytes| own_rows(&bytes) == Some(0))
-    {
-        return Ok(None);
-    }
+) -> thinplate_io::Result<Pairs> {
+    let has_no_rows = |path| text_of(path).is_some_and(|text| table::own_rows(&text) == Some(0));
     let options = landmark_options(options).keep_disabled(target.is_none());
-    Ok(Some(match target {
-        Some(target) => options.read_paired(path, target)?,
-        None => match options.read(path)? {
+    Ok(match (path, target) {
+        (Some(path), Some(target)) => options.read_paired(path, target)?,
+        (Some(path), None) if !has_no_rows(path) => match options.read(path)? {
             Contents::Pairs(pairs) => pairs,
             Contents::Points(shape) => shape.into_unmoved_pairs(),
             _ => options.read_shape(path)?.into_unmoved_pairs(),
         },
-    }))
+        _ => {
+            let name = path.map(Path::to_string_lossy).unwrap_or_default();
+            let none = Points::new(2, Vec::new())?;
+            Pairs::new(&name, none.clone(), none)?
+        }
+    })
 }
 
 /// The document of some `pairs`, whose `points` are in the editor's coordinates.
 pub fn document(pairs: &Pairs, points: [Points; 2], scene: &Scene) -> Result<Document> {
-    check_count(pairs.source.len())?;
-    let file = &pairs.provenance;
-    let pair = |row: usize| {
-        let labels = file
-            .labels()
-            .iter()
-            .map(|labels| labels.get(file.record(row)))
-            .filter(|_| file.format() != Format::ImageJ);
-        Pair {
-            id: row as u32 + 1,
-            label: Vec::from_iter(labels)
-                .join(" ")
-                .replace(char::is_control, " ")
-                .into(),
-            points: points
-                .each_ref()
-                .map(|points| [points.row(row)[0], points.row(row)[1]]),
-            is_enabled: !file.is_disabled(row),
-        }
-    };
-    let bytes = file
-        .path()
-        .is_file()
-        .then(|| bytes_of(file.path()))
-        .transpose()?
-        .flatten()
-        .unwrap_or_default();
-    let text = String::from_utf8_lossy(&bytes);
-    let words = text
-        .lines()
-        .take(2)
-        .find_map(|line| line.strip_prefix(SETTINGS));
-    let settings = words
-        .map_or(Ok(Settings::default()), Settings::from_words)
-        .and_then(|settings| settings.choice(0, &scene.canvases[0]).map(|_| settings));
-    let settings = settings.map_err(|_| {
-        Failure(format!(
-            "{}: the line \"{SETTINGS} …\" is damaged; delete it",
-            file.path().display()
-        ))
-    })?;
-    Ok(Document {
-        pairs: (0..pairs.source.len()).map(pair).collect(),
-        settings,
-    })
+    let text = text_of(pairs.provenance.path()).unwrap_or_default();
+    table::document(&pairs.provenance, &text, points, scene)
 }
 
 pub struct PairsFile {
@@ -135,8 +76,7 @@ pub struct PairsFile {
 }
 
 impl PairsFile {
-    /// With `is_open`, the editor starts from the file's own pairs.
-    pub fn new(path: PathBuf, is_open: bool, scene: &Scene) -> Result<Self> {
+    pub fn new(path: PathBuf, scene: &Scene) -> Result<Self> {
         let extensions: &[&str] = if scene.map.is_some() {
             &["points", "csv"]
         } else {
@@ -150,47 +90,24 @@ impl PairsFile {
                 extensions.join(" or .")
             )));
         }
-        let known = bytes_of(&path)?.filter(|bytes| is_open && own_rows(bytes).is_some());
-        Ok(Self { path, known })
+        Ok(Self { path, known: None })
     }
 
-    /// The text of the file: a plain table in pixels, or QGIS's for targets on a map.
-    pub fn text(&self, document: &Document, scene: &Scene) -> Result<Vec<u8>> {
-        let (names, order) = if scene.map.is_some() {
-            (ON_MAP, [1, 0])
-        } else {
-            (PLAIN, [0, 1])
+    /// Notes that the `document` was read from this file. If it holds all that the file does, it
+    /// may be saved there without asking.
+    pub fn opened(&mut self, document: &Document, scene: &Scene) -> Result<()> {
+        let bytes = bytes_of(&self.path)?;
+        self.known = match bytes.as_deref().and_then(whole_text) {
+            Some(text) if table::saves_whole(&text, document, scene)? => bytes,
+            _ => None,
         };
-        let pairs = document.pairs.iter();
-        let numbers = Vec::from_iter(
-            pairs
-                .clone()
-                .flat_map(|pair| order.map(|side| pair.points[side]))
-                .flatten(),
-        );
-        let mut table = Table::new().numbers(names[..4].iter().copied(), numbers);
-        if scene.map.is_some() || pairs.clone().any(|pair| !pair.is_enabled) {
-            table = table.integers(names[5], pairs.clone().map(|pair| pair.is_enabled.into()));
-        }
-        if pairs.clone().any(|pair| !pair.label.is_empty()) {
-            table = table.text(names[4], pairs.map(|pair| &pair.label));
-        }
-        let crs = scene
-            .map
-            .iter()
-            .flatten()
-            .map(|crs| format!("#CRS: {}\n", crs.replace(char::is_control, " ")));
-        let settings = (document.settings != Settings::default())
-            .then(|| format!("{SETTINGS} {}\n", document.settings.to_words()));
-        let is_tabbed = self
-            .path
-            .extension()
-            .is_some_and(|end| end.eq_ignore_ascii_case("tsv"));
-        Ok([
-            String::from_iter(crs.chain(settings)).into_bytes(),
-            table.to_bytes(if is_tabbed { "pairs.tsv" } else { "pairs.csv" })?,
-        ]
-        .concat())
+        Ok(())
+    }
+
+    /// What a save would write.
+    pub fn text(&self, document: &Document, scene: &Scene) -> Result<Vec<u8>> {
+        let extension = self.path.extension().unwrap_or_default();
+        table::text(document, scene, extension.eq_ignore_ascii_case("tsv"))
     }
 
     /// Writes the file whole, and says so. Unless `overwrite` is set, it leaves alone a file that
@@ -212,21 +129,16 @@ impl PairsFile {
 
     /// What the file holds now.
     pub fn load(&mut self, scene: &Scene) -> Result<Document> {
-        let bytes = bytes_of(&self.path)?;
-        let loaded = match read_landmarks(ReadOptions::new(), &self.path, None)? {
-            None => Document::default(),
-            Some(pairs) => {
-                check_landmarks(&pairs)?;
-                let (file, image) = (&pairs.provenance, &scene.moving.image);
-                let sides = [
-                    Side::new(file.source_meaning(), Some(&pairs.source), image),
-                    Side::new(file.target_meaning(), Some(&pairs.target), image),
-                ];
-                let (source, target, _) = Placement::choose(sides)?;
-                document(&pairs, scene.adopt(&pairs, (source, target))?, scene)?
-            }
-        };
-        self.known = bytes.filter(|bytes| own_rows(bytes).is_some());
+        let pairs = read_landmarks(ReadOptions::new(), Some(&self.path), None)?;
+        check_landmarks(&pairs)?;
+        let (file, image) = (&pairs.provenance, &scene.moving.image);
+        let sides = [
+            Side::new(file.source_meaning(), Some(&pairs.source), image),
+            Side::new(file.target_meaning(), Some(&pairs.target), image),
+        ];
+        let (source, target, _) = Placement::choose(sides)?;
+        let loaded = document(&pairs, scene.adopt(&pairs, (source, target))?, scene)?;
+        self.opened(&loaded, scene)?;
         Ok(loaded)
     }
 }

@@ -17,6 +17,7 @@ mod server;
 mod session;
 mod settings;
 mod step;
+mod table;
 
 pub use failure::Failure;
 pub use file::read_landmarks;

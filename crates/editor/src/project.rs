@@ -27,7 +27,7 @@ pub struct Project {
     /// The size of the result.
     pub size: [u32; 2],
     /// The landmarks to start from, as [`read_landmarks`](crate::read_landmarks) gives them.
-    pub landmarks: Option<Pairs>,
+    pub landmarks: Pairs,
     /// Where the source and the targets lie on their images. Targets on a map have no placement.
     pub placements: (Placement, Option<Placement>),
     /// The file of the saved pairs.
@@ -77,8 +77,10 @@ impl Scene {
             command,
         };
         if placements.1.is_none() {
-            let pairs =
-                landmarks.ok_or("targets on a map need a file of control points to start from")?;
+            let pairs = landmarks;
+            if pairs.source.is_empty() {
+                return Err("targets on a map need a file of control points to start from".into());
+            }
             let crs = pairs
                 .provenance
                 .target_meaning()
@@ -106,6 +108,11 @@ impl Scene {
         Ok(scene)
     }
 
+    /// The coordinate reference system of targets on a map, if it is known.
+    pub fn crs(&self) -> Option<&str> {
+        self.map.as_ref()?.as_deref()
+    }
+
     /// The points of a file, in the coordinates of the saved pairs.
     pub fn adopt(
         &self,
@@ -124,6 +131,7 @@ impl Scene {
             })
         };
         let target = match (target, &self.map) {
+            _ if pairs.target.is_empty() => pairs.target.clone(),
             (None, Some(_)) => pairs.target.clone(),
             (Some(placement), None) => converted(&pairs.target, placement, self.canvases[1])?,
             _ => return Err("only one of the file and the editor has its targets on a map".into()),

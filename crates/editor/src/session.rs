@@ -99,17 +99,14 @@ pub struct Session {
 impl Session {
     pub fn new(mut project: Project) -> Result<Self> {
         let (path, is_in_place) = (std::mem::take(&mut project.output), project.is_in_place);
-        project
-            .landmarks
-            .iter()
-            .try_for_each(|pairs| crate::document::check_count(pairs.source.len()))?;
-        let (landmarks, placements) = (project.landmarks.clone(), project.placements);
+        crate::document::check_count(project.landmarks.source.len())?;
+        let (pairs, placements) = (project.landmarks.clone(), project.placements);
         let scene = Scene::new(project)?;
-        let file = PairsFile::new(path, is_in_place, &scene)?;
-        let document = match landmarks {
-            Some(pairs) => file::document(&pairs, scene.adopt(&pairs, placements)?, &scene)?,
-            None => Document::default(),
-        };
+        let mut file = PairsFile::new(path, &scene)?;
+        let document = file::document(&pairs, scene.adopt(&pairs, placements)?, &scene)?;
+        if is_in_place {
+            file.opened(&document, &scene)?;
+        }
         let saving = Saving::of(&file);
         Ok(Self {
             scene: scene.into(),

@@ -4,10 +4,9 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use thinplate::wording::{Locate, RowNumbers};
 use thinplate_editor::{Picture, Project, Server};
 use thinplate_image::{Image, Layout, Placement, Side, check_landmarks};
-use thinplate_io::{Meaning, Pairs, ReadOptions};
+use thinplate_io::{Pairs, ReadOptions};
 
 use crate::input::ReadArgs;
 use crate::messages::{notice, quoted, say, usage, warning};
@@ -106,30 +105,27 @@ fn picture(path: &Path, image: Image) -> Picture {
 }
 
 impl Args {
-    fn landmarks(&self, path: Option<&Path>) -> Result<Option<Pairs>> {
+    fn landmarks(&self, path: Option<&Path>) -> Result<Pairs> {
         if self.pairs.is_none() && (!self.read.is_default() || self.placing.coordinates().is_some())
         {
             return Err(usage(
                 "the options for reading pairs need a file of PAIRS after the image",
             ));
         }
-        let Some(path) = path else { return Ok(None) };
         let options = self
             .target_specimen
             .as_deref()
             .into_iter()
             .fold(self.read.options(), ReadOptions::target_specimen);
         let pairs = thinplate_editor::read_landmarks(options, path, self.target.as_deref())?;
-        if let Some(pairs) = &pairs {
-            crate::messages::tell(
-                pairs
-                    .provenance
-                    .notices()
-                    .iter()
-                    .filter(|notice| self.read.no_scale || notice.unused_option() != Some("scale")),
-            );
-            check_landmarks(pairs).map_err(|error| explain_in(error, &pairs.provenance))?;
-        }
+        output::tell(
+            pairs
+                .provenance
+                .notices()
+                .iter()
+                .filter(|notice| self.read.no_scale || notice.unused_option() != Some("scale")),
+        );
+        check_landmarks(&pairs).map_err(|error| explain_in(error, &pairs.provenance))?;
         Ok(pairs)
     }
 
@@ -138,20 +134,10 @@ impl Args {
             .pairs
             .as_deref()
             .or(self.output.exists().then_some(&self.output));
-        let (landmarks, unknown) = (self.landmarks(path)?, Meaning::default());
-        let (meanings, points, input): (_, _, &dyn Locate) = match &landmarks {
-            Some(Pairs {
-                source,
-                target,
-                provenance,
-                ..
-            }) => (
-                [provenance.source_meaning(), provenance.target_meaning()],
-                [Some(source), Some(target)],
-                provenance,
-            ),
-            None => ([&unknown; 2], [None; 2], &RowNumbers),
-        };
+        let landmarks = self.landmarks(path)?;
+        let input = &landmarks.provenance;
+        let meanings = [input.source_meaning(), input.target_meaning()];
+        let points = [Some(&landmarks.source), Some(&landmarks.target)];
         let (image, like) = (
             self.placing.read_image(&self.image, meanings)?,
             self.placing.read_like(meanings)?,

@@ -321,6 +321,77 @@ fn a_file_is_not_overwritten_without_asking() {
     );
 }
 
+#[test]
+fn lines_that_give_no_pair_survive_every_save() {
+    let dir = Scratch::new();
+    let plain = "# scan 7\nx,y,x2,y2,enabled\n10,20,,,0\n1,2,3.0,4,true\n% doubtful\n50,60,70,80,1\n,,30,40,0\n";
+    let qgis = "#CRS: EPSG:32633\nmapX,mapY,sourceX,sourceY,enable\n500,900,10,-10,1\n530,901,160,-12,1\n501,870,14,-150,1\n,,70,-70,0\n";
+    let empty = "# thinplate edit: model=idw kernel=r2logr method=exact centers=50 smoothing=0\nx,y,x2,y2\n# 10,20,,\n";
+    for (name, text, saved) in [
+        (
+            "plain.csv",
+            plain,
+            "# scan 7\nx,y,x2,y2\n# 10,20,,,0\n1,2,3,4\n# % doubtful\n50,60,70,80\n# ,,30,40,0\n",
+        ),
+        ("map.points", qgis, &*qgis.replace(",,70", "# ,,70")),
+        ("empty.csv", empty, empty),
+    ] {
+        dir.write(name, text);
+        for _ in 0..2 {
+            let editor = Editor::start(&dir, &format!("data/picture.png -o {name}"));
+            let state = editor.edit(json!({ "do": "save" }));
+            assert_eq!(state["saving"]["state"], "saved", "{name}");
+            assert_eq!(dir.read(name), saved);
+        }
+    }
+    let editor = Editor::start(&dir, "data/picture.png -o plain.csv");
+    editor.edit(json!({ "do": "delete", "id": 1 }));
+    dir.write("plain.csv", plain.replace("10,20", "11,21"));
+    editor.step(json!({ "edits": [{ "do": "load" }, add([5.0, 6.0], [7.0, 8.0])] }));
+    assert!(dir.read("plain.csv").contains("\n# 11,21,,,0\n"));
+    assert_eq!(dir.ok("convert plain.csv").table().cells.len(), 3);
+
+    let half_placed = "a,true,10,20,Infinity,Infinity\n";
+    let bigwarp = format!("{half_placed}b,true,1,2,3,4\nc,true,50,60,70,80\n");
+    let incomplete = "x,y,x2,y2\n10,20,,\n1,2,3,4\n50,60,70,80\n";
+    for (text, flags, row) in [
+        (&*bigwarp, "", half_placed),
+        (incomplete, "--missing blank", "10,20,,\n"),
+    ] {
+        dir.write("theirs.csv", text);
+        let editor = Editor::start(
+            &dir,
+            &format!("data/picture.png theirs.csv {flags} -o theirs.csv"),
+        );
+        let state = editor.edit(json!({ "do": "save" }));
+        assert_eq!(state["saving"]["state"], "foreign");
+        editor.edit(json!({ "do": "overwrite" }));
+        assert!(dir.read("theirs.csv").contains(&format!("\n# {row}")));
+        assert_eq!(dir.ok("convert theirs.csv").table().cells.len(), 2);
+    }
+}
+
+#[test]
+fn a_save_asks_before_it_drops_a_part_of_a_row() {
+    let dir = Scratch::new();
+    for text in [
+        "x,y,x2,y2\n1,2,3,4 # checked\n50,60,70,80\n",
+        "x,y,x2,y2,enabled\n1,2,3,4,0.5\n50,60,70,80,1\n",
+        "x,y,x2,y2,weight\n1,2,3,4,1\n50,60,70,80,1\n",
+        "#CRS: EPSG:32633\nmapX,mapY,sourceX,sourceY,enable\n",
+    ] {
+        dir.write("pairs.csv", text);
+        let flags = match text.contains("weight") {
+            true => "pairs.csv --columns x,y,x2,y2",
+            false => "",
+        };
+        let editor = Editor::start(&dir, &format!("data/picture.png {flags} -o pairs.csv"));
+        let state = editor.edit(add([5.0, 6.0], [7.0, 8.0]));
+        assert_eq!(state["saving"]["state"], "foreign", "{text}");
+        assert_eq!(dir.read("pairs.csv"), text);
+    }
+}
+
 #[cfg(unix)]
 #[test]
 fn stopping_the_process_loses_no_edit() {
