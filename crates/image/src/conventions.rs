@@ -27,6 +27,7 @@ impl Coordinates {
     ///
     /// # Errors
     /// If no convention is known for the format.
+    #[deprecated = "use `Placement::choose`, which also reads the image's metadata"]
     pub fn of_format(format: Format) -> Result<(Self, Option<Message>)> {
         let notice = |how: &str| {
             Message::from(format!("as in this format, {how}; "))

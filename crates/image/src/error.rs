@@ -81,6 +81,15 @@ pub enum Error {
     /// The landmarks cannot lie on their image, as the `message` says.
     #[error("{message}")]
     Misplaced { message: Message },
+    /// A job failed because of `cause`. The `message` adds what the job knows: the file, the lines or the frame.
+    #[error("{message}")]
+    Explained { message: Message, cause: Box<Error> },
+}
+
+impl From<thinplate_io::Error> for Error {
+    fn from(error: thinplate_io::Error) -> Self {
+        Self::File(error)
+    }
 }
 
 impl From<thinplate_cancel::Cancelled> for Error {
@@ -100,7 +109,8 @@ impl Error {
                 reason,
             }) => Remedy::new("map_tolerance") + format!(" {reason}"),
             Self::Model(error) => error.message(input),
-            Self::Usage { message } => message.clone(),
+            Self::Usage { message } | Self::Explained { message, .. } => message.clone(),
+            Self::File(error) => error.message(),
             Self::Misplaced { message } => input.about(&[], message.clone()),
             Self::IllConditioned => input.about(
                 &[],
@@ -129,17 +139,41 @@ impl Error {
             | Self::Unsupported { .. }
             | Self::SampleCount { .. }
             | Self::Lossy { .. }
-            | Self::Encoding { .. }
-            | Self::File(_) => self.to_string().into(),
+            | Self::Encoding { .. } => self.to_string().into(),
         }
     }
 
     /// Whether the mistake is in the options, rather than in the images or landmarks.
     pub fn is_usage(&self) -> bool {
-        matches!(
-            self,
-            Self::Usage { .. } | Self::Model(thinplate::Error::InvalidOption { .. })
-        )
+        match self.root_cause() {
+            Self::Usage { .. } | Self::Model(thinplate::Error::InvalidOption { .. }) => true,
+            Self::File(error) => error.kind() == thinplate_io::ErrorKind::InvalidOption,
+            _ => false,
+        }
+    }
+
+    /// The error without a job's [explanation](Self::Explained), to match on.
+    pub fn root_cause(&self) -> &Self {
+        match self {
+            Self::Explained { cause, .. } => cause.root_cause(),
+            other => other,
+        }
+    }
+
+    pub(crate) fn explained(self, message: Message) -> Self {
+        let cause = Box::new(self);
+        Self::Explained { message, cause }
+    }
+
+    /// Starts the message with a `context`, such as the name of the file that was being written.
+    pub(crate) fn within(self, context: impl Into<Message>) -> Self {
+        let message = context.into() + ": " + self.message(&RowNumbers);
+        self.explained(message)
+    }
+
+    pub(crate) fn usage(message: impl Into<Message>) -> Self {
+        let message = message.into();
+        Self::Usage { message }
     }
 
     pub(crate) fn option(name: &'static str, reason: impl Into<String>) -> Self {

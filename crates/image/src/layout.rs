@@ -12,9 +12,9 @@ use crate::{Canvas, Coordinates, Error, Image, ModelKind, Placement, Result, War
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Layout {
-    source: Placement,
+    pub(crate) source: Placement,
     /// There is none for targets on a map.
-    target: Option<Placement>,
+    pub(crate) target: Option<Placement>,
     size: Option<[u32; 2]>,
     whole: bool,
     resolution: Option<f64>,
@@ -29,10 +29,8 @@ impl Default for Layout {
 impl Layout {
     /// The layout for landmarks in these coordinates.
     pub fn new(coordinates: Coordinates) -> Self {
-        Self::placed(
-            coordinates.into(),
-            (!coordinates.is_on_map()).then(|| coordinates.into()),
-        )
+        let (source, target) = Placement::both(coordinates);
+        Self::placed(source, target)
     }
 
     /// The layout for what [`Placement::choose`] gives.

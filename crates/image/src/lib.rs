@@ -6,8 +6,10 @@
 //! rayon's threads. So memory is the two images and little more, and the model is evaluated at a
 //! small share of the pixels.
 //!
-//! [`ModelOptions`] fits a model by name, [`Layout`] chooses the canvases, and [`Sidecars`] place
-//! the result on a map. Under [`thinplate::Cancel`], fitting and drawing stop early with an error.
+//! [`WarpJob`] and [`MorphJob`] do all that the commands `warp` and `morph` do. Their steps are
+//! public too: [`Placement`] relates landmarks to pixels, [`ModelOptions`] fits a model by name,
+//! [`Layout`] chooses the canvases, and [`Sidecars`] place the result on a map.
+//! Under [`thinplate::Cancel`], fitting and drawing stop early with an error.
 //!
 //! ```
 //! use thinplate::{Method, Options, Points};
@@ -35,12 +37,13 @@ mod canvas;
 mod codec;
 mod conventions;
 mod error;
+mod job;
 mod layout;
 mod map;
+mod metadata;
 mod model;
 mod morph;
 mod no_data;
-mod notes;
 mod numbers;
 mod options;
 mod outline;
@@ -59,6 +62,7 @@ pub use canvas::{Canvas, Coordinates};
 pub use codec::{Animation, Format};
 pub use conventions::{check_landmarks, landmark_options};
 pub use error::{Error, Result};
+pub use job::{JobOptions, Landmarks, MorphJob, Orientation, Picture, WarpJob};
 pub use layout::Layout;
 pub use map::Report;
 pub use model::{

@@ -123,15 +123,8 @@ impl<'a> Morph<'a> {
     /// Warnings of landmarks that do not seem to be in the units of their image. They call the two
     /// images by these `names`.
     pub fn unit_warnings(&self, names: [&str; 2]) -> Vec<Message> {
-        let warning = |(which, role): (usize, &str)| {
-            let canvas = Canvas::new(self.images[which].size, self.coordinates).ok()?;
-            canvas.unit_warning(self.landmarks[which], role, names[which])
-        };
-        ["source", "target"]
-            .into_iter()
-            .enumerate()
-            .filter_map(warning)
-            .collect()
+        let sizes = self.images.each_ref().map(|image| image.size);
+        unit_warnings(self.coordinates, sizes, self.landmarks, names)
     }
 
     /// The frame at `fraction`: 0 is the first image and 1 the second, exactly.
@@ -191,6 +184,20 @@ impl<'a> Morph<'a> {
         thinplate_cancel::check().map_err(Error::from)?;
         Ok((frame, report.merged(other_report)))
     }
+}
+
+/// As [`Morph::unit_warnings`], for images of these `sizes`.
+pub(crate) fn unit_warnings(
+    coordinates: Coordinates,
+    sizes: [[u32; 2]; 2],
+    landmarks: [&Points; 2],
+    names: [&str; 2],
+) -> Vec<Message> {
+    let warning = |side: usize| {
+        let canvas = Canvas::new(sizes[side], coordinates).ok()?;
+        canvas.unit_warning(landmarks[side], ["source", "target"][side], names[side])
+    };
+    (0..2).filter_map(warning).collect()
 }
 
 /// Moves each pixel of `frame` this `share` of the way to `other`. It stops early if cancelled.

@@ -46,9 +46,9 @@ impl Image {
             self = self.with_no_data(hidden);
             0
         } else {
-            let notes = self.notes;
+            let metadata = self.metadata;
             self = Self {
-                notes,
+                metadata,
                 ..self.converted(
                     Channels::with(self.channels.has_color(), true),
                     self.is_deep(),

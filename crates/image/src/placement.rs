@@ -4,6 +4,7 @@ use thinplate::Points;
 use thinplate::wording::{Message, Remedy, number};
 use thinplate_io::{Axes, Meaning, Unit};
 
+use crate::metadata::Metadata;
 use crate::{Canvas, Coordinates, Error, Image, Result};
 
 /// Where the pixels of an image lie in the coordinates of its landmarks.
@@ -34,9 +35,10 @@ impl Default for Placement {
 /// The source points or the targets of a warp, and the image that they lie on.
 #[derive(Clone, Copy)]
 pub struct Side<'a> {
-    meaning: &'a Meaning,
-    points: Option<&'a Points>,
-    image: &'a Image,
+    pub(crate) meaning: &'a Meaning,
+    pub(crate) points: Option<&'a Points>,
+    pub(crate) size: [u32; 2],
+    pub(crate) metadata: Metadata,
 }
 
 impl<'a> Side<'a> {
@@ -45,7 +47,8 @@ impl<'a> Side<'a> {
         Self {
             meaning,
             points,
-            image,
+            size: image.size,
+            metadata: image.metadata,
         }
     }
 
@@ -53,7 +56,7 @@ impl<'a> Side<'a> {
     fn outside(&self, placement: Placement) -> Option<f64> {
         let (points, canvas) = (
             self.points.filter(|points| !points.is_empty())?,
-            placement.canvas(self.image.size).ok()?,
+            placement.canvas(self.size).ok()?,
         );
         Some(canvas.count_outside(points) as f64 / points.len() as f64)
     }
@@ -113,8 +116,7 @@ impl<'a> Side<'a> {
     /// QGIS saves the points on a georeferenced image in that image's map coordinates.
     fn on_its_map(&self) -> Result<Option<(Placement, String)>> {
         let Some(numbers @ [a, d, b, e, x, y]) = self
-            .image
-            .notes
+            .metadata
             .map
             .filter(|map| map.iter().all(|x| x.is_finite()))
         else {
@@ -149,7 +151,7 @@ impl<'a> Side<'a> {
 
     /// ImageJ and BigWarp measure in the image's own unit, and a column may name one.
     fn calibrated(&self) -> Option<(Placement, String)> {
-        let calibration = self.image.notes.calibration?;
+        let calibration = self.metadata.calibration?;
         let factor = match self.meaning.unit() {
             Some(unit) => calibration
                 .unit
@@ -192,6 +194,12 @@ impl<'a> Side<'a> {
 }
 
 impl Placement {
+    /// The placements of the source and the targets, if both are in these `coordinates`.
+    pub(crate) fn both(coordinates: Coordinates) -> (Self, Option<Self>) {
+        let target = (!coordinates.is_on_map()).then(|| coordinates.into());
+        (coordinates.into(), target)
+    }
+
     /// Whether landmarks of this `meaning` count an image's pixels as they are stored, and not as its
     /// EXIF orientation turns them. GDAL, QGIS, ImageJ and BigWarp do.
     pub fn counts_stored_pixels([source, target]: [&Meaning; 2]) -> bool {
@@ -215,7 +223,7 @@ impl Placement {
             || source.points.is_some_and(|points| {
                 first
                     .0
-                    .canvas(source.image.size)
+                    .canvas(source.size)
                     .is_ok_and(|canvas| canvas.is_speck(points))
             });
         let may_be_map = source.meaning.axes() == Some(Axes::Map)
@@ -261,16 +269,13 @@ impl Placement {
     ///
     /// # Errors
     /// As `choose`.
+    #[deprecated = "use `WarpJob` or `MorphJob`, with `JobOptions::coordinates`"]
     pub fn given_or_chosen(
         given: Option<Coordinates>,
         sides: [Side; 2],
     ) -> Result<(Self, Option<Self>, Vec<Message>)> {
-        match given {
-            Some(given) => Ok((
-                given.into(),
-                (!given.is_on_map()).then(|| given.into()),
-                Vec::new(),
-            )),
+        match given.map(Self::both) {
+            Some((source, target)) => Ok((source, target, Vec::new())),
             None => Self::choose(sides),
         }
     }
@@ -326,6 +331,6 @@ impl Placement {
 impl Image {
     /// Whether its file asks for the stored pixels to be turned or mirrored.
     pub fn has_orientation(&self) -> bool {
-        self.notes.has_orientation
+        self.metadata.has_orientation
     }
 }

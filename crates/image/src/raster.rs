@@ -1,6 +1,6 @@
 //! An image in memory, and the limits on its size.
 
-use crate::notes::Notes;
+use crate::metadata::Metadata;
 use crate::numbers::Codec;
 use crate::{Error, Numbers, Result};
 
@@ -165,7 +165,7 @@ pub struct Image {
     pub(crate) profile: Option<Vec<u8>>,
     /// The bits of the no-data value.
     pub(crate) no_data: Option<u64>,
-    pub(crate) notes: Notes,
+    pub(crate) metadata: Metadata,
 }
 
 impl Image {
@@ -191,7 +191,7 @@ impl Image {
             samples,
             profile: None,
             no_data: None,
-            notes: Notes::default(),
+            metadata: Metadata::default(),
         })
     }
 

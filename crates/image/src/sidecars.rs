@@ -3,7 +3,9 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use crate::{Canvas, Error, Format, Result};
+use thinplate_io::{Outputs, is_same_file};
+
+use crate::{Canvas, Format, Result};
 
 /// The files beside a georeferenced image: an ESRI world file, and GDAL's `.aux.xml` for the
 /// coordinate reference system, for which a world file has no room.
@@ -23,7 +25,7 @@ impl Sidecars {
                 .replace('<', "&lt;")
                 .replace('>', "&gt;");
             let xml = format!("<PAMDataset>\n  <SRS>{crs}</SRS>\n</PAMDataset>\n");
-            (image.with_added_extension("aux.xml"), xml)
+            (crs_file(image), xml)
         });
         Self {
             world_file: image.with_extension(format.world_file_extension()),
@@ -48,15 +50,24 @@ impl Sidecars {
         files
     }
 
-    /// Writes the [`contents`](Self::contents), each file whole or not at all.
+    pub(crate) fn paths(&self) -> impl Iterator<Item = &Path> {
+        [self.world_file()].into_iter().chain(self.crs_file())
+    }
+
+    pub(crate) fn add_to(&self, outputs: &mut Outputs, canvas: &Canvas) -> Result<()> {
+        let add = |(path, text): (_, String)| outputs.write_bytes(path, text.as_bytes());
+        Ok(self.contents(canvas).into_iter().try_for_each(add)?)
+    }
+
+    /// Writes the [`contents`](Self::contents): all files or none.
     ///
     /// # Errors
     /// If a file cannot be written.
+    #[deprecated = "use `WarpJob::write`, which spares the input's own sidecars"]
     pub fn write(&self, canvas: &Canvas) -> Result<()> {
-        for (path, text) in self.contents(canvas) {
-            thinplate_io::write_bytes(path, text.as_bytes()).map_err(Error::File)?;
-        }
-        Ok(())
+        let mut outputs = Outputs::default();
+        self.add_to(&mut outputs, canvas)?;
+        Ok(outputs.commit()?)
     }
 
     /// Removes the sidecars of an earlier `image` of that name, which would misplace the new one, and
@@ -64,38 +75,58 @@ impl Sidecars {
     ///
     /// # Errors
     /// If one cannot be removed.
+    #[deprecated = "use `WarpJob::write`, which removes them as it writes the image"]
     pub fn remove_stale(
         image: &Path,
         current: Option<&Self>,
         inputs: &[&Path],
     ) -> Result<Vec<PathBuf>> {
-        let own = |image: &Path| {
-            world_files(image)
-                .into_iter()
-                .take(2)
-                .chain([image.with_added_extension("aux.xml")])
-        };
-        let current = current
-            .into_iter()
-            .flat_map(|files| [Some(files.world_file()), files.crs_file()])
-            .flatten()
-            .map(Path::to_owned);
-        let kept: Vec<PathBuf> = inputs
-            .iter()
-            .flat_map(|input| own(input))
-            .chain(current)
-            .filter_map(|path| path.canonicalize().ok())
-            .collect();
-        let stale: Vec<PathBuf> = own(image)
-            .filter(|path| path.canonicalize().is_ok_and(|path| !kept.contains(&path)))
-            .collect();
-        stale.iter().try_for_each(std::fs::remove_file)?;
+        let current = current.into_iter().flat_map(Self::paths);
+        let mut outputs = Outputs::new(current.chain(inputs.iter().copied()));
+        inputs.iter().for_each(|input| protect(&mut outputs, input));
+        let stale = remove_stale(&mut outputs, image);
+        outputs.commit()?;
         Ok(stale)
     }
 }
 
+/// Keeps the `outputs` off every name under which an `input` image may have a sidecar. A new file
+/// there would misplace the input, or shadow the world file that it has.
+pub(crate) fn protect(outputs: &mut Outputs, input: &Path) {
+    // A symbolic link and the file behind it can both have sidecars.
+    for image in [Some(input), input.canonicalize().ok().as_deref()]
+        .into_iter()
+        .flatten()
+    {
+        for sidecar in world_files(image).into_iter().chain([crs_file(image)]) {
+            outputs.protect_sidecar(sidecar, input);
+        }
+    }
+}
+
+/// Has the `outputs` delete the sidecars of an earlier `image` of this name, and gives their paths.
+/// A world file stays if another image shares it, as `a.tif` and `a.tiff` do.
+pub(crate) fn remove_stale(outputs: &mut Outputs, image: &Path) -> Vec<PathBuf> {
+    let is_shared = |sidecar: &PathBuf| {
+        let others = ["tif", "tiff", "jpg", "jpeg"].map(|end| image.with_extension(end));
+        others.iter().any(|other| {
+            world_files(other).contains(sidecar) && other.is_file() && !is_same_file(other, image)
+        })
+    };
+    // The last name, `.wld`, is shared by images of every format.
+    let own = world_files(image).into_iter().take(2);
+    own.filter(|sidecar| !is_shared(sidecar))
+        .chain([crs_file(image)])
+        .filter(|sidecar| outputs.remove_stale(sidecar))
+        .collect()
+}
+
+fn crs_file(image: &Path) -> PathBuf {
+    image.with_added_extension("aux.xml")
+}
+
 /// The names under which GDAL looks for an image's world file: its own two, then the general one.
-fn world_files(image: &Path) -> Vec<PathBuf> {
+pub(crate) fn world_files(image: &Path) -> Vec<PathBuf> {
     let (Some(format), Some(extension)) = (Format::from_path(image), image.extension()) else {
         return Vec::new();
     };

@@ -15,7 +15,7 @@ use image::metadata::Orientation;
 use image::{ExtendedColorType, ImageEncoder};
 use thinplate_io::PendingFile;
 
-use crate::notes::Notes;
+use crate::metadata::Metadata;
 use crate::raster::NUMBERS;
 use crate::{Canvas, Channels, Error, Image, Result, Samples, WarpOptions};
 
@@ -128,8 +128,8 @@ impl Image {
             .map_err(Error::from)
             .and_then(|file| Self::decode_as(file, upright))
             .map(|mut image| {
-                image.notes.map = image
-                    .notes
+                image.metadata.map = image
+                    .metadata
                     .map
                     .or_else(|| crate::sidecars::read_world_file(path));
                 image
@@ -160,9 +160,9 @@ impl Image {
             [b'I', b'I', 42 | 43, 0] | [b'M', b'M', 0, 42 | 43] => tiff::decode(reader),
             _ => Err(Error::UnknownFormat),
         }?;
-        let notes = Notes {
+        let metadata = Metadata {
             has_orientation: stored.orientation != Orientation::NoTransforms,
-            ..stored.image.notes
+            ..stored.image.metadata
         };
         let orientation = if upright {
             stored.orientation
@@ -170,7 +170,7 @@ impl Image {
             Orientation::NoTransforms
         };
         Ok(Self {
-            notes,
+            metadata,
             ..orientation::upright(stored.image, orientation)?
         })
     }
@@ -213,9 +213,9 @@ impl Image {
     /// As [`Format::for_output`] and [`Image::encode`].
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
         let format = Format::for_output(path.as_ref())?;
-        let mut file = PendingFile::create(path).map_err(Error::File)?;
+        let mut file = PendingFile::create(path)?;
         self.encode(&mut file, format)?;
-        file.commit().map_err(Error::File)
+        Ok(file.commit()?)
     }
 
     fn encode_with(&self, mut encoder: impl ImageEncoder) -> Result<()> {

@@ -1,7 +1,7 @@
 //! Choosing a model by name, and fitting it.
 
 use thinplate::wording::{Message, Remedy};
-use thinplate::{Fit, Options, Points, Spline};
+use thinplate::{Fit, Options, Points, Progress, Spline};
 
 use super::{Evaluate, InverseDistance, Model, RadialBasis, RadialFunction};
 use crate::{Error, Result};
@@ -59,10 +59,10 @@ impl ModelKind {
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct ModelOptions {
-    kind: ModelKind,
+    pub(crate) kind: ModelKind,
     power: Option<f64>,
     radius: Option<f64>,
-    spline: Option<Options>,
+    pub(crate) spline: Option<Options>,
 }
 
 impl ModelOptions {
@@ -91,6 +91,21 @@ impl ModelOptions {
     pub fn spline(mut self, options: Options) -> Self {
         self.spline = Some(options);
         self
+    }
+
+    /// Has a thin plate spline report its progress. The other models report none.
+    pub(crate) fn progress(self, callback: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        let spline = self.spline.clone().unwrap_or_default().progress(callback);
+        match self.kind {
+            ModelKind::Tps => self.spline(spline),
+            _ => self,
+        }
+    }
+
+    /// Whether nothing was chosen.
+    pub(crate) fn is_default(&self) -> bool {
+        (self.kind, self.power, self.radius) == (ModelKind::Tps, None, None)
+            && self.spline.is_none()
     }
 
     /// Checks the options before any landmarks are read.
@@ -201,10 +216,14 @@ impl TryFrom<Spline> for FittedModel {
     type Error = Error;
 
     fn try_from(spline: Spline) -> Result<Self> {
-        match (spline.dim(), spline.columns()) {
-            (2, 2) => Ok(Self(Fitted::Saved(spline))),
-            (dim, columns) => Err(Error::ModelNotPlanar { dim, columns }),
-        }
+        check_spline(&spline).map(|()| Self(Fitted::Saved(spline)))
+    }
+}
+
+pub(crate) fn check_spline(spline: &Spline) -> Result<()> {
+    match (spline.dim(), spline.columns()) {
+        (2, 2) => Ok(()),
+        (dim, columns) => Err(Error::ModelNotPlanar { dim, columns }),
     }
 }
 

@@ -6,6 +6,7 @@ pub(crate) mod landmarks;
 mod lanes;
 mod radial;
 
+pub(crate) use choice::check_spline;
 pub use choice::{FittedModel, ModelKind, ModelOptions};
 pub use inverse_distance::InverseDistance;
 pub use landmarks::MAX_LANDMARKS;

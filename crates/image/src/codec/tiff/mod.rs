@@ -88,7 +88,7 @@ pub(super) fn decode(reader: impl Read + Seek) -> Result<Stored> {
         Samples::Numbers(_) => {}
     }
     image.profile = tags.0.get_tag_u8_vec(Tag::IccProfile).ok();
-    image.notes = placement::read(&mut tags);
+    image.metadata = placement::read(&mut tags);
     let no_data = tags
         .text(Tag::GdalNodata)
         .trim()

@@ -7,13 +7,13 @@ use tiff::decoder::ifd::Value;
 use tiff::tags::Tag;
 
 use super::Tags;
-use crate::notes::{Calibration, Notes};
+use crate::metadata::{Calibration, Metadata};
 
-pub(super) fn read(tags: &mut Tags<impl Read + Seek>) -> Notes {
-    Notes {
+pub(super) fn read(tags: &mut Tags<impl Read + Seek>) -> Metadata {
+    Metadata {
         calibration: calibration(tags),
         map: map(tags),
-        ..Notes::default()
+        ..Metadata::default()
     }
 }
 

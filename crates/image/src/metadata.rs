@@ -11,9 +11,9 @@ pub(crate) struct Calibration {
     pub unit: Unit,
 }
 
-/// Images with the same pixels are equal, whatever their notes.
+/// Images with the same pixels are equal, whatever their metadata.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Notes {
+pub(crate) struct Metadata {
     pub calibration: Option<Calibration>,
     /// The six numbers of a world file.
     pub map: Option<[f64; 6]>,
@@ -21,10 +21,10 @@ pub(crate) struct Notes {
     pub has_orientation: bool,
 }
 
-impl PartialEq for Notes {
+impl PartialEq for Metadata {
     fn eq(&self, _: &Self) -> bool {
         true
     }
 }
 
-impl Eq for Notes {}
+impl Eq for Metadata {}
