@@ -7,7 +7,6 @@ use std::io::{self, Write};
 
 use anyhow::anyhow;
 use thinplate::Error;
-pub use thinplate::wording::number;
 use thinplate::wording::{Message, Remedy};
 use thinplate_io::{Notice, Provenance};
 

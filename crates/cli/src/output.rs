@@ -5,7 +5,6 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result};
-pub use thinplate_io::is_same_file;
 use thinplate_io::{Outputs, Table};
 
 use crate::messages;
@@ -24,19 +23,4 @@ pub fn print(text: impl Display) -> Result<()> {
 pub fn write_table(outputs: &mut Outputs, path: &Path, table: &Table) -> Result<()> {
     messages::tell(&table.notice(path));
     Ok(outputs.write_table(path, table)?)
-}
-
-/// Refuses an output that would replace an input, or that could not be written.
-pub fn check(output: &Path, inputs: &[&Path]) -> Result<()> {
-    Ok(Outputs::new(inputs).claim(output)?)
-}
-
-/// Like [`check`], for the files called `names` in a folder that need not exist yet.
-pub fn check_directory(directory: &Path, names: &[&str], inputs: &[&Path]) -> Result<()> {
-    Ok(Outputs::new(inputs).claim_folder(directory, names)?)
-}
-
-pub fn create_directory(directory: &Path) -> Result<()> {
-    std::fs::create_dir_all(directory)
-        .with_context(|| format!("cannot create the folder {}", directory.display()))
 }

@@ -6,9 +6,10 @@ use serde::{Deserialize, Serialize};
 use thinplate::Points;
 use thinplate::wording::{Locate, RowNumbers};
 use thinplate_image::preview::Preview;
-use thinplate_image::{Canvas, MAX_LANDMARKS};
+use thinplate_image::{Canvas, JobOptions, MAX_LANDMARKS};
 
 use crate::failure::{Failure, Result};
+use crate::project::Scene;
 use crate::settings::{Choice, Settings};
 
 pub type Point = [f64; 2];
@@ -81,16 +82,19 @@ impl Document {
         Ok([source?, target?])
     }
 
-    pub fn choice(&self, canvases: &[Canvas; 2]) -> Result<Choice> {
-        self.settings.choice(self.enabled().count(), &canvases[0])
+    pub fn choice(&self, scene: &Scene) -> Result<Choice> {
+        self.settings
+            .choice(self.enabled().count(), &scene.canvases[0])
     }
 
-    pub fn preview(&self, canvases: &[Canvas; 2]) -> Result<Preview> {
-        Ok(Preview::new(
-            &self.choice(canvases)?.options(),
-            self.points()?.each_ref(),
-            *canvases,
-        )?)
+    /// The options of the warp by these pairs.
+    pub fn options(&self, scene: &Scene) -> Result<JobOptions> {
+        Ok(scene.options.clone().model(self.choice(scene)?.model()))
+    }
+
+    pub fn preview(&self, scene: &Scene) -> Result<Preview> {
+        let (options, points) = (self.options(scene)?, self.points()?);
+        Ok(Preview::new(&options, points.each_ref(), scene.canvases)?)
     }
 
     pub fn pair(&mut self, id: u32) -> Result<&mut Pair> {

@@ -15,8 +15,8 @@ const OUTLYING: f64 = 4.0;
 pub fn errors(document: &Document, scene: &Scene) -> Result<Value> {
     let [source, target] = document.points()?;
     let fit = document
-        .choice(&scene.canvases)?
-        .exact()
+        .choice(scene)?
+        .exact()?
         .solver(Solver::Dense)
         .fit(&source, &target);
     // The page already says why pairs have no spline.

@@ -1,53 +1,47 @@
-//! The finished image, with the pixels that `thinplate warp` gives.
+//! The finished image, from the same job as `thinplate warp`.
 
-use thinplate_image::preview::Preview;
-use thinplate_image::{Canvas, Format, WarpOptions};
+use thinplate_image::{Format, Landmarks, WarpJob, WarpOptions};
+use thinplate_io::Pairs;
 
 use crate::document::Document;
 use crate::failure::{Failure, Result, worded};
 use crate::project::Scene;
 
-/// PNG, unless only a TIFF holds the samples.
-fn format(scene: &Scene) -> Format {
-    match Format::Png.check_warp(&scene.moving.image, &scene.canvases[1], &WarpOptions::new()) {
-        Ok(()) => Format::Png,
-        Err(_) => Format::Tiff,
+/// PNG, unless only a TIFF holds the samples; and the extension of that.
+pub fn format(scene: &Scene) -> (Format, &'static str) {
+    match Format::Png.check_warp(
+        scene.moving.image(),
+        &scene.canvases[1],
+        &WarpOptions::new(),
+    ) {
+        Ok(()) => (Format::Png, "png"),
+        Err(_) => (Format::Tiff, "tif"),
     }
 }
 
-pub fn extension(scene: &Scene) -> &'static str {
-    if format(scene) == Format::Png {
-        "png"
-    } else {
-        "tif"
-    }
-}
-
-fn finished(document: &Document, scene: &Scene) -> Result<(Preview, Canvas)> {
-    let preview = document.preview(&scene.canvases)?;
-    if let Some((error, _)) = preview.trouble() {
-        return Err(Failure(format!(
-            "there is no warp to export: {}",
-            worded(&error.message(document))
-        )));
-    }
-    let canvas = if scene.map.is_some() {
-        preview.warp().north_up(None)?
-    } else {
-        scene.canvases[1]
-    };
-    Ok((preview, canvas))
+/// Does some `work` with the job that warps the image by the enabled pairs.
+fn with_job<T>(
+    document: &Document,
+    scene: &Scene,
+    work: impl FnOnce(WarpJob) -> thinplate_image::Result<T>,
+) -> Result<T> {
+    let ([source, target], options) = (document.points()?, document.options(scene)?);
+    let pairs = Pairs::of_arrays(source, target, [&[]; 2])?;
+    let job = WarpJob::new(&options, Landmarks::Pairs(&pairs), scene.moving.clone());
+    job.and_then(work).map_err(|error| {
+        let cause = worded(&error.root_cause().message(document));
+        Failure(format!("there is no warp to export: {cause}"))
+    })
 }
 
 pub fn image(document: &Document, scene: &Scene) -> Result<Vec<u8>> {
-    let (preview, canvas) = finished(document, scene)?;
-    Ok(preview
-        .warp()
-        .render(&scene.moving.image, &canvas, &WarpOptions::new())?
-        .0
-        .to_bytes(format(scene))?)
+    with_job(document, scene, |job| {
+        job.run(drop)?.0[0].to_bytes(format(scene).0)
+    })
 }
 
 pub fn world_file(document: &Document, scene: &Scene) -> Result<Vec<u8>> {
-    Ok(finished(document, scene)?.1.world_file().into_bytes())
+    with_job(document, scene, |job| {
+        Ok(job.canvas()?.world_file().into_bytes())
+    })
 }

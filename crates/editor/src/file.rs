@@ -5,7 +5,7 @@ use std::io::{ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
 use thinplate::Points;
-use thinplate_image::{Placement, Side, check_landmarks, landmark_options};
+use thinplate_image::{JobOptions, landmark_options};
 use thinplate_io::{Contents, Pairs, ReadOptions};
 
 use crate::document::Document;
@@ -63,10 +63,15 @@ pub fn read_landmarks(
     })
 }
 
-/// The document of some `pairs`, whose `points` are in the editor's coordinates.
-pub fn document(pairs: &Pairs, points: [Points; 2], scene: &Scene) -> Result<Document> {
+/// The document of some `pairs`, which these `options` place on the images.
+pub fn document(pairs: &Pairs, options: &JobOptions, scene: &Scene) -> Result<Document> {
     let text = text_of(pairs.provenance.path()).unwrap_or_default();
-    table::document(&pairs.provenance, &text, points, scene)
+    table::document(
+        &pairs.provenance,
+        &text,
+        scene.adopt(pairs, options)?,
+        scene,
+    )
 }
 
 pub struct PairsFile {
@@ -77,7 +82,7 @@ pub struct PairsFile {
 
 impl PairsFile {
     pub fn new(path: PathBuf, scene: &Scene) -> Result<Self> {
-        let extensions: &[&str] = if scene.map.is_some() {
+        let extensions: &[&str] = if scene.is_on_map {
             &["points", "csv"]
         } else {
             &["csv", "tsv", "txt"]
@@ -130,14 +135,7 @@ impl PairsFile {
     /// What the file holds now.
     pub fn load(&mut self, scene: &Scene) -> Result<Document> {
         let pairs = read_landmarks(ReadOptions::new(), Some(&self.path), None)?;
-        check_landmarks(&pairs)?;
-        let (file, image) = (&pairs.provenance, &scene.moving.image);
-        let sides = [
-            Side::new(file.source_meaning(), Some(&pairs.source), image),
-            Side::new(file.target_meaning(), Some(&pairs.target), image),
-        ];
-        let (source, target, _) = Placement::choose(sides)?;
-        let loaded = document(&pairs, scene.adopt(&pairs, (source, target))?, scene)?;
+        let loaded = document(&pairs, &scene.options.clone().coordinates(None), scene)?;
         self.opened(&loaded, scene)?;
         Ok(loaded)
     }

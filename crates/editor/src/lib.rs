@@ -21,5 +21,5 @@ mod table;
 
 pub use failure::Failure;
 pub use file::read_landmarks;
-pub use project::{Picture, Project};
+pub use project::Project;
 pub use server::Server;

@@ -1,22 +1,13 @@
 //! What is being edited: the images, and the coordinates in which their landmarks are kept.
 
-use std::path::PathBuf;
-use std::sync::Arc;
+use std::path::{Path, PathBuf};
 
 use thinplate::Points;
 use thinplate_image::preview::{Preview, Pyramid};
-use thinplate_image::{Canvas, Coordinates, Image, ModelOptions, Placement};
+use thinplate_image::{Canvas, Coordinates, JobOptions, Landmarks, Picture, Placement, WarpJob};
 use thinplate_io::Pairs;
 
 use crate::failure::Result;
-
-/// An image and its file's name.
-pub struct Picture {
-    /// The name to show.
-    pub name: String,
-    /// The pixels.
-    pub image: Arc<Image>,
-}
 
 /// All that the command gives the editor.
 pub struct Project {
@@ -24,12 +15,10 @@ pub struct Project {
     pub moving: Picture,
     /// The image that it is to match.
     pub fixed: Option<Picture>,
-    /// The size of the result.
-    pub size: [u32; 2],
     /// The landmarks to start from, as [`read_landmarks`](crate::read_landmarks) gives them.
-    pub landmarks: Pairs,
-    /// Where the source and the targets lie on their images. Targets on a map have no placement.
-    pub placements: (Placement, Option<Placement>),
+    pub pairs: Pairs,
+    /// How those lie on the images, and the size of the result.
+    pub options: JobOptions,
     /// The file of the saved pairs.
     pub output: PathBuf,
     /// Whether the landmarks are those of `output`.
@@ -43,82 +32,71 @@ pub struct Scene {
     pub moving: Picture,
     pub fixed_name: Option<String>,
     pub pyramids: (Pyramid, Option<Pyramid>),
+    /// The options of a warp by the saved pairs, but for its model.
+    pub options: JobOptions,
     /// The source's and the output's pixels, in the coordinates of the saved pairs.
     pub canvases: [Canvas; 2],
-    /// Targets on a map are saved as they are, with its coordinate system if that is known.
-    pub map: Option<Option<String>>,
+    /// Whether the targets are on a map, and so are saved as they are.
+    pub is_on_map: bool,
+    /// That map's coordinate reference system, if it is known.
+    pub crs: Option<String>,
     pub command: String,
 }
 
+/// The last part of a path, to show on the page.
+pub fn file_name(path: impl AsRef<Path>) -> String {
+    let name = path.as_ref().file_name().unwrap_or_default();
+    name.to_string_lossy().into()
+}
+
 impl Scene {
-    pub fn new(project: Project) -> Result<Self> {
+    pub fn new(project: &Project) -> Result<Self> {
         let Project {
             moving,
             fixed,
-            size,
-            landmarks,
-            placements,
-            command,
+            pairs,
+            options,
             ..
         } = project;
-        let pixels = |size| Canvas::new(size, Coordinates::Pixels);
-        let mut scene = Self {
-            pyramids: (
-                Pyramid::new(&moving.image)?,
-                fixed
-                    .as_ref()
-                    .map(|fixed| Pyramid::new(&fixed.image))
-                    .transpose()?,
-            ),
-            canvases: [pixels(moving.image.size())?, pixels(size)?],
-            fixed_name: fixed.map(|fixed| fixed.name),
-            map: None,
-            moving,
-            command,
+        let job = WarpJob::new(options, Landmarks::Pairs(pairs), moving.clone())?;
+        let (pixels, size) = (Placement::default(), moving.image().size());
+        // QGIS counts in the map coordinates of a georeferenced image, and else in its own pixels.
+        let (source, target) = match job.placements() {
+            (_, Some(_)) => (pixels, Some(pixels)),
+            (source, None) if source.coordinates().is_some() => (Coordinates::Qgis.into(), None),
+            georeferenced => georeferenced,
         };
-        if placements.1.is_none() {
-            let pairs = landmarks;
+        let pyramid = |picture: &Picture| Pyramid::new(picture.image());
+        let mut scene = Self {
+            moving: moving.clone(),
+            fixed_name: fixed.as_ref().map(|fixed| file_name(fixed.name())),
+            pyramids: (pyramid(moving)?, fixed.as_ref().map(pyramid).transpose()?),
+            options: options.clone().placements(source, target),
+            canvases: [
+                source.canvas(size)?,
+                pixels.canvas(options.given_size().unwrap_or(size))?,
+            ],
+            is_on_map: target.is_none(),
+            crs: job.crs().map(str::to_owned),
+            command: project.command.clone(),
+        };
+        if scene.is_on_map {
             if pairs.source.is_empty() {
                 return Err("targets on a map need a file of control points to start from".into());
             }
-            let crs = pairs
-                .provenance
-                .target_meaning()
-                .crs()
-                .map(|crs| crs.as_str())
-                .or(pairs.provenance.crs());
-            scene.map = Some(crs.map(str::to_owned));
-            // QGIS counts in the map coordinates of a georeferenced image, and else in its own pixels.
-            let kept = if placements.0.coordinates().is_some() {
-                Coordinates::Qgis.into()
-            } else {
-                placements.0
-            };
-            scene.canvases[0] = kept.canvas(scene.moving.image.size())?;
-            let [source, target] = scene.adopt(&pairs, placements)?;
-            let enabled =
-                Vec::from_iter((0..source.len()).filter(|&row| !pairs.provenance.is_disabled(row)));
-            let preview = Preview::new(
-                &ModelOptions::default(),
-                [&source.select(&enabled), &target.select(&enabled)],
-                [scene.canvases[0]; 2],
-            )?;
+            let rows = 0..pairs.source.len();
+            let enabled = Vec::from_iter(rows.filter(|&row| !pairs.provenance.is_disabled(row)));
+            let points = scene
+                .adopt(pairs, options)?
+                .map(|points| points.select(&enabled));
+            let preview = Preview::new(&scene.options, points.each_ref(), [scene.canvases[0]; 2])?;
             scene.canvases[1] = preview.warp().north_up(None)?;
         }
         Ok(scene)
     }
 
-    /// The coordinate reference system of targets on a map, if it is known.
-    pub fn crs(&self) -> Option<&str> {
-        self.map.as_ref()?.as_deref()
-    }
-
-    /// The points of a file, in the coordinates of the saved pairs.
-    pub fn adopt(
-        &self,
-        pairs: &Pairs,
-        (source, target): (Placement, Option<Placement>),
-    ) -> Result<[Points; 2]> {
+    /// The points of a file, placed by these `options`, in the coordinates of the saved pairs.
+    pub fn adopt(&self, pairs: &Pairs, options: &JobOptions) -> Result<[Points; 2]> {
         let converted = |points: &Points, placement: Placement, ours: Canvas| -> Result<Points> {
             let theirs = placement.canvas(ours.size())?;
             let moved = points
@@ -130,10 +108,12 @@ impl Scene {
                 Points::new(2, moved.flatten().collect())?
             })
         };
-        let target = match (target, &self.map) {
+        let job = WarpJob::new(options, Landmarks::Pairs(pairs), self.moving.clone())?;
+        let (source, target) = job.placements();
+        let target = match (target, self.is_on_map) {
+            (Some(placement), false) => converted(&pairs.target, placement, self.canvases[1])?,
+            (None, true) => pairs.target.clone(),
             _ if pairs.target.is_empty() => pairs.target.clone(),
-            (None, Some(_)) => pairs.target.clone(),
-            (Some(placement), None) => converted(&pairs.target, placement, self.canvases[1])?,
             _ => return Err("only one of the file and the editor has its targets on a map".into()),
         };
         Ok([converted(&pairs.source, source, self.canvases[0])?, target])

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use thinplate_image::preview::Preview;
 
-use crate::document::{Document, Point, Side, position};
+use crate::document::{Document, Point, Side, check_count, position};
 use crate::failure::Result;
 use crate::file::{self, PairsFile};
 use crate::history::History;
@@ -97,14 +97,12 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn new(mut project: Project) -> Result<Self> {
-        let (path, is_in_place) = (std::mem::take(&mut project.output), project.is_in_place);
-        crate::document::check_count(project.landmarks.source.len())?;
-        let (pairs, placements) = (project.landmarks.clone(), project.placements);
-        let scene = Scene::new(project)?;
-        let mut file = PairsFile::new(path, &scene)?;
-        let document = file::document(&pairs, scene.adopt(&pairs, placements)?, &scene)?;
-        if is_in_place {
+    pub fn new(project: Project) -> Result<Self> {
+        check_count(project.pairs.source.len())?;
+        let scene = Scene::new(&project)?;
+        let mut file = PairsFile::new(project.output, &scene)?;
+        let document = file::document(&project.pairs, &project.options, &scene)?;
+        if project.is_in_place {
             file.opened(&document, &scene)?;
         }
         let saving = Saving::of(&file);
@@ -121,7 +119,7 @@ impl Session {
     pub fn preview(&mut self) -> Result<&mut Preview> {
         let preview = match self.preview.take() {
             Some(preview) => preview,
-            None => self.history.now.preview(&self.scene.canvases)?,
+            None => self.history.now.preview(&self.scene)?,
         };
         Ok(self.preview.insert(preview))
     }
@@ -220,7 +218,7 @@ impl Session {
     /// two, or on a map, they hold them where they now land.
     fn pin(&mut self, document: &mut Document) -> Result<()> {
         let [source, output] = self.scene.canvases;
-        let is_alone = self.scene.fixed_name.is_none() && self.scene.map.is_none();
+        let is_alone = self.scene.fixed_name.is_none() && !self.scene.is_on_map;
         let [right, bottom] = source.size().map(|side| f64::from(side) - 1.0);
         for corner in [[0.0, 0.0], [right, 0.0], [0.0, bottom], [right, bottom]] {
             let is_near = |point: Point| (point[0] - corner[0]).hypot(point[1] - corner[1]) < 1.0;

@@ -1,6 +1,7 @@
 //! The choice of a warp, as the page's controls give it.
 
 use serde::{Deserialize, Serialize};
+use thinplate::wording::Remedy;
 use thinplate::{Kernel, Method, Options};
 use thinplate_image::{Canvas, ModelKind, ModelOptions};
 
@@ -35,13 +36,10 @@ impl Default for Settings {
 }
 
 /// The settings for some pairs on some image.
-#[derive(Clone, Copy)]
 pub struct Choice {
     kind: ModelKind,
-    kernel: Kernel,
-    method: Method,
-    pub centers: usize,
-    pub smoothing: f64,
+    /// Only what differs from the default is set, and for a model other than the spline nothing is.
+    spline: Options,
 }
 
 impl Settings {
@@ -57,37 +55,32 @@ impl Settings {
             self.kernel.parse()?,
             self.method.parse()?,
         );
-        let centers = (pairs * usize::from(self.centers))
-            .div_ceil(100)
-            .max(4)
-            .min(pairs);
+        let mut spline = Options::default();
         if kind != ModelKind::Tps {
-            return Ok(Choice {
-                kind,
-                kernel: Kernel::thin_plate(2),
-                method: Method::Exact,
-                centers,
-                smoothing: 0.0,
-            });
+            return Ok(Choice { kind, spline });
         }
-        // At the last step λ is the kernel's size across the image, which leaves little but the affine map.
+        if method != Method::Exact {
+            let centers = (pairs * usize::from(self.centers)).div_ceil(100);
+            spline = Options::new(method).centers(centers.max(4).min(pairs));
+        }
+        if kernel != Kernel::thin_plate(2) {
+            spline = spline.kernel(kernel);
+        }
+        if self.smoothing > 0 {
+            spline = spline.smoothing(self.lambda(kernel, source));
+        }
+        Ok(Choice { kind, spline })
+    }
+
+    /// The slider's λ, to two digits. At the last step it is the kernel's size across the image,
+    /// which leaves little but the affine map.
+    fn lambda(&self, kernel: Kernel, source: &Canvas) -> f64 {
         let extent = [0, 1].map(|axis| f64::from(source.size()[axis]) * source.step()[axis].abs());
         let unit = kernel.unit(extent[0].max(extent[1]))
             * if kernel == Kernel::Linear { 10.0 } else { 1.0 };
         let exact =
             unit * 10f64.powf(DECADES * (f64::from(self.smoothing) / f64::from(SMOOTHEST) - 1.0));
-        let smoothing = if self.smoothing == 0 {
-            0.0
-        } else {
-            format!("{exact:.1e}").parse().unwrap_or(exact)
-        };
-        Ok(Choice {
-            kind,
-            kernel,
-            method,
-            centers,
-            smoothing,
-        })
+        format!("{exact:.1e}").parse().unwrap_or(exact)
     }
 
     /// As words such as `model=idw`, which a spreadsheet keeps in one cell.
@@ -124,50 +117,59 @@ impl Settings {
 }
 
 impl Choice {
-    /// The exact spline with this kernel and smoothing.
-    pub fn exact(&self) -> Options {
-        Options::new(Method::Exact)
-            .kernel(self.kernel)
-            .smoothing(self.smoothing)
+    pub fn model(&self) -> ModelOptions {
+        match self.kind {
+            ModelKind::Tps => ModelOptions::default().spline(self.spline.clone()),
+            kind => ModelOptions::new(kind),
+        }
     }
 
-    pub fn options(&self) -> ModelOptions {
-        let options = ModelOptions::new(self.kind);
-        match (self.kind == ModelKind::Tps, self.method == Method::Exact) {
-            (false, _) => options,
-            (true, true) => options.spline(self.exact()),
-            (true, false) => options.spline(
-                Options::new(self.method)
-                    .kernel(self.kernel)
-                    .smoothing(self.smoothing)
-                    .centers(self.centers),
-            ),
-        }
+    /// The name and the value of each option that differs from the default.
+    fn given(&self) -> impl Iterator<Item = (&'static str, String)> {
+        let defaults = [
+            vec![Remedy::set("model", ModelKind::Tps)],
+            Options::default().settings(),
+        ]
+        .concat();
+        let all = [
+            vec![Remedy::set("model", self.kind)],
+            self.spline.settings(),
+        ]
+        .concat();
+        all.into_iter()
+            .filter(move |option| !defaults.contains(option))
+            .map(|option| {
+                (
+                    option.option(),
+                    option.value().unwrap_or_default().to_owned(),
+                )
+            })
+    }
+
+    /// The value of an option of the spline, or 0 if it is not set.
+    pub fn number(&self, option: &str) -> f64 {
+        let found = self.given().find(|(name, _)| *name == option);
+        found
+            .and_then(|(_, value)| value.parse().ok())
+            .unwrap_or(0.0)
+    }
+
+    /// The exact spline with this kernel and smoothing.
+    pub fn exact(&self) -> Result<Options> {
+        let mut shared = self
+            .given()
+            .filter(|(name, _)| ["kernel", "smoothing"].contains(name));
+        Ok(
+            shared.try_fold(Options::default(), |options, (name, value)| {
+                options.set(name, &value)
+            })?,
+        )
     }
 
     /// The flags that make the same choice in `warp`, each after a space.
     pub fn flags(&self) -> String {
-        let flags = [
-            (
-                self.kind != ModelKind::Tps,
-                format!(" --model {}", self.kind),
-            ),
-            (
-                self.kernel != Kernel::thin_plate(2),
-                format!(" --kernel {}", self.kernel),
-            ),
-            (
-                self.method != Method::Exact,
-                format!(" --method {} --centers {}", self.method, self.centers),
-            ),
-            (
-                self.smoothing > 0.0,
-                format!(" --smoothing {}", self.smoothing),
-            ),
-        ];
-        flags
-            .into_iter()
-            .filter_map(|(is_set, flag)| is_set.then_some(flag))
+        self.given()
+            .map(|(name, value)| format!(" --{name} {value}"))
             .collect()
     }
 }

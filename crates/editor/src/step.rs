@@ -11,7 +11,9 @@ use thinplate_image::MAX_SIDE;
 use thinplate_image::preview::{Simpler, Window};
 
 use crate::document::{Point, Side};
+use crate::export;
 use crate::failure::{Result, worded};
+use crate::project::file_name;
 use crate::session::{Edit, Session};
 
 /// The most pixels in all the views of a step, and the most views and edits.
@@ -199,8 +201,7 @@ fn describe(session: &mut Session) -> Result<Box<RawValue>> {
         let [source, target] =
             [0, 1].map(|side| short(&scene.canvases[side].pixel(pair.points[side])));
         let saved = scene
-            .map
-            .is_some()
+            .is_on_map
             .then(|| json!({ "source": pair.points[0], "target": pair.points[1] }));
         ShownPair {
             id: pair.id,
@@ -211,15 +212,12 @@ fn describe(session: &mut Session) -> Result<Box<RawValue>> {
             saved,
         }
     });
-    let (choice, [can_undo, can_redo]) = (
-        document.choice(&scene.canvases)?,
-        session.history.can_step(),
-    );
-    let format = crate::export::extension(&scene);
+    let (choice, [can_undo, can_redo]) = (document.choice(&scene)?, session.history.can_step());
+    let format = export::format(&scene).1;
     let rest = json!({
         "settings": document.settings,
-        "smoothing": choice.smoothing,
-        "centers": choice.centers,
+        "smoothing": choice.number("smoothing"),
+        "centers": choice.number("centers"),
         "command": format!("{}{} -o warped.{format}", scene.command, choice.flags()),
         "can_undo": can_undo,
         "can_redo": can_redo,
@@ -241,11 +239,11 @@ fn describe(session: &mut Session) -> Result<Box<RawValue>> {
 pub fn describe_project(session: &Session) -> Value {
     let scene = &session.scene;
     json!({
-        "moving": scene.moving.name,
+        "moving": file_name(scene.moving.name()),
         "fixed": scene.fixed_name,
-        "output": session.file.path.file_name().unwrap_or_default().to_string_lossy(),
+        "output": file_name(&session.file.path),
         "sizes": { "source": scene.canvases[0].size(), "target": scene.canvases[1].size() },
-        "is_on_map": scene.map.is_some(),
-        "format": crate::export::extension(scene),
+        "is_on_map": scene.is_on_map,
+        "format": export::format(scene).1,
     })
 }

@@ -109,7 +109,7 @@ fn unread_lines(file: &Provenance, text: &str, scene: &Scene) -> Vec<Comment> {
         .filter(|&index| is_header(lines[index]))
         .max_by_key(|&index| names(lines[index]).count());
     let find = |start| lines.iter().position(|line| line.starts_with(start));
-    let rewritten = [header, find(SETTINGS), scene.crs().and(find(CRS))];
+    let rewritten = [header, find(SETTINGS), scene.crs.as_ref().and(find(CRS))];
     let comment = |(index, line): (usize, &&str)| {
         let rows_above = rows.binary_search(&index).err()?;
         let is_kept = !rewritten.contains(&Some(index)) && words(line).next().is_some();
@@ -126,9 +126,9 @@ fn unread_lines(file: &Provenance, text: &str, scene: &Scene) -> Vec<Comment> {
 
 /// The text of the file: a plain table in pixels, or QGIS's for targets on a map.
 pub fn text(document: &Document, scene: &Scene, is_tabbed: bool) -> Result<Vec<u8>> {
-    let (names, order) = match scene.map {
-        Some(_) => (ON_MAP, [1, 0]),
-        None => (PLAIN, [0, 1]),
+    let (names, order) = match scene.is_on_map {
+        true => (ON_MAP, [1, 0]),
+        false => (PLAIN, [0, 1]),
     };
     let pairs = document.pairs.iter();
     let points = pairs
@@ -136,7 +136,7 @@ pub fn text(document: &Document, scene: &Scene, is_tabbed: bool) -> Result<Vec<u
         .flat_map(|pair| order.map(|side| pair.points[side]));
     let mut table =
         Table::new().numbers(names[..4].iter().copied(), Vec::from_iter(points.flatten()));
-    if scene.map.is_some() || pairs.clone().any(|pair| !pair.is_enabled) {
+    if scene.is_on_map || pairs.clone().any(|pair| !pair.is_enabled) {
         table = table.integers(names[4], pairs.clone().map(|pair| pair.is_enabled.into()));
     }
     if pairs.clone().any(|pair| !pair.label.is_empty()) {
@@ -145,7 +145,8 @@ pub fn text(document: &Document, scene: &Scene, is_tabbed: bool) -> Result<Vec<u
     let table = table.to_bytes(if is_tabbed { "pairs.tsv" } else { "pairs.csv" })?;
 
     let crs = scene
-        .crs()
+        .crs
+        .as_ref()
         .map(|crs| format!("{CRS} {}\n", crs.replace(char::is_control, " ")));
     let settings = (document.settings != Settings::default())
         .then(|| format!("{SETTINGS} {}\n", document.settings.to_words()));

@@ -4,13 +4,13 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use thinplate_editor::{Picture, Project, Server};
-use thinplate_image::{Image, Layout, Placement, Side, check_landmarks};
-use thinplate_io::{Pairs, ReadOptions};
+use thinplate_editor::{Project, Server};
+use thinplate_image::{JobOptions, Landmarks, Orientation, Picture, Placement, WarpJob};
+use thinplate_io::{Notice, Outputs, Pairs, ReadOptions, is_same_file};
 
 use crate::input::ReadArgs;
-use crate::messages::{notice, quoted, say, usage, warning};
-use crate::warping::{PlacingArgs, explain_in, warn};
+use crate::messages::{notice, quoted, say, tell, usage, warning};
+use crate::warping::{PlacingArgs, explain};
 use crate::{interrupt, output};
 
 /// Place landmarks in a browser, and watch the warp
@@ -65,12 +65,6 @@ pub fn run(args: &Args) -> Result<()> {
             "the pairs are saved after each edit, so the output must be a file",
         ));
     }
-    let inputs = [
-        Some(&*args.image),
-        args.placing.like(),
-        args.target.as_deref(),
-    ];
-    output::check(&args.output, &Vec::from_iter(inputs.into_iter().flatten()))?;
     let server = Server::new(args.project()?, args.port)?;
     let (close, name) = (server.closer(), args.output.display().to_string());
     interrupt::before_exit(move || {
@@ -93,17 +87,6 @@ pub fn run(args: &Args) -> Result<()> {
     match server.run().context("cannot start the server")? {}
 }
 
-fn picture(path: &Path, image: Image) -> Picture {
-    Picture {
-        name: path
-            .file_name()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .into(),
-        image: image.into(),
-    }
-}
-
 impl Args {
     fn landmarks(&self, path: Option<&Path>) -> Result<Pairs> {
         if self.pairs.is_none() && (!self.read.is_default() || self.placing.coordinates().is_some())
@@ -118,47 +101,42 @@ impl Args {
             .into_iter()
             .fold(self.read.options(), ReadOptions::target_specimen);
         let pairs = thinplate_editor::read_landmarks(options, path, self.target.as_deref())?;
-        output::tell(
-            pairs
-                .provenance
-                .notices()
-                .iter()
-                .filter(|notice| self.read.no_scale || notice.unused_option() != Some("scale")),
-        );
-        check_landmarks(&pairs).map_err(|error| explain_in(error, &pairs.provenance))?;
+        let concerns_user =
+            |notice: &&Notice| self.read.no_scale || notice.unused_option() != Some("scale");
+        tell(pairs.provenance.notices().iter().filter(concerns_user));
         Ok(pairs)
     }
 
     fn project(&self) -> Result<Project> {
+        // The file of PAIRS is no input here, since the editor may save into it.
+        let inputs = [
+            Some(&*self.image),
+            self.placing.like(),
+            self.target.as_deref(),
+        ];
+        Outputs::new(inputs.into_iter().flatten()).claim(&self.output)?;
         let path = self
             .pairs
             .as_deref()
             .or(self.output.exists().then_some(&self.output));
-        let landmarks = self.landmarks(path)?;
-        let input = &landmarks.provenance;
-        let meanings = [input.source_meaning(), input.target_meaning()];
-        let points = [Some(&landmarks.source), Some(&landmarks.target)];
-        let (image, like) = (
-            self.placing.read_image(&self.image, meanings)?,
-            self.placing.read_like(meanings)?,
-        );
-        let sides = [(0, &image), (1, like.as_ref().unwrap_or(&image))]
-            .map(|(side, image)| Side::new(meanings[side], points[side], image));
-        let placements @ (source, target) = self.placing.place(sides, input)?;
-        let given_size = self.placing.size(like.as_ref());
-        if target.is_none() && given_size.is_some() {
+        let pairs = self.landmarks(path)?;
+        let landmarks = Landmarks::Pairs(&pairs);
+        let (options, fixed) = self.placing.apply(JobOptions::new(), landmarks)?;
+        let moving = options
+            .read_source(&self.image, landmarks)
+            .map_err(explain)?;
+        let pictures = Vec::from_iter([moving.clone()].into_iter().chain(fixed.clone()));
+        options.outputs(&pictures, &[]).claim(&self.output)?;
+
+        let job = WarpJob::new(&options, landmarks, moving.clone()).map_err(explain)?;
+        tell(job.notices());
+        let (source, target) = job.placements();
+        if target.is_none() && options.given_size().is_some() {
             return Err(usage(
                 "the targets are on a map, so --like and --size do not apply",
             ));
         }
-        let size = given_size.unwrap_or(image.size());
-        warn(&Layout::placed(source, target).size(size).unit_warnings(
-            &image,
-            points,
-            [&self.image.to_string_lossy(), "the result"],
-        )?);
-        let is_in_pixels = placements == (Placement::default(), Some(Placement::default()));
-        if target.is_some() && !is_in_pixels {
+        if target.is_some_and(|target| [source, target] != [Placement::default(); 2]) {
             notice("the pairs will be saved in pixels, from 0 at the top left");
         }
 
@@ -168,43 +146,41 @@ impl Args {
             word(&self.image),
             word(&self.output)
         );
-        match (self.placing.like(), given_size) {
+        match (self.placing.like(), options.given_size()) {
             (Some(like), _) => command += &format!(" --like {}", word(like)),
             (None, Some([width, height])) => command += &format!(" --size {width}x{height}"),
             (None, None) => {}
         }
-        let is_stored = self.placing.is_stored(meanings);
-        if is_stored != target.is_none()
-            && [Some(&image), like.as_ref()]
-                .into_iter()
-                .flatten()
-                .any(Image::has_orientation)
-        {
-            let flag = format!(
-                "--orientation {}",
-                if is_stored { "stored" } else { "upright" }
-            );
-            warning(format!(
-                "the saved pairs will need {flag} in `warp` and `edit`"
-            ));
-            command += &format!(" {flag}");
-        }
+        command += &orientation_flag(&pictures, target.is_none())?;
         let is_as_saved =
             self.target.is_none() && self.read.is_default() && self.placing.coordinates().is_none();
         Ok(Project {
-            moving: picture(&self.image, image),
-            fixed: self
-                .placing
-                .like()
-                .zip(like)
-                .map(|(path, image)| picture(path, image)),
-            is_in_place: is_as_saved
-                && path.is_some_and(|path| output::is_same_file(path, &self.output)),
+            is_in_place: is_as_saved && path.is_some_and(|path| is_same_file(path, &self.output)),
             output: self.output.clone(),
-            size,
-            landmarks,
-            placements,
+            options,
+            moving,
+            fixed,
+            pairs,
             command,
         })
+    }
+}
+
+/// The flag, after a space, with which the saved pairs will see the `pictures` as the editor does.
+fn orientation_flag(pictures: &[Picture], is_on_map: bool) -> Result<String> {
+    let mut taken = Vec::from_iter(pictures.iter().filter_map(|picture| picture.orientation()));
+    taken.dedup();
+    match taken[..] {
+        [_, _] => Err(usage(
+            "one photo is taken upright and the other as stored, which the saved pairs cannot say; choose with --orientation",
+        )),
+        [taken] if (taken == Orientation::Stored) != is_on_map => {
+            let flag = format!(" --orientation {taken}");
+            warning(format!(
+                "the saved pairs will need{flag} in `warp` and `edit`"
+            ));
+            Ok(flag)
+        }
+        _ => Ok(String::new()),
     }
 }

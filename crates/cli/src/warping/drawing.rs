@@ -1,10 +1,7 @@
 //! The flags that say how a warp is sampled.
 
-use anyhow::Result;
 use clap::ValueEnum;
-use thinplate_image::{Border, BorderKind, Fill, Image, Sampling, WarpOptions};
-
-use super::explain;
+use thinplate_image::{BorderKind, Fill, JobOptions, Sampling, WarpOptions};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum SamplingName {
@@ -49,8 +46,8 @@ pub struct DrawingArgs {
 }
 
 impl DrawingArgs {
-    /// The options for drawing these `images`.
-    pub fn options(&self, images: &[&Image]) -> Result<WarpOptions> {
+    /// Adds these flags to the `job`.
+    pub fn apply(&self, job: JobOptions) -> JobOptions {
         let options = WarpOptions::new()
             .map_tolerance(self.map_tolerance)
             .sampling(match self.sampling {
@@ -65,11 +62,6 @@ impl DrawingArgs {
             BorderName::Reflect => BorderKind::Reflect,
             BorderName::Wrap => BorderKind::Wrap,
         });
-        Ok(
-            match Border::choose(kind, self.fill, images).map_err(explain)? {
-                Some(border) => options.border(border),
-                None => options,
-            },
-        )
+        job.drawing(options).border(kind, self.fill)
     }
 }

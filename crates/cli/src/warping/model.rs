@@ -1,12 +1,11 @@
-//! The flags that choose a warp's model, and fitting it.
+//! The flags that choose a warp's model.
 
 use anyhow::Result;
 use clap::ValueEnum;
-use thinplate::{Options, Points};
-use thinplate_image::{Direction, FittedModel, ModelKind, ModelOptions};
+use thinplate_image::{Direction, JobOptions, ModelKind, ModelOptions};
 use thinplate_io::Pairs;
 
-use super::{explain, explain_in};
+use super::explain;
 use crate::fitting::FitArgs;
 use crate::values;
 
@@ -48,37 +47,28 @@ pub struct ModelArgs {
 }
 
 impl ModelArgs {
-    pub fn kind(&self) -> ModelKind {
-        match self.model {
+    /// The library's options. The flags of `fit` need the `pairs`; without them they are only marked as given.
+    fn options(&self, pairs: Option<&Pairs>) -> Result<ModelOptions> {
+        let mut options = ModelOptions::new(match self.model {
             Kind::Tps => ModelKind::Tps,
             Kind::Idw => ModelKind::Idw,
             Kind::IdwBounded => ModelKind::IdwBounded,
             Kind::Multiquadric => ModelKind::Multiquadric,
             Kind::InverseMultiquadric => ModelKind::InverseMultiquadric,
             Kind::Gaussian => ModelKind::Gaussian,
+        });
+        options = self.power.into_iter().fold(options, ModelOptions::power);
+        options = self.radius.into_iter().fold(options, ModelOptions::radius);
+        if self.fit.is_default() {
+            return Ok(options);
         }
-    }
-
-    /// The library's options, with `spline` standing for the flags of `fit` if any was given.
-    fn options(&self, spline: Options, has_weights: bool) -> ModelOptions {
-        let mut options = ModelOptions::new(self.kind());
-        if let Some(power) = self.power {
-            options = options.power(power);
-        }
-        if let Some(radius) = self.radius {
-            options = options.radius(radius);
-        }
-        if has_weights || !self.fit.is_default() {
-            options = options.spline(spline);
-        }
-        options
+        let spline = pairs.map(|pairs| self.fit.options(pairs)).transpose()?;
+        Ok(options.spline(spline.unwrap_or_default()))
     }
 
     /// Refuses the flags that belong to another model, before any file is read.
     pub fn check(&self) -> Result<()> {
-        self.options(Options::default(), false)
-            .check()
-            .map_err(explain)
+        self.options(None)?.check().map_err(explain)
     }
 
     /// Whether no flag says how to fit.
@@ -86,28 +76,14 @@ impl ModelArgs {
         self.model == Kind::Tps && self.fit.is_default()
     }
 
-    pub fn direction(&self) -> Direction {
-        match self.backward {
+    /// A job with these flags. A saved model has no `pairs`.
+    pub fn job(&self, pairs: Option<&Pairs>) -> Result<JobOptions> {
+        let direction = match self.backward {
             true => Direction::Backward,
             false => Direction::Forward,
-        }
-    }
-
-    /// The model that takes `from` to `to`, whose rows are those of `pairs`. With `notices`, a
-    /// spline shows its progress and prints its notices, as in `thinplate fit`.
-    pub fn fit(
-        &self,
-        pairs: &Pairs,
-        [from, to]: [&Points; 2],
-        notices: bool,
-    ) -> Result<FittedModel> {
-        if notices && self.model == Kind::Tps {
-            let mut pairs = pairs.clone();
-            (pairs.source, pairs.target) = (from.clone(), to.clone());
-            return Ok(self.fit.fit(&pairs)?.into());
-        }
-        self.options(self.fit.options(pairs)?, pairs.weights.is_some())
-            .fit(from, to)
-            .map_err(|error| explain_in(error, &pairs.provenance))
+        };
+        Ok(JobOptions::new()
+            .model(self.options(pairs)?)
+            .direction(direction))
     }
 }

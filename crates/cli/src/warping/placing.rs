@@ -4,15 +4,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::ValueEnum;
-use thinplate::wording::Locate;
-use thinplate_image::{
-    Canvas, Coordinates, Image, Placement, Side, check_landmarks, landmark_options,
-};
-use thinplate_io::{Meaning, Pairs};
+use thinplate_image::{Canvas, Coordinates, JobOptions, Landmarks, Orientation, Picture};
 
-use super::explain_in;
-use crate::input::PairsArgs;
-use crate::messages::{notice, worded};
+use super::explain;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum CoordinatesName {
@@ -30,8 +24,8 @@ enum CoordinatesName {
     Piv,
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Orientation {
+#[derive(Clone, Copy, ValueEnum)]
+enum OrientationName {
     /// Turned as its EXIF orientation says, as viewers show it
     Upright,
     /// As its pixels are stored, as GDAL, QGIS and ImageJ show it
@@ -69,7 +63,7 @@ pub struct PlacingArgs {
     coordinates: Option<CoordinatesName>,
     /// Which way a photo lay when the points were placed [default: as in the program whose file they are in, else upright]
     #[arg(long, value_enum)]
-    orientation: Option<Orientation>,
+    orientation: Option<OrientationName>,
 }
 
 impl PlacingArgs {
@@ -77,46 +71,23 @@ impl PlacingArgs {
         self.like.as_deref()
     }
 
-    /// The image of `--like`, read as the landmarks of these `meanings` see it.
-    pub fn read_like(&self, meanings: [&Meaning; 2]) -> Result<Option<Image>> {
-        self.like
-            .as_deref()
-            .map(|path| self.read_image(path, meanings).context("--like"))
-            .transpose()
-    }
-
-    /// The size that was asked for, if any.
-    pub fn size(&self, like: Option<&Image>) -> Option<[u32; 2]> {
-        like.map(Image::size).or(self.size)
-    }
-
-    /// Whether landmarks of these `meanings` count the pixels as they are stored.
-    pub fn is_stored(&self, meanings: [&Meaning; 2]) -> bool {
-        let is_stored = self.coordinates().is_some_and(Coordinates::is_on_map)
-            || Placement::counts_stored_pixels(meanings);
-        self.orientation
-            .map_or(is_stored, |given| given == Orientation::Stored)
-    }
-
-    /// Reads an image as the landmarks of these `meanings` see it.
-    pub fn read_image(&self, path: &Path, meanings: [&Meaning; 2]) -> Result<Image> {
-        let is_stored = self.is_stored(meanings);
-        let image = Image::read_as(path, !is_stored)?;
-        if image.has_orientation() && self.orientation.is_none() {
-            let (taken, other) = if is_stored {
-                (
-                    "as it is stored, as the program of these points does",
-                    "upright",
-                )
-            } else {
-                ("as its EXIF orientation turns it", "stored")
-            };
-            notice(format!(
-                "{} is taken {taken}; --orientation {other} says otherwise",
-                path.display()
-            ));
-        }
-        Ok(image)
+    /// Adds these flags to the `job`. It also gives the picture of `--like`.
+    pub fn apply(
+        &self,
+        job: JobOptions,
+        landmarks: Landmarks,
+    ) -> Result<(JobOptions, Option<Picture>)> {
+        let orientation = self.orientation.map(|name| match name {
+            OrientationName::Upright => Orientation::Upright,
+            OrientationName::Stored => Orientation::Stored,
+        });
+        let job = job
+            .coordinates(self.coordinates())
+            .orientation(orientation)
+            .size(self.size);
+        let like = self.like().map(|path| job.read_target(path, landmarks));
+        let like = like.transpose().map_err(explain).context("--like")?;
+        Ok((job.like(like.as_ref()), like))
     }
 
     /// The coordinates that were asked for, if any.
@@ -130,24 +101,5 @@ impl PlacingArgs {
             CoordinatesName::Piv => Coordinates::Piv,
         });
         named.or(self.normalized.then_some(Coordinates::Normalized))
-    }
-
-    /// The placements of the source and of targets that are not on a map. It prints what was assumed.
-    pub fn place(
-        &self,
-        sides: [Side; 2],
-        input: &dyn Locate,
-    ) -> Result<(Placement, Option<Placement>)> {
-        let (source, target, notices) = Placement::given_or_chosen(self.coordinates(), sides)
-            .map_err(|error| explain_in(error, input))?;
-        notices.iter().map(worded).for_each(notice);
-        Ok((source, target))
-    }
-
-    /// Reads pairs as the landmarks of an image.
-    pub fn read_pairs(args: &PairsArgs) -> Result<Pairs> {
-        let pairs = args.read_with(landmark_options)?;
-        check_landmarks(&pairs).map_err(|error| explain_in(error, &pairs.provenance))?;
-        Ok(pairs)
     }
 }

@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::editing::Editor;
+use crate::images::{dot, tagged};
 use crate::util::Scratch;
 
 const PICTURE: &str = "data/picture.png data/picture-pairs.csv -o pairs.csv";
@@ -288,6 +289,54 @@ fn other_formats_open_in_their_own_conventions_and_keep_what_is_disabled() {
             .0["fit"]["pairs"][1]["target"],
         json!([90.0, 30.0])
     );
+}
+
+#[test]
+fn on_a_map_the_editor_names_the_system_and_refuses_the_models_that_warp_does() {
+    let dir = Scratch::new();
+    dir.write(
+        "gcps.csv",
+        "x,y,x2,y2\n10,10,500,900\n160,12,530,901\n14,150,501,870\n",
+    );
+    let input = "data/picture.png gcps.csv --coordinates gdal --crs EPSG:32633";
+    dir.ok(&format!("warp {input} -o direct.png"));
+    let editor = Editor::start(&dir, &format!("{input} -o map.points"));
+    check_export(&dir, &editor);
+    assert_eq!(
+        dir.read("warped.png.aux.xml"),
+        dir.read("direct.png.aux.xml")
+    );
+    assert_eq!(
+        editor.ask("GET", "world-file", ""),
+        (200, dir.read("warped.pgw").into())
+    );
+
+    let state = editor.edit(json!({ "do": "choose", "settings": { "model": "gaussian" } }));
+    assert!(
+        state["trouble"]
+            .as_str()
+            .unwrap()
+            .contains("cannot georeference")
+    );
+    assert_eq!(editor.ask("GET", "export", "").0, 400);
+}
+
+#[test]
+fn loading_places_the_targets_on_the_fixed_image_as_opening_does() {
+    let dir = Scratch::new();
+    dot(&dir, "moving.png", [120, 80], [40.0, 30.0]);
+    tagged(&dir, "moving.png", "fixed.tif", 1, 4);
+    dir.write(
+        "big.csv",
+        "a,true,10,10,3,3\nb,true,100,10,25,2\nc,true,10,70,2,17\n",
+    );
+    let editor = Editor::start(&dir, "moving.png --like fixed.tif -o big.csv");
+    for state in [
+        editor.step(json!({})).0,
+        editor.edit(json!({ "do": "load" })),
+    ] {
+        assert_eq!(state["fit"]["pairs"][1]["target"], json!([100.0, 8.0]));
+    }
 }
 
 #[test]

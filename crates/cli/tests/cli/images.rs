@@ -1,6 +1,11 @@
 //! Synthetic images for the tests of `warp` and `morph`.
 
+use std::fs::File;
+
 use image::{DynamicImage, GrayImage, RgbImage};
+use tiff::encoder::colortype::Gray8;
+use tiff::encoder::{Rational, TiffEncoder};
+use tiff::tags::{ResolutionUnit, Tag};
 
 use crate::util::Scratch;
 
@@ -25,6 +30,21 @@ pub fn dot(dir: &Scratch, name: &str, [width, height]: [u32; 2], at: [f64; 2]) {
         [(255.0 * (-square(x, y) / 4.0).exp()).round() as u8].into()
     });
     image.save(dir.path(name)).unwrap();
+}
+
+/// Copies the gray image `from` to a TIFF, with an EXIF orientation and ImageJ's pixels to a micron.
+pub fn tagged(dir: &Scratch, from: &str, name: &str, orientation: u16, density: u32) {
+    let gray = open(dir, from);
+    let mut encoder = TiffEncoder::new(File::create(dir.path(name)).unwrap()).unwrap();
+    let mut image = encoder
+        .new_image::<Gray8>(gray.width(), gray.height())
+        .unwrap();
+    image.resolution(ResolutionUnit::None, Rational { n: density, d: 1 });
+    let tags = image.encoder();
+    tags.write_tag(Tag::ImageDescription, "ImageJ=1.54f\nunit=micron\n")
+        .unwrap();
+    tags.write_tag(Tag::Orientation, orientation).unwrap();
+    image.write_data(gray.as_bytes()).unwrap();
 }
 
 /// The center of an image's brightness.

@@ -22,5 +22,6 @@ mod principal_warps;
 mod process;
 mod random;
 mod samples;
+mod sidecars;
 mod util;
 mod warp;

@@ -1,9 +1,9 @@
 //! Where landmarks of each meaning lie on an image.
 
-use tiff::encoder::{Rational, TiffEncoder, colortype};
-use tiff::tags::{ResolutionUnit, Tag};
+use tiff::encoder::{TiffEncoder, colortype};
+use tiff::tags::Tag;
 
-use crate::images::{assert_dot_at, centroid, dot, open};
+use crate::images::{assert_dot_at, centroid, dot, tagged};
 use crate::util::Scratch;
 
 const SIZE: [u32; 2] = [120, 80];
@@ -81,16 +81,7 @@ fn a_saved_model_remembers_its_axes_and_its_scale() {
 #[test]
 fn imagej_measures_in_the_unit_of_its_image() {
     let dir = with_dot();
-    let mut encoder = TiffEncoder::new(std::fs::File::create(dir.path("in.tif")).unwrap()).unwrap();
-    let mut image = encoder
-        .new_image::<colortype::Gray8>(SIZE[0], SIZE[1])
-        .unwrap();
-    image.resolution(ResolutionUnit::None, Rational { n: 4, d: 1 });
-    image
-        .encoder()
-        .write_tag(Tag::ImageDescription, "ImageJ=1.54f\nunit=micron\n")
-        .unwrap();
-    image.write_data(open(&dir, "in.png").as_bytes()).unwrap();
+    tagged(&dir, "in.png", "in.tif", 1, 4);
     for (name, shift) in [("a.csv", 0.0), ("b.csv", 2.0)] {
         dir.write(
             name,
@@ -150,12 +141,7 @@ fn points_on_a_georeferenced_image_are_in_its_map_coordinates() {
 #[test]
 fn gdal_counts_the_pixels_of_a_photo_as_they_are_stored() {
     let dir = with_dot();
-    let mut encoder = TiffEncoder::new(std::fs::File::create(dir.path("in.tif")).unwrap()).unwrap();
-    let mut image = encoder
-        .new_image::<colortype::Gray8>(SIZE[0], SIZE[1])
-        .unwrap();
-    image.encoder().write_tag(Tag::Orientation, 3_u16).unwrap();
-    image.write_data(open(&dir, "in.png").as_bytes()).unwrap();
+    tagged(&dir, "in.png", "in.tif", 3, 1);
     dir.write(
         "in.points",
         lines("mapX,mapY,sourceX,sourceY,enable", |x, y| {
@@ -167,6 +153,36 @@ fn gdal_counts_the_pixels_of_a_photo_as_they_are_stored() {
     assert_dot_on_map(&dir, [540.5, 869.5]);
     dir.ok("warp in.tif in.points --orientation upright -o out.png");
     assert_dot_on_map(&dir, [579.5, 850.5]);
+}
+
+#[test]
+fn the_image_of_the_targets_is_oriented_as_their_program_does() {
+    let dir = with_dot();
+    // A quarter turn, which viewers make and ImageJ does not.
+    tagged(&dir, "in.png", "turned.tif", 6, 1);
+    dir.write("plain.csv", lines("x,y", |x, y| format!("{x},{y}")));
+    dir.write(
+        "imagej.csv",
+        lines(" ,X,Y", |x, y| format!("{},{x},{y}", x + y)),
+    );
+    for (pairs, size) in [
+        ("plain.csv --target imagej.csv", "120 × 80"),
+        ("imagej.csv --target plain.csv", "80 × 120"),
+    ] {
+        for command in [
+            format!("warp in.png {pairs} --like turned.tif"),
+            format!("morph in.png turned.tif {pairs} --fraction 1"),
+            format!("morph in.png in.png {pairs} --like turned.tif --fraction 1"),
+        ] {
+            let run = dir.ok(&format!("{command} -o out.png"));
+            assert!(run.stdout.contains(size), "{command}: {}", run.stdout);
+        }
+    }
+    dir.fails(
+        2,
+        "edit turned.tif plain.csv --target imagej.csv --like turned.tif --no-open -o pairs.csv",
+        &["choose with --orientation"],
+    );
 }
 
 #[test]

@@ -13,9 +13,7 @@ pub use simpler::Simpler;
 use thinplate::Points;
 
 use crate::plane::{Point, determinant};
-use crate::{
-    Canvas, Direction, Error, FittedModel, Model, ModelOptions, Result, Warp, WarpOptions,
-};
+use crate::{Canvas, Direction, Error, FittedModel, JobOptions, Model, Result, Warp, WarpOptions};
 
 /// The model of some landmarks, or the best simpler map where they determine none.
 pub struct Preview {
@@ -33,15 +31,16 @@ fn rows(points: &Points) -> Vec<Point> {
 
 impl Preview {
     /// `pairs` and `canvases` are those of the source and of the output.
-    pub fn new(options: &ModelOptions, pairs: [&Points; 2], canvases: [Canvas; 2]) -> Result<Self> {
+    pub fn new(options: &JobOptions, pairs: [&Points; 2], canvases: [Canvas; 2]) -> Result<Self> {
         let [source, target] = pairs.map(rows);
         let linear = simpler::Linear::new(&source, &target, canvases);
         let fitted = options
-            .fit(pairs[0], pairs[1])
+            .check()
+            .and_then(|()| options.model.fit(pairs[0], pairs[1]))
             .and_then(|model| match linear.is_flattening {
-                true => Err(Error::Usage {
-                    message: "the targets lie on a line, which would flatten the image".into(),
-                }),
+                true => Err(Error::usage(
+                    "the targets lie on a line, which would flatten the image",
+                )),
                 false => Ok(model),
             });
         let (model, trouble) = match fitted {
