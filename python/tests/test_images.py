@@ -49,3 +49,24 @@ def test_a_morph_runs_from_one_image_to_the_other(dtype):
     film = tp.morph(first, second, CORNERS, CORNERS + 1, frames=5)
     assert_allclose(film[:, 7, 7, 0], [10, 20, 30, 40, 50])
     assert_array_equal(tp.morph(first, second, CORNERS, CORNERS + 1), film[2])
+
+
+def test_a_morph_is_the_commands(data, command, tmp_path):
+    picture, pairs = data / "picture.png", data / "picture-pairs.csv"
+    command("morph", picture, picture, pairs, "--frames=3", "--smoothing=50", "-o", "film")
+    image = Image.open(picture)
+    film = tp.morph(image, image, tp.read(pairs), frames=3, smoothing=50)
+    assert_array_equal(film, [Image.open(path) for path in sorted(tmp_path.glob("film/*"))])
+
+
+def test_errors_and_notes_are_the_commands(tmp_path):
+    image, path = np.zeros((20, 30), "u1"), tmp_path / "twice.csv"
+    path.write_text("x,y,x2,y2\n0,0,0,0\n9,0,9,0\n0,9,0,9\n9,0,5,5\n")
+    with pytest.raises(tp.GeometryError, match="twice.csv, lines 3 and 5"):
+        tp.warp(image, tp.read(path))
+    with pytest.raises(tp.GeometryError, match="with backward=True, the targets"):
+        tp.warp(image, CORNERS, CORNERS * [1, 0], backward=True)
+    with pytest.raises(ValueError, match="`power` applies only"):
+        tp.morph(image, image, CORNERS, CORNERS + 1, fraction=0, power=3)
+    with pytest.warns(tp.ThinplateNote, match="nothing was fitted"):
+        tp.morph(image, image, CORNERS, CORNERS + 1, fraction=0, model="idw")

@@ -116,7 +116,7 @@ impl From<thinplate_plot::Error> for Failure {
 impl From<thinplate_image::Error> for Failure {
     fn from(error: thinplate_image::Error) -> Self {
         let message = error.message(&RowNumbers);
-        match &error {
+        match error.root_cause() {
             thinplate_image::Error::Model(cause) => Self::of(cause, &message),
             _ => message.into(),
         }
