@@ -5,12 +5,12 @@
 #![doc(hidden)]
 
 mod document;
-mod errors;
 mod export;
 mod failure;
 mod file;
 mod guard;
 mod history;
+mod leave_one_out;
 mod project;
 mod routes;
 mod server;

@@ -5,7 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use crate::failure::Result;
 use crate::session::Session;
 use crate::step::{Step, describe_project};
-use crate::{errors, export};
+use crate::{export, leave_one_out};
 
 const JSON: &str = "application/json";
 const BYTES: &str = "application/octet-stream";
@@ -65,7 +65,7 @@ pub fn answer(
         ),
         ("GET", "errors") => (
             JSON,
-            serde_json::to_vec(&errors::errors(&document, &scene)?)?,
+            serde_json::to_vec(&leave_one_out::errors(&document, &scene)?)?,
         ),
         ("GET", "pairs") => (TEXT, lock(session).file.text(&document, &scene)?),
         ("GET", "export") => (BYTES, export::image(&document, &scene)?),

@@ -1,8 +1,8 @@
 //! Where a warped image ends up, and the canvases that hold it.
 
-use crate::map::between::Between;
 use crate::map::inverse::Inverse;
 use crate::map::mesh::Mesh;
+use crate::map::pixel_mapping::Between;
 use crate::model::landmarks::planar;
 use crate::plane::{Point, bounds, cross, grid, minus};
 use crate::raster::pixel_count;

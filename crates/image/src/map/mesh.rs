@@ -1,6 +1,6 @@
 //! A coarse picture of a whole mapping, as triangles: where it goes, and where it folds.
 
-use super::between::{Between, Mapped};
+use super::pixel_mapping::{Between, Mapped};
 use crate::plane::{Point, bounds, cross, grid, minus, square};
 use crate::{Error, Result};
 

@@ -1,16 +1,16 @@
 //! For each output pixel, the place in the source image that it shows.
 
-pub(crate) mod between;
 pub(crate) mod inverse;
 pub(crate) mod mesh;
 mod patch;
+pub(crate) mod pixel_mapping;
 mod refine;
 
 use thinplate::wording::{Message, Remedy};
 
-use between::{Between, Mapped};
 use inverse::{Guess, Inverse};
 use mesh::Mesh;
+use pixel_mapping::{Between, Mapped};
 pub(crate) use refine::{Refiner, TILE};
 
 use crate::plane::{Matrix, Point, determinant};

@@ -3,13 +3,13 @@
 //! Points that go in and out are pixels of the source or of the output. The model is fitted in the
 //! landmarks' own coordinates, as for the finished warp.
 
-mod net;
+mod grid;
+mod linear;
 mod pyramid;
-mod simpler;
 
-pub use net::Net;
+pub use grid::Net;
+pub use linear::Simpler;
 pub use pyramid::{Pyramid, Window};
-pub use simpler::Simpler;
 use thinplate::Points;
 
 use crate::plane::{Point, determinant};
@@ -18,7 +18,7 @@ use crate::{Canvas, Direction, Error, FittedModel, JobOptions, Model, Result, Wa
 /// The model of some landmarks, or the best simpler map where they determine none.
 pub struct Preview {
     model: FittedModel,
-    linear: simpler::Linear,
+    linear: linear::Linear,
     trouble: Option<Error>,
     canvases: [Canvas; 2],
     /// The source points, in the landmarks' coordinates.
@@ -33,7 +33,7 @@ impl Preview {
     /// `pairs` and `canvases` are those of the source and of the output.
     pub fn new(options: &JobOptions, pairs: [&Points; 2], canvases: [Canvas; 2]) -> Result<Self> {
         let [source, target] = pairs.map(rows);
-        let linear = simpler::Linear::new(&source, &target, canvases);
+        let linear = linear::Linear::new(&source, &target, canvases);
         let fitted = options
             .check()
             .and_then(|()| options.model.fit(pairs[0], pairs[1]))

@@ -1,16 +1,16 @@
 //! Reading an image between its pixels and beyond its edges.
 
 mod batch;
+mod border;
 mod filter;
 mod measured;
-mod named;
 mod single;
 
 use batch::{LANES, Words};
+pub use border::{BorderKind, Fill};
 use filter::has_alpha;
 pub(crate) use filter::mix;
 pub(crate) use measured::Measured;
-pub use named::{BorderKind, Fill};
 
 use crate::plane::Point;
 use crate::raster::Sample;

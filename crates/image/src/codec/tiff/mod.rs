@@ -4,7 +4,7 @@
 mod chunks;
 mod compression;
 mod encode;
-mod placement;
+mod metadata;
 
 use std::io::{Read, Seek};
 
@@ -88,7 +88,7 @@ pub(super) fn decode(reader: impl Read + Seek) -> Result<Stored> {
         Samples::Numbers(_) => {}
     }
     image.profile = tags.0.get_tag_u8_vec(Tag::IccProfile).ok();
-    image.metadata = placement::read(&mut tags);
+    image.metadata = metadata::read(&mut tags);
     let no_data = tags
         .text(Tag::GdalNodata)
         .trim()
