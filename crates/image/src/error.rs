@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use thinplate::wording::{Locate, Message, Remedy, RowNumbers};
 
-use crate::{MAX_PIXELS, MAX_SIDE, ModelKind};
+use crate::{MAX_PIXELS, MAX_SIDE};
 
 /// The result of reading, warping or writing an image.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -123,7 +123,7 @@ impl Error {
             Self::ConflictingLandmarks { rows } => input.about(
                 rows,
                 Message::from("the same source point has different targets; correct one, or use ")
-                    + Remedy::set("model", ModelKind::Tps)
+                    + Remedy::set("model", "tps")
                     + " with "
                     + Remedy::new("smoothing"),
             ),

@@ -36,9 +36,11 @@
 mod canvas;
 mod codec;
 mod conventions;
+mod direction;
 mod error;
 mod job;
 mod layout;
+mod limits;
 mod map;
 mod metadata;
 mod model;
@@ -61,9 +63,11 @@ mod warp;
 pub use canvas::{Canvas, Coordinates};
 pub use codec::{Animation, Format};
 pub use conventions::{check_landmarks, landmark_options};
+pub use direction::Direction;
 pub use error::{Error, Result};
 pub use job::{JobOptions, Landmarks, MorphJob, Orientation, Picture, WarpJob};
 pub use layout::Layout;
+pub use limits::{MAX_PIXELS, MAX_SIDE};
 pub use map::Report;
 pub use model::{
     Evaluate, FittedModel, InverseDistance, MAX_LANDMARKS, Model, ModelKind, ModelOptions,
@@ -73,9 +77,9 @@ pub use morph::Morph;
 pub use numbers::{NumberType, Numbers};
 pub use options::WarpOptions;
 pub use placement::{Placement, Side};
-pub use raster::{Channels, Image, MAX_PIXELS, MAX_SIDE, Samples};
+pub use raster::{Channels, Image, Samples};
 pub use sample::{Border, BorderKind, Fill, Sampling};
 pub use sidecars::Sidecars;
 #[doc(hidden)]
 pub use vector::vector_path;
-pub use warp::{Direction, Warp};
+pub use warp::Warp;

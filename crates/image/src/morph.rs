@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use thinplate::Points;
 use thinplate::wording::Message;
 
+use crate::model::Identity;
 use crate::model::landmarks::check_pairs;
 use crate::raster::{PIXELS_PER_CHECK, Sample};
 use crate::sample::mix;
@@ -220,27 +221,5 @@ fn dissolve<T: Sample>(frame: &mut [T], other: &[T], channels: Channels, share: 
         Channels::Gray | Channels::Rgb => pixels::<T, 1>(frame, other, share),
         Channels::GrayAlpha => pixels::<T, 2>(frame, other, share),
         Channels::Rgba => pixels::<T, 4>(frame, other, share),
-    }
-}
-
-/// The model that moves nothing, with its empty list of landmarks.
-pub(crate) struct Identity(Points);
-
-impl Identity {
-    pub fn new() -> Result<Self> {
-        Ok(Self(Points::new(2, Vec::new())?))
-    }
-}
-
-impl Model for Identity {
-    fn landmarks(&self) -> &Points {
-        &self.0
-    }
-
-    fn prepare(&self, _points: usize) -> Result<crate::Evaluate<'_>> {
-        Ok(Box::new(|points, values, jacobians| {
-            values.copy_from_slice(points);
-            jacobians.fill(crate::plane::IDENTITY);
-        }))
     }
 }

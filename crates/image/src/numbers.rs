@@ -1,7 +1,6 @@
 //! Samples that are measurements, such as heights: signed, floating-point or 32-bit ones.
 
-use crate::raster::pixel_count;
-use crate::{Channels, Result};
+use crate::Result;
 
 /// The type of [`Numbers`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,8 +81,8 @@ impl Numbers {
         Self { kind, bytes }
     }
 
-    pub(crate) fn zeros(kind: NumberType, size: [u32; 2], channels: Channels) -> Result<Self> {
-        let bytes = pixel_count(size)? * channels.count() * kind.codec().width;
+    pub(crate) fn zeros(kind: NumberType, count: usize) -> Result<Self> {
+        let bytes = count * kind.codec().width;
         thinplate_core::internal::check_memory(bytes as f64 / 8.0)?;
         Ok(Self {
             kind,

@@ -81,39 +81,51 @@ fn checked_size(sides: Point) -> Result<[u32; 2]> {
     }
 }
 
-pub(crate) fn whole(warp: &Warp, output: &Canvas) -> Result<Canvas> {
-    let [low, high] = Outline::new(warp, *output)?.bounds;
-    let first = low.map(|low| (low + 0.5 + OVERHANG).floor());
-    let last = high.map(|high| (high - 0.5 - OVERHANG).ceil());
-    Ok(Canvas {
-        size: checked_size(minus(last, first).map(|span| span + 1.0))?,
-        origin: output.position(first),
-        step: output.step,
-    })
-}
-
-pub(crate) fn north_up(warp: &Warp, resolution: Option<f64>) -> Result<Canvas> {
-    if resolution.is_some_and(|side| !(side > 0.0 && side.is_normal())) {
-        return Err(Error::option("resolution", "must be a positive number"));
+impl Warp<'_> {
+    /// The smallest canvas that holds the whole result and whose pixels line up with `output`'s.
+    ///
+    /// # Errors
+    /// If it is past the limits on size, or the model flattens the image.
+    pub fn whole(&self, output: &Canvas) -> Result<Canvas> {
+        let [low, high] = Outline::new(self, *output)?.bounds;
+        let first = low.map(|low| (low + 0.5 + OVERHANG).floor());
+        let last = high.map(|high| (high - 0.5 - OVERHANG).ceil());
+        Ok(Canvas {
+            size: checked_size(minus(last, first).map(|span| span + 1.0))?,
+            origin: output.position(first),
+            step: output.step,
+        })
     }
-    // Any canvas serves to measure on, but an inverse is solved in its pixels. So it should lie
-    // at the landmarks, and have about the source's resolution.
-    let [low, high] = match warp.direction {
-        Direction::Forward => [[0.0; 2], warp.source.size.map(f64::from)],
-        Direction::Backward => bounds(planar(warp.model.landmarks()).iter().copied()),
-    };
-    let provisional = Canvas {
-        size: warp.source.size,
-        origin: low,
-        step: [0, 1].map(|i| (high[i] - low[i]) / f64::from(warp.source.size[i])),
-    };
-    let outline = Outline::new(warp, provisional)?;
-    let [low, high] = outline.bounds.map(|corner| provisional.position(corner));
-    let area = outline.area * provisional.step[0] * provisional.step[1];
-    let side = resolution.unwrap_or((area / pixel_count(warp.source.size)? as f64).sqrt());
-    Ok(Canvas {
-        size: checked_size(minus(high, low).map(|span| (span / side - OVERHANG).ceil()))?,
-        origin: [low[0] + side / 2.0, high[1] - side / 2.0],
-        step: [side, -side],
-    })
+
+    /// The canvas that georeferences the source, if the model leads to map coordinates: north up,
+    /// holding the whole result, with square pixels whose side is `resolution` in map units.
+    /// Without a resolution, the image keeps its number of pixels.
+    ///
+    /// # Errors
+    /// As [`Warp::whole`], or if the resolution is not positive.
+    pub fn north_up(&self, resolution: Option<f64>) -> Result<Canvas> {
+        if resolution.is_some_and(|side| !(side > 0.0 && side.is_normal())) {
+            return Err(Error::option("resolution", "must be a positive number"));
+        }
+        // Any canvas serves to measure on, but an inverse is solved in its pixels. So it should lie
+        // at the landmarks, and have about the source's resolution.
+        let [low, high] = match self.direction {
+            Direction::Forward => [[0.0; 2], self.source.size.map(f64::from)],
+            Direction::Backward => bounds(planar(self.model.landmarks()).iter().copied()),
+        };
+        let provisional = Canvas {
+            size: self.source.size,
+            origin: low,
+            step: [0, 1].map(|i| (high[i] - low[i]) / f64::from(self.source.size[i])),
+        };
+        let outline = Outline::new(self, provisional)?;
+        let [low, high] = outline.bounds.map(|corner| provisional.position(corner));
+        let area = outline.area * provisional.step[0] * provisional.step[1];
+        let side = resolution.unwrap_or((area / pixel_count(self.source.size)? as f64).sqrt());
+        Ok(Canvas {
+            size: checked_size(minus(high, low).map(|span| (span / side - OVERHANG).ceil()))?,
+            origin: [low[0] + side / 2.0, high[1] - side / 2.0],
+            step: [side, -side],
+        })
+    }
 }

@@ -2,12 +2,7 @@
 
 use crate::metadata::Metadata;
 use crate::numbers::Codec;
-use crate::{Error, Numbers, Result};
-
-/// The greatest width or height of an image.
-pub const MAX_SIDE: u32 = 1 << 18;
-/// The most pixels in an image.
-pub const MAX_PIXELS: u64 = 1_000_000_000;
+use crate::{Error, MAX_PIXELS, MAX_SIDE, Numbers, Result};
 
 /// The pixels that a simple loop handles between two checks for a cancellation.
 pub(crate) const PIXELS_PER_CHECK: usize = 1 << 14;
@@ -202,9 +197,10 @@ impl Image {
     /// Zeros of this image's type, with its profile and its no-data value.
     pub(crate) fn blank_like(&self, size: [u32; 2], channels: Channels) -> Result<Self> {
         let samples = match &self.samples {
-            Samples::Numbers(numbers) => {
-                Samples::Numbers(Numbers::zeros(numbers.kind(), size, channels)?)
-            }
+            Samples::Numbers(numbers) => Samples::Numbers(Numbers::zeros(
+                numbers.kind(),
+                pixel_count(size)? * channels.count(),
+            )?),
             Samples::U8(_) | Samples::U16(_) => Samples::zeros(size, channels, self.is_deep())?,
         };
         Ok(Self {

@@ -4,30 +4,7 @@ use crate::map::{Map, TILE};
 use crate::plane::Point;
 use crate::raster::Sample;
 use crate::tiles::{self, Rows};
-use crate::{Canvas, Error, Image, Model, Report, Result, Samples, WarpOptions, outline, sample};
-
-/// Which way a model leads.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Direction {
-    /// From the source image to the output. The image moves exactly as the model moves points,
-    /// since each output pixel is found through the model's true inverse.
-    #[default]
-    Forward,
-    /// From the output to the source image, as in OpenCV, GDAL and scikit-image.
-    Backward,
-}
-
-impl Direction {
-    /// Puts what belongs to the source image and to the output in the order in which a model maps
-    /// them: from, then to. Given from and to, it returns the source's and the output's.
-    pub fn order<T>(self, [source, output]: [T; 2]) -> [T; 2] {
-        match self {
-            Self::Forward => [source, output],
-            Self::Backward => [output, source],
-        }
-    }
-}
+use crate::{Canvas, Direction, Error, Image, Model, Report, Result, Samples, WarpOptions, sample};
 
 /// A model, and the place of the source image in its coordinates.
 #[derive(Clone, Copy)]
@@ -45,24 +22,6 @@ impl<'a> Warp<'a> {
             direction,
             source,
         }
-    }
-
-    /// The smallest canvas that holds the whole result and whose pixels line up with `output`'s.
-    ///
-    /// # Errors
-    /// If it is past the limits on size, or the model flattens the image.
-    pub fn whole(&self, output: &Canvas) -> Result<Canvas> {
-        outline::whole(self, output)
-    }
-
-    /// The canvas that georeferences the source, if the model leads to map coordinates: north up,
-    /// holding the whole result, with square pixels whose side is `resolution` in map units.
-    /// Without a resolution, the image keeps its number of pixels.
-    ///
-    /// # Errors
-    /// As [`Warp::whole`], or if the resolution is not positive.
-    pub fn north_up(&self, resolution: Option<f64>) -> Result<Canvas> {
-        outline::north_up(self, resolution)
     }
 
     /// Draws the warped `image` on `output`.

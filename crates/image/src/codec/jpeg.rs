@@ -6,7 +6,7 @@ use image::codecs::jpeg::JpegEncoder;
 use image::metadata::Orientation;
 use libjpeg_turbo_rs::{DecodeLimits, Decoder, JpegError, PixelFormat};
 
-use super::Stored;
+use super::orientation::Stored;
 use crate::raster::pixel_count;
 use crate::{Channels, Error, Image, MAX_PIXELS, Result, Samples};
 

@@ -4,6 +4,12 @@ use image::metadata::Orientation;
 
 use crate::{Image, Result};
 
+/// An image as a file stores it.
+pub(super) struct Stored {
+    pub image: Image,
+    pub orientation: Orientation,
+}
+
 pub(super) fn upright(stored: Image, orientation: Orientation) -> Result<Image> {
     // Whether rows become columns, and whether the stored x and y then run backward.
     let (transpose, flip_x, flip_y) = match orientation {

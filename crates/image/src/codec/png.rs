@@ -5,7 +5,7 @@ use std::io::{BufRead, Seek, Write};
 use image::codecs::png::{CompressionType, FilterType, PngDecoder, PngEncoder};
 use image::{ImageDecoder, Limits};
 
-use super::Stored;
+use super::orientation::Stored;
 use crate::{Channels, Error, Image, Result};
 
 pub(super) fn decode(reader: impl BufRead + Seek) -> Result<Stored> {

@@ -2,8 +2,8 @@
 
 use thinplate_core::internal::newton;
 
-use super::Node;
 use super::mesh::Mesh;
+use super::node::Node;
 use super::pixel_mapping::Between;
 use crate::Result;
 use crate::plane::{Point, determinant, inverse, minus, plus, square, times};

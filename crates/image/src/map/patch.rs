@@ -1,6 +1,6 @@
 //! Cubic interpolation within a square, from values and Jacobians at its corners.
 
-use super::Node;
+use super::node::Node;
 use crate::plane::{Matrix, Point};
 
 /// The rectangular element of Adini and Clough (1961): cubic Hermite curves along the edges,

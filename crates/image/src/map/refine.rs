@@ -11,16 +11,12 @@
 use std::ops::Range;
 
 use super::inverse::Guess;
+use super::node::{Node, Probe};
 use super::patch::Patch;
-use super::{Map, Node, Probe, Report};
+use super::report::Report;
+use super::shared::{MARGIN, Map, ROOT, TILE};
 use crate::plane::{Matrix, Point, minus, square};
 
-/// The side of a tile, the unit of work, in pixels. Its map stays in a core's cache.
-pub(crate) const TILE: usize = 128;
-/// The side of the largest squares.
-const ROOT: usize = 64;
-/// A landmark is near a square within this share of its side.
-const MARGIN: f64 = 0.25;
 /// A square of this side that has no solved node is taken to have no solvable pixel.
 const HOPELESS: usize = 8;
 /// The source given to a pixel on which nothing lands: outside the image, for every sampler.
@@ -29,24 +25,6 @@ const NOWHERE: Point = [-2.0; 2];
 const ABSENT: u16 = u16::MAX;
 
 type Pixel = [usize; 2];
-
-/// The landmarks near each tile of an image of this size, row by row.
-pub(super) fn probes_by_tile(probes: &[Probe], size: [u32; 2]) -> Vec<Vec<Probe>> {
-    let counts = size.map(|side| (side as usize).div_ceil(TILE));
-    let mut tiles = vec![Vec::new(); counts[0] * counts[1]];
-    for probe in probes {
-        let [columns, rows] = [0, 1].map(|i| {
-            let tile = |margin: f64| (probe.pixel[i] + margin * ROOT as f64) / TILE as f64;
-            tile(-MARGIN) as usize..((tile(MARGIN) + 1.0) as usize).min(counts[i])
-        });
-        for row in rows {
-            for column in columns.clone() {
-                tiles[row * counts[0] + column].push(*probe);
-            }
-        }
-    }
-    tiles
-}
 
 struct Square {
     /// The top left corner, within the tile.

@@ -3,7 +3,9 @@
 use thinplate::wording::{Message, Remedy};
 use thinplate::{Fit, Options, Points, Progress, Spline};
 
-use super::{Evaluate, InverseDistance, Model, RadialBasis, RadialFunction};
+use super::evaluate::{Evaluate, Model};
+use super::inverse_distance::InverseDistance;
+use super::radial::{RadialBasis, RadialFunction};
 use crate::{Error, Result};
 
 /// The kinds of [`Model`] that have a name.

@@ -12,9 +12,9 @@
 use rayon::prelude::*;
 use thinplate::Points;
 
+use super::evaluate::{Evaluate, Model};
 use super::landmarks::{Landmarks, check_radius, planar};
 use super::lanes::{LANES, Lanes, side_by_side};
-use super::{Evaluate, Model};
 use crate::plane::{Matrix, Point, bounds, determinant, grid, inverse, minus, plus, square, times};
 use crate::{Error, Result};
 

@@ -1,6 +1,6 @@
 //! Mapping a few points side by side, so that a loop over the landmarks is vectorized.
 
-use super::Evaluate;
+use super::evaluate::Evaluate;
 use crate::vector::VectorPath;
 
 pub(super) const LANES: usize = 8;

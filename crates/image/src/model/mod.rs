@@ -1,6 +1,7 @@
 //! Mappings of the plane that an image can follow.
 
 mod choice;
+mod evaluate;
 mod inverse_distance;
 pub(crate) mod landmarks;
 mod lanes;
@@ -8,58 +9,8 @@ mod radial;
 
 pub(crate) use choice::check_spline;
 pub use choice::{FittedModel, ModelKind, ModelOptions};
+pub(crate) use evaluate::Identity;
+pub use evaluate::{Evaluate, Model};
 pub use inverse_distance::InverseDistance;
 pub use landmarks::MAX_LANDMARKS;
 pub use radial::{RadialBasis, RadialFunction};
-use thinplate::{Evaluator, Points, Spline};
-use thinplate_core::internal::Mapping;
-
-use crate::Result;
-
-/// Maps a batch of points, the first argument. For each it writes a value to the second argument
-/// and a Jacobian (∂f₁/∂x, ∂f₁/∂y, ∂f₂/∂x, ∂f₂/∂y) to the third. It is called from many threads at
-/// once. After a cancellation it may write NaN.
-pub type Evaluate<'a> = Box<dyn Fn(&[[f64; 2]], &mut [[f64; 2]], &mut [[f64; 4]]) + Sync + 'a>;
-
-/// A mapping of the plane to itself.
-pub trait Model: Sync {
-    /// The 2-D points near which the mapping may vary quickly. Away from them it must be smooth
-    /// on the scale of the distance to them, or the map's tolerance may be missed.
-    fn landmarks(&self) -> &Points;
-
-    /// The factor by which the map's checks are tightened for a model that has ridges or kinks
-    /// between its landmarks, where a spline has none.
-    fn roughness(&self) -> f64 {
-        1.0
-    }
-
-    /// Prepares a function that maps points in batches. `points` estimates their total number, by
-    /// which a model can choose its fastest way to evaluate.
-    ///
-    /// # Errors
-    /// If this is not a mapping of the plane to itself.
-    fn prepare(&self, points: usize) -> Result<Evaluate<'_>>;
-}
-
-impl Model for Spline {
-    fn landmarks(&self) -> &Points {
-        self.centers()
-    }
-
-    fn prepare(&self, points: usize) -> Result<Evaluate<'_>> {
-        landmarks::check_planar(self.dim(), self.columns())?;
-        let evaluator = Evaluator::for_points(self, points);
-        // The first call builds the multipole tree, which each thread would otherwise do.
-        evaluator
-            .mapping(true)
-            .map(self.origin(), &mut [0.0; 2], Some(&mut [0.0; 4]));
-        Ok(Box::new(move |points, values, jacobians| {
-            let jacobians = Some(jacobians.as_flattened_mut());
-            evaluator.mapping(true).map(
-                points.as_flattened(),
-                values.as_flattened_mut(),
-                jacobians,
-            );
-        }))
-    }
-}

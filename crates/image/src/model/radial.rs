@@ -6,9 +6,9 @@
 use thinplate::Points;
 use thinplate_core::internal::{check_memory, solve};
 
+use super::evaluate::{Evaluate, Model};
 use super::landmarks::{Landmarks, check_radius, planar};
 use super::lanes::{LANES, Lanes, side_by_side};
-use super::{Evaluate, Model};
 use crate::Result;
 use crate::plane::{IDENTITY, Point, minus, square};
 

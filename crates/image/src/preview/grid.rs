@@ -1,8 +1,7 @@
 //! A deformed grid, and the places where the map folds.
 
-use super::Preview;
-use crate::Result;
 use crate::plane::Point;
+use crate::{Canvas, Result};
 
 /// The grid's cells along the longer side of the source.
 const CELLS: f64 = 16.0;
@@ -19,10 +18,13 @@ pub struct Net {
     pub folds: Vec<Point>,
 }
 
-impl Preview {
-    /// The deformed grid and the folds.
-    pub fn net(&self) -> Result<Net> {
-        let source = self.canvases[0];
+impl Net {
+    /// `map` gives the output pixels of some points, and the Jacobian determinants there.
+    pub(super) fn new(
+        source: Canvas,
+        landmarks: &[Point],
+        map: impl Fn(&[Point]) -> Result<(Vec<Point>, Vec<f64>)>,
+    ) -> Result<Self> {
         let sides = source.size.map(f64::from);
         let [columns, rows] = sides.map(|side| {
             (CELLS * side / sides[0].max(sides[1])).round().max(1.0) as usize * STEPS + 1
@@ -34,12 +36,11 @@ impl Preview {
             ];
             source.position([0, 1].map(|axis| shares[axis] * sides[axis] - 0.5))
         };
-        let landmarks = self
-            .landmarks
+        let landmarks = landmarks
             .iter()
             .copied()
             .filter(|&point| source.covers(source.pixel(point)));
-        let (places, areas) = self.map(&Vec::from_iter(
+        let (places, areas) = map(&Vec::from_iter(
             (0..columns * rows).map(node).chain(landmarks),
         ))?;
         let across = (0..rows)
@@ -56,7 +57,7 @@ impl Preview {
             .iter()
             .zip(&areas)
             .filter(|(_, area)| *area * orientation < 0.0);
-        Ok(Net {
+        Ok(Self {
             lines: across.chain(down).collect(),
             folds: folds.map(|(place, _)| *place).collect(),
         })

@@ -2,7 +2,7 @@
 
 use thinplate::Points;
 
-use crate::plane::{Matrix, Point, determinant, inverse, minus};
+use crate::plane::{Matrix, Point, determinant, inverse, minus, plus, square, times};
 use crate::{Canvas, FittedModel, ModelOptions, Result};
 
 /// Points are on a line if their spread across it is below this share of that along it.
@@ -47,13 +47,9 @@ fn moments(first: &[Point], second: &[Point]) -> Matrix {
     [0, 1, 2, 3].map(|entry| pairs().map(|(a, b)| a[entry / 2] * b[entry % 2]).sum())
 }
 
-fn times(matrix: Matrix, [x, y]: Point) -> Point {
-    [matrix[0] * x + matrix[1] * y, matrix[2] * x + matrix[3] * y]
-}
-
 /// Whether the smaller singular value of a matrix is at least about this `share` of the larger.
 fn is_full(matrix: Matrix, share: f64) -> bool {
-    determinant(matrix).abs() > share * matrix.iter().map(|entry| entry * entry).sum::<f64>()
+    determinant(matrix).abs() > share * square(matrix)
 }
 
 impl Linear {
@@ -100,8 +96,10 @@ impl Linear {
     }
 
     pub fn invert(&self, point: Point) -> Point {
-        let offset = times(inverse(self.matrix), minus(point, self.to));
-        [0, 1].map(|axis| self.from[axis] + offset[axis])
+        plus(
+            self.from,
+            times(inverse(self.matrix), minus(point, self.to)),
+        )
     }
 
     /// The spline through three corners of the `source`, which is this map.
@@ -110,7 +108,7 @@ impl Linear {
         let corners = [low, [high[0], low[1]], high].map(|corner| source.position(corner));
         let moved = corners
             .map(|corner| times(self.matrix, minus(corner, self.from)))
-            .map(|offset| [0, 1].map(|axis| self.to[axis] + offset[axis]));
+            .map(|offset| plus(self.to, offset));
         ModelOptions::default().fit(&Points::from_rows(&corners)?, &Points::from_rows(&moved)?)
     }
 }

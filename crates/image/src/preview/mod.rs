@@ -12,6 +12,7 @@ pub use linear::Simpler;
 pub use pyramid::{Pyramid, Window};
 use thinplate::Points;
 
+use crate::model::landmarks::planar;
 use crate::plane::{Point, determinant};
 use crate::{Canvas, Direction, Error, FittedModel, JobOptions, Model, Result, Warp, WarpOptions};
 
@@ -25,15 +26,11 @@ pub struct Preview {
     landmarks: Vec<Point>,
 }
 
-fn rows(points: &Points) -> Vec<Point> {
-    points.rows().map(|row| [row[0], row[1]]).collect()
-}
-
 impl Preview {
     /// `pairs` and `canvases` are those of the source and of the output.
     pub fn new(options: &JobOptions, pairs: [&Points; 2], canvases: [Canvas; 2]) -> Result<Self> {
-        let [source, target] = pairs.map(rows);
-        let linear = linear::Linear::new(&source, &target, canvases);
+        let [source, target] = pairs.map(planar);
+        let linear = linear::Linear::new(source, target, canvases);
         let fitted = options
             .check()
             .and_then(|()| options.model.fit(pairs[0], pairs[1]))
@@ -52,7 +49,7 @@ impl Preview {
             linear,
             trouble,
             canvases,
-            landmarks: source,
+            landmarks: source.to_vec(),
         })
     }
 
@@ -85,6 +82,11 @@ impl Preview {
             &window.on(&output)?,
             window.step / growth,
         )
+    }
+
+    /// The deformed grid and the folds.
+    pub fn net(&self) -> Result<Net> {
+        Net::new(self.canvases[0], &self.landmarks, |points| self.map(points))
     }
 
     /// The values and the Jacobians' determinants at points in the landmarks' coordinates.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use crate::morph::Identity;
+use crate::model::Identity;
 use crate::plane::Point;
 use crate::raster::pixel_count;
 use crate::{

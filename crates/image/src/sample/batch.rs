@@ -8,8 +8,8 @@
     reason = "a lane's index runs through several arrays"
 )]
 
-use super::Sampler;
 use super::filter::{first_tap, fixed, fraction, has_alpha, weights};
+use super::single::Sampler;
 use crate::plane::Point;
 use crate::raster::Sample;
 

@@ -1,10 +1,64 @@
-//! Choosing a border by name, and its color from text.
+//! What lies outside an image: the borders, their names, and their color from text.
 
 use std::str::FromStr;
 
 use thinplate::wording::Remedy;
 
-use crate::{Border, Error, Image, Result, Samples};
+use crate::{Channels, Error, Image, Result, Samples};
+
+/// What lies outside the image.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Border {
+    /// An opaque color: red, green and blue from 0 to 1, all equal for a gray image.
+    Constant([f32; 3]),
+    /// Nothing. The result has an alpha channel.
+    Transparent,
+    /// The pixel at the edge: `aaa|abcd|ddd`.
+    Replicate,
+    /// The mirror image: `cba|abcd|dcb`.
+    Reflect,
+    /// The image again: `bcd|abcd|abc`.
+    Wrap,
+}
+
+impl Border {
+    /// Whether the result has an alpha channel even if the image has none.
+    pub(crate) fn adds_alpha(self) -> bool {
+        match self {
+            Self::Transparent => true,
+            Self::Constant(_) | Self::Replicate | Self::Reflect | Self::Wrap => false,
+        }
+    }
+
+    /// The channels that result from warping an image that has `channels`.
+    pub(crate) fn channels(self, channels: Channels) -> Result<Channels> {
+        match self {
+            Self::Constant(color) if !color.iter().all(|c| (0.0..=1.0).contains(c)) => Err(
+                Error::option("fill", "must be within the range of a sample"),
+            ),
+            Self::Constant(color) if !channels.has_color() && color != [color[0]; 3] => Err(
+                Error::option("fill", "must be a gray, since the image is gray"),
+            ),
+            Self::Transparent => Ok(Channels::with(channels.has_color(), true)),
+            Self::Constant(_) | Self::Replicate | Self::Reflect | Self::Wrap => Ok(channels),
+        }
+    }
+
+    /// The pixel to read for `index` along an axis of `length`.
+    #[inline(always)]
+    pub(super) fn pixel(self, index: i64, length: i64) -> usize {
+        (match self {
+            _ if (0..length).contains(&index) => index,
+            Self::Wrap => index.rem_euclid(length),
+            Self::Reflect => {
+                let index = index.rem_euclid(2 * length);
+                index.min(2 * length - 1 - index)
+            }
+            Self::Constant(_) | Self::Transparent | Self::Replicate => index.clamp(0, length - 1),
+        }) as usize
+    }
+}
 
 /// A [`Border`] without its color.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,6 +2,26 @@
 
 use crate::raster::Sample;
 
+/// How the image is read between pixel centers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Sampling {
+    /// The nearest pixel. It makes no new values, so it is safe for label images.
+    Nearest,
+    /// Linear between 2 × 2 pixels.
+    #[default]
+    Bilinear,
+    /// The cubic convolution of Keys (1981), also called Catmull–Rom, between 4 × 4 pixels.
+    /// It is sharper, and may overshoot at edges.
+    Bicubic,
+}
+
+thinplate_core::named!(Sampling as "sampling" {
+    Nearest => "nearest",
+    Bilinear => "bilinear",
+    Bicubic => "bicubic",
+});
+
 /// Positions are rounded to 2⁻¹⁶ pixel, which changes a 16-bit sample by at most half a step. So
 /// a position that is whole but for rounding copies its pixel exactly.
 pub(super) const FRACTION_BITS: u32 = 16;

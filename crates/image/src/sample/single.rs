@@ -1,11 +1,22 @@
 //! Sampling one position, anywhere in the plane.
 
-use super::Sampler;
+use super::border::Border;
 use super::filter::{
     ONE, add, first_tap, fixed, fraction, has_alpha, mix, premultiplied, straight, weights,
 };
 use crate::plane::Point;
 use crate::raster::Sample;
+use crate::vector::VectorPath;
+
+/// Reads pixels of `IN` samples and gives pixels of `OUT` samples, which may add an alpha.
+pub(super) struct Sampler<'a, T, const IN: usize, const OUT: usize> {
+    pub samples: &'a [T],
+    pub size: [i64; 2],
+    pub border: Border,
+    /// The pixel outside the image, if the border is not made of the image itself.
+    pub outside: Option<[T; OUT]>,
+    pub path: VectorPath,
+}
 
 impl<T: Sample, const IN: usize, const OUT: usize> Sampler<'_, T, IN, OUT> {
     #[inline]
@@ -55,5 +66,10 @@ impl<T: Sample, const IN: usize, const OUT: usize> Sampler<'_, T, IN, OUT> {
             }
         }
         straight(sum)
+    }
+
+    #[inline(always)]
+    pub(super) fn opaque(pixel: [T; IN]) -> [T; OUT] {
+        std::array::from_fn(|channel| if channel < IN { pixel[channel] } else { T::MAX })
     }
 }

@@ -5,7 +5,7 @@ use std::io::{Read, Seek, SeekFrom};
 use tiff::tags::{ByteOrder, Tag};
 
 use super::compression::Compression;
-use super::{Tags, refusal, unsupported};
+use super::tags::{Tags, refusal, unsupported};
 use crate::raster::pixel_count;
 use crate::{Error, Result};
 

@@ -7,7 +7,7 @@ use libjpeg_turbo_rs::{ColorSpace, PixelFormat};
 use tiff::tags::Tag;
 use weezl::{BitOrder, LzwStatus};
 
-use super::{Tags, Y_CB_CR, unsupported};
+use super::tags::{Tags, Y_CB_CR, unsupported};
 use crate::codec::jpeg;
 use crate::{Error, Result};
 

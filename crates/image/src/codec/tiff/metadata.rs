@@ -6,7 +6,7 @@ use thinplate_io::Unit;
 use tiff::decoder::ifd::Value;
 use tiff::tags::Tag;
 
-use super::Tags;
+use super::tags::Tags;
 use crate::metadata::{Calibration, Metadata};
 
 pub(super) fn read(tags: &mut Tags<impl Read + Seek>) -> Metadata {

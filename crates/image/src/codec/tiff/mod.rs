@@ -5,23 +5,20 @@ mod chunks;
 mod compression;
 mod encode;
 mod metadata;
+mod tags;
 
 use std::io::{Read, Seek};
 
 use chunks::Page;
 pub(super) use encode::encode;
 use image::metadata::Orientation;
-use tiff::TiffError;
+use tags::{PALETTE, Tags, WHITE_IS_ZERO, Y_CB_CR, refusal, unsupported};
 use tiff::decoder::Decoder;
 use tiff::tags::Tag;
 
-use super::Stored;
-use crate::raster::Sample;
+use super::orientation::Stored;
+use crate::raster::{Sample, pixel_count};
 use crate::{Channels, Error, Image, NumberType, Numbers, Result, Samples};
-
-const WHITE_IS_ZERO: u64 = 0;
-const PALETTE: u64 = 3;
-const Y_CB_CR: u64 = 6;
 
 /// The bits of `NewSubfileType` that mark a preview and a mask.
 const PREVIEW: u64 = 1;
@@ -29,49 +26,6 @@ const MASK: u64 = 4;
 
 /// More pages than any image has previews and masks.
 const MOST_PAGES: usize = 100;
-
-fn refusal(error: TiffError) -> Error {
-    match error {
-        TiffError::UnsupportedError(feature) => unsupported(feature),
-        other => Error::damaged(other),
-    }
-}
-
-fn unsupported(what: impl std::fmt::Display) -> Error {
-    Error::Unsupported {
-        feature: format!("a TIFF with {what}"),
-    }
-}
-
-/// The tags of the current page.
-struct Tags<R: Read + Seek>(Decoder<R>);
-
-impl<R: Read + Seek> Tags<R> {
-    fn numbers(&mut self, tag: Tag) -> Result<Vec<u64>> {
-        Ok(self
-            .0
-            .find_tag_unsigned_vec(tag)
-            .map_err(refusal)?
-            .unwrap_or_default())
-    }
-
-    fn number(&mut self, tag: Tag, usual: u64) -> Result<u64> {
-        Ok(self.numbers(tag)?.first().copied().unwrap_or(usual))
-    }
-
-    fn text(&mut self, tag: Tag) -> String {
-        self.0.get_tag_ascii_string(tag).unwrap_or_default()
-    }
-
-    /// The value of a line such as `unit=micron` in ImageJ's description.
-    fn imagej(&mut self, key: &str) -> Option<String> {
-        let description =
-            Some(self.text(Tag::ImageDescription)).filter(|text| text.starts_with("ImageJ="))?;
-        description
-            .lines()
-            .find_map(|line| Some(line.strip_prefix(key)?.strip_prefix('=')?.to_owned()))
-    }
-}
 
 pub(super) fn decode(reader: impl Read + Seek) -> Result<Stored> {
     let mut tags = Tags(Decoder::new(reader).map_err(refusal)?);
@@ -170,7 +124,7 @@ fn blank(page: &Page, channels: Channels) -> Result<Samples> {
             "an alpha channel beside signed, floating-point or 32-bit samples",
         ));
     }
-    Numbers::zeros(kind, page.size, channels).map(Samples::Numbers)
+    Numbers::zeros(kind, pixel_count(page.size)? * channels.count()).map(Samples::Numbers)
 }
 
 /// Makes 0 black, gives a bitmap the whole range, and undoes a multiplication by alpha.
