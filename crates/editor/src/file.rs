@@ -14,12 +14,12 @@ use crate::project::Scene;
 use crate::table;
 
 /// More than any file of the editor's has.
-const MOST_BYTES: u64 = 16 << 20;
+const MAX_BYTES: u64 = 16 << 20;
 
 /// The bytes of a file, or `None` if there is none.
 fn bytes_of(path: &Path) -> Result<Option<Vec<u8>>> {
     let mut bytes = Vec::new();
-    match fs::File::open(path).and_then(|file| file.take(MOST_BYTES).read_to_end(&mut bytes)) {
+    match fs::File::open(path).and_then(|file| file.take(MAX_BYTES).read_to_end(&mut bytes)) {
         Ok(_) => Ok(Some(bytes)),
         Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
         Err(error) => Err(Failure(format!("cannot read {}: {error}", path.display()))),
@@ -28,7 +28,7 @@ fn bytes_of(path: &Path) -> Result<Option<Vec<u8>>> {
 
 /// The text of some `bytes`, unless they are only the start of a file.
 fn whole_text(bytes: &[u8]) -> Option<String> {
-    table::decode(bytes).filter(|_| (bytes.len() as u64) < MOST_BYTES)
+    table::decode(bytes).filter(|_| (bytes.len() as u64) < MAX_BYTES)
 }
 
 /// The text of a file. A pipe, which can be read only once, has none.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::document::Document;
 
-const MOST_STEPS: usize = 500;
+const MAX_STEPS: usize = 500;
 
 pub struct History {
     pub now: Arc<Document>,
@@ -33,8 +33,7 @@ impl History {
         let before = std::mem::replace(&mut self.now, document.into());
         if gesture.is_none() || gesture != self.gesture {
             self.past.push_back(before);
-            self.past
-                .drain(..self.past.len().saturating_sub(MOST_STEPS));
+            self.past.drain(..self.past.len().saturating_sub(MAX_STEPS));
         }
         (self.future, self.gesture) = (Vec::new(), gesture);
     }

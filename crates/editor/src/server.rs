@@ -21,8 +21,8 @@ use crate::routes::{self, TEXT, lock};
 use crate::session::Session;
 
 /// The most bytes in a request's body, and in its head.
-const MOST_BODY: usize = 64 << 10;
-const MOST_HEAD: usize = 64 << 10;
+const MAX_BODY: usize = 64 << 10;
+const MAX_HEAD: usize = 64 << 10;
 
 /// How often a gesture that has not ended is saved.
 const SAVING_INTERVAL: Duration = Duration::from_secs(1);
@@ -118,7 +118,7 @@ impl Server {
                 tokio::spawn(
                     http1::Builder::new()
                         .timer(TokioTimer::new())
-                        .max_buf_size(MOST_HEAD)
+                        .max_buf_size(MAX_HEAD)
                         .serve_connection(TokioIo::new(stream), service),
                 );
             }
@@ -166,13 +166,13 @@ async fn answer(
     let too_large = || {
         (
             StatusCode::PAYLOAD_TOO_LARGE,
-            format!("a request has at most {MOST_BODY} bytes"),
+            format!("a request has at most {MAX_BODY} bytes"),
         )
     };
-    if body.size_hint().lower() > MOST_BODY as u64 {
+    if body.size_hint().lower() > MAX_BODY as u64 {
         return Err(too_large());
     }
-    let body = Limited::new(body, MOST_BODY)
+    let body = Limited::new(body, MAX_BODY)
         .collect()
         .await
         .map_err(|_| too_large())?

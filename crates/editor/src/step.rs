@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use thinplate::Error::{Collinear, TooFewCenters, TooFewPoints};
 use thinplate_image::Error::Model;
 use thinplate_image::MAX_SIDE;
-use thinplate_image::preview::{Simpler, Window};
+use thinplate_image::preview::{LinearKind, Window};
 
 use crate::document::{Point, Side};
 use crate::export;
@@ -17,9 +17,9 @@ use crate::project::file_name;
 use crate::session::{Edit, Session};
 
 /// The most pixels in all the views of a step, and the most views and edits.
-const MOST_PIXELS: u64 = 40_000_000;
-const MOST_VIEWS: usize = 8;
-const MOST_EDITS: usize = 200;
+const MAX_PIXELS: u64 = 40_000_000;
+const MAX_VIEWS: usize = 8;
+const MAX_EDITS: usize = 200;
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -90,9 +90,9 @@ impl Step {
                 && view.size.iter().all(|side| (1..=MAX_SIDE).contains(side))
                 && view.origin.iter().all(|at| at.abs() < 1e12)
         };
-        match pixels <= MOST_PIXELS
-            && self.views.len() <= MOST_VIEWS
-            && self.edits.len() <= MOST_EDITS
+        match pixels <= MAX_PIXELS
+            && self.views.len() <= MAX_VIEWS
+            && self.edits.len() <= MAX_EDITS
             && self.views.iter().all(is_sane)
         {
             true => Ok(()),
@@ -157,17 +157,17 @@ fn draw(session: &mut Session, view: &View) -> Result<Vec<u8>> {
             let preview = session.preview()?;
             preview.draw(moving, &window).or_else(|error| {
                 preview
-                    .simplify(error)
+                    .fall_back(error)
                     .and_then(|()| preview.draw(moving, &window))
             })?
         }
     })
 }
 
-/// Why a simpler map is shown, if one is.
+/// Why a linear map is shown, if one is.
 fn trouble(session: &mut Session) -> Result<Option<String>> {
     let document = session.history.now.clone();
-    let Some((error, simpler)) = session.preview()?.trouble() else {
+    let Some((error, kind)) = session.preview()?.failure() else {
         return Ok(None);
     };
     let why = match error {
@@ -180,21 +180,21 @@ fn trouble(session: &mut Session) -> Result<Option<String>> {
             worded(&error.message(&*document))
         ),
     };
-    let shown = match simpler {
-        Simpler::Identity => "as it is",
-        Simpler::Shift => "only shifted",
-        Simpler::Similarity => "only shifted, turned and scaled",
-        Simpler::Affine => "under the best affine map",
+    let shown = match kind {
+        LinearKind::Identity => "as it is",
+        LinearKind::Shift => "only shifted",
+        LinearKind::Similarity => "only shifted, turned and scaled",
+        LinearKind::Affine => "under the best affine map",
     };
     Ok(Some(format!("{why}. The picture is shown {shown}.")))
 }
 
 /// The pairs, the settings and the grid.
 fn describe(session: &mut Session) -> Result<Box<RawValue>> {
-    let (scene, document, net) = (
+    let (scene, document, grid) = (
         session.scene.clone(),
         session.history.now.clone(),
-        session.preview()?.net()?,
+        session.preview()?.grid()?,
     );
     let short = |point: &Point| point.map(|at| (at * 1e3).round() / 1e3);
     let pairs = document.pairs.iter().map(|pair| {
@@ -222,7 +222,7 @@ fn describe(session: &mut Session) -> Result<Box<RawValue>> {
         "can_undo": can_undo,
         "can_redo": can_redo,
     });
-    let lines = net
+    let lines = grid
         .lines
         .iter()
         .map(|line| line.iter().map(short).collect())
@@ -231,7 +231,7 @@ fn describe(session: &mut Session) -> Result<Box<RawValue>> {
         rest,
         pairs: pairs.collect(),
         lines,
-        folds: net.folds.iter().map(short).collect(),
+        folds: grid.folds.iter().map(short).collect(),
     })?)
 }
 

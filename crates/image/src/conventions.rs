@@ -67,8 +67,8 @@ impl Coordinates {
 }
 
 impl Canvas {
-    /// Whether some points lie within a few pixels of each other, on an image that is far larger.
-    pub(crate) fn is_speck(&self, points: &Points) -> bool {
+    /// Whether all `points` lie within 5 pixels of each other on a far larger image, which suggests wrong units.
+    pub(crate) fn is_tiny_cluster(&self, points: &Points) -> bool {
         let sides = points
             .ranges()
             .into_iter()
@@ -95,7 +95,7 @@ impl Canvas {
             );
             return Some(Message::from(text) + Remedy::set("normalized", true));
         }
-        if self.is_speck(points) {
+        if self.is_tiny_cluster(points) {
             return Some(format!("the {role} points cover only a few pixels of {image} ({spans}); check their units").into());
         }
         (2 * outside > count).then(|| {

@@ -13,7 +13,7 @@ use crate::{Canvas, Coordinates, Error, Image, ModelKind, Placement, Result, War
 #[must_use]
 pub struct Layout {
     pub(crate) source: Placement,
-    /// There is none for targets on a map.
+    /// `None` if the targets are on a map.
     pub(crate) target: Option<Placement>,
     size: Option<[u32; 2]>,
     whole: bool,
@@ -129,7 +129,8 @@ impl Layout {
     /// Warnings of landmarks that do not seem to be in the units of their image.
     ///
     /// `landmarks` are the source points and the targets, where known. `names` are what the
-    /// warnings call `image` and the output. Targets are not checked if the output follows them.
+    /// warnings call `image` and the output. Targets are not checked if the
+    /// output's extent is computed from the warp.
     ///
     /// # Errors
     /// If the output's size is past the limits.

@@ -1,7 +1,8 @@
-//! What a file says of where its pixels lie.
+//! What an image file says about its pixels' size, position and orientation.
 
 use thinplate_io::Unit;
 
+/// ImageJ's spatial calibration.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Calibration {
     /// The width and the height of a pixel.
@@ -15,9 +16,9 @@ pub(crate) struct Calibration {
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Metadata {
     pub calibration: Option<Calibration>,
-    /// The six numbers of a world file.
-    pub map: Option<[f64; 6]>,
-    /// Whether the file asks for its pixels to be turned or mirrored.
+    /// The affine map from pixel centers to map coordinates, as the six numbers of a world file.
+    pub geotransform: Option<[f64; 6]>,
+    /// Whether the file has an EXIF orientation that rotates or mirrors its pixels.
     pub has_orientation: bool,
 }
 

@@ -166,11 +166,12 @@ impl<'a> Morph<'a> {
         }
         let ((mut frame, report), (other, other_report)) = (warp(0)?, warp(1)?);
         let (channels, share) = (frame.channels, fraction as f32);
-        let mark = frame.no_data();
+        let sentinel = frame.no_data();
         match (&mut frame.samples, &other.samples) {
             (Samples::Numbers(frame), Samples::Numbers(other)) => {
                 let mixed = |(a, b)| {
-                    mark.filter(|&mark| a == mark || b == mark)
+                    sentinel
+                        .filter(|&sentinel| a == sentinel || b == sentinel)
                         .unwrap_or(between(a, b))
                 };
                 *frame = Numbers::new(
@@ -201,7 +202,7 @@ pub(crate) fn unit_warnings(
     (0..2).filter_map(warning).collect()
 }
 
-/// Moves each pixel of `frame` this `share` of the way to `other`. It stops early if cancelled.
+/// Cross-dissolves `frame` with `other`, which gets the weight `share`. It stops early if cancelled.
 fn dissolve<T: Sample>(frame: &mut [T], other: &[T], channels: Channels, share: f32) {
     fn pixels<T: Sample, const N: usize>(frame: &mut [T], other: &[T], share: f32) {
         let pairs = frame

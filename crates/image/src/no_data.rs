@@ -12,9 +12,9 @@ impl Image {
 
     /// Sets that value, unless no sample could have it.
     #[must_use]
-    pub fn with_no_data(mut self, mark: f64) -> Self {
-        let held = self.samples.codec().rounded(mark);
-        self.no_data = (self.is_float() || held == mark).then_some(held.to_bits());
+    pub fn with_no_data(mut self, sentinel: f64) -> Self {
+        let held = self.samples.codec().rounded(sentinel);
+        self.no_data = (self.is_float() || held == sentinel).then_some(held.to_bits());
         self
     }
 
@@ -22,7 +22,7 @@ impl Image {
         matches!(&self.samples, Samples::Numbers(numbers) if numbers.kind().is_float())
     }
 
-    /// Whether its samples are measurements, which are neither faded nor mixed with missing ones.
+    /// Whether its samples are measurements, such as heights. Those are not blended with the border or with no data.
     pub(crate) fn is_measured(&self) -> bool {
         matches!(self.samples, Samples::Numbers(_))
             || (self.no_data.is_some() && !self.channels.has_alpha())
@@ -32,7 +32,7 @@ impl Image {
     pub(crate) fn masked(mut self, mask: &[u8]) -> Result<Self> {
         let (codec, mut hidden) = (self.samples.codec(), 0.0);
         let first = if let Samples::Numbers(_) = self.samples {
-            // The least signed integer, or the greatest unsigned one.
+            // The default no-data value: NaN, the least signed integer, or the greatest unsigned one.
             let unused = if self.is_float() {
                 f64::NAN
             } else {
@@ -71,7 +71,7 @@ impl Image {
 
     /// The picture with alpha in place of a no-data value, if it has one and its samples can have alpha.
     pub(crate) fn with_alpha_for_no_data(&self) -> Result<Cow<'_, Self>> {
-        let (Some(mark), Samples::U8(_) | Samples::U16(_), false) =
+        let (Some(sentinel), Samples::U8(_) | Samples::U16(_), false) =
             (self.no_data(), &self.samples, self.channels.has_alpha())
         else {
             return Ok(Cow::Borrowed(self));
@@ -81,7 +81,7 @@ impl Image {
             u8::from(
                 pixel
                     .chunks_exact(codec.width)
-                    .any(|sample| (codec.get)(sample) != mark),
+                    .any(|sample| (codec.get)(sample) != sentinel),
             )
         };
         let mask: Vec<u8> = self

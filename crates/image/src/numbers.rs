@@ -24,7 +24,7 @@ pub struct Numbers {
 
 /// How the bytes of a sample become a number and back.
 #[derive(Clone, Copy)]
-pub(crate) struct Codec {
+pub(crate) struct SampleCodec {
     pub width: usize,
     pub get: fn(&[u8]) -> f64,
     /// Writes the nearest sample.
@@ -33,7 +33,7 @@ pub(crate) struct Codec {
 
 macro_rules! codec {
     ($type:ty, $round:expr) => {
-        Codec {
+        SampleCodec {
             width: size_of::<$type>(),
             get: |bytes| bytemuck::pod_read_unaligned::<$type>(bytes).into(),
             set: |bytes, value| bytes.copy_from_slice(&($round(value) as $type).to_ne_bytes()),
@@ -41,11 +41,11 @@ macro_rules! codec {
     };
 }
 
-impl Codec {
+impl SampleCodec {
     pub const U8: Self = codec!(u8, f64::round);
     pub const U16: Self = codec!(u16, f64::round);
 
-    /// The number as a sample would hold it.
+    /// `value` rounded and clamped to the sample's type.
     pub fn rounded(self, value: f64) -> f64 {
         let bytes = &mut [0; 8][..self.width];
         (self.set)(bytes, value);
@@ -54,7 +54,7 @@ impl Codec {
 }
 
 impl NumberType {
-    pub(crate) fn codec(self) -> Codec {
+    pub(crate) fn codec(self) -> SampleCodec {
         match self {
             Self::I8 => codec!(i8, f64::round),
             Self::I16 => codec!(i16, f64::round),

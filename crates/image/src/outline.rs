@@ -1,8 +1,8 @@
-//! Where a warped image ends up, and the canvases that hold it.
+//! The outline of a warped image, and the canvases that contain it.
 
 use crate::map::inverse::Inverse;
 use crate::map::mesh::Mesh;
-use crate::map::pixel_mapping::Between;
+use crate::map::pixel_mapping::PixelMapping;
 use crate::model::landmarks::planar;
 use crate::plane::{Point, bounds, cross, grid, minus};
 use crate::raster::pixel_count;
@@ -10,7 +10,7 @@ use crate::{Canvas, Direction, Error, Result, Warp};
 
 /// Points along each edge of the outline.
 const EDGE_POINTS: usize = 1024;
-/// An overhang of less than this share of a pixel is rounding, and gets no row or column.
+/// An outline that passes the edge by less than this fraction of a pixel adds no row or column.
 const OVERHANG: f64 = 1e-3;
 
 /// The bounding box and the area of the warped image, in pixels of some canvas.
@@ -33,7 +33,7 @@ impl Outline {
         let edges = points.len();
         let mapped: Vec<Point> = match warp.direction {
             Direction::Forward => {
-                let mapping = Between::new(warp.model, warp.source, output, 8 * edges)?;
+                let mapping = PixelMapping::new(warp.model, warp.source, output, 8 * edges)?;
                 Mesh::coarse(&mapping, region)?;
                 // A fold can push the inside out past the edges.
                 points.extend(grid(region, 128));
@@ -50,7 +50,7 @@ impl Outline {
                     .collect()
             }
             Direction::Backward => {
-                let mapping = Between::new(warp.model, output, warp.source, 8 * edges)?;
+                let mapping = PixelMapping::new(warp.model, output, warp.source, 8 * edges)?;
                 let [low, high] = bounds(mapping.landmarks().into_iter().chain(output.corners()));
                 let inverse = Inverse::new(&mapping, [low, high], OVERHANG / 10.0)?;
                 let nodes = inverse.solve(&mapping, &points, None);
@@ -60,6 +60,7 @@ impl Outline {
         };
         thinplate_cancel::check()?;
         let ring = &mapped[..edges.min(mapped.len())];
+        // The shoelace formula.
         let fan = ring
             .windows(2)
             .map(|side| cross(minus(side[0], ring[0]), minus(side[1], ring[0])));
@@ -107,7 +108,7 @@ impl Warp<'_> {
         if resolution.is_some_and(|side| !(side > 0.0 && side.is_normal())) {
             return Err(Error::option("resolution", "must be a positive number"));
         }
-        // Any canvas serves to measure on, but an inverse is solved in its pixels. So it should lie
+        // Any canvas serves to measure the outline on, but the inverse's tolerance is in its pixels. So it should lie
         // at the landmarks, and have about the source's resolution.
         let [low, high] = match self.direction {
             Direction::Forward => [[0.0; 2], self.source.size.map(f64::from)],

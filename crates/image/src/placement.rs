@@ -1,4 +1,4 @@
-//! Reconciling what landmarks mean with what their images say.
+//! Placing landmarks on an image, from their axes and unit and the image's calibration or georeference.
 
 use thinplate::Points;
 use thinplate::wording::{Message, Remedy, number};
@@ -52,7 +52,7 @@ impl<'a> Side<'a> {
         }
     }
 
-    /// The share of the points that lie off the image, if it is so placed.
+    /// The fraction of the points that lie outside the image under this `placement`.
     fn outside(&self, placement: Placement) -> Option<f64> {
         let (points, canvas) = (
             self.points.filter(|points| !points.is_empty())?,
@@ -61,7 +61,7 @@ impl<'a> Side<'a> {
         Some(canvas.count_outside(points) as f64 / points.len() as f64)
     }
 
-    /// With what was assumed, if that may surprise.
+    /// This side's placement, with a remark on any assumption that may surprise.
     fn place(&self, leads_to_map: bool) -> Result<(Placement, Option<String>)> {
         let (coordinates, remark) = match self.meaning.axes() {
             Some(Axes::OneBased) => (
@@ -103,7 +103,7 @@ impl<'a> Side<'a> {
             ..coordinates.into()
         };
         let other = match self.meaning.axes() {
-            Some(Axes::Qgis | Axes::Map) => self.on_its_map()?,
+            Some(Axes::Qgis | Axes::Map) => self.georeferenced()?,
             _ => self.calibrated(),
         };
         Ok(
@@ -113,11 +113,12 @@ impl<'a> Side<'a> {
         )
     }
 
-    /// QGIS saves the points on a georeferenced image in that image's map coordinates.
-    fn on_its_map(&self) -> Result<Option<(Placement, String)>> {
+    /// The placement by the geotransform, if that applies. QGIS saves the points on a georeferenced
+    /// image in that image's map coordinates.
+    fn georeferenced(&self) -> Result<Option<(Placement, String)>> {
         let Some(numbers @ [a, d, b, e, x, y]) = self
             .metadata
-            .map
+            .geotransform
             .filter(|map| map.iter().all(|x| x.is_finite()))
         else {
             return Ok(None);
@@ -149,7 +150,8 @@ impl<'a> Side<'a> {
         })
     }
 
-    /// ImageJ and BigWarp measure in the image's own unit, and a column may name one.
+    /// The placement by the image's calibration, if that applies. ImageJ and BigWarp measure in the
+    /// calibrated unit, and a column's name may give a unit of length.
     fn calibrated(&self) -> Option<(Placement, String)> {
         let calibration = self.metadata.calibration?;
         let factor = match self.meaning.unit() {
@@ -219,16 +221,16 @@ impl Placement {
             source.place(on_map)?,
             (!on_map).then(|| target.place(false)).transpose()?,
         );
-        let is_lost = source.outside(first.0).is_some_and(|share| share > 0.5)
+        let misses_image = source.outside(first.0).is_some_and(|share| share > 0.5)
             || source.points.is_some_and(|points| {
                 first
                     .0
                     .canvas(source.size)
-                    .is_ok_and(|canvas| canvas.is_speck(points))
+                    .is_ok_and(|canvas| canvas.is_tiny_cluster(points))
             });
         let may_be_map = source.meaning.axes() == Some(Axes::Map)
             || (source.meaning.axes() == Some(Axes::Qgis) && first.1.is_none());
-        if is_lost && may_be_map {
+        if misses_image && may_be_map {
             let cause = "the source points do not lie on the image as pixels. If they are map coordinates, the image needs its world file or GeoTIFF tags; if not, say how to read them with ";
             return Err(Error::Misplaced {
                 message: Message::from(cause) + Remedy::new("coordinates"),
@@ -280,7 +282,7 @@ impl Placement {
         }
     }
 
-    /// The landmarks of two images in one system, as a shape in between needs them.
+    /// The landmarks of two images in one coordinate system, so that a morph can interpolate them.
     ///
     /// # Errors
     /// As [`Canvas::new`].
@@ -313,7 +315,7 @@ impl Placement {
         })
     }
 
-    /// The plain coordinates, if landmarks are in those.
+    /// The convention of the landmarks, unless they are also scaled or offset.
     pub fn coordinates(&self) -> Option<Coordinates> {
         (*self == self.coordinates.into()).then_some(self.coordinates)
     }
@@ -329,7 +331,7 @@ impl Placement {
 }
 
 impl Image {
-    /// Whether its file asks for the stored pixels to be turned or mirrored.
+    /// Whether its file has an EXIF orientation that rotates or mirrors the stored pixels.
     pub fn has_orientation(&self) -> bool {
         self.metadata.has_orientation
     }

@@ -19,7 +19,7 @@ pub(crate) fn cross(a: Point, b: Point) -> f64 {
 }
 
 /// The squared length of a point, or the squared Frobenius norm of a matrix.
-pub(crate) fn square<const N: usize>(entries: [f64; N]) -> f64 {
+pub(crate) fn squared_norm<const N: usize>(entries: [f64; N]) -> f64 {
     entries.iter().map(|entry| entry * entry).sum()
 }
 

@@ -1,7 +1,7 @@
-//! An image in memory, and the limits on its size.
+//! An image in memory.
 
 use crate::metadata::Metadata;
-use crate::numbers::Codec;
+use crate::numbers::SampleCodec;
 use crate::{Error, MAX_PIXELS, MAX_SIDE, Numbers, Result};
 
 /// The pixels that a simple loop handles between two checks for a cancellation.
@@ -86,15 +86,15 @@ impl Samples {
         }
     }
 
-    pub(crate) fn codec(&self) -> Codec {
+    pub(crate) fn codec(&self) -> SampleCodec {
         match self {
-            Self::U8(_) => Codec::U8,
-            Self::U16(_) => Codec::U16,
+            Self::U8(_) => SampleCodec::U8,
+            Self::U16(_) => SampleCodec::U16,
             Self::Numbers(numbers) => numbers.kind().codec(),
         }
     }
 
-    /// The bytes of a sample.
+    /// The size of a sample in bytes.
     pub(crate) fn width(&self) -> usize {
         self.codec().width
     }
@@ -235,7 +235,7 @@ impl Image {
         matches!(self.samples, Samples::U16(_))
     }
 
-    /// The same picture in a layout that has at least its channels.
+    /// The image converted to these `channels`, which must include its own, and to 8 or 16 bits.
     pub(crate) fn converted(&self, channels: Channels, deep: bool) -> Result<Self> {
         fn convert<A: Sample, B: Sample>(from: &[A], old: Channels, to: &mut [B], new: Channels) {
             let scale = B::MAX.into() / A::MAX.into();

@@ -51,7 +51,7 @@ pub(crate) fn draw<T: Send>(
         }
         tiles
     });
-    // A queue rather than a split: tiles at landmarks take many times as long as the others.
+    // A work queue rather than a static partition: tiles at landmarks take many times as long as the others.
     let (queue, done) = (Mutex::new((first..).zip(tiles)), AtomicUsize::new(first));
     let work = |_| {
         let (mut refiner, mut reports) = (Refiner::new(map), Vec::new());
@@ -77,5 +77,5 @@ pub(crate) fn draw<T: Send>(
     reports.sort_by_key(|&(tile, _)| tile);
     Ok(reports
         .into_iter()
-        .fold(map.survey, |all, (_, report)| all.merged(report)))
+        .fold(map.initial_report, |all, (_, report)| all.merged(report)))
 }

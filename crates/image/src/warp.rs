@@ -1,4 +1,4 @@
-//! Moving an image with a model.
+//! Resampling an image through a model.
 
 use crate::map::{Map, TILE};
 use crate::plane::Point;

@@ -13,7 +13,7 @@ const PALETTE_STRIDE: i32 = 10;
 pub struct Animation<W: Write> {
     encoder: Encoder<W>,
     size: [u16; 2],
-    /// The time of a frame, and of all frames so far.
+    /// The duration of one frame, and of all frames so far, in centiseconds.
     centiseconds: f64,
     elapsed: f64,
 }

@@ -1,4 +1,4 @@
-//! JPEG, through a port of libjpeg-turbo, which gives the very pixels that GDAL and Pillow do.
+//! JPEG, through a port of libjpeg-turbo, which decodes to the same pixels as GDAL and Pillow.
 
 use std::io::{Read, Write};
 
@@ -14,7 +14,7 @@ use crate::{Channels, Error, Image, MAX_PIXELS, Result, Samples};
 pub(super) const MAX_SIDE: u32 = 65_500;
 const QUALITY: u8 = 95;
 
-fn refusal(error: JpegError) -> Error {
+fn decoding_error(error: JpegError) -> Error {
     match error {
         JpegError::Unsupported(what) => Error::Unsupported {
             feature: format!("this kind of JPEG ({what})"),
@@ -23,7 +23,7 @@ fn refusal(error: JpegError) -> Error {
     }
 }
 
-/// A decoder that stops at damage, of a stream whose size is within the limits.
+/// Reads the header, and checks the precision, the limits on size and the memory.
 pub(super) fn open(bytes: &[u8]) -> Result<Decoder<'_>> {
     let limits = DecodeLimits {
         max_width: 1 << 16,
@@ -31,22 +31,23 @@ pub(super) fn open(bytes: &[u8]) -> Result<Decoder<'_>> {
         max_pixels: 8 * MAX_PIXELS,
         ..DecodeLimits::default()
     };
-    let decoder = Decoder::new_with_limits(bytes, limits).map_err(refusal)?;
+    let decoder = Decoder::new_with_limits(bytes, limits).map_err(decoding_error)?;
     let header = decoder.header();
     if header.precision != 8 {
         return Err(Error::Unsupported {
             feature: format!("a JPEG of {} bits", header.precision),
         });
     }
-    // The planes, the coefficients of a progressive file, and the pixels.
+    // Decoding holds the component planes, the DCT coefficients of a progressive file, and the pixels.
     let samples =
         pixel_count([header.width, header.height].map(u32::from))? * header.components.len();
     thinplate_core::internal::check_memory(samples as f64 / 2.0)?;
     Ok(decoder)
 }
 
+/// Decodes the image. A warning of the decoder means corrupt data, and so is an error.
 pub(super) fn pixels(decoder: &Decoder) -> Result<libjpeg_turbo_rs::Image> {
-    let image = decoder.decode_image().map_err(refusal)?;
+    let image = decoder.decode_image().map_err(decoding_error)?;
     image
         .warnings
         .first()
@@ -71,7 +72,7 @@ pub(super) fn decode(mut reader: impl Read) -> Result<Stored> {
         .and_then(Orientation::from_exif)
         .unwrap_or(Orientation::NoTransforms);
     if format == PixelFormat::Cmyk {
-        // The inks are stored inverted. Their profile does not describe the RGB that comes out.
+        // CMYK samples are stored inverted. Their ICC profile does not describe the RGB that comes out.
         let rgb = |&[cyan, magenta, yellow, black]: &[u8; 4]| {
             [cyan, magenta, yellow].map(|ink| (u32::from(ink) * u32::from(black) / 255) as u8)
         };
@@ -89,7 +90,7 @@ pub(super) fn decode(mut reader: impl Read) -> Result<Stored> {
     Ok(Stored { image, orientation })
 }
 
-/// A decoder makes up the rows that are missing, so look for the marker that ends the image.
+/// Checks for the end-of-image marker, since the decoder pads a truncated file without an error.
 pub(super) fn check_end(bytes: &[u8]) -> Result<()> {
     const END_OF_IMAGE: u8 = 0xd9;
     let mut at = 2;

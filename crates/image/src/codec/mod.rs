@@ -39,9 +39,9 @@ impl Image {
             .map_err(Error::from)
             .and_then(|file| Self::decode_as(file, upright))
             .map(|mut image| {
-                image.metadata.map = image
+                image.metadata.geotransform = image
                     .metadata
-                    .map
+                    .geotransform
                     .or_else(|| crate::sidecars::read_world_file(path));
                 image
             });

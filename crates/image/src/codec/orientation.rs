@@ -1,4 +1,4 @@
-//! Turning a stored image the way that viewers show it.
+//! Applying an image's EXIF orientation.
 
 use image::metadata::Orientation;
 

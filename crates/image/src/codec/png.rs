@@ -24,6 +24,6 @@ pub(super) fn decode(reader: impl BufRead + Seek) -> Result<Stored> {
 }
 
 pub(super) fn encoder<W: Write>(writer: W) -> PngEncoder<W> {
-    // The usual level 6 takes many times as long as the warp.
+    // The default deflate level, 6, takes many times as long as the warp.
     PngEncoder::new_with_quality(writer, CompressionType::Level(1), FilterType::Adaptive)
 }

@@ -4,25 +4,25 @@ use thinplate_core::internal::newton;
 
 use super::mesh::Mesh;
 use super::node::Node;
-use super::pixel_mapping::Between;
+use super::pixel_mapping::PixelMapping;
 use crate::Result;
-use crate::plane::{Point, determinant, inverse, minus, plus, square, times};
+use crate::plane::{Point, determinant, inverse, minus, plus, squared_norm, times};
 
-/// The residual, in pixels, to which a poor guess is improved before its last correction.
+/// The residual, in pixels, at which the safeguarded iteration hands over to a last plain Newton step.
 const RESIDUAL: f64 = 1e-6;
-/// A correction of more pixels than this is left to the safeguarded iteration.
-const TRUSTED_STEP: f64 = 4.0;
+/// A Newton step of more pixels than this is left to the safeguarded iteration.
+const MAX_NEWTON_STEP: f64 = 4.0;
 
-/// The number of nearby landmarks from which a failed search starts again.
+/// The number of nearby landmarks from which a failed iteration is restarted.
 const NEAR_LANDMARKS: usize = 4;
-/// The number of points on a spiral from which it then starts again.
+/// The number of points on a spiral from which it is restarted after those.
 const RESTARTS: u32 = 32;
 
-/// Where a preimage is expected.
+/// The initial guess of a preimage.
 pub(crate) struct Guess {
     pub source: Point,
     /// False if the points around it have no preimage, so that a long search is not worthwhile.
-    pub promising: bool,
+    pub has_solved_neighbor: bool,
 }
 
 pub(crate) struct Inverse {
@@ -34,7 +34,7 @@ pub(crate) struct Inverse {
 
 impl Inverse {
     /// Preimages within `region` are preferred to those outside it.
-    pub fn new(mapping: &Between, region: [Point; 2], precision: f64) -> Result<Self> {
+    pub fn new(mapping: &PixelMapping, region: [Point; 2], precision: f64) -> Result<Self> {
         let mesh = Mesh::new(mapping, region)?;
         Ok(Self {
             mesh,
@@ -46,7 +46,7 @@ impl Inverse {
     /// The preimage of each target. Where none is found, the node holds the best point.
     pub fn solve(
         &self,
-        mapping: &Between,
+        mapping: &PixelMapping,
         targets: &[Point],
         guesses: Option<&[Guess]>,
     ) -> Vec<Node> {
@@ -58,23 +58,25 @@ impl Inverse {
             Node::unsolved(start)
         };
         let mut nodes: Vec<Node> = targets.iter().enumerate().map(start).collect();
-        // An interpolated guess is usually so close that one or two corrections settle it.
-        self.correct(mapping, targets, &mut nodes);
-        self.correct(mapping, targets, &mut nodes);
-        self.search(mapping, targets, &mut nodes, |_, node| Some(node.source));
+        // An interpolated guess is usually so close that one or two Newton steps converge.
+        self.newton_step(mapping, targets, &mut nodes);
+        self.newton_step(mapping, targets, &mut nodes);
+        self.safeguarded_newton(mapping, targets, &mut nodes, |_, node| Some(node.source));
 
-        let promising = |row: usize| guesses.is_none_or(|guesses| guesses[row].promising);
-        // A search ends short at the crease of a fold; the preimage is on a layer beyond it.
-        self.search(mapping, targets, &mut nodes, |row, _| {
+        let has_solved_neighbor =
+            |row: usize| guesses.is_none_or(|guesses| guesses[row].has_solved_neighbor);
+        // Newton's method stalls at the crease of a fold, where the Jacobian is singular. Restart from
+        // the mesh's estimate, which is on a layer beyond the crease.
+        self.safeguarded_newton(mapping, targets, &mut nodes, |row, _| {
             Some(self.mesh.start(targets[row]))
         });
-        // Or it is on a spike, too narrow for the mesh, that a landmark nearby has drawn out.
+        // Or the preimage is on a spike at a landmark, too narrow for the mesh. Restart from those nearby.
         for rank in 0..NEAR_LANDMARKS.min(self.landmarks.len()) {
-            self.search(mapping, targets, &mut nodes, |row, node| {
-                promising(row).then(|| self.landmark_near(node.source, rank))
+            self.safeguarded_newton(mapping, targets, &mut nodes, |row, node| {
+                has_solved_neighbor(row).then(|| self.landmark_near(node.source, rank))
             });
         }
-        let farthest = 2.0 * square(mapping.from.corners()[1]).sqrt();
+        let farthest = 2.0 * squared_norm(mapping.from.corners()[1]).sqrt();
         for turn in (0..RESTARTS).map(f64::from) {
             if nodes.iter().all(|node| node.solved) {
                 break;
@@ -85,8 +87,8 @@ impl Inverse {
                 farthest.powf((turn / f64::from(RESTARTS - 8)).min(1.0)),
                 (2.4 * turn).sin_cos(),
             );
-            self.search(mapping, targets, &mut nodes, |row, node| {
-                promising(row).then(|| plus(node.source, [radius * cos, radius * sin]))
+            self.safeguarded_newton(mapping, targets, &mut nodes, |row, node| {
+                has_solved_neighbor(row).then(|| plus(node.source, [radius * cos, radius * sin]))
             });
         }
         nodes
@@ -94,7 +96,7 @@ impl Inverse {
 
     /// The `rank`-th nearest landmark, counting from 0.
     fn landmark_near(&self, point: Point, rank: usize) -> Point {
-        let distance = |landmark: &Point| square(minus(*landmark, point));
+        let distance = |landmark: &Point| squared_norm(minus(*landmark, point));
         let mut landmarks = self.landmarks.clone();
         *landmarks
             .select_nth_unstable_by(rank, |a, b| distance(a).total_cmp(&distance(b)))
@@ -103,15 +105,15 @@ impl Inverse {
 
     /// The point to start from: `guess`, unless it is hidden in a fold and the mesh has a preimage
     /// on the top layer.
-    fn on_top_layer(&self, mapping: &Between, target: Point, guess: Point) -> Point {
-        if !square(guess).is_finite() {
+    fn on_top_layer(&self, mapping: &PixelMapping, target: Point, guess: Point) -> Point {
+        if !squared_norm(guess).is_finite() {
             return self.mesh.start(target);
         }
         if mapping.from.covers(guess) && !self.mesh.is_folded_near(target) {
             return guess;
         }
         let elsewhere =
-            |&top: &Point| square(minus(top, guess)) > self.mesh.squared_resolution() / 4.0;
+            |&top: &Point| squared_norm(minus(top, guess)) > self.mesh.squared_resolution() / 4.0;
         self.mesh
             .preimage(target)
             .filter(elsewhere)
@@ -119,41 +121,43 @@ impl Inverse {
     }
 
     /// Moves each unsolved node by J⁻¹·residual, and calls it solved if that step was small.
-    fn correct(&self, mapping: &Between, targets: &[Point], nodes: &mut [Node]) {
-        let open = nodes.iter().filter(|node| !node.solved);
-        let points: Vec<Point> = open.map(|node| node.source).collect();
-        let open = nodes
+    fn newton_step(&self, mapping: &PixelMapping, targets: &[Point], nodes: &mut [Node]) {
+        let unsolved = nodes.iter().filter(|node| !node.solved);
+        let points: Vec<Point> = unsolved.map(|node| node.source).collect();
+        let unsolved = nodes
             .iter_mut()
             .zip(targets)
             .filter(|(node, _)| !node.solved);
-        for ((node, &target), mapped) in open.zip(mapping.at(&points)) {
+        for ((node, &target), mapped) in unsolved.zip(mapping.at(&points)) {
             let jacobian = inverse(mapped.jacobian);
             let step = times(jacobian, minus(target, mapped.value));
-            if square(step) <= TRUSTED_STEP * TRUSTED_STEP {
+            if squared_norm(step) <= MAX_NEWTON_STEP * MAX_NEWTON_STEP {
                 node.source = plus(node.source, step);
             }
-            // The error left is of second order. This bounds it if the Jacobian changes by no
+            // The error after a Newton step is quadratic in the step. This bounds it if the Jacobian changes by no
             // more than its own size within a pixel.
-            let condition = square(mapped.jacobian) / (2.0 * determinant(mapped.jacobian).abs());
-            if square(step) * condition <= self.precision {
+            let condition =
+                squared_norm(mapped.jacobian) / (2.0 * determinant(mapped.jacobian).abs());
+            if squared_norm(step) * condition <= self.precision {
                 (node.jacobian, node.solved) = (jacobian, true);
             }
         }
     }
 
     /// Runs the safeguarded iteration for the unsolved nodes for which `start` gives a point.
-    /// If it fails, a node moves only if the iteration started from it, and so improved it.
-    fn search(
+    /// After a failure a node takes the last iterate only if the iteration started from that node,
+    /// since only then is its residual known to be smaller.
+    fn safeguarded_newton(
         &self,
-        mapping: &Between,
+        mapping: &PixelMapping,
         targets: &[Point],
         nodes: &mut [Node],
         start: impl Fn(usize, &Node) -> Option<Point>,
     ) {
-        let open = (0..nodes.len())
+        let unsolved = (0..nodes.len())
             .filter(|&row| !nodes[row].solved)
             .take_while(|_| !thinplate_cancel::is_cancelled());
-        let (rows, mut points): (Vec<usize>, Vec<Point>) = open
+        let (rows, mut points): (Vec<usize>, Vec<Point>) = unsolved
             .filter_map(|row| Some((row, start(row, &nodes[row])?)))
             .unzip();
         if rows.is_empty() {
@@ -172,7 +176,7 @@ impl Inverse {
             RESIDUAL,
         );
         let mut found: Vec<Node> = points.iter().copied().map(Node::unsolved).collect();
-        self.correct(mapping, &targets, &mut found);
+        self.newton_step(mapping, &targets, &mut found);
         for (i, row) in rows.into_iter().enumerate() {
             if found[i].solved {
                 nodes[row] = found[i];

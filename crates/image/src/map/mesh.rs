@@ -1,19 +1,20 @@
-//! A coarse picture of a whole mapping, as triangles: where it goes, and where it folds.
+//! A piecewise linear approximation of a mapping on a triangle mesh. It shows folds, and gives
+//! Newton's method its initial guesses.
 
-use super::pixel_mapping::{Between, Mapped};
-use crate::plane::{Point, bounds, cross, grid, minus, square};
+use super::pixel_mapping::{Mapped, PixelMapping};
+use crate::plane::{Point, bounds, cross, grid, minus, squared_norm};
 use crate::{Error, Result};
 
 /// Cells along a side of the mesh, and of the finer one that follows the edges of a fold.
 const COARSE: usize = 32;
 const FINE: usize = 160;
-/// Buckets along a side of the index of mapped triangles.
+/// Cells along a side of the uniform grid that indexes the mapped triangles.
 const BUCKETS: usize = 64;
 
 #[derive(Clone, Default)]
 struct Bucket {
     triangles: Vec<u32>,
-    /// Whether one of the triangles is turned over.
+    /// Whether one of the triangles has the opposite orientation to the mesh as a whole.
     folded: bool,
 }
 
@@ -21,27 +22,28 @@ pub(crate) struct Mesh {
     pub nodes: Vec<Mapped>,
     cells: usize,
     region: [Point; 2],
-    /// The area that the region is mapped to; negative if it is mirrored.
+    /// The signed area of the region's image; negative if it is mirrored.
     pub area: f64,
     mapped_bounds: [Point; 2],
     buckets: Vec<Bucket>,
 }
 
 impl Mesh {
-    pub fn new(mapping: &Between, region: [Point; 2]) -> Result<Self> {
+    pub fn new(mapping: &PixelMapping, region: [Point; 2]) -> Result<Self> {
         let mut mesh = Self::coarse(mapping, region)?;
-        if (0..mesh.triangle_count()).any(|triangle| mesh.is_turned(triangle)) {
+        if (0..mesh.triangle_count()).any(|triangle| mesh.is_flipped(triangle)) {
             mesh = Self::with_cells(mapping, region, FINE)?;
         }
         mesh.buckets = vec![Bucket::default(); BUCKETS * BUCKETS];
         for triangle in 0..mesh.triangle_count() {
             thinplate_cancel::check()?;
             let corners = bounds(mesh.triangle(triangle).map(|node| node.value));
-            let ([low, high], turned) = (corners.map(|p| mesh.bucket(p)), mesh.is_turned(triangle));
+            let ([low, high], flipped) =
+                (corners.map(|p| mesh.bucket(p)), mesh.is_flipped(triangle));
             for row in low[1]..=high[1] {
                 for bucket in &mut mesh.buckets[row * BUCKETS..][low[0]..=high[0]] {
                     bucket.triangles.push(triangle as u32);
-                    bucket.folded |= turned;
+                    bucket.folded |= flipped;
                 }
             }
         }
@@ -49,12 +51,13 @@ impl Mesh {
     }
 
     /// A mesh with its nodes and area, but without the index that a search for preimages needs.
-    pub fn coarse(mapping: &Between, region: [Point; 2]) -> Result<Self> {
+    pub fn coarse(mapping: &PixelMapping, region: [Point; 2]) -> Result<Self> {
         Self::with_cells(mapping, region, COARSE)
     }
 
-    fn with_cells(mapping: &Between, region: [Point; 2], cells: usize) -> Result<Self> {
-        /// An area this small a share of its extent's square is a line, up to a fit's rounding.
+    fn with_cells(mapping: &PixelMapping, region: [Point; 2], cells: usize) -> Result<Self> {
+        /// The image counts as a line if its area is below this fraction of its squared extent. That
+        /// leaves room for a fit's rounding error.
         const FLAT: f64 = 1e-9;
         let nodes = mapping.at_many(&grid(region, cells));
         thinplate_cancel::check()?;
@@ -69,7 +72,7 @@ impl Mesh {
         let areas = (0..mesh.triangle_count()).map(|triangle| mesh.triangle_area(triangle));
         let (area, unsigned) = areas.fold((0.0, 0.0), |(a, u), area| (a + area, u + area.abs()));
         let [low, high] = mesh.mapped_bounds;
-        let extent = square(minus(high, low)).max(FLAT * square(high));
+        let extent = squared_norm(minus(high, low)).max(FLAT * squared_norm(high));
         mesh.area = area;
         match unsigned > FLAT * extent {
             true => Ok(mesh),
@@ -93,7 +96,7 @@ impl Mesh {
         cross(minus(b, a), minus(c, a)) / 2.0
     }
 
-    fn is_turned(&self, triangle: usize) -> bool {
+    fn is_flipped(&self, triangle: usize) -> bool {
         self.triangle_area(triangle) * self.area < 0.0
     }
 
@@ -115,37 +118,43 @@ impl Mesh {
 
     /// The squared diagonal of a cell: how far [`Mesh::preimage`] may be from the true one.
     pub fn squared_resolution(&self) -> f64 {
-        square(minus(self.region[1], self.region[0])) / (self.cells * self.cells) as f64
+        squared_norm(minus(self.region[1], self.region[0])) / (self.cells * self.cells) as f64
     }
 
-    /// An estimate of the point that is mapped to `value`. Of a fold's layers, the one on
-    /// top is right side up and nearest the middle: a rule that neighboring pixels agree on.
+    /// An estimate of the point that is mapped to `value`. In a fold there are several. The top
+    /// layer is the one that keeps its orientation and is nearest the region's middle, a rule that
+    /// neighboring pixels agree on.
     pub fn preimage(&self, value: Point) -> Option<Point> {
         let within = |&triangle: &u32| {
             let corners = self.triangle(triangle as usize);
             let [a, b, c] = corners.map(|node| minus(node.value, value));
-            let shares = [cross(b, c), cross(c, a), cross(a, b)];
-            let total: f64 = shares.iter().sum();
-            let mean = |i| (0..3).map(|k| shares[k] * corners[k].point[i]).sum::<f64>() / total;
-            let inside = shares.iter().all(|share| share * self.area >= 0.0) && total != 0.0;
+            let barycentric = [cross(b, c), cross(c, a), cross(a, b)];
+            let total: f64 = barycentric.iter().sum();
+            let mean = |i| {
+                (0..3)
+                    .map(|k| barycentric[k] * corners[k].point[i])
+                    .sum::<f64>()
+                    / total
+            };
+            let inside = barycentric.iter().all(|share| share * self.area >= 0.0) && total != 0.0;
             inside.then(|| [mean(0), mean(1)])
         };
         let middle = [0, 1].map(|i| self.region[0][i].midpoint(self.region[1][i]));
-        let off_middle = |&point: &Point| square(minus(point, middle));
+        let distance_to_middle = |&point: &Point| squared_norm(minus(point, middle));
         let layers = self.bucket_at(value).triangles.iter().filter_map(within);
-        layers.min_by(|a, b| off_middle(a).total_cmp(&off_middle(b)))
+        layers.min_by(|a, b| distance_to_middle(a).total_cmp(&distance_to_middle(b)))
     }
 
     /// A point from which to search for the preimage of `value`, in the region or outside it.
     pub fn start(&self, value: Point) -> Point {
         self.preimage(value).unwrap_or_else(|| {
-            let miss = |node: &&Mapped| square(minus(node.value, value));
+            let residual = |node: &&Mapped| squared_norm(minus(node.value, value));
             let (cells, stride) = (self.cells, self.cells + 1);
             let edges =
                 (0..=cells).flat_map(|i| [i, cells * stride + i, i * stride, i * stride + cells]);
             let nearest = edges
                 .map(|node| &self.nodes[node])
-                .min_by(|a, b| miss(a).total_cmp(&miss(b)));
+                .min_by(|a, b| residual(a).total_cmp(&residual(b)));
             nearest.map_or(self.region[0], |node| node.point)
         })
     }

@@ -10,7 +10,7 @@ pub(crate) struct Node {
     pub source: Point,
     /// The derivatives of `source` with respect to the output pixel.
     pub jacobian: Matrix,
-    /// False if no source was found. `source` is then the best point of the search.
+    /// False if no source was found. `source` is then the best iterate.
     pub solved: bool,
 }
 
@@ -24,14 +24,14 @@ impl Node {
     }
 }
 
-/// The exact map at a place that need not be a pixel's center.
+/// A node with its position in the output, which need not be a pixel's center.
 #[derive(Clone, Copy)]
-pub(crate) struct Probe {
+pub(crate) struct LocatedNode {
     pub pixel: Point,
     pub node: Node,
 }
 
-impl Probe {
+impl LocatedNode {
     pub fn new(mapped: &Mapped, direction: Direction) -> Self {
         let (pixel, source, jacobian) = match direction {
             Direction::Forward => (

@@ -23,7 +23,7 @@ impl Patch {
         for axis in 0..2 {
             let value = corners.map(|corner| corner.source[axis]);
             // By how much an edge departs from a straight line: the terms in t, t² and t³.
-            let bend = |start: usize, end: usize, along: usize| {
+            let hermite_terms = |start: usize, end: usize, along: usize| {
                 let chord = value[end] - value[start];
                 let excess = |at: usize| corners[at].jacobian[2 * axis + along] * size - chord;
                 let (first, last) = (excess(start), excess(end));
@@ -33,8 +33,8 @@ impl Patch {
             c[0][1][axis] = value[1] - value[0];
             c[1][0][axis] = value[2] - value[0];
             c[1][1][axis] = (value[3] - value[2]) - (value[1] - value[0]);
-            let (top, bottom) = (bend(0, 1, 0), bend(2, 3, 0));
-            let (left, right) = (bend(0, 2, 1), bend(1, 3, 1));
+            let (top, bottom) = (hermite_terms(0, 1, 0), hermite_terms(2, 3, 0));
+            let (left, right) = (hermite_terms(0, 2, 1), hermite_terms(1, 3, 1));
             for k in 0..3 {
                 c[0][k + 1][axis] += top[k];
                 c[1][k + 1][axis] += bottom[k] - top[k];
@@ -59,7 +59,7 @@ impl Patch {
     pub fn at(&self, offset: Point) -> (Point, Matrix) {
         let [u, v] = offset.map(|offset| offset / self.size);
         let (row, column) = (self.row(v), self.coefficients.map(|row| cubic(row, u)));
-        let (across, down) = (slope(row, u), slope(column, v));
+        let (across, down) = (derivative(row, u), derivative(column, v));
         let jacobian = [across[0], down[0], across[1], down[1]];
         (cubic(row, u), jacobian.map(|entry| entry / self.size))
     }
@@ -82,6 +82,6 @@ fn cubic(c: [Point; 4], t: f64) -> Point {
     [0, 1].map(|i| c[0][i] + t * (c[1][i] + t * (c[2][i] + t * c[3][i])))
 }
 
-fn slope(c: [Point; 4], t: f64) -> Point {
+fn derivative(c: [Point; 4], t: f64) -> Point {
     [0, 1].map(|i| c[1][i] + t * (2.0 * c[2][i] + 3.0 * t * c[3][i]))
 }

@@ -6,7 +6,7 @@ use crate::model::landmarks::planar;
 use crate::plane::{Matrix, Point};
 use crate::{Canvas, Evaluate, Model, Result};
 
-/// A point, where it goes, and the Jacobian there.
+/// A point, its image under the mapping, and the Jacobian there.
 #[derive(Clone, Copy)]
 pub(crate) struct Mapped {
     pub point: Point,
@@ -14,14 +14,14 @@ pub(crate) struct Mapped {
     pub jacobian: Matrix,
 }
 
-pub(crate) struct Between<'a> {
+pub(crate) struct PixelMapping<'a> {
     model: &'a dyn Model,
     evaluate: Evaluate<'a>,
     pub from: Canvas,
     to: Canvas,
 }
 
-impl<'a> Between<'a> {
+impl<'a> PixelMapping<'a> {
     /// Prepares the model for an estimated total number of `points`.
     pub fn new(model: &'a dyn Model, from: Canvas, to: Canvas, points: usize) -> Result<Self> {
         Ok(Self {
@@ -52,7 +52,7 @@ impl<'a> Between<'a> {
         (0..points.len()).map(mapped).collect()
     }
 
-    /// As [`Between::at`], on all threads.
+    /// As [`PixelMapping::at`], on all threads.
     pub fn at_many(&self, points: &[Point]) -> Vec<Mapped> {
         use rayon::prelude::*;
         let batches: Vec<_> = points.par_chunks(256).map(|batch| self.at(batch)).collect();
@@ -66,7 +66,7 @@ impl<'a> Between<'a> {
     }
 }
 
-impl Mapping for Between<'_> {
+impl Mapping for PixelMapping<'_> {
     fn dim(&self) -> usize {
         2
     }

@@ -1,4 +1,4 @@
-//! The adaptive grid: squares are quartered until interpolation within them is good enough.
+//! The adaptive grid: a quadtree whose squares are split until interpolation meets the tolerance.
 //!
 //! A square's patch predicts the map at its center and at the middles of its edges, where the map
 //! is then computed. If values and derivatives agree to the tolerance, the square is filled from
@@ -11,14 +11,14 @@
 use std::ops::Range;
 
 use super::inverse::Guess;
-use super::node::{Node, Probe};
+use super::node::{LocatedNode, Node};
 use super::patch::Patch;
 use super::report::Report;
-use super::shared::{MARGIN, Map, ROOT, TILE};
-use crate::plane::{Matrix, Point, minus, square};
+use super::shared::{COARSEST_SIDE, MARGIN, Map, TILE};
+use crate::plane::{Matrix, Point, minus, squared_norm};
 
 /// A square of this side that has no solved node is taken to have no solvable pixel.
-const HOPELESS: usize = 8;
+const UNSOLVABLE_SIDE: usize = 8;
 /// The source given to a pixel on which nothing lands: outside the image, for every sampler.
 const NOWHERE: Point = [-2.0; 2];
 /// Marks a pixel that has no node yet.
@@ -42,7 +42,7 @@ pub(crate) struct Refiner<'a> {
     /// For each pixel of the tile and of its far edges, its place in `nodes`.
     index: Vec<u16>,
     nodes: Vec<Node>,
-    near: Vec<Probe>,
+    near: Vec<LocatedNode>,
     /// The result, in rows of [`TILE`].
     sources: Vec<Point>,
     report: Report,
@@ -72,12 +72,13 @@ impl<'a> Refiner<'a> {
         self.report = Report::default();
         self.index.fill(ABSENT);
         self.nodes.clear();
-        self.near.clone_from(&self.map.probes[tile]);
+        self.near.clone_from(&self.map.landmarks[tile]);
 
-        let [columns, rows] = self.extent.map(|extent| extent.div_ceil(ROOT));
+        let [columns, rows] = self.extent.map(|extent| extent.div_ceil(COARSEST_SIDE));
         let lattice = |columns, rows| {
-            (0..rows)
-                .flat_map(move |row| (0..columns).map(move |column| [column * ROOT, row * ROOT]))
+            (0..rows).flat_map(move |row| {
+                (0..columns).map(move |column| [column * COARSEST_SIDE, row * COARSEST_SIDE])
+            })
         };
         let mut corners = Vec::new();
         for pixel in lattice(columns + 1, rows + 1) {
@@ -89,7 +90,7 @@ impl<'a> Refiner<'a> {
             near: 0..self.near.len(),
         };
         let (mut squares, mut side): (Vec<Square>, _) =
-            (lattice(columns, rows).map(root).collect(), ROOT);
+            (lattice(columns, rows).map(root).collect(), COARSEST_SIDE);
         while !squares.is_empty() && !thinplate_cancel::is_cancelled() {
             squares = self.refine(&squares, side);
             side /= 2;
@@ -98,7 +99,7 @@ impl<'a> Refiner<'a> {
         (&self.sources, self.report)
     }
 
-    /// Fills the squares that are good enough, and returns the quarters of the others.
+    /// Fills the squares that meet the tolerance, and returns the quarters of the others.
     fn refine(&mut self, squares: &[Square], side: usize) -> Vec<Square> {
         let half = side / 2;
         let middles = [
@@ -112,7 +113,7 @@ impl<'a> Refiner<'a> {
         let mut predictions = Vec::with_capacity(squares.len());
         for square in squares {
             let patch = self.patch(square.corner, side);
-            let promising = corners(square.corner, side)
+            let has_solved_neighbor = corners(square.corner, side)
                 .iter()
                 .any(|&corner| self.node(corner).solved);
             predictions.push(middles.map(|middle| {
@@ -120,7 +121,7 @@ impl<'a> Refiner<'a> {
                 if self.request(offset(square.corner, middle), &mut pixels) {
                     guesses.push(Guess {
                         source: prediction.0,
-                        promising,
+                        has_solved_neighbor,
                     });
                 }
                 prediction
@@ -148,18 +149,21 @@ impl<'a> Refiner<'a> {
                 .chain(&outer)
                 .filter(|node| node.solved)
                 .count();
-            if solved == 0 && side <= HOPELESS {
+            if solved == 0 && side <= UNSOLVABLE_SIDE {
                 self.fill_from_node(square.corner, side);
                 continue;
             }
             let mut tested = inner.iter().zip(predictions);
             let smooth = solved == inner.len() + outer.len()
-                && tested
-                    .all(|(node, prediction)| miss(node, prediction, side) < self.map.tolerance);
+                && tested.all(|(node, prediction)| {
+                    prediction_error(node, prediction, side) < self.map.tolerance
+                });
             if smooth {
                 let patches = quarters.map(|corner| self.patch(corner, half));
-                let mut probes = self.near[near.clone()].iter();
-                if probes.all(|probe| self.follows(probe, &patches, quarters, side)) {
+                let mut landmarks = self.near[near.clone()].iter();
+                if landmarks
+                    .all(|landmark| self.matches_landmark(landmark, &patches, quarters, side))
+                {
                     for (corner, patch) in quarters.into_iter().zip(&patches) {
                         if visible(&corner) {
                             patch.fill(self.rows(corner, half));
@@ -177,32 +181,33 @@ impl<'a> Refiner<'a> {
     }
 
     /// Whether the nearest of a square's four patches agrees with the map at a landmark.
-    fn follows(
+    fn matches_landmark(
         &self,
-        probe: &Probe,
+        landmark: &LocatedNode,
         patches: &[Patch; 4],
         quarters: [Pixel; 4],
         side: usize,
     ) -> bool {
         let middle = self.position(quarters[3]);
-        let [right, below] = [0, 1].map(|i| usize::from(probe.pixel[i] > middle[i]));
+        let [right, below] = [0, 1].map(|i| usize::from(landmark.pixel[i] > middle[i]));
         let quarter = right + 2 * below;
-        let prediction = patches[quarter].at(minus(probe.pixel, self.position(quarters[quarter])));
+        let prediction =
+            patches[quarter].at(minus(landmark.pixel, self.position(quarters[quarter])));
         // These patches are the final ones, and their error may peak beside the landmark.
-        miss(&probe.node, prediction, side) < self.map.tolerance / 2.0
+        prediction_error(&landmark.node, prediction, side) < self.map.tolerance / 2.0
     }
 
     /// Lists the landmarks near a square, out of those near its parent.
     fn list_near(&mut self, square: &Square, side: usize) -> Range<usize> {
         let middle = self.position(offset(square.corner, [side / 2; 2]));
-        let (start, reach) = (self.near.len(), side as f64 * (0.5 + MARGIN));
+        let (start, distance) = (self.near.len(), side as f64 * (0.5 + MARGIN));
         for row in square.near.clone() {
-            let probe = self.near[row];
-            if minus(probe.pixel, middle)
+            let landmark = self.near[row];
+            if minus(landmark.pixel, middle)
                 .iter()
-                .all(|gap| gap.abs() <= reach)
+                .all(|gap| gap.abs() <= distance)
             {
-                self.near.push(probe);
+                self.near.push(landmark);
             }
         }
         start..self.near.len()
@@ -222,7 +227,7 @@ impl<'a> Refiner<'a> {
 
     fn compute(&mut self, batch: &[Point], guesses: Option<&[Guess]>) {
         for (&pixel, node) in batch.iter().zip(self.map.exact(batch, guesses)) {
-            if self.report.fold.is_none() && self.map.is_fold(&Probe { pixel, node }) {
+            if self.report.fold.is_none() && self.map.is_fold(&LocatedNode { pixel, node }) {
                 self.report.fold = Some(pixel);
             }
             self.nodes.push(node);
@@ -264,12 +269,12 @@ impl<'a> Refiner<'a> {
     }
 }
 
-/// By how many pixels a prediction within a square of this side misses the node.
-fn miss(node: &Node, (source, jacobian): (Point, Matrix), side: usize) -> f64 {
-    // A wrong slope builds up an error over a part of the way to the next node.
-    let reach = side as f64 / 4.0;
-    let drift = [0, 1, 2, 3].map(|i| (jacobian[i] - node.jacobian[i]) * reach);
-    (square(minus(source, node.source)) + square(drift)).sqrt()
+/// The error, in pixels, of a patch's value and Jacobian at a node, within a square of this side.
+fn prediction_error(node: &Node, (source, jacobian): (Point, Matrix), side: usize) -> f64 {
+    // An error in the Jacobian counts as the displacement that it causes halfway to the next node.
+    let distance = side as f64 / 4.0;
+    let slope_error = [0, 1, 2, 3].map(|i| (jacobian[i] - node.jacobian[i]) * distance);
+    (squared_norm(minus(source, node.source)) + squared_norm(slope_error)).sqrt()
 }
 
 fn offset(pixel: Pixel, by: Pixel) -> Pixel {

@@ -2,8 +2,8 @@
 
 use super::inverse::{Guess, Inverse};
 use super::mesh::Mesh;
-use super::node::{Node, Probe};
-use super::pixel_mapping::Between;
+use super::node::{LocatedNode, Node};
+use super::pixel_mapping::PixelMapping;
 use super::report::Report;
 use crate::plane::{Point, determinant};
 use crate::{Canvas, Direction, Model, Result};
@@ -11,12 +11,12 @@ use crate::{Canvas, Direction, Model, Result};
 /// The side of a tile, the unit of work, in pixels. Its map stays in a core's cache.
 pub(crate) const TILE: usize = 128;
 /// The side of the largest squares.
-pub(super) const ROOT: usize = 64;
-/// A landmark is near a square within this share of its side.
+pub(super) const COARSEST_SIDE: usize = 64;
+/// A landmark is near a square within this fraction of its side.
 pub(super) const MARGIN: f64 = 0.25;
 
 pub(crate) struct Map<'a> {
-    mapping: Between<'a>,
+    mapping: PixelMapping<'a>,
     /// None if the model itself leads from the output to the source.
     inverse: Option<Inverse>,
     source: Canvas,
@@ -25,9 +25,9 @@ pub(crate) struct Map<'a> {
     /// Negative if the image as a whole is mirrored, which is no fold.
     orientation: f64,
     /// The landmarks in and around each tile, row by row.
-    pub(super) probes: Vec<Vec<Probe>>,
+    pub(super) landmarks: Vec<Vec<LocatedNode>>,
     /// The fold, if any, that the landmarks and the mesh showed before any tile was computed.
-    pub survey: Report,
+    pub initial_report: Report,
 }
 
 impl<'a> Map<'a> {
@@ -40,13 +40,14 @@ impl<'a> Map<'a> {
     ) -> Result<Self> {
         let tolerance = tolerance / model.roughness();
         let pixels = output.size[0] as usize * output.size[1] as usize;
-        // Measured on noisy landmarks; it only decides how the model is best evaluated.
+        // The nodes that a landmark adds, as measured on noisy ones. The estimate only chooses between
+        // the model's ways to evaluate.
         let per_landmark = 20.0 / tolerance.sqrt();
         let expected =
             (pixels / 500).saturating_add((model.landmarks().len() as f64 * per_landmark) as usize);
         let expected = expected.min(pixels);
         let [from, to] = direction.order([source, output]);
-        let mapping = Between::new(model, from, to, expected)?;
+        let mapping = PixelMapping::new(model, from, to, expected)?;
         // A tenth of the tolerance goes to the nodes, and the rest to interpolation.
         let precision = (tolerance / 10.0).clamp(1e-9, 0.01);
         let inverse = (direction == Direction::Forward)
@@ -56,25 +57,25 @@ impl<'a> Map<'a> {
             Some(inverse) => &inverse.mesh,
             None => &Mesh::coarse(&mapping, from.corners())?,
         };
-        let probe = |mapped| Probe::new(mapped, direction);
+        let located = |mapped| LocatedNode::new(mapped, direction);
         let landmarks = mapping.at_many(&mapping.landmarks());
-        let landmarks: Vec<Probe> = landmarks.iter().map(probe).collect();
+        let landmarks: Vec<LocatedNode> = landmarks.iter().map(located).collect();
         thinplate_cancel::check()?;
-        let mesh_nodes: Vec<Probe> = mesh.nodes.iter().map(probe).collect();
+        let mesh_nodes: Vec<LocatedNode> = mesh.nodes.iter().map(located).collect();
         let mut map = Self {
             orientation: mesh.area,
-            probes: probes_by_tile(&landmarks, output.size),
-            survey: Report::default(),
+            landmarks: landmarks_by_tile(&landmarks, output.size),
+            initial_report: Report::default(),
             mapping,
             inverse,
             source,
             output,
             tolerance,
         };
-        let mut surveyed = landmarks.iter().chain(&mesh_nodes);
-        map.survey.fold = surveyed
-            .find(|probe| map.is_fold(probe))
-            .map(|probe| probe.pixel);
+        let mut samples = landmarks.iter().chain(&mesh_nodes);
+        map.initial_report.fold = samples
+            .find(|located| map.is_fold(located))
+            .map(|located| located.pixel);
         Ok(map)
     }
 
@@ -83,32 +84,33 @@ impl<'a> Map<'a> {
         match &self.inverse {
             Some(inverse) => inverse.solve(&self.mapping, pixels, guesses),
             None => {
-                let node = |mapped| Probe::new(mapped, Direction::Backward).node;
+                let node = |mapped| LocatedNode::new(mapped, Direction::Backward).node;
                 self.mapping.at(pixels).iter().map(node).collect()
             }
         }
     }
 
-    /// Whether a visible part of the image is turned over here.
-    pub(super) fn is_fold(&self, probe: &Probe) -> bool {
-        determinant(probe.node.jacobian) * self.orientation < 0.0
-            && self.source.covers(probe.node.source)
-            && self.output.covers(probe.pixel)
+    /// Whether the Jacobian's determinant has the wrong sign here, in a visible part of the image.
+    pub(super) fn is_fold(&self, located: &LocatedNode) -> bool {
+        determinant(located.node.jacobian) * self.orientation < 0.0
+            && self.source.covers(located.node.source)
+            && self.output.covers(located.pixel)
     }
 }
 
 /// The landmarks near each tile of an image of this size, row by row.
-fn probes_by_tile(probes: &[Probe], size: [u32; 2]) -> Vec<Vec<Probe>> {
+fn landmarks_by_tile(landmarks: &[LocatedNode], size: [u32; 2]) -> Vec<Vec<LocatedNode>> {
     let counts = size.map(|side| (side as usize).div_ceil(TILE));
     let mut tiles = vec![Vec::new(); counts[0] * counts[1]];
-    for probe in probes {
+    for located in landmarks {
         let [columns, rows] = [0, 1].map(|i| {
-            let tile = |margin: f64| (probe.pixel[i] + margin * ROOT as f64) / TILE as f64;
+            let tile =
+                |margin: f64| (located.pixel[i] + margin * COARSEST_SIDE as f64) / TILE as f64;
             tile(-MARGIN) as usize..((tile(MARGIN) + 1.0) as usize).min(counts[i])
         });
         for row in rows {
             for column in columns.clone() {
-                tiles[row * counts[0] + column].push(*probe);
+                tiles[row * counts[0] + column].push(*located);
             }
         }
     }

@@ -14,8 +14,10 @@ use thinplate::Points;
 
 use super::evaluate::{Evaluate, Model};
 use super::landmarks::{Landmarks, check_radius, planar};
-use super::lanes::{LANES, Lanes, side_by_side};
-use crate::plane::{Matrix, Point, bounds, determinant, grid, inverse, minus, plus, square, times};
+use super::lanes::{LANES, Lanes, vectorized};
+use crate::plane::{
+    Matrix, Point, bounds, determinant, grid, inverse, minus, plus, squared_norm, times,
+};
 use crate::{Error, Result};
 
 /// The warp of Ruprecht and Müller (1995): f(x) = Σ σᵢ(x)·(qᵢ + Tᵢ(x − pᵢ)) / Σ σᵢ(x).
@@ -37,20 +39,20 @@ struct Weight {
 }
 
 /// The radius at a point is at least this multiple of its distance to the nearest landmark.
-const LEAST_REACH: f64 = 1.25;
+const MIN_RADIUS_RATIO: f64 = 1.25;
 
 impl Weight {
-    /// σ and its derivative by 1/d − 1/R, both times `unit`^μ so that they cannot overflow.
+    /// σ and its derivative with respect to 1/d − 1/R, both times `scale`^μ so that they cannot overflow.
     #[inline(always)]
-    fn at(self, closeness: f64, unit: f64) -> (f64, f64) {
-        let base = unit * (closeness - self.inverse_radius);
+    fn at(self, inverse_distance: f64, scale: f64) -> (f64, f64) {
+        let base = scale * (inverse_distance - self.inverse_radius);
         let lower = if self.power == 2.0 {
             base
         } else {
             base.powf(self.power - 1.0)
         };
         let lower = if base > 0.0 { lower } else { 0.0 };
-        (lower * base, self.power * lower * unit)
+        (lower * base, self.power * lower * scale)
     }
 }
 
@@ -102,7 +104,7 @@ impl InverseDistance {
             power,
             inverse_radius: radius.recip(),
         };
-        // A landmark whose weighted neighbors lie on a line must look farther.
+        // A landmark whose weighted neighbors lie on a line falls back on unbounded weights, then on equal ones.
         let wider = |power| Weight {
             power,
             inverse_radius: 0.0,
@@ -160,21 +162,22 @@ impl InverseDistance {
                 plus(target[row], times(self.linear_maps[row], offset)),
             )
         };
-        // Sums are relative to the nearest landmark's map; otherwise they cancel close to it.
-        let [mut unit, mut inverse_radius] = [[0.0; LANES]; 2];
-        let [mut base, mut growth] = [[[0.0; LANES]; 2]; 2];
+        // Sums are relative to the nearest landmark's map; otherwise they suffer cancellation close to it.
+        let [mut scale, mut inverse_radius] = [[0.0; LANES]; 2];
+        let [mut base, mut radius_gradient] = [[[0.0; LANES]; 2]; 2];
         for (lane, row) in self.nearest(points).into_iter().enumerate() {
             let (offset, value) = local(row, lane);
-            unit[lane] = (square(offset) + TINY).sqrt();
+            scale[lane] = (squared_norm(offset) + TINY).sqrt();
             inverse_radius[lane] = self
                 .weight
                 .inverse_radius
-                .min((LEAST_REACH * unit[lane]).recip());
+                .min((MIN_RADIUS_RATIO * scale[lane]).recip());
             let grows = f64::from(inverse_radius[lane] < self.weight.inverse_radius);
             for i in 0..2 {
                 base[i][lane] = value[i];
                 // The gradient of −1/R.
-                growth[i][lane] = grows * offset[i] * inverse_radius[lane] / unit[lane].powi(2);
+                radius_gradient[i][lane] =
+                    grows * offset[i] * inverse_radius[lane] / scale[lane].powi(2);
             }
         }
         let (mut total, mut gradient, mut sums) =
@@ -182,7 +185,7 @@ impl InverseDistance {
         for ((p, q), &linear) in self.landmarks.pairs().zip(&self.linear_maps) {
             for lane in 0..LANES {
                 let offset = minus([x[lane], y[lane]], p);
-                let closeness = (offset[0] * offset[0] + offset[1] * offset[1] + TINY)
+                let inverse_distance = (offset[0] * offset[0] + offset[1] * offset[1] + TINY)
                     .sqrt()
                     .recip();
                 let inverse_radius = inverse_radius[lane];
@@ -190,15 +193,16 @@ impl InverseDistance {
                     power,
                     inverse_radius,
                 }
-                .at(closeness, unit[lane]);
+                .at(inverse_distance, scale[lane]);
                 let value = minus(
                     plus(q, times(linear, offset)),
                     [base[0][lane], base[1][lane]],
                 );
                 total[lane] += weight;
                 for i in 0..2 {
-                    let slope =
-                        rate * (growth[i][lane] - offset[i] * closeness * closeness * closeness);
+                    let slope = rate
+                        * (radius_gradient[i][lane]
+                            - offset[i] * inverse_distance * inverse_distance * inverse_distance);
                     gradient[i][lane] += slope;
                     sums[i][lane] += weight * value[i];
                     sums[2 + i][lane] += weight * linear[i] + value[0] * slope;
@@ -220,24 +224,32 @@ impl InverseDistance {
     }
 }
 
-/// The best linear map about one landmark; none if its weighted neighbors lie on a line.
+/// The weighted least squares linear map Tᵢ of one landmark; none if its weighted neighbors lie on a line.
 fn linear_map(landmarks: &Landmarks, (p, q): (Point, Point), weight: Weight) -> Option<Matrix> {
     /// The normal equations keep about four digits down to this ratio of their eigenvalues.
     const FLAT: f64 = 1e-12;
-    let unit = landmarks.source.extent();
-    let (mut spread, mut mixed) = ([0.0; 4], [0.0; 4]);
+    let scale = landmarks.source.extent();
+    let (mut normal_matrix, mut right_side) = ([0.0; 4], [0.0; 4]);
     for (other, target) in landmarks.pairs().filter(|&(other, _)| other != p) {
         let (from, to) = (minus(other, p), minus(target, q));
-        let weight = weight.at(square(from).sqrt().recip(), unit).0;
+        let weight = weight.at(squared_norm(from).sqrt().recip(), scale).0;
         for i in 0..4 {
-            spread[i] += weight * from[i / 2] * from[i % 2];
-            mixed[i] += weight * to[i / 2] * from[i % 2];
+            normal_matrix[i] += weight * from[i / 2] * from[i % 2];
+            right_side[i] += weight * to[i / 2] * from[i % 2];
         }
     }
-    let trace = spread[0] + spread[3];
-    let (spread, mixed) = (spread.map(|x| x / trace), mixed.map(|x| x / trace));
-    let row = |i: usize| times(inverse(spread), [mixed[2 * i], mixed[2 * i + 1]]);
-    (determinant(spread) > FLAT).then(|| [row(0)[0], row(0)[1], row(1)[0], row(1)[1]])
+    let trace = normal_matrix[0] + normal_matrix[3];
+    let (normal_matrix, right_side) = (
+        normal_matrix.map(|x| x / trace),
+        right_side.map(|x| x / trace),
+    );
+    let row = |i: usize| {
+        times(
+            inverse(normal_matrix),
+            [right_side[2 * i], right_side[2 * i + 1]],
+        )
+    };
+    (determinant(normal_matrix) > FLAT).then(|| [row(0)[0], row(0)[1], row(1)[0], row(1)[1]])
 }
 
 impl Model for InverseDistance {
@@ -251,7 +263,7 @@ impl Model for InverseDistance {
 
     fn prepare(&self, _points: usize) -> Result<Evaluate<'_>> {
         // The power 2 gets its own copy of the loop, which has no call to `powf` and so is vectorized.
-        Ok(side_by_side(
+        Ok(vectorized(
             #[inline(always)]
             |points| match self.weight.power {
                 2.0 => self.map(points, 2.0),

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use thinplate::Points;
 
-use crate::plane::{Point, minus, square};
+use crate::plane::{Point, minus, squared_norm};
 use crate::{Error, Result};
 
 /// The most landmarks for [`InverseDistance`](crate::InverseDistance) and
@@ -54,7 +54,8 @@ impl Landmarks {
             return Err(Error::TooManyLandmarks { found, limit });
         }
         let is_huge = |row: &usize| {
-            !(square(planar(source)[*row]) * square(planar(target)[*row]).max(1.0)).is_finite()
+            !(squared_norm(planar(source)[*row]) * squared_norm(planar(target)[*row]).max(1.0))
+                .is_finite()
         };
         if let Some(row) = (0..source.len()).find(is_huge) {
             return Err(thinplate::Error::OutOfRange { row }.into());
@@ -81,7 +82,10 @@ impl Landmarks {
         let to_nearest = |squares: &mut Vec<f64>, &place| {
             thinplate_cancel::check()?;
             squares.clear();
-            squares.extend(self.pairs().map(|(source, _)| square(minus(source, place))));
+            squares.extend(
+                self.pairs()
+                    .map(|(source, _)| squared_norm(minus(source, place))),
+            );
             Ok(*squares.select_nth_unstable_by(rank, f64::total_cmp).1)
         };
         places.par_iter().map_init(Vec::new, to_nearest).collect()

@@ -1,4 +1,4 @@
-//! Mapping a few points side by side, so that a loop over the landmarks is vectorized.
+//! Mapping a few points at once, one in each SIMD lane, so that a loop over the landmarks is vectorized.
 
 use super::evaluate::Evaluate;
 use crate::vector::VectorPath;
@@ -8,7 +8,7 @@ pub(super) type Lanes = [f64; LANES];
 
 /// Evaluates batches through `map`, which takes the x and y of [`LANES`] points and returns their
 /// two values and four derivatives.
-pub(super) fn side_by_side<'a>(map: impl Fn([Lanes; 2]) -> [Lanes; 6] + Sync + 'a) -> Evaluate<'a> {
+pub(super) fn vectorized<'a>(map: impl Fn([Lanes; 2]) -> [Lanes; 6] + Sync + 'a) -> Evaluate<'a> {
     let path = VectorPath::chosen();
     Box::new(move |points, values, jacobians| {
         let batches = points.chunks(LANES).zip(values.chunks_mut(LANES));

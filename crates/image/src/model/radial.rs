@@ -8,9 +8,9 @@ use thinplate_core::internal::{check_memory, solve};
 
 use super::evaluate::{Evaluate, Model};
 use super::landmarks::{Landmarks, check_radius, planar};
-use super::lanes::{LANES, Lanes, side_by_side};
+use super::lanes::{LANES, Lanes, vectorized};
 use crate::Result;
-use crate::plane::{IDENTITY, Point, minus, square};
+use crate::plane::{IDENTITY, Point, minus, squared_norm};
 
 /// The shape g of a [`RadialBasis`], at distance d from a landmark of radius r.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,22 +81,23 @@ impl RadialBasis {
             Some(radius) => vec![radius * radius; count],
             None => landmarks.squared_distances(centers, 1)?,
         };
-        // The matrix and its factors.
+        // The matrix and its LU factors.
         check_memory(2.0 * (count * count) as f64)?;
         let mut matrix = Vec::with_capacity(count * count);
         for &point in centers {
             thinplate_cancel::check()?;
             let terms = centers.iter().zip(&squared_radii);
-            matrix.extend(terms.map(|(&p, &r)| function.at(square(minus(point, p)), r).0));
+            matrix.extend(terms.map(|(&p, &r)| function.at(squared_norm(minus(point, p)), r).0));
         }
-        let moves: Vec<f64> = landmarks.pairs().flat_map(|(p, q)| minus(q, p)).collect();
-        let weights = solve(count, &matrix, &moves);
+        let displacements: Vec<f64> = landmarks.pairs().flat_map(|(p, q)| minus(q, p)).collect();
+        let weights = solve(count, &matrix, &displacements);
         // A cancelled solve must not be reported as a singular one.
         thinplate_cancel::check()?;
         let weights = weights?.as_chunks().0.to_vec();
         let mut features = centers.to_vec();
         if function == RadialFunction::Gaussian {
-            // A narrow peak can carry its center far from the dent that it leaves.
+            // A narrow Gaussian can map its center far from the image of its surroundings, where
+            // the map also varies quickly. So check points two and three radii away too.
             for (center, radius) in centers.iter().zip(squared_radii.iter().map(|r| r.sqrt())) {
                 features.extend([2.0, -3.0].map(|radii| [center[0] + radii * radius, center[1]]));
             }
@@ -112,12 +113,14 @@ impl RadialBasis {
         let (mut values, mut jacobians) = (vec![[0.0; 2]; count], vec![IDENTITY; count]);
         model.prepare(count)?(centers, &mut values, &mut jacobians);
         thinplate_cancel::check()?;
-        let longest_move = moves.iter().fold(0.0, |longest, x| x.abs().max(longest));
+        let largest_displacement = displacements
+            .iter()
+            .fold(0.0, |longest, x| x.abs().max(longest));
         let allowed = (thinplate_core::internal::SAME_VALUE
-            * landmarks.target.extent().max(longest_move))
+            * landmarks.target.extent().max(largest_displacement))
         .powi(2);
         let mut reached = landmarks.pairs().zip(values);
-        match reached.all(|((_, q), value)| square(minus(value, q)) <= allowed) {
+        match reached.all(|((_, q), value)| squared_norm(minus(value, q)) <= allowed) {
             true => Ok(model),
             false => Err(thinplate::Error::Singular.into()),
         }
@@ -155,7 +158,7 @@ impl Model for RadialBasis {
     fn prepare(&self, _points: usize) -> Result<Evaluate<'_>> {
         use RadialFunction::{Gaussian, InverseMultiquadric, Multiquadric};
         // A loop for each function, with no branch in it.
-        Ok(side_by_side(
+        Ok(vectorized(
             #[inline(always)]
             |points| match self.function {
                 Multiquadric => self.map(points, Multiquadric),

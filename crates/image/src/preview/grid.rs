@@ -6,19 +6,19 @@ use crate::{Canvas, Result};
 /// The grid's cells along the longer side of the source.
 const CELLS: f64 = 16.0;
 
-/// The points of a line in each cell.
+/// The segments that a grid line has within each cell.
 const STEPS: usize = 4;
 
-/// Lines and places in the output's pixels.
+/// Grid lines and folds, in the output's pixels.
 #[derive(Clone, Debug)]
-pub struct Net {
+pub struct DeformedGrid {
     /// A grid of nearly square cells on the source, as it is mapped.
     pub lines: Vec<Vec<Point>>,
-    /// The nodes and landmarks at which the image is turned over.
+    /// The nodes and landmarks at which the Jacobian's determinant has the wrong sign.
     pub folds: Vec<Point>,
 }
 
-impl Net {
+impl DeformedGrid {
     /// `map` gives the output pixels of some points, and the Jacobian determinants there.
     pub(super) fn new(
         source: Canvas,
@@ -40,23 +40,23 @@ impl Net {
             .iter()
             .copied()
             .filter(|&point| source.covers(source.pixel(point)));
-        let (places, areas) = map(&Vec::from_iter(
+        let (mapped, determinants) = map(&Vec::from_iter(
             (0..columns * rows).map(node).chain(landmarks),
         ))?;
         let across = (0..rows)
             .step_by(STEPS)
-            .map(|row| places[row * columns..][..columns].to_vec());
+            .map(|row| mapped[row * columns..][..columns].to_vec());
         let down = (0..columns).step_by(STEPS).map(|column| {
             (0..rows)
-                .map(|row| places[row * columns + column])
+                .map(|row| mapped[row * columns + column])
                 .collect()
         });
         // A mirror image is no fold.
-        let orientation: f64 = areas[..columns * rows].iter().sum();
-        let folds = places
+        let orientation: f64 = determinants[..columns * rows].iter().sum();
+        let folds = mapped
             .iter()
-            .zip(&areas)
-            .filter(|(_, area)| *area * orientation < 0.0);
+            .zip(&determinants)
+            .filter(|(_, determinant)| *determinant * orientation < 0.0);
         Ok(Self {
             lines: across.chain(down).collect(),
             folds: folds.map(|(place, _)| *place).collect(),

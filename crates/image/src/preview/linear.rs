@@ -1,17 +1,17 @@
-//! The richest linear map that some landmarks determine, by least squares.
+//! The least squares affine map of some landmarks, or a similarity or translation if they determine no more.
 
 use thinplate::Points;
 
-use crate::plane::{Matrix, Point, determinant, inverse, minus, plus, square, times};
+use crate::plane::{Matrix, Point, determinant, inverse, minus, plus, squared_norm, times};
 use crate::{Canvas, FittedModel, ModelOptions, Result};
 
-/// Points are on a line if their spread across it is below this share of that along it.
-const THIN: f64 = 1e-6;
+/// Points are on a line if their spread across it is below this fraction of that along it.
+const COLLINEAR_RATIO: f64 = 1e-6;
 
-/// The kinds of linear map, the poorest first.
+/// The kinds of linear map, by increasing degrees of freedom.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Simpler {
-    /// Each pixel stays.
+pub enum LinearKind {
+    /// No movement.
     Identity,
     /// A translation.
     Shift,
@@ -23,7 +23,7 @@ pub enum Simpler {
 
 /// x ↦ `to` + `matrix`·(x − `from`), which can always be inverted.
 pub(super) struct Linear {
-    pub kind: Simpler,
+    pub kind: LinearKind,
     pub matrix: Matrix,
     /// Whether the targets lie on a line, and the sources do not.
     pub is_flattening: bool,
@@ -35,7 +35,7 @@ fn mean(points: &[Point]) -> Point {
     [0, 1].map(|axis| points.iter().map(|point| point[axis]).sum::<f64>() / points.len() as f64)
 }
 
-/// Σ a·bᵀ, of the points less their means.
+/// Σ a·bᵀ over the centered points: their cross-covariance, times their number.
 fn moments(first: &[Point], second: &[Point]) -> Matrix {
     let means = [mean(first), mean(second)];
     let pairs = || {
@@ -48,13 +48,13 @@ fn moments(first: &[Point], second: &[Point]) -> Matrix {
 }
 
 /// Whether the smaller singular value of a matrix is at least about this `share` of the larger.
-fn is_full(matrix: Matrix, share: f64) -> bool {
-    determinant(matrix).abs() > share * square(matrix)
+fn has_full_rank(matrix: Matrix, share: f64) -> bool {
+    determinant(matrix).abs() > share * squared_norm(matrix)
 }
 
 impl Linear {
     pub fn new(source: &[Point], target: &[Point], [input, output]: [Canvas; 2]) -> Self {
-        let unmoved = [
+        let identity = [
             output.step[0] / input.step[0],
             0.0,
             0.0,
@@ -62,30 +62,39 @@ impl Linear {
         ];
         if source.is_empty() {
             return Self {
-                kind: Simpler::Identity,
-                matrix: unmoved,
+                kind: LinearKind::Identity,
+                matrix: identity,
                 is_flattening: false,
                 from: input.origin,
                 to: output.origin,
             };
         }
-        let (own, cross) = (moments(source, source), moments(target, source));
-        let [[a, b], [c, d]] = [0, 2].map(|row| times(inverse(own), [cross[row], cross[row + 1]]));
-        let [cosine, sine] =
-            [cross[0] + cross[3], cross[2] - cross[1]].map(|sum| sum / (own[0] + own[3]));
-        let (is_spread, affine, similarity) = (
-            is_full(own, THIN * THIN),
+        let (covariance, cross_covariance) = (moments(source, source), moments(target, source));
+        let [[a, b], [c, d]] = [0, 2].map(|row| {
+            times(
+                inverse(covariance),
+                [cross_covariance[row], cross_covariance[row + 1]],
+            )
+        });
+        let [cosine, sine] = [
+            cross_covariance[0] + cross_covariance[3],
+            cross_covariance[2] - cross_covariance[1],
+        ]
+        .map(|sum| sum / (covariance[0] + covariance[3]));
+        let (spans_plane, affine, similarity) = (
+            has_full_rank(covariance, COLLINEAR_RATIO * COLLINEAR_RATIO),
             [a, b, c, d],
             [cosine, -sine, sine, cosine],
         );
-        let (kind, matrix) = if is_spread && is_full(affine, THIN) {
-            (Simpler::Affine, affine)
-        } else if is_full(similarity, THIN) {
-            (Simpler::Similarity, similarity)
+        let (kind, matrix) = if spans_plane && has_full_rank(affine, COLLINEAR_RATIO) {
+            (LinearKind::Affine, affine)
+        } else if has_full_rank(similarity, COLLINEAR_RATIO) {
+            (LinearKind::Similarity, similarity)
         } else {
-            (Simpler::Shift, unmoved)
+            (LinearKind::Shift, identity)
         };
-        let is_flattening = is_spread && !is_full(moments(target, target), THIN * THIN);
+        let is_flattening = spans_plane
+            && !has_full_rank(moments(target, target), COLLINEAR_RATIO * COLLINEAR_RATIO);
         Self {
             kind,
             matrix,

@@ -7,8 +7,8 @@ mod grid;
 mod linear;
 mod pyramid;
 
-pub use grid::Net;
-pub use linear::Simpler;
+pub use grid::DeformedGrid;
+pub use linear::LinearKind;
 pub use pyramid::{Pyramid, Window};
 use thinplate::Points;
 
@@ -16,11 +16,11 @@ use crate::model::landmarks::planar;
 use crate::plane::{Point, determinant};
 use crate::{Canvas, Direction, Error, FittedModel, JobOptions, Model, Result, Warp, WarpOptions};
 
-/// The model of some landmarks, or the best simpler map where they determine none.
+/// The model of some landmarks, or a linear map fitted to them where the model fails.
 pub struct Preview {
     model: FittedModel,
     linear: linear::Linear,
-    trouble: Option<Error>,
+    failure: Option<Error>,
     canvases: [Canvas; 2],
     /// The source points, in the landmarks' coordinates.
     landmarks: Vec<Point>,
@@ -40,28 +40,28 @@ impl Preview {
                 )),
                 false => Ok(model),
             });
-        let (model, trouble) = match fitted {
+        let (model, failure) = match fitted {
             Ok(model) => (model, None),
             Err(error) => (linear.model(&canvases[0])?, Some(error)),
         };
         Ok(Self {
             model,
             linear,
-            trouble,
+            failure,
             canvases,
             landmarks: source.to_vec(),
         })
     }
 
-    /// Falls back on the simpler map, because the model could not be drawn.
-    pub fn simplify(&mut self, error: Error) -> Result<()> {
-        (self.model, self.trouble) = (self.linear.model(&self.canvases[0])?, Some(error));
+    /// Falls back on the linear map, because the model could not be drawn.
+    pub fn fall_back(&mut self, error: Error) -> Result<()> {
+        (self.model, self.failure) = (self.linear.model(&self.canvases[0])?, Some(error));
         Ok(())
     }
 
-    /// Why the model is not the one that was asked for, and what it is instead.
-    pub fn trouble(&self) -> Option<(&Error, Simpler)> {
-        self.trouble.as_ref().map(|error| (error, self.linear.kind))
+    /// Why the chosen model failed, if it did, and the kind of linear map that replaces it.
+    pub fn failure(&self) -> Option<(&Error, LinearKind)> {
+        self.failure.as_ref().map(|error| (error, self.linear.kind))
     }
 
     /// The warp of the whole image.
@@ -73,20 +73,20 @@ impl Preview {
     pub fn draw(&self, image: &Pyramid, window: &Window) -> Result<Vec<u8>> {
         let [source, output] = self.canvases;
         let area = |canvas: Canvas| canvas.step[0] * canvas.step[1];
-        let growth = (determinant(self.linear.matrix) * area(source) / area(output))
+        let magnification = (determinant(self.linear.matrix) * area(source) / area(output))
             .abs()
             .sqrt();
         image.draw(
             &self.model,
             source,
             &window.on(&output)?,
-            window.step / growth,
+            window.step / magnification,
         )
     }
 
     /// The deformed grid and the folds.
-    pub fn net(&self) -> Result<Net> {
-        Net::new(self.canvases[0], &self.landmarks, |points| self.map(points))
+    pub fn grid(&self) -> Result<DeformedGrid> {
+        DeformedGrid::new(self.canvases[0], &self.landmarks, |points| self.map(points))
     }
 
     /// The values and the Jacobians' determinants at points in the landmarks' coordinates.
@@ -108,7 +108,7 @@ impl Preview {
         Ok(self.map(&[self.canvases[0].position(pixel)])?.0[0])
     }
 
-    /// What lands on a place in the output. Where nothing does, the simpler map answers.
+    /// What lands on a place in the output. Without a preimage, the linear map's is used.
     pub fn to_source(&self, pixel: Point) -> Result<Point> {
         let [source, output] = self.canvases;
         let spot = Window {

@@ -1,4 +1,4 @@
-//! An image at every halving of its size (Williams, "Pyramidal parametrics", 1983), so that a view costs
+//! A mipmap: an image at every halving of its size (Williams, "Pyramidal parametrics", 1983), so that a view costs
 //! what its own pixels cost.
 
 use std::sync::Arc;
@@ -16,8 +16,8 @@ use crate::{
 /// The error that a view's map may have, in the view's pixels.
 const TOLERANCE: f64 = 0.25;
 
-/// A pixel that is this many times as large as the view's is drawn as a square.
-const BLOCKY: f64 = 6.0;
+/// From this magnification on, sampling is by the nearest pixel, so that pixels show as squares.
+const NEAREST_ZOOM: f64 = 6.0;
 
 /// A view of an image.
 #[derive(Clone, Copy, Debug)]
@@ -41,11 +41,11 @@ impl Window {
     }
 }
 
-/// An image as a screen shows it, with 8 bits, and its halvings.
+/// An image as a screen shows it, with 8 bits, and its mipmap levels.
 pub struct Pyramid(Vec<Arc<Image>>);
 
 impl Pyramid {
-    /// Deeper samples are stretched from their least to their greatest, and no data is transparent.
+    /// Samples of more than 8 bits get a min-max contrast stretch, and no data is transparent.
     pub fn new(image: &Arc<Image>) -> Result<Self> {
         let is_plain = matches!(image.samples, Samples::U8(_)) && !image.is_measured();
         let mut levels = vec![if is_plain {
@@ -84,7 +84,7 @@ impl Pyramid {
             size: image.size,
         }
         .on(&source)?;
-        let sampling = if step * BLOCKY <= 1.0 {
+        let sampling = if step * NEAREST_ZOOM <= 1.0 {
             Sampling::Nearest
         } else {
             Sampling::Bilinear
@@ -110,7 +110,7 @@ impl Pyramid {
 }
 
 fn stretched(image: &Image) -> Result<Image> {
-    let (codec, mark, count) = (
+    let (codec, sentinel, count) = (
         image.samples.codec(),
         image.no_data(),
         image.channels.count(),
@@ -119,7 +119,7 @@ fn stretched(image: &Image) -> Result<Image> {
     let pixels = || image.samples.bytes().par_chunks_exact(count * codec.width);
     let sample = |pixel: &[u8], channel: usize| {
         Some((codec.get)(&pixel[channel * codec.width..][..codec.width]))
-            .filter(|&value| value.is_finite() && Some(value) != mark)
+            .filter(|&value| value.is_finite() && Some(value) != sentinel)
     };
     let widest = |a: [f64; 2], b: [f64; 2]| [a[0].min(b[0]), a[1].max(b[1])];
     let values = pixels()

@@ -1,7 +1,7 @@
-//! Sampling many positions within the image side by side.
+//! Sampling a batch of positions within the image, one in each SIMD lane.
 //!
 //! Each step is a plain loop over the lanes, which the compiler turns into vector instructions.
-//! Only fetching the pixels goes lane by lane, so it moves them packed into words of 32 bits.
+//! Only the gather of the pixels is scalar, so it loads them packed into words of 32 bits.
 
 #![allow(
     clippy::needless_range_loop,

@@ -27,7 +27,7 @@ thinplate_core::named!(Sampling as "sampling" {
 pub(super) const FRACTION_BITS: u32 = 16;
 pub(super) const ONE: i64 = 1 << FRACTION_BITS;
 
-/// A coordinate in units of 1/[`ONE`]. Beyond ±2³⁵, and for NaN, it is merely far from any image.
+/// A coordinate in fixed point, in units of 1/[`ONE`]. Beyond ±2³⁵, and for NaN, it is merely far from any image.
 #[inline(always)]
 pub(super) fn fixed(coordinate: f64) -> i64 {
     // The sum's last place is worth 1/ONE, so the addition does the rounding.
@@ -91,7 +91,7 @@ pub(super) fn premultiplied<T: Sample, const N: usize>(pixel: [T; N]) -> [f32; N
     })
 }
 
-/// The pixel for a weighted sum of [`premultiplied`] pixels.
+/// The pixel with straight alpha for a weighted sum of [`premultiplied`] pixels.
 #[inline(always)]
 pub(super) fn straight<T: Sample, const N: usize>(sum: [f32; N]) -> [T; N] {
     let gain = if sum[N - 1] > 0.0 {
@@ -102,7 +102,7 @@ pub(super) fn straight<T: Sample, const N: usize>(sum: [f32; N]) -> [T; N] {
     std::array::from_fn(|i| T::nearest(sum[i] * if has_alpha(N) && i < N - 1 { gain } else { 1.0 }))
 }
 
-/// The pixel that is this `share` of the way from the first to the second.
+/// Interpolates linearly between two pixels, in premultiplied alpha. The second has the weight `share`.
 #[inline]
 pub(crate) fn mix<T: Sample, const N: usize>(first: [T; N], second: [T; N], share: f32) -> [T; N] {
     let mut sum = [0.0; N];

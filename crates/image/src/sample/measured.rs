@@ -2,13 +2,13 @@
 //! is otherwise made of valid samples alone.
 
 use super::filter::{ONE, first_tap, fixed, fraction, weights};
-use crate::numbers::Codec;
+use crate::numbers::SampleCodec;
 use crate::plane::Point;
 use crate::{Border, Error, Image, Result, Samples, Sampling};
 
 pub(crate) struct Measured<'a> {
     image: &'a Image,
-    codec: Codec,
+    codec: SampleCodec,
     sampling: Sampling,
     border: Border,
     /// The value that marks no data in the result.
@@ -20,19 +20,19 @@ pub(crate) struct Measured<'a> {
 impl<'a> Measured<'a> {
     /// Without a `border`, what lies outside is no data, or 0 where nothing marks that.
     pub fn new(image: &'a Image, sampling: Sampling, border: Option<Border>) -> Result<Self> {
-        let (codec, mark) = (
+        let (codec, sentinel) = (
             image.samples.codec(),
             image.no_data().or(image.is_float().then_some(f64::NAN)),
         );
         let is_numbers = matches!(image.samples, Samples::Numbers(_));
         let (outside, no_data) = match border {
-            Some(Border::Transparent) if mark.is_none() => {
+            Some(Border::Transparent) if sentinel.is_none() => {
                 return Err(Error::option(
                     "border",
                     "cannot be transparent for integers without a no-data value",
                 ));
             }
-            None | Some(Border::Transparent) => (Some([mark.unwrap_or(0.0); 3]), mark),
+            None | Some(Border::Transparent) => (Some([sentinel.unwrap_or(0.0); 3]), sentinel),
             Some(Border::Constant(color)) if is_numbers => {
                 if image.channels.count() == 1 && color.map(f32::to_bits) != [color[0].to_bits(); 3]
                 {
@@ -89,20 +89,21 @@ impl<'a> Measured<'a> {
         {
             return outside[channel];
         }
-        let own = self.tap(nearest, channel);
+        let nearest_value = self.tap(nearest, channel);
         if self.sampling == Sampling::Nearest
-            || self.is_missing(own)
+            || self.is_missing(nearest_value)
             || (at[0] | at[1]) & (ONE - 1) == 0
         {
-            return own;
+            return nearest_value;
         }
-        // Negative weights cannot be scaled up to make good for missing samples.
+        // The bicubic kernel has negative weights, so it cannot be renormalized over the valid samples.
+        // Next to missing ones the filter is bilinear.
         let cubic = (self.sampling == Sampling::Bicubic)
             .then(|| self.filter::<4>(at, channel))
-            .filter(|&(_, is_whole)| is_whole);
+            .filter(|&(_, are_all_valid)| are_all_valid);
         let (value, _) = cubic.unwrap_or_else(|| self.filter::<2>(at, channel));
         if self.is_missing(self.codec.rounded(value)) {
-            own
+            nearest_value
         } else {
             value
         }
@@ -114,19 +115,19 @@ impl<'a> Measured<'a> {
             at.map(first_tap::<TAPS>),
             at.map(|at| weights::<TAPS>(fraction(at))),
         );
-        let (mut sum, mut total, mut is_whole) = (0.0, 0.0, true);
+        let (mut sum, mut total, mut are_all_valid) = (0.0, 0.0, true);
         for (x, y) in (0..TAPS * TAPS).map(|tap| (tap % TAPS, tap / TAPS)) {
             let (value, weight) = (
                 self.tap([left + x as i64, top + y as i64], channel),
                 f64::from(across[x]) * f64::from(down[y]),
             );
             if self.is_missing(value) {
-                is_whole = false;
+                are_all_valid = false;
             } else {
                 (sum, total) = (sum + weight * value, total + weight);
             }
         }
-        (sum / total, is_whole)
+        (sum / total, are_all_valid)
     }
 
     fn is_missing(&self, value: f64) -> bool {

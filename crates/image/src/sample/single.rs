@@ -25,8 +25,8 @@ impl<T: Sample, const IN: usize, const OUT: usize> Sampler<'_, T, IN, OUT> {
         let Some(outside) = self.outside else {
             return Self::opaque(self.filter::<TAPS>(at));
         };
-        // The image fades out within one pixel of its outermost centers. Filtering the border
-        // along with it would make the bicubic ring outside the outline.
+        // The image fades out within one pixel of its outermost centers. Filtering the border's
+        // color along with it would give bicubic sampling a ringing artifact outside the outline.
         let coverage = |axis: usize| {
             let (length, at) = (self.size[axis], at[axis].clamp(-ONE, self.size[axis] * ONE));
             match TAPS {

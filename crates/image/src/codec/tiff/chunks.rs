@@ -5,10 +5,11 @@ use std::io::{Read, Seek, SeekFrom};
 use tiff::tags::{ByteOrder, Tag};
 
 use super::compression::Compression;
-use super::tags::{Tags, refusal, unsupported};
+use super::tags::{Tags, decoding_error, unsupported};
 use crate::raster::pixel_count;
 use crate::{Error, Result};
 
+/// The layout of one image file directory (IFD).
 pub struct Page {
     pub size: [u32; 2],
     pub samples: usize,
@@ -24,15 +25,15 @@ pub struct Page {
     offsets: Vec<u64>,
     lengths: Vec<u64>,
     is_big_endian: bool,
-    /// Whether the bits of each stored byte run from the lowest.
+    /// Whether `FillOrder` puts the least significant bit of each byte first.
     is_reversed: bool,
-    /// One sample of a chunk that is absent, in this machine's byte order.
+    /// The sample that fills an empty chunk of a sparse file, in native byte order.
     absent: Vec<u8>,
 }
 
 impl Page {
     pub(super) fn new(tags: &mut Tags<impl Read + Seek>) -> Result<Self> {
-        let size: [u32; 2] = tags.0.dimensions().map_err(refusal)?.into();
+        let size: [u32; 2] = tags.0.dimensions().map_err(decoding_error)?.into();
         pixel_count(size)?;
         let (samples, bits) = (
             tags.number(Tag::SamplesPerPixel, 1)? as usize,
@@ -95,7 +96,7 @@ impl Page {
         matches!(self.compression, Compression::Jpeg { .. })
     }
 
-    /// Fills the samples of an image, each in whole bytes of this machine's order.
+    /// Decodes the page into `image`, with each sample in whole bytes and native byte order.
     pub fn read(&self, reader: &mut (impl Read + Seek), image: &mut [u8]) -> Result<()> {
         let ([width, height], [chunk_width, chunk_height]) =
             (self.size.map(|side| side as usize), self.chunk);
@@ -173,7 +174,7 @@ impl Page {
         Ok(())
     }
 
-    /// Turns a `stored` row with `count` samples to a pixel into whole samples.
+    /// Unpacks the bits of a `stored` row, which has `count` samples a pixel, and undoes its predictor.
     fn expand(&self, stored: &mut [u8], count: usize, row: &mut [u8]) {
         let bytes = self.bits.div_ceil(8);
         if !self.bits.is_multiple_of(8) {
@@ -185,7 +186,8 @@ impl Page {
                 );
             }
         } else if self.predictor == 3 {
-            // Adobe's Technical Note 3: the samples' highest bytes come first, and all are differences.
+            // The floating-point predictor of Adobe's TIFF Technical Note 3: the row is split into byte
+            // planes, the most significant first, and then differenced.
             (count..stored.len())
                 .for_each(|at| stored[at] = stored[at].wrapping_add(stored[at - count]));
             let samples = row.len() / bytes;
@@ -198,7 +200,7 @@ impl Page {
                 row.chunks_exact_mut(bytes).for_each(<[u8]>::reverse);
             }
         }
-        // The samples are now little-endian.
+        // The samples are now little-endian. Predictor 2 is horizontal differencing.
         if self.predictor == 2 {
             let mut carry = 0;
             for at in count * bytes..row.len() {

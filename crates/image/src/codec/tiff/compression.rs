@@ -1,4 +1,4 @@
-//! Unpacking one strip or tile.
+//! Decompressing one strip or tile.
 
 use std::io::{Read, Seek};
 
@@ -71,7 +71,7 @@ impl Compression {
         matches!(self, Self::Lzw | Self::Deflate | Self::Zstd)
     }
 
-    /// The first rows of a chunk, `stride` bytes each, however much more the data would give.
+    /// Decompresses the first `rows` of a chunk, `stride` bytes each. Data past those is ignored.
     pub fn unpack(
         &self,
         stored: Vec<u8>,
@@ -117,7 +117,7 @@ impl Compression {
                 Ok(bitmap.bytes)
             }
             Self::Jpeg { tables, is_y_cb_cr } => {
-                // The tables are a stream of their own, whose end gives way to what follows the chunk's start.
+                // `JPEGTables` is an abbreviated stream. Join it to the chunk, without its EOI marker and the chunk's SOI.
                 let stream = match tables.len() {
                     ..4 => stored,
                     length => [&tables[..length - 2], stored.get(2..).unwrap_or_default()].concat(),
@@ -130,7 +130,7 @@ impl Compression {
                         "a strip or tile holds a JPEG of another size",
                     ));
                 }
-                // The TIFF's tags say what the colors are, whatever the stream does.
+                // `PhotometricInterpretation` gives the color space, and the JPEG stream must agree.
                 match (header.components.len(), is_y_cb_cr, space) {
                     (1, ..) => decoder.set_output_format(PixelFormat::Grayscale),
                     (3, true, ColorSpace::YCbCr) | (3, false, ColorSpace::Rgb) => {
@@ -182,7 +182,7 @@ fn lzw(mut stored: &[u8], length: usize) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// Rows of bits, in which a fax's black is 1.
+/// The rows that the CCITT decoder gives, packed with 1 for black.
 struct Bitmap {
     width: usize,
     stride: usize,

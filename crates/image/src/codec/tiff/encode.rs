@@ -48,11 +48,11 @@ fn encode_as<W: Write + Seek, K: TiffKind>(image: &Image, writer: W) -> TiffResu
         };
         page.write_tag(Tag::SampleFormat, &vec![format; bits.len()][..])?;
     }
-    if let Some(mark) = image.no_data() {
-        let text = if mark.abs() < 1e15 {
-            mark.to_string()
+    if let Some(sentinel) = image.no_data() {
+        let text = if sentinel.abs() < 1e15 {
+            sentinel.to_string()
         } else {
-            format!("{mark:e}").to_lowercase()
+            format!("{sentinel:e}").to_lowercase()
         };
         page.write_tag(Tag::GdalNodata, &text[..])?;
     }

@@ -1,4 +1,4 @@
-//! The size of a TIFF's pixels, and its place on a map.
+//! A TIFF's spatial calibration and georeference.
 
 use std::io::{Read, Seek};
 
@@ -12,12 +12,12 @@ use crate::metadata::{Calibration, Metadata};
 pub(super) fn read(tags: &mut Tags<impl Read + Seek>) -> Metadata {
     Metadata {
         calibration: calibration(tags),
-        map: map(tags),
+        geotransform: geotransform(tags),
         ..Metadata::default()
     }
 }
 
-/// As ImageJ takes it: from its own description, or else from a resolution other than 72 dpi.
+/// The calibration as ImageJ reads it: from its `ImageDescription`, or else from a resolution other than 72 dpi.
 fn calibration(tags: &mut Tags<impl Read + Seek>) -> Option<Calibration> {
     let [across, down] =
         [Tag::XResolution, Tag::YResolution].map(|tag| match tags.0.get_tag(tag) {
@@ -50,7 +50,7 @@ fn calibration(tags: &mut Tags<impl Read + Seek>) -> Option<Calibration> {
 }
 
 /// The six numbers of a world file, from GeoTIFF's tags.
-fn map(tags: &mut Tags<impl Read + Seek>) -> Option<[f64; 6]> {
+fn geotransform(tags: &mut Tags<impl Read + Seek>) -> Option<[f64; 6]> {
     const PIXEL_IS_POINT: [u64; 4] = [1025, 0, 1, 2];
     let is_point = tags
         .numbers(Tag::GeoKeyDirectoryTag)

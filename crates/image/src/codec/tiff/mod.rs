@@ -12,7 +12,7 @@ use std::io::{Read, Seek};
 use chunks::Page;
 pub(super) use encode::encode;
 use image::metadata::Orientation;
-use tags::{PALETTE, Tags, WHITE_IS_ZERO, Y_CB_CR, refusal, unsupported};
+use tags::{PALETTE, Tags, WHITE_IS_ZERO, Y_CB_CR, decoding_error, unsupported};
 use tiff::decoder::Decoder;
 use tiff::tags::Tag;
 
@@ -20,25 +20,25 @@ use super::orientation::Stored;
 use crate::raster::{Sample, pixel_count};
 use crate::{Channels, Error, Image, NumberType, Numbers, Result, Samples};
 
-/// The bits of `NewSubfileType` that mark a preview and a mask.
-const PREVIEW: u64 = 1;
+/// The bits of `NewSubfileType` that mark an overview (a reduced copy) and a mask.
+const OVERVIEW: u64 = 1;
 const MASK: u64 = 4;
 
-/// More pages than any image has previews and masks.
-const MOST_PAGES: usize = 100;
+/// More pages than any image has overviews and masks.
+const MAX_PAGES: usize = 100;
 
 pub(super) fn decode(reader: impl Read + Seek) -> Result<Stored> {
-    let mut tags = Tags(Decoder::new(reader).map_err(refusal)?);
+    let mut tags = Tags(Decoder::new(reader).map_err(decoding_error)?);
     if tags.imagej("images").is_some_and(|count| count != "1") {
-        return Err(stack());
+        return Err(stack_error());
     }
     let (page, extra) = (Page::new(&mut tags)?, tags.numbers(Tag::ExtraSamples)?);
     let (channels, is_inverted) = colors(&mut tags, &page, &extra)?;
     let mut image = Image::new(page.size, channels, blank(&page, channels)?)?;
     page.read(tags.0.inner(), image.samples.bytes_mut())?;
     match &mut image.samples {
-        Samples::U8(samples) => finish(samples, channels, page.bits, is_inverted, &extra),
-        Samples::U16(samples) => finish(samples, channels, page.bits, is_inverted, &extra),
+        Samples::U8(samples) => normalize(samples, channels, page.bits, is_inverted, &extra),
+        Samples::U16(samples) => normalize(samples, channels, page.bits, is_inverted, &extra),
         Samples::Numbers(_) => {}
     }
     image.profile = tags.0.get_tag_u8_vec(Tag::IccProfile).ok();
@@ -53,7 +53,7 @@ pub(super) fn decode(reader: impl Read + Seek) -> Result<Stored> {
     let orientation = u8::try_from(tags.number(Tag::Orientation, 1)?)
         .ok()
         .and_then(Orientation::from_exif);
-    if let Some(mask) = later_pages(&mut tags, page.size)? {
+    if let Some(mask) = read_mask(&mut tags, page.size)? {
         image = image.masked(&mask)?;
     }
     Ok(Stored {
@@ -62,7 +62,7 @@ pub(super) fn decode(reader: impl Read + Seek) -> Result<Stored> {
     })
 }
 
-fn stack() -> Error {
+fn stack_error() -> Error {
     unsupported("a stack of several pages")
 }
 
@@ -77,7 +77,7 @@ fn colors(
         page.samples.saturating_sub(extra.len()),
     );
     let is_inverted = match page.photometric {
-        // ImageJ's table only tints its gray levels. That of a bitmap is black and white.
+        // ImageJ's color map is only a lookup table for display. A bilevel image's is black and white.
         PALETTE if tags.imagej("ImageJ").is_some() => false,
         PALETTE => match tags.numbers(Tag::ColorMap)?[..] {
             [0, white, 0, green, 0, blue] if white > 0 && [green, blue] == [white; 2] => false,
@@ -127,24 +127,24 @@ fn blank(page: &Page, channels: Channels) -> Result<Samples> {
     Numbers::zeros(kind, pixel_count(page.size)? * channels.count()).map(Samples::Numbers)
 }
 
-/// Makes 0 black, gives a bitmap the whole range, and undoes a multiplication by alpha.
-fn finish<T: Sample>(
+/// Makes 0 black, scales 1-bit samples to the full range, and undoes premultiplied (associated) alpha.
+fn normalize<T: Sample>(
     samples: &mut [T],
     channels: Channels,
     bits: usize,
     is_inverted: bool,
     extra: &[u64],
 ) {
-    let (most, gain) = (
+    let (max_value, gain) = (
         ((1_u32 << bits) - 1) as f32,
         if bits == 1 { T::MAX.into() } else { 1.0 },
     );
     if is_inverted || bits == 1 {
         for (index, sample) in samples.iter_mut().enumerate() {
-            let turns = is_inverted && index.is_multiple_of(channels.count());
+            let is_negated = is_inverted && index.is_multiple_of(channels.count());
             *sample = T::nearest(
-                gain * if turns {
-                    most - (*sample).into()
+                gain * if is_negated {
+                    max_value - (*sample).into()
                 } else {
                     (*sample).into()
                 },
@@ -167,16 +167,17 @@ fn divide_by_alpha<T: Sample>(samples: &mut [T], channels: Channels) {
     }
 }
 
-/// The mask, if there is one. Later pages may also be previews. Others of the image's size are data, which would be lost.
-fn later_pages(tags: &mut Tags<impl Read + Seek>, size: [u32; 2]) -> Result<Option<Vec<u8>>> {
+/// Reads the transparency mask from the later pages, and skips overviews. Any other page of the
+/// image's size makes the file a stack, which is refused.
+fn read_mask(tags: &mut Tags<impl Read + Seek>, size: [u32; 2]) -> Result<Option<Vec<u8>>> {
     let mut mask = None;
-    for _ in 0..MOST_PAGES {
+    for _ in 0..MAX_PAGES {
         if !tags.0.more_images() || tags.0.next_image().is_err() {
             break;
         }
-        match tags.number(Tag::NewSubfileType, 0)? & (PREVIEW | MASK) {
+        match tags.number(Tag::NewSubfileType, 0)? & (OVERVIEW | MASK) {
             _ if tags.0.dimensions().ok() != Some(size.into()) => {}
-            0 => return Err(stack()),
+            0 => return Err(stack_error()),
             MASK => {
                 let page = Page::new(tags)?;
                 if page.samples != 1 || page.bits > 8 {

@@ -13,7 +13,7 @@ pub const WHITE_IS_ZERO: u64 = 0;
 pub const PALETTE: u64 = 3;
 pub const Y_CB_CR: u64 = 6;
 
-pub fn refusal(error: TiffError) -> Error {
+pub fn decoding_error(error: TiffError) -> Error {
     match error {
         TiffError::UnsupportedError(feature) => unsupported(feature),
         other => Error::damaged(other),
@@ -34,7 +34,7 @@ impl<R: Read + Seek> Tags<R> {
         Ok(self
             .0
             .find_tag_unsigned_vec(tag)
-            .map_err(refusal)?
+            .map_err(decoding_error)?
             .unwrap_or_default())
     }
 
