@@ -27,9 +27,11 @@ pub fn decode(bytes: &[u8]) -> Option<String> {
 
 /// The number of rows, if the table has no columns but the editor's.
 pub fn own_rows(text: &str) -> Option<usize> {
+    // A line such as `#1,10,20,12,22` may be a row with a label.
+    let is_comment = |line: &str| line.starts_with("# ") || line.starts_with(CRS);
     let mut lines = text
         .lines()
-        .filter(|line| !line.trim().is_empty() && !line.starts_with('#'));
+        .filter(|line| !line.trim().is_empty() && !is_comment(line));
     let Some(header) = lines.next() else {
         return Some(0);
     };

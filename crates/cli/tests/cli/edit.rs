@@ -282,13 +282,15 @@ fn other_formats_open_in_their_own_conventions_and_keep_what_is_disabled() {
         assert_eq!(before.to_string().replace("\"=", "\"'="), after.to_string());
     }
     assert!(dir.read("map.points.csv").starts_with("#CRS: EPSG:32633\n"));
-    dir.write("points.csv", "x,y\n10,20\n90,30\n");
-    assert_eq!(
-        Editor::start(&dir, "data/picture.png points.csv -o new.csv")
-            .step(json!({}))
-            .0["fit"]["pairs"][1]["target"],
-        json!([90.0, 30.0])
-    );
+    for text in ["x,y\n10,20\n90,30\n", "#1,10,20,12,22\n#2,80,40,90,30\n"] {
+        dir.write("points.csv", text);
+        assert_eq!(
+            Editor::start(&dir, "data/picture.png points.csv -o new.csv")
+                .step(json!({}))
+                .0["fit"]["pairs"][1]["target"],
+            json!([90.0, 30.0])
+        );
+    }
 }
 
 #[test]
