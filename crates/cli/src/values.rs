@@ -3,15 +3,32 @@
 use std::error::Error;
 use std::str::FromStr;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use thinplate::{Kernel, KernelChoice, Method, Select, Solver};
 
 /// A parser whose `names` show in the help and in shell completions.
-pub fn one_of<T>(names: impl IntoIterator<Item = &'static str>) -> impl TypedValueParser<Value = T>
+pub fn one_of<T>(
+    names: impl IntoIterator<Item = impl Into<PossibleValue>>,
+) -> impl TypedValueParser<Value = T>
 where
     T: FromStr<Err: Error + Send + Sync + 'static> + Clone + Send + Sync + 'static,
 {
     PossibleValuesParser::new(names).try_map(|name| name.parse())
+}
+
+/// Names, each with its line of help.
+pub type Choices = &'static [(&'static str, &'static str)];
+
+/// As [`one_of`], with help for each name.
+pub fn described<T>(choices: Choices) -> impl TypedValueParser<Value = T>
+where
+    T: FromStr<Err: Error + Send + Sync + 'static> + Clone + Send + Sync + 'static,
+{
+    one_of(
+        choices
+            .iter()
+            .map(|(name, help)| PossibleValue::new(name).help(help)),
+    )
 }
 
 pub fn method() -> impl TypedValueParser<Value = Method> {

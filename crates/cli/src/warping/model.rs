@@ -1,38 +1,32 @@
 //! The flags that choose a warp's model.
 
 use anyhow::Result;
-use clap::ValueEnum;
 use thinplate_image::{Direction, JobOptions, ModelKind, ModelOptions};
 use thinplate_io::Pairs;
 
 use super::explain;
 use crate::fitting::FitArgs;
-use crate::values;
+use crate::values::{self, Choices, described};
 
-#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
-enum Kind {
-    /// Thin plate spline
-    #[default]
-    Tps,
-    /// Inverse distance weighting
-    Idw,
-    /// Inverse distance weighting within --radius
-    IdwBounded,
-    /// Radial basis functions (d² + r²)^½
-    Multiquadric,
-    /// Radial basis functions (d² + r²)^-½
-    InverseMultiquadric,
-    /// Radial basis functions exp(-d²/r²)
-    Gaussian,
-}
+const MODELS: Choices = &[
+    ("tps", "Thin plate spline"),
+    ("idw", "Inverse distance weighting"),
+    ("idw-bounded", "Inverse distance weighting within --radius"),
+    ("multiquadric", "Radial basis functions (d² + r²)^½"),
+    (
+        "inverse-multiquadric",
+        "Radial basis functions (d² + r²)^-½",
+    ),
+    ("gaussian", "Radial basis functions exp(-d²/r²)"),
+];
 
 #[derive(clap::Args)]
 #[group(skip)]
 #[command(next_help_heading = "Model")]
 pub struct ModelArgs {
     /// The kind of warp
-    #[arg(long, value_enum, default_value_t)]
-    model: Kind,
+    #[arg(long, value_parser = described::<ModelKind>(MODELS), default_value_t)]
+    model: ModelKind,
     /// Fit from the targets to the sources, as OpenCV, GDAL and scikit-image do
     #[arg(long)]
     backward: bool,
@@ -49,14 +43,7 @@ pub struct ModelArgs {
 impl ModelArgs {
     /// The library's options. The flags of `fit` need the `pairs`; without them they are only marked as given.
     fn options(&self, pairs: Option<&Pairs>) -> Result<ModelOptions> {
-        let mut options = ModelOptions::new(match self.model {
-            Kind::Tps => ModelKind::Tps,
-            Kind::Idw => ModelKind::Idw,
-            Kind::IdwBounded => ModelKind::IdwBounded,
-            Kind::Multiquadric => ModelKind::Multiquadric,
-            Kind::InverseMultiquadric => ModelKind::InverseMultiquadric,
-            Kind::Gaussian => ModelKind::Gaussian,
-        });
+        let mut options = ModelOptions::new(self.model);
         options = self.power.into_iter().fold(options, ModelOptions::power);
         options = self.radius.into_iter().fold(options, ModelOptions::radius);
         if self.fit.is_default() {
@@ -73,7 +60,7 @@ impl ModelArgs {
 
     /// Whether no flag says how to fit.
     pub fn is_default(&self) -> bool {
-        self.model == Kind::Tps && self.fit.is_default()
+        self.model == ModelKind::Tps && self.fit.is_default()
     }
 
     /// A job with these flags. A saved model has no `pairs`.

@@ -3,34 +3,39 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use clap::ValueEnum;
 use thinplate_image::{Canvas, Coordinates, JobOptions, Landmarks, Orientation, Picture};
 
 use super::explain;
+use crate::values::{Choices, described};
 
-#[derive(Clone, Copy, ValueEnum)]
-enum CoordinatesName {
-    /// Pixel centers at integers, from 0 at the top left
-    Pixels,
-    /// The same from 1, as in ibug files and MATLAB
-    OneBased,
-    /// From 0 at the bottom left, as in tpsDig files
-    YUp,
-    /// Pixel corners at integers; the targets are on a map
-    Gdal,
-    /// The same with negative y, as in QGIS files
-    Qgis,
-    /// Pixel corners at integers, from 0 at the bottom left, as in OpenPIV files
-    Piv,
-}
+const COORDINATES: Choices = &[
+    (
+        "pixels",
+        "Pixel centers at integers, from 0 at the top left",
+    ),
+    ("one-based", "The same from 1, as in ibug files and MATLAB"),
+    ("y-up", "From 0 at the bottom left, as in tpsDig files"),
+    (
+        "gdal",
+        "Pixel corners at integers; the targets are on a map",
+    ),
+    ("qgis", "The same with negative y, as in QGIS files"),
+    (
+        "piv",
+        "Pixel corners at integers, from 0 at the bottom left, as in OpenPIV files",
+    ),
+];
 
-#[derive(Clone, Copy, ValueEnum)]
-enum OrientationName {
-    /// Turned as its EXIF orientation says, as viewers show it
-    Upright,
-    /// As its pixels are stored, as GDAL, QGIS and ImageJ show it
-    Stored,
-}
+const ORIENTATIONS: Choices = &[
+    (
+        "upright",
+        "Turned as its EXIF orientation says, as viewers show it",
+    ),
+    (
+        "stored",
+        "As its pixels are stored, as GDAL, QGIS and ImageJ show it",
+    ),
+];
 
 fn size(text: &str) -> Result<[u32; 2], String> {
     let sides = text
@@ -59,11 +64,11 @@ pub struct PlacingArgs {
     #[arg(long, conflicts_with = "coordinates")]
     normalized: bool,
     /// How the points give a place in an image [default: as their file's format does, else pixels]
-    #[arg(long, value_enum)]
-    coordinates: Option<CoordinatesName>,
+    #[arg(long, value_parser = described::<Coordinates>(COORDINATES))]
+    coordinates: Option<Coordinates>,
     /// Which way a photo lay when the points were placed [default: as in the program whose file they are in, else upright]
-    #[arg(long, value_enum)]
-    orientation: Option<OrientationName>,
+    #[arg(long, value_parser = described::<Orientation>(ORIENTATIONS))]
+    orientation: Option<Orientation>,
 }
 
 impl PlacingArgs {
@@ -77,13 +82,9 @@ impl PlacingArgs {
         job: JobOptions,
         landmarks: Landmarks,
     ) -> Result<(JobOptions, Option<Picture>)> {
-        let orientation = self.orientation.map(|name| match name {
-            OrientationName::Upright => Orientation::Upright,
-            OrientationName::Stored => Orientation::Stored,
-        });
         let job = job
             .coordinates(self.coordinates())
-            .orientation(orientation)
+            .orientation(self.orientation)
             .size(self.size);
         let like = self.like().map(|path| job.read_target(path, landmarks));
         let like = like.transpose().map_err(explain).context("--like")?;
@@ -92,14 +93,7 @@ impl PlacingArgs {
 
     /// The coordinates that were asked for, if any.
     pub fn coordinates(&self) -> Option<Coordinates> {
-        let named = self.coordinates.map(|name| match name {
-            CoordinatesName::Pixels => Coordinates::Pixels,
-            CoordinatesName::OneBased => Coordinates::OneBased,
-            CoordinatesName::YUp => Coordinates::YUp,
-            CoordinatesName::Gdal => Coordinates::Gdal,
-            CoordinatesName::Qgis => Coordinates::Qgis,
-            CoordinatesName::Piv => Coordinates::Piv,
-        });
-        named.or(self.normalized.then_some(Coordinates::Normalized))
+        self.coordinates
+            .or(self.normalized.then_some(Coordinates::Normalized))
     }
 }
