@@ -56,22 +56,25 @@ pub fn read_landmarks(
             _ => options.read_shape(path)?.into_unmoved_pairs(),
         },
         _ => {
-            let name = path.map(Path::to_string_lossy).unwrap_or_default();
             let none = Points::new(2, Vec::new())?;
-            Pairs::new(&name, none.clone(), none)?
+            Pairs::of_arrays(none.clone(), none, [&[]; 2])?
         }
     })
 }
 
-/// The document of some `pairs`, which these `options` place on the images.
-pub fn document(pairs: &Pairs, options: &JobOptions, scene: &Scene) -> Result<Document> {
-    let text = text_of(pairs.provenance.path()).unwrap_or_default();
-    table::document(
-        &pairs.provenance,
-        &text,
+/// The document of the `pairs` from `path`, which these `options` place on the images.
+pub fn document(
+    pairs: &Pairs,
+    path: &Path,
+    options: &JobOptions,
+    scene: &Scene,
+) -> Result<Document> {
+    let (text, points) = (
+        text_of(path).unwrap_or_default(),
         scene.adopt(pairs, options)?,
-        scene,
-    )
+    );
+    table::document(&pairs.provenance, &text, points, scene)
+        .map_err(|failure| Failure(format!("{}: {failure}", path.display())))
 }
 
 pub struct PairsFile {
@@ -135,7 +138,8 @@ impl PairsFile {
     /// What the file holds now.
     pub fn load(&mut self, scene: &Scene) -> Result<Document> {
         let pairs = read_landmarks(ReadOptions::new(), Some(&self.path), None)?;
-        let loaded = document(&pairs, &scene.options.clone().coordinates(None), scene)?;
+        let options = scene.options.clone().coordinates(None);
+        let loaded = document(&pairs, &self.path, &options, scene)?;
         self.opened(&loaded, scene)?;
         Ok(loaded)
     }

@@ -17,7 +17,9 @@ pub struct Project {
     pub fixed: Option<Picture>,
     /// The landmarks to start from, as [`read_landmarks`](crate::read_landmarks) gives them.
     pub pairs: Pairs,
-    /// How those lie on the images, and the size of the result.
+    /// Their file, or an empty path if there is none.
+    pub opened: PathBuf,
+    /// How they lie on the images, and the size of the result.
     pub options: JobOptions,
     /// The file of the saved pairs.
     pub output: PathBuf,

@@ -101,7 +101,7 @@ impl Session {
         check_count(project.pairs.source.len())?;
         let scene = Scene::new(&project)?;
         let mut file = PairsFile::new(project.output, &scene)?;
-        let document = file::document(&project.pairs, &project.options, &scene)?;
+        let document = file::document(&project.pairs, &project.opened, &project.options, &scene)?;
         if project.is_in_place {
             file.opened(&document, &scene)?;
         }

@@ -76,12 +76,7 @@ pub fn document(
         .find_map(|line| line.strip_prefix(SETTINGS))
         .map_or(Ok(Settings::default()), Settings::from_words)
         .and_then(|settings| settings.choice(0, &scene.canvases[0]).map(|_| settings))
-        .map_err(|_| {
-            Failure(format!(
-                "{}: the line \"{SETTINGS} …\" is damaged; delete it",
-                file.path().display()
-            ))
-        })?;
+        .map_err(|_| Failure(format!("the line \"{SETTINGS} …\" is damaged; delete it")))?;
     Ok(Document {
         pairs: (0..file.rows()).map(pair).collect(),
         comments: unread_lines(file, text, scene).into(),

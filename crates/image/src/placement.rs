@@ -217,54 +217,35 @@ impl Placement {
     /// If control points cannot be on their image.
     pub fn choose([source, target]: [Side; 2]) -> Result<(Self, Option<Self>, Vec<Message>)> {
         let on_map = target.meaning.axes() == Some(Axes::Map);
-        let (first, second) = (
-            source.place(on_map)?,
-            (!on_map).then(|| target.place(false)).transpose()?,
-        );
-        let misses_image = source.outside(first.0).is_some_and(|share| share > 0.5)
-            || source.points.is_some_and(|points| {
-                first
-                    .0
-                    .canvas(source.size)
-                    .is_ok_and(|canvas| canvas.is_tiny_cluster(points))
-            });
+        let (first, remark) = source.place(on_map)?;
+        let (second, other_remark) = (!on_map).then(|| target.place(false)).transpose()?.unzip();
+        let canvas = first.canvas(source.size)?;
+        let misses_image = source.outside(first).is_some_and(|share| share > 0.5)
+            || source
+                .points
+                .is_some_and(|points| canvas.is_tiny_cluster(points));
         let may_be_map = source.meaning.axes() == Some(Axes::Map)
-            || (source.meaning.axes() == Some(Axes::Qgis) && first.1.is_none());
+            || (source.meaning.axes() == Some(Axes::Qgis) && remark.is_none());
         if misses_image && may_be_map {
             let cause = "the source points do not lie on the image as pixels. If they are map coordinates, the image needs its world file or GeoTIFF tags; if not, say how to read them with ";
             return Err(Error::Misplaced {
                 message: Message::from(cause) + Remedy::new("coordinates"),
             });
         }
-        let mut remarks = Vec::from_iter(
-            first
-                .1
-                .into_iter()
-                .chain(second.as_ref().and_then(|side| side.1.clone())),
+        let pixels = Remedy::set("coordinates", Coordinates::Pixels);
+        let remarks = remark.into_iter().chain(other_remark.flatten());
+        let mut notices = Vec::from_iter(
+            remarks.map(|remark| Message::from(remark + "; ") + pixels.clone() + " says otherwise"),
         );
-        remarks.dedup();
-        let notices = remarks.into_iter().map(|remark| {
-            Message::from(remark + "; ")
-                + Remedy::set("coordinates", Coordinates::Pixels)
-                + " says otherwise"
-        });
-        let mut notices: Vec<Message> = notices.collect();
-        for (side, placement) in [
-            (source, Some(first.0)),
-            (target, second.as_ref().map(|side| side.0)),
-        ] {
-            let is_length = side
-                .meaning
-                .unit()
-                .filter(|unit| unit.in_units_of(*unit).is_some());
-            if let Some(unit) = is_length
-                .filter(|_| placement.is_some_and(|placement| placement.factors == [1.0; 2]))
-            {
+        for (side, placement) in [(source, Some(first)), (target, second)] {
+            let is_unscaled = placement.is_some_and(|placement| placement.factors == [1.0; 2]);
+            let is_length = |unit: &Unit| unit.in_units_of(*unit).is_some();
+            if is_unscaled && let Some(unit) = side.meaning.unit().filter(is_length) {
                 notices.push(format!("the points are in {unit}, but the image does not give the size of its pixels, so each is taken as 1 {unit}").into());
             }
         }
         notices.dedup();
-        Ok((first.0, second.map(|side| side.0), notices))
+        Ok((first, second, notices))
     }
 
     /// As [`choose`](Self::choose), unless the user has `given` the coordinates.

@@ -157,6 +157,7 @@ impl Args {
         Ok(Project {
             is_in_place: is_as_saved && path.is_some_and(|path| is_same_file(path, &self.output)),
             output: self.output.clone(),
+            opened: path.map(Path::to_owned).unwrap_or_default(),
             options,
             moving,
             fixed,

@@ -34,12 +34,9 @@ impl Format {
     /// # Errors
     /// If its extension names none.
     pub fn for_output(path: &Path) -> Result<Self> {
-        Self::from_path(path).ok_or_else(|| Error::Usage {
-            message: format!(
-                "{}: the name must end in .png, .jpg or .tif",
-                path.display()
-            )
-            .into(),
+        Self::from_path(path).ok_or_else(|| {
+            let name = path.display();
+            Error::usage(format!("{name}: the name must end in .png, .jpg or .tif"))
         })
     }
 

@@ -12,6 +12,8 @@ use crate::{
     ModelOptions, Placement, Result, WarpOptions,
 };
 
+/// Those of the source and of the targets. Targets on a map have none.
+pub(super) type Placements = (Placement, Option<Placement>);
 pub(super) type Callback = Arc<dyn Fn(Progress) + Send + Sync>;
 
 /// The settings of a [`WarpJob`](crate::WarpJob) or a [`MorphJob`](crate::MorphJob). Where a
@@ -21,7 +23,7 @@ pub(super) type Callback = Arc<dyn Fn(Progress) + Send + Sync>;
 pub struct JobOptions {
     pub(crate) model: ModelOptions,
     pub(super) direction: Direction,
-    pub(super) placements: Option<(Placement, Option<Placement>)>,
+    pub(super) placements: Option<Placements>,
     pub(super) orientation: Option<Orientation>,
     size: Option<[u32; 2]>,
     pub(super) like: Option<Header>,
@@ -103,7 +105,7 @@ impl JobOptions {
         self.like.as_ref().map(|like| like.size).or(self.size)
     }
 
-    pub(super) fn layout(&self, (source, target): (Placement, Option<Placement>)) -> Layout {
+    pub(super) fn layout(&self, (source, target): Placements) -> Layout {
         let layout = Layout::placed(source, target).whole(self.whole);
         let layout = self.given_size().into_iter().fold(layout, Layout::size);
         self.resolution.into_iter().fold(layout, Layout::resolution)

@@ -6,7 +6,7 @@ use thinplate::wording::{Message, Remedy};
 use thinplate_io::{Meaning, Notice};
 
 use super::inputs::{Header, Landmarks, Orientation, Picture};
-use super::options::JobOptions;
+use super::options::{JobOptions, Placements};
 use crate::{Image, Placement, Result, Side};
 
 impl JobOptions {
@@ -51,12 +51,12 @@ impl JobOptions {
     }
 
     /// Places the source points and the targets on these `images`, with a notice for each
-    /// assumption. Targets on a map have no placement.
+    /// assumption.
     pub(super) fn place(
         &self,
         landmarks: Landmarks,
         images: [&Header; 2],
-    ) -> Result<((Placement, Option<Placement>), Vec<Notice>)> {
+    ) -> Result<(Placements, Vec<Notice>)> {
         landmarks.check()?;
         let read = images.into_iter().chain(&self.like);
         let mut notices = Vec::new();

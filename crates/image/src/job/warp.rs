@@ -23,7 +23,7 @@ use crate::{
 /// let image = Image::new([20, 10], Channels::Gray, Samples::U8(vec![200; 200]))?;
 /// let source = Points::from_rows(&[[0.0, 0.0], [19.0, 0.0], [0.0, 9.0]])?;
 /// let target = Points::from_rows(&[[5.0, 0.0], [24.0, 0.0], [5.0, 9.0]])?;
-/// let pairs = thinplate_io::Pairs::new("landmarks", source, target)?;
+/// let pairs = thinplate_io::Pairs::of_arrays(source, target, [&[], &[]])?;
 ///
 /// let options = JobOptions::new().whole(true);
 /// let job = WarpJob::new(&options, Landmarks::Pairs(&pairs), Picture::new("gray", image))?;
@@ -81,8 +81,6 @@ impl<'a> WarpJob<'a> {
         let layout = options.layout(placements);
         let unused = layout.check(options.model.kind)?;
         notices.extend(unused.into_iter().map(Notice::note));
-        // A fill that does not suit the border is refused before the fit.
-        let _ = options.drawing_of(&[image])?;
         let points = landmarks.points(options.direction);
         let warnings = layout.unit_warnings(image, points, [&source.name, "the output"])?;
         notices.extend(warnings.into_iter().map(Notice::warning));

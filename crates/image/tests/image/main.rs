@@ -3,6 +3,7 @@
 mod cancel;
 mod choices;
 mod files;
+mod job;
 mod map;
 mod models;
 mod morph;
