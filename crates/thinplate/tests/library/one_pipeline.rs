@@ -3,9 +3,9 @@
 use std::sync::{Arc, Mutex};
 
 use thinplate::approximation::{Approximation, Sample, Settings, Solution};
-use thinplate::wording::Remedy;
+use thinplate::wording::{Remedy, RowNumbers};
 use thinplate::{
-    Centers, CompareOptions, Error, Kernel, Method, Notice, Options, Points, Result, Select,
+    Centers, CompareOptions, Error, Fit, Kernel, Method, Notice, Options, Points, Result, Select,
     Smoothing, Solver,
 };
 
@@ -215,17 +215,40 @@ fn blocks_that_hold_all_the_centers_are_named_in_a_warning() {
 }
 
 #[test]
-fn rows_of_weight_0_do_not_fold_a_mapping() {
+fn the_fold_check_does_not_see_rows_of_weight_0() {
     let grid = Points::grid(&[0.0, 0.0], &[1.0, 1.0], &[8, 8]).unwrap();
-    // The mapping turns back only beyond x = 1, where the last row lies.
-    let source = with_row(&grid, &[5.0, 0.5]);
-    let target = map(&source, |p| vec![p[0] - 0.45 * p[0] * p[0] * p[1], p[1]]);
-    let weights = [vec![1.0; 64], vec![0.0]].concat();
+    let folded = |points: &Points| {
+        map(points, |p| {
+            vec![p[0] + 0.3 * p[1] * (6.0 * p[0]).sin(), p[1]]
+        })
+    };
+    let plain = Options::default().fit(&grid, &folded(&grid)).unwrap();
+    let expected = plain.folds(&grid).unwrap().unwrap();
+    // One such row lies far off, and one on the worst fold.
+    let more = [&[50.0, 0.5], expected.positions().row(0), grid.as_slice()].concat();
+    let (source, weights) = (
+        Points::new(2, more).unwrap(),
+        [vec![0.0; 2], vec![1.0; 64]].concat(),
+    );
     let fit = Options::default()
         .weights(&weights)
-        .fit(&source, &target)
+        .fit(&source, &folded(&source))
         .unwrap();
-    assert_eq!(*fit.fitted(&source), grid);
-    assert!(fit.spline().folds(&source).unwrap().is_some());
-    assert!(fit.folds(&source).unwrap().is_none());
+    let found = fit.folds(&source).unwrap().unwrap();
+    assert_eq!(
+        (&*fit.fitted(&source), found.positions()),
+        (&grid, expected.positions())
+    );
+    let row = |fit: &Fit, source: &Points| {
+        let text = fit.fold_warning(&found, source, &RowNumbers).to_string();
+        text.split("near row ")
+            .nth(1)
+            .unwrap()
+            .lines()
+            .next()
+            .unwrap()
+            .parse::<usize>()
+            .unwrap()
+    };
+    assert_eq!(row(&fit, &source), row(&plain, &grid) + 2);
 }
