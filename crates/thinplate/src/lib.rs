@@ -36,7 +36,6 @@ pub mod approximation;
 mod compare;
 mod fit;
 mod kernel_choice;
-mod level;
 mod method;
 mod notice;
 mod options;

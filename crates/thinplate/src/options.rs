@@ -6,7 +6,7 @@ use thinplate_core::internal::Reporter;
 use thinplate_core::wording::Remedy;
 use thinplate_core::{
     Approximation, Centers, Error, Kernel, Points, Progress, Reducer, Result, Select, Smoothing,
-    Solution, Solver,
+    Solution, Solver, Spline, Trend,
 };
 
 use crate::fit::result::Fit;
@@ -163,6 +163,19 @@ impl Options {
     /// short, or the tolerance is not met.
     pub fn fit(&self, source: &Points, target: &Points) -> Result<Fit> {
         pipeline::fit(&self.spec, &self.reporter, source, target)
+    }
+
+    /// The exact spline of the kernel −r plus a constant, with no slopes: ordinary kriging with a
+    /// linear variogram. Far from the data it levels off.
+    ///
+    /// # Errors
+    /// As [`Options::fit`], or unless the method is exact, the kernel linear and the smoothing a number.
+    pub fn fit_level(&self, source: &Points, target: &Points) -> Result<Spline> {
+        let spec = Spec {
+            trend: Trend::Constant,
+            ..self.spec.clone()
+        };
+        pipeline::fit(&spec, &self.reporter, source, target).map(Fit::into_spline)
     }
 
     /// Does the part of an `exact` fit that depends only on the `source` points, once for any

@@ -32,6 +32,7 @@ pub(crate) fn fit(
         let problem = |kernel| {
             Ok(inputs
                 .problem(&pairs[0], &pairs[1], kernel)?
+                .with_trend(spec.trend)?
                 .with_reporter(reporter.clone()))
         };
         let problems = kernels(&spec, source.dim()).into_iter().map(problem);

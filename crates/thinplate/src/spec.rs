@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use thinplate_core::wording::Remedy;
-use thinplate_core::{Centers, Error, Kernel, Result, Select, Settings, Smoothing, Solver};
+use thinplate_core::{Centers, Error, Kernel, Result, Select, Settings, Smoothing, Solver, Trend};
 
 use crate::kernel_choice::KernelChoice;
 use crate::method::{Fitter, Method};
@@ -21,6 +21,8 @@ macro_rules! settings {
             pub fitter: Fitter,
             /// They belong to the rows, so they are neither set by name nor listed.
             pub weights: Option<Arc<[f64]>>,
+            /// Only [`crate::Options::fit_level`] sets it.
+            pub trend: Trend,
             $(pub $name: Option<$type>,)+
         }
 

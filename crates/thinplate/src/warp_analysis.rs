@@ -3,7 +3,7 @@
 
 use thinplate_core::internal::Reporter;
 use thinplate_core::wording::{Message, Remedy};
-use thinplate_core::{Centers, Error, Kernel, Points, Progress, Result, Select};
+use thinplate_core::{Centers, Error, Kernel, Points, Progress, Result, Select, Trend};
 use thinplate_principal_warps::{PrincipalWarpOptions, PrincipalWarps, Scores};
 
 /// Approximate warps are compared with this many more exact ones, in case the last eigenvalue repeats.
@@ -107,7 +107,9 @@ impl WarpAnalysisOptions {
         let spanning = centers.as_ref().map_or(points, |given| given.count(points));
         if let Some(count) = self.count {
             options = options.count(count);
-        } else if points > ALL_WARPS_POINTS && spanning > DEFAULT_COUNT + shape.dim() + 1 {
+        } else if points > ALL_WARPS_POINTS
+            && spanning > DEFAULT_COUNT + Trend::Affine.terms(shape.dim())
+        {
             let kept = format!("keeping the first {DEFAULT_COUNT} warps; choose with ");
             notices.push(Message::from(kept) + Remedy::new("count"));
             options = options.count(DEFAULT_COUNT);
@@ -217,7 +219,8 @@ impl WarpPlan {
         };
         let warps = reporting(self.options).compute(&self.shape)?;
         let agreement = self.compared.then(|| {
-            let count = (warps.len() + SPARE_WARPS).min(self.shape.len() - self.shape.dim() - 1);
+            let count = (warps.len() + SPARE_WARPS)
+                .min(self.shape.len() - Trend::Affine.terms(self.shape.dim()));
             Agreement::new(
                 &warps,
                 &reporting(

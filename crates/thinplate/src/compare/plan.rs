@@ -72,7 +72,7 @@ impl Plan {
         let (searches, all, terms) = (
             options.is_search(),
             problem.source().len(),
-            problem.dim() + 1,
+            problem.trend().terms(problem.dim()),
         );
         let (named, select) = match searches {
             true => (

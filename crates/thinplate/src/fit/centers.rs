@@ -142,7 +142,10 @@ pub(crate) fn grow(spec: &Spec, problem: &Problem, tolerance: f64) -> Result<Fit
         usize::MAX
     };
     let has_drafts = spec.method().is_least_squares() && !is_cubic && spec.rank.is_none();
-    let (most, affine) = (problem.site_count().min(affordable), problem.dim() + 1);
+    let (most, affine) = (
+        problem.site_count().min(affordable),
+        problem.trend().terms(problem.dim()),
+    );
     let rank = spec.rank.unwrap_or(0);
     if rank > problem.site_count() - affine {
         let full = problem.site_count() - affine;

@@ -12,7 +12,7 @@
 //! s′ to the values e(xᵢ) − λμ⁰ᵢ, and h − s = e − s′.
 
 use thinplate_core::internal::solve;
-use thinplate_core::{Error, Kernel, Points, Result, Spline};
+use thinplate_core::{Error, Kernel, Points, Result, Spline, Trend};
 
 use super::solver::ExactSolver;
 use crate::fit::result::{Fit, fingerprint};
@@ -151,7 +151,7 @@ fn particular(
     by_values: &Points,
 ) -> Result<Points> {
     let (size, columns, origin, shrink) = (
-        source.dim() + 1,
+        Trend::Affine.terms(source.dim()),
         spline.columns(),
         spline.origin(),
         spline.scale().recip(),

@@ -158,7 +158,7 @@ impl<'a> Scorer<'a> {
             let full = centers
                 .count(0)
                 .min(problem.site_count())
-                .saturating_sub(problem.dim() + 1);
+                .saturating_sub(problem.trend().terms(problem.dim()));
             spec.rank = spec.rank.map(|rank| rank.min(full));
         }
         Ok(spec)
