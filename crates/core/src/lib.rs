@@ -32,7 +32,6 @@ pub mod exact;
 mod gcv;
 mod kernel;
 mod kernel_sum;
-mod layout;
 mod local;
 mod low_rank;
 mod message;
@@ -63,7 +62,6 @@ pub use thinplate_cancel::Cancel;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::centers::chooser::{Chooser, GROWTH, Guide};
-    pub use crate::layout::{Blocks, FOLDS, Gaps, Layout};
     pub use crate::low_rank::Draft;
     pub use crate::message::progress::Reporter;
     pub use crate::method::tolerance::{Bounded, judge};

@@ -214,6 +214,11 @@ impl<'a> Problem<'a> {
         self.sites.frame.space()
     }
 
+    /// The first row that has the same source point as this one, to 1e-8 of the extent.
+    pub fn first_row(&self, row: usize) -> usize {
+        self.sites.first_row(row)
+    }
+
     /// The number of distinct source points.
     pub fn site_count(&self) -> usize {
         self.sites.count()

@@ -2,7 +2,6 @@
 
 use std::collections::HashSet;
 
-use thinplate_core::internal::Layout;
 use thinplate_core::{Problem, Sample, Smoothing, Validation};
 
 use super::centers::asked;
@@ -13,6 +12,7 @@ use super::unlike_axes::unlike_axes;
 use crate::method::{Fitter, Method};
 use crate::notice::Notice;
 use crate::spec::Spec;
+use crate::tune::spatial::Layout;
 
 /// `nystrom-paper` usually has 1 to 1.5 times the squared error of `basis`. From this many times
 /// on it has blown up.

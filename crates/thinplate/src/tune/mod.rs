@@ -2,4 +2,5 @@
 
 pub mod blocks;
 pub mod score;
+pub mod spatial;
 pub mod splits;

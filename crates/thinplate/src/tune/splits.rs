@@ -2,9 +2,9 @@
 
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
-use thinplate_core::internal::{FOLDS, Layout};
 use thinplate_core::{Error, Problem, Result};
 
+use super::spatial::{FOLDS, Layout};
 use crate::notice::Notice;
 
 /// Of up to this many points, those outside some blocks may well determine no spline.

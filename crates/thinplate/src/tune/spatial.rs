@@ -7,10 +7,9 @@
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
+use thinplate_core::{Points, Problem, Result};
 use thinplate_numerics::geometry::{Position, Simplex, Tree, position, squared_distance};
 use thinplate_numerics::vectors::{add_times, median};
-
-use crate::{Points, Problem, Result};
 
 /// The number of places at which the distance from the points is sampled.
 const SAMPLES: usize = 4000;
@@ -27,8 +26,12 @@ pub const FOLDS: usize = 5;
 /// The source points of a problem, ready for questions about their distances. Lengths are in the user's units.
 pub struct Layout<'a> {
     problem: &'a Problem<'a>,
+    /// Every row of the source in normalized coordinates: centered, and divided by `scale`.
+    points: Vec<f64>,
+    scale: f64,
+    /// The distinct ones among those points.
     tree: Tree,
-    /// In the frame.
+    /// In normalized coordinates.
     spacing: f64,
 }
 
@@ -53,21 +56,30 @@ pub struct Blocks {
 impl<'a> Layout<'a> {
     /// Builds the points' tree.
     pub fn new(problem: &'a Problem<'a>) -> Self {
-        let tree = problem.sites.tree();
+        let (source, (low, high)) = (problem.source(), problem.source().bounds());
+        // A power of two scales without rounding.
+        let scale = source.extent().log2().ceil().exp2();
+        let points = source
+            .map(|_, axis, x| (x - low[axis].midpoint(high[axis])) / scale)
+            .into_vec();
+        let distinct = (0..source.len()).filter(|&row| problem.first_row(row) == row);
+        let tree = Tree::new(source.dim(), &points, distinct);
         Self {
             problem,
             spacing: tree.spacing(problem.dim()),
+            points,
+            scale,
             tree,
         }
     }
 
-    fn scale(&self) -> f64 {
-        self.problem.sites.frame.scale
+    fn position(&self, row: usize) -> Position {
+        position(&self.points[row * self.problem.dim()..][..self.problem.dim()])
     }
 
     /// The usual distance between neighbors.
     pub fn spacing(&self) -> f64 {
-        self.spacing * self.scale()
+        self.spacing * self.scale
     }
 
     /// Measures the gaps within the points' convex hull.
@@ -88,7 +100,7 @@ impl<'a> Layout<'a> {
         };
         let in_gaps: Vec<f64> = beyond(1.0).collect();
         Gaps {
-            typical: self.scale()
+            typical: self.scale
                 * if in_gaps.is_empty() {
                     self.spacing
                 } else {
@@ -101,16 +113,10 @@ impl<'a> Layout<'a> {
     /// Uniform places in the points' convex hull. They are drawn in the barycentric coordinates of a
     /// large simplex, in which even a thin hull is round.
     fn places(&self) -> Vec<Position> {
-        let (dim, sites, mut rng) = (
-            self.problem.dim(),
-            &self.problem.sites,
-            ChaCha8Rng::seed_from_u64(0),
-        );
-        let corners: Vec<Position> = sites
-            .gather(&sites.affine.anchors)
-            .chunks(dim)
-            .map(position)
-            .collect();
+        let (dim, mut rng) = (self.problem.dim(), ChaCha8Rng::seed_from_u64(0));
+        let spanning =
+            Simplex::spanning(dim, self.problem.source().len(), |row| self.position(row));
+        let corners = Vec::from_iter(spanning.corners().iter().map(|&row| self.position(row)));
         let simplex = Simplex::new(dim, corners.len(), 0, |corner| corners[corner]);
         let shares = |point: Position| position(&simplex.barycentric(point)[1..]);
         let all: Vec<Position> = self
@@ -178,8 +184,8 @@ impl<'a> Layout<'a> {
     /// The blocks whose points are about `gap` from the rest, or as near to that as the points allow.
     pub fn blocks(&self, gap: f64) -> Result<Blocks> {
         let (gap, extent) = (
-            gap / self.scale(),
-            self.problem.source.extent() / self.scale(),
+            gap / self.scale,
+            self.problem.source().extent() / self.scale,
         );
         let (mut most, mut side) = (extent / 4.0, 7.0 * gap);
         let mut best = (f64::INFINITY, 0.0, 0.0);
@@ -203,17 +209,12 @@ impl<'a> Layout<'a> {
             }
             side = next;
         }
-        let (sites, (_, side, distance)) = (&self.problem.sites, best);
-        let fold = |row: usize| {
-            fold(
-                position(&sites.points[sites.first_row(row) * sites.dim()..][..sites.dim()]),
-                side,
-            )
-        };
+        let (_, side, distance) = best;
+        let fold = |row: usize| fold(self.position(self.problem.first_row(row)), side);
         Ok(Blocks {
-            folds: (0..sites.row_count()).map(fold).collect(),
-            side: side * self.scale(),
-            distance: distance * self.scale(),
+            folds: (0..self.problem.source().len()).map(fold).collect(),
+            side: side * self.scale,
+            distance: distance * self.scale,
         })
     }
 
@@ -275,7 +276,7 @@ impl<'a> Layout<'a> {
     }
 }
 
-/// The fold of a point in the frame. Blocks of one fold are a knight's move apart.
+/// The fold of a point in normalized coordinates. Blocks of one fold are a knight's move apart.
 fn fold(point: Position, side: f64) -> u8 {
     // The odd offset keeps the points of a grid off the blocks' edges.
     let [i, j, k] = point.map(|x| (x / side + 0.381_966).floor() as i64);
