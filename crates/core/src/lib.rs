@@ -38,7 +38,6 @@ mod message;
 mod method;
 mod once;
 mod problem;
-mod reach;
 mod spline;
 
 pub use centers::options::{Centers, Select};
@@ -46,50 +45,34 @@ pub use gcv::validation::{Criterion, End, Validation};
 pub use kernel::Kernel;
 pub use low_rank::{FreeReduction, Reducer, Reduction, Sample, Spectrum};
 pub use message::error::{Error, Result};
-pub use message::progress::Progress;
+pub use message::progress::{Progress, Reporter};
 pub use message::wording;
 pub use method::approximation::Approximation;
 pub use method::matrix::Matrix;
-pub use method::settings::{Settings, Smoothing, Solution, Solver};
+pub use method::settings::{Settings, Smoothing, Solver};
+pub use method::solution::Solution;
 pub use problem::Problem;
 pub use problem::points::Points;
 pub use problem::trend::Trend;
 pub use spline::{Evaluator, Folds, Inverse, Jacobian, Spline};
 pub use thinplate_cancel::Cancel;
 
-/// What the other crates of the workspace share. It may change in any release. The crates of the
-/// methods use none of it.
+/// What the other crates of the workspace share, and what cannot be public because it works in
+/// normalized coordinates, has types of the private crates, or does not check its arguments. It may
+/// change in any release. The crates of the methods use none of it.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::centers::chooser::{Chooser, GROWTH, Guide};
-    pub use crate::low_rank::Draft;
-    pub use crate::message::progress::Reporter;
+    pub use crate::exact::{
+        prepared::Prepared, unit_energy::UnitEnergyBasis, warps::leading_warps,
+    };
     pub use crate::method::tolerance::{Bounded, judge};
     pub use crate::problem::repeats::{SAME_VALUE, distinct_rows};
     pub use crate::problem::weights::check_weights;
-    pub use crate::reach::Reach;
-    pub use thinplate_numerics::krylov::Eigenpairs;
-    pub use thinplate_numerics::minimize::{Minimum, Score};
-    pub use thinplate_numerics::newton::{Mapping, newton};
-    pub use thinplate_numerics::vectors::{longest_row, median, norm, worst_rows};
 
-    /// The minimizer, for scores that fail with this crate's error.
-    pub fn minimize(
-        start: f64,
-        factor: f64,
-        score: impl FnMut(f64) -> crate::Result<Score>,
-    ) -> crate::Result<Minimum> {
-        thinplate_numerics::minimize::minimize(start, factor, score)
-    }
-
-    /// Checks that so many more `f64` fit in memory.
-    pub fn check_memory(floats: f64) -> crate::Result<()> {
-        Ok(thinplate_numerics::memory::check_floats(floats)?)
-    }
-
-    /// Solves `size` equations, with the matrix and the right sides given row after row.
-    pub fn solve(size: usize, matrix: &[f64], right: &[f64]) -> crate::Result<Vec<f64>> {
-        Ok(thinplate_linalg::solve_rows(size, matrix, right)?)
+    /// Checks that so many more bytes fit in memory.
+    pub fn check_bytes(bytes: f64) -> crate::Result<()> {
+        Ok(thinplate_numerics::memory::check_bytes(bytes)?)
     }
 }
 

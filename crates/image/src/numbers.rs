@@ -83,7 +83,7 @@ impl Numbers {
 
     pub(crate) fn zeros(kind: NumberType, count: usize) -> Result<Self> {
         let bytes = count * kind.codec().width;
-        thinplate_core::internal::check_memory(bytes as f64 / 8.0)?;
+        thinplate_core::internal::check_bytes(bytes as f64)?;
         Ok(Self {
             kind,
             bytes: vec![0; bytes],

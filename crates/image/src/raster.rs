@@ -63,7 +63,7 @@ impl Samples {
     pub(crate) fn zeros(size: [u32; 2], channels: Channels, deep: bool) -> Result<Self> {
         let count = pixel_count(size)? * channels.count();
         let bytes = count as f64 * if deep { 2.0 } else { 1.0 };
-        thinplate_core::internal::check_memory(bytes / size_of::<f64>() as f64)?;
+        thinplate_core::internal::check_bytes(bytes)?;
         Ok(match deep {
             true => Self::U16(vec![0; count]),
             false => Self::U8(vec![0; count]),

@@ -52,6 +52,7 @@ impl Sum<'_> {
 
 impl Multipole {
     /// As [`Sum::repays_multipole`], for r² log r in 2-D and the given numbers of centers and of points.
+    #[deprecated(note = "use `Sum::repays_multipole`, which knows the kernel")]
     pub fn pays(centers: usize, points: usize) -> bool {
         Space {
             dim: 2,

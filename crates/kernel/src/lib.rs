@@ -34,7 +34,10 @@ mod tests;
 
 pub use direct::Sum;
 pub use fast::Multipole;
-pub use space::{Kernel, kernel};
+pub use space::Kernel;
+#[expect(deprecated, reason = "its path is kept")]
+pub use space::kernel;
+// The building blocks of the solvers, which do not check their arguments, and a type of `pulp`.
 #[doc(hidden)]
 pub use {
     arch::instruction_set,

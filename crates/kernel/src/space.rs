@@ -42,6 +42,7 @@ impl Kernel {
 }
 
 /// The thin plate's U at the given squared distance, in `dim` dimensions.
+#[deprecated(note = "use `Kernel::thin_plate(dim).at(squared_distance)`")]
 pub fn kernel(dim: usize, squared_distance: f64) -> f64 {
     Kernel::thin_plate(dim).at(squared_distance)
 }

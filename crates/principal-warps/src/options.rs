@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
-use thinplate_core::internal::{Chooser, Reporter, check_memory};
+use thinplate_core::internal::{Chooser, leading_warps};
 use thinplate_core::{
-    Centers, Error, Kernel, Points, Problem, Progress, Result, Sample, Select, Settings, Spline,
-    exact,
+    Centers, Error, Kernel, Points, Problem, Progress, Reporter, Result, Sample, Select, Settings,
+    Spline,
 };
 use thinplate_linalg::Matrix;
+use thinplate_numerics::memory::check_floats;
 
 use crate::PrincipalWarps;
 
@@ -86,8 +87,7 @@ impl PrincipalWarpOptions {
     /// If its points are too few, flat or repeated, more warps are asked for than exist, or memory
     /// is short.
     pub fn compute(&self, shape: &Points) -> Result<PrincipalWarps> {
-        let problem =
-            Problem::of_shape_with(shape, self.kernel)?.with_reporter(self.reporter.clone());
+        let problem = Problem::of_shape(shape, self.kernel)?.with_reporter(self.reporter.clone());
         let Some(centers) = &self.centers else {
             return self.exact(&problem);
         };
@@ -146,14 +146,17 @@ impl PrincipalWarpOptions {
         }
         let shape = problem.source();
         let count = self.checked_count(shape, shape.len() - problem.trend().terms(shape.dim()))?;
-        PrincipalWarps::of_pairs(problem, exact::leading_warps(problem, count)?, None)
+        PrincipalWarps::of_pairs(problem, leading_warps(problem, count)?, None)
     }
 
     fn checked_count(&self, shape: &Points, available: usize) -> Result<usize> {
         match self.count.unwrap_or(available) {
             0 => Err(Error::option("count", "must be at least 1")),
             warps if warps > available => Err(Error::TooManyWarps { warps, available }),
-            warps => check_memory(shape.len() as f64 * (warps + 2 * GROUP) as f64).map(|()| warps),
+            warps => {
+                check_floats(shape.len() as f64 * (warps + 2 * GROUP) as f64)?;
+                Ok(warps)
+            }
         }
     }
 }

@@ -1,8 +1,10 @@
 //! The principal warps of one shape.
 
-use thinplate_core::internal::Eigenpairs;
-use thinplate_core::{Error, Kernel, Points, Problem, Result, Sample, Settings, Spline, exact};
+use thinplate_core::{
+    Error, Kernel, Points, Problem, Result, Sample, Settings, Spline, Trend, exact,
+};
 use thinplate_linalg::{self as linalg, Matrix};
+use thinplate_numerics::krylov::Eigenpairs;
 
 /// Entries within this share of the largest tie with it, so that the sign of a symmetric shape's
 /// warp does not hang on rounding.
@@ -51,16 +53,13 @@ impl PrincipalWarps {
         })
     }
 
-    /// The warps that are eigenvectors of a kernel matrix in the frame of the `problem`.
+    /// The warps that are the eigenvectors of the projected kernel matrix of a `problem`, or of its approximation.
     pub(crate) fn of_pairs(
         problem: &Problem,
         pairs: Eigenpairs,
         center_rows: Option<Vec<usize>>,
     ) -> Result<Self> {
-        let energies = pairs
-            .values
-            .iter()
-            .map(|value| (value * problem.kernel_unit()).recip());
+        let energies = pairs.values.iter().map(|value| value.recip());
         let warps = Self::new(problem, energies.collect(), pairs.vectors, center_rows)?;
         Ok(Self {
             residual: pairs.residual,
@@ -110,7 +109,12 @@ impl PrincipalWarps {
     /// # Panics
     /// If there is no such warp.
     pub fn surface(&self, warp: usize) -> Spline {
-        Spline::of_weights(self.shape.clone(), self.column(warp), self.kernel)
+        let ((low, high), weights) = (self.shape.bounds(), self.column(warp));
+        let origin = Vec::from_iter(low.iter().zip(high).map(|(low, high)| low.midpoint(high)));
+        Points::new(1, vec![0.0; Trend::Affine.terms(origin.len())])
+            .and_then(|affine| Spline::from_parts(origin, 1.0, self.shape.clone(), weights, affine))
+            .expect("the shape was checked")
+            .with_kernel(self.kernel)
     }
 
     /// A spline that takes the warp's values at the shape's points. For approximate warps it has

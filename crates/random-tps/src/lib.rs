@@ -25,19 +25,15 @@
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
-use thinplate_core::{Error, Kernel, Points, Problem, Result, Sample, exact};
-use thinplate_linalg::{self as linalg, Matrix};
-
-/// Up to this many points the basis is formed, in about a second, and draws are then quick.
-const DENSE_POINTS: usize = 3000;
+use thinplate_core::internal::UnitEnergyBasis;
+use thinplate_core::{Error, Kernel, Points, Problem, Result};
 
 /// A source of random targets for one shape.
 #[derive(Clone, Debug)]
 pub struct RandomSplines {
     shape: Points,
     kernel: Kernel,
-    /// Each column is the weights of a spline of unit energy, orthogonal in energy to the others.
-    basis: Option<Matrix>,
+    basis: UnitEnergyBasis,
 }
 
 impl RandomSplines {
@@ -54,20 +50,18 @@ impl RandomSplines {
     /// # Errors
     /// As [`RandomSplines::new`].
     pub fn with_kernel(shape: &Points, kernel: Kernel) -> Result<Self> {
-        let problem = Problem::of_shape_with(shape, Some(kernel))?;
-        let basis = (shape.len() <= DENSE_POINTS)
-            .then(|| Sample::new(&problem, (0..shape.len()).collect())?.unit_energy_weights());
+        let problem = Problem::of_shape(shape, Some(kernel))?;
+
         Ok(Self {
             shape: shape.clone(),
             kernel,
-            basis: basis
-                .transpose()
-                .map_err(|error| explain(error, &problem))?,
+            basis: UnitEnergyBasis::new(&problem).map_err(|error| explain(error, &problem))?,
         })
     }
 
     /// The number of centers, if approximate warps were used. There is none: at every size, all
     /// exact warps take part.
+    #[deprecated(note = "it is always `None`")]
     pub fn centers(&self) -> Option<usize> {
         None
     }
@@ -84,18 +78,17 @@ impl RandomSplines {
             ));
         }
         let (problem, dim) = (
-            Problem::of_shape_with(&self.shape, Some(self.kernel))?,
+            Problem::of_shape(&self.shape, Some(self.kernel))?,
             self.shape.dim(),
         );
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
         let normal: Vec<f64> = (0..(self.shape.len() - problem.trend().terms(dim)) * dim)
             .map(|_| rng.sample(StandardNormal))
             .collect();
-        let (displacements, energies) = match &self.basis {
-            Some(basis) => from_basis(&problem, basis, &normal)?,
-            None => exact::unit_energy_spline(&problem, &normal, dim)
-                .map_err(|error| explain(error, &problem))?,
-        };
+        let (displacements, energies) = self
+            .basis
+            .combine(&problem, &normal, dim)
+            .map_err(|error| explain(error, &problem))?;
         let factors: Vec<f64> = energies
             .iter()
             .map(|drawn| (energy / drawn).sqrt())
@@ -114,21 +107,6 @@ impl RandomSplines {
         );
         target.map_err(|_| Error::option("energy", "is too large to compute with"))
     }
-}
-
-/// The values, less their affine fit, and the energies of the spline with these `coefficients` in a `basis`.
-fn from_basis(
-    problem: &Problem,
-    basis: &Matrix,
-    coefficients: &[f64],
-) -> Result<(Vec<f64>, Vec<f64>)> {
-    let (dim, rows) = (problem.dim(), Vec::from_iter(0..basis.nrows()));
-    let weights = linalg::product(basis.as_ref(), linalg::view_rows(coefficients, dim));
-    let spline = problem.bending_spline(&rows, dim, linalg::to_rows(weights.as_ref()))?;
-    // The multipole sum's error would be rough, and so add energy of its own.
-    let mut values = spline.evaluate_direct(problem.source())?.into_vec();
-    problem.remove_affine(&mut values);
-    Ok((values, spline.bending_energies()))
 }
 
 /// A basis is singular only where points nearly coincide.

@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
-use thinplate_core::internal::Reporter;
 use thinplate_core::wording::Remedy;
 use thinplate_core::{
-    Approximation, Centers, Error, Kernel, Points, Progress, Reducer, Result, Select, Smoothing,
-    Solution, Solver, Spline, Trend,
+    Approximation, Centers, Error, Kernel, Points, Progress, Reducer, Reporter, Result, Select,
+    Smoothing, Solution, Solver, Spline, Trend,
 };
 
 use crate::fit::result::Fit;

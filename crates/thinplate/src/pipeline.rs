@@ -2,8 +2,7 @@
 
 use std::time::Instant;
 
-use thinplate_core::internal::Reporter;
-use thinplate_core::{Error, Kernel, Points, Problem, Result, Validation, exact};
+use thinplate_core::{Error, Kernel, Points, Problem, Reporter, Result, Validation, exact};
 
 use crate::fit::inputs::Inputs;
 use crate::fit::result::Fit;

@@ -1,9 +1,8 @@
 //! The principal warps of a shape with defaults that suit its size, the scores of targets on them,
 //! and the agreement of approximate warps with the exact ones.
 
-use thinplate_core::internal::Reporter;
 use thinplate_core::wording::{Message, Remedy};
-use thinplate_core::{Centers, Error, Kernel, Points, Progress, Result, Select, Trend};
+use thinplate_core::{Centers, Error, Kernel, Points, Progress, Reporter, Result, Select, Trend};
 use thinplate_principal_warps::{PrincipalWarpOptions, PrincipalWarps, Scores};
 
 /// Approximate warps are compared with this many more exact ones, in case the last eigenvalue repeats.

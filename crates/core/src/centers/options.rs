@@ -26,8 +26,10 @@ impl Centers {
         }
     }
 
-    /// The number of centers, unless it is too few or too many for this problem.
-    #[doc(hidden)]
+    /// The number of centers that this asks of a problem.
+    ///
+    /// # Errors
+    /// [`Error::TooFewCenters`] or [`Error::TooManyCenters`].
     pub fn checked_count(&self, problem: &Problem) -> Result<usize> {
         let (points, needed) = (problem.source.len(), problem.terms());
         match self.count(points) {

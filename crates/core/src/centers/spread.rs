@@ -1,6 +1,6 @@
 //! Well spread rows of points that need not determine a spline, such as one machine's share of them.
 
-use thinplate_numerics::geometry::{Coverage, Simplex, Tree, position};
+use thinplate_numerics::geometry::{Coverage, Tree, position};
 
 use crate::problem::sites::check_range;
 use crate::{Error, Points, Result};
@@ -31,14 +31,6 @@ impl Points {
             next = coverage.farthest();
         }
         Ok(rows)
-    }
-
-    /// The rows of a large triangle among 2-D points, or of a tetrahedron among 3-D ones.
-    #[doc(hidden)]
-    pub fn corner_rows(&self) -> Vec<usize> {
-        Simplex::new(self.dim(), self.len(), 0, |row| position(self.row(row)))
-            .corners()
-            .to_vec()
     }
 }
 

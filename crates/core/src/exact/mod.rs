@@ -5,23 +5,18 @@ mod dense;
 mod equations;
 mod iterative;
 mod preconditioner;
-mod prepared;
+pub(crate) mod prepared;
 mod smoothing;
 mod system;
 #[cfg(test)]
 mod tests;
-mod unit_energy;
-mod warps;
+pub(crate) mod unit_energy;
+pub(crate) mod warps;
 
 use crate::{Error, Problem, Result, Settings, Solution};
+use prepared::{Prepared, check_repeats};
 
-#[doc(hidden)]
-pub use {
-    prepared::Prepared,
-    smoothing::{Freedom, degrees_of_freedom},
-    unit_energy::unit_energy_spline,
-    warps::leading_warps,
-};
+pub use smoothing::{Freedom, degrees_of_freedom};
 
 /// Fits the exact spline.
 ///
@@ -78,16 +73,6 @@ pub fn fit_rows(problem: &Problem, rows: &[usize], settings: &Settings) -> Resul
         .iter_mut()
         .for_each(|row| *row = readings[*row]);
     Ok(solution)
-}
-
-/// Refuses to interpolate two targets at one point.
-fn check_repeats(problem: &Problem, smoothing: f64) -> Result<()> {
-    if smoothing == 0.0
-        && let Some(&rows) = problem.merged_and_conflicting().1.first()
-    {
-        return Err(Error::ConflictingDuplicates { rows });
-    }
-    Ok(())
 }
 
 /// The exact spline of the mean value at each distinct point.

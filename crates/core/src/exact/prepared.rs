@@ -140,18 +140,14 @@ impl Prepared {
     }
 
     /// As [`super::fit`].
-    pub fn solve(&self, problem: &Problem, settings: &crate::Settings) -> Result<Solution> {
+    pub fn solve(&self, problem: &Problem, settings: &Settings) -> Result<Solution> {
         problem.require_affine("a prepared solver")?;
-        super::check_repeats(problem, self.smoothing)?;
+        check_repeats(problem, self.smoothing)?;
         self.solve_means(problem, settings)
     }
 
     /// The spline of the mean value at each distinct point.
-    pub(super) fn solve_means(
-        &self,
-        problem: &Problem,
-        settings: &crate::Settings,
-    ) -> Result<Solution> {
+    pub(super) fn solve_means(&self, problem: &Problem, settings: &Settings) -> Result<Solution> {
         let (equations, goal) = (
             Equations::new(&self.system, problem),
             Goal::new(problem, settings),
@@ -271,4 +267,14 @@ impl Prepared {
         thinplate_cancel::check()?;
         Ok((0..problem.source.len()).map(error).collect())
     }
+}
+
+/// Refuses to interpolate two targets at one point.
+pub(super) fn check_repeats(problem: &Problem, smoothing: f64) -> Result<()> {
+    if smoothing == 0.0
+        && let Some(&rows) = problem.merged_and_conflicting().1.first()
+    {
+        return Err(Error::ConflictingDuplicates { rows });
+    }
+    Ok(())
 }

@@ -8,9 +8,9 @@ use thinplate_numerics::krylov::{ConjugateGradients, ErrorEstimate, Outcome};
 use thinplate_numerics::minimize::{Minimum, Score, minimize};
 use thinplate_numerics::vectors::{add, column_products, gather, median, weigh};
 
-use super::Prepared;
 use super::equations::Equations;
 use super::iterative::{Iteration, MAX_ITERATIONS};
+use super::prepared::Prepared;
 use super::system::System;
 use crate::centers::chooser::Chooser;
 use crate::gcv::probes::{Coarse, PROBES, probes};
@@ -35,7 +35,8 @@ const LEAST_LOST: f64 = 2.5e-5;
 const USUAL_SCORES: usize = 12;
 
 /// The degrees of freedom of a fit.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct Freedom {
     /// Their number.
     pub degrees: f64,
@@ -43,8 +44,24 @@ pub struct Freedom {
     pub is_estimate: bool,
 }
 
-/// The degrees of freedom of the exact spline with this positive λ.
+/// The degrees of freedom of the exact spline with this λ: the trace of the matrix that takes values to
+/// fitted values. Beyond the size of the dense solver they are estimated, to about 5%.
+///
+/// # Errors
+/// If λ is negative or not finite, memory is short, or the iteration does not converge.
 pub fn degrees_of_freedom(problem: &Problem, smoothing: f64) -> Result<Freedom> {
+    if (Settings {
+        smoothing: smoothing.into(),
+        ..Settings::default()
+    })
+    .fixed_smoothing()?
+        == 0.0
+    {
+        return Ok(Freedom {
+            degrees: problem.site_count() as f64,
+            is_estimate: false,
+        });
+    }
     let prepared = Prepared::lazy(
         &problem.sites,
         &problem.weights,

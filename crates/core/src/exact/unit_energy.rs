@@ -1,21 +1,62 @@
-//! A basis of splines of unit bending energy, for any number of points: G·(GᵀKG)^(−½).
+//! A basis of the splines on a set of points that is orthonormal in bending energy.
+//!
+//! With G the local basis, it is GL⁻ᵀ for Cholesky's factor L of GᵀKG. For many points it is
+//! G·(GᵀKG)^(−½), which is never formed.
 
+use thinplate_linalg::{self as linalg, Matrix};
 use thinplate_numerics::krylov::inverse_root;
 use thinplate_numerics::memory;
 use thinplate_numerics::vectors::{column_products, scatter};
 
 use crate::kernel_sum::kernel_sum;
 use crate::local::interpolator::Interpolator;
-use crate::{Problem, Result};
+use crate::{Problem, Result, Sample};
 
-/// The spline that has these `coefficients` in that basis, a row for each but `dim + 1` of the
-/// distinct points of a `problem`. Gives its values there, and the bending energy of each column.
-pub fn unit_energy_spline(
+/// Up to this many points the basis is formed, in about a second, and is then quick to apply.
+const DENSE_POINTS: usize = 3000;
+
+/// The basis for the source points of a problem, which must be distinct.
+#[derive(Clone, Debug)]
+pub struct UnitEnergyBasis(Option<Matrix>);
+
+impl UnitEnergyBasis {
+    /// Forms the basis, if the points are few.
+    pub fn new(problem: &Problem) -> Result<Self> {
+        problem.require_affine("random splines")?;
+        let count = problem.source.len();
+        let form = || Sample::new(problem, (0..count).collect())?.unit_energy_weights();
+        (count <= DENSE_POINTS).then(form).transpose().map(Self)
+    }
+
+    /// Takes `columns` of coefficients, with a row for each spline of the basis. Gives the values
+    /// of their splines at the points, less their affine fits, and their bending energies.
+    pub fn combine(
+        &self,
+        problem: &Problem,
+        coefficients: &[f64],
+        columns: usize,
+    ) -> Result<(Vec<f64>, Vec<f64>)> {
+        let Some(basis) = &self.0 else {
+            return by_iteration(problem, coefficients, columns);
+        };
+        let weights = linalg::product(basis.as_ref(), linalg::view_rows(coefficients, columns));
+        let spline = problem.sites.frame.spline(
+            problem.source.clone(),
+            linalg::to_rows(weights.as_ref()),
+            vec![0.0; problem.terms() * columns],
+        )?;
+        // The multipole sum's error would be rough, and so add energy of its own.
+        let mut values = spline.evaluate_direct(problem.source)?.into_vec();
+        problem.remove_affine(&mut values);
+        Ok((values, spline.bending_energies()))
+    }
+}
+
+fn by_iteration(
     problem: &Problem,
     coefficients: &[f64],
     columns: usize,
 ) -> Result<(Vec<f64>, Vec<f64>)> {
-    problem.require_affine("random splines")?;
     let (sites, space) = (&problem.sites, problem.space());
     memory::check_floats(sites.row_count() as f64 * (80 + 8 * columns) as f64)?;
     let centers = Interpolator::new(space, &sites.points, &sites.affine)?;

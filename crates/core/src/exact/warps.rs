@@ -11,7 +11,7 @@ use crate::{Error, Problem, Result};
 /// Up to this many points the dense eigensolver takes a blink, and solves to rounding.
 const DENSE_POINTS: usize = 500;
 
-/// The first `count` eigenpairs in the frame, for distinct points: by iteration on the fast sum,
+/// The first `count` eigenpairs, for distinct points: by iteration on the fast sum,
 /// or from the whole matrix where that costs less.
 pub fn leading_warps(problem: &Problem, count: usize) -> Result<Eigenpairs> {
     let points = problem.site_count();
@@ -41,5 +41,5 @@ pub fn leading_warps(problem: &Problem, count: usize) -> Result<Eigenpairs> {
             rows: problem.closest_pair(),
         });
     }
-    Ok(pairs)
+    Ok(pairs.scaled(problem.kernel_unit()))
 }

@@ -109,8 +109,14 @@ impl FreeReduction {
     }
 
     /// The spline with these coordinates of w̃, in any number of columns, and no affine part.
-    #[doc(hidden)]
+    ///
+    /// # Errors
+    /// [`crate::Error::Singular`] if a number is not finite.
+    ///
+    /// # Panics
+    /// Unless there is a row for each column of [`Self::kernel`].
     pub fn bending_spline(&self, weights: &Matrix) -> Result<Spline> {
+        assert_eq!(weights.rows(), self.0.center_rows.len());
         Ok(self
             .0
             .bending_spline(weights.0.as_ref())?

@@ -16,7 +16,6 @@ mod sample;
 mod spectrum;
 
 pub use free::FreeReduction;
-pub use iteration::Draft;
 pub use reducer::Reducer;
 pub use reduction::Reduction;
 pub use sample::Sample;

@@ -11,7 +11,7 @@ use super::reduction::Reduced;
 use super::{FreeReduction, Reduction};
 use crate::gcv::score::Gcv;
 use crate::message::progress::Reporter;
-use crate::problem::check_lengths;
+use crate::problem::points::check_lengths;
 use crate::problem::sites::{Sites, check_range, flat_error};
 use crate::problem::trend::add_affine;
 use crate::{Error, Kernel, Points, Result, Solver};

@@ -152,8 +152,14 @@ impl Reduction {
     }
 
     /// The spline with the `coefficients` z, in any number of columns, and no affine part.
-    #[doc(hidden)]
+    ///
+    /// # Errors
+    /// [`crate::Error::Singular`] if a number is not finite.
+    ///
+    /// # Panics
+    /// Unless there is a row for each column of [`Self::kernel`].
     pub fn bending_spline(&self, coefficients: &Matrix) -> Result<Spline> {
+        assert_eq!(coefficients.rows(), self.bending().len());
         self.reduced.bending_spline(coefficients.0.as_ref())
     }
 }

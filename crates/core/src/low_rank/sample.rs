@@ -197,23 +197,26 @@ impl<'a> Sample<'a> {
         problem.remove_affine(&mut residuals);
         Ok(column_products(&weigh(&residuals, problem.weights()), &residuals, 1)[0])
     }
-}
 
-/// For the other crates of the workspace.
-#[doc(hidden)]
-impl Sample<'_> {
-    /// Refuses a number of `centers` whose reduction would not fit in memory.
+    /// Refuses a number of `centers` whose reduction would not fit in memory, before they are chosen.
+    ///
+    /// # Errors
+    /// [`Error::NotEnoughMemory`].
     pub fn check_memory(problem: &Problem, centers: usize) -> Result<()> {
         Design::check_memory(centers, problem.columns())
     }
 
     /// Refuses a number of `centers` for which neither the reduction nor the iteration has room.
+    ///
+    /// # Errors
+    /// [`Error::NotEnoughMemory`].
     pub fn check_any_memory(problem: &Problem, centers: usize) -> Result<()> {
         Self::check_memory(problem, centers).or_else(|_| Iteration::check_memory(problem, centers))
     }
 
     /// Lets an iteration start from `weights` in the frame, with P̃ᵀw = 0, on the centers in some
     /// `rows`. They are passed over unless those are the first of this sample's.
+    #[doc(hidden)]
     pub fn starting_from(mut self, rows: &[usize], weights: &[f64]) -> Self {
         self.start = self.rows.starts_with(rows).then(|| {
             let mut weights = weights.to_vec();
@@ -225,7 +228,7 @@ impl Sample<'_> {
 
     /// Weights in the frame, one set in each column, whose splines have unit bending energy and are
     /// orthogonal in it. They span all weights with P̃ᵀw = 0.
-    pub fn unit_energy_weights(&self) -> Result<thinplate_linalg::Matrix> {
+    pub(crate) fn unit_energy_weights(&self) -> Result<thinplate_linalg::Matrix> {
         let design = self.design()?;
         Ok(design
             .weights(thinplate_linalg::invert_lower(design.energy_factor()?.as_ref())?.transpose()))

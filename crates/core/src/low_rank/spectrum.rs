@@ -101,8 +101,11 @@ impl Spectrum {
             .collect()
     }
 
-    /// The coefficients of the reduction whose splines are the first columns of U, but for an affine function.
-    #[doc(hidden)]
+    /// The coefficients, for [`Reduction::bending_spline`], whose splines are the first `count` warps up to an
+    /// affine function.
+    ///
+    /// # Panics
+    /// If there are fewer warps.
     pub fn warps(&self, count: usize) -> Matrix {
         Matrix::from_fn(self.rank(), count, |i, j| {
             self.directions[(i, j)] / self.values[j]

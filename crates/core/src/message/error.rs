@@ -157,7 +157,9 @@ impl Error {
     }
 
     /// Renumbers the rows of an error about a `subset` of a table's rows, to count in the whole table.
-    #[doc(hidden)]
+    ///
+    /// # Panics
+    /// If it names a row beyond the subset.
     pub fn among_rows(mut self, subset: &[usize]) -> Self {
         let renumber = |rows: &mut [usize]| rows.iter_mut().for_each(|row| *row = subset[*row]);
         match &mut self {

@@ -35,7 +35,7 @@ pub enum Progress {
     },
 }
 
-/// An optional progress callback.
+/// An optional progress callback. The default has none.
 #[derive(Clone, Default)]
 pub struct Reporter(Option<Arc<dyn Fn(Progress) + Send + Sync>>);
 

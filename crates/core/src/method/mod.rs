@@ -5,4 +5,5 @@ pub(crate) mod cost;
 pub(crate) mod eigenpairs;
 pub(crate) mod matrix;
 pub(crate) mod settings;
+pub(crate) mod solution;
 pub(crate) mod tolerance;

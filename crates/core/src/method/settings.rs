@@ -1,8 +1,8 @@
-//! What every method takes, and what it gives back.
+//! The settings that every method takes.
 
 use std::str::FromStr;
 
-use crate::{Error, Points, Result, Spline, Validation};
+use crate::{Error, Result};
 
 /// The weight λ of the bending energy against the squared error.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -92,8 +92,8 @@ pub struct Settings {
     pub tolerance: Option<f64>,
     /// The solver, if it is not to be chosen by size.
     pub solver: Option<Solver>,
-    /// Whether an exact fit without a tolerance iterates on toward rounding level.
-    #[doc(hidden)]
+    /// Whether an iterative exact fit without a tolerance aims at 1e-11 of the values in place of 1e-7,
+    /// to stand in for a dense solve. It fails no sooner.
     pub is_precise: bool,
 }
 
@@ -133,70 +133,6 @@ impl Settings {
                 "smoothing",
                 "cannot be auto for the -paper methods, or any other that cannot choose it; give a number or blocks, or use basis or nystrom",
             )),
-        }
-    }
-}
-
-/// A spline, and what its method learned while fitting it.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Solution {
-    /// The fitted spline.
-    pub spline: Spline,
-    /// The rows of the source points that are its centers, or that its centers stand for.
-    pub center_rows: Vec<usize>,
-    /// The solver that found it.
-    pub solver: Solver,
-    /// The λ used.
-    pub smoothing: f64,
-    /// The bending energy of each value column.
-    pub bending_energies: Vec<f64>,
-    /// The number of steps, if the solver was iterative.
-    pub iterations: Option<usize>,
-    /// The number of principal warps kept, if the method has a rank.
-    pub rank: Option<usize>,
-    /// The trace of the matrix that maps the values to the fitted ones, where it is known.
-    pub degrees_of_freedom: Option<f64>,
-    /// The number of centers of a Nyström spectrum that stood in for the method's own to choose λ.
-    /// No method of the library does so.
-    pub spectrum_centers: Option<usize>,
-    /// Whether the degrees of freedom are an estimate from random probes.
-    pub is_freedom_estimated: bool,
-    /// The scores by which λ was chosen, if it was.
-    pub validation: Option<Validation>,
-    /// The spline's values at all source points, if the solver has measured them to confirm its result.
-    #[doc(hidden)]
-    pub measured: Option<Points>,
-}
-
-impl Solution {
-    /// The result of a method of your own. This computes the spline's bending energies, at the
-    /// cost of an evaluation at its centers.
-    pub fn new(spline: Spline, center_rows: Vec<usize>, solver: Solver, smoothing: f64) -> Self {
-        let energies = spline.bending_energies();
-        Self::with_energies(spline, center_rows, solver, smoothing, energies)
-    }
-
-    pub(crate) fn with_energies(
-        spline: Spline,
-        center_rows: Vec<usize>,
-        solver: Solver,
-        smoothing: f64,
-        bending_energies: Vec<f64>,
-    ) -> Self {
-        Self {
-            spline,
-            center_rows,
-            solver,
-            smoothing,
-            bending_energies,
-            iterations: None,
-            rank: None,
-            degrees_of_freedom: None,
-            spectrum_centers: None,
-            is_freedom_estimated: false,
-            validation: None,
-            measured: None,
         }
     }
 }

@@ -14,6 +14,7 @@ use thinplate_numerics::vectors::{add, gather, largest_by_column};
 
 use crate::message::progress::Reporter;
 use crate::{Error, Kernel, Points, Result, Spline};
+use points::check_lengths;
 use sites::{Sites, check_range};
 use trend::{PolynomialBasis, Trend};
 use weights::Weights;
@@ -223,28 +224,12 @@ impl<'a> Problem<'a> {
     pub fn site_count(&self) -> usize {
         self.sites.count()
     }
-}
 
-pub(crate) fn check_lengths(source: &Points, target: &Points) -> Result<()> {
-    if source.len() == target.len() {
-        return Ok(());
-    }
-    Err(Error::LengthMismatch {
-        sources: source.len(),
-        targets: target.len(),
-    })
-}
-
-/// For the other crates of the workspace.
-#[doc(hidden)]
-impl<'a> Problem<'a> {
-    /// A shape as its own target: one that can bend, with no point repeated.
-    pub fn of_shape(shape: &'a Points) -> Result<Self> {
-        Self::of_shape_with(shape, None)
-    }
-
-    /// The same with a kernel.
-    pub fn of_shape_with(shape: &'a Points, kernel: Option<Kernel>) -> Result<Self> {
+    /// A shape as its own target, for its principal warps. The default `kernel` is the thin plate's.
+    ///
+    /// # Errors
+    /// As [`Problem::new`], and if a point is repeated or there are too few to bend.
+    pub fn of_shape(shape: &'a Points, kernel: Option<Kernel>) -> Result<Self> {
         let needed = Trend::Affine.terms(shape.dim()) + 1;
         if needed <= 5 && shape.len() < needed {
             return Err(Error::TooFewPoints {
@@ -259,6 +244,8 @@ impl<'a> Problem<'a> {
         }
     }
 
+    /// Lets long work on this problem report its progress.
+    #[must_use]
     pub fn with_reporter(self, reporter: Reporter) -> Self {
         Self { reporter, ..self }
     }
@@ -271,14 +258,17 @@ impl<'a> Problem<'a> {
         total / self.site_count() as f64
     }
 
+    /// Where a method reports its progress.
     pub fn reporter(&self) -> &Reporter {
         &self.reporter
     }
 
+    /// The number of coordinates of a source point.
     pub fn dim(&self) -> usize {
         self.source.dim()
     }
 
+    /// The number of value columns.
     pub fn columns(&self) -> usize {
         self.target.dim()
     }
@@ -300,7 +290,8 @@ impl<'a> Problem<'a> {
         self.sites.repeats.iter().filter_map(pair).collect()
     }
 
-    /// The repeated source points whose targets are the same, and those whose targets differ.
+    /// The repeats, as pairs of the first row of a point and a later one: those whose targets are the
+    /// same, and those whose targets differ.
     pub fn merged_and_conflicting(&self) -> (Vec<[usize; 2]>, Vec<[usize; 2]>) {
         // Values may also differ by what the affine fit makes of the gap between the points.
         crate::problem::repeats::merged_and_conflicting(
@@ -329,7 +320,7 @@ impl<'a> Problem<'a> {
             .collect()
     }
 
-    /// Subtracts their best affine fit from rows of values at the source points.
+    /// Subtracts their best affine fit, whatever the trend, from `values`, which must have a row for each source point.
     pub fn remove_affine(&self, values: &mut [f64]) {
         match self.affine() {
             Ok(affine) => affine.remove_weighted(&self.sites.points, self.weights(), values),
@@ -337,7 +328,14 @@ impl<'a> Problem<'a> {
         };
     }
 
-    /// The problem of a `source` and `target` that stand for some of its `rows`, with their weights.
+    /// The problem of a `source` and `target` that stand for some of its `rows`, with their weights,
+    /// and the same kernel and trend.
+    ///
+    /// # Errors
+    /// As [`Problem::new`].
+    ///
+    /// # Panics
+    /// If there are weights, and one of the rows does not exist.
     pub fn part<'b>(
         &self,
         source: &'b Points,
@@ -351,27 +349,17 @@ impl<'a> Problem<'a> {
         }
     }
 
-    /// Dividing by this takes λ into the frame, and energies and eigenvalues out of it.
-    pub fn kernel_unit(&self) -> f64 {
+    /// As [`frame::Frame::kernel_unit`].
+    pub(crate) fn kernel_unit(&self) -> f64 {
         self.sites.frame.kernel_unit()
     }
 
-    /// The polynomial of the trend that fits the target best.
+    /// The polynomial of the trend that fits the target best, as a spline without centers.
+    ///
+    /// # Errors
+    /// If the work was cancelled.
     pub fn best_polynomial(&self) -> Result<Spline> {
         self.spline(&[], Vec::new(), vec![0.0; self.baseline.len()])
-    }
-
-    /// The spline with these centers, and weights in the frame, but no affine part.
-    pub fn bending_spline(
-        &self,
-        rows: &[usize],
-        columns: usize,
-        weights: Vec<f64>,
-    ) -> Result<Spline> {
-        let affine = vec![0.0; Trend::Affine.terms(self.dim()) * columns];
-        self.sites
-            .frame
-            .spline(self.source.select(rows), weights, affine)
     }
 
     /// The spline for the target, from the weights and affine part of one for [`Problem::values`].

@@ -160,7 +160,8 @@ impl Points {
         self.ranges().into_iter().fold(0.0, f64::max)
     }
 
-    /// New numbers from each row, column and number. They are kept within the finite range.
+    /// A copy with each number replaced by `change` of its row, its column and itself. An infinite
+    /// result becomes the nearest finite number. It is hidden because it does not refuse NaN.
     #[doc(hidden)]
     pub fn map(&self, change: impl Fn(usize, usize, f64) -> f64) -> Self {
         let numbers = self.data.iter().enumerate();
@@ -173,9 +174,18 @@ impl Points {
     }
 
     /// The sides of the bounding box.
-    #[doc(hidden)]
     pub fn ranges(&self) -> Vec<f64> {
         let (min, max) = self.bounds();
         min.iter().zip(max).map(|(low, high)| high - low).collect()
     }
+}
+
+pub(crate) fn check_lengths(source: &Points, target: &Points) -> Result<()> {
+    if source.len() == target.len() {
+        return Ok(());
+    }
+    Err(Error::LengthMismatch {
+        sources: source.len(),
+        targets: target.len(),
+    })
 }

@@ -85,8 +85,7 @@ impl Evaluator {
         }
     }
 
-    /// Takes the sum that is faster for about `expected_points` points in all.
-    #[doc(hidden)]
+    /// Answers every call by the sum that is faster for about `expected_points` points in all.
     pub fn for_points(spline: &Spline, expected_points: usize) -> Self {
         let mut evaluator = Self {
             expected_points,
@@ -99,7 +98,6 @@ impl Evaluator {
     }
 
     /// A new evaluator whose own error is negligible beside `tolerance`, unless this one's is.
-    #[doc(hidden)]
     pub fn finer_than(&self, tolerance: Option<f64>) -> Option<Self> {
         let (bound, accuracy) = (tolerance? / 100.0, self.accuracy.as_ref()?);
         accuracy.iter().any(|&column| column > bound).then(|| Self {

@@ -63,10 +63,13 @@ impl Spline {
         Points::computed(dim, pulled.into_vec())
     }
 
-    #[doc(hidden)]
+    /// Checks the arguments of [`Spline::pull_back`], without its work.
+    ///
+    /// # Errors
+    /// If `points` have another dimension, or `by_values` does not have the shape of the values there.
     pub fn check_pull_back(&self, points: &Points, by_values: &Points) -> Result<()> {
         self.check_dim(points)?;
-        crate::problem::check_lengths(points, by_values)?;
+        crate::problem::points::check_lengths(points, by_values)?;
         match (self.columns(), by_values.dim()) {
             (expected, found) if expected != found => {
                 Err(crate::Error::DimensionMismatch { expected, found })

@@ -129,8 +129,11 @@ impl Spline {
         &self.frame.axis_scales[..self.dim()]
     }
 
-    /// The same numbers with other `centers`, of the same number and dimension.
-    #[doc(hidden)]
+    /// The same numbers with other `centers` in the formula, which makes another function.
+    ///
+    /// # Panics
+    /// Unless they have the same number and dimension.
+    #[must_use]
     pub fn with_centers(self, centers: Points) -> Self {
         assert_eq!(
             (centers.len(), centers.dim()),
@@ -145,23 +148,6 @@ impl Spline {
     /// The kernel U.
     pub fn kernel(&self) -> Kernel {
         self.frame.kernel
-    }
-
-    /// Σ wᵢ U(|x − xᵢ|) in the user's units, for a row of weights at each 2-D or 3-D center.
-    #[doc(hidden)]
-    pub fn of_weights(centers: Points, weights: Points, kernel: Kernel) -> Self {
-        let affine = weights
-            .select(&vec![0; Trend::Affine.terms(centers.dim())])
-            .map(|_, _, _| 0.0);
-        Self {
-            frame: Frame {
-                scale: 1.0,
-                ..Frame::around(&centers, kernel)
-            },
-            centers: centers.into(),
-            weights: weights.into(),
-            affine,
-        }
     }
 
     /// The number of coordinates of a point: 2 or 3.

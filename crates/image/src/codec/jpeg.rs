@@ -41,7 +41,7 @@ pub(super) fn open(bytes: &[u8]) -> Result<Decoder<'_>> {
     // Decoding holds the component planes, the DCT coefficients of a progressive file, and the pixels.
     let samples =
         pixel_count([header.width, header.height].map(u32::from))? * header.components.len();
-    thinplate_core::internal::check_memory(samples as f64 / 2.0)?;
+    thinplate_core::internal::check_bytes(4.0 * samples as f64)?;
     Ok(decoder)
 }
 

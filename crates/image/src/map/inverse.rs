@@ -1,6 +1,6 @@
 //! The true inverse of a mapping, by Newton's method, for batches of points with good guesses.
 
-use thinplate_core::internal::newton;
+use thinplate_numerics::newton::newton;
 
 use super::mesh::Mesh;
 use super::node::Node;

@@ -1,6 +1,6 @@
 //! A model as a mapping from the pixels of one canvas to those of another.
 
-use thinplate_core::internal::Mapping;
+use thinplate_numerics::newton::Mapping;
 
 use crate::model::landmarks::planar;
 use crate::plane::{Matrix, Point};

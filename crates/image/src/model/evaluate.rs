@@ -1,7 +1,7 @@
 //! What a warp needs of a mapping, and how a spline and the identity provide it.
 
 use thinplate::{Evaluator, Points, Spline};
-use thinplate_core::internal::Mapping;
+use thinplate_numerics::newton::Mapping;
 
 use super::landmarks::check_planar;
 use crate::Result;

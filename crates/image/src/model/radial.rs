@@ -4,7 +4,8 @@
 //! Graphics Forum 14(1), 1995. The multiquadric is that of Hardy (1971).
 
 use thinplate::Points;
-use thinplate_core::internal::{check_memory, solve};
+use thinplate_core::internal::check_bytes;
+use thinplate_linalg::solve_rows;
 
 use super::evaluate::{Evaluate, Model};
 use super::landmarks::{Landmarks, check_radius, planar};
@@ -82,7 +83,7 @@ impl RadialBasis {
             None => landmarks.squared_distances(centers, 1)?,
         };
         // The matrix and its LU factors.
-        check_memory(2.0 * (count * count) as f64)?;
+        check_bytes((2 * size_of::<f64>()) as f64 * (count * count) as f64)?;
         let mut matrix = Vec::with_capacity(count * count);
         for &point in centers {
             thinplate_cancel::check()?;
@@ -90,7 +91,7 @@ impl RadialBasis {
             matrix.extend(terms.map(|(&p, &r)| function.at(squared_norm(minus(point, p)), r).0));
         }
         let displacements: Vec<f64> = landmarks.pairs().flat_map(|(p, q)| minus(q, p)).collect();
-        let weights = solve(count, &matrix, &displacements);
+        let weights = solve_rows(count, &matrix, &displacements).map_err(thinplate::Error::from);
         // A cancelled solve must not be reported as a singular one.
         thinplate_cancel::check()?;
         let weights = weights?.as_chunks().0.to_vec();

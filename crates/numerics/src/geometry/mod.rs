@@ -3,11 +3,13 @@
 mod coverage;
 mod kd_tree;
 mod position;
+mod reach;
 mod repeats;
 mod simplex;
 
 pub use coverage::Coverage;
 pub use kd_tree::{Entry, Ranks, Search, Tree};
 pub use position::{Position, difference, dot, position, squared_distance};
+pub use reach::Reach;
 pub use repeats::find_repeats;
 pub use simplex::Simplex;

@@ -31,6 +31,12 @@ pub struct Eigenpairs {
 }
 
 impl Eigenpairs {
+    /// Those of the matrix times a positive `factor`.
+    pub fn scaled(mut self, factor: f64) -> Self {
+        self.values.iter_mut().for_each(|value| *value *= factor);
+        self
+    }
+
     /// Whether the last eigenvalue is so small beside the first that rounding leaves it under three digits.
     pub fn is_lost(&self) -> bool {
         self.values

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use thinplate_core::internal::Reporter;
-use thinplate_core::{Approximation, Centers, Error, Progress, Result, Select, Smoothing};
+use thinplate_core::{
+    Approximation, Centers, Error, Progress, Reporter, Result, Select, Smoothing,
+};
 
 use crate::kernel_choice::KernelChoice;
 use crate::method::{Fitter, Method};

@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use thinplate_core::internal::Reporter;
-use thinplate_core::{Problem, Result};
+use thinplate_core::{Problem, Reporter, Result};
 
 use super::plan::Plan;
 use super::trial::{Candidate, Failure, Trial};

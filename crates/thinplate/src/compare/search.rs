@@ -3,8 +3,8 @@
 
 use std::sync::Arc;
 
-use thinplate_core::internal::{Score, minimize};
 use thinplate_core::{Error, Result, Select, Smoothing};
+use thinplate_numerics::minimize::{Score, minimize};
 
 use super::plan::FEW_POINTS;
 use super::ranking::{NEARLY, rounding};
@@ -127,7 +127,7 @@ fn choose_smoothing(run: &mut Run) -> Result<f64> {
     }
     let affine = Errors::of_affine(whole)?.mse;
     let (failures, mut best) = (run.failures.len(), (f64::INFINITY, 0.0));
-    let mut score = |smoothing: f64| {
+    let mut score = |smoothing: f64| -> Result<Score> {
         // Two digits are all that the errors can tell, and all that a user should have to type.
         let smoothing: f64 = format!("{smoothing:.1e}").parse().unwrap_or(smoothing);
         let value = try_exact(run, smoothing.into())?;

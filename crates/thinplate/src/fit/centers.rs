@@ -1,7 +1,8 @@
 //! Choosing the centers of a fit: by position, greedily, or until a tolerance is met.
 
-use thinplate_core::internal::{Chooser, GROWTH, Guide, longest_row};
+use thinplate_core::internal::{Chooser, GROWTH, Guide};
 use thinplate_core::{Centers, Error, Problem, Result, Sample, Select, Solver};
+use thinplate_numerics::vectors::longest_row;
 
 use super::result::Fit;
 use super::solve::solve;

@@ -1,7 +1,7 @@
 //! What a fit says about itself.
 
-use thinplate_core::internal::{norm, worst_rows};
 use thinplate_core::{Kernel, Points, Problem, Result, Solver, Validation};
+use thinplate_numerics::vectors::{norm, worst_rows};
 
 use crate::method::Method;
 use crate::notice::Notice;

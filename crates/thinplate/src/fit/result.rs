@@ -3,10 +3,10 @@
 use std::borrow::Cow;
 use std::hash::{DefaultHasher, Hasher};
 
-use thinplate_core::exact::Prepared;
-use thinplate_core::internal::{Bounded, judge, norm};
+use thinplate_core::internal::{Bounded, Prepared, judge};
 use thinplate_core::wording::{Locate, Message};
 use thinplate_core::{Error, Evaluator, Folds, Points, Problem, Result, Solution, Solver, Spline};
+use thinplate_numerics::vectors::norm;
 
 use super::inputs::{Inputs, unscaled};
 use super::report::{Errors, Report};

@@ -2,9 +2,9 @@
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
-use thinplate_core::exact::Prepared;
-use thinplate_core::internal::median;
+use thinplate_core::internal::Prepared;
 use thinplate_core::{Points, Problem};
+use thinplate_numerics::vectors::median;
 
 use crate::scale_axes::{ScaleAxes, scaled};
 

@@ -11,8 +11,8 @@
 //! vector with the moments Σ g·(1, q). With e = h − Σ μ⁰ᵢ U(|x − xᵢ|), μ′ is the weights of the fit
 //! s′ to the values e(xᵢ) − λμ⁰ᵢ, and h − s = e − s′.
 
-use thinplate_core::internal::solve;
 use thinplate_core::{Error, Kernel, Points, Result, Spline, Trend};
+use thinplate_linalg::solve_rows;
 
 use super::solver::ExactSolver;
 use crate::fit::result::{Fit, fingerprint};
@@ -181,7 +181,7 @@ fn particular(
         .rows()
         .zip(by_values.rows())
         .for_each(|(point, g)| add(&mut moments, &affine(point), g));
-    let coefficients = solve(size, &gram, &moments)?;
+    let coefficients = solve_rows(size, &gram, &moments)?;
     let value = |row: [f64; 4], column: usize| {
         (0..size)
             .map(|at| row[at] * coefficients[at * columns + column])

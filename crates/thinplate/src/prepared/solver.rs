@@ -3,9 +3,8 @@
 use std::borrow::Cow;
 use std::time::Instant;
 
-use thinplate_core::exact::Prepared;
-use thinplate_core::internal::Reporter;
-use thinplate_core::{Error, Points, Result};
+use thinplate_core::internal::Prepared;
+use thinplate_core::{Error, Points, Reporter, Result};
 
 use crate::fit::inputs::Inputs;
 use crate::fit::result::Fit;

@@ -1,7 +1,7 @@
 //! Choosing the smoothing that best predicts whole blocks of points that are held out.
 
-use thinplate_core::internal::{Minimum, Score, minimize};
 use thinplate_core::{Centers, Criterion, Error, Problem, Result, Select, Validation};
+use thinplate_numerics::minimize::{Minimum, Score, minimize};
 
 use super::score::{Scorer, with_scorers};
 use super::splits::{Blocks, not_held_out};

@@ -236,15 +236,14 @@ pub struct Draft {
     pub residuals: Vec<f64>,
 }
 
-/// For the other crates of the workspace.
-#[doc(hidden)]
 impl Sample<'_> {
-    /// Whether `basis` would iterate with these settings, and so leave no reduction to share.
+    /// Whether a fit of full rank would [iterate](Self::iterate) with these settings, and so leave no reduction to share.
     pub fn iterates(&self, settings: &Settings) -> bool {
         self.prefers(settings, false, self.fit_cost(settings))
     }
 
     /// The iteration's first step, with this λ, unless the reduction would cost less or was asked for.
+    #[doc(hidden)]
     pub fn draft(&self, smoothing: f64, solver: Option<Solver>) -> Result<Option<Draft>> {
         let (problem, columns) = (self.problem, self.problem.columns());
         let settings = Settings {

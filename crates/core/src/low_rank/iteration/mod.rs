@@ -38,8 +38,6 @@ use blocks::{Blocks, Groups};
 use cells::Cells;
 use descent::Bend;
 
-pub use fits::Draft;
-
 /// The numbers that a fit holds for each point and value column.
 const VECTORS: f64 = 20.0;
 

@@ -134,7 +134,7 @@ impl Sample<'_> {
         Ok(solution)
     }
 
-    /// The first `count` Nyström warps at the points, with their σ in the frame, unless the
+    /// The first `count` Nyström warps at the points, with their s², unless the
     /// reduction is the cheaper way to them.
     #[doc(hidden)]
     pub fn leading_warps(&self, count: usize) -> Result<Option<Eigenpairs>> {
@@ -143,7 +143,11 @@ impl Sample<'_> {
             ..Settings::default()
         };
         self.prefers(&settings, false, self.warps_cost(count))
-            .then(|| self.eigenpairs(&self.nystrom()?, count))
+            .then(|| {
+                Ok(self
+                    .eigenpairs(&self.nystrom()?, count)?
+                    .scaled(self.problem.kernel_unit()))
+            })
             .transpose()
     }
 }

@@ -116,7 +116,7 @@ impl Page {
                 "a predictor on samples that are not whole bytes",
             ));
         }
-        thinplate_core::internal::check_memory((stride * chunk_height) as f64 / 4.0)?;
+        thinplate_core::internal::check_bytes(2.0 * (stride * chunk_height) as f64)?;
         let mut row = vec![0; chunk_width * part];
         for index in 0..self.planes * down * across {
             thinplate_cancel::check()?;

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use thinplate::{Evaluator, Points};
-use thinplate_core::internal::Reach;
+use thinplate_numerics::geometry::Reach;
 
 use super::answers::Computed;
 use super::queries::Origin;
@@ -37,7 +37,7 @@ impl<'a> Job<'a> {
     pub fn new(options: &'a ApplyOptions, model: &'a Model, points: usize) -> Self {
         let spline = &model.spline;
         let data = options.data.as_ref().unwrap_or(spline.centers());
-        let reach = |distance| Reach::new(data, spline.axis_scales(), distance);
+        let reach = |distance| Reach::new(data.as_slice(), spline.axis_scales(), distance);
         Self {
             options,
             model,
@@ -112,7 +112,9 @@ impl<'a> Job<'a> {
             ));
         }
         if let Some(reach) = &self.reach {
-            let are_near = reach.contains(&sources)?;
+            let are_near = reach
+                .contains(sources.as_slice())
+                .map_err(thinplate::Error::from)?;
             let near = Vec::from_iter((0..sources.len()).filter(|&row| are_near[row]));
             sources = Cow::Owned(sources.select(&near));
             rows = Some(rows.map_or_else(

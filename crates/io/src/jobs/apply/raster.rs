@@ -4,7 +4,8 @@ use std::io::{Seek, Write};
 use std::path::Path;
 
 use thinplate::{Points, Progress};
-use thinplate_core::internal::{Reporter, check_memory};
+use thinplate_core::Reporter;
+use thinplate_core::internal::check_bytes;
 
 use super::job::Job;
 use super::queries::Origin;
@@ -79,9 +80,8 @@ impl ApplyOptions {
     /// As [`write_raster`](Self::write_raster).
     pub fn raster_bytes(&self, model: &Model, nodes: &Nodes) -> Result<Vec<u8>> {
         self.check_raster(model, nodes)?;
-        check_memory(
-            nodes.counts.iter().product::<usize>() as f64 * self.names(model).len() as f64,
-        )?;
+        let floats = nodes.counts.iter().product::<usize>() as f64 * self.names(model).len() as f64;
+        check_bytes(floats * size_of::<f64>() as f64)?;
         let mut bytes = std::io::Cursor::new(Vec::new());
         self.encode_raster(model, nodes, &mut bytes, &Reporter::default())??;
         Ok(bytes.into_inner())

@@ -1,37 +1,46 @@
 //! Which places lie near some points.
 
 use rayon::prelude::*;
-use thinplate_numerics::geometry::{Position, Tree, position, squared_distance};
+use thinplate_cancel::Cancelled;
 
-use crate::{Points, Result};
+use super::kd_tree::Tree;
+use super::position::{Position, position, squared_distance};
 
 /// The places that one task takes.
 const BATCH: usize = 4096;
 
 /// All places within a distance of some points.
 pub struct Reach {
+    dim: usize,
     tree: Tree,
     axis_scales: Position,
     distance: f64,
 }
 
 impl Reach {
-    /// Distances are taken after multiplying the coordinates by their `axis_scales`.
-    pub fn new(points: &Points, axis_scales: &[f64], distance: f64) -> Self {
-        let scaled = points.map(|_, axis, x| x * axis_scales[axis]);
+    /// Distances are taken after multiplying the coordinates by their `axis_scales`, one for each dimension.
+    pub fn new(points: &[f64], axis_scales: &[f64], distance: f64) -> Self {
+        let (dim, factors) = (axis_scales.len(), axis_scales.iter().cycle());
+        let scaled = Vec::from_iter(
+            points
+                .iter()
+                .zip(factors)
+                .map(|(x, factor)| (x * factor).clamp(f64::MIN, f64::MAX)),
+        );
         Self {
-            tree: Tree::new(points.dim(), scaled.as_slice(), 0..points.len()),
+            dim,
+            tree: Tree::new(dim, &scaled, 0..points.len() / dim),
             axis_scales: position(axis_scales),
             distance,
         }
     }
 
     /// Whether each place is within reach. It is fastest if they follow each other closely, as on a grid.
-    pub fn contains(&self, places: &Points) -> Result<Vec<bool>> {
-        let (dim, mut are_near) = (places.dim(), vec![false; places.len()]);
+    pub fn contains(&self, places: &[f64]) -> Result<Vec<bool>, Cancelled> {
+        let (dim, mut are_near) = (self.dim, vec![false; places.len() / self.dim]);
         let tasks = are_near
             .par_chunks_mut(BATCH)
-            .zip(places.as_slice().par_chunks(BATCH * dim));
+            .zip(places.par_chunks(BATCH * dim));
         tasks
             .filter(|_| !self.tree.entries.is_empty())
             .try_for_each(|(are_near, places)| {
@@ -68,16 +77,15 @@ mod tests {
 
     #[test]
     fn equals_a_plain_search() {
-        let (points, places) = (
-            crate::tests::uniform(50, 2, 1),
-            Points::grid(&[-0.2; 2], &[1.2; 2], &[150, 150]).unwrap(),
-        );
+        let points = crate::tests::uniform(100, 1);
+        let grid = (0..150 * 150).flat_map(|node| [node % 150, node / 150]);
+        let places = Vec::from_iter(grid.map(|step| f64::from(step) * 1.4 / 149.0 - 0.2));
         let is_near = |place: &[f64]| {
             points
-                .rows()
+                .chunks(2)
                 .any(|point| (point[0] - place[0]).hypot(2.0 * (point[1] - place[1])) <= 0.1)
         };
-        let plain: Vec<bool> = places.rows().map(is_near).collect();
+        let plain: Vec<bool> = places.chunks(2).map(is_near).collect();
         assert!(plain.contains(&true) && plain.contains(&false));
         assert_eq!(
             Reach::new(&points, &[1.0, 2.0], 0.1)
