@@ -50,3 +50,35 @@ def test_errors_name_the_line_and_the_keyword(tmp_path):
         tp.read(tmp_path / "absent.csv")
     with pytest.raises(ValueError, match="pairs.csv"):
         tp.load(path)
+
+
+def test_a_row_of_weight_0_counts_nowhere(tmp_path):
+    # The spline folds only between the unit square and the last row.
+    source = np.array([[0, 0], [1, 0], [0, 1], [1, 1], [0.5, 0.5], [0.3, 0.6], [0.5, -1]])
+    target = np.c_[source[:, 0] * (0.1 + source[:, 1]), source[:, 1]]
+    weights = np.array([1, 1, 1, 1, 1, 1, 0])
+    path = tmp_path / "pairs.csv"
+    np.savetxt(path, np.c_[source, target, weights], delimiter=",", header="x,y,x2,y2,w")
+    options = {"method": "basis", "centers": 5}
+    with pytest.warns(UserWarning, match="zero-weight"):
+        from_file = tp.fit(tp.read(path, weights="w"), **options)
+    from_array = tp.fit(source, target, weights=weights, **options)
+    assert len(from_array.folds(source)) > 0
+    for spline in from_file, from_array:
+        assert len(spline.folds()) == 0
+        spline.save_grid(tmp_path / "grid.npy", (2, 2))
+        assert_array_equal(np.load(tmp_path / "grid.npy")[:, :2], source[:4])
+        spline.save_grid(tmp_path / "grid.npy", (2, 2), bounds=(0.5, -1, 0, 0), max_distance=0.25)
+        assert_array_equal(np.isnan(np.load(tmp_path / "grid.npy")[:, 2]), [1, 1, 1, 0])
+
+
+def test_a_spline_is_not_saved_over_its_pairs(tmp_path, monkeypatch):
+    path, text = tmp_path / "pairs.txt", "0,0,0,0\n1,0,1,0\n0,1,0,2\n"
+    path.write_text(text)
+    monkeypatch.chdir(tmp_path)
+    spline = tp.fit(tp.read("pairs.txt"))
+    monkeypatch.chdir(tmp_path.parent)
+    for save in spline.save, lambda path: spline.save_grid(path, (2, 2)):
+        with pytest.raises(ValueError, match="would replace an input"):
+            save(path)
+    assert path.read_text() == text

@@ -276,3 +276,29 @@ fn each_method_of_the_user_gets_a_line_of_its_own_and_its_name_stays_text() {
     assert!(with.contains("&lt;b&gt;") && with.contains("mine"));
     assert_eq!(colors(&with), colors(&without) + 2);
 }
+
+#[test]
+fn a_pair_of_weight_0_is_not_drawn() {
+    let (source, target) = pairs(1.0, 0.0);
+    let options = Options::new(Method::Basis).centers(12);
+    let draw = |source: &Points, target: &Points, weights: &[f64]| {
+        let fit = options
+            .clone()
+            .weights(weights)
+            .fit(source, target)
+            .unwrap();
+        let styles = [FitStyle::Grid, FitStyle::Residuals, FitStyle::Jacobian];
+        svg(&FitFigure::new()
+            .styles(styles)
+            .draw(source, target, &fit)
+            .unwrap())
+    };
+    let with_outlier =
+        |points: &Points| Points::new(2, [&[50.0, -70.0], points.as_slice()].concat()).unwrap();
+    let mut weights = vec![1.0; source.len() + 1];
+    weights[0] = 0.0;
+    assert!(
+        draw(&with_outlier(&source), &with_outlier(&target), &weights)
+            == draw(&source, &target, &weights[1..])
+    );
+}

@@ -18,9 +18,10 @@ pub fn find_columns(names: Vec<String>, wanted: Vec<String>) -> Option<Vec<usize
     io::find_columns(&names, &wanted)
 }
 
+/// The contents, and the absolute paths of the files that they were read from.
 #[pyclass(frozen, from_py_object, module = "thinplate._native")]
 #[derive(Clone)]
-pub struct Contents(pub Arc<io::Contents>);
+pub struct Contents(pub Arc<io::Contents>, pub Vec<PathBuf>);
 
 impl Contents {
     pub fn pairs(&self) -> Result<&Pairs> {
@@ -54,6 +55,7 @@ impl Contents {
         );
         Ok(Self(
             io::Contents::Pairs(Pairs::of_arrays(source, target, [&names[0], &names[1]])?).into(),
+            Vec::new(),
         ))
     }
 
@@ -62,6 +64,7 @@ impl Contents {
         let shapes = shapes.iter().map(|shape| points("shape", shape.as_array()));
         Ok(Self(
             io::Contents::of_arrays(shapes.collect::<Result<_>>()?)?.into(),
+            Vec::new(),
         ))
     }
 
@@ -74,6 +77,8 @@ impl Contents {
         keywords: Keywords,
     ) -> Result<Self> {
         let options = options::read(&keywords)?;
+        let files = [&path].into_iter().chain(&target);
+        let files = Vec::from_iter(files.filter_map(|file| std::path::absolute(file).ok()));
         run(py, false, None, |outbox| {
             let contents = match target {
                 Some(target) => io::Contents::Pairs(options.read_paired(path, target)?),
@@ -84,14 +89,14 @@ impl Contents {
                 .provenance()
                 .iter()
                 .for_each(|file| outbox.tell(file.notices()));
-            Ok(Self(contents.into()))
+            Ok(Self(contents.into(), files))
         })
     }
 
     fn weighted(&self, weights: Aligned<f64, Ix1>) -> Result<Self> {
         let mut pairs = self.pairs()?.clone();
         pairs.weights = Some(weights.as_array().to_vec());
-        Ok(Self(io::Contents::Pairs(pairs).into()))
+        Ok(Self(io::Contents::Pairs(pairs).into(), self.1.clone()))
     }
 
     /// One table of points, or one for each specimen.

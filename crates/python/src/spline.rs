@@ -1,12 +1,14 @@
 //! A model, with the fit that made it if that is at hand.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use pyo3::prelude::*;
 use thinplate::wording::{Locate, RowNumbers};
 use thinplate::{Evaluator, Fit};
-use thinplate_io::{ApplyOptions, FitReport, Input, Model, Notice, Pairs, Region, Spacing};
+use thinplate_io::{
+    ApplyOptions, FitReport, Input, Model, Notice, Outputs, Pairs, Region, Spacing,
+};
 use thinplate_plot::FitFigure;
 
 use crate::arrays::{Given, Table, points, rows, table};
@@ -40,6 +42,16 @@ impl Spline {
     fn fitted(&self) -> Result<(&Fit, &Pairs)> {
         let (fit, contents) = self.fitted.as_ref().ok_or_else(|| Failure::value("this spline does not hold its pairs, since it was loaded, unpickled or fitted by Dask"))?;
         Ok((fit, contents.pairs()?))
+    }
+
+    /// Refuses to write over a file that the pairs were read from.
+    fn refuse_replacing_input(&self, path: &Path) -> Result<()> {
+        let mut outputs = Outputs::new(self.fitted.iter().flat_map(|(_, contents)| &contents.1));
+        // Any other fault of the path is left for the write to report, as an `OSError`.
+        if outputs.is_protected(path) {
+            outputs.claim(path)?;
+        }
+        Ok(())
     }
 
     /// Asks the evaluator about the `given` points, at the cost of this many `sums`.
@@ -132,7 +144,8 @@ impl Spline {
             } else {
                 options.fit(source, target).map(Fit::into_spline)
             }?;
-            let (low, high) = source.bounds();
+            // The fit is exact, so its centers are the rows whose weight is not 0.
+            let (low, high) = spline.centers().bounds();
             Ok(Model::new(
                 spline,
                 thinplate::Points::new(source.dim(), [low, high].concat())?,
@@ -174,6 +187,7 @@ impl Spline {
 
     fn save(&self, py: Python, path: PathBuf) -> Result<()> {
         Model::check_name(&path)?;
+        self.refuse_replacing_input(&path)?;
         run(py, false, None, |_| Ok(self.model.write(path)?))
     }
 
@@ -267,8 +281,9 @@ impl Spline {
         progress: Option<Py<PyAny>>,
     ) -> Result<()> {
         let mut options = apply_options(&keywords)?;
-        if let Ok((_, pairs)) = self.fitted() {
-            options = options.data(pairs.source.clone());
+        self.refuse_replacing_input(&path)?;
+        if let Ok((fit, pairs)) = self.fitted() {
+            options = options.data(fit.fitted(&pairs.source).into_owned());
         }
         let spacing = spacing
             .1
@@ -323,10 +338,8 @@ impl Spline {
                 .map(|region| points("region", region.as_array()))
                 .transpose()?,
         );
-        let region = region
-            .as_ref()
-            .or(self.fitted().ok().map(|(_, pairs)| &pairs.source))
-            .unwrap_or(spline.centers());
+        let fitted = (self.fitted().ok()).map(|(fit, pairs)| fit.fitted(&pairs.source));
+        let region = (region.as_ref().or(fitted.as_deref())).unwrap_or(spline.centers());
         let folds = run(py, false, None, |_| Ok(spline.folds(region)?))?;
         Ok(table(
             py,

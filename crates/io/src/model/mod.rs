@@ -60,14 +60,22 @@ impl Model {
         })
     }
 
-    /// The model of a fit of these `source` points.
+    /// The model of a fit of these `source` points. Rows of weight 0 are no part of it.
     ///
     /// # Errors
     /// If `source` is empty, or does not have the spline's dimension.
     pub fn from_fit(fit: &Fit, source: &Points) -> Result<Self> {
+        // Points other than those that the fit was given have no weights, and only set the bounds.
+        let (bounds, points) = match fit.report().points() {
+            points if points == source.len() => {
+                let fitted = fit.fitted(source);
+                (bounds_of(&fitted)?, fitted.len())
+            }
+            points => (bounds_of(source)?, points),
+        };
         Ok(Self {
-            record: Some(record::of(fit.report())),
-            ..Self::new(fit.spline().clone(), bounds_of(source)?)?
+            record: Some(record::of(fit.report(), points)),
+            ..Self::new(fit.spline().clone(), bounds)?
         })
     }
 

@@ -21,12 +21,12 @@ struct Record {
     max_error: f64,
 }
 
-/// The record of a new fit.
-pub fn of(report: &Report) -> String {
+/// The record of a new fit of this number of `points`, not counting those of weight 0.
+pub fn of(report: &Report, points: usize) -> String {
     let record = Record {
         method: report.method_name().to_owned(),
         solver: report.solver().name(),
-        points: report.points(),
+        points,
         centers: report.centers(),
         smoothing: report.smoothing(),
         rank: report.rank(),

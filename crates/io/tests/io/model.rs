@@ -5,7 +5,9 @@ use std::fs;
 
 use thinplate::{Method, Options, Points};
 use thinplate_io::ErrorKind::{Invalid, NewerVersion};
-use thinplate_io::{ApplyOptions, Model, Result, is_model, read_model, write_model};
+use thinplate_io::{
+    ApplyOptions, FitReport, Input, Model, ReadOptions, Result, is_model, read_model, write_model,
+};
 
 use crate::util::*;
 
@@ -183,4 +185,23 @@ fn distances_are_measured_from_the_given_data_with_or_without_a_fit_record() {
         let answers = options.apply(&model, queries.clone()).unwrap();
         assert!(answers.values()[0].is_finite() && answers.values()[1].is_nan());
     }
+}
+
+#[test]
+fn a_row_of_weight_0_gives_one_model_from_a_file_and_from_arrays() {
+    let text = "x,y,value,w\n50,-70,9,0\n0,0,0,1\n1,0,1,2\n0,1,2,1\n1,1,5,1\n0.3,0.8,1,1\n";
+    let model = |options: ReadOptions, weights: &[f64]| {
+        let options = options.columns(["x", "y", "value"]);
+        let pairs = options.read_pairs(Input::bytes("p.csv", text)).unwrap();
+        let options = Options::new(Method::Exact).smoothing(0.1).weights(weights);
+        let fit = options.fit(&pairs.source, &pairs.target).unwrap();
+        let report = FitReport::new(&fit, &pairs).unwrap();
+        assert!(!report.leave_one_out().unwrap().summary().contains("line 2"));
+        Model::from_pairs(&fit, &pairs).unwrap()
+    };
+    let weights = [0.0, 1.0, 2.0, 1.0, 1.0, 1.0];
+    let from_array = model(ReadOptions::new(), &weights);
+    let from_file = model(ReadOptions::new().weights("w"), &weights[1..]);
+    assert_eq!(from_array.bounds.as_slice(), [0.0, 0.0, 1.0, 1.0]);
+    assert_eq!(from_array.to_bytes(), from_file.to_bytes());
 }

@@ -22,8 +22,8 @@ impl MappingPlot<'_> {
     /// If the fit is not from 2-D to 2-D.
     pub fn pairs(&self) -> Result<Figure> {
         self.require_planar("a grid")?;
-        let lattice = Lattice::over(self.source, self.cells);
-        let (source, target) = (planar(self.source), planar(self.target));
+        let lattice = Lattice::over(&self.source, self.cells);
+        let (source, target) = (planar(&self.source), planar(&self.target));
         let reach = 0.5 * self.source.extent();
         let near = |(&from, &to): (&Point, &Point)| distance(from, to) < reach;
         let joined = source.len() <= FEW && source.iter().zip(&target).all(near);
@@ -58,8 +58,8 @@ impl MappingPlot<'_> {
     /// If the fit is not from 2-D to 2-D.
     pub fn grid(&self) -> Result<Figure> {
         self.require_planar("a grid")?;
-        let mut lattice = Lattice::over(self.source, self.cells);
-        let (source, target) = (planar(self.source), planar(self.target));
+        let mut lattice = Lattice::over(&self.source, self.cells);
+        let (source, target) = (planar(&self.source), planar(&self.target));
         let mapped = planar(&self.fit.spline().evaluate(&lattice.points()?)?);
         let affine = best_affine(&source, &target);
         let (factor, gaps) = self.magnify_bending(&mut lattice, &mapped, &affine)?;
@@ -122,7 +122,7 @@ impl MappingPlot<'_> {
         let mut factor = factor_for(&bends(&lattice.nodes, mapped), 1.0)?;
         // An exact fit can ripple between close points far more than the pairs themselves bend.
         // The pairs then set the factor, and the ripples are left out.
-        let of_pairs = bends(&planar(self.source), &planar(self.target));
+        let of_pairs = bends(&planar(&self.source), &planar(&self.target));
         let unseen = factor * quantile(of_pairs.iter().copied(), 1.0) < 0.01 * self.extent;
         let mut gaps = false;
         if unseen && self.source.len() > FEW && self.magnify.is_none() {

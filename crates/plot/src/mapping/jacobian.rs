@@ -28,7 +28,7 @@ impl MappingPlot<'_> {
     pub fn jacobian(&self) -> Result<Figure> {
         self.require_planar("a Jacobian")?;
         let spline = self.fit.spline();
-        let cells = Cells::new(self.source, CELLS, spline.axis_scales())?;
+        let cells = Cells::new(&self.source, CELLS, spline.axis_scales())?;
         let middles = planar(&cells.middles);
         let determinants = spline
             .jacobian(&cells.middles)?
@@ -36,7 +36,7 @@ impl MappingPlot<'_> {
             .unwrap_or_default();
 
         // The library's search also finds folds that are smaller than a cell.
-        let folds = spline.folds(self.source)?;
+        let folds = spline.folds(&self.source)?;
         let mirrored = folds
             .as_ref()
             .map_or(quantile(determinants.iter().copied(), 0.5) < 0.0, |folds| {
@@ -56,7 +56,7 @@ impl MappingPlot<'_> {
             }
         };
 
-        let source = planar(self.source);
+        let source = planar(&self.source);
         let mut frame = self.frame(source.iter().copied())?;
         cells.paint(&mut frame, areas.iter().copied().map(shade));
         let mut roles = Vec::new();

@@ -23,7 +23,7 @@ impl MappingPlot<'_> {
         if self.source.dim() != 2 {
             return Err(Error::unsupported("a map needs 2-D source points"));
         }
-        let cells = Cells::new(self.source, self.side, self.fit.spline().axis_scales())?;
+        let cells = Cells::new(&self.source, self.side, self.fit.spline().axis_scales())?;
         let map = |column: usize| {
             let ((title, label), heights) =
                 (self.naming(column), self.heights(column, &cells.middles)?);
@@ -38,7 +38,7 @@ impl MappingPlot<'_> {
                     ((bar.scale.position(height) * SHADES).floor() + 0.5) / SHADES,
                 )
             };
-            let (source, mut roles) = (planar(self.source), Vec::new());
+            let (source, mut roles) = (planar(&self.source), Vec::new());
             let mut frame = if self
                 .fit
                 .spline()

@@ -6,6 +6,8 @@ mod jacobian;
 mod map;
 mod residuals;
 
+use std::borrow::Cow;
+
 use thinplate::{Fit, Points};
 
 use crate::canvas::{Marker, Point};
@@ -40,8 +42,11 @@ const TARGET: Role = ("target", Marker::Cross, VERMILION);
 /// ```
 #[derive(Clone)]
 pub struct MappingPlot<'a> {
-    source: &'a Points,
-    target: &'a Points,
+    /// The pairs that were fitted, without those of weight 0.
+    source: Cow<'a, Points>,
+    target: Cow<'a, Points>,
+    /// The targets of all rows, which is how the report numbers the centers.
+    all_targets: &'a Points,
     fit: &'a Fit,
     /// The extent of the targets, kept because finding it takes a pass over them.
     extent: f64,
@@ -55,7 +60,7 @@ pub struct MappingPlot<'a> {
 }
 
 impl<'a> MappingPlot<'a> {
-    /// Views of `fit`, which was fitted to `source` and `target`.
+    /// Views of `fit`, which was fitted to `source` and `target`. Pairs of weight 0 are not drawn.
     ///
     /// # Errors
     /// If the points are not of the sizes that were fitted.
@@ -66,12 +71,14 @@ impl<'a> MappingPlot<'a> {
         {
             return Err(Error::unsupported("the fit belongs to other points"));
         }
-        let cells = if rows <= FEW { 20 } else { 36 };
+        let (all_targets, source, target) = (target, fit.fitted(source), fit.fitted(target));
+        let cells = if source.len() <= FEW { 20 } else { 36 };
         Ok(Self {
+            extent: target.extent(),
             source,
             target,
+            all_targets,
             fit,
-            extent: target.extent(),
             cells,
             title: None,
             magnify: None,
@@ -140,7 +147,9 @@ impl<'a> MappingPlot<'a> {
     pub fn surfaces(&self) -> Result<Vec<Figure>> {
         let surface = |column: usize| {
             let (title, label) = self.naming(column);
-            let plot = SurfacePlot::new(self.source).title(&title).color_bar(label);
+            let plot = SurfacePlot::new(&self.source)
+                .title(&title)
+                .color_bar(label);
             plot.view(self.side, self.y_down)
                 .figure(|at| self.heights(column, at))
         };
@@ -219,11 +228,11 @@ impl<'a> MappingPlot<'a> {
             None => {
                 // One size for every view, and about one area for every shape.
                 let planar_target = if self.target.dim() == 2 {
-                    self.target
+                    &self.target
                 } else {
-                    self.source
+                    &self.source
                 };
-                let [from, to] = [self.source, planar_target]
+                let [from, to] = [&self.source, planar_target]
                     .map(|points| proportions(points.rows().map(|row| [row[0], row[1]])));
                 let shares = [0, 1].map(|axis| from[axis].max(to[axis]));
                 let side = self.side / (shares[0] * shares[1]).powf(0.35);

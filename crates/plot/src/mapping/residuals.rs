@@ -20,7 +20,7 @@ impl MappingPlot<'_> {
     /// # Errors
     /// If the magnification is not a positive number.
     pub fn residuals(&self) -> Result<Figure> {
-        let (residuals, report) = (self.fit.residuals(), self.fit.report());
+        let (residuals, report) = (self.fit.fitted(self.fit.residuals()), self.fit.report());
         let lengths: Vec<f64> = residuals
             .rows()
             .map(|row| row.iter().fold(0.0, |length, x| x.hypot(length)))
@@ -35,12 +35,12 @@ impl MappingPlot<'_> {
                 1 => (residuals.as_slice(), "value − fit"),
                 _ => (&lengths[..], "distance from the target"),
             };
-            let (frame, drawn) = cloud::draw(self.source, values, label, self.side, self.y_down)?;
+            let (frame, drawn) = cloud::draw(&self.source, values, label, self.side, self.y_down)?;
             let title = format!("Residuals\n{errors}; {}", thin::shown(drawn, lengths.len()));
             return Ok(self.finish(frame, &title, ["x", "y"], &[]));
         }
 
-        let target = planar(self.target);
+        let target = planar(&self.target);
         let mut rows: Vec<usize> = (0..target.len()).collect();
         rows.sort_by(|&a, &b| lengths[b].total_cmp(&lengths[a]));
         let frame = self.frame(target.iter().copied())?;
@@ -77,7 +77,8 @@ impl MappingPlot<'_> {
         });
         // An exact fit has every point as a center, which tells nothing.
         let centers = if exact { &[] } else { report.center_rows() };
-        let circled = thin(centers.to_vec(), 12.0, |row| frame.pixel(target[row]));
+        let center = |row: usize| [0, 1].map(|axis| self.all_targets.row(row)[axis]);
+        let circled = thin(centers.to_vec(), 12.0, |row| frame.pixel(center(row)));
         let ring = if target.len() > FEW {
             (CENTER.0, CENTER.1, color::mix(INK, WHITE, 0.5))
         } else {
@@ -87,7 +88,7 @@ impl MappingPlot<'_> {
             &mut frame,
             ring,
             2.4 * radius.max(1.1),
-            circled.iter().map(|&row| target[row]),
+            circled.iter().map(|&row| center(row)),
         );
         for &row in &rows {
             frame.line(

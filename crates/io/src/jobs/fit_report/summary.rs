@@ -102,11 +102,12 @@ pub fn summary(fit: &Fit, pairs: &Pairs, leave_one_out: Option<&[Option<f64>]>) 
         );
     }
     if let Some(errors) = leave_one_out {
-        let mut errors: Vec<_> = errors
-            .iter()
-            .enumerate()
-            .filter_map(|(row, error)| Some((row, (*error)?)))
-            .collect();
+        // Rows of weight 0 have an error too, but were never in the fit.
+        let rows = fit
+            .fitted(&fit.residuals().map(|row, _, _| row as f64))
+            .into_owned();
+        let rows = rows.rows().map(|numbers| numbers[0] as usize);
+        let mut errors = Vec::from_iter(rows.filter_map(|row| Some((row, errors[row]?))));
         errors.sort_by(|a, b| b.1.total_cmp(&a.1));
         name_worst("worst leave-one-out", errors);
     }
