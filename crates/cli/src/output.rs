@@ -21,6 +21,6 @@ pub fn print(text: impl Display) -> Result<()> {
 
 /// Writes a table, with a note if the file's format drops some of its columns.
 pub fn write_table(outputs: &mut Outputs, path: &Path, table: &Table) -> Result<()> {
-    messages::tell(&table.notice(path));
+    messages::tell(table.notice(path));
     Ok(outputs.write_table(path, table)?)
 }

@@ -295,7 +295,7 @@ impl Spline {
                 &spacing,
                 &bounds.map_or(Region::Fitted, Region::Bounds),
             )?;
-            outbox.tell(&options.notices(&self.model));
+            outbox.tell(options.notices(&self.model));
             if ApplyOptions::is_raster(&path)? {
                 return Ok(options.write_raster(&self.model, &nodes, path, outbox.callback())?);
             }

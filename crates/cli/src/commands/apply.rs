@@ -120,14 +120,14 @@ pub fn run(args: &Args) -> Result<()> {
                 &region,
             )?;
             if is_raster {
-                messages::tell(&options.notices(&model));
+                messages::tell(options.notices(&model));
                 let bar = Bar::new();
                 return Ok(options.write_raster(&model, &nodes, &args.output, bar.callback())?);
             }
             nodes.queries()?
         }
     };
-    messages::tell(&options.notices(&model));
+    messages::tell(options.notices(&model));
 
     let bar = Bar::new();
     bar.step(
