@@ -1,6 +1,7 @@
 //! One exchange with the page: edits in, and the state and the stale views out.
 //!
-//! The answer is the length of a JSON text as four bytes, little-endian; that text; and each view as RGBA.
+//! The answer is the length of a JSON text as four bytes, little-endian; that text; and each view
+//! as RGBA.
 
 use serde::{Deserialize, Serialize};
 use serde_json::value::{RawValue, to_raw_value};

@@ -67,7 +67,8 @@ impl Coordinates {
 }
 
 impl Canvas {
-    /// Whether all `points` lie within 5 pixels of each other on a far larger image, which suggests wrong units.
+    /// Whether all `points` lie within 5 pixels of each other on a far larger image, which suggests
+    /// wrong units.
     pub(crate) fn is_tiny_cluster(&self, points: &Points) -> bool {
         let sides = points
             .ranges()

@@ -81,7 +81,8 @@ pub enum Error {
     /// The landmarks cannot lie on their image, as the `message` says.
     #[error("{message}")]
     Misplaced { message: Message },
-    /// A job failed because of `cause`. The `message` adds what the job knows: the file, the lines or the frame.
+    /// A job failed because of `cause`. The `message` adds what the job knows: the file, the lines
+    /// or the frame.
     #[error("{message}")]
     Explained { message: Message, cause: Box<Error> },
 }

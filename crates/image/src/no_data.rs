@@ -22,13 +22,15 @@ impl Image {
         matches!(&self.samples, Samples::Numbers(numbers) if numbers.kind().is_float())
     }
 
-    /// Whether its samples are measurements, such as heights. Those are not blended with the border or with no data.
+    /// Whether its samples are measurements, such as heights. Those are not blended with the border
+    /// or with no data.
     pub(crate) fn is_measured(&self) -> bool {
         matches!(self.samples, Samples::Numbers(_))
             || (self.no_data.is_some() && !self.channels.has_alpha())
     }
 
-    /// Hides the pixels at which `mask` is 0: by alpha where the samples can have it, and else as no data.
+    /// Hides the pixels at which `mask` is 0: by alpha where the samples can have it, and else as
+    /// no data.
     pub(crate) fn masked(mut self, mask: &[u8]) -> Result<Self> {
         let (codec, mut hidden) = (self.samples.codec(), 0.0);
         let first = if let Samples::Numbers(_) = self.samples {

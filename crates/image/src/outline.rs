@@ -108,8 +108,8 @@ impl Warp<'_> {
         if resolution.is_some_and(|side| !(side > 0.0 && side.is_normal())) {
             return Err(Error::option("resolution", "must be a positive number"));
         }
-        // Any canvas serves to measure the outline on, but the inverse's tolerance is in its pixels. So it should lie
-        // at the landmarks, and have about the source's resolution.
+        // Any canvas serves to measure the outline on, but the inverse's tolerance is in its
+        // pixels. So it should lie at the landmarks, and have about the source's resolution.
         let [low, high] = match self.direction {
             Direction::Forward => [[0.0; 2], self.source.size.map(f64::from)],
             Direction::Backward => bounds(planar(self.model.landmarks()).iter().copied()),

@@ -211,7 +211,8 @@ impl Placement {
         ) || target.axes() == Some(Axes::Map)
     }
 
-    /// The placements of the source and the targets, and what was assumed. There is none for targets on a map.
+    /// The placements of the source and the targets, and what was assumed. There is none for
+    /// targets on a map.
     ///
     /// # Errors
     /// If control points cannot be on their image.

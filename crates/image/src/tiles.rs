@@ -51,7 +51,8 @@ pub(crate) fn draw<T: Send>(
         }
         tiles
     });
-    // A work queue rather than a static partition: tiles at landmarks take many times as long as the others.
+    // A work queue rather than a static partition: tiles at landmarks take many times as long as
+    // the others.
     let (queue, done) = (Mutex::new((first..).zip(tiles)), AtomicUsize::new(first));
     let work = |_| {
         let (mut refiner, mut reports) = (Refiner::new(map), Vec::new());

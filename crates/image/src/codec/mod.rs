@@ -29,7 +29,8 @@ impl Image {
         Self::read_as(path, true)
     }
 
-    /// As [`Image::read`]. Unless it is to be `upright`, the pixels stay as they are stored, as in GDAL and ImageJ.
+    /// As [`Image::read`]. Unless it is to be `upright`, the pixels stay as they are stored, as in
+    /// GDAL and ImageJ.
     ///
     /// # Errors
     /// As [`Image::read`].

@@ -70,7 +70,8 @@ impl Inverse {
         self.safeguarded_newton(mapping, targets, &mut nodes, |row, _| {
             Some(self.mesh.start(targets[row]))
         });
-        // Or the preimage is on a spike at a landmark, too narrow for the mesh. Restart from those nearby.
+        // Or the preimage is on a spike at a landmark, too narrow for the mesh. Restart from those
+        // nearby.
         for rank in 0..NEAR_LANDMARKS.min(self.landmarks.len()) {
             self.safeguarded_newton(mapping, targets, &mut nodes, |row, node| {
                 has_solved_neighbor(row).then(|| self.landmark_near(node.source, rank))
@@ -134,8 +135,8 @@ impl Inverse {
             if squared_norm(step) <= MAX_NEWTON_STEP * MAX_NEWTON_STEP {
                 node.source = plus(node.source, step);
             }
-            // The error after a Newton step is quadratic in the step. This bounds it if the Jacobian changes by no
-            // more than its own size within a pixel.
+            // The error after a Newton step is quadratic in the step. This bounds it if the
+            // Jacobian changes by no more than its own size within a pixel.
             let condition =
                 squared_norm(mapped.jacobian) / (2.0 * determinant(mapped.jacobian).abs());
             if squared_norm(step) * condition <= self.precision {

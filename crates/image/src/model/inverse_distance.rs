@@ -104,7 +104,8 @@ impl InverseDistance {
             power,
             inverse_radius: radius.recip(),
         };
-        // A landmark whose weighted neighbors lie on a line falls back on unbounded weights, then on equal ones.
+        // A landmark whose weighted neighbors lie on a line falls back on unbounded weights, then
+        // on equal ones.
         let wider = |power| Weight {
             power,
             inverse_radius: 0.0,
@@ -162,7 +163,8 @@ impl InverseDistance {
                 plus(target[row], times(self.linear_maps[row], offset)),
             )
         };
-        // Sums are relative to the nearest landmark's map; otherwise they suffer cancellation close to it.
+        // Sums are relative to the nearest landmark's map; otherwise they suffer cancellation close
+        // to it.
         let [mut scale, mut inverse_radius] = [[0.0; LANES]; 2];
         let [mut base, mut radius_gradient] = [[[0.0; LANES]; 2]; 2];
         for (lane, row) in self.nearest(points).into_iter().enumerate() {
@@ -224,7 +226,8 @@ impl InverseDistance {
     }
 }
 
-/// The weighted least squares linear map Tᵢ of one landmark; none if its weighted neighbors lie on a line.
+/// The weighted least squares linear map Tᵢ of one landmark; none if its weighted neighbors lie on
+/// a line.
 fn linear_map(landmarks: &Landmarks, (p, q): (Point, Point), weight: Weight) -> Option<Matrix> {
     /// The normal equations keep about four digits down to this ratio of their eigenvalues.
     const FLAT: f64 = 1e-12;

@@ -1,4 +1,5 @@
-//! The least squares affine map of some landmarks, or a similarity or translation if they determine no more.
+//! The least squares affine map of some landmarks, or a similarity or translation if they determine
+//! no more.
 
 use thinplate::Points;
 

@@ -1,5 +1,5 @@
-//! A mipmap: an image at every halving of its size (Williams, "Pyramidal parametrics", 1983), so that a view costs
-//! what its own pixels cost.
+//! A mipmap: an image at every halving of its size (Williams, "Pyramidal parametrics", 1983), so
+//! that a view costs what its own pixels cost.
 
 use std::sync::Arc;
 

@@ -27,7 +27,8 @@ thinplate_core::named!(Sampling as "sampling" {
 pub(super) const FRACTION_BITS: u32 = 16;
 pub(super) const ONE: i64 = 1 << FRACTION_BITS;
 
-/// A coordinate in fixed point, in units of 1/[`ONE`]. Beyond ±2³⁵, and for NaN, it is merely far from any image.
+/// A coordinate in fixed point, in units of 1/[`ONE`]. Beyond ±2³⁵, and for NaN, it is merely far
+/// from any image.
 #[inline(always)]
 pub(super) fn fixed(coordinate: f64) -> i64 {
     // The sum's last place is worth 1/ONE, so the addition does the rounding.

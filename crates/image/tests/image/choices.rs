@@ -136,6 +136,22 @@ fn sidecars_hold_the_canvas_and_the_escaped_system() {
 }
 
 #[test]
+#[allow(deprecated)]
+fn stale_sidecars_go_unless_they_are_current_or_an_inputs() {
+    let folder = tempfile::tempdir().unwrap();
+    let [image, input, world_file, crs_file] =
+        ["map.tif", "map.tiff", "map.tfw", "map.tif.aux.xml"].map(|name| folder.path().join(name));
+    let sidecars = Sidecars::new(&image, Format::Tiff, Some("EPSG:4326"));
+    sidecars.write(&canvas([3, 3])).unwrap();
+    let remove =
+        |current, inputs: &[&Path]| Sidecars::remove_stale(&image, current, inputs).unwrap();
+    assert!(remove(Some(&sidecars), &[]).is_empty());
+    assert_eq!(remove(None, &[&input]), [crs_file]);
+    assert_eq!(remove(None, &[]), [world_file]);
+    assert_eq!(folder.path().read_dir().unwrap().count(), 0);
+}
+
+#[test]
 fn an_image_comes_back_from_bytes_and_from_a_file() {
     let (image, folder) = (
         noise([5, 4], Channels::Rgba, true, 1),

@@ -117,7 +117,8 @@ impl Compression {
                 Ok(bitmap.bytes)
             }
             Self::Jpeg { tables, is_y_cb_cr } => {
-                // `JPEGTables` is an abbreviated stream. Join it to the chunk, without its EOI marker and the chunk's SOI.
+                // `JPEGTables` is an abbreviated stream. Join it to the chunk, without its EOI
+                // marker and the chunk's SOI.
                 let stream = match tables.len() {
                     ..4 => stored,
                     length => [&tables[..length - 2], stored.get(2..).unwrap_or_default()].concat(),

@@ -17,7 +17,8 @@ pub(super) fn read(tags: &mut Tags<impl Read + Seek>) -> Metadata {
     }
 }
 
-/// The calibration as ImageJ reads it: from its `ImageDescription`, or else from a resolution other than 72 dpi.
+/// The calibration as ImageJ reads it: from its `ImageDescription`, or else from a resolution other
+/// than 72 dpi.
 fn calibration(tags: &mut Tags<impl Read + Seek>) -> Option<Calibration> {
     let [across, down] =
         [Tag::XResolution, Tag::YResolution].map(|tag| match tags.0.get_tag(tag) {
