@@ -170,6 +170,12 @@ impl Options {
     /// # Errors
     /// As [`Options::fit`], or unless the method is exact, the kernel linear and the smoothing a number.
     pub fn fit_level(&self, source: &Points, target: &Points) -> Result<Spline> {
+        if self.spec.method() != Method::Exact || self.spec.smoothing().fixed().is_none() {
+            return Err(Error::option(
+                "kernel",
+                "must be linear for a spline without slopes, in an exact fit with a given smoothing",
+            ));
+        }
         let spec = Spec {
             trend: Trend::Constant,
             ..self.spec.clone()

@@ -194,3 +194,19 @@ fn a_level_spline_interpolates_with_weights_that_sum_to_nothing_and_no_slopes() 
         );
     }
 }
+
+#[test]
+fn a_level_spline_needs_the_exact_method_and_a_given_smoothing() {
+    let (source, target) = (uniform(40, 3, 1), uniform(40, 1, 2));
+    for options in [
+        Options::new(Method::Basis),
+        exact(Kernel::Linear).smoothing(thinplate::Smoothing::Auto),
+        exact(Kernel::Linear).smoothing(thinplate::Smoothing::Blocks),
+    ] {
+        let error = options.fit_level(&source, &target).unwrap_err().to_string();
+        assert!(
+            error.contains("an exact fit with a given smoothing"),
+            "{error}"
+        );
+    }
+}
