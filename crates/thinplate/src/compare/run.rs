@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use thinplate_core::{Problem, Reporter, Result};
+use thinplate_core::{Problem, Reporter, Result, Solver};
 
 use super::plan::Plan;
 use super::trial::{Candidate, Failure, Trial};
@@ -67,21 +67,19 @@ impl<'a> Run<'a> {
     ) -> Result<()> {
         let mut spec = self.inputs.spec(&candidate.spec)?;
         spec.seed = Some(seed);
-        let (scored, candidate) = (scorer.score(&spec), Arc::clone(candidate));
+        let scored = scorer
+            .reduce(&spec)
+            .and_then(|reducing| Ok((scorer.score(&spec)?, reducing)));
+        let candidate = Arc::clone(candidate);
         thinplate_cancel::check()?;
         match scored {
-            Ok(scored) => {
-                let weight = |place: usize| {
-                    scorer
-                        .weights
-                        .as_ref()
-                        .map_or(1.0, |weights| weights[place])
-                };
-                let squares = scored
-                    .residuals
-                    .rows()
-                    .enumerate()
-                    .map(|(place, row)| weight(place) * row.iter().map(|x| x * x).sum::<f64>());
+            Ok((mut scored, reducing)) => {
+                if scored.report.solver != Solver::Iterative {
+                    scored.seconds += reducing;
+                }
+                let weighted = scored.residuals.rows().zip(scorer.weights());
+                let squares =
+                    weighted.map(|(row, weight)| weight * row.iter().map(|x| x * x).sum::<f64>());
                 let rows = scorer.split.held_out.iter().copied();
                 self.trials.push(Trial {
                     candidate,

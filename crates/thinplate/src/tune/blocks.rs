@@ -139,7 +139,7 @@ impl Search<'_, '_> {
             spec.tolerance = known.map(|mse| ROUGH * mse.sqrt()).filter(|&rough| {
                 rough > 1e-6 * extent && spec.method().family() == Family::Interpolating
             });
-            let (scored, weight) = (scorer.score(&spec)?, scorer.mass());
+            let (scored, weight) = (scorer.score(&spec)?, scorer.weights().sum::<f64>());
             mass += weight;
             held_out += weight * scored.mse.unwrap_or(0.0);
             fitted += weight * scored.report.mse();

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use thinplate_core::{Centers, Error, Points, Problem, Result, Sample, Settings, Solver};
+use thinplate_core::{Centers, Error, Points, Problem, Result, Sample, Settings};
 
 use super::splits::Split;
 use crate::fit::centers;
@@ -22,7 +22,7 @@ pub(crate) fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
 pub(crate) struct Scored {
     /// Of the rows that were fitted.
     pub report: Report,
-    /// The time that the fit would take alone, without the work that it shared.
+    /// The time of the choice of centers, even if that was shared, and of the fit.
     pub seconds: f64,
     /// The residuals at the rows that were held out.
     pub residuals: Points,
@@ -38,7 +38,7 @@ pub(crate) struct Scorer<'a> {
     /// The source and the target that are held out.
     held_out: &'a [Points; 2],
     /// Their weights.
-    pub weights: Option<Vec<f64>>,
+    weights: Option<Vec<f64>>,
     shared: Option<Shared<'a>>,
 }
 
@@ -91,18 +91,10 @@ impl<'a> Scorer<'a> {
     /// errors count in the whole problem.
     pub fn score(&mut self, spec: &Spec) -> Result<Scored> {
         let (problem, spec) = (self.problem.clone()?, self.restrict(spec)?);
-        let fit = self.share(&spec, problem).and_then(|shared| {
-            let reducing = shared.reduce(&spec)?;
-            let (fit, solving) = timed(|| solve(&spec, problem, shared.sample.as_ref()));
-            let fit = fit?;
-            let reducing = if fit.report.solver == Solver::Iterative {
-                0.0
-            } else {
-                reducing
-            };
-            Ok((fit, shared.choosing + reducing + solving))
-        });
-        let (fit, seconds) = fit.map_err(|error| self.in_whole(error))?;
+        let shared = self.share(&spec)?;
+        let (fit, solving) = timed(|| solve(&spec, problem, shared.sample.as_ref()));
+        let seconds = shared.choosing + solving;
+        let fit = fit.map_err(|error| self.in_whole(error))?;
         let [source, target] = self.held_out;
         let residuals = residuals(&fit.spline, source, target, None)
             .map_err(|error| error.among_rows(&self.split.held_out))?;
@@ -116,19 +108,20 @@ impl<'a> Scorer<'a> {
 
     /// Chooses the centers for a `spec`, and so finds out whether the split leaves it enough.
     pub fn prepare(&mut self, spec: &Spec) -> Result<()> {
-        let (problem, spec) = (self.problem.clone()?, self.restrict(spec)?);
-        self.share(&spec, problem)
-            .map(drop)
-            .map_err(|error| self.in_whole(error))
+        self.share(&self.restrict(spec)?).map(drop)
     }
 
-    /// The total weight of the rows that are held out.
-    pub fn mass(&self) -> f64 {
-        self.weights
-            .as_ref()
-            .map_or(self.split.held_out.len() as f64, |weights| {
-                weights.iter().sum()
-            })
+    /// Makes ahead of a fit the reductions that it can share with other methods, and gives their
+    /// seconds. This is for timing alone, since a fit that then iterates has no use for them.
+    pub fn reduce(&mut self, spec: &Spec) -> Result<f64> {
+        let spec = self.restrict(spec)?;
+        self.share(&spec)?.reduce(&spec)
+    }
+
+    /// The weight of each row that is held out.
+    pub fn weights(&self) -> impl Iterator<Item = f64> {
+        let weight = |place: usize| self.weights.as_ref().map_or(1.0, |weights| weights[place]);
+        (0..self.split.held_out.len()).map(weight)
     }
 
     fn in_whole(&self, error: Error) -> Error {
@@ -164,7 +157,8 @@ impl<'a> Scorer<'a> {
         Ok(spec)
     }
 
-    fn share(&mut self, spec: &Spec, problem: &'a Problem<'a>) -> Result<&mut Shared<'a>> {
+    fn share(&mut self, spec: &Spec) -> Result<&mut Shared<'a>> {
+        let problem = self.problem.clone()?;
         let shared = match self
             .shared
             .take()
@@ -175,7 +169,7 @@ impl<'a> Scorer<'a> {
                 let (sample, choosing) = timed(|| centers::choose(spec, problem));
                 Shared {
                     spec: spec.clone(),
-                    sample: sample?,
+                    sample: sample.map_err(|error| self.in_whole(error))?,
                     choosing,
                     reducing: [None; 2],
                 }
