@@ -41,11 +41,9 @@ impl PrincipalWarpOptions {
     }
 
     /// Approximates the warps from these centers.
-    pub fn centers(self, centers: impl Into<Centers>) -> Self {
-        Self {
-            centers: Some(centers.into()),
-            ..self
-        }
+    pub fn centers(mut self, centers: impl Into<Centers>) -> Self {
+        self.centers = Some(centers.into());
+        self
     }
 
     /// How centers are chosen: farthest (the default) or random.
@@ -60,11 +58,9 @@ impl PrincipalWarpOptions {
 
     /// Finds only the first `count` warps. A few warps of a large shape then cost about as much as
     /// its exact spline, with or without centers.
-    pub fn count(self, count: usize) -> Self {
-        Self {
-            count: Some(count),
-            ..self
-        }
+    pub fn count(mut self, count: usize) -> Self {
+        self.count = Some(count);
+        self
     }
 
     /// Approximates as the paper does. That form depends on the unit of length, and often has a
@@ -74,11 +70,9 @@ impl PrincipalWarpOptions {
     }
 
     /// Calls back during long work.
-    pub fn progress(self, callback: impl Fn(Progress) + Send + Sync + 'static) -> Self {
-        Self {
-            reporter: Reporter::new(callback),
-            ..self
-        }
+    pub fn progress(mut self, callback: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        self.reporter = Reporter::new(callback);
+        self
     }
 
     /// The principal warps of a 2-D or 3-D shape.

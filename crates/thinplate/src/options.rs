@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use thinplate_core::wording::Remedy;
 use thinplate_core::{
-    Approximation, Centers, Error, Kernel, Points, Progress, Reducer, Reporter, Result, Select,
-    Smoothing, Solution, Solver, Spline, Trend,
+    Approximation, Centers, Error, Points, Progress, Reducer, Reporter, Result, Select, Smoothing,
+    Solution, Solver, Spline, Trend,
 };
 
 use crate::fit::result::Fit;
@@ -148,11 +148,9 @@ impl Options {
     }
 
     /// Calls back during long work.
-    pub fn progress(self, callback: impl Fn(Progress) + Send + Sync + 'static) -> Self {
-        Self {
-            reporter: Reporter::new(callback),
-            ..self
-        }
+    pub fn progress(mut self, callback: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        self.reporter = Reporter::new(callback);
+        self
     }
 
     /// Fits a spline from 2-D or 3-D source points to targets with any number of columns.
@@ -200,16 +198,8 @@ impl Options {
     /// If `finish` would refuse these options, or as [`Reducer::new`].
     pub fn reducer(&self, centers: &Points, columns: usize) -> Result<Reducer> {
         self.check_reducer()?;
-        let kernel = self
-            .spec
-            .fixed_kernel()
-            .unwrap_or(Kernel::thin_plate(centers.dim()));
-        Reducer::with_kernel(
-            centers,
-            columns,
-            self.spec.solver.unwrap_or(Solver::Gram),
-            kernel,
-        )
+        let solver = self.spec.solver.unwrap_or(Solver::Gram);
+        Reducer::with_kernel(centers, columns, solver, self.spec.kernel_in(centers.dim()))
     }
 
     /// Fits the pairs that a `reducer` holds, by `basis`, `nystrom` or one of their `-paper` forms,
@@ -220,17 +210,11 @@ impl Options {
     pub fn finish(&self, reducer: &Reducer) -> Result<Solution> {
         self.check_reducer()?;
         let (spec, finish) = (&self.spec, self.spec.method().finisher()?);
-        refuse_for_reducer(&[
-            (
-                "kernel",
-                spec.fixed_kernel()
-                    .is_some_and(|kernel| kernel != reducer.kernel()),
-            ),
-            (
-                "solver",
-                spec.solver.is_some_and(|solver| solver != reducer.solver()),
-            ),
-        ])?;
+        let other_kernel = spec
+            .fixed_kernel()
+            .is_some_and(|kernel| kernel != reducer.kernel());
+        let other_solver = spec.solver.is_some_and(|solver| solver != reducer.solver());
+        refuse_for_reducer(&[("kernel", other_kernel), ("solver", other_solver)])?;
         finish(reducer, &spec.settings())
     }
 

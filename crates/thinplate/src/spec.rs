@@ -74,6 +74,11 @@ impl Spec {
         self.kernel.and_then(KernelChoice::fixed)
     }
 
+    /// That kernel, or else the thin plate's in this dimension.
+    pub fn kernel_in(&self, dim: usize) -> Kernel {
+        self.fixed_kernel().unwrap_or(Kernel::thin_plate(dim))
+    }
+
     pub fn smoothing(&self) -> Smoothing {
         self.smoothing.unwrap_or_default()
     }

@@ -22,15 +22,6 @@ pub struct Advice {
     uncertainty: Option<f64>,
 }
 
-/// The error to judge by: on held-out points if there are any.
-fn rmse(summary: &Summary) -> f64 {
-    summary
-        .holdout_mse()
-        .unwrap_or(summary.mse())
-        .median()
-        .sqrt()
-}
-
 impl Advice {
     pub(super) fn new(
         plan: &Plan,
@@ -61,12 +52,12 @@ impl Advice {
         let candidates = if sound.is_empty() { approximate } else { sound };
         let least = candidates
             .iter()
-            .map(|summary| rmse(summary))
+            .map(|summary| summary.median_rmse())
             .fold(f64::INFINITY, f64::min);
         let rounding = rounding(problem);
         let good = candidates
             .iter()
-            .filter(|summary| rmse(summary) <= AS_GOOD * least + rounding);
+            .filter(|summary| summary.median_rmse() <= AS_GOOD * least + rounding);
         let Some(&choice) =
             good.min_by_key(|summary| (summary.centers(), preference(summary.method())))
         else {
@@ -74,14 +65,10 @@ impl Advice {
         };
 
         let (method, centers) = (choice.method_name(), choice.centers());
-        let measure = if plan.held_out > 0 {
-            "held-out rmse"
-        } else {
-            "rmse"
-        };
+        let measure = plan.measure();
         let message = format!(
             "Use {method} with {centers} centers: {measure} {} in {:.4} s.",
-            number(rmse(choice)),
+            number(choice.median_rmse()),
             choice.seconds().median()
         );
         let mut remarks = Vec::new();
@@ -113,11 +100,13 @@ impl Advice {
         let exact = summaries
             .iter()
             .find(|summary| summary.method() == Method::Exact && plan.held_out > 0);
-        if let Some(exact) = exact.filter(|exact| AS_GOOD * rmse(exact) + rounding < rmse(choice)) {
+        if let Some(exact) =
+            exact.filter(|exact| AS_GOOD * exact.median_rmse() + rounding < choice.median_rmse())
+        {
             remarks.push(
                 format!(
                     "The exact spline is more accurate, with a held-out rmse of {}.",
-                    number(rmse(exact))
+                    number(exact.median_rmse())
                 )
                 .into(),
             );

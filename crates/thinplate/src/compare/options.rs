@@ -68,11 +68,9 @@ impl CompareOptions {
     }
 
     /// The methods. `Exact` may be among them; it is fitted once for each set of points.
-    pub fn methods(self, methods: &[Method]) -> Self {
-        Self {
-            methods: methods.to_vec(),
-            ..self
-        }
+    pub fn methods(mut self, methods: &[Method]) -> Self {
+        self.methods = methods.to_vec();
+        self
     }
 
     /// Adds a method of your own to the others. See [`crate::approximation`].
@@ -82,11 +80,9 @@ impl CompareOptions {
     }
 
     /// The numbers of centers. A percentage is of the points that are not held out.
-    pub fn centers(self, centers: &[Centers]) -> Self {
-        Self {
-            centers: centers.to_vec(),
-            ..self
-        }
+    pub fn centers(mut self, centers: &[Centers]) -> Self {
+        self.centers = centers.to_vec();
+        self
     }
 
     /// How centers are chosen. As in a fit, a greedy choice follows the residuals of `subsample` for
@@ -129,20 +125,16 @@ impl CompareOptions {
     }
 
     /// The number of trials. Those of a search hold out different points, until all have had their turn.
-    pub fn trials(self, trials: usize) -> Self {
-        Self {
-            trials: Some(trials),
-            ..self
-        }
+    pub fn trials(mut self, trials: usize) -> Self {
+        self.trials = Some(trials);
+        self
     }
 
     /// Keeps this share of the points, drawn anew in each trial, out of the fit to test it. A
     /// search keeps out a tenth unless this is given.
-    pub fn holdout(self, share: f64) -> Self {
-        Self {
-            holdout: Some(share),
-            ..self
-        }
+    pub fn holdout(mut self, share: f64) -> Self {
+        self.holdout = Some(share);
+        self
     }
 
     /// The smoothing of every fit.
@@ -158,11 +150,9 @@ impl CompareOptions {
     }
 
     /// Calls back after each fit.
-    pub fn progress(self, callback: impl Fn(Progress) + Send + Sync + 'static) -> Self {
-        Self {
-            reporter: Reporter::new(callback),
-            ..self
-        }
+    pub fn progress(mut self, callback: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        self.reporter = Reporter::new(callback);
+        self
     }
 
     pub(super) fn is_search(&self) -> bool {

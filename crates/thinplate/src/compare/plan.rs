@@ -27,6 +27,9 @@ const USUAL_WORK: f64 = 1e10;
 const USUAL_TRIALS: usize = 20;
 const USUAL_SECONDS: f64 = 3.0;
 
+/// The methods of a search, besides the user's own.
+const SEARCHED: &[Method] = &[Method::Exact, Method::Basis, Method::Subsample];
+
 /// A search holds out a tenth of the points, and a twentieth of up to `FEW_POINTS`. It makes
 /// trials until each point has been held out, or they have fitted `SEARCH_POINTS` points in all.
 const SEARCH_POINTS: usize = 30_000;
@@ -75,14 +78,8 @@ impl Plan {
             problem.trend().terms(problem.dim()),
         );
         let (named, select) = match searches {
-            true => (
-                &[Method::Exact, Method::Basis, Method::Subsample][..],
-                Select::Farthest,
-            ),
-            false => (
-                &options.methods[..],
-                shared.select.unwrap_or(Select::Random),
-            ),
+            true => (SEARCHED, Select::Farthest),
+            false => (&*options.methods, shared.select.unwrap_or(Select::Random)),
         };
         let methods = methods(&shared, named, &options.custom)?;
         let held_out = match &blocks {
@@ -265,6 +262,14 @@ impl Plan {
         self.methods
             .iter()
             .find(|fitter| fitter.method() == Method::Exact)
+    }
+
+    /// The name of the error that fits are judged by.
+    pub fn measure(&self) -> &'static str {
+        match self.held_out {
+            0 => "rmse",
+            _ => "held-out rmse",
+        }
     }
 
     /// The number of fits in all trials.

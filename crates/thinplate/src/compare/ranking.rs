@@ -117,11 +117,7 @@ impl<'a> Ranking<'a> {
     }
 
     fn describe(&self, summary: &Summary, goals: &[Goal]) -> String {
-        let measure = if self.plan.held_out > 0 {
-            "held-out rmse"
-        } else {
-            "rmse"
-        };
+        let measure = self.plan.measure();
         let (seconds, best) = (summary.seconds().median(), self.best);
         let decimals = (1.0 - seconds.log10().floor()).clamp(0.0, 6.0) as usize;
         let figures = format!(

@@ -16,33 +16,14 @@ pub(super) struct Run<'a> {
     pub inputs: &'a Inputs,
     pub whole: &'a Problem<'a>,
     /// The seconds that checking the points takes.
-    preparation: f64,
-    reporter: &'a Reporter,
+    pub preparation: f64,
+    pub reporter: &'a Reporter,
     pub trials: Vec<Trial>,
     pub failures: Vec<Failure>,
-    fits_done: usize,
+    pub fits_done: usize,
 }
 
-impl<'a> Run<'a> {
-    pub fn new(
-        plan: &'a Plan,
-        inputs: &'a Inputs,
-        whole: &'a Problem<'a>,
-        preparation: f64,
-        reporter: &'a Reporter,
-    ) -> Self {
-        Self {
-            plan,
-            inputs,
-            whole,
-            preparation,
-            reporter,
-            trials: Vec::new(),
-            failures: Vec::new(),
-            fits_done: 0,
-        }
-    }
-
+impl Run<'_> {
     /// Makes all trials of the `candidates`. It fails only if the work is cancelled.
     pub fn score(&mut self, candidates: &[Arc<Candidate>]) -> Result<()> {
         for (trial, (seed, split)) in self.plan.rounds().enumerate() {

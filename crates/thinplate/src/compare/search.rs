@@ -63,21 +63,13 @@ pub(super) fn run(run: &mut Run) -> Result<()> {
 /// Few points are mostly near the edge of their shape, where free weights can follow a smooth
 /// deformation better than the exact spline does.
 fn try_free_weights(run: &mut Run, smoothing: Smoothing) -> Result<()> {
-    let is_worth_it =
-        run.plan.held_out > 0 && run.plan.points <= FEW_POINTS && smoothing == Smoothing::default();
-    let Some(largest) = run
-        .plan
-        .centers
-        .len()
-        .checked_sub(1)
-        .filter(|_| is_worth_it)
-    else {
+    let plan = run.plan;
+    let is_few = plan.held_out > 0 && plan.points <= FEW_POINTS;
+    if !is_few || smoothing != Smoothing::default() || plan.centers.is_empty() {
         return Ok(());
-    };
-    let fitter = Fitter::Named(Method::BasisPaper);
-    run.score(&[run
-        .plan
-        .candidate(&fitter, Some((largest, Select::Greedy)), smoothing)])
+    }
+    let largest = Some((plan.centers.len() - 1, Select::Greedy));
+    run.score(&[plan.candidate(&Fitter::Named(Method::BasisPaper), largest, smoothing)])
 }
 
 /// The least error of the fits that some trials belong to.
@@ -131,11 +123,9 @@ fn choose_smoothing(run: &mut Run) -> Result<f64> {
         // Two digits are all that the errors can tell, and all that a user should have to type.
         let smoothing: f64 = format!("{smoothing:.1e}").parse().unwrap_or(smoothing);
         let value = try_exact(run, smoothing.into())?;
-        best = if value < best.0 {
-            (value, smoothing)
-        } else {
-            best
-        };
+        if value < best.0 {
+            best = (value, smoothing);
+        }
         let of_fit = run
             .trials
             .iter()

@@ -48,7 +48,7 @@ const SECONDS: Column = ("seconds", |summary| {
 
 impl Comparison {
     fn columns(&self) -> Vec<Column> {
-        let (mut columns, held_out): (Vec<Column>, Column) = if self.is_search() {
+        let (mut columns, held_out): (Vec<Column>, fn(&Summary) -> String) = if self.is_search() {
             let columns: Vec<Column> = vec![
                 CENTERS,
                 METHOD,
@@ -59,7 +59,7 @@ impl Comparison {
                 ("fitted rmse", |summary| number(summary.mse().mean().sqrt())),
                 SECONDS,
             ];
-            (columns, ("held-out rmse", |summary| number(summary.rmse())))
+            (columns, |summary| number(summary.rmse()))
         } else {
             let columns: Vec<Column> = vec![
                 CENTERS,
@@ -75,21 +75,11 @@ impl Comparison {
                 }),
                 SECONDS,
             ];
-            (
-                columns,
-                ("held-out rmse", |summary| {
-                    number(
-                        summary
-                            .holdout_mse()
-                            .unwrap_or(summary.mse())
-                            .median()
-                            .sqrt(),
-                    )
-                }),
-            )
+            (columns, |summary| number(summary.median_rmse()))
         };
         if self.held_out() > 0 {
-            columns.insert(3 + usize::from(self.is_search()), held_out);
+            let place = 3 + usize::from(self.is_search());
+            columns.insert(place, ("held-out rmse", held_out));
         }
         columns
     }

@@ -157,6 +157,11 @@ impl Summary {
         self.holdout_mse.unwrap_or(self.mse).mean().sqrt()
     }
 
+    /// The same of the median trial. A table is judged by it.
+    pub(super) fn median_rmse(&self) -> f64 {
+        self.holdout_mse.unwrap_or(self.mse).median().sqrt()
+    }
+
     /// The number of trials that succeeded.
     pub fn trials(&self) -> usize {
         self.trials

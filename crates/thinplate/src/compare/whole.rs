@@ -28,7 +28,16 @@ impl CompareOptions {
         let whole = whole.map_err(|error| inputs.error(error))?;
         let mut plan = Plan::new(self, shared, &inputs, &whole)?;
         plan.notices.extend(notice);
-        let mut run = Run::new(&plan, &inputs, &whole, preparation, &self.reporter);
+        let mut run = Run {
+            plan: &plan,
+            inputs: &inputs,
+            whole: &whole,
+            preparation,
+            reporter: &self.reporter,
+            trials: Vec::new(),
+            failures: Vec::new(),
+            fits_done: 0,
+        };
         match plan.searches {
             true => search::run(&mut run)?,
             false => run.score(&plan.table())?,

@@ -136,20 +136,17 @@ pub(crate) fn choose<'a>(spec: &Spec, problem: &'a Problem<'a>) -> Result<Option
 /// draft stands in for its fit until that draft meets the tolerance.
 pub(crate) fn grow(spec: &Spec, problem: &Problem, tolerance: f64) -> Result<Fit> {
     let (chooser, select) = (Chooser::new(problem), spec.select().unwrap_or_default());
-    let is_cubic = is_cubic(spec);
+    let (is_cubic, is_greedy) = (is_cubic(spec), select == Select::Greedy);
     let affordable = if is_cubic {
         ((MOST_WORK / problem.source().len() as f64).sqrt() as usize).min(MOST_CENTERS)
     } else {
         usize::MAX
     };
     let has_drafts = spec.method().is_least_squares() && !is_cubic && spec.rank.is_none();
-    let (most, affine) = (
-        problem.site_count().min(affordable),
-        problem.trend().terms(problem.dim()),
-    );
-    let rank = spec.rank.unwrap_or(0);
-    if rank > problem.site_count() - affine {
-        let full = problem.site_count() - affine;
+    let most = problem.site_count().min(affordable);
+    let affine = problem.trend().terms(problem.dim());
+    let (rank, full) = (spec.rank.unwrap_or(0), problem.site_count() - affine);
+    if rank > full {
         return Err(Error::option(
             "rank",
             format!("can be at most {full} with these points, but is {rank}"),
@@ -159,11 +156,7 @@ pub(crate) fn grow(spec: &Spec, problem: &Problem, tolerance: f64) -> Result<Fit
         |count: usize, select| chooser.choose(&count.into(), select, spec.seed(), None);
     let mut rows = by_position(
         affine + rank,
-        if select == Select::Greedy {
-            Select::Farthest
-        } else {
-            select
-        },
+        if is_greedy { Select::Farthest } else { select },
     )?;
     // The least error so far, and the failure that reports it.
     let mut nearest: Option<(f64, Error)> = None;
@@ -206,7 +199,7 @@ pub(crate) fn grow(spec: &Spec, problem: &Problem, tolerance: f64) -> Result<Fit
             centers.div_ceil(GROWTH).max(needed as usize),
         ]
         .map(|batch| batch.min(most - centers));
-        if select == Select::Greedy {
+        if is_greedy {
             chooser.add_worst(&mut rows, &residuals, batch, 0.7 * tolerance);
             if spec.method().is_least_squares() {
                 chooser.even_out(&mut rows, most);

@@ -42,16 +42,11 @@ pub(crate) fn of_axes(spec: &Spec, problem: &Problem) -> Option<Notice> {
 /// The notices of a fit on a `sample`: too few centers, or a blow-up.
 pub(crate) fn of_sample(spec: &Spec, sample: &Sample, report: &Report) -> Vec<Notice> {
     let problem = sample.problem();
-    let (asked, used) = (
-        asked(spec, problem).count(problem.source().len()),
-        sample.rows().len(),
-    );
+    let asked = asked(spec, problem).count(problem.source().len());
+    let used = sample.rows().len();
     let fewer = (used < asked).then_some(Notice::FewerCenters { asked, used });
-    Vec::from_iter(
-        fewer
-            .into_iter()
-            .chain(blown_up(spec, sample, report.rmse())),
-    )
+    let blown_up = blown_up(spec, sample, report.rmse());
+    fewer.into_iter().chain(blown_up).collect()
 }
 
 fn blown_up(spec: &Spec, sample: &Sample, rmse: f64) -> Option<Notice> {

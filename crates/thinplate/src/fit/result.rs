@@ -202,10 +202,7 @@ impl Fit {
     /// If the source has another size than the fit was given.
     pub fn folds(&self, source: &Points) -> Result<Option<Folds>> {
         if source.len() != self.report.points {
-            return Err(Error::option(
-                "source",
-                "must be the points that were fitted",
-            ));
+            return Err(not_the_source());
         }
         if self.spline.dim() != self.spline.columns() {
             return Ok(None);
@@ -240,10 +237,7 @@ impl Fit {
         if source.len() != self.report.points
             || &source.select(&self.report.center_rows) != self.spline.centers()
         {
-            return Err(Error::option(
-                "source",
-                "must be the points that were fitted",
-            ));
+            return Err(not_the_source());
         }
         let (kept_source, kept_target) = (self.inputs.source(source), self.inputs.target(target)?);
         if [&kept_source, &kept_target].map(|table| Some(fingerprint(table)))
@@ -270,6 +264,10 @@ impl Fit {
             .for_each(|(row, error)| errors[self.inputs.row(row)] = error);
         Ok(Some(errors))
     }
+}
+
+fn not_the_source() -> Error {
+    Error::option("source", "must be the points that were fitted")
 }
 
 /// Refuses a solution that does not belong to the problem, as a user's own method might give.

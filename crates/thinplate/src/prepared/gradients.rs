@@ -11,8 +11,9 @@
 //! vector with the moments Σ g·(1, q). With e = h − Σ μ⁰ᵢ U(|x − xᵢ|), μ′ is the weights of the fit
 //! s′ to the values e(xᵢ) − λμ⁰ᵢ, and h − s = e − s′.
 
-use thinplate_core::{Error, Kernel, Points, Result, Spline, Trend};
+use thinplate_core::{Error, Points, Result, Spline, Trend};
 use thinplate_linalg::solve_rows;
+use thinplate_numerics::vectors::scatter;
 
 use super::solver::ExactSolver;
 use crate::fit::result::{Fit, fingerprint};
@@ -44,10 +45,7 @@ impl ExactSolver {
                 "and scaled axes are not supported in gradients",
             ));
         }
-        let kernel = self
-            .spec
-            .fixed_kernel()
-            .unwrap_or(Kernel::thin_plate(source.dim()));
+        let kernel = self.spec.kernel_in(source.dim());
         let is_own = fit.source_hash == Some(fingerprint(source))
             && fit.inputs.is_plain()
             && (spline.kernel(), Some(smoothing)) == (kernel, self.spec.smoothing().fixed());
@@ -111,15 +109,9 @@ fn row_weights(fit: &Fit, source: &Points) -> Result<Points> {
         fit.report().smoothing(),
     );
     if rows.len() == source.len() {
-        let mut centers = vec![0; rows.len()];
-        rows.iter()
-            .enumerate()
-            .for_each(|(center, &row)| centers[row] = center);
         let unit = spline.kernel().unit(spline.scale());
-        return Ok(spline
-            .weights()
-            .select(&centers)
-            .map(|_, _, weight| weight / unit));
+        let weights = scatter(spline.weights().as_slice(), spline.columns(), rows);
+        return Ok(Points::new(spline.columns(), weights)?.map(|_, _, weight| weight / unit));
     }
     let merged = fit
         .report()
