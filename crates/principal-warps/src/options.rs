@@ -105,27 +105,17 @@ impl PrincipalWarpOptions {
         let (mut eigenvalues, vectors) = if self.paper_form {
             let reduction = sample.free_reduction(&Settings::default())?;
             let (eigenvalues, weights) = thinplate_nystrom::paper_warps(&reduction)?;
-            (
-                eigenvalues,
-                vectors(&problem, count, |warps| {
-                    reduction.bending_spline(&weights.block(.., warps))
-                })?,
-            )
+            let spline = |warps| reduction.bending_spline(&weights.block(.., warps));
+            (eigenvalues, vectors(&problem, count, spline)?)
         } else {
             let mut settings = Settings::default();
             settings.rank = Some(count);
             let reduction = sample.reduction(&settings)?;
             let spectrum = reduction.spectrum()?;
-            let (eigenvalues, weights) = (
-                spectrum.squares().into_iter().map(f64::recip).collect(),
-                spectrum.warps(count),
-            );
-            (
-                eigenvalues,
-                vectors(&problem, count, |warps| {
-                    reduction.bending_spline(&weights.block(.., warps))
-                })?,
-            )
+            let eigenvalues = spectrum.squares().into_iter().map(f64::recip).collect();
+            let weights = spectrum.warps(count);
+            let spline = |warps| reduction.bending_spline(&weights.block(.., warps));
+            (eigenvalues, vectors(&problem, count, spline)?)
         };
         eigenvalues.truncate(count);
         PrincipalWarps::new(&problem, eigenvalues, vectors, Some(sample.rows().to_vec()))

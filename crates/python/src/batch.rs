@@ -22,31 +22,23 @@ fn item(name: &str, stack: &ArrayView3<f64>, index: usize) -> Result<Points> {
 }
 
 /// Does the `work` for each of `count` items. An error names its item.
-fn each<T: Send>(
-    count: usize,
-    work: impl Fn(usize) -> Result<T> + Sync,
-) -> std::result::Result<Vec<T>, (usize, Failure)> {
-    (0..count)
-        .into_par_iter()
-        .map(|index| work(index).map_err(|failure| (index, failure)))
-        .collect()
-}
-
 fn run_each<T: Send>(
     py: Python,
     is_quick: bool,
     count: usize,
     work: impl Fn(usize) -> Result<T> + Send + Sync,
 ) -> Result<Vec<T>> {
-    run(py, is_quick, None, |_| Ok(each(count, work)))?.map_err(|(index, Failure(error))| {
-        match count {
-            1 => error.into(),
-            _ => PyErr::from_type(
-                error.get_type(py),
-                format!("item {index} of the batch: {}", error.value(py)),
-            )
-            .into(),
-        }
+    let numbered = |index| work(index).map_err(|failure| (index, failure));
+    let results: std::result::Result<_, _> = run(py, is_quick, None, |_| {
+        Ok((0..count).into_par_iter().map(numbered).collect())
+    })?;
+    results.map_err(|(index, Failure(error))| match count {
+        1 => error.into(),
+        _ => PyErr::from_type(
+            error.get_type(py),
+            format!("item {index} of the batch: {}", error.value(py)),
+        )
+        .into(),
     })
 }
 

@@ -28,13 +28,13 @@ const DEFAULT_COUNT: usize = 9;
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct WarpAnalysisOptions {
+    /// It holds the options that an analysis only passes on.
+    options: PrincipalWarpOptions,
     centers: Option<Centers>,
-    kernel: Option<Kernel>,
     exact: bool,
     select: Option<Select>,
     seed: Option<u64>,
     count: Option<usize>,
-    paper_form: bool,
 }
 
 impl WarpAnalysisOptions {
@@ -45,7 +45,7 @@ impl WarpAnalysisOptions {
 
     /// The kernel, in place of the [thin plate's](Kernel::thin_plate).
     pub fn kernel(mut self, kernel: Kernel) -> Self {
-        self.kernel = Some(kernel);
+        self.options = self.options.kernel(kernel);
         self
     }
 
@@ -81,7 +81,7 @@ impl WarpAnalysisOptions {
 
     /// Approximates by the formula of Donato and Belongie, which can give negative eigenvalues.
     pub fn paper_form(mut self, paper_form: bool) -> Self {
-        self.paper_form = paper_form;
+        self.options = self.options.paper_form(paper_form);
         self
     }
 
@@ -92,18 +92,13 @@ impl WarpAnalysisOptions {
     /// A message that names the options, if they contradict each other.
     pub fn plan(&self, shape: Points, targets: Vec<Points>) -> Result<WarpPlan, Message> {
         let (points, mut notices) = (shape.len(), Vec::new());
-        let centers = self.centers.clone();
-        self.check(centers.as_ref(), &mut notices)?;
+        self.check(&mut notices)?;
 
-        let mut options = PrincipalWarpOptions::new()
-            .paper_form(self.paper_form)
-            .select(self.select.unwrap_or_default())
-            .seed(self.seed.unwrap_or_default());
-        options = self
-            .kernel
-            .into_iter()
-            .fold(options, PrincipalWarpOptions::kernel);
-        let spanning = centers.as_ref().map_or(points, |given| given.count(points));
+        let (select, seed) = (self.select.unwrap_or_default(), self.seed.unwrap_or(0));
+        let (mut options, mut spanning) = (self.options.clone().select(select).seed(seed), points);
+        if let Some(centers) = &self.centers {
+            (options, spanning) = (options.centers(centers.clone()), centers.count(points));
+        }
         if let Some(count) = self.count {
             options = options.count(count);
         } else if points > ALL_WARPS_POINTS
@@ -113,15 +108,11 @@ impl WarpAnalysisOptions {
             notices.push(Message::from(kept) + Remedy::new("count"));
             options = options.count(DEFAULT_COUNT);
         }
-        let compared = centers.is_some();
-        if let Some(centers) = centers {
-            options = options.centers(centers);
-        }
         Ok(WarpPlan {
             shape,
             targets,
             options,
-            compared,
+            compared: self.centers.is_some(),
             shown: self.count.unwrap_or(DEFAULT_COUNT),
             notices,
             reporter: Reporter::default(),
@@ -129,9 +120,9 @@ impl WarpAnalysisOptions {
     }
 
     /// Refuses options that contradict each other, and notes those that have no effect.
-    fn check(&self, centers: Option<&Centers>, notices: &mut Vec<Message>) -> Result<(), Message> {
+    fn check(&self, notices: &mut Vec<Message>) -> Result<(), Message> {
         let [select, seed] = ["select", "seed"].map(Remedy::new);
-        match centers {
+        match &self.centers {
             Some(_) if self.exact => {
                 return Err(Remedy::new("exact")
                     + " cannot be used with "
@@ -220,15 +211,8 @@ impl WarpPlan {
         let agreement = self.compared.then(|| {
             let count = (warps.len() + SPARE_WARPS)
                 .min(self.shape.len() - Trend::Affine.terms(self.shape.dim()));
-            Agreement::new(
-                &warps,
-                &reporting(
-                    PrincipalWarpOptions::new()
-                        .kernel(warps.kernel())
-                        .count(count),
-                )
-                .compute(&self.shape)?,
-            )
+            let exact = PrincipalWarpOptions::new().kernel(warps.kernel());
+            Agreement::new(&warps, &reporting(exact.count(count)).compute(&self.shape)?)
         });
         let agreement = agreement.transpose()?;
         let scores = self.targets.iter().map(|target| warps.scores(target));
