@@ -1,6 +1,6 @@
 //! Well spread rows of points that need not determine a spline, such as one machine's share of them.
 
-use thinplate_numerics::geometry::{Coverage, Tree, position};
+use thinplate_numerics::geometry::{Coverage, Tree};
 
 use crate::problem::sites::check_range;
 use crate::{Error, Points, Result};

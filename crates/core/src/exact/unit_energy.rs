@@ -10,7 +10,7 @@ use thinplate_numerics::vectors::{column_products, scatter};
 
 use crate::kernel_sum::kernel_sum;
 use crate::local::interpolator::Interpolator;
-use crate::{Problem, Result, Sample};
+use crate::{Problem, Result, Sample, Spline};
 
 /// Up to this many points the basis is formed, in about a second, and is then quick to apply.
 const DENSE_POINTS: usize = 3000;
@@ -40,7 +40,8 @@ impl UnitEnergyBasis {
             return by_iteration(problem, coefficients, columns);
         };
         let weights = linalg::product(basis.as_ref(), linalg::view_rows(coefficients, columns));
-        let spline = problem.sites.frame.spline(
+        let spline = Spline::in_frame(
+            &problem.sites.frame,
             problem.source.clone(),
             linalg::to_rows(weights.as_ref()),
             vec![0.0; problem.terms() * columns],

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use thinplate_linalg::{self as linalg, View};
 use thinplate_numerics::vectors::add;
 
-use super::Spectrum;
 use super::design::Design;
 use super::pass::Triangle;
 use crate::gcv::score::Gcv;
@@ -40,9 +39,12 @@ impl Reduced {
 
     fn assemble(&self, coefficients: View, affine: Vec<f64>) -> Result<Spline> {
         let weights = linalg::to_rows(self.design.weights(coefficients).as_ref());
-        self.design
-            .frame
-            .spline(self.design.centers.clone(), weights, affine)
+        Spline::in_frame(
+            &self.design.frame,
+            self.design.centers.clone(),
+            weights,
+            affine,
+        )
     }
 
     pub fn solution(&self, spline: Spline, smoothing: f64) -> Result<Solution> {
@@ -116,14 +118,6 @@ impl Reduction {
         Ok(Matrix(
             design.energy_factor()?.transpose() * design.frame.smoothing(smoothing).sqrt(),
         ))
-    }
-
-    /// The Nyström spectrum of the centers.
-    ///
-    /// # Errors
-    /// If memory is short, or centers nearly coincide.
-    pub fn spectrum(&self) -> Result<Spectrum> {
-        Spectrum::new(self)
     }
 
     /// The spline with the `coefficients` z and their least squares affine part. `smoothing` is the

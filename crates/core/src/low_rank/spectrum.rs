@@ -34,8 +34,18 @@ pub struct Spectrum {
     kernel_unit: f64,
 }
 
+impl Reduction {
+    /// The Nyström spectrum of the centers.
+    ///
+    /// # Errors
+    /// If memory is short, or centers nearly coincide.
+    pub fn spectrum(&self) -> Result<Spectrum> {
+        Spectrum::new(self)
+    }
+}
+
 impl Spectrum {
-    pub(super) fn new(reduction: &Reduction) -> Result<Self> {
+    fn new(reduction: &Reduction) -> Result<Self> {
         let design = &reduction.reduced.design;
         // T = GL⁻ᵀ, with LLᵀ the energy matrix of the local basis G.
         let (factor, mut whitened) = (design.energy_factor()?, reduction.kernel().0);

@@ -5,7 +5,7 @@ use thinplate_kernel::Space;
 use thinplate_numerics::geometry::{dot, position, squared_distance};
 use thinplate_numerics::vectors::{PARALLEL_ROWS, add_times};
 
-use crate::{Error, Kernel, Points, Result, Spline, Trend};
+use crate::{Kernel, Points};
 
 /// Coordinates times their `axis_scales`, less `origin`, divided by `scale`, and the kernel of their distances.
 #[derive(Clone, Debug, PartialEq)]
@@ -125,22 +125,6 @@ impl Frame {
                 *value += log * (total * dot(point, point) - 2.0 * dot(first, point) + second);
             }
         }
-    }
-
-    /// The spline with these `centers`, in the user's coordinates, and with rows of `weights` and
-    /// of `affine` coefficients in this frame.
-    pub fn spline(&self, centers: Points, weights: Vec<f64>, affine: Vec<f64>) -> Result<Spline> {
-        thinplate_cancel::check()?;
-        let columns = affine.len() / Trend::Affine.terms(self.dim());
-        let table = |numbers| Points::new(columns, numbers).map_err(|_| Error::Singular);
-        Spline::from_parts(
-            self.origin.clone(),
-            self.scale,
-            centers,
-            table(weights)?,
-            table(affine)?,
-        )
-        .map(|spline| spline.with_kernel(self.kernel))
     }
 
     /// The user's λ in this frame. It is capped where every fit is affine to rounding.

@@ -370,8 +370,6 @@ impl<'a> Problem<'a> {
         mut affine: Vec<f64>,
     ) -> Result<Spline> {
         add(&mut affine, &self.baseline);
-        self.sites
-            .frame
-            .spline(self.source.select(rows), weights, affine)
+        Spline::in_frame(&self.sites.frame, self.source.select(rows), weights, affine)
     }
 }

@@ -9,7 +9,7 @@ use thinplate_numerics::newton::Mapping;
 use thinplate_numerics::vectors::{PARALLEL_ROWS, gather, norm};
 
 use super::Spline;
-use super::inverse::Starts;
+use super::starts::Starts;
 use crate::kernel_sum::direct_sum;
 use crate::once::get_or_build;
 use crate::problem::trend::add_affine;

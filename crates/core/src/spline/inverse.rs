@@ -1,11 +1,11 @@
 //! The points that a spline sends to given targets.
 
 use rayon::prelude::*;
-use thinplate_numerics::geometry::{Tree, position};
 use thinplate_numerics::memory;
 use thinplate_numerics::newton::newton;
 use thinplate_numerics::vectors::{PARALLEL_ROWS, gather, largest_by_column, norm};
 
+use super::starts::Starts;
 use super::{Evaluator, Spline};
 use crate::once::get_or_build;
 use crate::{Points, Result};
@@ -99,8 +99,16 @@ impl Evaluator {
             return finer.invert(targets, tolerance);
         }
         memory::check_floats(targets.len() as f64 * 45.0)?;
+        let find_starts = |most_centers, grid_nodes| {
+            Starts::new(
+                self.spline(),
+                |points| self.evaluate(points),
+                most_centers,
+                grid_nodes,
+            )
+        };
         let most_centers = self.expected_points.max(targets.len()).clamp(256, 4096);
-        let starts = get_or_build(&self.starts, || Starts::new(self, most_centers, 256))?;
+        let starts = get_or_build(&self.starts, || find_starts(most_centers, 256))?;
         let tolerance = tolerance.unwrap_or_else(|| usual_tolerance(self.spline(), &starts.images));
         let mut points = if dim == 2 && targets.len() >= GRID_TARGETS {
             self.guess_from_grid(starts, targets, tolerance)?
@@ -116,7 +124,7 @@ impl Evaluator {
             tolerance,
         };
         if inverse.found.contains(&false) {
-            let starts = Starts::new(self, usize::MAX, 16_384)?;
+            let starts = find_starts(usize::MAX, 16_384)?;
             for skipped in RETRIES {
                 thinplate_cancel::check()?;
                 let rows = inverse.failed();
@@ -196,78 +204,4 @@ fn usual_tolerance(spline: &Spline, images: &Points) -> f64 {
     let rounding =
         8.0 * f64::EPSILON * (terms + origin + largest_by_column(images.as_slice(), 1)[0]);
     rounding.max(TOLERANCE * images.extent())
-}
-
-/// First guesses for Newton's method: centers and a grid around them, with a tree of their images.
-pub(super) struct Starts {
-    points: Points,
-    images: Points,
-    tree: Tree,
-}
-
-impl Starts {
-    fn new(evaluator: &Evaluator, most_centers: usize, grid_nodes: usize) -> Result<Self> {
-        let (spline, dim) = (evaluator.spline(), evaluator.spline().dim());
-        let (min, max) = if spline.centers.is_empty() {
-            spline
-                .origin()
-                .iter()
-                .zip(spline.axis_scales())
-                .map(|(x, factor)| {
-                    (
-                        (x - spline.scale() / 2.0) / factor,
-                        (x + spline.scale() / 2.0) / factor,
-                    )
-                })
-                .unzip()
-        } else {
-            spline.centers.bounds()
-        };
-        let widen = |ends: &[f64], others: &[f64]| {
-            ends.iter()
-                .zip(others)
-                .map(|(end, other)| end + (end - other) / 8.0)
-                .collect::<Vec<_>>()
-        };
-        let side = (grid_nodes as f64).powf(1.0 / dim as f64).round() as usize;
-        let mut points =
-            Points::grid(&widen(&min, &max), &widen(&max, &min), &vec![side; dim])?.into_vec();
-        points.extend(
-            spline
-                .centers
-                .rows()
-                .step_by(spline.centers.len().div_ceil(most_centers).max(1))
-                .flatten(),
-        );
-        let points = Points::computed(dim, points)?;
-        let images = evaluator.evaluate(&points)?;
-        Ok(Self {
-            tree: Tree::new(dim, images.as_slice(), 0..images.len()),
-            points,
-            images,
-        })
-    }
-
-    /// For each target, the point whose image is nearest to it but for `skipped` others.
-    fn guess(&self, targets: &[f64], skipped: usize) -> Vec<f64> {
-        let dim = self.points.dim();
-        let mut guesses = targets.to_vec();
-        guesses.par_chunks_mut(1024 * dim).for_each(|block| {
-            let mut search = self.tree.search();
-            for guess in block
-                .chunks_mut(dim)
-                .take_while(|_| !thinplate_cancel::is_cancelled())
-            {
-                let last = search
-                    .nearest(position(guess), skipped + 1, u32::MAX)
-                    .iter()
-                    .max_by_key(|found| found.0.to_bits());
-                guess.copy_from_slice(
-                    self.points
-                        .row(last.map_or(0, |found| self.tree.entries[found.1 as usize].row)),
-                );
-            }
-        });
-        guesses
-    }
 }

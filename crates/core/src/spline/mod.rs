@@ -5,6 +5,7 @@ mod evaluator;
 mod folds;
 mod inverse;
 mod jacobian;
+mod starts;
 
 pub use evaluator::Evaluator;
 pub use folds::Folds;
@@ -96,6 +97,27 @@ impl Spline {
                 affine,
             }),
         }
+    }
+
+    /// The spline with these `centers`, in the user's coordinates, and with rows of `weights` and
+    /// of `affine` coefficients in the normalized coordinates of a `frame`.
+    pub(crate) fn in_frame(
+        frame: &Frame,
+        centers: Points,
+        weights: Vec<f64>,
+        affine: Vec<f64>,
+    ) -> Result<Self> {
+        thinplate_cancel::check()?;
+        let columns = affine.len() / Trend::Affine.terms(frame.dim());
+        let rows = |numbers| Points::new(columns, numbers).map_err(|_| Error::Singular);
+        Self::from_parts(
+            frame.origin.clone(),
+            frame.scale,
+            centers,
+            rows(weights)?,
+            rows(affine)?,
+        )
+        .map(|spline| spline.with_kernel(frame.kernel))
     }
 
     /// The same numbers with another kernel in the formula, which makes another function.

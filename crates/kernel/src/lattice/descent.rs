@@ -7,11 +7,11 @@ use rayon::prelude::*;
 use super::budget::Budget;
 use super::cube::PARALLEL_POINTS;
 use super::field::Field;
+use super::finish;
 use super::monomials::{Lanes, Monomials, SPARE_DEGREES, WIDTH, count};
 use super::series::{Errors, NEAR, REACH, write_derivatives};
 use super::transfer::{Pair, Transfer};
-use super::tree::Node;
-use super::{Lattice, finish};
+use super::tree::{Node, Sources};
 
 /// The number of boxes whose transfers are made together. More share each matrix, and fewer stay in the cache.
 const BATCH: usize = 256;
@@ -38,7 +38,7 @@ struct Far<'a> {
 
 /// Boxes of points of one size, whose transfers are made together.
 pub(super) struct Batch<'a, const D: usize> {
-    lattice: &'a Lattice<D>,
+    sources: &'a Sources<D>,
     monomials: &'static Monomials,
     /// The number of points in the whole evaluation.
     all_points: usize,
@@ -47,10 +47,10 @@ pub(super) struct Batch<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> Batch<'a, D> {
-    pub fn new(lattice: &'a Lattice<D>, fields: Vec<Field<'a, D>>, all_points: usize) -> Self {
+    pub fn new(sources: &'a Sources<D>, fields: Vec<Field<'a, D>>, all_points: usize) -> Self {
         let buckets = (0..(REACH + 1).pow(D as u32)).map(|_| None).collect();
         Self {
-            lattice,
+            sources,
             monomials: Monomials::of(D),
             all_points,
             fields,
@@ -60,14 +60,14 @@ impl<'a, const D: usize> Batch<'a, D> {
 
     /// The cost of a transfer in direct terms, with its share of a matrix.
     fn transfer_cost(&self, degree: usize, fields: usize) -> f64 {
-        self.lattice.budget.transfer_cost(self.monomials, degree)
+        self.sources.budget.transfer_cost(self.monomials, degree)
             * (1.0 + MATRIX_COST / (2 * fields) as f64)
     }
 
     /// Decides how a field gets the centers of a `node` of its size, from which it has this `offset`.
     #[inline]
     pub fn meet(&mut self, index: usize, node: &'a Node, offset: [i8; D]) {
-        let (budget, field) = (&self.lattice.budget, &self.fields[index]);
+        let (budget, field) = (&self.sources.budget, &self.fields[index]);
         let (half, sizes) = (field.cube.half, offset.map(i8::abs));
         let distance = sizes.into_iter().fold(0, i8::max) as usize;
         let place = sizes
@@ -110,7 +110,7 @@ impl<'a, const D: usize> Batch<'a, D> {
     /// Makes the transfers, and then finishes or splits each field.
     pub fn run(mut self) {
         self.transfer();
-        let (lattice, all_points) = (self.lattice, self.all_points);
+        let (sources, all_points) = (self.sources, self.all_points);
         let fields = std::mem::take(&mut self.fields);
         let points: usize = fields.iter().map(|field| field.queries.len()).sum();
         let siblings = fields.len() << D;
@@ -136,9 +136,9 @@ impl<'a, const D: usize> Batch<'a, D> {
             for (node, _) in std::mem::take(&mut field.near) {
                 field.sum_directly(&node.terms);
             }
-            finish::run(lattice, field);
+            finish::run(sources, field);
         };
-        let descend = |parents| Self::of_children(lattice, parents, all_points).run();
+        let descend = |parents| Self::of_children(sources, parents, all_points).run();
         if points >= PARALLEL_POINTS / 8 {
             rayon::join(
                 || pieces.into_par_iter().for_each(descend),
@@ -160,7 +160,7 @@ impl<'a, const D: usize> Batch<'a, D> {
             return false;
         };
         let (points, children) = (field.queries.len(), f64::from(1 << D));
-        let degree = self.lattice.budget.degree(
+        let degree = self.sources.budget.degree(
             Budget::USUAL,
             strength / children.sqrt(),
             field.cube.half / 2.0,
@@ -173,13 +173,13 @@ impl<'a, const D: usize> Batch<'a, D> {
         // A box with few points has few children, and meets each box around it but a few times.
         let pairs = boxes * points.div_ceil(4).min(1 << D);
         let cost = self.transfer_cost(degree, siblings)
-            + self.lattice.budget.balance(0) / f64::from(4 << D);
+            + self.sources.budget.balance(0) / f64::from(4 << D);
         (points.next_multiple_of(4) * terms) as f64 > pairs as f64 * cost
             && !thinplate_cancel::is_cancelled()
     }
 
     /// The children of some fields, once they have met the children of the boxes near those.
-    fn of_children(lattice: &'a Lattice<D>, parents: Vec<Field<'a, D>>, all_points: usize) -> Self {
+    fn of_children(sources: &'a Sources<D>, parents: Vec<Field<'a, D>>, all_points: usize) -> Self {
         let is_large = parents
             .iter()
             .map(|parent| parent.queries.len())
@@ -188,7 +188,7 @@ impl<'a, const D: usize> Batch<'a, D> {
         let split = |mut parent: Field<'a, D>| {
             (
                 std::mem::take(&mut parent.near),
-                lattice.arch.dispatch(Split { lattice, parent }),
+                sources.arch.dispatch(Split { sources, parent }),
             )
         };
         let families: Vec<_> = if is_large {
@@ -196,7 +196,7 @@ impl<'a, const D: usize> Batch<'a, D> {
         } else {
             parents.into_iter().map(split).collect()
         };
-        let (mut batch, mut meetings) = (Self::new(lattice, Vec::new(), all_points), Vec::new());
+        let (mut batch, mut meetings) = (Self::new(sources, Vec::new(), all_points), Vec::new());
         for (near, children) in families {
             let (places, fields): (Vec<usize>, Vec<_>) = children.into_iter().unzip();
             meetings.push((batch.fields.len(), places, near));
@@ -223,7 +223,7 @@ impl<'a, const D: usize> Batch<'a, D> {
 
     /// Adds the far boxes to the local series.
     fn transfer(&mut self) {
-        let (budget, columns) = (&self.lattice.budget, self.lattice.budget.columns);
+        let (budget, columns) = (&self.sources.budget, self.sources.budget.columns);
         let mut degrees: Vec<usize> = self.fields.iter().map(|field| field.degree).collect();
         for &Far {
             degree,
@@ -286,7 +286,7 @@ impl<'a, const D: usize> Batch<'a, D> {
                     &mut derivatives,
                 );
                 let (derivatives, pairs) = (&derivatives, &pairs);
-                self.lattice.arch.dispatch(Transfer {
+                self.sources.arch.dispatch(Transfer {
                     dim: D,
                     degree,
                     derivatives,
@@ -338,7 +338,7 @@ impl Monomials {
 
 /// Divides a field's points among its children, which inherit its series and its direct terms.
 struct Split<'a, const D: usize> {
-    lattice: &'a Lattice<D>,
+    sources: &'a Sources<D>,
     parent: Field<'a, D>,
 }
 
@@ -357,7 +357,7 @@ impl<'a, const D: usize> WithSimd for Split<'a, D> {
             mut degree,
             ..
         } = self.parent;
-        let (monomials, budget, size) = (Monomials::of(D), &self.lattice.budget, count(D, degree));
+        let (monomials, budget, size) = (Monomials::of(D), &self.sources.budget, count(D, degree));
         let mut lanes: Vec<Lanes> = Vec::with_capacity(local.len());
         for local in local.chunks_exact(size) {
             let first = lanes.len();

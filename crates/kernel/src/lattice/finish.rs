@@ -5,10 +5,10 @@ use std::marker::PhantomData;
 use pulp::{Simd, WithSimd};
 use rayon::prelude::*;
 
-use super::Lattice;
 use super::cube::Cube;
 use super::field::{Field, Query};
 use super::monomials::{Monomials, count, powers};
+use super::tree::Sources;
 use crate::simd::Pack;
 use crate::single;
 use crate::space::{StaticKernel, with_kernel};
@@ -17,22 +17,22 @@ use crate::term::{Begun, Term, Totals, transpose};
 /// The most kernel terms between two looks at the cancellation token.
 const STEP: usize = 1 << 22;
 
-pub(super) fn run<const D: usize>(lattice: &Lattice<D>, field: Field<D>) {
-    let run = with_kernel!(lattice.budget.kernel, K => match lattice.budget.columns {
+pub(super) fn run<const D: usize>(sources: &Sources<D>, field: Field<D>) {
+    let run = with_kernel!(sources.budget.kernel, K => match sources.budget.columns {
         1 => in_parts::<D, K, 1>,
         2 => in_parts::<D, K, 2>,
         _ => in_parts::<D, K, 3>,
     });
-    run(lattice, field);
+    run(sources, field);
 }
 
 fn in_parts<const D: usize, K: StaticKernel, const C: usize>(
-    lattice: &Lattice<D>,
+    sources: &Sources<D>,
     field: Field<D>,
 ) {
     let mut terms = Vec::with_capacity(field.direct.iter().map(|terms| terms.len()).sum());
     for range in &field.direct {
-        let sources = lattice.terms[range.clone()].iter();
+        let sources = sources.terms[range.clone()].iter();
         terms.extend(sources.map(|term| Term::<D, C> {
             center: term.center,
             weights: std::array::from_fn(|c| term.weights[c]),
@@ -65,14 +65,14 @@ fn in_parts<const D: usize, K: StaticKernel, const C: usize>(
             return;
         }
         let rough = (width == C)
-            .then(|| single::sums::<D, C, K>(lattice.arch, cube.center, terms, queries))
+            .then(|| single::sums::<D, C, K>(sources.arch, cube.center, terms, queries))
             .flatten();
         let terms = if rough.is_some() {
             &[]
         } else {
             terms.as_slice()
         };
-        lattice.arch.dispatch(Finish::<D, K, C> {
+        sources.arch.dispatch(Finish::<D, K, C> {
             cube,
             degree,
             coefficients,

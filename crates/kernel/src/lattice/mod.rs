@@ -25,18 +25,14 @@ mod tree;
 
 use std::sync::OnceLock;
 
-use crate::arch::Arch;
 use crate::direct::Output;
-use crate::term::{Term, into_units, partition};
+use crate::term::{into_units, partition};
 use crate::{Sum, single};
 use budget::Budget;
 use cube::Cube;
 use descent::Batch;
 use field::{Field, Query};
-use tree::{Ascent, FEW, Node};
-
-/// The most columns that share one pass.
-const COLUMNS: usize = 3;
+use tree::{Ascent, COLUMNS, FEW, Node, Sources};
 
 /// The root box leaves this share of the centers' extent free on each side, for points just beyond them.
 const MARGIN: f64 = 1.0 / 64.0;
@@ -45,16 +41,12 @@ const MARGIN: f64 = 1.0 / 64.0;
 /// wide, which has no children, for its series to fall short.
 const RING: u8 = 7;
 
-type Source<const D: usize> = Term<D, COLUMNS>;
-
 /// Up to `COLUMNS` columns of a sum. Each is divided by its entry in `units`, which is about the
 /// error allowed.
 pub(crate) struct Lattice<const D: usize> {
-    arch: Arch,
-    budget: Budget<D>,
+    sources: Sources<D>,
     first_column: usize,
     units: [f64; COLUMNS],
-    terms: Vec<Source<D>>,
     cube: Cube<D>,
     /// The tree without moments.
     bare: Node,
@@ -138,11 +130,13 @@ impl<const D: usize> Lattice<D> {
             0,
         );
         Self {
-            arch: sum.arch,
-            budget,
+            sources: Sources {
+                arch: sum.arch,
+                budget,
+                terms,
+            },
             first_column,
             units,
-            terms,
             cube,
             bare,
             roots: Default::default(),
@@ -156,9 +150,7 @@ impl<const D: usize> Lattice<D> {
         cell.get().or_else(|| {
             let (mut root, first_depth) = (self.bare.clone(), if is_outside { 0 } else { 2 });
             Ascent {
-                arch: self.arch,
-                budget: self.budget,
-                terms: &self.terms,
+                sources: &self.sources,
                 first_depth,
             }
             .run(&mut root, self.cube, 0, 0);
@@ -172,7 +164,7 @@ impl<const D: usize> Lattice<D> {
             .map(|(row, &position)| Query { position, row })
             .collect();
         let (columns, each) = (
-            self.budget.columns,
+            self.sources.budget.columns,
             if output.wants_gradients() { 1 + D } else { 1 },
         );
         let mut results = vec![0.0; queries.len() * columns * each];
@@ -208,7 +200,8 @@ impl<const D: usize> Lattice<D> {
         mut queries: &mut [Query<D>],
         mut results: &mut [f64],
     ) {
-        let (mut cube, all_points, columns) = (self.cube, queries.len(), self.budget.columns);
+        let (mut cube, all_points, columns) =
+            (self.cube, queries.len(), self.sources.budget.columns);
         while !queries.is_empty() {
             let (width, mut within) = (results.len() / queries.len(), queries.len());
             if is_outside {
@@ -246,7 +239,7 @@ impl<const D: usize> Lattice<D> {
                 ));
                 offsets.push(first);
             }
-            let mut batch = Batch::new(self, fields, all_points);
+            let mut batch = Batch::new(&self.sources, fields, all_points);
             for (index, offset) in offsets.into_iter().enumerate() {
                 batch.meet(index, wider.as_ref().unwrap_or(root), offset);
             }

@@ -8,16 +8,27 @@ use rayon::prelude::*;
 use super::budget::Budget;
 use super::cube::{Cube, PARALLEL_POINTS};
 use super::monomials::{Lanes, MAX_DEGREE, Monomials, count, powers};
-use super::{COLUMNS, Source};
 use crate::arch::Arch;
 use crate::simd::Pack;
-use crate::term::transpose;
+use crate::term::{Term, transpose};
 
 /// Deeper boxes are summed directly. Only centers that repeat, or crowd in a geometric progression, get here.
 const MAX_DEPTH: usize = 60;
 
 /// The errors of about this many neighboring centers are taken to add in full.
 pub(super) const FEW: usize = 6;
+
+/// The most columns that share one pass.
+pub(super) const COLUMNS: usize = 3;
+
+type Source<const D: usize> = Term<D, COLUMNS>;
+
+/// The terms of a sum in the order of their tree, and how they are to be summed.
+pub(super) struct Sources<const D: usize> {
+    pub arch: Arch,
+    pub budget: Budget<D>,
+    pub terms: Vec<Source<D>>,
+}
 
 #[derive(Clone)]
 pub(super) struct Node {
@@ -121,9 +132,7 @@ impl Node {
 
 /// The upward pass.
 pub(super) struct Ascent<'a, const D: usize> {
-    pub arch: Arch,
-    pub budget: Budget<D>,
-    pub terms: &'a [Source<D>],
+    pub sources: &'a Sources<D>,
     /// Boxes above this depth are far from no point, and need no moments.
     pub first_depth: usize,
 }
@@ -142,12 +151,13 @@ impl<const D: usize> Ascent<'_, D> {
             // The root's moments also serve the wider boxes around it.
             let spare = if depth == 0 { 2 } else { 0 };
             node.degree = (self
+                .sources
                 .budget
                 .degree(Budget::NEAREST, node.strength, cube.half)
                 + spare)
                 .min(MAX_DEGREE);
         }
-        let (degree, columns) = (needs.max(node.degree), self.budget.columns);
+        let (degree, columns) = (needs.max(node.degree), self.sources.budget.columns);
         let child = |child: &mut Node| {
             (
                 child.place,
@@ -162,9 +172,9 @@ impl<const D: usize> Ascent<'_, D> {
         let terms = if thinplate_cancel::is_cancelled() {
             &[]
         } else {
-            &self.terms[node.terms.clone()]
+            &self.sources.terms[node.terms.clone()]
         };
-        let plain = self.arch.dispatch(Gather {
+        let plain = self.sources.arch.dispatch(Gather {
             cube,
             degree,
             columns,

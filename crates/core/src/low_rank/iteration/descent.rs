@@ -12,8 +12,8 @@ use thinplate_numerics::vectors::{
     add, add_scaled, add_times, column_products, largest_by_column, norm, quotients, random_signs,
 };
 
-use super::Iteration;
 use super::normal::Normal;
+use super::{Bend, Iteration};
 use crate::message::progress::Reporter;
 use crate::{Error, Progress, Result};
 
@@ -32,24 +32,6 @@ const PATIENCE: usize = 25;
 /// No distance need be below this share of the largest value, which is a tenth of what evaluating
 /// a spline may get wrong.
 const FLOOR: f64 = 1e-10;
-
-/// A spline on the centers, for each column.
-#[derive(Clone)]
-pub(super) struct Bend {
-    pub weights: Vec<f64>,
-    /// The affine part that leaves no affine function in the values.
-    pub affine: Vec<f64>,
-    /// Its values at all points.
-    pub values: Vec<f64>,
-}
-
-impl Bend {
-    fn add_scaled(&mut self, factors: &[f64], sign: f64, other: &Self) {
-        add_scaled(&mut self.weights, factors, sign, &other.weights);
-        add_scaled(&mut self.affine, factors, sign, &other.affine);
-        add_scaled(&mut self.values, factors, sign, &other.values);
-    }
-}
 
 pub(super) struct Descent<'a> {
     iteration: &'a Iteration,

@@ -13,7 +13,7 @@ use super::descent::Descent;
 use super::fits::TOLERANCE;
 use super::normal::Normal;
 use crate::problem::frame::Frame;
-use crate::{Result, Sample, Solution, Solver};
+use crate::{Result, Sample, Solution, Solver, Spline};
 
 /// A φ below this share of its anchor's kernel would only fit rounding error. That is so when
 /// nearly all points are centers.
@@ -145,7 +145,7 @@ impl Sample<'_> {
         let mut affine = iteration.remove_affine(&mut target);
         add(&mut affine, &problem.baseline);
         let weights = scatter(&weights, columns, &iteration.centers.order());
-        let spline = frame.spline(problem.source.select(&self.rows), weights, affine)?;
+        let spline = Spline::in_frame(frame, problem.source.select(&self.rows), weights, affine)?;
         let mut solution = Solution::new(
             spline.with_unscaled_kernel(),
             self.rows.clone(),

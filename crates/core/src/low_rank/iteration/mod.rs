@@ -27,7 +27,7 @@ use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use thinplate_numerics::memory;
-use thinplate_numerics::vectors::{column_products, gather, weigh};
+use thinplate_numerics::vectors::{add_scaled, column_products, gather, weigh};
 
 use crate::kernel_sum::kernel_sum_at;
 use crate::local::interpolator::Interpolator;
@@ -36,10 +36,27 @@ use crate::problem::trend::PolynomialBasis;
 use crate::{Problem, Result};
 use blocks::{Blocks, Groups};
 use cells::Cells;
-use descent::Bend;
 
 /// The numbers that a fit holds for each point and value column.
 const VECTORS: f64 = 20.0;
+
+/// A spline on the centers, for each column.
+#[derive(Clone)]
+struct Bend {
+    weights: Vec<f64>,
+    /// The affine part that leaves no affine function in the values.
+    affine: Vec<f64>,
+    /// Its values at all points.
+    values: Vec<f64>,
+}
+
+impl Bend {
+    fn add_scaled(&mut self, factors: &[f64], sign: f64, other: &Self) {
+        add_scaled(&mut self.weights, factors, sign, &other.weights);
+        add_scaled(&mut self.affine, factors, sign, &other.affine);
+        add_scaled(&mut self.values, factors, sign, &other.values);
+    }
+}
 
 /// What the iteration needs of the points and the centers. Its tables have a row for each center,
 /// in the order of their tree, and then, if they go on, for each other point.

@@ -1,0 +1,87 @@
+//! First guesses for the inverse of a spline.
+
+use rayon::prelude::*;
+use thinplate_numerics::geometry::{Tree, position};
+
+use super::Spline;
+use crate::{Points, Result};
+
+/// Centers and a grid around them, with a tree of their images.
+pub(super) struct Starts {
+    points: Points,
+    pub images: Points,
+    tree: Tree,
+}
+
+impl Starts {
+    /// `evaluate` gives the values of the `spline`.
+    pub fn new(
+        spline: &Spline,
+        evaluate: impl Fn(&Points) -> Result<Points>,
+        most_centers: usize,
+        grid_nodes: usize,
+    ) -> Result<Self> {
+        let dim = spline.dim();
+        let (min, max) = if spline.centers.is_empty() {
+            spline
+                .origin()
+                .iter()
+                .zip(spline.axis_scales())
+                .map(|(x, factor)| {
+                    (
+                        (x - spline.scale() / 2.0) / factor,
+                        (x + spline.scale() / 2.0) / factor,
+                    )
+                })
+                .unzip()
+        } else {
+            spline.centers.bounds()
+        };
+        let widen = |ends: &[f64], others: &[f64]| {
+            ends.iter()
+                .zip(others)
+                .map(|(end, other)| end + (end - other) / 8.0)
+                .collect::<Vec<_>>()
+        };
+        let side = (grid_nodes as f64).powf(1.0 / dim as f64).round() as usize;
+        let mut points =
+            Points::grid(&widen(&min, &max), &widen(&max, &min), &vec![side; dim])?.into_vec();
+        points.extend(
+            spline
+                .centers
+                .rows()
+                .step_by(spline.centers.len().div_ceil(most_centers).max(1))
+                .flatten(),
+        );
+        let points = Points::computed(dim, points)?;
+        let images = evaluate(&points)?;
+        Ok(Self {
+            tree: Tree::new(dim, images.as_slice(), 0..images.len()),
+            points,
+            images,
+        })
+    }
+
+    /// For each target, the point whose image is nearest to it but for `skipped` others.
+    pub fn guess(&self, targets: &[f64], skipped: usize) -> Vec<f64> {
+        let dim = self.points.dim();
+        let mut guesses = targets.to_vec();
+        guesses.par_chunks_mut(1024 * dim).for_each(|block| {
+            let mut search = self.tree.search();
+            for guess in block
+                .chunks_mut(dim)
+                .take_while(|_| !thinplate_cancel::is_cancelled())
+            {
+                let last = search
+                    .nearest(position(guess), skipped + 1, u32::MAX)
+                    .iter()
+                    .max_by_key(|found| found.0.to_bits());
+                guess.copy_from_slice(
+                    self.points
+                        .row(last.map_or(0, |found| self.tree.entries[found.1 as usize].row)),
+                );
+            }
+        });
+        guesses
+    }
+}
