@@ -1,11 +1,11 @@
 //! Method 2 of Donato and Belongie, "Basis function subset" (section III-B): least squares over all
 //! points, with the basis functions of the centers alone.
 //!
-//! With K̃ the kernel between the p points and the m centers, A the kernel among the centers, and
-//! P and P̃ the rows (1, x, y) of the points and of the centers, the method minimizes
+//! With C the kernel between the p points and the m centers (the paper's K̃), A the kernel among the
+//! centers, and P and P̃ the rows (1, x, y) of the points and of the centers, the method minimizes
 //!
 //! ```text
-//! R[w̃, a] = ½ ‖v − K̃ w̃ − P a‖² + ½ λ w̃ᵀA w̃
+//! R[w, a] = ½ ‖v − C w − P a‖² + ½ λ wᵀA w
 //! ```
 //!
 //! [`Basis`] does so under P̃ᵀw̃ = 0, which makes w̃ᵀAw̃ a bending energy. [`BasisPaper`] leaves w̃
@@ -77,15 +77,15 @@ pub fn solve(reduction: &Reduction, settings: &Settings) -> Result<Solution> {
         }
     };
     // K̃ and v, for weights with P̃ᵀw̃ = 0, and with the best a already taken out.
-    let (k, v) = (reduction.kernel(), reduction.values());
+    let (c, v) = (reduction.kernel(), reduction.values());
     // Equation (3) is the normal equations of these least squares problems. Solving them as they
     // stand keeps the condition number from being squared.
     let w = if lambda == 0.0 {
-        k.least_squares(&v)?
+        c.least_squares(&v)?
     } else {
         // With ‖Sw̃‖² = λ·w̃ᵀAw̃, the cost R is ½‖(0, v) − (S, K̃)·w̃‖².
         let s = reduction.penalty(lambda)?;
-        s.above(&k)
+        s.above(&c)
             .least_squares(&Matrix::zeros(s.rows(), v.columns()).above(&v))?
     };
     let mut solution = reduction.solution(&w, lambda)?;

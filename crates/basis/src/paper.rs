@@ -1,8 +1,8 @@
 //! Method 2 as printed, with free weights:
 //!
 //! ```text
-//! ⎡ K̃ᵀK̃ + λA   K̃ᵀP ⎤ ⎡ w̃ ⎤   ⎡ K̃ᵀv ⎤
-//! ⎣ PᵀK̃        PᵀP ⎦ ⎣ a ⎦ = ⎣ Pᵀv ⎦        (3)
+//! ⎡ CᵀC + λA   CᵀP ⎤ ⎡ w ⎤   ⎡ Cᵀv ⎤
+//! ⎣ PᵀC        PᵀP ⎦ ⎣ a ⎦ = ⎣ Pᵀv ⎦        (3)
 //! ```
 
 use thinplate_core::{Approximation, FreeReduction, Matrix, Result, Sample, Settings, Solution};
@@ -48,35 +48,35 @@ pub fn fit_paper(sample: &Sample, settings: &Settings) -> Result<Solution> {
 /// As [`fit_paper`].
 pub fn solve_paper(reduction: &FreeReduction, settings: &Settings) -> Result<Solution> {
     let smoothing = settings.fixed_smoothing()?;
-    let (k, p, v) = (reduction.kernel(), reduction.affine(), reduction.values());
+    let (c, p, v) = (reduction.kernel(), reduction.affine(), reduction.values());
     // P is 0 below its first rows, so dropping those rows eliminates a from equation (3).
-    let (k_rest, v_rest) = (k.block(p.columns().., ..), v.block(p.columns().., ..));
+    let (c_rest, v_rest) = (c.block(p.columns().., ..), v.block(p.columns().., ..));
     let w = if smoothing == 0.0 {
-        let free = k.columns() - p.columns();
+        let free = c.columns() - p.columns();
         least_squares(
-            &k_rest,
+            &c_rest,
             &v_rest,
             free,
-            RANK_CUT * k.block(.., free..).norm(),
+            RANK_CUT * c.block(.., free..).norm(),
         )?
     } else {
         // The first row of (3). A is indefinite, so the penalty has no square root, and the
         // normal equations must be formed.
-        let (k_t, lambda_a) = (
-            k_rest.transpose(),
+        let (c_t, lambda_a) = (
+            c_rest.transpose(),
             reduction.lambda(smoothing) * &reduction.among_centers(),
         );
-        (&(&k_t * &k_rest) + &lambda_a).solve(&(&k_t * &v_rest))?
+        (&(&c_t * &c_rest) + &lambda_a).solve(&(&c_t * &v_rest))?
     };
     // The second row of (3): PᵀP·a = Pᵀ(v − K̃w̃).
-    let a = p.least_squares(&(&v - &(&k * &w)))?;
+    let a = p.least_squares(&(&v - &(&c * &w)))?;
     reduction.solution(&w, &a, smoothing)
 }
 
 /// Solves the triangular K̃w̃ = v from the bottom. The weights from index `free` on are those that
 /// break P̃ᵀw̃ = 0; they are left at 0 in directions where K̃ has no more than the size `cut`.
-fn least_squares(k: &Matrix, v: &Matrix, free: usize, cut: f64) -> Result<Matrix> {
-    let last = &k.block(free.., free..).pseudoinverse(cut)? * &v.block(free.., ..);
-    let rest = &v.block(..free, ..) - &(&k.block(..free, free..) * &last);
-    Ok(k.block(..free, ..free).least_squares(&rest)?.above(&last))
+fn least_squares(c: &Matrix, v: &Matrix, free: usize, cut: f64) -> Result<Matrix> {
+    let last = &c.block(free.., free..).pseudoinverse(cut)? * &v.block(free.., ..);
+    let rest = &v.block(..free, ..) - &(&c.block(..free, free..) * &last);
+    Ok(c.block(..free, ..free).least_squares(&rest)?.above(&last))
 }

@@ -25,7 +25,8 @@
 //! ```
 //!
 //! A method on a few centers implements [`Approximation`]. It gets a [`Sample`], and can build on
-//! [`exact::fit_rows`], on [`Sample::iterate`], or on the sample's [`Reduction`], [`FreeReduction`] and [`Spectrum`].
+//! [`exact::fit_rows`], on [`Sample::iterate`], or on the sample's [`Reduction`], [`FreeReduction`] and
+//! [`Spectrum`].
 
 mod centers;
 pub mod exact;

@@ -12,7 +12,7 @@ use crate::simd::Pack;
 use crate::space::{Kernel, Space, StaticKernel, in_space};
 use crate::term::Radial;
 
-/// A pivot below this share of its diagonal entry is rounding error: the node repeats others.
+/// A pivot below this fraction of its diagonal entry is rounding error: the node nearly coincides with another.
 const LEAST_PIVOT: f64 = 1e-13;
 
 /// A point of a small spline. The spline's first `dim + 1` nodes are its anchors.

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use crate::arch::Arch;
 use crate::space::{Kernel, Space, StaticKernel, in_space};
-use crate::term::{Begun, Term, Totals, transpose};
+use crate::term::{Scratch, Term, Totals, transpose};
 
 /// Kernel terms that are worth a task of their own: some tens of microseconds.
 const TASK_TERMS: usize = 1 << 17;
@@ -200,10 +200,10 @@ impl<const D: usize, K: StaticKernel, const C: usize> WithSimd for Task<'_, D, K
 impl<const D: usize, K: StaticKernel, const C: usize> Task<'_, D, K, C> {
     #[inline(always)]
     fn run<S: Simd, const GRADIENTS: bool>(mut self, simd: S) {
-        let (lanes, mut begun) = (S::F64_LANES, Begun::new(simd));
+        let (lanes, mut scratch) = (S::F64_LANES, Scratch::new(simd));
         for (index, points) in self.points.chunks(lanes).enumerate() {
             let mut totals = Totals::zero(simd);
-            totals.add::<GRADIENTS, K>(simd, &transpose(simd, points), self.terms, &mut begun);
+            totals.add::<GRADIENTS, K>(simd, &transpose(simd, points), self.terms, &mut scratch);
             for lane in 0..points.len() {
                 for c in 0..C {
                     let (row, column) = (index * lanes + lane, self.first + c);

@@ -11,8 +11,8 @@ use crate::arch::Arch;
 use crate::space::{Kernel, StaticKernel};
 use crate::term::{Located, Term};
 
-/// The share of the error that rounding may cause.
-const SHARE: f64 = 0.3;
+/// The fraction of the error that rounding may cause.
+const ERROR_FRACTION: f64 = 0.3;
 
 /// The terms that are added up in single precision, before their sum is carried on in double.
 const BLOCK: usize = 256;
@@ -20,20 +20,21 @@ const BLOCK: usize = 256;
 /// Fewer points do not repay the conversion of the terms.
 const LEAST_POINTS: usize = 6;
 
-/// Whether single precision serves for terms at most `reach` away. Their errors add as independent
-/// ones do, but for those of the weights' `drift`: the sizes of their sums over runs of neighbors.
-pub(crate) fn serves(kernel: Kernel, reach: f64, squared_weights: f64, drift: f64) -> bool {
+/// Whether single precision is accurate enough for terms at most `reach` away. Their rounding errors
+/// add in quadrature, except for a correlated part that is proportional to `drift`: the sum of |Σw|
+/// over runs of neighbors.
+pub(crate) fn suffices(kernel: Kernel, reach: f64, squared_weights: f64, drift: f64) -> bool {
     let size = match kernel {
         Kernel::R2LogR => 1.5 * reach * reach * (1.0 + reach.ln().abs()),
         Kernel::Linear => reach,
     };
     let error = f64::from(f32::EPSILON) / 2.0 * size * (5.0 * squared_weights.sqrt() + drift);
     // The bounds on the reach keep all numbers far from the ends of the range.
-    (1e-8..1e8).contains(&reach) && error < SHARE
+    (1e-8..1e8).contains(&reach) && error < ERROR_FRACTION
 }
 
 /// The sum of the `terms` at each of the `points`, which lie around `middle`. There is none if
-/// single precision is too rough, or no faster.
+/// single precision is too inaccurate, or no faster.
 pub(crate) fn sums<const D: usize, const C: usize, K: StaticKernel>(
     arch: Arch,
     middle: [f64; D],
@@ -168,7 +169,7 @@ impl<const D: usize, const C: usize, K: StaticKernel> Sums<'_, D, C, K> {
         let reach = f64::from(simd.reduce_max_f32s(farthest).sqrt() + spread.sqrt());
         let mut is_accurate = true;
         for (squares, drift) in squares.into_iter().zip(drifts) {
-            is_accurate &= serves(
+            is_accurate &= suffices(
                 K::KERNEL,
                 reach,
                 f64::from(simd.reduce_sum_f32s(squares)),

@@ -92,7 +92,8 @@ macro_rules! with_kernel {
     };
 }
 
-/// Evaluates an expression in which a constant and a type stand for the dimension and the kernel of a [`Space`].
+/// Evaluates an expression in which a constant and a type stand for the dimension and the kernel of a
+/// [`Space`].
 macro_rules! in_space {
     ($space:expr, $dim:ident, $type:ident => $body:expr) => {
         if $space.dim == 2 {

@@ -67,14 +67,14 @@ impl<S: Simd, const N: usize, K: StaticKernel> Radial<S, N, K> {
     }
 }
 
-/// Terms are begun and finished this many at a time. One long chain of dependent steps for each
+/// Terms go through each of their two stages this many at a time. One long chain of dependent steps for each
 /// term would stall the processor; two loops of short ones keep it busy.
 const BLOCK: usize = 64;
 
 /// Scratch space for a block of kernel terms whose logarithms are half computed.
-pub(crate) struct Begun<S: Simd, K: StaticKernel>([Radial<S, 1, K>; BLOCK]);
+pub(crate) struct Scratch<S: Simd, K: StaticKernel>([Radial<S, 1, K>; BLOCK]);
 
-impl<S: Simd, K: StaticKernel> Begun<S, K> {
+impl<S: Simd, K: StaticKernel> Scratch<S, K> {
     #[inline(always)]
     pub fn new(simd: S) -> Self {
         Self([Radial::new(&[Pack::splat(simd, 0.0)], &[0.0]); BLOCK])
@@ -98,25 +98,25 @@ impl<S: Simd, const D: usize, const C: usize> Totals<S, D, C> {
         }
     }
 
-    /// Adds the terms. Summing each block apart keeps rounding from growing with their number.
+    /// Adds the terms. Summing each block separately keeps rounding from growing with their number.
     #[inline(always)]
     pub fn add<const GRADIENTS: bool, K: StaticKernel>(
         &mut self,
         simd: S,
         points: &[Pack<S>; D],
         terms: &[Term<D, C>],
-        begun: &mut Begun<S, K>,
+        scratch: &mut Scratch<S, K>,
     ) {
         let has_two_stages = match K::KERNEL {
             Kernel::R2LogR => true,
             Kernel::Linear => false,
         };
         for block in terms.chunks(BLOCK) {
-            for (term, radial) in block.iter().zip(&mut begun.0).filter(|_| has_two_stages) {
+            for (term, radial) in block.iter().zip(&mut scratch.0).filter(|_| has_two_stages) {
                 *radial = Radial::new(points, &term.center);
             }
             let mut part = Self::zero(simd);
-            for (term, radial) in block.iter().zip(&begun.0) {
+            for (term, radial) in block.iter().zip(&scratch.0) {
                 let (value, slope) = if has_two_stages {
                     *radial
                 } else {

@@ -104,8 +104,9 @@ pub fn solve_lower(lower: View, mut right: ViewMut) {
     }
 }
 
-/// Overwrites the lower triangle of a positive definite matrix with L, where LLᵀ is the matrix.
-/// The upper triangle may be overwritten too. On failure, the error is the first column that could not be finished.
+/// Overwrites the lower triangle of a positive definite matrix with L, where LLᵀ is the matrix. The
+/// upper triangle may be overwritten too. On failure, the error is the first column that could not be
+/// finished.
 pub fn cholesky(matrix: ViewMut) -> Result<(), usize> {
     let size = matrix.nrows();
     if is_cancelled() {

@@ -94,7 +94,7 @@ fn triangularize_here(mut matrix: ViewMut) {
     }
 }
 
-/// U·diag(values)·Vᵀ, with the values falling.
+/// U·diag(values)·Vᵀ, with the values descending.
 pub struct Svd {
     /// The left singular vectors.
     pub u: Matrix,
@@ -136,7 +136,7 @@ impl Svd {
     }
 }
 
-/// The rising eigenvalues and the eigenvectors of the symmetric matrix with this lower triangle.
+/// The ascending eigenvalues and the eigenvectors of the symmetric matrix with this lower triangle.
 pub fn eigen(matrix: View) -> Result<(Vec<f64>, Matrix)> {
     run(finite(matrix)?, 10.0, |matrix| {
         let eigen = matrix

@@ -27,10 +27,10 @@ pub type View<'a> = faer::MatRef<'a, f64>;
 /// A part of a matrix, borrowed to be changed.
 pub type ViewMut<'a> = faer::MatMut<'a, f64>;
 
-/// The most multiplications between two looks at the cancellation token: about a tenth of a second.
+/// The most multiplications between two checks of the cancellation token: about a tenth of a second.
 const STEP: f64 = 2e9;
 
-/// Threads repay their start from about this many multiplications.
+/// Threads pay off from about this many multiplications.
 const PARALLEL_WORK: f64 = 2e7;
 
 fn threads(rows: usize, inner: usize, columns: usize) -> Par {

@@ -1,4 +1,5 @@
-//! The search for the λ with the best score, where each score costs a solve.
+//! Minimizing a costly function of the smoothing parameter λ: bracketing on a logarithmic scale, then
+//! successive parabolic interpolation.
 
 /// The search ends when it would move λ by less than this, as a natural logarithm.
 const CLOSE: f64 = 0.1;
@@ -7,22 +8,24 @@ const CLOSE: f64 = 0.1;
 const MOST_DECADES: usize = 40;
 const MOST_REFINEMENTS: usize = 3;
 
-/// Another minimum is looked for only while it could be better by this share.
+/// Another minimum is looked for only while it could be lower by this fraction.
 const LEAST_GAIN: f64 = 0.003;
 
-/// How good a λ is. Less is better.
+/// The function at one λ.
 #[derive(Clone, Copy)]
 pub struct Score {
     /// The criterion.
     pub value: f64,
-    /// Whether less smoothing, and whether more, would no longer change the fit.
+    /// Whether this is the lower, and whether the upper end of the useful range: going further would
+    /// not change the fit.
     pub is_end: [bool; 2],
-    /// No larger λ scores less than this. The search looks past a local minimum until that rules them out.
+    /// A lower bound on the score of every larger λ. The search goes past a local minimum until this
+    /// bound rules out a better one.
     pub floor: f64,
 }
 
 impl Score {
-    /// A score that says nothing of larger λ, so that the search ends in the first minimum.
+    /// A score without a lower bound for larger λ, so that the search ends in the first minimum.
     pub fn local(value: f64, is_end: [bool; 2]) -> Self {
         Self {
             value,
@@ -36,18 +39,18 @@ impl Score {
 pub struct Minimum {
     /// The λ.
     pub smoothing: f64,
-    /// Each λ that was tried with its score, rising.
+    /// Each λ that was tried with its score, ascending.
     pub tried: Vec<(f64, Score)>,
 }
 
-/// Walks downhill from `start` in steps of `factor`, which grow to ten, and refines the best λ by
-/// parabolas in its logarithm.
+/// Brackets a minimum from `start`, in two steps of `factor` and then steps of ten, and refines it by
+/// parabolas in log λ.
 pub fn minimize<E>(
     start: f64,
     factor: f64,
     mut score: impl FnMut(f64) -> Result<Score, E>,
 ) -> Result<Minimum, E> {
-    // The logarithms of λ with their scores, rising.
+    // The logarithms of λ with their scores, ascending.
     let mut tried = vec![(start.ln(), score(start)?)];
     let best = |tried: &[(f64, Score)]| {
         (0..tried.len())

@@ -9,7 +9,7 @@ use thinplate_linalg::determinant;
 /// A point that needs more evaluations than this is creeping along a fold.
 const MAX_ROUNDS: usize = 80;
 
-/// A step cut to less than this share of Newton's has found no way down.
+/// A step cut to less than this fraction of Newton's is not a descent step.
 const LEAST_DAMPING: f64 = 1e-3;
 
 /// A Jacobian is used again for as long as each step cuts the error to this share.
@@ -59,7 +59,7 @@ struct Search<const D: usize> {
     error: f64,
     step: [f64; D],
     jacobian: [[f64; D]; D],
-    /// The share of Newton's step that `step` is.
+    /// The fraction of Newton's step that `step` is.
     damping: f32,
     /// Whether `jacobian` was found at `point`.
     fresh: bool,
@@ -220,7 +220,7 @@ impl<const D: usize> Search<D> {
             self.step = self.step.map(|x| x / 2.0);
             self.wants_jacobian = true;
         } else {
-            // An old Jacobian led astray: evaluate the best point again, with its own.
+            // The step from a stale Jacobian failed, so evaluate the Jacobian at the best point.
             (self.step, self.error, self.wants_jacobian, self.fresh) =
                 ([0.0; D], f64::MAX, true, true);
         }

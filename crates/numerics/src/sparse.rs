@@ -41,8 +41,8 @@ impl<'a> Patches<'a> {
         )
     }
 
-    /// M times a table of `columns`.
-    pub fn times(&self, table: &[f64], columns: usize) -> Vec<f64> {
+    /// M times an array of `columns`.
+    pub fn times(&self, array: &[f64], columns: usize) -> Vec<f64> {
         let of_patch = |patch| {
             let (indices, entries) = self.get(patch);
             entries.chunks_exact(self.size).flat_map(move |entries| {
@@ -50,7 +50,7 @@ impl<'a> Patches<'a> {
                 (0..columns).map(move |c| {
                     terms
                         .clone()
-                        .map(|(&index, entry)| entry * table[index as usize * columns + c])
+                        .map(|(&index, entry)| entry * array[index as usize * columns + c])
                         .sum::<f64>()
                 })
             })
@@ -62,14 +62,14 @@ impl<'a> Patches<'a> {
             .collect()
     }
 
-    /// MᵀM times a table of `columns`.
-    pub fn gram_times(&self, table: &[f64], columns: usize) -> Vec<f64> {
-        self.sum(table.len(), columns, Factors::Product(table))
+    /// MᵀM times an array of `columns`.
+    pub fn gram_times(&self, array: &[f64], columns: usize) -> Vec<f64> {
+        self.sum(array.len(), columns, Factors::Product(array))
     }
 
-    /// Mᵀ times a table of `columns`, where M has `width` columns.
-    pub fn transposed_times(&self, width: usize, table: &[f64], columns: usize) -> Vec<f64> {
-        self.sum(width * columns, columns, Factors::Given(table))
+    /// Mᵀ times an array of `columns`, where M has `width` columns.
+    pub fn transposed_times(&self, width: usize, array: &[f64], columns: usize) -> Vec<f64> {
+        self.sum(width * columns, columns, Factors::Given(array))
     }
 
     fn sum(&self, length: usize, columns: usize, factors: Factors) -> Vec<f64> {
@@ -104,7 +104,7 @@ impl<'a> Patches<'a> {
         total
     }
 
-    /// Adds each row of these `patches`, times its factors, to `C` columns of `product` from `first` on.
+    /// Adds each row of these `patches`, times its [`Factors`], to `C` columns of `product` from `first` on.
     fn add_rows<const C: usize>(
         &self,
         patches: Range<usize>,
@@ -119,10 +119,10 @@ impl<'a> Patches<'a> {
             for (row, entries) in (self.start(patch)..).zip(entries.chunks_exact(self.size)) {
                 let mut along = [0.0; C];
                 match factors {
-                    Factors::Given(table) => along.copy_from_slice(&table[at(row)]),
-                    Factors::Product(table) => {
+                    Factors::Given(array) => along.copy_from_slice(&array[at(row)]),
+                    Factors::Product(array) => {
                         for (&index, entry) in indices.iter().zip(entries) {
-                            let row = &table[at(index as usize)];
+                            let row = &array[at(index as usize)];
                             along = std::array::from_fn(|c| along[c] + entry * row[c]);
                         }
                     }
@@ -140,8 +140,8 @@ impl<'a> Patches<'a> {
 /// What the rows of M are multiplied by.
 #[derive(Clone, Copy)]
 enum Factors<'a> {
-    /// The rows of this table.
+    /// The rows of this array.
     Given(&'a [f64]),
-    /// The rows of M times this table.
+    /// The rows of M times this array.
     Product(&'a [f64]),
 }

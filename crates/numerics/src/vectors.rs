@@ -1,8 +1,9 @@
-//! Passes over a table of numbers that is stored row after row.
+//! Vector arithmetic on the columns of row-major arrays.
 
 use std::borrow::Cow;
 
-/// The rows that each task of a parallel pass takes. The number is fixed, so that sums do not depend on threads.
+/// The rows that each task of a parallel pass takes. The number is fixed, so that sums do not depend on
+/// threads.
 pub const PARALLEL_ROWS: usize = 1 << 13;
 
 /// The Euclidean length of a vector.
@@ -26,17 +27,17 @@ pub fn worst_rows(residuals: &[f64], columns: usize) -> Vec<usize> {
     worst.into_iter().map(|(_, row)| row).collect()
 }
 
-/// The given rows of a table of `columns`.
-pub fn gather(table: &[f64], columns: usize, rows: &[usize]) -> Vec<f64> {
+/// The given rows of an array of `columns`.
+pub fn gather(array: &[f64], columns: usize, rows: &[usize]) -> Vec<f64> {
     let mut data = Vec::with_capacity(rows.len() * columns);
     for &row in rows {
-        data.extend_from_slice(&table[row * columns..][..columns]);
+        data.extend_from_slice(&array[row * columns..][..columns]);
     }
     data
 }
 
-/// The largest magnitude in each column of a table; infinite if one is NaN.
-pub fn largest_by_column(table: &[f64], columns: usize) -> Vec<f64> {
+/// The largest magnitude in each column of an array; infinite if one is NaN.
+pub fn largest_by_column(array: &[f64], columns: usize) -> Vec<f64> {
     let larger = |most: f64, x: &f64| {
         if x.abs() <= most {
             most
@@ -47,11 +48,11 @@ pub fn largest_by_column(table: &[f64], columns: usize) -> Vec<f64> {
         }
     };
     (0..columns)
-        .map(|column| table.iter().skip(column).step_by(columns).fold(0.0, larger))
+        .map(|column| array.iter().skip(column).step_by(columns).fold(0.0, larger))
         .collect()
 }
 
-/// The dot product of each column of a table with the same column of another.
+/// The dot product of each column of an array with the same column of another.
 pub fn column_products(first: &[f64], second: &[f64], columns: usize) -> Vec<f64> {
     let mut products = vec![0.0; columns];
     for (pair, products) in products.chunks_mut(2).enumerate() {
@@ -68,9 +69,9 @@ pub fn column_products(first: &[f64], second: &[f64], columns: usize) -> Vec<f64
     products
 }
 
-/// Adds another table, each column times `sign` and its own factor.
-pub fn add_scaled(table: &mut [f64], factors: &[f64], sign: f64, other: &[f64]) {
-    for (row, other) in table
+/// Adds another array, each column times `sign` and its own factor.
+pub fn add_scaled(array: &mut [f64], factors: &[f64], sign: f64, other: &[f64]) {
+    for (row, other) in array
         .chunks_exact_mut(factors.len())
         .zip(other.chunks_exact(factors.len()))
     {
@@ -100,16 +101,16 @@ pub fn quotients(dividends: &[f64], divisors: &[f64]) -> Vec<f64> {
     dividends.iter().zip(divisors).map(quotient).collect()
 }
 
-/// Undoes [`gather`] by `rows` that hold each row once.
-pub fn scatter(table: &[f64], columns: usize, rows: &[usize]) -> Vec<f64> {
-    let mut data = vec![0.0; table.len()];
-    for (from, &row) in table.chunks_exact(columns).zip(rows) {
+/// The inverse of [`gather`], for `rows` that are a permutation.
+pub fn scatter(array: &[f64], columns: usize, rows: &[usize]) -> Vec<f64> {
+    let mut data = vec![0.0; array.len()];
+    for (from, &row) in array.chunks_exact(columns).zip(rows) {
         data[row * columns..][..columns].copy_from_slice(from);
     }
     data
 }
 
-/// Seeded numbers that are 1 or −1.
+/// Seeded Rademacher variables: 1 or −1.
 pub fn random_signs(count: usize, seed: u64) -> Vec<f64> {
     use rand::{RngExt, SeedableRng};
     let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(seed);
@@ -135,14 +136,14 @@ pub fn add(totals: &mut [f64], more: &[f64]) {
         .for_each(|(total, more)| *total += more);
 }
 
-/// The table with each row times its weight, if there are weights.
-pub fn weigh<'a>(table: &'a [f64], weights: Option<&[f64]>) -> Cow<'a, [f64]> {
+/// The array with each row times its weight, if there are weights.
+pub fn weigh<'a>(array: &'a [f64], weights: Option<&[f64]>) -> Cow<'a, [f64]> {
     let Some(weights) = weights.filter(|weights| !weights.is_empty()) else {
-        return table.into();
+        return array.into();
     };
-    let mut weighed = table.to_vec();
+    let mut weighed = array.to_vec();
     for (row, weight) in weighed
-        .chunks_exact_mut(table.len() / weights.len())
+        .chunks_exact_mut(array.len() / weights.len())
         .zip(weights)
     {
         row.iter_mut().for_each(|x| *x *= weight);
@@ -150,14 +151,14 @@ pub fn weigh<'a>(table: &'a [f64], weights: Option<&[f64]>) -> Cow<'a, [f64]> {
     weighed.into()
 }
 
-/// The middle one of some numbers, of which there must be at least one.
+/// The upper median. There must be at least one number.
 pub fn median(mut numbers: Vec<f64>) -> f64 {
     let middle = numbers.len() / 2;
     *numbers.select_nth_unstable_by(middle, f64::total_cmp).1
 }
 
-/// The length of the longest row of a table; infinite if one holds NaN.
-pub fn longest_row(table: &[f64], columns: usize) -> f64 {
+/// The length of the longest row of an array; infinite if one holds NaN.
+pub fn longest_row(array: &[f64], columns: usize) -> f64 {
     let longer = |most: f64, length: f64| {
         if length.is_nan() {
             f64::INFINITY
@@ -165,5 +166,5 @@ pub fn longest_row(table: &[f64], columns: usize) -> f64 {
             most.max(length)
         }
     };
-    table.chunks(columns).map(norm).fold(0.0, longer)
+    array.chunks(columns).map(norm).fold(0.0, longer)
 }

@@ -1,10 +1,11 @@
 //! Method 3 of Donato and Belongie, "Matrix approximation" (section III-C): the exact system with
 //! the Nyström approximation K̂ in place of K.
 //!
-//! With K̃ the kernel between the p points and the m centers, and A the kernel among the centers,
+//! With C the kernel between the p points and the m centers (the paper's K̃), and A the kernel among
+//! the centers,
 //!
 //! ```text
-//! K̂ = K̃ A⁻¹ K̃ᵀ                    (4)
+//! K̂ = C A⁻¹ Cᵀ                    (4)
 //! K̂ = V Σ Vᵀ,  VᵀV = I            (5), orthonormalized
 //! ŵ = V (Σ + λI)⁻¹ Vᵀ v           and its affine terms
 //! ```

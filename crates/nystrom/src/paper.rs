@@ -1,7 +1,7 @@
 //! Method 3 as printed, and its principal warps (section IV-B).
 //!
 //! The paper gets an orthonormal V from Λ^½ in equation (5), which is not real, since A is
-//! indefinite. Here V comes from the QR factorization K̃ = VR, so that equation (4) is
+//! indefinite. Here V comes from the QR factorization C = VR, so that equation (4) is
 //! K̂ = V·(RA⁻¹Rᵀ)·Vᵀ. The paper's Σ is RA⁻¹Rᵀ in its own eigenvectors. No formula needs those, so Σ
 //! is left as it is, and neither it nor A is ever inverted.
 
@@ -29,22 +29,22 @@ impl Approximation for NystromPaper {
 
 /// The paper's matrices in the coordinates of V.
 struct Factors {
-    /// R = VᵀK̃
+    /// R = VᵀC
     r: Matrix,
     /// VᵀP
     p: Matrix,
     /// Vᵀv
     v: Matrix,
-    /// R⁻ᵀA = Σ⁻¹R. It takes the spline's weights w̃ = A⁻¹K̃ᵀŵ back to Vᵀŵ.
+    /// R⁻ᵀA = Σ⁻¹R. It takes the spline's weights w = A⁻¹Cᵀŵ back to Vᵀŵ.
     to_w_hat: Matrix,
 }
 
 impl Factors {
     fn new(reduction: &FreeReduction) -> Result<Self> {
-        let (k, p) = (reduction.kernel(), reduction.affine());
-        let (m, first_value) = (k.columns(), k.columns() + p.columns());
-        // Equation (5), by QR: K̃ = VR.
-        let all = k.beside(&p).beside(&reduction.values()).triangle();
+        let (c, p) = (reduction.kernel(), reduction.affine());
+        let (m, first_value) = (c.columns(), c.columns() + p.columns());
+        // Equation (5), by QR: C = VR.
+        let all = c.beside(&p).beside(&reduction.values()).triangle();
         let r = all.block(..m, ..m);
         Ok(Self {
             to_w_hat: r.transpose().solve(&reduction.among_centers())?,
@@ -72,7 +72,7 @@ pub fn solve_paper(reduction: &FreeReduction, settings: &Settings) -> Result<Sol
     let smoothing = settings.fixed_smoothing()?;
     let Factors { r, p, v, to_w_hat } = Factors::new(reduction)?;
     let (m, terms) = (r.columns(), p.columns());
-    // Equation (1) with K̂ for K, whose solution is the paper's ŵ and â. By (4), K̂ŵ = K̃w̃.
+    // Equation (1) with K̂ for K, whose solution is the paper's ŵ and â. By (4), K̂ŵ = Cw.
     // (K̂ + λI)ŵ + Pâ = v
     let first_row = (&r + &(reduction.lambda(smoothing) * &to_w_hat)).beside(&p);
     // Pᵀŵ = 0
@@ -87,8 +87,8 @@ pub fn solve_paper(reduction: &FreeReduction, settings: &Settings) -> Result<Sol
     )
 }
 
-/// The approximate principal warps of section IV-B: the rising eigenvalues of the paper's L̂ₚ⁻¹, and
-/// in each column the coordinates of the weights w̃ for which K̃w̃ is the eigenvector.
+/// The approximate principal warps of section IV-B: the ascending eigenvalues of the paper's L̂ₚ⁻¹, and
+/// in each column the coordinates of the weights w for which Cw is the eigenvector.
 ///
 /// # Errors
 /// If the system is singular.
@@ -104,7 +104,7 @@ pub fn paper_warps(reduction: &FreeReduction) -> Result<(Vec<f64>, Matrix)> {
     // Λ̂ = WDWᵀ. The columns of VᵀP have the eigenvalue 0, and are left out.
     let n = complement(&p);
     let (d, w) = (&n * &(&lambda_hat * &n.transpose())).eigen()?;
-    // The warps are VW = K̃R⁻¹W.
+    // The warps are VW = CR⁻¹W.
     let weights = r.solve(&(&n.transpose() * &w))?;
     Ok((
         d.iter()

@@ -1,4 +1,4 @@
-//! Principal warps: the ways in which a shape can bend, from the cheapest to the dearest.
+//! Principal warps: the ways in which a shape can bend, in order of bending energy.
 //!
 //! With K the kernel among a shape's p points, and N an orthonormal basis of the weights with
 //! Pᵀw = 0, the bending energy matrix is

@@ -4,13 +4,14 @@ use thinplate_core::{Error, Points, Result};
 use thinplate_linalg::{self as linalg, Matrix, Svd};
 
 /// The mean has unit size, so a change below this is rounding error.
-const SETTLED: f64 = 1e-14;
+const TOLERANCE: f64 = 1e-14;
 
-/// Specimens of one kind settle in under ten rounds. Unrelated ones may drift for ever.
+/// Specimens of one kind converge in under ten iterations. Unrelated ones have no well-defined mean,
+/// and may never converge.
 const MAX_ROUNDS: usize = 200;
 
 /// Generalized Procrustes analysis (Gower 1975): each specimen centered, scaled to unit centroid size, and
-/// turned, never mirrored, to lie nearest the mean. The first specimen sets the orientation.
+/// rotated, never reflected, to lie nearest the mean. The first specimen sets the orientation.
 #[derive(Clone, Debug)]
 pub struct Procrustes {
     mean: Points,
@@ -34,13 +35,13 @@ impl Procrustes {
         for _ in 0..MAX_ROUNDS {
             let mut total = Matrix::zeros(first.len(), first.dim());
             for shape in &mut shapes {
-                *shape = turn(shape, &mean)?;
+                *shape = rotate(shape, &mean)?;
                 total += &*shape;
             }
             total /= total.norm_l2();
             let change = (&total - &mean).norm_l2();
             mean = total;
-            if change < SETTLED {
+            if change < TOLERANCE {
                 break;
             }
         }
@@ -95,7 +96,7 @@ fn standardize(specimen: &Points, first: &Points) -> Result<Matrix> {
 }
 
 /// The rotation of `shape` that is nearest to `mean` (Kabsch 1976).
-fn turn(shape: &Matrix, mean: &Matrix) -> Result<Matrix> {
+fn rotate(shape: &Matrix, mean: &Matrix) -> Result<Matrix> {
     let Svd { mut u, v, .. } =
         Svd::new(linalg::product(shape.transpose(), mean.as_ref()).as_ref())?;
     let determinant = |matrix: &Matrix| linalg::determinant(&linalg::to_rows(matrix.as_ref()));

@@ -32,7 +32,7 @@ impl Scores {
         self.bending_energy
     }
 
-    /// Each warp's energy as a share of the whole; all 0 for an affine target.
+    /// Each warp's energy as a fraction of the whole; all 0 for an affine target.
     pub fn shares(&self) -> Vec<f64> {
         let share = |energy: &f64| {
             if self.bending_energy > 0.0 {

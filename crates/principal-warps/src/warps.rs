@@ -6,11 +6,11 @@ use thinplate_core::{
 use thinplate_linalg::{self as linalg, Matrix};
 use thinplate_numerics::krylov::Eigenpairs;
 
-/// Entries within this share of the largest tie with it, so that the sign of a symmetric shape's
-/// warp does not hang on rounding.
+/// Entries within this fraction of the largest tie with it, so that the sign of a symmetric shape's
+/// warp does not depend on rounding.
 const TIE: f64 = 1e-6;
 
-/// Principal warps by rising eigenvalue. They count from 0 here; the paper calls the first one 4,
+/// Principal warps by ascending eigenvalue. They count from 0 here; the paper calls the first one 4,
 /// after the three affine ones.
 #[derive(Clone, Debug)]
 pub struct PrincipalWarps {
@@ -53,7 +53,8 @@ impl PrincipalWarps {
         })
     }
 
-    /// The warps that are the eigenvectors of the projected kernel matrix of a `problem`, or of its approximation.
+    /// The warps that are the eigenvectors of the projected kernel matrix of a `problem`, or of its
+    /// approximation.
     pub(crate) fn of_pairs(
         problem: &Problem,
         pairs: Eigenpairs,
@@ -85,7 +86,7 @@ impl PrincipalWarps {
         self.eigenvalues.len()
     }
 
-    /// The bending energy of each warp at unit length, rising. They are twice Bookstein's.
+    /// The bending energy of each warp at unit length, ascending. They are twice Bookstein's.
     pub fn eigenvalues(&self) -> &[f64] {
         &self.eigenvalues
     }

@@ -1,13 +1,14 @@
 //! Random splines of a given bending energy, as in the appendix of Donato and Belongie.
 //!
-//! With U and Λ a shape's principal warps and their eigenvalues, each coordinate is displaced by
+//! With V a shape's principal warps and Σ⁻¹ their eigenvalues (the paper's U and Λ), each coordinate is
+//! displaced by
 //!
 //! ```text
-//! √energy · U Λ^(−½) u
+//! √energy · V Σ^½ u
 //! ```
 //!
-//! for its own random unit vector u. Any other basis of unit-energy splines differs from UΛ^(−½)
-//! by a rotation, and so gives the same distribution. The ones used here do not hang on how repeated
+//! for its own random unit vector u. Any other basis of unit-energy splines differs from VΣ^½
+//! by a rotation, and so gives the same distribution. The ones used here do not depend on how repeated
 //! eigenvalues are resolved. A small shape's comes from a Cholesky factorization. A large shape's is
 //! never formed: an iteration applies it, for about the cost of two exact fits.
 //!

@@ -5,7 +5,7 @@
 //! (1, x, y) of the centers and ṽ their values,
 //!
 //! ```text
-//! (A + λI) w̃ + P̃ a = ṽ        P̃ᵀ w̃ = 0
+//! (A + λI) w + P̃ a = ṽ        P̃ᵀ w = 0
 //! ```
 //!
 //! It costs what the exact spline of m points does. The other points are never looked at, so it is

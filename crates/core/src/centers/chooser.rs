@@ -7,7 +7,7 @@ use rand_chacha::ChaCha8Rng;
 use thinplate_numerics::geometry::{Coverage, Tree, position, squared_distance};
 use thinplate_numerics::vectors::norm;
 
-use super::grading::fillers;
+use super::grading::gap_fillers;
 use crate::{Centers, Error, Problem, Result, Select};
 
 /// A greedy batch adds at most one center for each `GROWTH` that are present. Each batch costs a
@@ -17,11 +17,11 @@ pub const GROWTH: usize = 4;
 /// From this number of centers on, the first batches double them.
 const MANY: usize = 2000;
 
-/// The fit that a greedy choice follows.
+/// The fit whose residuals drive a greedy choice.
 pub struct Guide<'a> {
     /// Gives its residuals at all rows, for the centers in the given rows.
     pub residuals: &'a mut dyn FnMut(&[usize]) -> Result<Vec<f64>>,
-    /// Whether it is a least squares fit, whose centers must be evened out.
+    /// Whether it is a least squares fit, whose centers must be graded, so that their spacing changes slowly.
     pub is_least_squares: bool,
 }
 
@@ -80,14 +80,15 @@ impl<'a> Chooser<'a> {
                 .reporter
                 .step("choosing centers", rows.len(), count);
             let residuals = (guide.residuals)(&rows)?;
-            // The last batches leave room to be evened out.
+            // The last batches leave room for the centers that grading adds.
             let rest = count - rows.len();
             let room = if guide.is_least_squares {
                 rest.div_ceil(2).max(count / 50).min(rest)
             } else {
                 rest
             };
-            // Of many centers, the first few matter little, and are not worth a pass over the points for each batch.
+            // Of many centers, the first few matter little, and are not worth a pass over the points
+            // for each batch.
             let is_early = count >= MANY && 8 * rows.len() < count;
             let batch = rows
                 .len()
@@ -144,7 +145,7 @@ impl<'a> Chooser<'a> {
 
     /// Adds up to `most` rows with the largest `residuals`; past `least`, only those above
     /// `threshold`. A point is passed over when another new center is nearer than any old one,
-    /// since that center will mend the same fault.
+    /// since that center will reduce the same residual.
     pub fn add_worst(
         &self,
         rows: &mut Vec<usize>,
@@ -190,7 +191,7 @@ impl<'a> Chooser<'a> {
         while rows.len() < limit && !thinplate_cancel::is_cancelled() {
             let (before, count) = (coverage.distances.clone(), rows.len());
             let centers = Tree::new(problem.dim(), &problem.sites.points, rows.iter().copied());
-            for index in fillers(problem.dim(), self.tree(), &centers) {
+            for index in gap_fillers(problem.dim(), self.tree(), &centers) {
                 if rows.len() < limit && coverage.distances[index] == before[index] {
                     rows.push(entries[index].row);
                     coverage.add(entries[index].position);
@@ -210,7 +211,7 @@ impl<'a> Chooser<'a> {
         coverage
     }
 
-    /// Puts the problem's anchors in place of the last rows, if the rows are flat.
+    /// If the rows are collinear (in 3-D, coplanar), replaces the last ones by the corners of a large simplex.
     fn unflatten(&self, mut rows: Vec<usize>) -> Vec<usize> {
         if self.problem.sites.is_flat(&rows) {
             let (count, sites) = (rows.len(), &self.problem.sites);

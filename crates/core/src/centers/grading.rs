@@ -13,7 +13,7 @@ const CROWD: [usize; 2] = [16, 40];
 const REACH: f64 = 2.0;
 
 /// The indices of `points` that would even out the `centers`, the most needed first.
-pub(crate) fn fillers(dim: usize, points: &Tree, centers: &Tree) -> Vec<usize> {
+pub(crate) fn gap_fillers(dim: usize, points: &Tree, centers: &Tree) -> Vec<usize> {
     let crowd = CROWD[dim - 2];
     if centers.entries.len() <= crowd {
         return Vec::new();

@@ -1,9 +1,9 @@
 //! The preconditioner for smoothing that reaches over many points.
 //!
 //! The points are gathered into cells so small that the noise hides what the spline does within
-//! them. A cell's mean is then one reading at its centroid, with little noise, which suits a local
+//! them. A cell's mean is then one observation at its centroid, with little noise, which suits a local
 //! basis G. What is left at a point, once the cell's mean and the slope of the means around it are
-//! taken out, is all but pure noise. With R taking the means and D giving those slopes,
+//! taken out, is almost pure noise. With R taking the means and D giving those slopes,
 //!
 //! ```text
 //! M = RᵀGGᵀR + EᵀΛ⁻¹E        E = I − (1 + D)R
@@ -29,10 +29,10 @@ use crate::problem::trend::PolynomialBasis;
 /// In 2-D and in 3-D, the ratio of signal to noise in a box that takes the fewest steps.
 const SIGNAL: [f64; 2] = [12.0, 25.0];
 
-/// With more cells than this share of the points, a local basis of the points themselves does as well.
+/// With more cells than this fraction of the points, a local basis of the points themselves does as well.
 const MOST_CELLS: f64 = 0.7;
 
-/// The cells that give a slope, for each axis.
+/// The number of neighboring cells that give a slope, for each axis.
 const NEIGHBORS: usize = 6;
 
 /// There are at least this many boxes, however heavy the smoothing is.
@@ -52,7 +52,7 @@ struct Member {
 pub(super) struct Aggregates {
     /// The first point of each cell, and the number of points.
     starts: Vec<usize>,
-    /// 1/λ of each point, and its share in its cell's mean.
+    /// 1/λ of each point, and its weight in its cell's mean.
     precisions: Vec<f64>,
     shares: Vec<f64>,
     basis: LocalBasis,
@@ -63,7 +63,8 @@ pub(super) struct Aggregates {
 }
 
 impl Aggregates {
-    /// With the order of the system's points in which it works. There is none if the smoothing is too light.
+    /// Also gives the order of the system's points in which it works. Gives `None` if the smoothing is
+    /// too light for cells to help.
     pub fn new(system: &System) -> Result<Option<(Vec<usize>, Self)>> {
         let (dim, space, count) = (system.dim, system.space, system.len());
         if count < 32 * LEAST_BOXES || system.smoothing.iter().any(|&smoothing| smoothing < 1e-200)
@@ -183,7 +184,7 @@ impl Aggregates {
     }
 
     /// M times a table of `columns`.
-    pub fn apply(&self, table: &[f64], columns: usize) -> Vec<f64> {
+    pub fn apply(&self, array: &[f64], columns: usize) -> Vec<f64> {
         let (cells, row) = (self.starts.len() - 1, |index: usize| {
             index * columns..(index + 1) * columns
         });
@@ -192,14 +193,14 @@ impl Aggregates {
             add_times(
                 &mut means[row(cell)],
                 self.shares[point],
-                &table[row(point)],
+                &array[row(point)],
             )
         });
         let mut rests = self.slopes().times(&means, columns);
         self.members().for_each(|(point, cell)| {
             for ((rest, value), mean) in rests[row(point)]
                 .iter_mut()
-                .zip(&table[row(point)])
+                .zip(&array[row(point)])
                 .zip(&means[row(cell)])
             {
                 *rest = value - mean - *rest;
@@ -264,13 +265,13 @@ fn centroid(cell: &[Member]) -> Position {
 }
 
 /// Subtracts the cell's mean from a table with a row for each of its members.
-fn remove_mean(cell: &[Member], table: &mut [f64]) {
-    let mut mean = vec![0.0; table.len() / cell.len()];
-    table
+fn remove_mean(cell: &[Member], array: &mut [f64]) {
+    let mut mean = vec![0.0; array.len() / cell.len()];
+    array
         .chunks_exact(mean.len())
         .zip(shares(cell))
         .for_each(|(row, share)| add_times(&mut mean, share, row));
-    table
+    array
         .chunks_exact_mut(mean.len())
         .for_each(|row| add_times(row, -1.0, &mean));
 }

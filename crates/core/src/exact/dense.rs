@@ -185,7 +185,8 @@ impl Factor {
     }
 }
 
-/// The falling eigenvalues of ΠKΠ in the frame and their vectors, but for those of the polynomials.
+/// The descending eigenvalues of ΠKΠ in normalized coordinates and their vectors, but for those of the
+/// polynomials.
 pub(super) fn projected_eigen(problem: &Problem) -> Result<(Vec<f64>, Matrix)> {
     let system = System::new(&problem.sites, None, problem.trend(), 0.0)?;
     memory::check_floats(6.0 * (system.len() as f64).powi(2))?;

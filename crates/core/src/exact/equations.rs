@@ -1,4 +1,4 @@
-//! An exact spline's system with its values, and the measure of a solution.
+//! The linear system of an exact spline with its right side, its residuals, and the stopping tolerances.
 
 use thinplate_numerics::vectors::{copy_column, gather, largest_by_column, norm};
 
@@ -7,7 +7,7 @@ use crate::kernel_sum::direct_sum;
 use crate::problem::repeats::SAME_VALUE;
 use crate::{Problem, Settings};
 
-/// The iteration's usual goal, as a share of the largest residual of the best polynomial of the trend.
+/// The default stopping tolerance, relative to the largest residual of the best polynomial of the trend.
 const REDUCTION: f64 = 1e-7;
 
 /// The same for a precise fit, which stands in for a dense solve.
@@ -66,8 +66,9 @@ impl<'a> Equations<'a> {
         }
     }
 
-    /// Iteration fits the rounding error of its own sums too. Where that error is near the
-    /// `limit`, this measures residuals again by the direct sum, and keeps the larger ones.
+    /// The iteration also fits the rounding error of its own sums, so its residuals can be too small.
+    /// Where that error is near the `limit`, this measures them again by the direct sum, and keeps the
+    /// larger ones.
     pub fn confirm(&self, attempt: &mut Attempt, limit: f64) {
         /// The most kernel terms that this may cost. If all points would cost more, it samples them.
         const MOST_TERMS: usize = 200_000_000;
@@ -108,7 +109,7 @@ impl<'a> Equations<'a> {
     }
 }
 
-/// A solution, good or not, with its true residuals.
+/// A candidate solution, with its true residuals.
 pub(super) struct Attempt {
     pub weights: Vec<f64>,
     /// Kw
@@ -125,14 +126,14 @@ impl Attempt {
         let [old, new] =
             [&*self, other].map(|attempt| largest_by_column(&attempt.residuals, columns));
         for column in (0..columns).filter(|&column| new[column] < old[column]) {
-            let tables = [
+            let arrays = [
                 (&mut self.weights, &other.weights),
                 (&mut self.sums, &other.sums),
                 (&mut self.affine, &other.affine),
                 (&mut self.residuals, &other.residuals),
             ];
-            for (table, better) in tables {
-                copy_column(better, table, column, columns);
+            for (array, better) in arrays {
+                copy_column(better, array, column, columns);
             }
         }
         old.iter()
@@ -142,11 +143,11 @@ impl Attempt {
     }
 }
 
-/// How small the residuals should get, and how small they must.
+/// The tolerances at which a solve stops, and the one above which it fails.
 pub(super) struct Goal {
-    /// The size of residual at which the work on each column stops.
+    /// The stopping tolerance of each column.
     pub by_column: Vec<f64>,
-    /// The bound on the length of a row of residuals.
+    /// The fit fails if a row of residuals is longer than this.
     pub limit: f64,
     /// The accuracy to which the residuals of each column are measured.
     pub measure: Vec<f64>,

@@ -1,7 +1,7 @@
 //! The iterative solver: preconditioned conjugate gradients (Hestenes and Stiefel 1952).
 //!
-//! The recurrence's residual drifts from the true one. So each run of it ends with the true
-//! residual, and the next run starts from that, for as long as it helps.
+//! The recurrence's residual drifts from the true one. So each run ends by computing the true residual,
+//! and the iteration restarts from that for as long as it helps.
 
 use thinplate_numerics::krylov::ConjugateGradients;
 use thinplate_numerics::memory;
@@ -23,7 +23,7 @@ const PATIENCE: usize = 40;
 /// A bound on the steps of all runs, far above what any solvable system has needed.
 pub(super) const MAX_ITERATIONS: usize = 2000;
 
-/// The number of vectors of one number a point that a solve holds for each value column.
+/// The number of vectors of length p that a solve holds for each value column.
 const VECTORS: f64 = 16.0;
 
 /// A system in an order that keeps neighbors together, with its preconditioner.
@@ -95,7 +95,7 @@ impl Iteration {
         }
 
         let [weights, sums, residuals] = [best.weights, best.sums, best.residuals]
-            .map(|table| scatter(&table, columns, &self.order));
+            .map(|array| scatter(&array, columns, &self.order));
         Ok(Attempt {
             weights,
             sums,

@@ -16,7 +16,7 @@ use crate::problem::weights::Weights;
 use crate::{Error, Kernel, Points, Problem, Result, Settings, Solution, Solver, Trend};
 
 /// The most points for the dense solver, unless it is asked for. It is the slower one from about
-/// 500 points on, but up to here it takes a blink and solves to rounding.
+/// 500 points on, but up to here it takes about a tenth of a second and solves to rounding.
 const DENSE_POINTS: usize = 2000;
 
 /// Whether the `solver` that was asked for, if any, is the dense one.
@@ -186,7 +186,7 @@ impl Prepared {
     }
 
     /// Points that nearly coincide defeat Cholesky's factorization before they defeat the iteration,
-    /// so the iteration gets a try wherever the dense solver was not demanded and falls short.
+    /// so the iteration is tried if the dense solver falls short and was not asked for.
     fn best_attempt(
         &self,
         equations: &Equations,
@@ -213,7 +213,7 @@ impl Prepared {
         })
     }
 
-    /// The trace of the matrix that takes values to fitted values, if the dense solver is in use.
+    /// The degrees of freedom, which are the trace of the influence matrix, if the dense solver is in use.
     pub(super) fn degrees_of_freedom(&self, reporter: &Reporter) -> Result<Option<f64>> {
         let Some(factor) = self.usable_factor(reporter)? else {
             return Ok(None);

@@ -1,8 +1,8 @@
 //! Choosing λ for an exact spline, by the generalized cross-validation of that very spline.
 //!
-//! A fit's residuals are Λw. With A⁻¹ the matrix that takes values to weights, the smoothing costs
-//! tr ΛA⁻¹ degrees of freedom. The preconditioner M is near A⁻¹ and has a known trace, so probes
-//! that ride along as value columns need estimate only the small difference.
+//! A fit's residuals are Λw. With B the matrix that takes values to weights, the residual degrees of
+//! freedom are tr ΛB. The preconditioner M is near B and has a known trace, so it serves as a control
+//! variate: random probes, solved as further value columns, estimate only the small difference.
 
 use thinplate_numerics::krylov::{ConjugateGradients, ErrorEstimate, Outcome};
 use thinplate_numerics::minimize::{Minimum, Score, minimize};
@@ -13,7 +13,7 @@ use super::iterative::{Iteration, MAX_ITERATIONS};
 use super::prepared::Prepared;
 use super::system::System;
 use crate::centers::chooser::Chooser;
-use crate::gcv::probes::{Coarse, PROBES, probes};
+use crate::gcv::probes::{CoarseSpectrum, PROBES, probes};
 use crate::gcv::score::Gcv;
 use crate::message::progress::Reporter;
 use crate::{Criterion, Error, Points, Problem, Result, Sample, Settings, Smoothing, Validation};
@@ -28,8 +28,9 @@ const FEW_DEGREES: f64 = 100.0;
 const SURE_DEGREES: f64 = 1000.0;
 const MORE_PROBES: usize = 8;
 
-/// The score of values without noise goes on falling until a fit lacks no more than this share of its degrees of freedom.
-const LEAST_LOST: f64 = 2.5e-5;
+/// Without noise the score keeps falling with λ. The search stops where the residual degrees of freedom
+/// are this fraction of the points.
+const LEAST_RESIDUAL_FREEDOM: f64 = 2.5e-5;
 
 /// About how many scores a search takes, for showing its progress.
 const USUAL_SCORES: usize = 12;
@@ -113,7 +114,7 @@ pub(super) fn choose(problem: &Problem) -> Result<(Validation, Freedom)> {
     }
     let (mut scorer, mut scored) = (Scorer::new(problem, PROBES)?, Vec::new());
     let mut failures = 0;
-    // Here the fit still follows most of the noise.
+    // Start at a λ so small that the fit still follows most of the noise.
     let typical_mass = median(scorer.system.masses.clone());
     let start = 0.5
         * typical_mass
@@ -132,8 +133,8 @@ pub(super) fn choose(problem: &Problem) -> Result<(Validation, Freedom)> {
             return Ok(Score::local(f64::INFINITY, [true, failures > 1]));
         };
         scored.push((smoothing, score, freedom));
-        let is_least =
-            score.is_end[0] && freedom.degrees >= (1.0 - LEAST_LOST) * problem.site_count() as f64;
+        let is_least = score.is_end[0]
+            && freedom.degrees >= (1.0 - LEAST_RESIDUAL_FREEDOM) * problem.site_count() as f64;
         Ok(Score {
             is_end: [is_least, score.is_end[1]],
             ..score
@@ -193,11 +194,11 @@ struct Scorer<'a> {
     system: System,
     gcv: Gcv,
     /// For each distinct point, its mean values and then its probes, less their affine fits.
-    table: Vec<f64>,
-    /// The weighted squares by which repeated readings miss their means.
-    scatter: f64,
+    array: Vec<f64>,
+    /// The pure error: the weighted sum of squares of replicates about their means.
+    pure_error: f64,
     probes: Points,
-    coarse: Option<Coarse>,
+    coarse: Option<CoarseSpectrum>,
 }
 
 impl<'a> Scorer<'a> {
@@ -214,20 +215,20 @@ impl<'a> Scorer<'a> {
         problem.remove_affine(&mut probes);
         let probes = Points::new(probe_count, probes)?;
         let row = |(means, &row): (&[f64], &usize)| [means, probes.row(row)].concat();
-        let table = means
+        let array = means
             .chunks(columns)
             .zip(&system.rows)
             .flat_map(row)
             .collect();
         let squares = |row: usize| {
             let means = &means[system.site(problem.sites.first_row(row)) * columns..][..columns];
-            let misses = means
+            let deviations = means
                 .iter()
                 .zip(&problem.values[row * columns..])
                 .map(|(mean, value)| (mean - value).powi(2));
-            problem.weight(row) * misses.sum::<f64>()
+            problem.weight(row) * deviations.sum::<f64>()
         };
-        let scatter = if problem.sites.repeats.is_empty() {
+        let pure_error = if problem.sites.repeats.is_empty() {
             0.0
         } else {
             (0..problem.source.len()).map(squares).sum()
@@ -235,15 +236,15 @@ impl<'a> Scorer<'a> {
         Ok(Self {
             problem,
             gcv: Gcv::new(problem),
-            table,
-            scatter,
+            array,
+            pure_error,
             probes,
             system,
             coarse: None,
         })
     }
 
-    /// For a λ in the frame. There is no score if the solve does not converge in the steps that a fit may take.
+    /// For a normalized λ. There is no score if the solve does not converge in the steps that a fit may take.
     fn score(&mut self, smoothing: f64) -> Result<Option<(Score, Freedom)>> {
         self.system.set_smoothing(smoothing);
         let Iteration {
@@ -253,24 +254,24 @@ impl<'a> Scorer<'a> {
         } = Iteration::new(&self.system, &Reporter::default())?;
         let (problem, values, count) = (self.problem, self.problem.columns(), sorted.len() as f64);
         let (columns, noises) = (values + self.probes.dim(), Some(&*sorted.smoothing));
-        let right = gather(&self.table, columns, &order);
+        let right_side = gather(&self.array, columns, &order);
         let mean_of_probes =
             |sums: &[f64]| sums[values..].iter().sum::<f64>() / (columns - values) as f64;
         let probed = mean_of_probes(&column_products(
-            &weigh(&right, Some(&sorted.masses)),
-            &right,
+            &weigh(&right_side, Some(&sorted.masses)),
+            &right_side,
             columns,
         ));
         let precondition = |residuals: &[f64]| preconditioner.apply(residuals, columns);
-        let mut solver = ConjugateGradients::new(right, columns, &precondition);
-        let (first, known, rough) = (
+        let mut solver = ConjugateGradients::new(right_side, columns, &precondition);
+        let (probed_trace, trace, unweighted_trace) = (
             smoothing * mean_of_probes(&solver.estimate().energies),
             preconditioner.trace(noises),
             preconditioner.trace(None),
         );
-        // Scores near the minimum differ by about the share that the degrees of freedom have of the points.
-        let tolerance = (0.1 * (count - known).max(10.0) / count).min(3e-3);
-        let sizes = |table: &[f64]| column_products(&weigh(table, noises), table, columns);
+        // Near the minimum, scores differ by about df/n, so the solve must be more accurate than that.
+        let tolerance = (0.1 * (count - trace).max(10.0) / count).min(3e-3);
+        let sizes = |array: &[f64]| column_products(&weigh(array, noises), array, columns);
         let mut squares = Vec::new();
         let test = |solver: &mut ConjugateGradients| {
             let ErrorEstimate { error, energies } = solver.estimate();
@@ -280,13 +281,14 @@ impl<'a> Scorer<'a> {
             let [error, whole] =
                 [&sizes(error), &squares].map(|sizes| sizes[..values].iter().sum::<f64>());
             let is_converged = error <= tolerance.powi(2) * whole
-                && smoothing * mean_of_probes(energies) <= 0.03 * tolerance * known;
-            // An error e in the sums changes the weights by about e·√(known·rough/count), in the norm of Λ.
+                && smoothing * mean_of_probes(energies) <= 0.03 * tolerance * trace;
+            // An error e in the sums changes the weights by about e·√(trace·unweighted_trace/count), in the norm of Λ.
             let accuracy = |c: usize| {
                 let allowed = tolerance
-                    * (if c < values { whole } else { squares[c] } * count / (known * rough))
+                    * (if c < values { whole } else { squares[c] } * count
+                        / (trace * unweighted_trace))
                         .sqrt();
-                allowed.min((energies[c].max(0.0) / rough).sqrt())
+                allowed.min((energies[c].max(0.0) / unweighted_trace).sqrt())
             };
             (!is_converged).then(|| Vec::from_iter((0..columns).map(accuracy)))
         };
@@ -294,35 +296,38 @@ impl<'a> Scorer<'a> {
         if solver.run(MAX_ITERATIONS, test, times)? == Outcome::OutOfSteps {
             return Ok(None);
         }
-        // λ·zᵀA⁻¹z, which estimates the lost degrees of freedom.
+        // λ·zᵀBz, which estimates the residual degrees of freedom.
         let estimate = smoothing
             * (mean_of_probes(&solver.step_energies) + mean_of_probes(&solver.estimate().energies));
-        let (mut lost, affine) = (known + estimate - first, problem.terms() as f64);
-        if count - lost < FEW_DEGREES && sorted.len() > SPECTRUM_POINTS && problem.affine().is_ok()
+        let (mut residual_freedom, affine) =
+            (trace + estimate - probed_trace, problem.terms() as f64);
+        if count - residual_freedom < FEW_DEGREES
+            && sorted.len() > SPECTRUM_POINTS
+            && problem.affine().is_ok()
         {
-            lost = count
+            residual_freedom = count
                 - affine
                 - (probed - estimate)
                 - self.coarse()?.correction(smoothing * problem.kernel_unit());
         }
-        let lost = lost.clamp(f64::MIN_POSITIVE, count - affine);
-        let squares = self.scatter + smoothing * squares[..values].iter().sum::<f64>();
+        let residual_freedom = residual_freedom.clamp(f64::MIN_POSITIVE, count - affine);
+        let squares = self.pure_error + smoothing * squares[..values].iter().sum::<f64>();
         Ok(Some((
-            self.gcv.score(squares, count, lost),
+            self.gcv.score(squares, count, residual_freedom),
             Freedom {
-                degrees: count - lost,
+                degrees: count - residual_freedom,
                 is_estimate: true,
             },
         )))
     }
 
-    fn coarse(&mut self) -> Result<&Coarse> {
+    fn coarse(&mut self) -> Result<&CoarseSpectrum> {
         let coarse = match self.coarse.take() {
             Some(coarse) => coarse,
-            None => Coarse::new(
+            None => CoarseSpectrum::new(
                 self.problem,
                 &self.probes,
-                Chooser::new(self.problem).farthest(Coarse::CENTERS, 0)?,
+                Chooser::new(self.problem).farthest(CoarseSpectrum::CENTERS, 0)?,
             )?,
         };
         Ok(self.coarse.insert(coarse))

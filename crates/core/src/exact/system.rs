@@ -8,14 +8,15 @@ use crate::problem::sites::{Sites, flat_error};
 use crate::problem::trend::PolynomialBasis;
 use crate::{Result, Trend};
 
-/// The left side of (K + Λ)w + Pa = v, over the distinct points, in the frame. A point whose rows
-/// weigh n in all has λ/n, and with the mean of its values that is the same fit as that of all its rows.
+/// The left side of (K + Λ)w + Pa = v, over the distinct points, in normalized coordinates. A point
+/// whose rows have the total weight ω has λ/ω on the diagonal of Λ, and the mean of their values. That
+/// gives the same fit as all its rows.
 pub(crate) struct System {
     pub dim: usize,
     pub space: Space,
     /// The first row of each point.
     pub rows: Vec<usize>,
-    /// The weight of all rows that have each point.
+    /// The total weight of the rows at each point.
     pub masses: Vec<f64>,
     pub points: Vec<f64>,
     /// The diagonal of Λ.
@@ -54,7 +55,7 @@ impl System {
         Ok(system)
     }
 
-    /// Sets λ, in the frame. It is capped where every fit is affine to rounding.
+    /// Sets λ, in normalized coordinates. It is capped where every fit is affine to rounding.
     pub fn set_smoothing(&mut self, smoothing: f64) {
         let heaviest = self.masses.iter().copied().fold(0.0, f64::max);
         let smoothing = smoothing.min(1e40 * heaviest);
@@ -91,11 +92,11 @@ impl System {
         product
     }
 
-    /// Adds `factor`·Λ·weights to a table.
-    pub fn add_smoothing(&self, factor: f64, weights: &[f64], table: &mut [f64]) {
+    /// Adds `factor`·Λ·weights to an array.
+    pub fn add_smoothing(&self, factor: f64, weights: &[f64], array: &mut [f64]) {
         if self.smoothing[0] > 0.0 {
             let columns = weights.len() / self.len();
-            let rows = table.chunks_mut(columns).zip(weights.chunks(columns));
+            let rows = array.chunks_mut(columns).zip(weights.chunks(columns));
             for ((row, weights), smoothing) in rows.zip(&self.smoothing) {
                 row.iter_mut()
                     .zip(weights)

@@ -46,7 +46,7 @@ impl UnitEnergyBasis {
             linalg::to_rows(weights.as_ref()),
             vec![0.0; problem.terms() * columns],
         )?;
-        // The multipole sum's error would be rough, and so add energy of its own.
+        // The multipole sum's error would vary from point to point, and so add energy of its own.
         let mut values = spline.evaluate_direct(problem.source)?.into_vec();
         problem.remove_affine(&mut values);
         Ok((values, spline.bending_energies()))
@@ -65,13 +65,13 @@ fn by_iteration(
         centers.basis.patches(),
         vec![1e-7 / centers.roughness; columns],
     );
-    let weights = |table: &[f64]| basis.transposed_times(centers.len(), table, columns);
-    let weights = weights(&inverse_root(coefficients, columns, |table| {
-        let values = kernel_sum(space, &centers.points, &weights(table), &accuracy);
+    let weights = |array: &[f64]| basis.transposed_times(centers.len(), array, columns);
+    let weights = weights(&inverse_root(coefficients, columns, |array| {
+        let values = kernel_sum(space, &centers.points, &weights(array), &accuracy);
         thinplate_cancel::check()?;
         Ok(basis.times(&values, columns))
     })?);
-    // An error of the sum would be rough, and so add energy of its own.
+    // An error of the sum would vary from point to point, and so add energy of its own.
     let mut values = kernel_sum(
         space,
         &centers.points,

@@ -8,7 +8,7 @@ use crate::method::cost::Cost;
 use crate::method::eigenpairs::leading_eigenpairs;
 use crate::{Error, Problem, Result};
 
-/// Up to this many points the dense eigensolver takes a blink, and solves to rounding.
+/// Up to this many points the dense eigensolver takes a fraction of a second, and solves to rounding.
 const DENSE_POINTS: usize = 500;
 
 /// The first `count` eigenpairs, for distinct points: by iteration on the fast sum,
@@ -36,7 +36,7 @@ pub fn leading_warps(problem: &Problem, count: usize) -> Result<Eigenpairs> {
             steps: 0,
         }
     };
-    if pairs.is_lost() {
+    if pairs.ends_in_rounding() {
         return Err(Error::RepeatedPoints {
             rows: problem.closest_pair(),
         });

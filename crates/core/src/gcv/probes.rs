@@ -1,8 +1,8 @@
 //! Estimating degrees of freedom from fits to random signs.
 //!
-//! The trace of the matrix H that takes values to fitted values is the mean of zᵀHz over vectors z
+//! The trace of the influence matrix H, which takes values to fitted values, is the mean of zᵀHz over vectors z
 //! of random signs: Girard, "A fast Monte-Carlo cross-validation procedure for large least squares
-//! problems with noisy data" (1989). A matrix near H whose trace is known shows how the probes err.
+//! problems with noisy data" (1989). A matrix near H whose trace is known serves as a control variate.
 
 use thinplate_numerics::vectors::random_signs;
 
@@ -11,8 +11,8 @@ use crate::{Points, Problem, Result, Sample, Settings, Spectrum};
 /// The number of probes that serves a search for λ.
 pub(crate) const PROBES: usize = 2;
 
-/// A column of values for each probe. They are z over the root of the weight of each distinct point,
-/// so that weighted products with them are plain ones with z.
+/// A column of values for each probe. Each is z/√ω, for the total weight ω at each distinct point, so
+/// that its weighted inner products are the plain ones of z.
 pub(crate) fn probes(problem: &Problem, count: usize) -> Vec<f64> {
     let (rows, repeats) = (problem.source.len(), &problem.sites.repeats);
     let mut masses: Vec<f64> = (0..rows).map(|row| problem.weight(row)).collect();
@@ -30,13 +30,13 @@ pub(crate) fn probes(problem: &Problem, count: usize) -> Vec<f64> {
 }
 
 /// The Nyström spectrum of a few centers, whose H is near the true one while that has few degrees of freedom.
-pub(crate) struct Coarse {
+pub(crate) struct CoarseSpectrum {
     spectrum: Spectrum,
     affine_size: f64,
     probes: f64,
 }
 
-impl Coarse {
+impl CoarseSpectrum {
     pub const CENTERS: usize = 300;
 
     /// For centers in these `rows`, which should be well spread.
@@ -51,7 +51,8 @@ impl Coarse {
         })
     }
 
-    /// What to add to the probes' estimate of the degrees of freedom beyond the affine ones, for λ in the user's units.
+    /// What to add to the probes' estimate of the degrees of freedom beyond the affine ones, for λ in
+    /// the user's units.
     pub fn correction(&self, smoothing: f64) -> f64 {
         let known = self
             .spectrum

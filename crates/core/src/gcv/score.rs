@@ -4,16 +4,17 @@ use thinplate_numerics::minimize::Score;
 
 use crate::{Problem, Trend};
 
-/// A fit is at an end of the range when it lacks less than the first share of the degrees of freedom
-/// that it could have, or has less than the second number beyond the affine ones.
+/// A fit counts as interpolating when the smoothing removes less than the first number, as a fraction,
+/// of its non-affine degrees of freedom. It counts as affine when fewer of those remain than the second
+/// number.
 const ENDS: [f64; 2] = [0.005, 0.05];
 
 /// The sizes that turn a fit's squared error and degrees of freedom into its score.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Gcv {
-    /// The number of readings. Rows that repeat both a point and its values are one reading of more
-    /// weight: they say nothing of the noise.
-    pub readings: f64,
+    /// The number of observations. Rows that repeat both a point and its values are one observation of
+    /// more weight: they say nothing of the noise.
+    pub observations: f64,
     /// The sum of the weights, times the number of value columns.
     mass: f64,
     affine_size: f64,
@@ -34,29 +35,33 @@ impl Gcv {
             .weights()
             .map_or(rows as f64, |weights| weights.iter().sum());
         Self {
-            readings: (problem.site_count() + others.len()) as f64,
+            observations: (problem.site_count() + others.len()) as f64,
             mass: mass * problem.columns() as f64,
             affine_size: problem.terms() as f64,
         }
     }
 
-    /// For rows that all count once.
+    /// For rows of weight 1.
     pub fn of_rows(rows: usize, dim: usize, columns: usize) -> Self {
         Self {
-            readings: rows as f64,
+            observations: rows as f64,
             mass: rows as f64 * columns as f64,
             affine_size: Trend::Affine.terms(dim) as f64,
         }
     }
 
-    /// The score of a fit whose weighted `squares` add up to so much, and which could have `most`
-    /// degrees of freedom but has `lost` some to the smoothing.
-    pub fn score(&self, squares: f64, most: f64, lost: f64) -> Score {
-        let left = ((self.readings - most).max(0.0) + lost) / self.readings;
-        let bending = most - self.affine_size;
+    /// The score of a fit with this weighted residual sum of `squares`. It has `full_freedom` degrees
+    /// of freedom at λ = 0, and `residual_freedom` fewer at its own λ.
+    pub fn score(&self, squares: f64, full_freedom: f64, residual_freedom: f64) -> Score {
+        let residual_fraction =
+            ((self.observations - full_freedom).max(0.0) + residual_freedom) / self.observations;
+        let bending = full_freedom - self.affine_size;
         Score {
-            value: squares / self.mass / (left * left),
-            is_end: [lost <= ENDS[0] * bending, bending - lost < ENDS[1]],
+            value: squares / self.mass / (residual_fraction * residual_fraction),
+            is_end: [
+                residual_freedom <= ENDS[0] * bending,
+                bending - residual_freedom < ENDS[1],
+            ],
             floor: squares / self.mass,
         }
     }

@@ -4,7 +4,7 @@ use thinplate_numerics::minimize::Minimum;
 
 use crate::Kernel;
 
-/// What a λ is judged by. Either score estimates the mean squared error of predicting new readings.
+/// What a λ is judged by. Either score estimates the mean squared error of predicting new observations.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Criterion {

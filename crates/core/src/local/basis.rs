@@ -2,7 +2,7 @@
 //!
 //! The points are ordered from coarse to fine. Each but the first `dim + 1` gives a column of G:
 //! the weights of the unit-energy spline that vanishes at its nearest coarser points. GGᵀ is then
-//! an approximate inverse of the kernel matrix, and the columns of KG are far from dependent.
+//! an approximate inverse of the kernel matrix, and the columns of KG are well conditioned.
 //!
 //! The local splines are those of Faul, Goodsell and Powell, "A Krylov subspace algorithm for
 //! multiquadric interpolation in many dimensions" (2005). The order is that of Schäfer, Katzfuss and
@@ -79,7 +79,7 @@ impl LocalBasis {
             .zip(indices.par_chunks_mut(BATCH * size))
             .zip(weights.par_chunks_mut(BATCH * size));
         tasks.try_for_each(|((owners, indices), weights)| {
-            // From fine to coarse, each search tells the next how far to look.
+            // From fine to coarse, the radius of each search bounds that of the next.
             owners
                 .sort_unstable_by_key(|&owner| std::cmp::Reverse(ranks.of_entries[owner as usize]));
             let mut finder = Finder::new(
@@ -118,7 +118,7 @@ impl LocalBasis {
         self
     }
 
-    /// The root of the sum of the squared entries.
+    /// The Frobenius norm.
     pub fn norm(&self) -> f64 {
         norm(&self.weights)
     }
@@ -188,8 +188,8 @@ impl LocalBasis {
         }
     }
 
-    /// GGᵀ times a table of `columns`.
-    pub fn precondition(&self, table: &[f64], columns: usize) -> Vec<f64> {
-        self.patches().gram_times(table, columns)
+    /// GGᵀ times an array of `columns`.
+    pub fn precondition(&self, array: &[f64], columns: usize) -> Vec<f64> {
+        self.patches().gram_times(array, columns)
     }
 }

@@ -1,4 +1,5 @@
-//! B⁻¹: the weights of the spline that takes given values at the centers.
+//! Products with B, the bending energy matrix of the centers: Bz is the weights of the spline that has
+//! the values z there.
 
 use thinplate_kernel::Space;
 use thinplate_numerics::geometry::{Ranks, Tree, squared_distance};
@@ -26,14 +27,14 @@ pub(crate) struct Interpolator {
     pub tree: Tree,
     pub anchors: Vec<u32>,
     pub ranks: Ranks,
-    /// G, with GGᵀ near B⁻¹.
+    /// G, with GGᵀ near B.
     pub basis: LocalBasis,
     /// Independent errors of size e at the centers have a bending energy of about (e·roughness)².
     pub roughness: f64,
 }
 
 impl Interpolator {
-    /// For `centers` in the frame, with their `affine` functions.
+    /// For `centers` in normalized coordinates, with their `affine` functions.
     pub fn new(space: Space, centers: &[f64], affine: &PolynomialBasis) -> Result<Self> {
         let (dim, count) = (space.dim, centers.len() / space.dim);
         let tree = Tree::new(dim, centers, 0..count);
@@ -65,7 +66,7 @@ impl Interpolator {
         self.tree.entries.len()
     }
 
-    /// For each center in the tree's order, its place as it was given.
+    /// For each center in the tree's order, its index as it was given.
     pub fn order(&self) -> Vec<usize> {
         self.tree.entries.iter().map(|entry| entry.row).collect()
     }
@@ -98,14 +99,14 @@ impl Interpolator {
     /// The weights for an array of `values`, improved until they are `good_enough`. Errors of the
     /// size `accuracy` in each column of the values must not matter.
     ///
-    /// GGᵀ can be far from B⁻¹, as it is for one row of centers along a thin band. The step lengths show
-    /// by what factor, and raise the `doubt`: the factor by which the error estimates may be too small.
+    /// GGᵀ can be far from B, as it is for one row of centers along a thin band. The step lengths show
+    /// by what factor, and raise the `safety_factor`: the factor by which the error estimates may be too small.
     /// `good_enough` is given it. Pass it on from one solve to the next, starting from 1.
     pub fn solve(
         &self,
         mut values: Vec<f64>,
         accuracy: &[f64],
-        doubt: &mut f64,
+        safety_factor: &mut f64,
         good_enough: impl Fn(&ConjugateGradients, f64) -> bool,
     ) -> thinplate_numerics::Result<(Vec<f64>, Outcome)> {
         let columns = accuracy.len();
@@ -114,12 +115,12 @@ impl Interpolator {
         let mut solver = ConjugateGradients::new(values, columns, &precondition);
         let test = |solver: &mut ConjugateGradients| {
             for length in solver.step_lengths.iter().filter(|&&length| length > 0.0) {
-                *doubt = doubt.max(length.max(length.recip()) / USUAL_STEP);
+                *safety_factor = safety_factor.max(length.max(length.recip()) / USUAL_STEP);
             }
             let energies = &solver.estimate().energies;
             let is_rounding = |(error, whole): (&f64, &f64)| *error <= 1e-30 * whole;
             let is_converged = energies.iter().zip(&solver.step_energies).all(is_rounding)
-                || good_enough(solver, *doubt);
+                || good_enough(solver, *safety_factor);
             // As in the exact solver, the energy of the sum's error must stay below the residual's.
             let bound =
                 |(accuracy, energy): (&f64, &f64)| accuracy.min(energy.sqrt() / self.roughness);
@@ -132,13 +133,13 @@ impl Interpolator {
         })?;
         let mut weights = std::mem::take(&mut solver.solution);
         // The estimate of the error is a further step that costs nothing.
-        if *doubt <= 1.0 {
+        if *safety_factor <= 1.0 {
             add(&mut weights, &solver.estimate().error);
         }
         Ok((weights, outcome))
     }
 
-    /// The weights for a table of `values`, which they then miss by about `accuracy` at most.
+    /// The weights for an array of `values`, which they then miss by about `accuracy` at most.
     pub fn solve_to(
         &self,
         values: Vec<f64>,

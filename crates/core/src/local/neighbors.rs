@@ -29,7 +29,7 @@ pub(crate) struct Finder<'a> {
     ranks: &'a Ranks,
     neighbors: Neighbors,
     search: Search<'a>,
-    /// How far the last searches for coarse and for close neighbors had to look, squared.
+    /// The squared radii of the last searches for coarse and for close neighbors.
     reaches: [f64; 2],
     found: Vec<(f64, u32)>,
 }

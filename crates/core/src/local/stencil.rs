@@ -3,10 +3,11 @@
 use thinplate_kernel::Node;
 use thinplate_numerics::geometry::{Position, Simplex, Tree};
 
-/// A neighborhood thinner than this, for its length, also gets the anchors of the whole set.
+/// A neighborhood thinner than this, for its length, also gets the anchors: the corners of a large
+/// simplex in the whole set.
 const THIN: f64 = 0.02;
 
-/// A node with this smoothing has no part in its spline. Such nodes pad short lists of neighbors.
+/// A node with this smoothing gets no weight. Such nodes pad short lists of neighbors.
 const ABSENT: f64 = 1e200;
 
 /// Arranges one neighborhood after another.

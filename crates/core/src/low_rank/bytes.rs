@@ -1,8 +1,8 @@
 //! A reducer as bytes, for another process.
 //!
-//! The bytes are little-endian 64-bit words: a tag, seven sizes and choices, the centers, the anchors, the local
-//! basis, and if there are pairs the baseline and the triangle of sums; then a checksum. The basis is
-//! sent, not rebuilt, because another processor would round it differently.
+//! The bytes are little-endian 64-bit words: a tag, seven sizes and choices, the centers, the anchors,
+//! the local basis, and if there are pairs the baseline and the triangle of sums; then a checksum. The
+//! basis is sent, not rebuilt, because another processor would round it differently.
 
 use std::sync::Arc;
 
@@ -10,7 +10,7 @@ use thinplate_linalg::Matrix;
 
 use super::Reducer;
 use super::design::Design;
-use super::pass::{Form, Sums};
+use super::pass::{Accumulator, Form};
 use super::reducer::Part;
 use crate::local::basis::LocalBasis;
 use crate::{Error, Kernel, Points, Result};
@@ -123,7 +123,7 @@ impl Reducer {
                 .zip(numbers)
                 .for_each(|(at, number)| matrix[at] = number);
             part = Some(Part {
-                sums: Sums { form, rows, matrix },
+                sums: Accumulator { form, rows, matrix },
                 baseline,
             });
         }

@@ -1,9 +1,9 @@
 //! The functions that a least squares method fits: the columns [Q | CG | CE] of its design matrix.
 //!
-//! Q spans the affine functions, and C is the kernel between points and centers. Weights are
-//! written as Gz + Ey. The local basis G spans the weights with P̃ᵀw = 0, and keeps the columns of CG
-//! far from dependent. E adds a unit weight on each of `dim + 1` anchors, which frees the weights
-//! of that condition.
+//! Q spans the affine functions, and C is the kernel between points and centers. Weights are written as
+//! Gz + Ey. The local basis G spans the weights with P̃ᵀw = 0, and keeps the columns of CG well
+//! conditioned. E adds a unit weight on each of `dim + 1` anchors, which frees the weights of that
+//! condition.
 
 use rayon::prelude::*;
 use thinplate_linalg::{self as linalg, Matrix, View};
@@ -24,7 +24,7 @@ pub(super) struct Design {
     pub frame: Frame,
     /// The centers in the user's coordinates.
     pub centers: Points,
-    /// The centers in the frame.
+    /// The centers in normalized coordinates.
     pub points: Vec<f64>,
     /// The indices of the anchors among the centers.
     pub anchors: Vec<usize>,
@@ -78,16 +78,17 @@ impl Design {
     }
 
     /// The number of columns of [Q | CG], which is the number of centers.
-    pub fn bound_size(&self) -> usize {
+    pub fn constrained_size(&self) -> usize {
         self.centers.len()
     }
 
     /// The number of columns of [Q | CG | CE].
     pub fn size(&self) -> usize {
-        self.bound_size() + self.affine_size()
+        self.constrained_size() + self.affine_size()
     }
 
-    /// Writes the rows of [Q | CG | CE | v] for `points` in the frame, by columns that are `stride` apart.
+    /// Writes the rows of [Q | CG | CE | v] for `points` in normalized coordinates, by columns that are
+    /// `stride` apart.
     pub fn fill(&self, points: &[f64], values: &[f64], block: &mut [f64], stride: usize) {
         let (dim, size) = (self.frame.dim(), self.size());
         let columns = values.len() / (points.len() / dim);
@@ -108,7 +109,7 @@ impl Design {
         );
         let (anchors, of_anchors) = (
             gather(&self.points, dim, &self.anchors),
-            &mut block[self.bound_size() * stride..],
+            &mut block[self.constrained_size() * stride..],
         );
         thinplate_kernel::matrix(self.frame.space(), points, &anchors, of_anchors, stride);
         self.frame
@@ -117,7 +118,7 @@ impl Design {
 
     /// The weights Gz + Ey, from z alone or from z above y.
     pub fn weights(&self, coefficients: View) -> Matrix {
-        let (z, y) = coefficients.split_at_row(self.bound_size() - self.affine_size());
+        let (z, y) = coefficients.split_at_row(self.constrained_size() - self.affine_size());
         let mut weights = self.basis.times(self.centers.len(), z);
         for (row, &anchor) in y.row_iter().zip(&self.anchors) {
             weights
@@ -129,7 +130,7 @@ impl Design {
         weights
     }
 
-    /// A: the kernel among the centers, in the frame, as a square table.
+    /// A: the kernel among the centers, in normalized coordinates, as a square array.
     pub fn kernel(&self) -> Vec<f64> {
         let (count, dim) = (self.centers.len(), self.frame.dim());
         let mut kernel = vec![0.0; count * count];

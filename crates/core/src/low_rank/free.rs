@@ -5,22 +5,22 @@ use thinplate_linalg::{self as linalg, View};
 use super::reduction::Reduced;
 use crate::{Matrix, Result, Solution, Spline};
 
-/// The matrices K̃, P and v of the paper, with m + 3 rows (in 3-D, m + 4) in place of p. All inner
+/// The matrices C (the paper's K̃), P and v, with m + 3 rows (in 3-D, m + 4) in place of p. All inner
 /// products of their columns are kept, so any least squares formula holds as printed.
 ///
-/// The weights w̃ are free, and the kernel is in the user's units. The unknowns are the coordinates
-/// of w̃ and a in well-conditioned bases. The last 3 (in 3-D, 4) coordinates of w̃ are those that
-/// P̃ᵀw̃ = 0 would set to 0. The matrix [P K̃] is upper triangular.
+/// The weights w are free, and the kernel is in the user's units. The unknowns are the coordinates
+/// of w and a in well-conditioned bases. The last 3 (in 3-D, 4) coordinates of w are those that
+/// P̃ᵀw = 0 would set to 0. The matrix [P C] is upper triangular.
 #[derive(Clone)]
 pub struct FreeReduction(pub(super) Reduced);
 
 impl FreeReduction {
-    /// K̃: the kernel between the points and the centers.
+    /// C: the kernel between the points and the centers.
     pub fn kernel(&self) -> Matrix {
         let (design, upper) = (&self.0.design, &self.0.triangle.upper);
         let affine = design.affine_size();
         let mut kernel = upper.get(.., affine..).to_owned();
-        // The columns of CG were summed in the frame. In the user's units each gains a constant.
+        // The columns of CG were summed in normalized coordinates. In the user's units each gains a constant.
         let mut at_origin = vec![0.0; design.centers.len()];
         design.frame.unscale_kernel(
             &design.points,
@@ -92,13 +92,13 @@ impl FreeReduction {
         self.0.design.frame.kernel_unit()
     }
 
-    /// The spline with these coordinates of w̃ and of a. `smoothing` is the λ to report.
+    /// The spline with these coordinates of w and of a. `smoothing` is the λ to report.
     ///
     /// # Errors
     /// [`crate::Error::Singular`] if a coordinate is not finite.
     ///
     /// # Panics
-    /// If they do not have a row for each column of K̃ and of P, and a column for each of v.
+    /// If they do not have a row for each column of C and of P, and a column for each of v.
     pub fn solution(&self, weights: &Matrix, affine: &Matrix, smoothing: f64) -> Result<Solution> {
         assert_eq!(
             (weights.rows(), weights.columns()),
@@ -108,7 +108,7 @@ impl FreeReduction {
         self.0.solution(spline.with_unscaled_kernel(), smoothing)
     }
 
-    /// The spline with these coordinates of w̃, in any number of columns, and no affine part.
+    /// The spline with these coordinates of w, in any number of columns, and no affine part.
     ///
     /// # Errors
     /// [`crate::Error::Singular`] if a number is not finite.

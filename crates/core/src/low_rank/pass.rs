@@ -1,5 +1,5 @@
-//! One pass over points, which reduces the rows of [D | v] to a small square matrix, for the design
-//! D and the values v. Only a block of those rows exists at a time.
+//! One pass over points, which reduces the rows of [X | v] to a small square matrix, for the design
+//! X and the values v. Only a block of those rows exists at a time.
 //!
 //! The blockwise QR factorization is that of Demmel, Grigori, Hoemmen and Langou,
 //! "Communication-optimal parallel and sequential QR and LU factorizations" (2012).
@@ -17,20 +17,20 @@ use crate::{Error, Result, Solver};
 /// The rows in a block of the Gram matrix's sum: few enough for the block to stay in the cache.
 const GRAM_ROWS: usize = 256;
 
-/// The Gram matrix is trusted while each unit column keeps this length beside those before it.
+/// The Gram matrix is trusted while each Cholesky pivot is at least this, for columns of unit length.
 /// The fitted values then lose about five digits of sixteen.
 const LEAST_PIVOT: f64 = 1e-4;
 
-/// The Gram matrix gives the least squared error only as ‖v‖² less what is explained. With the
-/// pivots above, that difference keeps two digits while it is this share of ‖v‖².
+/// The Gram matrix gives the residual sum of squares only as ‖v‖² less the explained sum of squares. With the
+/// pivots above, that difference keeps two digits while it is this fraction of ‖v‖².
 const LEAST_REMAINDER: f64 = 1e-6;
 
 /// How the rows are reduced.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Form {
-    /// To the lower triangle of [D | v]ᵀ[D | v]. It is several times faster, but squares the condition number.
+    /// To the lower triangle of [X | v]ᵀ[X | v]. It is several times faster, but squares the condition number.
     Gram,
-    /// To the upper triangle of the QR factorization of [D | v].
+    /// To the upper triangle of the QR factorization of [X | v].
     Qr,
 }
 
@@ -54,9 +54,9 @@ impl Form {
     }
 }
 
-/// The reduction of some rows of [D | v]. Those of two sets of rows add up to that of both.
+/// The reduction of some rows of [X | v]. Those of two sets of rows add up to that of both.
 #[derive(Clone)]
-pub(super) struct Sums {
+pub(super) struct Accumulator {
     pub form: Form,
     /// The number of rows that were reduced.
     pub rows: usize,
@@ -64,19 +64,19 @@ pub(super) struct Sums {
     pub matrix: Matrix,
 }
 
-/// Upper triangular R and a right side c, with ‖Dx − v‖² = ‖Rx − c‖² + constant.
+/// Upper triangular R and a right side c, with ‖Xz − v‖² = ‖Rz − c‖² + constant.
 pub(super) struct Triangle {
     pub solver: Solver,
-    /// R, for as many leading columns of D as are accurate.
+    /// R, for as many leading columns of X as are accurate.
     pub upper: Matrix,
     /// c
     pub right: Matrix,
-    /// The least squared error of the columns [Q | CG], unless rounding has hidden it.
+    /// The residual sum of squares of the fit by the columns [Q | CG], unless rounding has hidden it.
     pub unexplained: Option<f64>,
 }
 
-impl Sums {
-    /// Reduces the rows for `points` in the design's frame, which must not be empty. Each is
+impl Accumulator {
+    /// Reduces the rows for `points` in normalized coordinates, which must not be empty. Each is
     /// multiplied by the root of its weight.
     pub fn new(
         form: Form,
@@ -171,7 +171,7 @@ impl Sums {
     }
 
     pub fn triangle(&self, design: &Design) -> Result<Triangle> {
-        let (bound, size, matrix) = (design.bound_size(), design.size(), &self.matrix);
+        let (bound, size, matrix) = (design.constrained_size(), design.size(), &self.matrix);
         let (upper, right, unexplained) = match self.form {
             Form::Qr => (
                 matrix.get(..size, ..size).to_owned(),
@@ -252,7 +252,7 @@ struct Pass<'a> {
     values: &'a [f64],
     weights: Option<&'a [f64]>,
     rows: usize,
-    /// The number of columns of [D | v].
+    /// The number of columns of [X | v].
     width: usize,
     done: AtomicUsize,
     reporter: &'a Reporter,

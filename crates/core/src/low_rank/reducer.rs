@@ -6,7 +6,7 @@ use thinplate_linalg::{self as linalg, Matrix, Svd};
 use thinplate_numerics::vectors::{add, worst_rows};
 
 use super::design::Design;
-use super::pass::{Form, Sums};
+use super::pass::{Accumulator, Form};
 use super::reduction::Reduced;
 use super::{FreeReduction, Reduction};
 use crate::gcv::score::Gcv;
@@ -16,11 +16,13 @@ use crate::problem::sites::{Sites, check_range, flat_error};
 use crate::problem::trend::add_affine;
 use crate::{Error, Kernel, Points, Result, Solver};
 
-/// The baseline is not fitted along a direction in which the points so far have less than this share
-/// of their largest moment. A small cluster would give a wild slope, and the baseline need not be exact.
+/// The affine baseline gets no slope along a direction in which the second moment of the points so far
+/// is below this fraction of the largest. A small cluster would give a wild slope, and the baseline
+/// need not be exact.
 const BASELINE_CUT: f64 = 1e-6;
 
-/// The points are flat when some affine function has less than this share of the largest one's length on them.
+/// The points are flat when some affine function has less than this fraction of the largest one's
+/// length on them.
 const FLAT: f64 = 1e-8;
 
 /// Reduces any number of pairs to a matrix of the size of the centers, for the least squares methods.
@@ -59,7 +61,7 @@ pub struct Reducer {
 /// The reduction of some pairs.
 #[derive(Clone)]
 pub(super) struct Part {
-    pub sums: Sums,
+    pub sums: Accumulator,
     /// The coefficients of the affine function that was taken out of the values, so that a large
     /// offset takes no digits from the rest.
     pub baseline: Vec<f64>,
@@ -173,7 +175,7 @@ impl Reducer {
         let slopes = design.affine.to_coefficients(along.as_ref());
         add_affine(dim, &points, &slopes, -1.0, &mut values);
         add(&mut baseline, &slopes);
-        let sums = Sums::new(
+        let sums = Accumulator::new(
             self.form,
             design,
             &points,
@@ -252,13 +254,14 @@ impl Reducer {
         Ok(())
     }
 
-    /// The least squares problem of all pairs so far, for weights with P̃ᵀw̃ = 0. Its solutions give
+    /// The least squares problem of all pairs so far, for weights with P̃ᵀw = 0. Its solutions give
     /// the rows of the centers as they were given to [`Reducer::new`].
     ///
     /// # Errors
     /// If the points are fewer than the centers or lie on a line, or the Gram matrix has lost its accuracy.
     pub fn finish(&self) -> Result<Reduction> {
-        self.reduce(self.design.bound_size()).map(Reduction::new)
+        self.reduce(self.design.constrained_size())
+            .map(Reduction::new)
     }
 
     /// As [`Reducer::finish`], for free weights.

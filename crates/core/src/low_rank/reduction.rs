@@ -22,14 +22,14 @@ pub(super) struct Reduced {
 }
 
 impl Reduced {
-    /// The spline, in the frame's kernel, with these coefficients of Q and of the weights.
+    /// The spline, in the normalized kernel, with these coefficients of Q and of the weights.
     pub fn spline(&self, affine: View, coefficients: View) -> Result<Spline> {
         let mut affine = self.design.affine.to_coefficients(affine);
         add(&mut affine, &self.baseline);
         self.assemble(coefficients, affine)
     }
 
-    /// The spline, in the frame's kernel, with these coefficients of the weights and no affine part.
+    /// The spline, in the normalized kernel, with these coefficients of the weights and no affine part.
     pub fn bending_spline(&self, coefficients: View) -> Result<Spline> {
         self.assemble(
             coefficients,
@@ -59,14 +59,14 @@ impl Reduced {
     }
 }
 
-/// The least squares fit of all p points by a spline on m centers, whose weights have P̃ᵀw̃ = 0,
+/// The least squares fit of all p points by a spline on m centers, whose weights have P̃ᵀw = 0,
 /// reduced to m − 3 rows (in 3-D, m − 4).
 ///
-/// Its unknowns z are the coordinates of w̃ in a well-conditioned basis of such weights. With the
+/// Its unknowns z are the coordinates of w in a well-conditioned basis of such weights. With the
 /// best affine part a for each z, and [`Reduction::kernel`] and [`Reduction::values`] as R and c,
 ///
 /// ```text
-/// ‖v − K̃w̃ − Pa‖² = ‖c − Rz‖² + constant
+/// ‖v − Cw − Pa‖² = ‖c − Rz‖² + constant
 /// ```
 #[derive(Clone)]
 pub struct Reduction {
@@ -84,7 +84,7 @@ impl Reduction {
     }
 
     fn bending(&self) -> std::ops::Range<usize> {
-        self.reduced.design.affine_size()..self.reduced.design.bound_size()
+        self.reduced.design.affine_size()..self.reduced.design.constrained_size()
     }
 
     /// R, which stands for K̃ and is upper triangular.

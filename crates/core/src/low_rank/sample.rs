@@ -7,7 +7,7 @@ use thinplate_numerics::vectors::{column_products, weigh};
 
 use super::design::Design;
 use super::iteration::Iteration;
-use super::pass::{Form, Sums, Triangle};
+use super::pass::{Accumulator, Form, Triangle};
 use super::reduction::Reduced;
 use super::{FreeReduction, Reduction};
 use crate::gcv::score::Gcv;
@@ -26,7 +26,7 @@ pub struct Sample<'a> {
     pub(super) rows: Vec<usize>,
     /// The affine functions of the centers.
     pub(super) affine: PolynomialBasis,
-    /// Weights in the frame, from which an iteration starts.
+    /// Weights in normalized coordinates, from which an iteration starts.
     pub(super) start: Option<Vec<f64>>,
     iteration: OnceLock<Iteration>,
     design: OnceLock<Arc<Design>>,
@@ -76,7 +76,7 @@ impl<'a> Sample<'a> {
         &self.rows
     }
 
-    /// The least squares problem for weights with P̃ᵀw̃ = 0. It costs p·m² operations.
+    /// The least squares problem for weights with P̃ᵀw = 0. It costs p·m² operations.
     ///
     /// The solver of the `settings` says how the points are reduced. With automatic smoothing the
     /// least squared error is measured where cross-validation could not otherwise know it.
@@ -116,7 +116,7 @@ impl<'a> Sample<'a> {
         let design = self.design()?;
         let triangle = |form, cell| {
             get_or_build(cell, || {
-                let sums = Sums::new(
+                let sums = Accumulator::new(
                     form,
                     design,
                     &problem.sites.points,
@@ -214,7 +214,7 @@ impl<'a> Sample<'a> {
         Self::check_memory(problem, centers).or_else(|_| Iteration::check_memory(problem, centers))
     }
 
-    /// Lets an iteration start from `weights` in the frame, with P̃ᵀw = 0, on the centers in some
+    /// Lets an iteration start from `weights` in normalized coordinates, with P̃ᵀw = 0, on the centers in some
     /// `rows`. They are passed over unless those are the first of this sample's.
     #[doc(hidden)]
     pub fn starting_from(mut self, rows: &[usize], weights: &[f64]) -> Self {
@@ -226,8 +226,8 @@ impl<'a> Sample<'a> {
         self
     }
 
-    /// Weights in the frame, one set in each column, whose splines have unit bending energy and are
-    /// orthogonal in it. They span all weights with P̃ᵀw = 0.
+    /// Weights in normalized coordinates, one set in each column, whose splines have unit bending
+    /// energy and are orthogonal in it. They span all weights with P̃ᵀw = 0.
     pub(crate) fn unit_energy_weights(&self) -> Result<thinplate_linalg::Matrix> {
         let design = self.design()?;
         Ok(design

@@ -10,23 +10,23 @@ use crate::{Criterion, Error, Kernel, Matrix, Problem, Result, Settings, Smoothi
 /// Cross-validation tries this many values of λ in each factor of ten.
 const STEPS_PER_DECADE: f64 = 25.0;
 
-/// One in this number of them is recorded.
+/// Every so many of them are recorded in the curve.
 const SHOWN: usize = 8;
 
-/// The singular value decomposition ΠK̃T = U·S·Zᵀ, where the columns of T are weights of unit bending
+/// The singular value decomposition ΠCT = V·S·Zᵀ, where the columns of T are weights of unit bending
 /// energy, orthogonal in it, and Π removes affine functions.
 ///
-/// The columns of U are the approximate principal warps, smoothest first, and their bending
+/// The columns of V are the approximate principal warps, smoothest first, and their bending
 /// energies are 1/s².
 #[derive(Clone, Debug)]
 pub struct Spectrum {
-    /// S in the frame, falling.
+    /// S in normalized coordinates, descending.
     values: Vec<f64>,
     /// TZ, as coefficients of the reduction.
     directions: linalg::Matrix,
-    /// Uᵀv
+    /// Vᵀv
     scores: linalg::Matrix,
-    /// The squared error that even the whole spectrum leaves, if it is known.
+    /// The residual sum of squares at λ = 0 and full rank, if it is known.
     unexplained: Option<f64>,
     gcv: Gcv,
     kernel: Kernel,
@@ -70,8 +70,8 @@ impl Spectrum {
         })
     }
 
-    /// The first warps of a `problem`, from their `squares` in the frame. It serves to choose λ, and
-    /// has no coefficients.
+    /// The first warps of a `problem`, from their `squares` in normalized coordinates. It serves to
+    /// choose λ, and has no coefficients.
     pub(super) fn leading(
         problem: &Problem,
         squares: &[f64],
@@ -103,7 +103,7 @@ impl Spectrum {
         self.values.len()
     }
 
-    /// s² of each warp in the units of λ, falling. It is the paper's Σ.
+    /// s² of each warp in the units of λ, descending. It is the paper's Σ.
     pub fn squares(&self) -> Vec<f64> {
         self.values
             .iter()
@@ -123,7 +123,7 @@ impl Spectrum {
     }
 
     /// The coefficients, for [`Reduction::solution`], of the spline that keeps the given share of
-    /// the values' part along each of the first warps: TZ·diag(share/s)·Uᵀv.
+    /// the values' part along each of the first warps: TZ·diag(share/s)·Vᵀv.
     ///
     /// # Panics
     /// If there are more shares than warps.
@@ -208,16 +208,16 @@ impl Spectrum {
             .collect();
         let left_out = unexplained + powers[rank..].iter().sum::<f64>();
         let scored = |smoothing: f64| {
-            let (mut error, mut lost) = (left_out, 0.0);
+            let (mut error, mut residual_freedom) = (left_out, 0.0);
             for (square, power) in squares.iter().zip(&powers) {
                 let damped = smoothing / (square + smoothing);
                 error += damped * damped * power;
-                lost += damped;
+                residual_freedom += damped;
             }
             (
                 smoothing,
                 self.gcv
-                    .score(error, (self.affine_size + rank) as f64, lost),
+                    .score(error, (self.affine_size + rank) as f64, residual_freedom),
             )
         };
         let (Some(&largest), Some(&least)) = (squares.first(), squares.last()) else {

@@ -6,7 +6,7 @@ use crate::{Error, Result, Sample, Settings, Solution};
 /// one of your own, which `thinplate::Options::custom` fits and `thinplate::CompareOptions::with`
 /// compares with them.
 pub trait Approximation: Send + Sync {
-    /// The name in reports, tables and figures.
+    /// The name in reports, arrays and figures.
     fn name(&self) -> &str;
 
     /// Fits a spline to the source and target of [`Sample::problem`]. The caller measures its

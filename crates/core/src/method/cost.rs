@@ -1,4 +1,4 @@
-//! What the solvers cost. Fixed models choose between them, so that a result never hangs on timing.
+//! What the solvers cost. Fixed models choose between them, so that a result never depends on timing.
 
 use std::time::Instant;
 
@@ -14,7 +14,7 @@ const FLOPS: f64 = 6e10;
 /// Cubic work is announced from this many seconds on that machine.
 const LONG: f64 = 2.0;
 
-/// A cost in operations of a matrix product, or in what takes as long.
+/// A cost in floating-point operations of a matrix product, or the equivalent in time.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub(crate) struct Cost(pub f64);
 
@@ -34,7 +34,8 @@ impl Cost {
         Self(12.0 * (size as f64).powi(3))
     }
 
-    /// The block Lanczos method, for `count` vectors of a `size`, where two products cost `pair`.
+    /// The block Lanczos method, for `count` eigenvectors of length `size`, where a product with two
+    /// vectors costs `pair`.
     pub fn lanczos(size: usize, count: usize, pair: Self) -> Self {
         let vectors = 2.2 * count as f64 + 25.0;
         Self(

@@ -44,7 +44,7 @@ impl Matrix {
         self.0.ncols()
     }
 
-    /// The root of the sum of the squared entries.
+    /// The Frobenius norm.
     pub fn norm(&self) -> f64 {
         self.0.norm_l2()
     }
@@ -137,7 +137,7 @@ impl Matrix {
         ))
     }
 
-    /// The rising eigenvalues of a symmetric matrix, and its eigenvectors as columns.
+    /// The ascending eigenvalues of a symmetric matrix, and its eigenvectors as columns.
     ///
     /// # Errors
     /// [`Error::Singular`] if an entry is not finite.

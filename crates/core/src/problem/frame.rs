@@ -1,4 +1,4 @@
-//! The centered and scaled coordinates in which everything is computed.
+//! Normalized coordinates: the centered and scaled ones in which everything is computed.
 
 use rayon::prelude::*;
 use thinplate_kernel::Space;
@@ -52,12 +52,12 @@ impl Frame {
         self.kernel.in_space(self.dim())
     }
 
-    /// The multiple of r² that the kernel in the user's units has beside that of this frame.
+    /// The multiple of r² that the kernel in the user's units has in addition to the normalized one.
     pub fn quadratic_term(&self) -> f64 {
         self.space().kernel.quadratic_term(self.scale)
     }
 
-    /// Rows of the user's coordinates, in this frame.
+    /// Rows of the user's coordinates, in normalized coordinates.
     pub fn normalize(&self, coordinates: &[f64]) -> Vec<f64> {
         let mut normalized = vec![0.0; coordinates.len()];
         let block = PARALLEL_ROWS * self.dim();
@@ -76,7 +76,7 @@ impl Frame {
         normalized
     }
 
-    /// Turns a block of the kernel in this frame into the kernel in the user's units, divided by
+    /// Turns a block of the kernel in normalized coordinates into the kernel in the user's units, divided by
     /// [`Self::kernel_unit`].
     pub fn unscale_kernel(
         &self,
@@ -127,13 +127,13 @@ impl Frame {
         }
     }
 
-    /// The user's λ in this frame. It is capped where every fit is affine to rounding.
+    /// The user's normalized λ. It is capped where every fit is affine to rounding.
     pub fn smoothing(&self, smoothing: f64) -> f64 {
         (smoothing / self.kernel_unit()).min(1e40)
     }
 
-    /// The kernel in the user's units over the kernel in this frame, for weights with Pᵀw = 0.
-    /// Dividing by it takes λ into the frame, and energies and eigenvalues out of it.
+    /// The kernel in the user's units over the kernel in normalized coordinates, for weights with Pᵀw = 0.
+    /// Dividing by it normalizes λ, and takes energies and eigenvalues to the user's units.
     pub fn kernel_unit(&self) -> f64 {
         self.kernel.unit(self.scale)
     }

@@ -320,7 +320,8 @@ impl<'a> Problem<'a> {
             .collect()
     }
 
-    /// Subtracts their best affine fit, whatever the trend, from `values`, which must have a row for each source point.
+    /// Subtracts their best affine fit, whatever the trend, from `values`, which must have a row for
+    /// each source point.
     pub fn remove_affine(&self, values: &mut [f64]) {
         match self.affine() {
             Ok(affine) => affine.remove_weighted(&self.sites.points, self.weights(), values),

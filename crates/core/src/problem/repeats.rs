@@ -4,15 +4,15 @@ use thinplate_numerics::geometry::find_repeats;
 
 use crate::{Error, Points, Result};
 
-/// Source points within this share of the extent are one point, and are on a line if they are
-/// within this share of it. Closer ones would need weights that rounding makes useless.
+/// Source points within this fraction of the extent are one point, and are on a line if they are
+/// within this fraction of it. Closer ones would need weights that rounding makes useless.
 pub(crate) const SAME_POINT: f64 = 1e-8;
 
-/// Values within this share of their range are the same.
+/// Values within this fraction of their range are the same.
 pub const SAME_VALUE: f64 = 1e-7;
 
 /// Splits pairs of rows with one source point into those with the same `target`, and the others.
-/// Targets also count as the same where they are so in `detrended`, a table of the target's shape.
+/// Targets also count as the same where they are so in `detrended`, an array of the target's shape.
 pub(crate) fn merged_and_conflicting(
     repeats: &[[usize; 2]],
     target: &Points,
@@ -23,15 +23,15 @@ pub(crate) fn merged_and_conflicting(
     }
     let (ranges, columns) = (target.ranges(), target.dim());
     repeats.iter().partition(|[first, later]| {
-        let gap = |table: &[f64], c: usize| {
-            (table[first * columns + c] - table[later * columns + c]).abs()
+        let gap = |array: &[f64], c: usize| {
+            (array[first * columns + c] - array[later * columns + c]).abs()
         };
         (0..columns)
             .all(|c| gap(target.as_slice(), c).min(gap(detrended, c)) <= SAME_VALUE * ranges[c])
     })
 }
 
-/// The first row of each distinct point of `source`, rising.
+/// The first row of each distinct point of `source`, ascending.
 ///
 /// # Errors
 /// [`Error::ConflictingDuplicates`] if one point has two targets.

@@ -1,4 +1,5 @@
-//! What is known of the source points alone: their frame, their repeats and their affine functions.
+//! What depends on the source points alone: their normalized coordinates, their repeats, and an affine
+//! basis over them.
 
 use thinplate_numerics::geometry::{Tree, find_repeats};
 use thinplate_numerics::vectors::{gather, largest_by_column};
@@ -14,11 +15,11 @@ const LARGEST: f64 = 1e100;
 /// Source points that determine a spline. A *site* is a distinct point, named by its first row.
 pub(crate) struct Sites {
     pub frame: Frame,
-    /// Every row of the source, in the frame.
+    /// Every row of the source, in normalized coordinates.
     pub points: Vec<f64>,
-    /// The distance in the frame within which two points are the same.
+    /// The distance in normalized coordinates within which two points are the same.
     pub same: f64,
-    /// The distance in the frame within which points lie on a line (in 3-D, in a plane).
+    /// The distance in normalized coordinates within which points lie on a line (in 3-D, in a plane).
     pub flat: f64,
     pub affine: PolynomialBasis,
     /// Pairs of a site and a later row that repeats it, in the order of the later rows.
@@ -26,7 +27,8 @@ pub(crate) struct Sites {
 }
 
 impl Sites {
-    /// The default `kernel` is the thin plate's. Fails if the points are not 2-D or 3-D, or are too few or flat.
+    /// The default `kernel` is the thin plate's. Fails if the points are not 2-D or 3-D, or are too few
+    /// or flat.
     pub fn new(source: &Points, kernel: Option<Kernel>) -> Result<Self> {
         let dim = source.dim();
         if !(2..=3).contains(&dim) {
@@ -68,7 +70,7 @@ impl Sites {
         self.row_count() - self.repeats.len()
     }
 
-    /// The first row of each site, rising.
+    /// The first row of each site, ascending.
     pub fn rows(&self) -> impl Iterator<Item = usize> {
         first_rows(self.row_count(), &self.repeats)
     }
@@ -84,7 +86,7 @@ impl Sites {
         Tree::new(self.dim(), &self.points, self.rows())
     }
 
-    /// The given rows of the source, in the frame.
+    /// The given rows of the source, in normalized coordinates.
     pub fn gather(&self, rows: &[usize]) -> Vec<f64> {
         gather(&self.points, self.dim(), rows)
     }

@@ -48,7 +48,8 @@ pub(crate) struct PolynomialBasis {
 }
 
 impl PolynomialBasis {
-    /// The affine basis for rows of `points`. There is none if the points lie within `flat` of a line (in 3-D, of a plane).
+    /// The affine basis for rows of `points`. There is none if the points lie within `flat` of a line
+    /// (in 3-D, of a plane).
     pub fn new(dim: usize, points: &[f64], flat: f64) -> Option<Self> {
         Self::weighted(dim, points, None, flat)
     }

@@ -1,4 +1,4 @@
-//! How much each row counts.
+//! The weights ω of the rows in the squared error.
 
 use super::sites::Sites;
 use super::trend::PolynomialBasis;

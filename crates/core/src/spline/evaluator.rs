@@ -15,16 +15,16 @@ use crate::once::get_or_build;
 use crate::problem::trend::add_affine;
 use crate::{Points, Result};
 
-/// The multipole sum's error, as a share of the range of the values, or of ten times that of
+/// The multipole sum's error, as a fraction of the range of the values, or of ten times that of
 /// their bending part if that is less, as it is in a map that barely moves anything.
 ///
-/// It is a third of the promise, which leaves the inverse room within its own tolerance.
+/// It is a third of the documented 1e-9, which leaves the inverse room within its own tolerance.
 const ACCURACY: f64 = 3e-10;
 
 /// The number of centers at which the range of the values is sampled.
 const PROBES: usize = 32;
 
-/// Once its tree is built, the multipole sum repays a batch from this many direct terms on.
+/// Once its tree is built, the multipole sum is faster for a batch of at least this many direct terms.
 const LEAST_TERMS: usize = 200_000;
 
 /// The number of points that the tree of [`Evaluator::new`] is tuned for.
@@ -50,7 +50,7 @@ const USUAL_POINTS: usize = 100_000;
 /// ```
 pub struct Evaluator {
     spline: Spline,
-    /// The spline's centers in its frame.
+    /// The spline's centers in normalized coordinates.
     centers: Vec<f64>,
     /// The number of points that the multipole tree is tuned for.
     pub(super) expected_points: usize,
@@ -143,7 +143,7 @@ impl Evaluator {
         );
         // Values that overflow, or a cancelled sum, leave the range unknown: ask for full accuracy.
         let ranges =
-            |table| Points::new(columns, table).map_or(vec![0.0; columns], |table| table.ranges());
+            |array| Points::new(columns, array).map_or(vec![0.0; columns], |array| array.ranges());
         ranges(bending)
             .iter()
             .zip(ranges(values))
@@ -224,7 +224,7 @@ impl Evaluator {
 }
 
 impl Spline {
-    /// The values at `points` in the frame, given the `sums` of the kernel there.
+    /// The values at `points` in normalized coordinates, given the `sums` of the kernel there.
     pub(crate) fn values_from(&self, points: &[f64], mut sums: Vec<f64>) -> Result<Points> {
         add_affine(self.dim(), points, self.affine.as_slice(), 1.0, &mut sums);
         Points::computed(self.columns(), sums)

@@ -31,7 +31,7 @@ impl Folds {
         &self.positions
     }
 
-    /// The share of all sampled positions that are folded.
+    /// The fraction of all sampled positions that are folded.
     pub fn share(&self) -> f64 {
         self.share
     }
@@ -98,7 +98,7 @@ impl Spline {
         }))
     }
 
-    /// As [`Spline::folds`], if one shows at the first glance, at up to a hundred of the points.
+    /// As [`Spline::folds`], if the determinant changes sign among up to a hundred of the points.
     /// That costs far less than any fit.
     ///
     /// # Errors
@@ -146,7 +146,7 @@ fn samples(region: &Points) -> Result<Points> {
     } {
         let mut sample = position(region.row(rng.random_range(0..count)));
         for corner in 1..=dim {
-            // These shares make the sample uniform in the simplex of its corners.
+            // These barycentric weights make the sample uniform in the simplex of its corners.
             let (other, kept) = (
                 region.row(rng.random_range(0..count)),
                 rng.random::<f64>().powf(1.0 / corner as f64),

@@ -10,14 +10,14 @@ use super::{Evaluator, Spline};
 use crate::once::get_or_build;
 use crate::{Points, Result};
 
-/// The usual tolerance, as a share of the range of the spline's values at its centers.
+/// The usual tolerance, as a fraction of the range of the spline's values at its centers.
 const TOLERANCE: f64 = 1e-9;
 
 /// From this many 2-D targets on, first guesses come from the inverse on a grid.
 const GRID_TARGETS: usize = 10_000;
 
-/// A target that fails is tried again from the starts with these ranks of nearness. The nearest
-/// often crowd on one side of a fold that does not reach it.
+/// A target that fails is tried again from further first guesses, skipping this many of the nearest.
+/// Those often lie on a sheet of a fold that does not cover the target.
 const RETRIES: [usize; 12] = [0, 1, 2, 4, 8, 16, 32, 64, 100, 200, 400, 800];
 
 /// Retries end when the search for their starts would visit more neighbors than this, in all.

@@ -1,4 +1,4 @@
-//! A fitted spline, and the questions it answers.
+//! A fitted spline, and what can be computed from it.
 
 mod coefficients;
 mod evaluator;
@@ -22,7 +22,8 @@ use crate::{Error, Kernel, Points, Result, Trend};
 
 /// A thin plate spline from 2 or 3 coordinates to any number of values.
 ///
-/// With u = (x − origin)/scale, where x is first multiplied by any [axis scales](Self::axis_scales), and cᵢ the centers treated likewise,
+/// With u = (x − origin)/scale, where x is first multiplied by any [axis scales](Self::axis_scales),
+/// and cᵢ the centers treated likewise,
 ///
 /// ```text
 /// f(x) = affine₀ + Σⱼ uⱼ·affineⱼ₊₁ + Σᵢ weightsᵢ·U(|u − cᵢ|)
@@ -39,7 +40,8 @@ pub struct Spline {
 }
 
 impl Spline {
-    /// The spline with these numbers, as in the formula above, and the [thin plate's](Kernel::thin_plate) kernel.
+    /// The spline with these numbers, as in the formula above, and the [thin
+    /// plate's](Kernel::thin_plate) kernel.
     ///
     /// # Errors
     /// [`Error::InvalidSpline`] if their sizes do not match, or the scale is not positive.
@@ -270,7 +272,7 @@ impl Spline {
             self.weights.as_slice(),
         );
         // The errors of the sums are independent, so they change an energy by their size times the
-        // length of the weights. Rough sums tell how small that must be.
+        // length of the weights. A first, inexact sum gives the accuracy that is needed.
         let (columns, space) = (self.columns(), self.frame.space());
         let lengths: Vec<f64> = column_products(weights, weights, columns)
             .iter()

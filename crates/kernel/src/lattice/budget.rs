@@ -4,8 +4,9 @@ use super::monomials::{MAX_DEGREE, Monomials};
 use super::series::{Errors, Series};
 use crate::Kernel;
 
-/// The share of the error that the bound of one series may reach. Few of them come near their bounds.
-const SHARE: f64 = 0.4;
+/// The fraction of the allowed error that the bound of one series may reach. Few of them come near
+/// their bounds.
+const ERROR_FRACTION: f64 = 0.4;
 
 #[derive(Clone, Copy)]
 pub(super) struct Budget<const D: usize> {
@@ -34,10 +35,10 @@ impl<const D: usize> Budget<D> {
         Series::of(self.kernel, offset).errors(self.length / half)
     }
 
-    /// The error that a series may have, in those terms, for weights of this `strength`.
+    /// The error that a series may have, in the units of [`Self::errors`], for weights of this `strength`.
     #[inline]
     pub fn allowed(&self, strength: f64, half: f64) -> f64 {
-        SHARE / (strength * self.kernel.unit(half))
+        ERROR_FRACTION / (strength * self.kernel.unit(half))
     }
 
     pub fn degree(&self, offset: [i8; D], strength: f64, half: f64) -> usize {

@@ -64,9 +64,10 @@ impl<'a, const D: usize> Batch<'a, D> {
             * (1.0 + MATRIX_COST / (2 * fields) as f64)
     }
 
-    /// Decides how a field gets the centers of a `node` of its size, from which it has this `offset`.
+    /// Classifies the interaction of a field with a `node` of its size at this `offset`: a transfer
+    /// (M2L), direct terms (P2P), or left to their children.
     #[inline]
-    pub fn meet(&mut self, index: usize, node: &'a Node, offset: [i8; D]) {
+    pub fn interact(&mut self, index: usize, node: &'a Node, offset: [i8; D]) {
         let (budget, field) = (&self.sources.budget, &self.fields[index]);
         let (half, sizes) = (field.cube.half, offset.map(i8::abs));
         let distance = sizes.into_iter().fold(0, i8::max) as usize;
@@ -178,7 +179,7 @@ impl<'a, const D: usize> Batch<'a, D> {
             && !thinplate_cancel::is_cancelled()
     }
 
-    /// The children of some fields, once they have met the children of the boxes near those.
+    /// The children of some fields, with their interaction lists built from the children of the near boxes.
     fn of_children(sources: &'a Sources<D>, parents: Vec<Field<'a, D>>, all_points: usize) -> Self {
         let is_large = parents
             .iter()
@@ -196,18 +197,19 @@ impl<'a, const D: usize> Batch<'a, D> {
         } else {
             parents.into_iter().map(split).collect()
         };
-        let (mut batch, mut meetings) = (Self::new(sources, Vec::new(), all_points), Vec::new());
+        let (mut batch, mut interactions) =
+            (Self::new(sources, Vec::new(), all_points), Vec::new());
         for (near, children) in families {
             let (places, fields): (Vec<usize>, Vec<_>) = children.into_iter().unzip();
-            meetings.push((batch.fields.len(), places, near));
+            interactions.push((batch.fields.len(), places, near));
             batch.fields.extend(fields);
         }
-        for (first, places, near) in meetings {
+        for (first, places, near) in interactions {
             for (index, place) in (first..).zip(places) {
                 for &(node, offset) in &near {
                     for child in &node.children {
                         let side = |place: usize, axis: usize| (place >> axis & 1) as i8;
-                        batch.meet(
+                        batch.interact(
                             index,
                             child,
                             std::array::from_fn(|axis| {
@@ -318,7 +320,7 @@ impl<'a, const D: usize> Batch<'a, D> {
 }
 
 impl Monomials {
-    /// How many of the `pairs`, by falling degree, are multiplied at this `degree`. A few of a lower
+    /// How many of the `pairs`, by descending degree, are multiplied at this `degree`. A few of a lower
     /// one are not worth a matrix of their own.
     fn shared_run(&self, degree: usize, columns: usize, pairs: &[Far]) -> usize {
         let mut taken = 0;
@@ -336,7 +338,7 @@ impl Monomials {
     }
 }
 
-/// Divides a field's points among its children, which inherit its series and its direct terms.
+/// Divides a field's points among its children, which inherit its series (L2L) and its direct terms.
 struct Split<'a, const D: usize> {
     sources: &'a Sources<D>,
     parent: Field<'a, D>,

@@ -19,7 +19,7 @@ impl<const D: usize> Located<D> for Query<D> {
     }
 }
 
-/// A box of points, and what it knows of the centers.
+/// A box of points, and the field of the centers there.
 pub(super) struct Field<'a, const D: usize> {
     pub cube: Cube<D>,
     pub queries: &'a mut [Query<D>],

@@ -1,4 +1,4 @@
-//! The local series and the direct terms, at each point of a box.
+//! The local series (L2P) and the direct terms (P2P), at each point of a box.
 
 use std::marker::PhantomData;
 
@@ -12,9 +12,9 @@ use super::tree::Sources;
 use crate::simd::Pack;
 use crate::single;
 use crate::space::{StaticKernel, with_kernel};
-use crate::term::{Begun, Term, Totals, transpose};
+use crate::term::{Scratch, Term, Totals, transpose};
 
-/// The most kernel terms between two looks at the cancellation token.
+/// The most kernel terms between two checks of the cancellation token.
 const STEP: usize = 1 << 22;
 
 pub(super) fn run<const D: usize>(sources: &Sources<D>, field: Field<D>) {
@@ -64,10 +64,10 @@ fn in_parts<const D: usize, K: StaticKernel, const C: usize>(
         if thinplate_cancel::is_cancelled() {
             return;
         }
-        let rough = (width == C)
+        let near_field = (width == C)
             .then(|| single::sums::<D, C, K>(sources.arch, cube.center, terms, queries))
             .flatten();
-        let terms = if rough.is_some() {
+        let terms = if near_field.is_some() {
             &[]
         } else {
             terms.as_slice()
@@ -83,7 +83,7 @@ fn in_parts<const D: usize, K: StaticKernel, const C: usize>(
         });
         for (result, near) in results
             .iter_mut()
-            .zip(rough.unwrap_or_default().as_flattened())
+            .zip(near_field.unwrap_or_default().as_flattened())
         {
             *result += near;
         }
@@ -131,14 +131,14 @@ impl<const D: usize, K: StaticKernel, const C: usize> Finish<'_, D, K, C> {
             count(D, self.degree),
             if GRADIENTS { 1 + D } else { 1 },
         );
-        let (mut values, mut begun) = (vec![zero; size], Begun::new(simd));
+        let (mut values, mut scratch) = (vec![zero; size], Scratch::new(simd));
         for (queries, results) in self
             .queries
             .chunks(S::F64_LANES)
             .zip(self.results.chunks_mut(S::F64_LANES * C * each))
         {
             let (points, mut totals) = (transpose(simd, queries), Totals::<S, D, C>::zero(simd));
-            totals.add::<GRADIENTS, K>(simd, &points, self.terms, &mut begun);
+            totals.add::<GRADIENTS, K>(simd, &points, self.terms, &mut scratch);
             powers(&self.cube.normalize(points), self.degree, &mut values);
             for (at, coefficients) in self.coefficients.chunks_exact(size).enumerate() {
                 let direct = if at % each == 0 {
@@ -155,7 +155,7 @@ impl<const D: usize, K: StaticKernel, const C: usize> Finish<'_, D, K, C> {
     }
 }
 
-/// Four sums that do not wait for each other, from the small terms to the large.
+/// A dot product in four independent accumulators, from the small terms to the large.
 #[inline(always)]
 fn dot<S: Simd>(values: &[Pack<S>], coefficients: &[f64]) -> Pack<S> {
     let zero = values[0].with(0.0);

@@ -32,13 +32,13 @@ use budget::Budget;
 use cube::Cube;
 use descent::Batch;
 use field::{Field, Query};
-use tree::{Ascent, COLUMNS, FEW, Node, Sources};
+use tree::{COLUMNS, FEW, Node, Sources, UpwardPass};
 
-/// The root box leaves this share of the centers' extent free on each side, for points just beyond them.
+/// The root box leaves this fraction of the centers' extent free on each side, for points just beyond them.
 const MARGIN: f64 = 1.0 / 64.0;
 
-/// Points within this many boxes of the root meet it. Those beyond are too far from a box twice as
-/// wide, which has no children, for its series to fall short.
+/// Points within this many box widths of the root interact with its tree. Those beyond interact with a
+/// leaf twice as wide, and are far enough from it for its series to suffice.
 const RING: u8 = 7;
 
 /// Up to `COLUMNS` columns of a sum. Each is divided by its entry in `units`, which is about the
@@ -111,7 +111,7 @@ impl<const D: usize> Lattice<D> {
             );
             let near = in_leaf * 3f64.powi(D as i32);
             budget.is_single = !gradients
-                && single::serves(
+                && single::suffices(
                     budget.kernel,
                     2.0 * side * (D as f64).sqrt(),
                     4.0 * weight * weight * near,
@@ -149,7 +149,7 @@ impl<const D: usize> Lattice<D> {
         let cell = &self.roots[usize::from(is_outside)];
         cell.get().or_else(|| {
             let (mut root, first_depth) = (self.bare.clone(), if is_outside { 0 } else { 2 });
-            Ascent {
+            UpwardPass {
                 sources: &self.sources,
                 first_depth,
             }
@@ -241,7 +241,7 @@ impl<const D: usize> Lattice<D> {
             }
             let mut batch = Batch::new(&self.sources, fields, all_points);
             for (index, offset) in offsets.into_iter().enumerate() {
-                batch.meet(index, wider.as_ref().unwrap_or(root), offset);
+                batch.interact(index, wider.as_ref().unwrap_or(root), offset);
             }
             batch.run();
             cube.half *= 2.0;
@@ -249,7 +249,7 @@ impl<const D: usize> Lattice<D> {
     }
 }
 
-/// By how many boxes like `cube` a position lies beside it.
+/// The offset of a position from a `cube`, in whole widths of it.
 #[inline]
 fn offset<const D: usize>(cube: Cube<D>, position: [f64; D]) -> [i8; D] {
     let along = |axis: usize| (position[axis] - cube.center[axis]) / (2.0 * cube.half);

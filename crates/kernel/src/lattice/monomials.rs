@@ -1,4 +1,4 @@
-//! The monomials in 2 or 3 variables, by rising degree, so that those up to any degree come first.
+//! The monomials in 2 or 3 variables, by ascending degree, so that those up to any degree come first.
 
 use std::sync::OnceLock;
 

@@ -1,4 +1,4 @@
-//! The polynomials that stand for the kernel between two boxes of a lattice.
+//! The polynomials that approximate the kernel between two boxes of a lattice.
 //!
 //! With x and y in [−1, 1] along each axis, and boxes `offset` apart, the kernel is
 //! U(|2·offset + u|) for u = x − y. Its Chebyshev series in u, cut at a total degree, is close to the
@@ -19,7 +19,7 @@ const NODES: usize = 32;
 /// Nearer ones are split where theirs falls short.
 pub(super) const NEAR: usize = 3;
 
-/// So boxes meet at up to this many apart.
+/// The largest offset between boxes that interact: that of the children of near boxes.
 pub(super) const REACH: usize = 2 * NEAR + 1;
 
 /// A series takes at least this degree, which the scaling of the logarithm needs.

@@ -1,4 +1,5 @@
-//! From the moments of far boxes to local series: nearly all the work beside the direct terms.
+//! The multipole-to-local translation (M2L), from the moments of far boxes to local series: nearly all
+//! the work beside the direct terms.
 //!
 //! With qᵧ the derivatives of the kernel's polynomial and mᵦ = Σ w·(−y)^β/β!, the local series has
 //! the derivatives Σᵦ q₍α₊β₎·mᵦ. Pairs of boxes whose offsets are mirror images share that matrix

@@ -15,7 +15,7 @@ use crate::term::{Term, transpose};
 /// Deeper boxes are summed directly. Only centers that repeat, or crowd in a geometric progression, get here.
 const MAX_DEPTH: usize = 60;
 
-/// The errors of about this many neighboring centers are taken to add in full.
+/// The errors of about this many neighboring centers are taken to add linearly.
 pub(super) const FEW: usize = 6;
 
 /// The most columns that share one pass.
@@ -35,8 +35,8 @@ pub(super) struct Node {
     /// Which child of its parent it is.
     pub place: usize,
     pub terms: Range<usize>,
-    /// The weight of one center that would cause about the worst error that these can. Errors of
-    /// centers far apart add as independent ones do, and those of close ones in full.
+    /// The effective weight for error bounds: that of a single center with about the same worst error.
+    /// Errors of distant centers add in quadrature, and those of close ones linearly.
     pub strength: f64,
     /// Σw of each column.
     totals: [f64; COLUMNS],
@@ -131,13 +131,13 @@ impl Node {
 }
 
 /// The upward pass.
-pub(super) struct Ascent<'a, const D: usize> {
+pub(super) struct UpwardPass<'a, const D: usize> {
     pub sources: &'a Sources<D>,
     /// Boxes above this depth are far from no point, and need no moments.
     pub first_depth: usize,
 }
 
-impl<const D: usize> Ascent<'_, D> {
+impl<const D: usize> UpwardPass<'_, D> {
     /// Gives a node and those below it their moments. Returns its plain moments Σ w·y^β, for one
     /// column after another, with their degree, which is at least the one that its parent `needs`.
     pub fn run(
@@ -192,7 +192,7 @@ impl<const D: usize> Ascent<'_, D> {
     }
 }
 
-/// Finds a box's plain moments from its children's, or from its terms if it has no children.
+/// Finds a box's plain moments from its children's (M2M), or from its terms if it is a leaf (P2M).
 struct Gather<'a, const D: usize> {
     cube: Cube<D>,
     degree: usize,

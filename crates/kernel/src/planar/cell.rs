@@ -18,7 +18,7 @@ const LEAF_SIZE: f64 = 64.0;
 pub(super) struct Cell<const N: usize> {
     pub disc: Disc,
     pub terms: Range<usize>,
-    /// Σ|w| in the heavier column, which bounds every moment.
+    /// Σ|w| in the column where that is larger, which bounds every moment.
     mass: f64,
     /// The largest of the moments that are kept, which bounds the error of a truncated series. Weights of
     /// both signs make it much less than the mass.
@@ -29,18 +29,19 @@ pub(super) struct Cell<const N: usize> {
 
 impl<const N: usize> Cell<N> {
     /// Reorders the terms, and builds their tree for evaluation at about `points` points.
-    /// Beside the series, a direct term costs `thrift` times less than usual.
+    /// Relative to the series, a direct term is `direct_speedup` times cheaper than usual.
     pub fn root(
         arch: Arch,
         terms: &mut [Term<2, 2>],
         truncation: Truncation,
         points: usize,
-        thrift: f64,
+        direct_speedup: f64,
     ) -> Self {
-        // More points per center repay smaller cells: near terms cost per point, series do not.
+        // With more points per center, smaller cells pay: the near field costs per point, and the
+        // translations do not.
         let centers_per_point = terms.len() as f64 / points.max(1) as f64;
-        let leaf_size =
-            ((LEAF_SIZE * centers_per_point.sqrt()).clamp(2.0, LEAF_SIZE) * thrift.sqrt()) as usize;
+        let leaf_size = ((LEAF_SIZE * centers_per_point.sqrt()).clamp(2.0, LEAF_SIZE)
+            * direct_speedup.sqrt()) as usize;
         Builder {
             arch,
             truncation,
@@ -113,7 +114,7 @@ impl Builder {
     }
 }
 
-/// Finds a cell's moments from its children's, or from its terms if it has no children.
+/// Finds a cell's moments from its children's (M2M), or from its terms if it is a leaf (P2M).
 struct Gather<'a, const N: usize> {
     disc: &'a Disc,
     len: usize,

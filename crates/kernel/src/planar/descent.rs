@@ -11,7 +11,7 @@ use super::truncation::Truncation;
 use crate::arch::Arch;
 use crate::single;
 use crate::space::R2LogR;
-use crate::term::{Begun, Located, Term, transpose};
+use crate::term::{Located, Scratch, Term, transpose};
 
 /// Splitting a group of points costs about as much as this many kernel terms for each of the
 /// cells near it. It saves about three quarters of the direct terms.
@@ -40,22 +40,22 @@ impl Located<2> for Query {
 /// The gradients of both columns at a point.
 type Slopes = [[f64; 2]; 2];
 
-pub(super) struct Descent<'a> {
+pub(super) struct DownwardPass<'a> {
     pub arch: Arch,
     pub terms: &'a [Term<2, 2>],
     pub truncation: Truncation,
     /// As in [`Cell::root`].
-    pub thrift: f64,
+    pub direct_speedup: f64,
 }
 
-/// What a group of points knows: a series for the far cells, and a list of the others.
+/// The field at a group of points: a local series for the far cells, and a list of the near ones.
 struct Field<'a, const N: usize> {
     disc: Disc,
     far: Expansion<N>,
     near: Vec<&'a Cell<N>>,
 }
 
-impl Descent<'_> {
+impl DownwardPass<'_> {
     /// Reorders and evaluates the queries. `slopes` is empty, or receives their gradients.
     pub fn run<const N: usize>(
         &self,
@@ -99,7 +99,7 @@ impl Descent<'_> {
         });
         let near_terms: usize = field.near.iter().map(|cell| cell.terms.len()).sum();
         let direct_cost = count.next_multiple_of(4)
-            * ((near_terms as f64 / self.thrift) as usize + field.far.len() / 2);
+            * ((near_terms as f64 / self.direct_speedup) as usize + field.far.len() / 2);
         let worth_splitting = count >= 16 * PARALLEL_POINTS
             || direct_cost > SPLIT_COST_PER_CELL * (field.near.len() + 2);
         if worth_splitting
@@ -120,24 +120,25 @@ impl Descent<'_> {
                 .iter()
                 .for_each(|cell| terms.extend_from_slice(&self.terms[cell.terms.clone()]));
             let middle = [field.disc.center.re, field.disc.center.im];
-            let rough = slopes
+            let near_field = slopes
                 .is_empty()
                 .then(|| single::sums::<2, 2, R2LogR>(self.arch, middle, &terms, queries))
                 .flatten();
             self.arch.dispatch(Finish {
-                terms: if rough.is_some() { &[] } else { &terms },
+                terms: if near_field.is_some() { &[] } else { &terms },
                 field: &field,
                 queries,
                 slopes,
             });
-            for (query, near) in queries.iter_mut().zip(rough.unwrap_or_default()) {
+            for (query, near) in queries.iter_mut().zip(near_field.unwrap_or_default()) {
                 query.numbers = [0, 1].map(|c| query.numbers[c] + near[c]);
             }
         }
     }
 }
 
-/// Takes over a parent's series, and adds those of its near cells that are far from this part.
+/// Shifts the parent's local series to this group (L2L), and adds the parent's near cells that are well
+/// separated from it (M2L).
 struct Inherit<'a, 'tree, const N: usize> {
     truncation: Truncation,
     parent: &'a Field<'tree, N>,
@@ -174,7 +175,7 @@ impl<const N: usize> WithSimd for Inherit<'_, '_, N> {
     }
 }
 
-/// Evaluates the series and the near terms at each point.
+/// Evaluates the local series (L2P) and the near terms (P2P) at each point.
 struct Finish<'a, const N: usize> {
     terms: &'a [Term<2, 2>],
     field: &'a Field<'a, N>,
@@ -198,9 +199,9 @@ impl<const N: usize> WithSimd for Finish<'_, N> {
 impl<const N: usize> Finish<'_, N> {
     #[inline(always)]
     fn run<S: Simd, const GRADIENTS: bool>(self, simd: S) {
-        let (polynomial, mut begun) = (
+        let (polynomial, mut scratch) = (
             self.field.far.polynomial(&self.field.disc),
-            Begun::new(simd),
+            Scratch::new(simd),
         );
         for (index, queries) in self.queries.chunks_mut(S::F64_LANES).enumerate() {
             let points = transpose(simd, queries);
@@ -209,7 +210,7 @@ impl<const N: usize> Finish<'_, N> {
             } else {
                 polynomial.values(simd, points)
             };
-            totals.add::<GRADIENTS, R2LogR>(simd, &points, self.terms, &mut begun);
+            totals.add::<GRADIENTS, R2LogR>(simd, &points, self.terms, &mut scratch);
             for (lane, query) in queries.iter_mut().enumerate() {
                 for c in 0..2 {
                     query.numbers[c] = totals.values[c].lanes()[lane];

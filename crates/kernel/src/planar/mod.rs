@@ -24,12 +24,13 @@ use crate::direct::Output;
 use crate::term::{Term, into_units};
 use crate::{Kernel, Sum, single};
 use cell::Cell;
-use descent::{Descent, Query};
+use descent::{DownwardPass, Query};
 use truncation::Truncation;
 
-/// Beside the series, direct terms are this many times cheaper in single precision, and in a lone column.
-const SINGLE_THRIFT: f64 = 1.6;
-const LONE_THRIFT: f64 = 0.7;
+/// The factors by which direct terms get cheaper relative to the series: in single precision, and with
+/// one column in place of two.
+const SINGLE_SPEEDUP: f64 = 1.6;
+const ONE_COLUMN_SPEEDUP: f64 = 0.7;
 
 pub(crate) struct Planar {
     pairs: Vec<Columns<4>>,
@@ -66,13 +67,13 @@ struct Columns<const N: usize> {
     terms: Vec<Term<2, 2>>,
     units: [f64; 2],
     truncation: Truncation,
-    thrift: f64,
+    direct_speedup: f64,
     root: Cell<N>,
 }
 
 impl<const N: usize> Columns<N> {
     fn new(sum: Sum, first: usize, accuracy: &[f64], points: usize, gradients: bool) -> Self {
-        /// About this many terms are near a point.
+        /// The usual number of terms in the near field of a point.
         const NEAR: f64 = 600.0;
         let mut terms = sum.terms::<2, 2>(first);
         let units = [0, 1].map(|c| {
@@ -87,23 +88,23 @@ impl<const N: usize> Columns<N> {
             .sum::<f64>()
             / count;
         let is_single = !gradients
-            && single::serves(
+            && single::suffices(
                 Kernel::R2LogR,
                 1.5 * radius * (NEAR / count).sqrt(),
                 4.0 * weight * weight * NEAR,
                 weight * NEAR / 8.0,
             );
-        let thrift =
-            if is_single { SINGLE_THRIFT } else { 1.0 } * if N == 2 { LONE_THRIFT } else { 1.0 };
+        let direct_speedup = if is_single { SINGLE_SPEEDUP } else { 1.0 }
+            * if N == 2 { ONE_COLUMN_SPEEDUP } else { 1.0 };
         let truncation = Truncation::new(gradients.then_some(radius));
-        let root = Cell::root(sum.arch, &mut terms, truncation, points, thrift);
+        let root = Cell::root(sum.arch, &mut terms, truncation, points, direct_speedup);
         Self {
             arch: sum.arch,
             first,
             terms,
             units,
             truncation,
-            thrift,
+            direct_speedup,
             root,
         }
     }
@@ -124,11 +125,11 @@ impl<const N: usize> Columns<N> {
                 0
             }
         ];
-        let descent = Descent {
+        let descent = DownwardPass {
             arch: self.arch,
             terms: &self.terms,
             truncation: self.truncation,
-            thrift: self.thrift,
+            direct_speedup: self.direct_speedup,
         };
         // The first split of the points has one thread. Meanwhile another writes to the
         // output, so that the system has provided its pages when the results arrive.

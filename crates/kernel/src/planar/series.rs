@@ -90,7 +90,7 @@ impl<const N: usize> Moments<N> {
 #[repr(align(64))]
 pub(super) struct Expansion<const N: usize> {
     series: [[[f64; WIDTH]; 2]; N],
-    /// The terms that count, in a local series.
+    /// The number of terms of a local series.
     len: usize,
 }
 
@@ -146,7 +146,7 @@ impl<const N: usize> Expansion<N> {
         }
     }
 
-    /// Turns zeros into the moments of terms.
+    /// Sets this expansion, which must be zero, to the moments of some terms (P2M).
     #[inline(always)]
     pub fn set_moments<S: Simd>(&mut self, simd: S, disc: &Disc, len: usize, terms: &[Term<2, 2>]) {
         let inverse = disc.scale().recip();
@@ -172,7 +172,7 @@ impl<const N: usize> Expansion<N> {
         }
     }
 
-    /// Adds the moments of a smaller disc.
+    /// Adds the moments of a smaller disc, shifted to this one (M2M).
     #[inline(always)]
     pub fn add_moments<S: Simd>(
         &mut self,
@@ -210,7 +210,8 @@ impl<const N: usize> Expansion<N> {
         }
     }
 
-    /// Turns zeros into the local series of a larger disc, moved to this one.
+    /// Sets this expansion, which must be zero, to the local series of a larger disc, shifted to this
+    /// one (L2L).
     #[inline(always)]
     pub fn set_shifted<S: Simd>(&mut self, simd: S, disc: &Disc, parent: &Disc, local: &Self) {
         self.len = local.len;
@@ -263,7 +264,7 @@ impl<const N: usize> Expansion<N> {
         }
     }
 
-    /// Adds the field of a far cell to a local series.
+    /// Adds the field of a far cell to a local series (M2L).
     ///
     /// With D the offset between the discs, (z − c)·log(z − c) = D(1 − x)(log D + log(1 − x)) for
     /// x = (s − t)/D. The argument of D may be left out of log D: it multiplies |z − c|², so it

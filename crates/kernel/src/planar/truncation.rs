@@ -5,14 +5,14 @@ use super::split::Disc;
 /// The most terms of a series. Cells that would need more are split instead.
 pub(super) const MAX_LEN: usize = 48;
 
-/// Two discs are far apart when their radii add up to at most this share of their distance.
+/// Two discs are well separated when their radii add up to at most this fraction of their distance.
 const SEPARATION: f64 = 0.66;
 
-/// The share of the error that one series may cause. A point meets some hundreds of them, but
+/// The fraction of the error that one series may cause. A point meets some hundreds of them, but
 /// only weights at the very edge of a cell come near the bound.
-const SHARE: f64 = 0.25;
+const ERROR_FRACTION: f64 = 0.25;
 
-/// An error below this share of a cell's contribution is lost in rounding.
+/// An error below this fraction of a cell's contribution is lost in rounding.
 const ROUNDING: f64 = f64::EPSILON / 16.0;
 
 /// How many terms are kept in the series from a cell of centers to a disc of points.
@@ -80,7 +80,7 @@ impl Truncation {
     /// Whether a term of this size and degree, in a local series over `disc`, may be dropped.
     #[inline(always)]
     pub fn negligible(self, size: f64, degree: usize, disc: &Disc) -> bool {
-        size * (1.0 + degree as f64 * self.length / disc.scale()) < SHARE / 16.0
+        size * (1.0 + degree as f64 * self.length / disc.scale()) < ERROR_FRACTION / 16.0
     }
 
     /// For radii of a and b times the distance, and ρ = a + b, dropping the terms from n on leaves
@@ -97,7 +97,8 @@ impl Truncation {
             let (n, pairs) = (len as f64, (len * (len - 1)) as f64);
             for ((tail, q), needed) in tails.iter_mut().zip(ratios).zip(&mut lengths) {
                 *tail *= q * q;
-                let too_large = factor * *tail * (of_value * q + of_gradient * n) > SHARE * pairs;
+                let too_large =
+                    factor * *tail * (of_value * q + of_gradient * n) > ERROR_FRACTION * pairs;
                 *needed += 2 * usize::from(too_large & (factor * *tail > ROUNDING * pairs));
             }
             if lengths[2] <= len {

@@ -1,8 +1,8 @@
 //! A k-d tree, searched as in Friedman, Bentley and Finkel, "An algorithm for finding best matches
 //! in logarithmic expected time" (1977).
 //!
-//! It is our own because its users keep a number for each node and prune by it: the
-//! coarsest point below a node, or the point farthest from a growing set.
+//! Unlike those of other libraries, it lets a search prune by a number kept at each node: the least
+//! rank below the node, or the greatest distance from a growing set.
 
 use rayon::prelude::*;
 
@@ -60,7 +60,7 @@ impl Tree {
         Self { entries, nodes }
     }
 
-    /// The indices, rising, of a few `rows`.
+    /// The indices, ascending, of a few `rows`.
     pub fn indices_of(&self, rows: &[usize]) -> Vec<u32> {
         let indices = 0..self.entries.len() as u32;
         indices
@@ -263,7 +263,7 @@ pub struct Search<'a> {
     tree: &'a Tree,
     ranks: Option<&'a Ranks>,
     found: Vec<(f64, u32)>,
-    /// The squared distance from which on points are too far to be among the nearest.
+    /// The squared search radius, which shrinks as neighbors are found.
     bound: f64,
 }
 
@@ -275,7 +275,7 @@ impl Search<'_> {
         self.nearest_within(point, count, below, f64::INFINITY)
     }
 
-    /// The same, among points nearer than the root of `bound`.
+    /// The same, among points whose squared distance is below `bound`.
     #[inline]
     pub fn nearest_within(
         &mut self,
@@ -340,7 +340,7 @@ impl Search<'_> {
 
     fn prune(&mut self, count: usize) {
         if self.found.len() >= count {
-            // The bits of positive numbers are in their order.
+            // Positive floats sort as their bit patterns do.
             self.bound = self
                 .found
                 .select_nth_unstable_by_key(count - 1, |found| found.0.to_bits())

@@ -4,17 +4,18 @@ use rayon::prelude::*;
 
 use super::position::{Position, dot, position, squared_distance};
 
-/// A vector just under unit length, along no grid line or diagonal, so that few distinct points project together.
+/// A vector just under unit length, along no grid line or diagonal, so that few distinct points project
+/// together.
 const DIRECTION: Position = [0.7247419861013342, 0.5403023058681398, 0.42757183127745413];
 
-/// Pairs of the first row of a site and a later row within `radius` of it, by the later row.
+/// Pairs of the first row of a distinct point and a later row within `radius` of it, sorted by the later row.
 pub fn find_repeats(dim: usize, points: &[f64], radius: f64) -> Vec<[usize; 2]> {
     let point = |row: usize| position(&points[row * dim..][..dim]);
     let mut order: Vec<(f64, usize)> = (0..points.len() / dim)
         .map(|row| (dot(point(row), DIRECTION), row))
         .collect();
     order.par_sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
-    // The sites within `radius` along the direction, by the row that the sweep met first.
+    // The distinct points within `radius` of the sweep, each with the row at which the sweep met it.
     let mut window = std::collections::VecDeque::<(f64, usize)>::new();
     let mut pairs = Vec::new();
     for (along, row) in order {

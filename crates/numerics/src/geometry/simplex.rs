@@ -8,16 +8,16 @@ pub struct Simplex {
     /// The indices of the corners; in 2-D the last is unused.
     corners: [usize; 4],
     base: Position,
-    /// Orthonormal; each points from the flat through the earlier corners to the next corner.
+    /// Orthonormal; each points from the affine hull of the earlier corners to the next corner.
     axes: [Position; 3],
-    /// The later corners along the axes, which is a lower triangle.
+    /// The coordinates of the later corners along the axes: a lower triangular matrix.
     edges: [Position; 3],
     /// The reciprocals of its diagonal; 0 past the dimension.
     reciprocals: Position,
 }
 
 impl Simplex {
-    /// Starts at point `first`, and adds the point farthest from the flat through those before.
+    /// Starts at point `first`, and adds the point farthest from the affine hull of those before.
     pub fn new(dim: usize, count: usize, first: usize, point: impl Fn(usize) -> Position) -> Self {
         let mut simplex = Self {
             dim,
@@ -87,7 +87,7 @@ impl Simplex {
             .fold(f64::INFINITY, f64::min)
     }
 
-    /// The direction of each corner from the flat through those before it.
+    /// The direction of each corner from the affine hull of those before it.
     #[inline]
     pub fn axes(&self) -> [Position; 3] {
         self.axes
@@ -99,7 +99,7 @@ impl Simplex {
         self.axes[self.dim - 1]
     }
 
-    /// The weights of the corners that give this point.
+    /// The barycentric coordinates of a point.
     #[inline]
     pub fn barycentric(&self, point: Position) -> [f64; 4] {
         let offset = difference(point, self.base);

@@ -1,4 +1,4 @@
-//! M^(−½) times a table, for a well-conditioned M, by the Lanczos method.
+//! M^(−½) times an array, for a well-conditioned M, by the Lanczos method.
 //!
 //! See Chow and Saad, "Preconditioned Krylov subspace methods for sampling multivariate Gaussian
 //! distributions" (2014).
@@ -8,44 +8,44 @@ use thinplate_linalg::{self as linalg, Matrix};
 use crate::vectors::{add_scaled, column_products, quotients};
 use crate::{Error, Result, memory};
 
-/// The residual, as a share of the right side, that the same steps would leave in solving with M.
+/// The stopping tolerance: the relative residual that the same Lanczos steps would leave in solving Mx = b.
 const RESIDUAL: f64 = 1e-7;
 
 /// Several times the steps that a well-conditioned matrix needs.
 const MOST_STEPS: usize = 200;
 
-/// `times` multiplies a table of unit columns by M.
+/// `times` multiplies an array of unit columns by M.
 pub fn inverse_root(
-    table: &[f64],
+    array: &[f64],
     columns: usize,
     times: impl Fn(&[f64]) -> Result<Vec<f64>>,
 ) -> Result<Vec<f64>> {
-    let lengths = |table: &[f64]| -> Vec<f64> {
-        column_products(table, table, columns)
+    let lengths = |array: &[f64]| -> Vec<f64> {
+        column_products(array, array, columns)
             .iter()
             .map(|x| x.sqrt())
             .collect()
     };
     // The Lanczos vectors, and for each the entries of the tridiagonal matrix T on and before the diagonal.
-    let (mut vectors, mut diagonal, mut beside) =
-        (Vec::<Vec<f64>>::new(), Vec::new(), vec![lengths(table)]);
-    let mut next = table.to_vec();
+    let (mut vectors, mut diagonal, mut subdiagonal) =
+        (Vec::<Vec<f64>>::new(), Vec::new(), vec![lengths(array)]);
+    let mut next = array.to_vec();
     for size in 1..=MOST_STEPS {
-        memory::check_floats(3.0 * table.len() as f64)?;
-        let mut vector = vec![0.0; table.len()];
+        memory::check_floats(3.0 * array.len() as f64)?;
+        let mut vector = vec![0.0; array.len()];
         add_scaled(
             &mut vector,
-            &quotients(&vec![1.0; columns], &beside[size - 1]),
+            &quotients(&vec![1.0; columns], &subdiagonal[size - 1]),
             1.0,
             &next,
         );
         next = times(&vector)?;
         if let Some(previous) = vectors.last() {
-            add_scaled(&mut next, &beside[size - 1], -1.0, previous);
+            add_scaled(&mut next, &subdiagonal[size - 1], -1.0, previous);
         }
         diagonal.push(column_products(&next, &vector, columns));
         add_scaled(&mut next, &diagonal[size - 1], -1.0, &vector);
-        beside.push(lengths(&next));
+        subdiagonal.push(lengths(&next));
         vectors.push(vector);
 
         let (mut coefficients, mut is_done) = (vec![vec![0.0; columns]; size], true);
@@ -54,7 +54,7 @@ pub fn inverse_root(
                 if i == j {
                     diagonal[i][c]
                 } else if i == j + 1 {
-                    beside[i][c]
+                    subdiagonal[i][c]
                 } else {
                     0.0
                 }
@@ -66,11 +66,11 @@ pub fn inverse_root(
                     .map(|k| rotation[(i, k)] * rotation[(0, k)] * values[k].powf(power))
                     .sum::<f64>()
             };
-            is_done &= (beside[size][c] * power(size - 1, -1.0)).abs() <= RESIDUAL;
-            (0..size).for_each(|i| coefficients[i][c] = beside[0][c] * power(i, -0.5));
+            is_done &= (subdiagonal[size][c] * power(size - 1, -1.0)).abs() <= RESIDUAL;
+            (0..size).for_each(|i| coefficients[i][c] = subdiagonal[0][c] * power(i, -0.5));
         }
         if is_done {
-            let mut result = vec![0.0; table.len()];
+            let mut result = vec![0.0; array.len()];
             vectors
                 .iter()
                 .zip(&coefficients)

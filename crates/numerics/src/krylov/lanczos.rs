@@ -10,17 +10,17 @@ use thinplate_linalg::{self as linalg, Matrix};
 
 use crate::{Result, memory};
 
-/// The residual ‖Mu − θu‖ of each unit vector u is at most this share of its eigenvalue θ, or
+/// The residual ‖Mu − θu‖ of each unit vector u is at most this fraction of its eigenvalue θ, or
 /// `LEAST_RESIDUAL` of the largest eigenvalue if that is more.
 const RESIDUAL: f64 = 1e-8;
 const LEAST_RESIDUAL: f64 = 1e-12;
 
-/// Eigenvalues within this share of each other count as one that is repeated.
+/// Eigenvalues within this fraction of each other count as one that is repeated.
 const REPEATED: f64 = 1e-6;
 
 /// The leading part of an eigendecomposition.
 pub struct Eigenpairs {
-    /// The eigenvalues, falling.
+    /// The eigenvalues, descending.
     pub values: Vec<f64>,
     /// A unit vector for each.
     pub vectors: Matrix,
@@ -37,8 +37,9 @@ impl Eigenpairs {
         self
     }
 
-    /// Whether the last eigenvalue is so small beside the first that rounding leaves it under three digits.
-    pub fn is_lost(&self) -> bool {
+    /// Whether the last eigenvalue is so small beside the first that fewer than three of its digits are
+    /// correct.
+    pub fn ends_in_rounding(&self) -> bool {
         self.values
             .first()
             .zip(self.values.last())
@@ -67,7 +68,7 @@ pub fn leading_eigenpairs(operator: &Operator, count: usize) -> Result<Eigenpair
     iterate(operator, count, 2, true)
 }
 
-/// One run with a `block` size, whose later products are rougher if it `relaxes`.
+/// One run with a `block` size, whose later products are less accurate if it `relaxes`.
 fn iterate(operator: &Operator, count: usize, block: usize, relaxes: bool) -> Result<Eigenpairs> {
     let size = operator.size;
     memory::check_floats(size as f64 * (3 * count + 16 * block) as f64)?;
@@ -82,7 +83,7 @@ fn iterate(operator: &Operator, count: usize, block: usize, relaxes: bool) -> Re
     basis.extend(Matrix::zeros(size, block))?;
     // The lower triangle of QᵀMQ, for the vectors Q of the basis that have been multiplied.
     let mut projected = Matrix::zeros(0, 0);
-    // No eigenvalue is known before the first product, which gets all digits.
+    // No eigenvalue is known before the first product, so that is computed to full accuracy.
     let (mut allowed, mut next_check) = (0.0, 0);
     // The bound on the length of the error in each vector's product, and the number of blocks.
     let (mut errors, mut steps) = (Vec::new(), 0);
@@ -97,11 +98,11 @@ fn iterate(operator: &Operator, count: usize, block: usize, relaxes: bool) -> Re
         )?;
         thinplate_cancel::check()?;
         (operator.project)(&mut image);
-        let along = basis.extend(linalg::view_rows(&image, end - first).to_owned())?;
+        let coefficients = basis.extend(linalg::view_rows(&image, end - first).to_owned())?;
         projected.resize_with(end, end, |_, _| 0.0);
         projected
             .get_mut(first.., ..)
-            .copy_from(along.get(..end, ..).transpose());
+            .copy_from(coefficients.get(..end, ..).transpose());
         steps += 1;
         let is_whole = end == operator.rank;
         if end < next_check && !is_whole {
@@ -116,7 +117,8 @@ fn iterate(operator: &Operator, count: usize, block: usize, relaxes: bool) -> Re
             .get(.., ..count.min(end))
             .to_owned();
         let goal = |value: f64| (RESIDUAL * value).max(LEAST_RESIDUAL * values[0]);
-        let outside = linalg::product(along.get(end.., ..), rotation.get(first.., ..));
+        let ritz_residuals =
+            linalg::product(coefficients.get(end.., ..), rotation.get(first.., ..));
         let residual = |warp: usize| {
             let of_products: f64 = rotation
                 .col(warp)
@@ -124,12 +126,12 @@ fn iterate(operator: &Operator, count: usize, block: usize, relaxes: bool) -> Re
                 .zip(&errors)
                 .map(|(share, error)| share.abs() * error)
                 .sum();
-            outside.col(warp).norm_l2() + of_products
+            ritz_residuals.col(warp).norm_l2() + of_products
         };
         let residuals: Vec<f64> = (0..rotation.ncols()).map(residual).collect();
-        // The next block will have no more part in the eigenvectors than this one, so its products can
-        // be that much rougher: Bouras and Frayssé, "A relaxation strategy for the Arnoldi method in
-        // eigenproblems" (2000).
+        // The eigenvectors have no larger component in the next block than in this one, so its products
+        // can be that much less accurate: Bouras and Frayssé, "A relaxation strategy for the Arnoldi
+        // method in eigenproblems" (2000).
         let relaxed =
             |warp: usize| goal(values[warp]) / rotation.get(first.., warp).norm_l2().max(1e-5);
         let least = if end < count {
@@ -147,9 +149,10 @@ fn iterate(operator: &Operator, count: usize, block: usize, relaxes: bool) -> Re
             drop(basis);
             return iterate(operator, count, 2 * block, relaxes);
         }
-        let is_spoiled = |warp: usize| outside.col(warp).norm_l2() < 0.1 * goal(values[warp]);
+        let is_spoiled =
+            |warp: usize| ritz_residuals.col(warp).norm_l2() < 0.1 * goal(values[warp]);
         if relaxes && found < count.min(end) && is_spoiled(found) {
-            // An eigenvector has turned up late, among the rough products.
+            // An eigenvector has appeared late, in the inexact products. Start again without relaxation.
             drop(basis);
             return iterate(operator, count, block, false);
         }
@@ -177,56 +180,59 @@ struct Basis<'a> {
 }
 
 impl Basis<'_> {
-    /// Adds a vector for each of the `new` ones while there is room, so that they are in
-    /// the span. Returns their coordinates.
+    /// Extends the basis to span the `new` vectors, up to the rank of Π. Returns their coordinates in it.
     fn extend(&mut self, mut new: Matrix) -> Result<Matrix> {
         let (size, old) = self.vectors.shape();
         let total = (old + new.ncols()).min(self.operator.rank);
         if total > self.vectors.ncols().next_multiple_of(64) {
             memory::check_floats(2.0 * size as f64 * total as f64)?;
         }
-        let mut along = Matrix::zeros(total, new.ncols());
+        let mut coefficients = Matrix::zeros(total, new.ncols());
         let lengths: Vec<f64> = new.col_iter().map(|column| column.norm_l2()).collect();
-        along.get_mut(..old, ..).copy_from(self.remove(0, &mut new));
+        coefficients
+            .get_mut(..old, ..)
+            .copy_from(self.orthogonalize(0, &mut new));
         for (column, length) in lengths.into_iter().enumerate() {
             let (mut vector, at) = (
                 new.get(.., column..column + 1).to_owned(),
                 self.vectors.ncols(),
             );
-            along
+            coefficients
                 .get_mut(old..at, column..column + 1)
-                .copy_from(self.remove(old, &mut vector));
+                .copy_from(self.orthogonalize(old, &mut vector));
             if at == total {
                 continue;
             }
             let rest = vector.norm_l2();
-            along[(at, column)] = rest;
+            coefficients[(at, column)] = rest;
             if rest <= f64::EPSILON * length {
                 vector
                     .col_iter_mut()
                     .flat_map(|column| column.iter_mut())
                     .for_each(|x| *x = self.rng.random_range(-1.0..1.0));
             }
-            // What is left of a vector that has mostly cancelled carries the rounding error of the whole.
+            // After heavy cancellation the remainder is not orthogonal to working precision, so
+            // orthogonalize again.
             if rest <= 1e-3 * length {
                 (self.operator.project)(vector.col_as_slice_mut(0));
-                self.remove(0, &mut vector);
+                self.orthogonalize(0, &mut vector);
             }
             let scale = vector.norm_l2().recip();
             self.vectors
                 .resize_with(size, at + 1, |row, _| scale * vector[(row, 0)]);
         }
-        Ok(along)
+        Ok(coefficients)
     }
 
-    /// Takes the vectors from `first` on out of a `block`, twice over, and returns how much of each.
-    fn remove(&self, first: usize, block: &mut Matrix) -> Matrix {
+    /// Orthogonalizes a `block` against the vectors from `first` on, by two rounds of Gram-Schmidt, and
+    /// returns the coefficients.
+    fn orthogonalize(&self, first: usize, block: &mut Matrix) -> Matrix {
         let vectors = self.vectors.get(.., first..);
         let mut total = Matrix::zeros(vectors.ncols(), block.ncols());
         for _ in 0..2 {
-            let along = linalg::product(vectors.transpose(), block.as_ref());
-            linalg::add_product(block.as_mut(), -1.0, vectors, along.as_ref());
-            total += along;
+            let coefficients = linalg::product(vectors.transpose(), block.as_ref());
+            linalg::add_product(block.as_mut(), -1.0, vectors, coefficients.as_ref());
+            total += coefficients;
         }
         total
     }

@@ -1,4 +1,4 @@
-//! Iterations that know a symmetric matrix only by its products with tables.
+//! Iterations that know a symmetric matrix only by its products with arrays.
 
 mod conjugate;
 mod inverse_root;

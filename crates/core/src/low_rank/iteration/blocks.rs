@@ -1,7 +1,8 @@
 //! The diagonal blocks of a sparse matrix, over groups of centers that lie together.
 //!
-//! Centers that nearly coincide have cardinal functions that are huge and nearly cancel. A block
-//! that holds them all takes that out, which a diagonal cannot.
+//! Centers that nearly coincide have cardinal functions that are huge and nearly cancel. A block Jacobi
+//! preconditioner whose block holds them all removes that ill-conditioning, which a diagonal one
+//! cannot.
 
 use rayon::prelude::*;
 use thinplate_numerics::sparse::Patches;
@@ -96,7 +97,8 @@ impl Groups {
         touching.par_iter().enumerate().map(block).collect()
     }
 
-    /// Cholesky's factors of a `diagonal` plus these `blocks`. No pivot of that is below the diagonal.
+    /// Cholesky's factors of a `diagonal` plus these `blocks`. In exact arithmetic no pivot is below
+    /// its entry of the `diagonal`, so smaller ones are raised to it.
     pub fn factor(&self, mut blocks: Blocks, diagonal: &[f64]) -> Blocks {
         blocks
             .par_iter_mut()
@@ -125,9 +127,9 @@ impl Groups {
         self.places.iter().map(pivot).collect()
     }
 
-    /// (LLᵀ)⁻¹ times a table, for the `factors` L.
-    pub fn solve(&self, factors: &Blocks, table: &[f64], columns: usize) -> Vec<f64> {
-        self.map(factors, table, columns, |rows, x| {
+    /// (LLᵀ)⁻¹ times an array, for the `factors` L.
+    pub fn solve(&self, factors: &Blocks, array: &[f64], columns: usize) -> Vec<f64> {
+        self.map(factors, array, columns, |rows, x| {
             for (i, row) in rows.clone().enumerate() {
                 x[i] = (x[i] - dot(&x[..i], row)) / row[i];
             }
@@ -139,9 +141,9 @@ impl Groups {
         })
     }
 
-    /// Lᵀ times a table, for the `factors` L.
-    pub fn whiten(&self, factors: &Blocks, table: &[f64], columns: usize) -> Vec<f64> {
-        self.map(factors, table, columns, |rows, x| {
+    /// Lᵀ times an array, for the `factors` L.
+    pub fn whiten(&self, factors: &Blocks, array: &[f64], columns: usize) -> Vec<f64> {
+        self.map(factors, array, columns, |rows, x| {
             for (i, row) in rows.enumerate() {
                 let value = std::mem::take(&mut x[i]);
                 add_times(&mut x[..=i], value, row);
@@ -149,11 +151,11 @@ impl Groups {
         })
     }
 
-    /// Changes each group's part of each column of a table, given the rows of its block.
+    /// Changes each group's part of each column of an array, given the rows of its block.
     fn map(
         &self,
         blocks: &Blocks,
-        table: &[f64],
+        array: &[f64],
         columns: usize,
         change: impl Fn(std::slice::ChunksExact<f64>, &mut [f64]) + Sync,
     ) -> Vec<f64> {
@@ -163,7 +165,7 @@ impl Groups {
                 part.extend(
                     members
                         .iter()
-                        .map(|&index| table[index as usize * columns + column]),
+                        .map(|&index| array[index as usize * columns + column]),
                 );
                 change(
                     block.chunks_exact(members.len()),
@@ -179,7 +181,7 @@ impl Groups {
             .with_min_len(16)
             .map(part)
             .collect();
-        let mut result = vec![0.0; table.len()];
+        let mut result = vec![0.0; array.len()];
         for (members, part) in self.members.iter().zip(&parts) {
             for (column, part) in part.chunks_exact(members.len()).enumerate() {
                 for (&index, &value) in members.iter().zip(part) {
@@ -191,7 +193,7 @@ impl Groups {
     }
 }
 
-/// The dot product of `first` with the start of `second`, in four sums that do not wait for each other.
+/// The dot product of `first` with the start of `second`, in four independent accumulators.
 #[inline]
 fn dot(first: &[f64], second: &[f64]) -> f64 {
     let ((fours, rest), (others, other_rest)) = (

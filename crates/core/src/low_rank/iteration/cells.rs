@@ -1,7 +1,7 @@
-//! D: a sparse stand-in for the matrix that takes a spline's values at the centers to its values at
+//! D: a sparse approximation of the matrix that takes a spline's values at the centers to its values at
 //! the other points.
 //!
-//! A center's *cell* is the points nearest to it. Their rows of D are the cardinal functions of a
+//! A center's *cell* is the points of its Voronoi region. Their rows of D are the cardinal functions of a
 //! small spline on the centers around it. Where centers come in tight clusters, the nearest ones
 //! say little about the far side of a cell, so some coarser ones are added.
 
@@ -33,7 +33,7 @@ pub(super) struct Cells {
     indices: Vec<u32>,
     starts: Vec<usize>,
     entries: Vec<f64>,
-    /// The roots of the weights of the rows that are no centers, by which `entries` are multiplied.
+    /// The square roots of the weights of the rows that are no centers, by which `entries` are multiplied.
     roots: Option<Vec<f64>>,
     /// The weight of each center's own row.
     pub own: Vec<f64>,
@@ -180,10 +180,10 @@ impl Cells {
         })
     }
 
-    /// DᵀD times a table with a row for each center.
-    pub fn gram_times(&self, table: &[f64], columns: usize) -> Vec<f64> {
-        let mut product = self.patches().gram_times(table, columns);
-        add(&mut product, &weigh(table, Some(&self.own)));
+    /// DᵀD times an array with a row for each center.
+    pub fn gram_times(&self, array: &[f64], columns: usize) -> Vec<f64> {
+        let mut product = self.patches().gram_times(array, columns);
+        add(&mut product, &weigh(array, Some(&self.own)));
         product
     }
 
@@ -197,9 +197,9 @@ impl Cells {
         }
     }
 
-    /// Dᵀ times a table with a row for each center, and then one for each other point.
-    pub fn transposed_times(&self, table: &[f64], columns: usize) -> Vec<f64> {
-        let (at_centers, at_others) = table.split_at(self.counts.len() * columns);
+    /// Dᵀ times an array with a row for each center, and then one for each other point.
+    pub fn transposed_times(&self, array: &[f64], columns: usize) -> Vec<f64> {
+        let (at_centers, at_others) = array.split_at(self.counts.len() * columns);
         let mut product = self.patches().transposed_times(
             self.counts.len(),
             &weigh(at_others, self.roots.as_deref()),
@@ -210,8 +210,8 @@ impl Cells {
     }
 }
 
-/// The centers of the small spline for a cell whose points lie within the root of `reach` of its
-/// `owner`, with their squared distances. `scales` are those of [`Interpolator::scales`].
+/// The centers of the small spline for a cell whose points are within the squared distance `reach` of
+/// its `owner`, with their squared distances. `scales` are those of [`Interpolator::scales`].
 fn neighbors(
     centers: &Interpolator,
     scales: &[(u32, f64)],

@@ -1,9 +1,10 @@
 //! The outer iteration: flexible conjugate gradients on the weights (Notay, "Flexible conjugate
-//! gradients", 2000), which bear a preconditioner that differs from step to step.
+//! gradients", 2000), which allow a preconditioner that differs from step to step.
 //!
-//! Every step lowers the true cost ‖v − f‖² + λwᵀAw, however rough its direction. The cost that
-//! is left above the least one is μᵀW⁻¹μ for the slope μ, and bounds the squared distance of the
-//! fitted values from the least squares ones.
+//! Every step lowers the true cost ‖v − f‖² + λwᵀAw, however inexact its direction. With μ the negative
+//! gradient of half the cost by the values at the centers, and W the approximate normal matrix, the
+//! excess over the least cost is about μᵀW⁻¹μ. It bounds the squared distance of the fitted values from
+//! the least squares ones.
 
 use std::collections::VecDeque;
 
@@ -13,11 +14,11 @@ use thinplate_numerics::vectors::{
 };
 
 use super::normal::Normal;
-use super::{Bend, Iteration};
+use super::{BendingPart, Iteration};
 use crate::message::progress::Reporter;
 use crate::{Error, Progress, Result};
 
-/// The share of its result that an inner solve may get wrong.
+/// The relative tolerance of the inner solves.
 const INNER: f64 = 0.05;
 
 /// W is not the true normal matrix, so the distance that it estimates is multiplied by this.
@@ -29,8 +30,8 @@ const KEPT: usize = 12;
 /// The iteration gives up after this number of steps that have not halved its distance.
 const PATIENCE: usize = 25;
 
-/// No distance need be below this share of the largest value, which is a tenth of what evaluating
-/// a spline may get wrong.
+/// The floor of the stopping tolerance, relative to the largest value. It is a tenth of the error that
+/// evaluating a spline may have.
 const FLOOR: f64 = 1e-10;
 
 pub(super) struct Descent<'a> {
@@ -40,27 +41,30 @@ pub(super) struct Descent<'a> {
     mass: f64,
     /// v, which has no affine part.
     target: &'a [f64],
-    /// The distance to reach, as a share of the rmse.
+    /// The stopping tolerance on the distance from the least squares fit, relative to the rmse.
     tolerance: f64,
-    /// For each column, a distance at a point that is always near enough.
+    /// For each column, the floor of that tolerance at a point.
     floors: Vec<f64>,
-    pub fit: Bend,
+    pub fit: BendingPart,
     pub residuals: Vec<f64>,
     /// For each column, a bound on the error that the fast sums have left in a fitted value.
     drift: Vec<f64>,
-    /// Directions with their curvatures.
-    directions: VecDeque<(Bend, Vec<f64>)>,
-    /// The true slope less the one that D gives. It changes little from step to step.
+    /// The last search directions, each with its squared norm in the inner product of the cost.
+    directions: VecDeque<(BendingPart, Vec<f64>)>,
+    /// The true gradient less the one from D, the sparse approximation of the cardinal functions. It
+    /// changes little from step to step.
     correction: Vec<f64>,
-    /// Independent errors of size 1 at the centers cause this cost in a slope, and this one in values.
+    /// Independent errors of size 1 at the centers cause this excess cost if they are in the gradient,
+    /// and this one if they are in the values.
     sensitivity: [f64; 2],
     /// See [`crate::local::interpolator::Interpolator::solve`].
-    doubt: f64,
+    safety_factor: f64,
     pub steps: usize,
 }
 
 impl<'a> Descent<'a> {
-    /// Starts from the given weights, or from 0. Numbers below `rounding` mean nothing in the `target`.
+    /// Starts from the given weights, or from 0. `rounding` is the rounding error of each column of the
+    /// `target`.
     pub fn new(
         iteration: &'a Iteration,
         normal: &'a Normal,
@@ -85,7 +89,7 @@ impl<'a> Descent<'a> {
                 .zip(rounding)
                 .map(|(largest, rounding)| rounding.max(FLOOR * largest))
                 .collect(),
-            fit: Bend {
+            fit: BendingPart {
                 weights: vec![0.0; centers.len() * columns],
                 affine: vec![0.0; centers.affine.terms() * columns],
                 values: vec![0.0; target.len()],
@@ -95,10 +99,10 @@ impl<'a> Descent<'a> {
             directions: VecDeque::new(),
             correction: vec![0.0; centers.len() * columns],
             sensitivity: [
-                normal.slope_sizes(&weights, 1)[0],
-                normal.value_sizes(&signs, &column_products(&signs, &weights, 1))[0],
+                normal.dual_norms(&weights, 1)[0],
+                normal.energy_norms(&signs, &column_products(&signs, &weights, 1))[0],
             ],
-            doubt: 1.0,
+            safety_factor: 1.0,
             steps: 0,
         };
         if let Some(weights) = start {
@@ -108,7 +112,7 @@ impl<'a> Descent<'a> {
         Ok(descent)
     }
 
-    /// The weight of all rows.
+    /// The total weight of the rows.
     fn count(&self) -> f64 {
         self.mass
     }
@@ -117,19 +121,19 @@ impl<'a> Descent<'a> {
         (0..self.columns).map(value).collect()
     }
 
-    /// Sums the fitted values anew.
+    /// Recomputes the fitted values and the residuals from the weights.
     fn refresh(&mut self, accuracy: Vec<f64>) -> Result<()> {
         self.fit = self
             .iteration
-            .bend(std::mem::take(&mut self.fit.weights), &accuracy)?;
+            .bending_part(std::mem::take(&mut self.fit.weights), &accuracy)?;
         self.residuals.copy_from_slice(self.target);
         add_times(&mut self.residuals, -1.0, &self.fit.values);
         self.drift = accuracy;
         Ok(())
     }
 
-    /// For each column, fᵀg + λ·w_fᵀAw_g. The first rows of g are Aw_g, but for an affine function.
-    fn product(&self, first: &Bend, second: &Bend) -> Vec<f64> {
+    /// For each column, fᵀg + λ·w_fᵀAw_g. The first rows of g are Aw_g, up to an affine function.
+    fn product(&self, first: &BendingPart, second: &BendingPart) -> Vec<f64> {
         let mut products = self
             .iteration
             .products(&first.values, &second.values, self.columns);
@@ -141,8 +145,8 @@ impl<'a> Descent<'a> {
         products
     }
 
-    /// For each column, the squared distance over all points that is near enough, if the squared
-    /// residuals add up to `squares`.
+    /// For each column, the stopping tolerance on the squared distance over all points, given the
+    /// residual sums of `squares`.
     fn goals(&self, squares: &[f64]) -> Vec<f64> {
         let weights = column_products(&self.fit.weights, &self.fit.weights, self.columns);
         // Sums of large weights have a rounding error that no step can remove.
@@ -150,50 +154,53 @@ impl<'a> Descent<'a> {
         self.each(|c| (self.tolerance.powi(2) * squares[c]).max(self.count() * floor(c).powi(2)))
     }
 
-    /// The slope of the cost in the values at the centers, as far as it is known without a sum.
-    fn rough_slopes(&self) -> Vec<f64> {
+    /// An approximation of μ that needs no kernel sum.
+    fn approximate_gradient(&self) -> Vec<f64> {
         let centers = &self.iteration.centers;
-        let mut slopes = self
+        let mut gradient = self
             .iteration
             .cells
             .transposed_times(&self.residuals, self.columns);
-        centers.affine.remove(&centers.points, &mut slopes);
-        add_times(&mut slopes, -self.normal.smoothing, &self.fit.weights);
-        add(&mut slopes, &self.correction);
-        slopes
+        centers.affine.remove(&centers.points, &mut gradient);
+        add_times(&mut gradient, -self.normal.smoothing, &self.fit.weights);
+        add(&mut gradient, &self.correction);
+        gradient
     }
 
-    /// The true slope μ, which solves Aμ = Cᵀr − λAw up to an affine function.
-    fn slopes(&mut self, goals: &[f64]) -> Result<(Vec<f64>, Outcome)> {
-        let (mut slopes, columns) = (self.rough_slopes(), self.columns);
+    /// The true μ, which solves Aμ = Cᵀr − λAw up to an affine function.
+    fn gradient(&mut self, goals: &[f64]) -> Result<(Vec<f64>, Outcome)> {
+        let (mut gradient, columns) = (self.approximate_gradient(), self.columns);
         let least = self.each(|c| goals[c] / (4.0 * MARGIN * MARGIN));
         let accuracy = self.each(|c| (least[c] / self.sensitivity[0]).sqrt());
-        let mut charges = self.iteration.weigh(&self.residuals).into_owned();
-        add_times(&mut charges, -self.normal.smoothing, &self.fit.weights);
-        add_times(&mut charges, -1.0, &slopes);
-        let missed = self.iteration.at_centers(&charges, &accuracy)?;
-        let (change, outcome) =
-            self.iteration
-                .centers
-                .solve(missed, &accuracy, &mut self.doubt, |solver, doubt| {
-                    let mut slopes = slopes.clone();
-                    add(&mut slopes, &solver.solution);
-                    let [error, whole] = [&solver.estimate().error, &slopes]
-                        .map(|table| self.normal.slope_sizes(table, columns));
-                    (0..columns).all(|c| {
-                        doubt.powi(2) * error[c] <= least[c].max((2.0 * INNER).powi(2) * whole[c])
-                    })
-                })?;
+        let mut coefficients = self.iteration.weigh(&self.residuals).into_owned();
+        add_times(&mut coefficients, -self.normal.smoothing, &self.fit.weights);
+        add_times(&mut coefficients, -1.0, &gradient);
+        let defect = self.iteration.at_centers(&coefficients, &accuracy)?;
+        let (change, outcome) = self.iteration.centers.solve(
+            defect,
+            &accuracy,
+            &mut self.safety_factor,
+            |solver, safety_factor| {
+                let mut gradient = gradient.clone();
+                add(&mut gradient, &solver.solution);
+                let [error, whole] = [&solver.estimate().error, &gradient]
+                    .map(|array| self.normal.dual_norms(array, columns));
+                (0..columns).all(|c| {
+                    safety_factor.powi(2) * error[c]
+                        <= least[c].max((2.0 * INNER).powi(2) * whole[c])
+                })
+            },
+        )?;
         add(&mut self.correction, &change);
-        add(&mut slopes, &change);
-        Ok((slopes, outcome))
+        add(&mut gradient, &change);
+        Ok((gradient, outcome))
     }
 
-    /// Makes a step along `slopes`, unless `is_near` accepts the gains that they promise. Returns
-    /// for each column how many times its promise the step has gained.
+    /// Makes a step from the negative `gradient`, unless `is_near` accepts the predicted decreases of
+    /// the cost. Returns for each column the ratio of the actual decrease to the predicted one.
     fn step(
         &mut self,
-        slopes: Vec<f64>,
+        gradient: Vec<f64>,
         squares: &[f64],
         is_near: impl FnOnce(&[f64]) -> bool,
     ) -> Result<Option<Vec<f64>>> {
@@ -204,33 +211,34 @@ impl<'a> Descent<'a> {
             self.normal.smoothing,
             &column_products(&self.fit.weights, &self.fit.values, columns),
         );
-        // A step that takes away most of the cost must be right to a share of what it leaves.
-        let left = |c: usize, gain: f64| (costs[c] - gain).abs().max(1e-12 * costs[c]);
+        // A step that removes most of the cost must be accurate relative to the cost that remains.
+        let left = |c: usize, decrease: f64| (costs[c] - decrease).abs().max(1e-12 * costs[c]);
         let least = self.goals(&vec![0.0; columns]);
-        let allowed = |c: usize, gain: f64| INNER * INNER * gain.min(left(c, gain)).max(least[c]);
-        let (solved, outcome) = self.normal.solve(slopes, columns, allowed)?;
-        // A solve that ran out of steps underestimates the gains.
-        if is_near(&solved.gains) && outcome == Outcome::Converged {
+        let allowed =
+            |c: usize, decrease: f64| INNER * INNER * decrease.min(left(c, decrease)).max(least[c]);
+        let (solved, outcome) = self.normal.solve(gradient, columns, allowed)?;
+        // A solve that ran out of steps underestimates the decrease.
+        if is_near(&solved.decreases) && outcome == Outcome::Converged {
             return Ok(None);
         }
-        let allowed = self.each(|c| 4.0 * allowed(c, solved.gains[c]));
+        let allowed = self.each(|c| 4.0 * allowed(c, solved.decreases[c]));
         let accuracy = self.each(|c| (allowed[c] / self.sensitivity[1]).sqrt());
         // Any direction will do, since the length of the step is found from the true cost.
         let (weights, _) = self.iteration.centers.solve(
             solved.values,
             &accuracy,
-            &mut self.doubt,
-            |solver, doubt| {
+            &mut self.safety_factor,
+            |solver, safety_factor| {
                 let errors = self
                     .normal
-                    .value_sizes(&solver.residuals, &solver.estimate().energies);
-                (0..columns).all(|c| doubt * errors[c] <= allowed[c])
+                    .energy_norms(&solver.residuals, &solver.estimate().energies);
+                (0..columns).all(|c| safety_factor * errors[c] <= allowed[c])
             },
         )?;
 
-        let goals = self.goals(&self.each(|c| left(c, solved.gains[c]).min(squares[c])));
+        let goals = self.goals(&self.each(|c| left(c, solved.decreases[c]).min(squares[c])));
         let accuracy = self.each(|c| accuracy[c].min(0.02 * (goals[c] / self.count()).sqrt()));
-        let mut direction = self.iteration.bend(weights, &accuracy)?;
+        let mut direction = self.iteration.bending_part(weights, &accuracy)?;
         for (earlier, curvatures) in &self.directions {
             direction.add_scaled(
                 &quotients(&self.product(earlier, &direction), curvatures),
@@ -256,7 +264,7 @@ impl<'a> Descent<'a> {
         self.steps += 1;
         Ok(Some(quotients(
             &self.each(|c| lengths[c] * along[c]),
-            &solved.gains,
+            &solved.decreases,
         )))
     }
 
@@ -265,22 +273,23 @@ impl<'a> Descent<'a> {
             .products(&self.residuals, &self.residuals, self.columns)
     }
 
-    /// A first step, along the slope that D gives. It ends within about half the rmse.
+    /// A first step, from the approximate gradient. It ends within about half the rmse.
     pub fn draft(&mut self) -> Result<()> {
-        self.step(self.rough_slopes(), &self.squares(), |_| false)
+        self.step(self.approximate_gradient(), &self.squares(), |_| false)
             .map(drop)
     }
 
     /// Iterates until every column is within the tolerance of its least squares fit.
     pub fn converge(&mut self, reporter: &Reporter) -> Result<()> {
         self.draft()?;
-        // The draft's error is not conjugate to it, so later directions are better off without it.
+        // The first step was inexact, so restart conjugate gradients.
         self.directions.clear();
-        // A step that gains more than it promised shows that W underrates the distance.
-        let mut underrated = vec![1.0; self.columns];
+        // A step that lowers the cost by more than predicted shows that W underestimates the distance.
+        let mut underestimates = vec![1.0; self.columns];
         let (mut nearest, mut last_gain) = (f64::INFINITY, 0);
         loop {
-            // Under heavy smoothing the fit is far smaller than its residuals, and must be right for its own size.
+            // Under heavy smoothing the fit is far smaller than its residuals, and must be right for
+            // its own size.
             let (squares, explained) = (
                 self.squares(),
                 self.iteration
@@ -292,18 +301,17 @@ impl<'a> Descent<'a> {
                 self.refresh(self.each(|c| 0.02 * at_point[c]))?;
             }
             let (squares, count) = (self.squares(), self.count());
-            let ((slopes, outcome), mut distances) = (self.slopes(&goals)?, Vec::new());
-            let ratios =
-                self.step(slopes, &squares, |gains| {
-                    distances.extend(gains.iter().zip(&underrated).map(
-                        |(gain, more): (_, &f64)| MARGIN * (gain.abs() * more / count).sqrt(),
-                    ));
-                    distances
-                        .iter()
-                        .zip(&at_point)
-                        .all(|(distance, goal)| distance <= goal)
-                        && outcome == Outcome::Converged
-                })?;
+            let ((gradient, outcome), mut distances) = (self.gradient(&goals)?, Vec::new());
+            let ratios = self.step(gradient, &squares, |decreases| {
+                distances.extend(decreases.iter().zip(&underestimates).map(
+                    |(decrease, more): (_, &f64)| MARGIN * (decrease.abs() * more / count).sqrt(),
+                ));
+                distances
+                    .iter()
+                    .zip(&at_point)
+                    .all(|(distance, goal)| distance <= goal)
+                    && outcome == Outcome::Converged
+            })?;
             reporter.report(Progress::Residual {
                 iteration: self.steps,
                 residual: norm(&distances),
@@ -313,11 +321,11 @@ impl<'a> Descent<'a> {
                 return Ok(());
             };
             let counts = |c: usize| distances[c] > at_point[c];
-            underrated = self.each(|c| {
+            underestimates = self.each(|c| {
                 if counts(c) {
-                    underrated[c].max(ratios[c])
+                    underestimates[c].max(ratios[c])
                 } else {
-                    underrated[c]
+                    underestimates[c]
                 }
             });
             let excess = largest_by_column(&quotients(&distances, &at_point), 1)[0];

@@ -1,4 +1,4 @@
-//! The fits that a sample offers by iteration, and the choice between them and the reduction.
+//! The least squares fits by iteration, and the choice between them and the reduction.
 
 use thinplate_numerics::vectors::{gather, scatter};
 
@@ -8,17 +8,17 @@ use super::normal::Normal;
 use crate::method::cost::Cost;
 use crate::{Error, Result, Sample, Settings, Solution, Solver};
 
-/// The fitted values end within this share of the rmse from the least squares ones.
+/// The fitted values end within this fraction of the rmse from the least squares ones.
 pub(super) const TOLERANCE: f64 = 1e-3;
 
 /// A reduction that takes less than this many seconds is always made, since it solves to rounding.
-const BLINK: f64 = 0.1;
+const ALWAYS_REDUCE_SECONDS: f64 = 0.1;
 
-/// One that takes less than this many stands in for an iteration that does not converge.
-const PATIENCE: f64 = 120.0;
+/// One that takes less than this many replaces an iteration that does not converge.
+const FALLBACK_SECONDS: f64 = 120.0;
 
 impl Sample<'_> {
-    /// Minimizes ‖v − K̃w̃ − Pa‖² + λw̃ᵀAw̃ under P̃ᵀw̃ = 0, by an iteration whose cost is about linear
+    /// Minimizes ‖v − Cw − Pa‖² + λwᵀAw under P̃ᵀw = 0, by an iteration whose cost is about linear
     /// in the points and the centers. With a rank in the `settings`, only so many of the smoothest
     /// Nyström warps take part.
     ///
@@ -67,11 +67,10 @@ impl Sample<'_> {
     /// Whether an iteration of this `cost` is to take the place of the reduction, or of the `free` one.
     pub(super) fn prefers(&self, settings: &Settings, free: bool, cost: Cost) -> bool {
         let reduction = self.reduction_cost(settings, free);
-        settings
-            .solver
-            .map_or(reduction.seconds() > BLINK && cost < reduction, |solver| {
-                solver == Solver::Iterative
-            })
+        settings.solver.map_or(
+            reduction.seconds() > ALWAYS_REDUCE_SECONDS && cost < reduction,
+            |solver| solver == Solver::Iterative,
+        )
     }
 
     fn if_cheaper(
@@ -87,7 +86,7 @@ impl Sample<'_> {
         match fit() {
             Err(Error::Stalled { .. } | Error::Singular)
                 if settings.solver.is_none()
-                    && self.reduction_cost(settings, free).seconds() < PATIENCE =>
+                    && self.reduction_cost(settings, free).seconds() < FALLBACK_SECONDS =>
             {
                 Ok(None)
             }
@@ -199,7 +198,8 @@ impl Sample<'_> {
         self.solution(weights, fitted.affine, smoothing, Some(fitted.steps))
     }
 
-    /// The solution with these `weights` and `affine` part in the frame, beside the problem's baseline.
+    /// The solution with these `weights` and `affine` part in normalized coordinates, to which the
+    /// problem's best affine fit is added.
     pub(super) fn solution(
         &self,
         weights: Vec<f64>,
@@ -230,14 +230,15 @@ pub(super) struct Fitted {
 
 /// A quick, rough least squares fit, which shows where more centers are needed.
 pub struct Draft {
-    /// A row for each center, in the frame.
+    /// A row for each center, in normalized coordinates.
     pub weights: Vec<f64>,
     /// A row for each row of the problem.
     pub residuals: Vec<f64>,
 }
 
 impl Sample<'_> {
-    /// Whether a fit of full rank would [iterate](Self::iterate) with these settings, and so leave no reduction to share.
+    /// Whether a fit of full rank would [iterate](Self::iterate) with these settings, and so leave no
+    /// reduction to share.
     pub fn iterates(&self, settings: &Settings) -> bool {
         self.prefers(settings, false, self.fit_cost(settings))
     }

@@ -1,8 +1,8 @@
-//! Least squares with free weights, as `dim + 1` more value columns of the fit with P̃ᵀw̃ = 0.
+//! Least squares with free weights, as `dim + 1` more value columns of the fit with P̃ᵀw = 0.
 //!
 //! A unit weight on an anchor, less the spline that interpolates it at the centers, is a function φ
-//! that is affine on the centers. These φ make the weights free, and w̃ᵀAw̃ has no cross term between
-//! them and a spline with P̃ᵀw̃ = 0. So the values and the φ are each fitted by such a spline, and
+//! that is affine on the centers. These φ make the weights free, and wᵀAw has no cross term between
+//! them and a spline with P̃ᵀw = 0. So the values and the φ are each fitted by such a spline, and
 //! a small system then says how much of each φ to take.
 
 use thinplate_linalg::{self as linalg, Matrix, Svd, View, to_rows, view_rows};
@@ -15,16 +15,16 @@ use super::normal::Normal;
 use crate::problem::frame::Frame;
 use crate::{Result, Sample, Solution, Solver, Spline};
 
-/// A φ below this share of its anchor's kernel would only fit rounding error. That is so when
+/// A φ below this fraction of its anchor's kernel would only fit rounding error. That is so when
 /// nearly all points are centers.
 const RANK_CUT: f64 = 1e-11;
 
 /// The φ, combined to be orthonormal over the points once their affine fits are taken out.
-struct Extras {
+struct FreeFunctions {
     weights: Matrix,
     /// Their values, less those affine fits.
     values: Matrix,
-    /// w̃ᵀAw̃ among them.
+    /// wᵀAw among them.
     penalty: Matrix,
     /// The rounding error of each one's values.
     rounding: Vec<f64>,
@@ -43,7 +43,7 @@ impl Iteration {
         Ok(values)
     }
 
-    fn extras(&self, frame: &Frame) -> Result<Extras> {
+    fn free_functions(&self, frame: &Frame) -> Result<FreeFunctions> {
         let (centers, size) = (&self.centers, self.affine.terms());
         let mut weights = vec![0.0; centers.len() * size];
         for (column, &anchor) in centers.anchors.iter().enumerate() {
@@ -74,7 +74,7 @@ impl Iteration {
         let cut = RANK_CUT * largest * (self.order.len() as f64).sqrt();
         let kept = svd.values.iter().take_while(|&&value| value > cut).count();
         let mix = Matrix::from_fn(size, kept, |i, j| svd.v[(i, j)] / svd.values[j]);
-        Ok(Extras {
+        Ok(FreeFunctions {
             weights: linalg::product(weights, mix.as_ref()),
             values: svd.u.get(.., ..kept).to_owned(),
             penalty: linalg::product(
@@ -93,12 +93,14 @@ impl Sample<'_> {
     pub(super) fn fit_free(&self, smoothing: f64) -> Result<Solution> {
         let (problem, iteration) = (self.problem, self.iteration()?);
         let (frame, columns, count) = (&problem.sites.frame, problem.columns(), self.rows.len());
-        let (extras, lambda) = (iteration.extras(frame)?, frame.smoothing(smoothing));
+        let (free_functions, lambda) =
+            (iteration.free_functions(frame)?, frame.smoothing(smoothing));
         let mut target = gather(&problem.values, columns, &iteration.order);
-        let all =
-            to_rows(linalg::beside(view_rows(&target, columns), extras.values.as_ref()).as_ref());
+        let all = to_rows(
+            linalg::beside(view_rows(&target, columns), free_functions.values.as_ref()).as_ref(),
+        );
         let (rounding, normal) = (
-            [problem.rounding(), extras.rounding].concat(),
+            [problem.rounding(), free_functions.rounding].concat(),
             Normal::new(iteration, lambda)?,
         );
         // The errors of all columns add up in the result.
@@ -110,9 +112,10 @@ impl Sample<'_> {
             &descent.fit.values,
             &descent.residuals,
         ]
-        .map(|table| view_rows(table, rounding.len()));
-        let (of_values, of_extras) = weights.split_at_col(columns);
-        // The products, in the cost, of what the fits leave of the φ with what they leave of every column.
+        .map(|array| view_rows(array, rounding.len()));
+        let (of_values, of_functions) = weights.split_at_col(columns);
+        // The Schur complement: the inner products, in the cost, of the residuals of the φ with those
+        // of every column.
         let weighed = iteration.weigh(&descent.residuals);
         let mut products = linalg::product(
             residuals.get(.., columns..).transpose(),
@@ -121,17 +124,17 @@ impl Sample<'_> {
         linalg::add_product(
             products.as_mut(),
             lambda,
-            of_extras.transpose(),
+            of_functions.transpose(),
             fitted.get(..count, ..),
         );
         let (right, among) = products.as_ref().split_at_col(columns);
         let mut weights = of_values.to_owned();
         if among.nrows() > 0 {
-            let amounts = linalg::solve((among + extras.penalty * lambda).as_ref(), right)?;
+            let amounts = linalg::solve((among + free_functions.penalty * lambda).as_ref(), right)?;
             linalg::add_product(
                 weights.as_mut(),
                 1.0,
-                (extras.weights - of_extras).as_ref(),
+                (free_functions.weights - of_functions).as_ref(),
                 amounts.as_ref(),
             );
         }

@@ -1,4 +1,5 @@
-//! An approximate inverse of a diagonal mass plus λGGᵀ, for smoothing that reaches past many centers.
+//! An incomplete factorization of a diagonal mass matrix plus λGGᵀ, for smoothing that reaches past
+//! many centers.
 //!
 //! Each column of G is a spring, which ties a center's value z to the value s that its coarser
 //! neighbors predict. With a stiffness k and a mass M on the center, and d = k + M,
@@ -54,11 +55,11 @@ impl<'a> Hierarchy<'a> {
         Self { columns, pivots }
     }
 
-    /// Adds the inverse times a `table` of `columns` to `total`.
-    pub fn add_solution(&self, table: &[f64], columns: usize, total: &mut [f64]) {
+    /// Adds the inverse times an `array` of `columns` to `total`.
+    pub fn add_solution(&self, array: &[f64], columns: usize, total: &mut [f64]) {
         for first in (0..columns).step_by(2) {
             let second = (first + 1).min(columns - 1);
-            let mut pairs: Vec<[f64; 2]> = table
+            let mut pairs: Vec<[f64; 2]> = array
                 .chunks_exact(columns)
                 .map(|row| [row[first], row[second]])
                 .collect();

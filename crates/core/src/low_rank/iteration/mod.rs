@@ -1,16 +1,16 @@
 //! Least squares on any number of centers, in about linear time.
 //!
-//! Describe a spline by its values z at the centers. Its weights are then B⁻¹z, and its values at
-//! the points Nz, where N holds the cardinal functions. Those fall off fast, so the normal matrix
-//! NᵀN + λB⁻¹ is near a sparse one. Where rows have weights Ω, every product over the points, such as
-//! NᵀN or DᵀD, has Ω in the middle.
+//! Describe a spline by its values z at the centers. Its weights are then Bz, and its values at
+//! the points Φz, where Φ holds the cardinal functions. Those decay fast, so the normal matrix
+//! ΦᵀΦ + λB is near a sparse one. Where rows have weights Ω, every product over the points, such as
+//! ΦᵀΦ or DᵀD, has Ω in the middle.
 //!
 //! | Module | Job |
 //! |---|---|
-//! | `cells` | D, the sparse stand-in for N. |
+//! | `cells` | D, the sparse approximation of Φ. |
 //! | `normal`, `blocks`, `hierarchy` | W = DᵀD + λGGᵀ, and solving with it. |
 //! | `descent` | The steps on the true cost, which W preconditions. |
-//! | `fits` | The fits that a sample offers. |
+//! | `fits` | The fits by iteration, and when they are used. |
 //! | `free`, `smoothing`, `warps` | Free weights, the choice of λ, and the leading Nyström warps. |
 
 mod blocks;
@@ -37,20 +37,20 @@ use crate::{Problem, Result};
 use blocks::{Blocks, Groups};
 use cells::Cells;
 
-/// The numbers that a fit holds for each point and value column.
+/// The number of floats that a fit holds for each point and value column.
 const VECTORS: f64 = 20.0;
 
 /// A spline on the centers, for each column.
 #[derive(Clone)]
-struct Bend {
+struct BendingPart {
     weights: Vec<f64>,
-    /// The affine part that leaves no affine function in the values.
+    /// The affine part that makes the values orthogonal to all affine functions.
     affine: Vec<f64>,
     /// Its values at all points.
     values: Vec<f64>,
 }
 
-impl Bend {
+impl BendingPart {
     fn add_scaled(&mut self, factors: &[f64], sign: f64, other: &Self) {
         add_scaled(&mut self.weights, factors, sign, &other.weights);
         add_scaled(&mut self.affine, factors, sign, &other.affine);
@@ -58,20 +58,21 @@ impl Bend {
     }
 }
 
-/// What the iteration needs of the points and the centers. Its tables have a row for each center,
+/// What the iteration needs of the points and the centers. Its arrays have a row for each center,
 /// in the order of their tree, and then, if they go on, for each other point.
 pub(super) struct Iteration {
     /// The problem's row for each of those rows.
     order: Vec<usize>,
     points: Vec<f64>,
-    /// Ω: how much each row counts, unless all count once.
+    /// Ω: the weights of the rows, unless all are 1.
     weights: Option<Vec<f64>>,
     /// The affine functions, orthonormal over all points under Ω.
     affine: PolynomialBasis,
     centers: Interpolator,
     cells: Cells,
     groups: Groups,
-    /// The diagonal blocks of DᵀD less the centers' own rows, the factors of those of DᵀD, and the blocks of GGᵀ.
+    /// The diagonal blocks of DᵀD less the centers' own rows, the factors of those of DᵀD, and the
+    /// blocks of GGᵀ.
     mass_blocks: Blocks,
     mass_factors: Blocks,
     energy_blocks: OnceLock<Blocks>,
@@ -133,12 +134,12 @@ impl Iteration {
             .remove_weighted(&self.points, self.weights.as_deref(), values)
     }
 
-    /// Ω times a table.
-    fn weigh<'a>(&self, table: &'a [f64]) -> Cow<'a, [f64]> {
-        weigh(table, self.weights.as_deref())
+    /// Ω times an array.
+    fn weigh<'a>(&self, array: &'a [f64]) -> Cow<'a, [f64]> {
+        weigh(array, self.weights.as_deref())
     }
 
-    /// fᵀΩg for each column of two tables of values at the points.
+    /// fᵀΩg for each column of two arrays of values at the points.
     fn products(&self, first: &[f64], second: &[f64], columns: usize) -> Vec<f64> {
         column_products(&self.weigh(first), second, columns)
     }
@@ -156,12 +157,12 @@ impl Iteration {
         Ok(values)
     }
 
-    /// Cᵀ times a table of `charges`, to an `accuracy` for each column.
-    fn at_centers(&self, charges: &[f64], accuracy: &[f64]) -> Result<Vec<f64>> {
+    /// Cᵀ times an array of `coefficients` at the points, to an `accuracy` for each column.
+    fn at_centers(&self, coefficients: &[f64], accuracy: &[f64]) -> Result<Vec<f64>> {
         let values = kernel_sum_at(
             self.centers.space,
             &self.points,
-            charges,
+            coefficients,
             &self.centers.points,
             accuracy,
         );
@@ -170,10 +171,10 @@ impl Iteration {
     }
 
     /// The spline of these `weights`, less its best affine fit.
-    fn bend(&self, weights: Vec<f64>, accuracy: &[f64]) -> Result<Bend> {
+    fn bending_part(&self, weights: Vec<f64>, accuracy: &[f64]) -> Result<BendingPart> {
         let mut values = self.at_points(&weights, accuracy)?;
         let affine = self.remove_affine(&mut values).iter().map(|x| -x).collect();
-        Ok(Bend {
+        Ok(BendingPart {
             weights,
             affine,
             values,

@@ -1,4 +1,4 @@
-//! W = DᵀD + λGGᵀ: a sparse stand-in for the normal matrix, in the values at the centers.
+//! W = DᵀD + λGGᵀ: a sparse approximation of the normal matrix, in the values at the centers.
 //!
 //! It is never assembled. Conjugate gradients solve with it, in a few steps that need no kernel sum.
 
@@ -17,7 +17,7 @@ const MOST_STEPS: usize = 300;
 
 pub(super) struct Normal<'a> {
     iteration: &'a Iteration,
-    /// λ in the frame.
+    /// λ in normalized coordinates.
     pub smoothing: f64,
     /// The factors of W's diagonal blocks.
     factors: Cow<'a, Blocks>,
@@ -27,8 +27,8 @@ pub(super) struct Normal<'a> {
 /// A solution z of Wz = μ.
 pub(super) struct Solved {
     pub values: Vec<f64>,
-    /// zᵀWz for each column: by how much it lowers the cost.
-    pub gains: Vec<f64>,
+    /// zᵀWz for each column: the predicted decrease of the cost.
+    pub decreases: Vec<f64>,
 }
 
 impl<'a> Normal<'a> {
@@ -62,36 +62,36 @@ impl<'a> Normal<'a> {
         })
     }
 
-    fn times(&self, table: &[f64], columns: usize) -> Vec<f64> {
-        let mut product = self.iteration.cells.gram_times(table, columns);
+    fn times(&self, array: &[f64], columns: usize) -> Vec<f64> {
+        let mut product = self.iteration.cells.gram_times(array, columns);
         if self.smoothing > 0.0 {
             add_times(
                 &mut product,
                 self.smoothing,
-                &self.iteration.centers.basis.precondition(table, columns),
+                &self.iteration.centers.basis.precondition(array, columns),
             );
         }
         product
     }
 
-    fn precondition(&self, table: &[f64], columns: usize) -> Vec<f64> {
-        let mut solution = self.iteration.groups.solve(&self.factors, table, columns);
+    fn precondition(&self, array: &[f64], columns: usize) -> Vec<f64> {
+        let mut solution = self.iteration.groups.solve(&self.factors, array, columns);
         if let Some(hierarchy) = &self.hierarchy {
-            hierarchy.add_solution(table, columns, &mut solution);
+            hierarchy.add_solution(array, columns, &mut solution);
         }
         solution
     }
 
-    /// Solves for a table of `slopes`, until the energy of each column's error is at most what is
-    /// `allowed` for that column and its gain so far.
+    /// Solves for a `right_side` of `columns`, until the energy of each column's error is at most what is
+    /// `allowed` for that column and its zᵀWz so far.
     pub fn solve(
         &self,
-        slopes: Vec<f64>,
+        right_side: Vec<f64>,
         columns: usize,
         allowed: impl Fn(usize, f64) -> f64,
     ) -> Result<(Solved, Outcome)> {
         let precondition = |residuals: &[f64]| self.precondition(residuals, columns);
-        let mut solver = ConjugateGradients::new(slopes, columns, &precondition);
+        let mut solver = ConjugateGradients::new(right_side, columns, &precondition);
         let test = |solver: &mut ConjugateGradients| {
             let is_close =
                 |c: usize| solver.estimate().energies[c] <= allowed(c, solver.step_energies[c]);
@@ -101,24 +101,24 @@ impl<'a> Normal<'a> {
             self.times(direction, columns)
         })?;
         // The energy of the remaining error counts too.
-        let mut gains = solver.step_energies.clone();
-        add(&mut gains, &solver.estimate().energies);
+        let mut decreases = solver.step_energies.clone();
+        add(&mut decreases, &solver.estimate().energies);
         Ok((
             Solved {
                 values: solver.solution,
-                gains,
+                decreases,
             },
             outcome,
         ))
     }
 
-    /// Roughly μᵀW⁻¹μ, for each column of a table of `slopes`.
-    pub fn slope_sizes(&self, slopes: &[f64], columns: usize) -> Vec<f64> {
-        column_products(slopes, &self.precondition(slopes, columns), columns)
+    /// Approximately μᵀW⁻¹μ, for each column μ of a `right_side`.
+    pub fn dual_norms(&self, right_side: &[f64], columns: usize) -> Vec<f64> {
+        column_products(right_side, &self.precondition(right_side, columns), columns)
     }
 
-    /// Roughly zᵀWz, for each column of a table of `values` that have these bending `energies`.
-    pub fn value_sizes(&self, values: &[f64], energies: &[f64]) -> Vec<f64> {
+    /// Approximately zᵀWz, for each column of an array of `values` that have these bending `energies`.
+    pub fn energy_norms(&self, values: &[f64], energies: &[f64]) -> Vec<f64> {
         let white =
             self.iteration
                 .groups

@@ -10,12 +10,12 @@ use thinplate_numerics::vectors::{add_times, column_products, gather};
 use super::Iteration;
 use super::fits::Fitted;
 use super::normal::{Normal, Solved};
-use crate::gcv::probes::{Coarse, PROBES, probes};
+use crate::gcv::probes::{CoarseSpectrum, PROBES, probes};
 use crate::gcv::score::Gcv;
 use crate::{Criterion, Points, Problem, Result, Sample, Validation};
 
-/// The probes err by about the root of the degrees of freedom. Below this number of them that is
-/// too much, and a coarse spectrum takes out most of the error.
+/// The standard error of the probes is about the square root of the degrees of freedom. Below this
+/// number of them that is too much, and a coarse spectrum serves as a control variate.
 const FEW_DEGREES: f64 = 2000.0;
 
 /// λ is settled when a search around it moves it by less than this factor.
@@ -25,56 +25,60 @@ const MOST_FITS: usize = 5;
 /// Random signs at the points, less their affine fits.
 struct Probes {
     signs: Points,
-    /// Dᵀ times them.
-    slopes: Vec<f64>,
+    /// Dᵀz for each probe z: the right side of the normal equations.
+    right_side: Vec<f64>,
 }
 
 impl Probes {
     fn new(problem: &Problem, iteration: &Iteration) -> Result<Self> {
         let mut signs = probes(problem, PROBES);
         problem.remove_affine(&mut signs);
-        let slopes = iteration
+        let right_side = iteration
             .cells
             .transposed_times(&gather(&signs, PROBES, &iteration.order), PROBES);
         Ok(Self {
             signs: Points::new(PROBES, signs)?,
-            slopes,
+            right_side,
         })
     }
 
     /// The degrees of freedom beyond the affine ones.
     fn freedom(&self, normal: &Normal) -> Result<f64> {
-        let (solved, outcome) = normal.solve(self.slopes.clone(), PROBES, |_, gain| 1e-4 * gain)?;
+        let (solved, outcome) = normal.solve(self.right_side.clone(), PROBES, |_, decrease| {
+            1e-4 * decrease
+        })?;
         outcome.require()?;
-        Ok(solved.gains.iter().sum::<f64>() / PROBES as f64)
+        Ok(solved.decreases.iter().sum::<f64>() / PROBES as f64)
     }
 }
 
-/// A fit from which others are predicted.
-struct Base {
+/// A true fit, from which W predicts those for other λ.
+struct Linearization {
     weights: Vec<f64>,
-    /// Nᵀr
-    slopes: Vec<f64>,
-    /// The squared residuals of each column.
+    /// Φᵀr
+    right_side: Vec<f64>,
+    /// The residual sum of squares of each column.
     squares: Vec<f64>,
 }
 
-impl Base {
-    /// The squared residuals of all columns, for the λ of `normal`.
+impl Linearization {
+    /// The residual sum of squares over all columns, for the λ of `normal`.
     fn predict(&self, iteration: &Iteration, normal: &Normal) -> Result<f64> {
-        let (columns, count, mut slopes) = (
+        let (columns, count, mut right_side) = (
             self.squares.len(),
             iteration.order.len() as f64,
-            self.slopes.clone(),
+            self.right_side.clone(),
         );
-        add_times(&mut slopes, -normal.smoothing, &self.weights);
-        let allowed =
-            |c: usize, gain: f64| 1e-4 * (self.squares[c] - gain).abs().max(1e-10 * gain) / count;
-        let (Solved { values: change, .. }, outcome) = normal.solve(slopes, columns, allowed)?;
+        add_times(&mut right_side, -normal.smoothing, &self.weights);
+        let allowed = |c: usize, decrease: f64| {
+            1e-4 * (self.squares[c] - decrease).abs().max(1e-10 * decrease) / count
+        };
+        let (Solved { values: change, .. }, outcome) =
+            normal.solve(right_side, columns, allowed)?;
         outcome.require()?;
         // ‖r − Dz‖² = ‖r‖² + zᵀ(DᵀDz − 2Nᵀr)
         let mut against = iteration.cells.gram_times(&change, columns);
-        add_times(&mut against, -2.0, &self.slopes);
+        add_times(&mut against, -2.0, &self.right_side);
         Ok((column_products(&change, &against, 1)[0] + self.squares.iter().sum::<f64>()).max(0.0))
     }
 }
@@ -92,23 +96,23 @@ impl Sample<'_> {
             Gcv::new(problem),
             (self.rows.len() - problem.terms()) as f64,
         );
-        let most_freedom = probes.freedom(&Normal::new(iteration, 0.0)?)?;
-        let search = |base: &Base, start: f64, factor: f64| {
+        let full_freedom = probes.freedom(&Normal::new(iteration, 0.0)?)?;
+        let search = |base: &Linearization, start: f64, factor: f64| {
             minimize(start, factor, |smoothing| -> Result<Score> {
                 let normal = Normal::new(iteration, smoothing)?;
                 let freedom = probes.freedom(&normal)?;
-                // The probes see their own total, which they must lose in full for a fit to be affine.
-                let lost = (most_freedom - freedom).max(0.0) * centers / most_freedom;
+                // Scale the estimate by its value at λ = 0, so that an affine fit comes out exactly.
+                let residual_freedom = (full_freedom - freedom).max(0.0) * centers / full_freedom;
                 Ok(gcv.score(
                     base.predict(iteration, &normal)?,
                     self.rows.len() as f64,
-                    lost,
+                    residual_freedom,
                 ))
             })
         };
-        let mut base = Base {
+        let mut base = Linearization {
             weights: vec![0.0; self.rows.len() * columns],
-            slopes: iteration.cells.transposed_times(target, columns),
+            right_side: iteration.cells.transposed_times(target, columns),
             squares: iteration.products(target, target, columns),
         };
         problem
@@ -129,8 +133,8 @@ impl Sample<'_> {
             problem
                 .reporter
                 .step("choosing the smoothing", fits, MOST_FITS);
-            // At a least squares fit, Nᵀr = λw.
-            base.slopes = fitted
+            // At a least squares fit, Φᵀr = λw.
+            base.right_side = fitted
                 .weights
                 .iter()
                 .map(|weight| smoothing * weight)
@@ -166,16 +170,17 @@ impl Sample<'_> {
             coarse.sort_by_key(|&index| iteration.centers.ranks.of_entries[index]);
             let rows = coarse
                 .iter()
-                .take(Coarse::CENTERS)
+                .take(CoarseSpectrum::CENTERS)
                 .map(|&index| iteration.order[index]);
-            freedom += Coarse::new(problem, &probes.signs, rows.collect())?.correction(smoothing);
+            freedom +=
+                CoarseSpectrum::new(problem, &probes.signs, rows.collect())?.correction(smoothing);
         }
         Ok(freedom.clamp(affine, self.rows.len() as f64))
     }
 }
 
 impl Iteration {
-    /// A λ in the frame that damps the finest warps of most centers by about a half.
+    /// A normalized λ that damps the finest warps of most centers by about a half.
     fn balanced_smoothing(&self) -> f64 {
         let balance = |(indices, weights): (&[u32], &[f64])| {
             self.cells.counts[indices[indices.len() - 1] as usize]

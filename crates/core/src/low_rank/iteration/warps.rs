@@ -1,4 +1,4 @@
-//! The smoothest Nyström warps of any number of centers: the leading eigenvectors of ΠC·B⁻¹·CᵀΠ.
+//! The smoothest Nyström warps of any number of centers: the leading eigenvectors of ΠC·B·CᵀΠ.
 
 use thinplate_linalg::{self as linalg, to_rows, view_rows};
 use thinplate_numerics::krylov::Eigenpairs;
@@ -17,10 +17,10 @@ struct Nystrom<'a> {
 }
 
 impl Nystrom<'_> {
-    /// B⁻¹Cᵀ times a table that has no affine part.
+    /// BCᵀ times an array that has no affine part.
     fn weights(
         &self,
-        table: &[f64],
+        array: &[f64],
         columns: usize,
         accuracy: f64,
     ) -> thinplate_numerics::Result<Vec<f64>> {
@@ -28,7 +28,7 @@ impl Nystrom<'_> {
         let sums = kernel_sum_at(
             centers.space,
             &self.sites.points,
-            table,
+            array,
             &centers.points,
             &vec![accuracy; columns],
         );
@@ -81,7 +81,7 @@ impl Sample<'_> {
             let weights = nystrom.weights(values, columns, accuracy)?;
             Ok(nystrom.at_points(&weights, &vec![accuracy; columns]))
         })?;
-        if pairs.is_lost() {
+        if pairs.ends_in_rounding() {
             Err(Error::Singular)
         } else {
             Ok(pairs)
@@ -106,7 +106,7 @@ impl Sample<'_> {
         );
         let smoothing = spectrum.smoothing(settings.smoothing, rank)?;
 
-        // ŵ = V(Σ + λI)⁻¹Vᵀv, and w̃ = B⁻¹Cᵀŵ.
+        // ŵ = V(Σ + λI)⁻¹Vᵀv, and w = BCᵀŵ.
         let lambda = problem.sites.frame.smoothing(smoothing);
         let along = Matrix::from_fn(rank, columns, |warp, column| {
             scores[(warp, column)] / (pairs.values[warp] + lambda)
