@@ -12,8 +12,8 @@ use crate::Result;
 use crate::kernel_sum::kernel_sum;
 use crate::problem::trend::PolynomialBasis;
 
-/// Several times the steps that a solve needs to reach rounding error.
-const MOST_STEPS: usize = 300;
+/// A solve usually reaches rounding error in a few dozen steps, but on a thin band it takes hundreds.
+const MOST_STEPS: usize = 2000;
 
 /// With a good preconditioner, the lengths of the steps are within this factor of 1.
 const USUAL_STEP: f64 = 2.0;

@@ -26,7 +26,8 @@ impl Sample<'_> {
     /// true ones. Gives `None` where [`Sample::reduction`] is the cheaper way, or was asked for.
     ///
     /// # Errors
-    /// If a setting is invalid, or memory is short. [`Error::Stalled`] if the iteration falls short.
+    /// If a setting is invalid, or memory is short. [`Error::Stalled`] if the iteration falls short,
+    /// or [`Error::Singular`] if one of its inner solves does not converge.
     pub fn iterate(&self, settings: &Settings) -> Result<Option<Solution>> {
         settings.check()?;
         let full = self.rows.len() - self.problem.terms();
