@@ -32,6 +32,9 @@ const MORE_PROBES: usize = 8;
 /// are this fraction of the points.
 const LEAST_RESIDUAL_FREEDOM: f64 = 2.5e-5;
 
+/// A score takes fewer steps than this, unless the preconditioner is poor, as it is on a thin band.
+const USUAL_STEPS: f64 = 15.0;
+
 /// About how many scores a search takes, for showing its progress.
 const USUAL_SCORES: usize = 12;
 
@@ -274,6 +277,8 @@ impl<'a> Scorer<'a> {
         let sizes = |array: &[f64]| column_products(&weigh(array, noises), array, columns);
         let mut squares = Vec::new();
         let test = |solver: &mut ConjugateGradients| {
+            // M underestimates the error by up to the condition number, which grows as the square of the steps.
+            let tolerance = tolerance / (solver.steps as f64 / USUAL_STEPS).max(1.0).powi(2);
             let ErrorEstimate { error, energies } = solver.estimate();
             let mut weights = solver.solution.clone();
             add(&mut weights, error);
@@ -331,5 +336,39 @@ impl<'a> Scorer<'a> {
             )?,
         };
         Ok(self.coarse.insert(coarse))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::exact::tests::{bordered_solve, matrix};
+
+    /// On a thin band a solve takes far more steps than usual.
+    #[test]
+    fn a_score_comes_from_a_converged_solve() {
+        for seed in 1..=3 {
+            let source =
+                crate::tests::uniform(600, 2, seed).map(|_, axis, x| x * [1.0, 1e-6][axis]);
+            let target =
+                Points::new(1, source.rows().map(|p| (5.0 * p[0]).sin()).collect()).unwrap();
+            let problem = Problem::new(&source, &target).unwrap();
+            let mut scorer = Scorer::new(&problem, PROBES).unwrap();
+            for smoothing in [1e-11, 1e-10] {
+                let (score, _) = scorer
+                    .score(smoothing / problem.kernel_unit())
+                    .unwrap()
+                    .unwrap();
+                // The residuals are λw, and the floor of a score is their mean square.
+                let weights =
+                    bordered_solve(&problem, smoothing, &matrix(&target)).block(..600, ..);
+                let ratio = score.floor / ((smoothing * weights.norm()).powi(2) / 600.0);
+                // The solve aims at an error of at most 0.3% in the weights.
+                assert!(
+                    (ratio - 1.0).abs() < 0.006,
+                    "seed {seed}, λ = {smoothing:e}: {ratio}"
+                );
+            }
+        }
     }
 }

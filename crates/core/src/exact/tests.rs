@@ -23,7 +23,7 @@ fn design(problem: &Problem, points: &Points) -> Matrix {
 }
 
 /// The solution of the bordered system, with the weights above the coefficients, for the given `values`.
-fn bordered_solve(problem: &Problem, smoothing: f64, values: &Matrix) -> Matrix {
+pub(super) fn bordered_solve(problem: &Problem, smoothing: f64, values: &Matrix) -> Matrix {
     let (count, upper) = (problem.source().len(), design(problem, problem.source()));
     let entry = |i: usize, j: usize| match i.min(j) < count {
         true if i == j => smoothing / problem.weight(i),
@@ -36,7 +36,7 @@ fn bordered_solve(problem: &Problem, smoothing: f64, values: &Matrix) -> Matrix 
         .unwrap()
 }
 
-fn matrix(points: &Points) -> Matrix {
+pub(super) fn matrix(points: &Points) -> Matrix {
     Matrix::from_fn(points.len(), points.dim(), |i, j| points.row(i)[j])
 }
 
@@ -136,36 +136,4 @@ fn some_rows_of_a_problem_keep_its_trend() {
         &Settings::default(),
     );
     assert_eq!(of_rows.unwrap().spline, alone.unwrap().spline);
-}
-
-/// On a thin band a solve takes far more steps than usual.
-#[test]
-fn every_score_of_the_search_is_that_of_a_converged_solve() {
-    let count = 600;
-    let source = uniform(count, 2, 1).map(|_, axis, x| x * [1.0, 1e-6][axis]);
-    let target = Points::new(1, source.rows().map(|p| (5.0 * p[0]).sin()).collect()).unwrap();
-    let problem = Problem::new(&source, &target).unwrap();
-    let automatic = Settings {
-        smoothing: Smoothing::Auto,
-        ..Settings::default()
-    };
-    let validation = exact::fit(&problem, &automatic)
-        .unwrap()
-        .validation
-        .unwrap();
-    let identity = Matrix::from_fn(count, count, |i, j| f64::from(i == j));
-    // Below this λ, rounding spoils the plain solve.
-    let curve = Vec::from_iter(validation.curve().iter().filter(|point| point[0] > 1e-11));
-    assert!(curve[0][0] < 1e-9);
-    for &[smoothing, score] in curve {
-        let solved = bordered_solve(&problem, smoothing, &identity.beside(&matrix(&target)));
-        // The residuals are λw, and n − df is λ times the trace.
-        let trace: f64 = (0..count).map(|i| solved[(i, i)]).sum();
-        let expected = count as f64 * (solved.block(..count, count..).norm() / trace).powi(2);
-        // The probes estimate n − df to some percent, and it enters squared.
-        assert!(
-            (score / expected - 1.0).abs() < 0.2,
-            "λ = {smoothing:e}: {score:e} for {expected:e}"
-        );
-    }
 }
