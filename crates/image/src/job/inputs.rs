@@ -1,5 +1,6 @@
 //! What a job starts from: landmarks and pictures.
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -33,11 +34,16 @@ impl<'a> Landmarks<'a> {
         }
     }
 
-    /// The points on the source image, and in the output. A saved spline knows only its centers.
-    pub(super) fn points(self, direction: Direction) -> [Option<&'a Points>; 2] {
+    /// The points that count on the source image, and in the output. A saved spline knows only its
+    /// centers.
+    pub(super) fn points(self, direction: Direction) -> [Option<Cow<'a, Points>>; 2] {
         match self {
-            Self::Pairs(pairs) => [Some(&pairs.source), Some(&pairs.target)],
-            Self::Saved(model, _) => direction.order([Some(model.spline.centers()), None]),
+            Self::Pairs(pairs) => {
+                [&pairs.source, &pairs.target].map(|side| Some(counted(pairs, side)))
+            }
+            Self::Saved(model, _) => {
+                direction.order([Some(Cow::Borrowed(model.spline.centers())), None])
+            }
         }
     }
 
@@ -56,6 +62,18 @@ impl<'a> Landmarks<'a> {
             Self::Saved(_, path) => error.message(&ModelFile(path)),
         };
         error.explained(message)
+    }
+}
+
+/// The `points`, whose rows are those of `pairs`, without the rows of weight 0. A file's reader has
+/// dropped those already. Invalid weights are left for the fit to refuse.
+pub(super) fn counted<'a>(pairs: &Pairs, points: &'a Points) -> Cow<'a, Points> {
+    match &pairs.weights {
+        Some(weights) if weights.len() == points.len() && weights.contains(&0.0) => {
+            let rows = (0..points.len()).filter(|&row| weights[row] != 0.0);
+            Cow::Owned(points.select(&Vec::from_iter(rows)))
+        }
+        _ => Cow::Borrowed(points),
     }
 }
 

@@ -8,7 +8,7 @@ use thinplate::{Points, Progress};
 use thinplate_io::{Notice, Pairs, PendingFile};
 
 use super::files;
-use super::inputs::{Landmarks, Picture};
+use super::inputs::{Landmarks, Picture, counted};
 use super::options::{Callback, JobOptions};
 use crate::{
     Animation, Coordinates, Direction, Error, Format, Image, Model, Morph, Placement, Result,
@@ -57,7 +57,7 @@ impl<'a> MorphJob<'a> {
         let warnings = crate::morph::unit_warnings(
             coordinates,
             headers.map(|header| header.size),
-            points.each_ref(),
+            [&counted(pairs, &points[0]), &counted(pairs, &points[1])],
             headers.map(|header| &*header.name),
         );
         notices.extend(warnings.into_iter().map(Notice::warning));

@@ -68,9 +68,10 @@ impl JobOptions {
         if let Some(given) = self.placements {
             return Ok((given, notices));
         }
+        let points = landmarks.points(self.direction);
         let (source, target, assumptions) = Placement::choose([0, 1].map(|side| Side {
             meaning: landmarks.meanings(self.direction)[side],
-            points: landmarks.points(self.direction)[side],
+            points: points[side].as_deref(),
             size: images[side].size,
             metadata: images[side].metadata,
         }))?;

@@ -82,6 +82,7 @@ impl<'a> WarpJob<'a> {
         let unused = layout.check(options.model.kind)?;
         notices.extend(unused.into_iter().map(Notice::note));
         let points = landmarks.points(options.direction);
+        let points = points.each_ref().map(Option::as_deref);
         let warnings = layout.unit_warnings(image, points, [&source.name, "the output"])?;
         notices.extend(warnings.into_iter().map(Notice::warning));
         Ok(Self {

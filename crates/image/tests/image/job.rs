@@ -2,7 +2,7 @@
 
 use std::sync::mpsc::channel;
 
-use thinplate::{Options, Progress};
+use thinplate::{Options, Points, Progress};
 use thinplate_image::{
     Channels, Direction, Error, Image, JobOptions, Landmarks, ModelKind, ModelOptions, MorphJob,
     Picture, Warp, WarpJob, WarpOptions,
@@ -79,4 +79,27 @@ fn a_morph_reports_its_frames_and_explains_its_errors() {
         "{error}"
     );
     assert!(error.is_usage() && matches!(error.root_cause(), Error::Usage { .. }));
+}
+
+#[test]
+fn rows_of_weight_0_neither_cause_nor_hide_a_warning() {
+    let picture = Picture::new("noise", noise(SIZE, Channels::Gray, false, 1));
+    let notices = |rows: &[[f64; 2]], weights: Option<Vec<f64>>| {
+        let points = Points::from_rows(rows).unwrap();
+        let mut pairs = Pairs::of_arrays(points.clone(), points, [&[], &[]]).unwrap();
+        pairs.weights = weights;
+        let options = JobOptions::new();
+        let warp = WarpJob::new(&options, Landmarks::Pairs(&pairs), picture.clone()).unwrap();
+        let morph = MorphJob::new(&options, &pairs, [picture.clone(), picture.clone()]).unwrap();
+        [warp.notices(), morph.notices()].concat()
+    };
+    for (side, warnings) in [(40.0, 0), (1.0, 4)] {
+        let kept = [[0.0, 0.0], [side, 0.0], [0.0, side]];
+        let expected = notices(&kept, None);
+        assert_eq!(expected.len(), warnings);
+        let all = [&kept[..], &[[900.0; 2]; 4]].concat();
+        let weights = vec![1.0, 1.0, 1.0, 0.0, 0.0, 0.0, 0.0];
+        assert_eq!(notices(&all, Some(weights)), expected);
+        assert_ne!(notices(&all, None), expected);
+    }
 }
