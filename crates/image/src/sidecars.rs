@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use thinplate_io::{Outputs, is_same_file};
 
-use crate::{Canvas, Format, Result};
+use crate::{Canvas, Error, Format, Result};
 
 /// The files beside a georeferenced image: an ESRI world file, and GDAL's `.aux.xml` for the
 /// coordinate reference system, for which a world file has no room.
@@ -52,6 +52,17 @@ impl Sidecars {
 
     pub(crate) fn paths(&self) -> impl Iterator<Item = &Path> {
         [self.world_file()].into_iter().chain(self.crs_file())
+    }
+
+    /// Checks that the world file of this `image` would not misplace another one.
+    pub(crate) fn check_unshared(&self, image: &Path) -> Result<()> {
+        let Some(other) = other_owner(&self.world_file, image) else {
+            return Ok(());
+        };
+        let [image, world_file, other] = [image, &self.world_file, &other].map(Path::display);
+        Err(Error::usage(format!(
+            "{image} and {other} would share the world file {world_file}, which would misplace {other}; choose another name, or move that image and its world file away"
+        )))
     }
 
     pub(crate) fn add_to(&self, outputs: &mut Outputs, canvas: &Canvas) -> Result<()> {
@@ -107,18 +118,25 @@ pub(crate) fn protect(outputs: &mut Outputs, input: &Path) {
 /// Has the `outputs` delete the sidecars of an earlier `image` of this name, and gives their paths.
 /// A world file stays if another image shares it, as `a.tif` and `a.tiff` do.
 pub(crate) fn remove_stale(outputs: &mut Outputs, image: &Path) -> Vec<PathBuf> {
-    let is_shared = |sidecar: &PathBuf| {
-        let others = ["tif", "tiff", "jpg", "jpeg"].map(|end| image.with_extension(end));
-        others.iter().any(|other| {
-            world_files(other).contains(sidecar) && other.is_file() && !is_same_file(other, image)
-        })
-    };
     // The last name, `.wld`, is shared by images of every format.
     let own = world_files(image).into_iter().take(2);
-    own.filter(|sidecar| !is_shared(sidecar))
+    own.filter(|sidecar| other_owner(sidecar, image).is_none())
         .chain([crs_file(image)])
         .filter(|sidecar| outputs.remove_stale(sidecar))
         .collect()
+}
+
+/// An existing image, other than `image`, that has this name for its `world_file` too.
+fn other_owner(world_file: &PathBuf, image: &Path) -> Option<PathBuf> {
+    let extensions = ["tif", "tiff", "jpg", "jpeg", "png"].into_iter();
+    extensions
+        .flat_map(|end| [end.to_owned(), end.to_uppercase()])
+        .map(|end| image.with_extension(end))
+        .find(|other| {
+            world_files(other).contains(world_file)
+                && other.is_file()
+                && !is_same_file(other, image)
+        })
 }
 
 fn crs_file(image: &Path) -> PathBuf {

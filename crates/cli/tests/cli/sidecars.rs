@@ -65,6 +65,23 @@ fn an_inputs_world_file_is_neither_replaced_nor_shadowed() {
 }
 
 #[test]
+fn another_images_world_file_is_neither_replaced_nor_shadowed() {
+    for (other, output, sidecar) in [
+        ("a.tif", "a.tiff", "a.tfw"),
+        ("a.TIF", "a.tiff", "a.wld"),
+        ("a.jpeg", "a.jpg", "a.jgw"),
+    ] {
+        let dir = with_scan();
+        dir.ok(&format!("warp scan.tif pairs.csv -o {other}"));
+        dir.write(sidecar, WORLD_FILE);
+        let arguments = format!("warp scan.tif scan.points -o {output}");
+        fails_and_changes_nothing(&dir, 2, &arguments, "would misplace a.");
+        // An image may replace its own world file.
+        dir.ok(&format!("warp scan.tif scan.points -o {other}"));
+    }
+}
+
+#[test]
 fn no_sidecar_replaces_or_deletes_an_input() {
     let dir = with_scan();
     dir.write("map.tif.aux.xml", dir.read("scan.points"));

@@ -143,7 +143,8 @@ impl<'a> WarpJob<'a> {
     ///
     /// # Errors
     /// As `run`, or if a file cannot hold the result or be written. Before any work, if a file is
-    /// one that [`JobOptions::outputs`] protects. The landmarks' files belong among the `other_inputs`.
+    /// one that [`JobOptions::outputs`] protects, or if the world file would be another image's too.
+    /// The landmarks' files belong among the `other_inputs`.
     pub fn write(
         mut self,
         path: &Path,
@@ -164,6 +165,9 @@ impl<'a> WarpJob<'a> {
         let beside = sidecars.iter().flat_map(Sidecars::paths);
         for path in [path].into_iter().chain(map).chain(beside) {
             outputs.claim(path)?;
+        }
+        if let Some(sidecars) = &sidecars {
+            sidecars.check_unshared(path)?;
         }
 
         let image = Arc::unwrap_or_clone(self.picture.layers.remove(0)).for_format(format)?;
