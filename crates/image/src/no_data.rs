@@ -35,38 +35,27 @@ impl Image {
         let (codec, mut hidden) = (self.samples.codec(), 0.0);
         let first = if let Samples::Numbers(_) = self.samples {
             // The default no-data value: NaN, the least signed integer, or the greatest unsigned one.
-            let unused = if self.is_float() {
-                f64::NAN
-            } else {
-                codec.rounded(f64::MIN).min(-1.0)
+            let unused = match codec.rounded(f64::MIN) {
+                _ if self.is_float() => f64::NAN,
+                0.0 => codec.rounded(f64::MAX),
+                least => least,
             };
-            hidden = self.no_data().unwrap_or(if unused == -1.0 {
-                codec.rounded(f64::MAX)
-            } else {
-                unused
-            });
+            hidden = self.no_data().unwrap_or(unused);
             self = self.with_no_data(hidden);
             0
         } else {
+            let channels = Channels::with(self.channels.has_color(), true);
             let metadata = self.metadata;
-            self = Self {
-                metadata,
-                ..self.converted(
-                    Channels::with(self.channels.has_color(), true),
-                    self.is_deep(),
-                )?
-            };
+            self = self.converted(channels, self.is_deep())?;
+            self.metadata = metadata;
             self.channels.count() - 1
         };
-        let pixels = self
-            .samples
-            .bytes_mut()
-            .chunks_exact_mut(self.channels.count() * codec.width);
+        let width = self.channels.count() * codec.width;
+        let pixels = self.samples.bytes_mut().chunks_exact_mut(width);
         for (pixel, _) in pixels.zip(mask).filter(|(_, shown)| **shown == 0) {
-            pixel
-                .chunks_exact_mut(codec.width)
-                .skip(first)
-                .for_each(|sample| (codec.set)(sample, hidden));
+            for sample in pixel.chunks_exact_mut(codec.width).skip(first) {
+                (codec.set)(sample, hidden);
+            }
         }
         Ok(self)
     }
@@ -80,18 +69,11 @@ impl Image {
         };
         let codec = self.samples.codec();
         let is_shown = |pixel: &[u8]| {
-            u8::from(
-                pixel
-                    .chunks_exact(codec.width)
-                    .any(|sample| (codec.get)(sample) != sentinel),
-            )
+            let mut samples = pixel.chunks_exact(codec.width);
+            u8::from(samples.any(|sample| (codec.get)(sample) != sentinel))
         };
-        let mask: Vec<u8> = self
-            .samples
-            .bytes()
-            .chunks_exact(self.channels.count() * codec.width)
-            .map(is_shown)
-            .collect();
+        let width = self.channels.count() * codec.width;
+        let mask = Vec::from_iter(self.samples.bytes().chunks_exact(width).map(is_shown));
         self.clone().masked(&mask).map(Cow::Owned)
     }
 

@@ -48,11 +48,10 @@ pub(super) fn open(bytes: &[u8]) -> Result<Decoder<'_>> {
 /// Decodes the image. A warning of the decoder means corrupt data, and so is an error.
 pub(super) fn pixels(decoder: &Decoder) -> Result<libjpeg_turbo_rs::Image> {
     let image = decoder.decode_image().map_err(decoding_error)?;
-    image
-        .warnings
-        .first()
-        .map(|warning| Error::damaged(format!("{warning:?}")))
-        .map_or(Ok(image), Err)
+    match image.warnings.first() {
+        Some(warning) => Err(Error::damaged(format!("{warning:?}"))),
+        None => Ok(image),
+    }
 }
 
 pub(super) fn decode(mut reader: impl Read) -> Result<Stored> {
@@ -67,27 +66,19 @@ pub(super) fn decode(mut reader: impl Read) -> Result<Stored> {
     };
     decoder.set_output_format(format);
     let mut decoded = pixels(&decoder)?;
-    let orientation = decoded
-        .exif_orientation()
-        .and_then(Orientation::from_exif)
-        .unwrap_or(Orientation::NoTransforms);
+    let orientation = decoded.exif_orientation().and_then(Orientation::from_exif);
     if format == PixelFormat::Cmyk {
         // CMYK samples are stored inverted. Their ICC profile does not describe the RGB that comes out.
         let rgb = |&[cyan, magenta, yellow, black]: &[u8; 4]| {
             [cyan, magenta, yellow].map(|ink| (u32::from(ink) * u32::from(black) / 255) as u8)
         };
-        (decoded.data, decoded.icc_profile) = (
-            decoded.data.as_chunks().0.iter().flat_map(rgb).collect(),
-            None,
-        );
+        decoded.data = decoded.data.as_chunks().0.iter().flat_map(rgb).collect();
+        decoded.icc_profile = None;
     }
-    let mut image = Image::new(
-        [decoded.width as u32, decoded.height as u32],
-        channels,
-        Samples::U8(decoded.data),
-    )?;
+    let size = [decoded.width as u32, decoded.height as u32];
+    let mut image = Image::new(size, channels, Samples::U8(decoded.data))?;
     image.profile = decoded.icc_profile;
-    Ok(Stored { image, orientation })
+    Ok((image, orientation))
 }
 
 /// Checks for the end-of-image marker, since the decoder pads a truncated file without an error.

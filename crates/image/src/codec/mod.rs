@@ -38,18 +38,15 @@ impl Image {
         let path = path.as_ref();
         let image = File::open(path)
             .map_err(Error::from)
-            .and_then(|file| Self::decode_as(file, upright))
-            .map(|mut image| {
-                image.metadata.geotransform = image
-                    .metadata
-                    .geotransform
-                    .or_else(|| crate::sidecars::read_world_file(path));
-                image
-            });
-        image.map_err(|cause| Error::Read {
+            .and_then(|file| Self::decode_as(file, upright));
+        let mut image = image.map_err(|cause| Error::Read {
             path: path.to_owned(),
             cause: Box::new(cause),
-        })
+        })?;
+        if image.metadata.geotransform.is_none() {
+            image.metadata.geotransform = crate::sidecars::read_world_file(path);
+        }
+        Ok(image)
     }
 
     /// As [`Image::read`], from the start of `reader`.
@@ -66,25 +63,20 @@ impl Image {
         reader.by_ref().take(4).read_to_end(&mut start)?;
         reader.rewind()?;
         let reader = BufReader::new(reader);
-        let stored = match start[..] {
+        let (mut image, orientation) = match start[..] {
             [0x89, b'P', b'N', b'G'] => png::decode(reader),
             [0xff, 0xd8, 0xff, _] => jpeg::decode(reader),
             [b'I', b'I', 42 | 43, 0] | [b'M', b'M', 0, 42 | 43] => tiff::decode(reader),
             _ => Err(Error::UnknownFormat),
         }?;
         let metadata = Metadata {
-            has_orientation: stored.orientation != Orientation::NoTransforms,
-            ..stored.image.metadata
+            has_orientation: orientation.is_some_and(|turn| turn != Orientation::NoTransforms),
+            ..image.metadata
         };
-        let orientation = if upright {
-            stored.orientation
-        } else {
-            Orientation::NoTransforms
-        };
-        Ok(Self {
-            metadata,
-            ..orientation::upright(stored.image, orientation)?
-        })
+        if upright && let Some(orientation) = orientation {
+            image = orientation::upright(image, orientation)?;
+        }
+        Ok(Self { metadata, ..image })
     }
 
     /// Writes the image with its channels, depth and color profile.

@@ -4,11 +4,8 @@ use image::metadata::Orientation;
 
 use crate::{Image, Result};
 
-/// An image as a file stores it.
-pub(super) struct Stored {
-    pub image: Image,
-    pub orientation: Orientation,
-}
+/// An image as a file stores it, and the file's orientation if it has one.
+pub(super) type Stored = (Image, Option<Orientation>);
 
 pub(super) fn upright(stored: Image, orientation: Orientation) -> Result<Image> {
     // Whether rows become columns, and whether the stored x and y then run backward.
@@ -31,11 +28,8 @@ pub(super) fn upright(stored: Image, orientation: Orientation) -> Result<Image> 
     let mut image = stored.blank_like(size, stored.channels)?;
     let (width, height, from) = (width as usize, height as usize, stored.samples.bytes());
     let bytes = from.len() / (width * height);
-    let rows = image
-        .samples
-        .bytes_mut()
-        .chunks_mut(size[0] as usize * bytes);
-    for (row, pixels) in rows.enumerate() {
+    let to = image.samples.bytes_mut();
+    for (row, pixels) in to.chunks_mut(size[0] as usize * bytes).enumerate() {
         for (column, pixel) in pixels.chunks_exact_mut(bytes).enumerate() {
             let (x, y) = if transpose {
                 (row, column)

@@ -20,7 +20,7 @@ pub(super) fn decode(reader: impl BufRead + Seek) -> Result<Stored> {
     decoder
         .read_image(image.samples.bytes_mut())
         .map_err(Error::damaged)?;
-    Ok(Stored { image, orientation })
+    Ok((image, Some(orientation)))
 }
 
 pub(super) fn encoder<W: Write>(writer: W) -> PngEncoder<W> {

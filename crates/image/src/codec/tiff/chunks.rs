@@ -16,6 +16,7 @@ pub struct Page {
     pub bits: usize,
     pub format: u64,
     pub photometric: u64,
+    pub no_data: Option<f64>,
     compression: Compression,
     predictor: u64,
     /// The number of planes, each of which has its own chunks.
@@ -35,23 +36,16 @@ impl Page {
     pub(super) fn new(tags: &mut Tags<impl Read + Seek>) -> Result<Self> {
         let size: [u32; 2] = tags.0.dimensions().map_err(decoding_error)?.into();
         pixel_count(size)?;
-        let (samples, bits) = (
-            tags.number(Tag::SamplesPerPixel, 1)? as usize,
-            tags.number(Tag::BitsPerSample, 1)? as usize,
-        );
-        let (photometric, format) = (
-            tags.number(Tag::PhotometricInterpretation, 1)?,
-            tags.number(Tag::SampleFormat, 1)?,
-        );
+        let samples = tags.number(Tag::SamplesPerPixel, 1)? as usize;
+        let bits = tags.number(Tag::BitsPerSample, 1)? as usize;
+        let photometric = tags.number(Tag::PhotometricInterpretation, 1)?;
+        let format = tags.number(Tag::SampleFormat, 1)?;
         let (chunk, [offsets, lengths]) = match tags.number(Tag::TileWidth, 0)? {
-            0 => (
-                [
-                    size[0].into(),
-                    tags.number(Tag::RowsPerStrip, u64::MAX)?
-                        .clamp(1, size[1].into()),
-                ],
-                [Tag::StripOffsets, Tag::StripByteCounts],
-            ),
+            0 => {
+                let rows = tags.number(Tag::RowsPerStrip, u64::MAX)?;
+                let strip = [size[0].into(), rows.clamp(1, size[1].into())];
+                (strip, [Tag::StripOffsets, Tag::StripByteCounts])
+            }
             width => (
                 [width, tags.number(Tag::TileLength, 0)?],
                 [Tag::TileOffsets, Tag::TileByteCounts],
@@ -59,23 +53,23 @@ impl Page {
         };
         pixel_count(chunk.map(|side| u32::try_from(side).unwrap_or(u32::MAX)))?;
         let compression = Compression::new(tags, photometric)?;
-        let no_data: f64 = tags.text(Tag::GdalNodata).trim().parse().unwrap_or(0.0);
+        let no_data: Option<f64> = tags.text(Tag::GdalNodata).trim().parse().ok();
+        let absent = no_data.unwrap_or(0.0);
         Ok(Self {
             size,
             samples,
             bits,
             format,
             photometric,
-            predictor: if compression.has_predictor() {
-                tags.number(Tag::Predictor, 1)?
-            } else {
-                1
+            no_data,
+            predictor: match compression.has_predictor() {
+                true => tags.number(Tag::Predictor, 1)?,
+                false => 1,
             },
             compression,
-            planes: if tags.number(Tag::PlanarConfiguration, 1)? == 2 {
-                samples
-            } else {
-                1
+            planes: match tags.number(Tag::PlanarConfiguration, 1)? {
+                2 => samples,
+                _ => 1,
             },
             chunk: chunk.map(|side| side as usize),
             offsets: tags.numbers(offsets)?,
@@ -83,11 +77,11 @@ impl Page {
             is_big_endian: tags.0.byte_order() == ByteOrder::BigEndian,
             is_reversed: tags.number(Tag::FillOrder, 1)? == 2,
             absent: match (format, bits) {
-                (3, 32) => (no_data as f32).to_ne_bytes().into(),
-                (3, _) => no_data.to_ne_bytes().into(),
-                (_, ..=8) => (no_data as i64 as u8).to_ne_bytes().into(),
-                (_, ..=16) => (no_data as i64 as u16).to_ne_bytes().into(),
-                _ => (no_data as i64 as u32).to_ne_bytes().into(),
+                (3, 32) => (absent as f32).to_ne_bytes().into(),
+                (3, _) => absent.to_ne_bytes().into(),
+                (_, ..=8) => (absent as i64 as u8).to_ne_bytes().into(),
+                (_, ..=16) => (absent as i64 as u16).to_ne_bytes().into(),
+                _ => (absent as i64 as u32).to_ne_bytes().into(),
             },
         })
     }
@@ -100,17 +94,13 @@ impl Page {
     pub fn read(&self, reader: &mut (impl Read + Seek), image: &mut [u8]) -> Result<()> {
         let ([width, height], [chunk_width, chunk_height]) =
             (self.size.map(|side| side as usize), self.chunk);
-        let (across, down, end) = (
-            width.div_ceil(chunk_width),
-            height.div_ceil(chunk_height),
-            reader.seek(SeekFrom::End(0))?,
-        );
+        let across = width.div_ceil(chunk_width);
+        let down = height.div_ceil(chunk_height);
+        let end = reader.seek(SeekFrom::End(0))?;
         let (bytes, count) = (self.bits.div_ceil(8), self.samples / self.planes);
-        let (pixel, part, stride) = (
-            self.samples * bytes,
-            count * bytes,
-            (chunk_width * count * self.bits).div_ceil(8),
-        );
+        let pixel = self.samples * bytes;
+        let part = count * bytes;
+        let stride = (chunk_width * count * self.bits).div_ceil(8);
         if self.predictor > 1 && !self.bits.is_multiple_of(8) {
             return Err(unsupported(
                 "a predictor on samples that are not whole bytes",
@@ -120,16 +110,13 @@ impl Page {
         let mut row = vec![0; chunk_width * part];
         for index in 0..self.planes * down * across {
             thinplate_cancel::check()?;
-            let (plane, top, left) = (
-                index / (down * across),
-                index / across % down * chunk_height,
-                index % across * chunk_width,
-            );
-            let (&offset, &length) = self
-                .offsets
-                .get(index)
-                .zip(self.lengths.get(index))
-                .ok_or_else(|| Error::damaged("a strip or tile is not listed"))?;
+            let plane = index / (down * across);
+            let top = index / across % down * chunk_height;
+            let left = index % across * chunk_width;
+            let Some((&offset, &length)) = self.offsets.get(index).zip(self.lengths.get(index))
+            else {
+                return Err(Error::damaged("a strip or tile is not listed"));
+            };
             let rows = chunk_height.min(height - top);
             let mut chunk = Vec::new();
             if length > 0 {
@@ -145,12 +132,8 @@ impl Page {
                     .compression
                     .unpack(stored, [chunk_width, rows], stride)?;
             }
-            for (y, line) in image
-                .chunks_exact_mut(width * pixel)
-                .skip(top)
-                .take(rows)
-                .enumerate()
-            {
+            let lines = image.chunks_exact_mut(width * pixel).skip(top).take(rows);
+            for (y, line) in lines.enumerate() {
                 match chunk.get_mut(y * stride..(y + 1) * stride) {
                     Some(stored) => self.expand(stored, count, &mut row),
                     None if length == 0 => row
@@ -163,11 +146,10 @@ impl Page {
                 if self.planes == 1 {
                     line.copy_from_slice(&row[..line.len()]);
                 } else {
-                    line.chunks_exact_mut(pixel)
-                        .zip(row.chunks_exact(part))
-                        .for_each(|(pixel, sample)| {
-                            pixel[plane * part..][..part].copy_from_slice(sample)
-                        });
+                    for (pixel, sample) in line.chunks_exact_mut(pixel).zip(row.chunks_exact(part))
+                    {
+                        pixel[plane * part..][..part].copy_from_slice(sample);
+                    }
                 }
             }
         }

@@ -48,22 +48,13 @@ impl Compression {
             8 | 32946 => Self::Deflate,
             32773 => Self::PackBits,
             50000 => Self::Zstd,
-            other => {
-                let known = [
-                    (6, "old-style JPEG"),
-                    (34712, "JPEG 2000"),
-                    (34887, "LERC"),
-                    (34925, "LZMA"),
-                    (50001, "WebP"),
-                    (50002, "JPEG XL"),
-                    (52546, "JPEG XL"),
-                ];
-                let name = known
-                    .iter()
-                    .find(|known| known.0 == other)
-                    .map_or(format!("type {other}"), |known| known.1.to_owned());
-                return Err(unsupported(format!("{name} compression")));
-            }
+            6 => return Err(unsupported("old-style JPEG compression")),
+            34712 => return Err(unsupported("JPEG 2000 compression")),
+            34887 => return Err(unsupported("LERC compression")),
+            34925 => return Err(unsupported("LZMA compression")),
+            50001 => return Err(unsupported("WebP compression")),
+            50002 | 52546 => return Err(unsupported("JPEG XL compression")),
+            other => return Err(unsupported(format!("type {other} compression"))),
         })
     }
 
@@ -81,10 +72,8 @@ impl Compression {
         let length = rows * stride;
         let read = |mut reader: Box<dyn Read + '_>| {
             let mut bytes = vec![0; length];
-            reader
-                .read_exact(&mut bytes)
-                .map_err(Error::damaged)
-                .map(|()| bytes)
+            reader.read_exact(&mut bytes).map_err(Error::damaged)?;
+            Ok(bytes)
         };
         match self {
             Self::None => Ok(stored),
@@ -164,11 +153,9 @@ fn unpack_bits(mut stored: &[u8], length: usize) -> Vec<u8> {
 }
 
 fn lzw(mut stored: &[u8], length: usize) -> Result<Vec<u8>> {
-    let (mut decoder, mut bytes, mut filled) = (
-        weezl::decode::Decoder::with_tiff_size_switch(BitOrder::Msb, 8),
-        vec![0; length],
-        0,
-    );
+    let mut decoder = weezl::decode::Decoder::with_tiff_size_switch(BitOrder::Msb, 8);
+    let mut bytes = vec![0; length];
+    let mut filled = 0;
     while filled < length {
         let step = decoder.decode_bytes(stored, &mut bytes[filled..]);
         (stored, filled) = (&stored[step.consumed_in..], filled + step.consumed_out);

@@ -28,10 +28,8 @@ fn calibration(tags: &mut Tags<impl Read + Seek>) -> Option<Calibration> {
             _ => None,
         });
     let pixel = [across?, down.or(across)?];
-    let unit = match (
-        tags.imagej("unit"),
-        tags.number(Tag::ResolutionUnit, 1).ok()?,
-    ) {
+    let resolution_unit = tags.number(Tag::ResolutionUnit, 1).ok()?;
+    let unit = match (tags.imagej("unit"), resolution_unit) {
         (Some(name), _) => Unit::of_word(&name).unwrap_or(Unit::Physical),
         (None, 2) if pixel[0] != 1.0 / 72.0 => Unit::Inch,
         (None, 3) => Unit::Centimeter,
@@ -53,11 +51,8 @@ fn calibration(tags: &mut Tags<impl Read + Seek>) -> Option<Calibration> {
 /// The six numbers of a world file, from GeoTIFF's tags.
 fn geotransform(tags: &mut Tags<impl Read + Seek>) -> Option<[f64; 6]> {
     const PIXEL_IS_POINT: [u64; 4] = [1025, 0, 1, 2];
-    let is_point = tags
-        .numbers(Tag::GeoKeyDirectoryTag)
-        .ok()?
-        .chunks(4)
-        .any(|key| key == PIXEL_IS_POINT);
+    let keys = tags.numbers(Tag::GeoKeyDirectoryTag).ok()?;
+    let is_point = keys.chunks(4).any(|key| key == PIXEL_IS_POINT);
     let [scale, tie, matrix] = [
         Tag::ModelPixelScaleTag,
         Tag::ModelTiepointTag,

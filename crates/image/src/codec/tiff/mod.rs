@@ -43,23 +43,16 @@ pub(super) fn decode(reader: impl Read + Seek) -> Result<Stored> {
     }
     image.profile = tags.0.get_tag_u8_vec(Tag::IccProfile).ok();
     image.metadata = metadata::read(&mut tags);
-    let no_data = tags
-        .text(Tag::GdalNodata)
-        .trim()
-        .parse()
-        .ok()
-        .filter(|_| page.bits > 1 && !is_inverted);
-    image = no_data.into_iter().fold(image, Image::with_no_data);
+    if let Some(sentinel) = page.no_data.filter(|_| page.bits > 1 && !is_inverted) {
+        image = image.with_no_data(sentinel);
+    }
     let orientation = u8::try_from(tags.number(Tag::Orientation, 1)?)
         .ok()
         .and_then(Orientation::from_exif);
     if let Some(mask) = read_mask(&mut tags, page.size)? {
         image = image.masked(&mask)?;
     }
-    Ok(Stored {
-        image,
-        orientation: orientation.unwrap_or(Orientation::NoTransforms),
-    })
+    Ok((image, orientation))
 }
 
 fn stack_error() -> Error {
@@ -72,10 +65,8 @@ fn colors(
     page: &Page,
     extra: &[u64],
 ) -> Result<(Channels, bool)> {
-    let (has_alpha, colors) = (
-        matches!(extra, [1 | 2]),
-        page.samples.saturating_sub(extra.len()),
-    );
+    let has_alpha = matches!(extra, [1 | 2]);
+    let colors = page.samples.saturating_sub(extra.len());
     let is_inverted = match page.photometric {
         // ImageJ's color map is only a lookup table for display. A bilevel image's is black and white.
         PALETTE if tags.imagej("ImageJ").is_some() => false,
@@ -113,10 +104,8 @@ fn blank(page: &Page, channels: Channels) -> Result<Samples> {
         (3, 64) => NumberType::F64,
         (5.., _) => return Err(unsupported("complex samples")),
         (format, bits) => {
-            return Err(unsupported(format!(
-                "{} of {bits} bits",
-                if format == 3 { "floats" } else { "integers" }
-            )));
+            let what = if format == 3 { "floats" } else { "integers" };
+            return Err(unsupported(format!("{what} of {bits} bits")));
         }
     };
     if channels.has_alpha() {
@@ -135,20 +124,13 @@ fn normalize<T: Sample>(
     is_inverted: bool,
     extra: &[u64],
 ) {
-    let (max_value, gain) = (
-        ((1_u32 << bits) - 1) as f32,
-        if bits == 1 { T::MAX.into() } else { 1.0 },
-    );
+    let max_value = ((1_u32 << bits) - 1) as f32;
+    let gain = if bits == 1 { T::MAX.into() } else { 1.0 };
     if is_inverted || bits == 1 {
         for (index, sample) in samples.iter_mut().enumerate() {
             let is_negated = is_inverted && index.is_multiple_of(channels.count());
-            *sample = T::nearest(
-                gain * if is_negated {
-                    max_value - (*sample).into()
-                } else {
-                    (*sample).into()
-                },
-            );
+            let value: f32 = (*sample).into();
+            *sample = T::nearest(gain * if is_negated { max_value - value } else { value });
         }
     }
     if extra == [1] {

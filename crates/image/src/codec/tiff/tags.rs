@@ -31,11 +31,8 @@ pub struct Tags<R: Read + Seek>(pub Decoder<R>);
 
 impl<R: Read + Seek> Tags<R> {
     pub fn numbers(&mut self, tag: Tag) -> Result<Vec<u64>> {
-        Ok(self
-            .0
-            .find_tag_unsigned_vec(tag)
-            .map_err(decoding_error)?
-            .unwrap_or_default())
+        let found = self.0.find_tag_unsigned_vec(tag);
+        Ok(found.map_err(decoding_error)?.unwrap_or_default())
     }
 
     pub fn number(&mut self, tag: Tag, default: u64) -> Result<u64> {
