@@ -70,11 +70,8 @@ impl Canvas {
     /// Whether all `points` lie within 5 pixels of each other on a far larger image, which suggests
     /// wrong units.
     pub(crate) fn is_tiny_cluster(&self, points: &Points) -> bool {
-        let sides = points
-            .ranges()
-            .into_iter()
-            .zip(self.step)
-            .map(|(side, step)| side / step.abs());
+        let ranges = points.ranges().into_iter().zip(self.step);
+        let sides = ranges.map(|(side, step)| side / step.abs());
         points.len() > 2 && self.size[0].max(self.size[1]) >= 32 && sides.fold(0.0, f64::max) < 5.0
     }
 

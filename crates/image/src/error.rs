@@ -74,7 +74,7 @@ pub enum Error {
     Usage { message: Message },
     /// A file could not be written.
     #[error(transparent)]
-    File(thinplate_io::Error),
+    File(#[from] thinplate_io::Error),
     /// A model, an option or the memory was refused, or the work was cancelled.
     #[error(transparent)]
     Model(#[from] thinplate::Error),
@@ -85,12 +85,6 @@ pub enum Error {
     /// or the frame.
     #[error("{message}")]
     Explained { message: Message, cause: Box<Error> },
-}
-
-impl From<thinplate_io::Error> for Error {
-    fn from(error: thinplate_io::Error) -> Self {
-        Self::File(error)
-    }
 }
 
 impl From<thinplate_cancel::Cancelled> for Error {

@@ -141,10 +141,8 @@ impl Layout {
         names: [&str; 2],
     ) -> Result<Vec<Message>> {
         let source = self.source(image)?;
-        let output = self
-            .target
-            .unwrap_or_default()
-            .canvas(self.size.unwrap_or(image.size()))?;
+        let size = self.size.unwrap_or(image.size());
+        let output = self.target.unwrap_or_default().canvas(size)?;
         let targets = landmarks[1].filter(|_| !(self.whole || self.is_on_map()));
         let warnings = [
             landmarks[0].and_then(|points| source.unit_warning(points, "source", names[0])),

@@ -174,10 +174,8 @@ impl<'a> Morph<'a> {
                         .filter(|&sentinel| a == sentinel || b == sentinel)
                         .unwrap_or(between(a, b))
                 };
-                *frame = Numbers::new(
-                    frame.kind(),
-                    &Vec::from_iter(frame.values().zip(other.values()).map(mixed)),
-                );
+                let values = Vec::from_iter(frame.values().zip(other.values()).map(mixed));
+                *frame = Numbers::new(frame.kind(), &values);
             }
             (Samples::U8(frame), Samples::U8(other)) => dissolve(frame, other, channels, share),
             (Samples::U16(frame), Samples::U16(other)) => dissolve(frame, other, channels, share),

@@ -6,6 +6,8 @@ use thinplate::Progress;
 
 use crate::{Border, Channels, Error, Result, Sampling};
 
+pub(crate) type Callback = Arc<dyn Fn(Progress) + Send + Sync>;
+
 /// The sampling, the border and the accuracy of a warp.
 #[derive(Clone)]
 #[must_use]
@@ -13,7 +15,7 @@ pub struct WarpOptions {
     pub(crate) sampling: Sampling,
     pub(crate) border: Option<Border>,
     map_tolerance: f64,
-    pub(crate) progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+    pub(crate) progress: Option<Callback>,
 }
 
 impl WarpOptions {

@@ -13,64 +13,47 @@ const EDGE_POINTS: usize = 1024;
 /// An outline that passes the edge by less than this fraction of a pixel adds no row or column.
 const OVERHANG: f64 = 1e-3;
 
-/// The bounding box and the area of the warped image, in pixels of some canvas.
-struct Outline {
-    bounds: [Point; 2],
-    area: f64,
-}
-
-impl Outline {
-    fn new(warp: &Warp, output: Canvas) -> Result<Self> {
-        let region @ [low, high] = warp.source.corners();
-        let corners = [low, [high[0], low[1]], high, [low[0], high[1]], low];
-        let mut points = Vec::new();
-        for edge in corners.windows(2) {
-            points.extend((0..EDGE_POINTS).map(|step| {
-                let share = step as f64 / EDGE_POINTS as f64;
-                [0, 1].map(|i| edge[0][i] + share * (edge[1][i] - edge[0][i]))
-            }));
+/// The bounding box and the area of the warped image, in pixels of `output`.
+fn outline(warp: &Warp, output: Canvas) -> Result<([Point; 2], f64)> {
+    let region @ [low, high] = warp.source.corners();
+    let corners = [low, [high[0], low[1]], high, [low[0], high[1]], low];
+    let mut points = Vec::new();
+    for edge in corners.windows(2) {
+        points.extend((0..EDGE_POINTS).map(|step| {
+            let share = step as f64 / EDGE_POINTS as f64;
+            [0, 1].map(|i| edge[0][i] + share * (edge[1][i] - edge[0][i]))
+        }));
+    }
+    let edges = points.len();
+    let mapped: Vec<Point> = match warp.direction {
+        Direction::Forward => {
+            let mapping = PixelMapping::new(warp.model, warp.source, output, 8 * edges)?;
+            Mesh::coarse(&mapping, region)?;
+            // A fold can push the inside out past the edges.
+            points.extend(grid(region, 128));
+            let landmarks = mapping.landmarks().into_iter();
+            points.extend(landmarks.filter(|&p| warp.source.covers(p)));
+            let mapped = mapping.at_many(&points);
+            mapped.iter().map(|mapped| mapped.value).collect()
         }
-        let edges = points.len();
-        let mapped: Vec<Point> = match warp.direction {
-            Direction::Forward => {
-                let mapping = PixelMapping::new(warp.model, warp.source, output, 8 * edges)?;
-                Mesh::coarse(&mapping, region)?;
-                // A fold can push the inside out past the edges.
-                points.extend(grid(region, 128));
-                points.extend(
-                    mapping
-                        .landmarks()
-                        .into_iter()
-                        .filter(|&p| warp.source.covers(p)),
-                );
-                mapping
-                    .at_many(&points)
-                    .iter()
-                    .map(|mapped| mapped.value)
-                    .collect()
-            }
-            Direction::Backward => {
-                let mapping = PixelMapping::new(warp.model, output, warp.source, 8 * edges)?;
-                let [low, high] = bounds(mapping.landmarks().into_iter().chain(output.corners()));
-                let inverse = Inverse::new(&mapping, [low, high], OVERHANG / 10.0)?;
-                let nodes = inverse.solve(&mapping, &points, None);
-                let solved = nodes.iter().filter(|node| node.solved);
-                solved.map(|node| node.source).collect()
-            }
-        };
-        thinplate_cancel::check()?;
-        let ring = &mapped[..edges.min(mapped.len())];
-        // The shoelace formula.
-        let fan = ring
-            .windows(2)
-            .map(|side| cross(minus(side[0], ring[0]), minus(side[1], ring[0])));
-        match fan.sum::<f64>().abs() / 2.0 {
-            area if area.is_normal() => Ok(Self {
-                bounds: bounds(mapped),
-                area,
-            }),
-            _ => Err(Error::Collapsed),
+        Direction::Backward => {
+            let mapping = PixelMapping::new(warp.model, output, warp.source, 8 * edges)?;
+            let [low, high] = bounds(mapping.landmarks().into_iter().chain(output.corners()));
+            let inverse = Inverse::new(&mapping, [low, high], OVERHANG / 10.0)?;
+            let nodes = inverse.solve(&mapping, &points, None);
+            let solved = nodes.iter().filter(|node| node.solved);
+            solved.map(|node| node.source).collect()
         }
+    };
+    thinplate_cancel::check()?;
+    let ring = &mapped[..edges.min(mapped.len())];
+    // The shoelace formula.
+    let fan = ring
+        .windows(2)
+        .map(|side| cross(minus(side[0], ring[0]), minus(side[1], ring[0])));
+    match fan.sum::<f64>().abs() / 2.0 {
+        area if area.is_normal() => Ok((bounds(mapped), area)),
+        _ => Err(Error::Collapsed),
     }
 }
 
@@ -88,7 +71,7 @@ impl Warp<'_> {
     /// # Errors
     /// If it is past the limits on size, or the model flattens the image.
     pub fn whole(&self, output: &Canvas) -> Result<Canvas> {
-        let [low, high] = Outline::new(self, *output)?.bounds;
+        let ([low, high], _) = outline(self, *output)?;
         let first = low.map(|low| (low + 0.5 + OVERHANG).floor());
         let last = high.map(|high| (high - 0.5 - OVERHANG).ceil());
         Ok(Canvas {
@@ -119,9 +102,9 @@ impl Warp<'_> {
             origin: low,
             step: [0, 1].map(|i| (high[i] - low[i]) / f64::from(self.source.size[i])),
         };
-        let outline = Outline::new(self, provisional)?;
-        let [low, high] = outline.bounds.map(|corner| provisional.position(corner));
-        let area = outline.area * provisional.step[0] * provisional.step[1];
+        let (corners, area) = outline(self, provisional)?;
+        let [low, high] = corners.map(|corner| provisional.position(corner));
+        let area = area * provisional.step[0] * provisional.step[1];
         let side = resolution.unwrap_or((area / pixel_count(self.source.size)? as f64).sqrt());
         Ok(Canvas {
             size: checked_size(minus(high, low).map(|span| (span / side - OVERHANG).ceil()))?,

@@ -54,72 +54,59 @@ impl<'a> Side<'a> {
 
     /// The fraction of the points that lie outside the image under this `placement`.
     fn outside(&self, placement: Placement) -> Option<f64> {
-        let (points, canvas) = (
-            self.points.filter(|points| !points.is_empty())?,
-            placement.canvas(self.size).ok()?,
-        );
+        let points = self.points.filter(|points| !points.is_empty())?;
+        let canvas = placement.canvas(self.size).ok()?;
         Some(canvas.count_outside(points) as f64 / points.len() as f64)
     }
 
     /// This side's placement, with a remark on any assumption that may surprise.
     fn place(&self, leads_to_map: bool) -> Result<(Placement, Option<String>)> {
-        let (coordinates, remark) = match self.meaning.axes() {
-            Some(Axes::OneBased) => (
-                Coordinates::OneBased,
-                Some("as in this format, pixels count from 1"),
-            ),
-            Some(Axes::YUp) => (
-                Coordinates::YUp,
-                Some("as in this format, y counts up from the bottom row"),
-            ),
-            Some(Axes::Piv) => (
-                Coordinates::Piv,
-                Some("as in this format, y counts up from the bottom edge"),
-            ),
-            Some(Axes::Qgis) => (Coordinates::Qgis, None),
+        let runs_up = || {
+            self.points
+                .is_some_and(|points| points.bounds().1[1] <= 0.0)
+        };
+        let axes = self.meaning.axes();
+        let coordinates = match axes {
+            Some(Axes::OneBased) => Coordinates::OneBased,
+            Some(Axes::YUp) => Coordinates::YUp,
+            Some(Axes::Piv) => Coordinates::Piv,
+            Some(Axes::Qgis) => Coordinates::Qgis,
             // Control points count from a pixel's corner. Where no y is positive, it runs up.
-            None if leads_to_map
-                && self
-                    .points
-                    .is_some_and(|points| points.bounds().1[1] <= 0.0) =>
-            {
-                (
-                    Coordinates::Qgis,
-                    Some(
-                        "the targets are on a map, and pixels count from the top left corner with y up",
-                    ),
-                )
-            }
-            None | Some(Axes::Image) if leads_to_map => (
-                Coordinates::Gdal,
-                Some(
-                    "the targets are on a map, and pixels count from the top left corner, as in GDAL",
-                ),
+            None if leads_to_map && runs_up() => Coordinates::Qgis,
+            None | Some(Axes::Image) if leads_to_map => Coordinates::Gdal,
+            _ => Coordinates::Pixels,
+        };
+        let remark = match coordinates {
+            Coordinates::OneBased => Some("as in this format, pixels count from 1"),
+            Coordinates::YUp => Some("as in this format, y counts up from the bottom row"),
+            Coordinates::Piv => Some("as in this format, y counts up from the bottom edge"),
+            Coordinates::Qgis if axes.is_none() => Some(
+                "the targets are on a map, and pixels count from the top left corner with y up",
             ),
-            _ => (Coordinates::Pixels, None),
+            Coordinates::Gdal => Some(
+                "the targets are on a map, and pixels count from the top left corner, as in GDAL",
+            ),
+            _ => None,
         };
         let plain = Placement {
             factors: [self.meaning.pixel_size().unwrap_or(1.0); 2],
             ..coordinates.into()
         };
-        let other = match self.meaning.axes() {
+        let other = match axes {
             Some(Axes::Qgis | Axes::Map) => self.georeferenced()?,
             _ => self.calibrated(),
         };
-        Ok(
-            other.map_or((plain, remark.map(str::to_owned)), |(placement, remark)| {
-                (placement, Some(remark))
-            }),
-        )
+        Ok(match other {
+            Some((placement, remark)) => (placement, Some(remark)),
+            None => (plain, remark.map(str::to_owned)),
+        })
     }
 
     /// The placement by the geotransform, if that applies. QGIS saves the points on a georeferenced
     /// image in that image's map coordinates.
     fn georeferenced(&self) -> Result<Option<(Placement, String)>> {
-        let Some(numbers @ [a, d, b, e, x, y]) = self
-            .metadata
-            .geotransform
-            .filter(|map| map.iter().all(|x| x.is_finite()))
+        let is_finite = |map: &[f64; 6]| map.iter().all(|x| x.is_finite());
+        let Some(numbers @ [a, d, b, e, x, y]) = self.metadata.geotransform.filter(is_finite)
         else {
             return Ok(None);
         };
@@ -132,16 +119,11 @@ impl<'a> Side<'a> {
             return Ok(None);
         } else if (b, d) == (0.0, 0.0) && a * e != 0.0 {
             let is_on_map = self.outside(placement).is_none_or(|share| share <= 0.5);
-            return Ok(is_on_map.then(|| {
-                (
-                    placement,
-                    "the image is georeferenced, and the points are in its map coordinates".into(),
-                )
-            }));
-        } else if self
-            .outside(Coordinates::Qgis.into())
-            .is_some_and(|share| share <= 0.5)
-        {
+            let remark = "the image is georeferenced, and the points are in its map coordinates";
+            return Ok(is_on_map.then(|| (placement, remark.into())));
+        }
+        let outside_as_pixels = self.outside(Coordinates::Qgis.into());
+        if outside_as_pixels.is_some_and(|share| share <= 0.5) {
             return Ok(None);
         }
         let cause = "the image's georeference turns it, which is not supported for points in its map coordinates; make it north up with gdalwarp, or say how to read the points with ";
@@ -167,26 +149,19 @@ impl<'a> Side<'a> {
             factors,
             offset: [0, 1].map(|axis| -calibration.origin[axis] * factors[axis]),
         };
-        let unit = self.meaning.unit().unwrap_or(calibration.unit);
-        let size = format!(
-            "{} {}",
-            number(factors[0]),
-            if unit == Unit::Physical {
-                "units"
-            } else {
-                unit.name()
-            }
-        );
+        let unit = match self.meaning.unit().unwrap_or(calibration.unit) {
+            Unit::Physical => "units",
+            unit => unit.name(),
+        };
+        let size = format!("{} {unit}", number(factors[0]));
         if self.meaning.unit().is_none()
             && self.outside(placement)
                 > self.outside(Placement::default()).map(|share| share + 0.25)
         {
-            return Some((
-                Placement::default(),
-                format!(
-                    "the points are taken as pixels, since they would miss the image at its calibrated {size} a pixel"
-                ),
-            ));
+            let remark = format!(
+                "the points are taken as pixels, since they would miss the image at its calibrated {size} a pixel"
+            );
+            return Some((Placement::default(), remark));
         }
         Some((
             placement,
@@ -273,9 +248,8 @@ impl Placement {
         landmarks: [&Points; 2],
         images: [&Image; 2],
     ) -> Result<(Coordinates, [Points; 2])> {
-        if let Some(coordinates) = placements[0]
-            .coordinates()
-            .filter(|_| placements[0] == placements[1])
+        if placements[0] == placements[1]
+            && let Some(coordinates) = placements[0].coordinates()
         {
             return Ok((coordinates, landmarks.map(Points::clone)));
         }

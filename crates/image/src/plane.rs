@@ -37,6 +37,12 @@ pub(crate) fn inverse(m: Matrix) -> Matrix {
     [m[3], -m[1], -m[2], m[0]].map(|entry| entry * scale)
 }
 
+/// The least squares linear map `cross`·`normal`⁻¹, where `normal` is symmetric.
+pub(crate) fn least_squares(normal: Matrix, cross: Matrix) -> Matrix {
+    let [[a, b], [c, d]] = [0, 2].map(|row| times(inverse(normal), [cross[row], cross[row + 1]]));
+    [a, b, c, d]
+}
+
 /// The corners of the smallest box that holds the points.
 pub(crate) fn bounds(points: impl IntoIterator<Item = Point>) -> [Point; 2] {
     let empty = [[f64::INFINITY; 2], [f64::NEG_INFINITY; 2]];

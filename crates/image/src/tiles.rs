@@ -10,42 +10,26 @@ use crate::map::{Map, Refiner, TILE};
 use crate::plane::Point;
 use crate::{Report, Result, WarpOptions};
 
-/// Rows of the output, `per_pixel` items to a pixel, from `first_row`: a multiple of [`TILE`].
-pub(crate) struct Rows<'a, T> {
-    pub items: &'a mut [T],
-    pub per_pixel: usize,
-    pub first_row: usize,
-}
-
-impl<'a, T> Rows<'a, T> {
-    pub fn all(items: &'a mut [T], per_pixel: usize) -> Self {
-        Self {
-            items,
-            per_pixel,
-            first_row: 0,
-        }
-    }
-}
-
 /// Calls `draw` with the sources and the items of each row of each tile. It fails only if the
-/// work is cancelled.
+/// work is cancelled. The `items` are rows of the output, `per_pixel` to a pixel, from
+/// `first_row`: a multiple of [`TILE`].
 pub(crate) fn draw<T: Send>(
     map: &Map,
-    rows: Rows<T>,
+    items: &mut [T],
+    per_pixel: usize,
+    first_row: usize,
     options: &WarpOptions,
     draw: &(dyn Fn(&[Point], &mut [T]) + Sync),
 ) -> Result<Report> {
     let [width, height] = map.output.size.map(|side| side as usize);
     let across = width.div_ceil(TILE);
-    let (first, total) = (
-        rows.first_row / TILE * across,
-        height.div_ceil(TILE) * across,
-    );
-    let stride = width * rows.per_pixel;
-    let tiles = rows.items.chunks_mut(TILE * stride).flat_map(|band| {
+    let first = first_row / TILE * across;
+    let total = height.div_ceil(TILE) * across;
+    let stride = width * per_pixel;
+    let tiles = items.chunks_mut(TILE * stride).flat_map(|band| {
         let mut tiles: Vec<_> = (0..across).map(|_| Vec::with_capacity(TILE)).collect();
         for row in band.chunks_mut(stride) {
-            for (tile, part) in tiles.iter_mut().zip(row.chunks_mut(TILE * rows.per_pixel)) {
+            for (tile, part) in tiles.iter_mut().zip(row.chunks_mut(TILE * per_pixel)) {
                 tile.push(part);
             }
         }

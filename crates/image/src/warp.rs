@@ -2,9 +2,9 @@
 
 use crate::map::{Map, TILE};
 use crate::plane::Point;
-use crate::raster::Sample;
-use crate::tiles::{self, Rows};
-use crate::{Canvas, Direction, Error, Image, Model, Report, Result, Samples, WarpOptions, sample};
+use crate::{
+    Canvas, Direction, Error, Image, Model, Report, Result, Samples, WarpOptions, sample, tiles,
+};
 
 /// A model, and the place of the source image in its coordinates.
 #[derive(Clone, Copy)]
@@ -35,18 +35,6 @@ impl<'a> Warp<'a> {
         output: &Canvas,
         options: &WarpOptions,
     ) -> Result<(Image, Report)> {
-        fn draw<T: Sample>(
-            map: &Map,
-            image: &Image,
-            from: &[T],
-            to: Rows<T>,
-            options: &WarpOptions,
-        ) -> Result<Report> {
-            let border = options.border_for(image.channels);
-            let sampler =
-                sample::sampler(from, image.size, image.channels, options.sampling, border);
-            tiles::draw(map, to, options, &sampler)
-        }
         if image.size != self.source.size {
             return Err(Error::option(
                 "image",
@@ -59,29 +47,24 @@ impl<'a> Warp<'a> {
                 image.blank_like(output.size, image.channels)?,
                 Image::with_no_data,
             );
-            let rows = Rows::all(
-                result.samples.bytes_mut(),
-                image.channels.count() * image.samples.width(),
-            );
-            let report = tiles::draw(
-                &self.map(output, options)?,
-                rows,
-                options,
-                &|positions, row| sampler.row(positions, row),
-            )?;
+            let (map, bytes) = (self.map(output, options)?, result.samples.bytes_mut());
+            let per_pixel = image.channels.count() * image.samples.width();
+            let draw = |positions: &[Point], row: &mut [u8]| sampler.row(positions, row);
+            let report = tiles::draw(&map, bytes, per_pixel, 0, options, &draw)?;
             return Ok((result, report));
         }
-        let channels = options
-            .border_for(image.channels)
-            .channels(image.channels)?;
+        let border = options.border_for(image.channels);
+        let channels = border.channels(image.channels)?;
         let mut result = image.blank_like(output.size, channels)?;
         let (map, count) = (self.map(output, options)?, channels.count());
         let report = match (&image.samples, &mut result.samples) {
             (Samples::U8(from), Samples::U8(to)) => {
-                draw(&map, image, from, Rows::all(to, count), options)
+                let sampler = sample::sampler(from, image, options.sampling, border);
+                tiles::draw(&map, to, count, 0, options, &sampler)
             }
             (Samples::U16(from), Samples::U16(to)) => {
-                draw(&map, image, from, Rows::all(to, count), options)
+                let sampler = sample::sampler(from, image, options.sampling, border);
+                tiles::draw(&map, to, count, 0, options, &sampler)
             }
             _ => unreachable!("the result has the image's depth"),
         }?;
@@ -105,14 +88,10 @@ impl<'a> Warp<'a> {
             .step_by(TILE)
             .map_while(move |first_row| {
                 let mut band = vec![[0.0; 2]; width * TILE.min(height - first_row)];
-                let rows = Rows {
-                    first_row,
-                    ..Rows::all(&mut band, 1)
-                };
                 let copy = |sources: &[Point], row: &mut [Point]| {
                     row.copy_from_slice(&sources[..row.len()])
                 };
-                tiles::draw(&map, rows, &options, &copy).ok()?;
+                tiles::draw(&map, &mut band, 1, first_row, &options, &copy).ok()?;
                 Some(band)
             })
             .flatten())

@@ -12,10 +12,8 @@ impl JobOptions {
     /// The outputs of a job that reads these `pictures`, that of [`like`](Self::like), and
     /// `other_inputs`. They can replace none of those files, nor any sidecar of the pictures.
     pub fn outputs(&self, pictures: &[Picture], other_inputs: &[&Path]) -> Outputs {
-        let headers = pictures
-            .iter()
-            .map(|picture| &picture.header)
-            .chain(&self.like);
+        let headers = pictures.iter().map(|picture| &picture.header);
+        let headers = headers.chain(&self.like);
         let images = headers.filter_map(|header| header.path.as_deref());
         let mut outputs = Outputs::new(images.clone().chain(other_inputs.iter().copied()));
         images.for_each(|image| sidecars::protect(&mut outputs, image));

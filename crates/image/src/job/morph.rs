@@ -9,7 +9,8 @@ use thinplate_io::{Notice, Pairs, PendingFile};
 
 use super::files;
 use super::inputs::{Landmarks, Picture, counted};
-use super::options::{Callback, JobOptions};
+use super::options::JobOptions;
+use crate::options::Callback;
 use crate::{
     Animation, Coordinates, Direction, Error, Format, Image, Model, Morph, Placement, Result,
 };

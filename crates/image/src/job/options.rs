@@ -1,20 +1,17 @@
 //! Every setting of a warp or a morph, and fitting the model that they describe.
 
-use std::sync::Arc;
-
-use thinplate::wording::Message;
 use thinplate::{Points, Progress};
 use thinplate_io::{Notice, Pairs};
 
 use super::inputs::{Header, Orientation, Picture};
+use crate::options::Callback;
 use crate::{
-    Border, BorderKind, Coordinates, Direction, Error, Fill, FittedModel, Image, Layout,
+    Border, BorderKind, Coordinates, Direction, Error, Fill, FittedModel, Image, Layout, ModelKind,
     ModelOptions, Placement, Result, WarpOptions,
 };
 
 /// Those of the source and of the targets. Targets on a map have none.
 pub(super) type Placements = (Placement, Option<Placement>);
-pub(super) type Callback = Arc<dyn Fn(Progress) + Send + Sync>;
 
 /// The settings of a [`WarpJob`](crate::WarpJob) or a [`MorphJob`](crate::MorphJob). Where a
 /// method takes `None`, that restores the default.
@@ -140,10 +137,14 @@ impl JobOptions {
         if let Some(progress) = progress {
             let (stage, done, total) = ("fitting", 0, 1);
             progress(Progress::Step { stage, done, total });
-            options = options.progress(move |step| progress(step));
+            // The other models report no progress.
+            if options.kind == ModelKind::Tps {
+                let spline = options.spline.unwrap_or_default();
+                options.spline = Some(spline.progress(move |step| progress(step)));
+            }
         }
         let model = options.fit(from, to).map_err(|error| {
-            let message: Message = match &error {
+            let message = match &error {
                 Error::Model(cause) => thinplate::explain_fit(cause, from.len(), file),
                 _ => error.message(file),
             };

@@ -9,7 +9,8 @@ use thinplate_io::{Crs, Notice};
 
 use super::files;
 use super::inputs::{Landmarks, Picture};
-use super::options::{Callback, JobOptions};
+use super::options::JobOptions;
+use crate::options::Callback;
 use crate::{
     Canvas, Direction, Error, FittedModel, Format, Image, Layout, Placement, Result, Sidecars, Warp,
 };
@@ -37,21 +38,9 @@ pub struct WarpJob<'a> {
     landmarks: Landmarks<'a>,
     picture: Picture,
     layout: Layout,
-    notices: Vec<Notice>,
-}
-
-/// A fitted model, and the canvases of the source and the output.
-struct Fitted {
-    model: FittedModel,
-    direction: Direction,
+    /// The canvas of the picture.
     source: Canvas,
-    output: Canvas,
-}
-
-impl Fitted {
-    fn warp(&self) -> Warp<'_> {
-        Warp::new(&self.model, self.direction, self.source)
-    }
+    notices: Vec<Notice>,
 }
 
 impl<'a> WarpJob<'a> {
@@ -88,6 +77,7 @@ impl<'a> WarpJob<'a> {
         Ok(Self {
             options,
             landmarks,
+            source: layout.source(image)?,
             picture,
             layout,
             notices,
@@ -120,7 +110,7 @@ impl<'a> WarpJob<'a> {
     /// # Errors
     /// If the fit fails, or as [`Layout::output`].
     pub fn canvas(&self) -> Result<Canvas> {
-        Ok(self.fit(None)?.0.output)
+        Ok(self.fit(None)?.1)
     }
 
     /// Fits and draws. It gives each warped layer, their canvas, and the notices of both steps.
@@ -132,9 +122,9 @@ impl<'a> WarpJob<'a> {
         progress: impl Fn(Progress) + Send + Sync + 'static,
     ) -> Result<(Vec<Image>, Canvas, Vec<Notice>)> {
         let progress: Callback = Arc::new(progress);
-        let (fitted, mut notices) = self.fit(Some(progress.clone()))?;
-        let layers = self.draw(&fitted, &progress, &mut notices)?;
-        Ok((layers, fitted.output, notices))
+        let (model, canvas, mut notices) = self.fit(Some(progress.clone()))?;
+        let layers = self.draw(&model, &canvas, &progress, &mut notices)?;
+        Ok((layers, canvas, notices))
     }
 
     /// As [`run`](Self::run), into the file `path`, with [`Sidecars`] if the targets are on a map.
@@ -174,21 +164,20 @@ impl<'a> WarpJob<'a> {
         let mut drawing = self.options.drawing_of(&[&image])?;
         self.picture.layers.push(image.into());
         let progress: Callback = Arc::new(progress);
-        let (fitted, mut notices) = self.fit(Some(progress.clone()))?;
-        let canvas = fitted.output;
+        let (model, canvas, mut notices) = self.fit(Some(progress.clone()))?;
         format
             .check_warp(self.picture.image(), &canvas, &drawing)
             .map_err(|error| error.within(path.display().to_string()))?;
-        let warped = self.draw(&fitted, &progress, &mut notices)?;
+        let warped = self.draw(&model, &canvas, &progress, &mut notices)?;
         // The encoder may need the memory.
-        drop(self.picture);
+        self.picture.layers.clear();
 
         let is_on_map = sidecars.is_some();
         notices.extend(files::write(&mut outputs, path, &warped[0], is_on_map)?);
         let [width, height] = canvas.size;
         if let Some(map) = map {
             drawing.progress = Some(progress);
-            let sources = fitted.warp().sources(&canvas, &drawing)?.flatten();
+            let sources = self.warp(&model).sources(&canvas, &drawing)?.flatten();
             let shape = [height as usize, width as usize, 2];
             outputs.write_npy_f32(map, &shape, sources.map(|at| at as f32))?;
         }
@@ -208,7 +197,12 @@ impl<'a> WarpJob<'a> {
         Ok((summary, notices))
     }
 
-    fn fit(&self, progress: Option<Callback>) -> Result<(Fitted, Vec<Notice>)> {
+    fn warp<'m>(&self, model: &'m FittedModel) -> Warp<'m> {
+        Warp::new(model, self.options.direction, self.source)
+    }
+
+    /// The model, the output's canvas, and the notices of the fit.
+    fn fit(&self, progress: Option<Callback>) -> Result<(FittedModel, Canvas, Vec<Notice>)> {
         let direction = self.options.direction;
         let (model, notices) = match self.landmarks {
             Landmarks::Saved(saved, _) => (saved.spline.clone().try_into()?, Vec::new()),
@@ -225,21 +219,15 @@ impl<'a> WarpJob<'a> {
                 })?
             }
         };
-        let source = self.layout.source(self.picture.image())?;
-        let output = (self.layout.output(&Warp::new(&model, direction, source)))
-            .map_err(|error| self.landmarks.explain(error))?;
-        let fitted = Fitted {
-            model,
-            direction,
-            source,
-            output,
-        };
-        Ok((fitted, notices))
+        let output = self.layout.output(&self.warp(&model));
+        let output = output.map_err(|error| self.landmarks.explain(error))?;
+        Ok((model, output, notices))
     }
 
     fn draw(
         &self,
-        fitted: &Fitted,
+        model: &FittedModel,
+        output: &Canvas,
         progress: &Callback,
         notices: &mut Vec<Notice>,
     ) -> Result<Vec<Image>> {
@@ -247,7 +235,7 @@ impl<'a> WarpJob<'a> {
         for image in &self.picture.layers {
             let mut drawing = self.options.drawing_of(&[image])?;
             drawing.progress = Some(progress.clone());
-            let (layer, report) = (fitted.warp().render(image, &fitted.output, &drawing))
+            let (layer, report) = (self.warp(model).render(image, output, &drawing))
                 .map_err(|error| self.landmarks.explain(error))?;
             // All layers have the same folds.
             if layers.is_empty() {

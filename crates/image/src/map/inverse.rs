@@ -84,10 +84,8 @@ impl Inverse {
             }
             // A spiral that turns by the golden angle, and widens from a pixel to a ring far around
             // the image, where a spline is nearly affine.
-            let (radius, (sin, cos)) = (
-                farthest.powf((turn / f64::from(RESTARTS - 8)).min(1.0)),
-                (2.4 * turn).sin_cos(),
-            );
+            let radius = farthest.powf((turn / f64::from(RESTARTS - 8)).min(1.0));
+            let (sin, cos) = (2.4 * turn).sin_cos();
             self.safeguarded_newton(mapping, targets, &mut nodes, |row, node| {
                 has_solved_neighbor(row).then(|| plus(node.source, [radius * cos, radius * sin]))
             });

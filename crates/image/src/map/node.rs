@@ -33,13 +33,10 @@ pub(crate) struct LocatedNode {
 
 impl LocatedNode {
     pub fn new(mapped: &Mapped, direction: Direction) -> Self {
-        let (pixel, source, jacobian) = match direction {
-            Direction::Forward => (
-                mapped.value,
-                mapped.point,
-                crate::plane::inverse(mapped.jacobian),
-            ),
-            Direction::Backward => (mapped.point, mapped.value, mapped.jacobian),
+        let [source, pixel] = direction.order([mapped.point, mapped.value]);
+        let jacobian = match direction {
+            Direction::Forward => crate::plane::inverse(mapped.jacobian),
+            Direction::Backward => mapped.jacobian,
         };
         let node = Node {
             source,

@@ -1,7 +1,7 @@
 //! Choosing a model by name, and fitting it.
 
 use thinplate::wording::{Message, Remedy};
-use thinplate::{Fit, Options, Points, Progress, Spline};
+use thinplate::{Fit, Options, Points, Spline};
 
 use super::evaluate::{Evaluate, Model};
 use super::inverse_distance::InverseDistance;
@@ -95,15 +95,6 @@ impl ModelOptions {
         self
     }
 
-    /// Has a thin plate spline report its progress. The other models report none.
-    pub(crate) fn progress(self, callback: impl Fn(Progress) + Send + Sync + 'static) -> Self {
-        let spline = self.spline.clone().unwrap_or_default().progress(callback);
-        match self.kind {
-            ModelKind::Tps => self.spline(spline),
-            _ => self,
-        }
-    }
-
     /// Whether nothing was chosen.
     pub(crate) fn is_default(&self) -> bool {
         (self.kind, self.power, self.radius) == (ModelKind::Tps, None, None)
@@ -150,12 +141,8 @@ impl ModelOptions {
         let fitted = match self.kind {
             ModelKind::Tps => {
                 super::landmarks::check_pairs(from, to)?;
-                return Ok(self
-                    .spline
-                    .clone()
-                    .unwrap_or_default()
-                    .fit(from, to)?
-                    .into());
+                let options = self.spline.clone().unwrap_or_default();
+                return Ok(options.fit(from, to)?.into());
             }
             ModelKind::Idw => InverseDistance::global(from, to, power).map(Fitted::Weighted),
             ModelKind::IdwBounded => {

@@ -45,11 +45,8 @@ impl Model for Spline {
             .map(self.origin(), &mut [0.0; 2], Some(&mut [0.0; 4]));
         Ok(Box::new(move |points, values, jacobians| {
             let jacobians = Some(jacobians.as_flattened_mut());
-            evaluator.mapping(true).map(
-                points.as_flattened(),
-                values.as_flattened_mut(),
-                jacobians,
-            );
+            let (points, values) = (points.as_flattened(), values.as_flattened_mut());
+            evaluator.mapping(true).map(points, values, jacobians);
         }))
     }
 }

@@ -16,7 +16,7 @@ use super::evaluate::{Evaluate, Model};
 use super::landmarks::{Landmarks, check_radius, planar};
 use super::lanes::{LANES, Lanes, vectorized};
 use crate::plane::{
-    Matrix, Point, bounds, determinant, grid, inverse, minus, plus, squared_norm, times,
+    Matrix, Point, bounds, determinant, grid, least_squares, minus, plus, squared_norm, times,
 };
 use crate::{Error, Result};
 
@@ -152,10 +152,8 @@ impl InverseDistance {
     fn map(&self, points @ [x, y]: [Lanes; 2], power: f64) -> [Lanes; 6] {
         /// Added to squared distances, so that 1/d³ is finite at a landmark.
         const TINY: f64 = 1e-180;
-        let (source, target) = (
-            planar(&self.landmarks.source),
-            planar(&self.landmarks.target),
-        );
+        let source = planar(&self.landmarks.source);
+        let target = planar(&self.landmarks.target);
         let local = |row: usize, lane: usize| {
             let offset = minus([x[lane], y[lane]], source[row]);
             (
@@ -242,17 +240,9 @@ fn linear_map(landmarks: &Landmarks, (p, q): (Point, Point), weight: Weight) -> 
         }
     }
     let trace = normal_matrix[0] + normal_matrix[3];
-    let (normal_matrix, right_side) = (
-        normal_matrix.map(|x| x / trace),
-        right_side.map(|x| x / trace),
-    );
-    let row = |i: usize| {
-        times(
-            inverse(normal_matrix),
-            [right_side[2 * i], right_side[2 * i + 1]],
-        )
-    };
-    (determinant(normal_matrix) > FLAT).then(|| [row(0)[0], row(0)[1], row(1)[0], row(1)[1]])
+    let normal_matrix = normal_matrix.map(|x| x / trace);
+    let right_side = right_side.map(|x| x / trace);
+    (determinant(normal_matrix) > FLAT).then(|| least_squares(normal_matrix, right_side))
 }
 
 impl Model for InverseDistance {

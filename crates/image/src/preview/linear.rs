@@ -3,7 +3,9 @@
 
 use thinplate::Points;
 
-use crate::plane::{Matrix, Point, determinant, inverse, minus, plus, squared_norm, times};
+use crate::plane::{
+    Matrix, Point, determinant, inverse, least_squares, minus, plus, squared_norm, times,
+};
 use crate::{Canvas, FittedModel, ModelOptions, Result};
 
 /// Points are on a line if their spread across it is below this fraction of that along it.
@@ -55,12 +57,8 @@ fn has_full_rank(matrix: Matrix, share: f64) -> bool {
 
 impl Linear {
     pub fn new(source: &[Point], target: &[Point], [input, output]: [Canvas; 2]) -> Self {
-        let identity = [
-            output.step[0] / input.step[0],
-            0.0,
-            0.0,
-            output.step[1] / input.step[1],
-        ];
+        let [across, down] = [0, 1].map(|i| output.step[i] / input.step[i]);
+        let identity = [across, 0.0, 0.0, down];
         if source.is_empty() {
             return Self {
                 kind: LinearKind::Identity,
@@ -71,22 +69,14 @@ impl Linear {
             };
         }
         let (covariance, cross_covariance) = (moments(source, source), moments(target, source));
-        let [[a, b], [c, d]] = [0, 2].map(|row| {
-            times(
-                inverse(covariance),
-                [cross_covariance[row], cross_covariance[row + 1]],
-            )
-        });
         let [cosine, sine] = [
             cross_covariance[0] + cross_covariance[3],
             cross_covariance[2] - cross_covariance[1],
         ]
         .map(|sum| sum / (covariance[0] + covariance[3]));
-        let (spans_plane, affine, similarity) = (
-            has_full_rank(covariance, COLLINEAR_RATIO * COLLINEAR_RATIO),
-            [a, b, c, d],
-            [cosine, -sine, sine, cosine],
-        );
+        let spans_plane = has_full_rank(covariance, COLLINEAR_RATIO * COLLINEAR_RATIO);
+        let affine = least_squares(covariance, cross_covariance);
+        let similarity = [cosine, -sine, sine, cosine];
         let (kind, matrix) = if spans_plane && has_full_rank(affine, COLLINEAR_RATIO) {
             (LinearKind::Affine, affine)
         } else if has_full_rank(similarity, COLLINEAR_RATIO) {
@@ -106,10 +96,8 @@ impl Linear {
     }
 
     pub fn invert(&self, point: Point) -> Point {
-        plus(
-            self.from,
-            times(inverse(self.matrix), minus(point, self.to)),
-        )
+        let offset = times(inverse(self.matrix), minus(point, self.to));
+        plus(self.from, offset)
     }
 
     /// The spline through three corners of the `source`, which is this map.

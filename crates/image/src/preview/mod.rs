@@ -76,12 +76,8 @@ impl Preview {
         let magnification = (determinant(self.linear.matrix) * area(source) / area(output))
             .abs()
             .sqrt();
-        image.draw(
-            &self.model,
-            source,
-            &window.on(&output)?,
-            window.step / magnification,
-        )
+        let step = window.step / magnification;
+        image.draw(&self.model, source, &window.on(&output)?, step)
     }
 
     /// The deformed grid and the folds.
@@ -94,13 +90,9 @@ impl Preview {
         let (mut values, mut jacobians) =
             (vec![[0.0; 2]; points.len()], vec![[0.0; 4]; points.len()]);
         self.model.prepare(points.len())?(points, &mut values, &mut jacobians);
-        Ok((
-            values
-                .into_iter()
-                .map(|value| self.canvases[1].pixel(value))
-                .collect(),
-            jacobians.into_iter().map(determinant).collect(),
-        ))
+        let pixels = values.into_iter().map(|at| self.canvases[1].pixel(at));
+        let determinants = jacobians.into_iter().map(determinant);
+        Ok((pixels.collect(), determinants.collect()))
     }
 
     /// Where a place in the source lands.
@@ -111,23 +103,21 @@ impl Preview {
     /// What lands on a place in the output. Without a preimage, the linear map's is used.
     pub fn to_source(&self, pixel: Point) -> Result<Point> {
         let [source, output] = self.canvases;
-        let spot = Window {
-            origin: pixel,
-            step: 1.0,
+        let spot = Canvas {
             size: [1, 1],
-        }
-        .on(&output)?;
-        let found = self
+            origin: output.position(pixel),
+            step: output.step,
+        };
+        let sources = self
             .warp()
-            .sources(&spot, &WarpOptions::new().map_tolerance(0.0))
-            .ok()
-            .and_then(|mut sources| sources.next());
+            .sources(&spot, &WarpOptions::new().map_tolerance(0.0));
+        let found = sources.ok().and_then(|mut sources| sources.next());
         let lands = |found: &Point| {
             self.to_output(*found)
                 .is_ok_and(|back| (back[0] - pixel[0]).hypot(back[1] - pixel[1]) < 0.5)
         };
         Ok(found
             .filter(lands)
-            .unwrap_or_else(|| source.pixel(self.linear.invert(output.position(pixel)))))
+            .unwrap_or_else(|| source.pixel(self.linear.invert(spot.origin))))
     }
 }

@@ -48,10 +48,9 @@ impl Pyramid {
     /// Samples of more than 8 bits get a min-max contrast stretch, and no data is transparent.
     pub fn new(image: &Arc<Image>) -> Result<Self> {
         let is_plain = matches!(image.samples, Samples::U8(_)) && !image.is_measured();
-        let mut levels = vec![if is_plain {
-            image.clone()
-        } else {
-            stretched(image)?.into()
+        let mut levels = vec![match is_plain {
+            true => image.clone(),
+            false => stretched(image)?.into(),
         }];
         while let Some(last) = levels
             .last()
@@ -110,11 +109,9 @@ impl Pyramid {
 }
 
 fn stretched(image: &Image) -> Result<Image> {
-    let (codec, sentinel, count) = (
-        image.samples.codec(),
-        image.no_data(),
-        image.channels.count(),
-    );
+    let codec = image.samples.codec();
+    let sentinel = image.no_data();
+    let count = image.channels.count();
     let colors = count - usize::from(image.channels.has_alpha());
     let pixels = || image.samples.bytes().par_chunks_exact(count * codec.width);
     let sample = |pixel: &[u8], channel: usize| {
@@ -128,35 +125,26 @@ fn stretched(image: &Image) -> Result<Image> {
         .map(|value| [value; 2])
         .reduce(|| [f64::MAX, f64::MIN], widest);
     let mut shown = Image::blank(image.size, Channels::with(colors == 3, true), false)?;
-    shown
-        .samples
-        .bytes_mut()
-        .par_chunks_exact_mut(colors + 1)
-        .zip(pixels())
-        .for_each(|(shown, pixel)| {
-            for channel in 0..colors {
-                if let Some(value) = sample(pixel, channel) {
-                    (shown[channel], shown[colors]) = (
-                        ((value - low) / (high - low) * 255.0).round() as u8,
-                        u8::MAX,
-                    );
-                }
+    let shown_pixels = shown.samples.bytes_mut().par_chunks_exact_mut(colors + 1);
+    shown_pixels.zip(pixels()).for_each(|(shown, pixel)| {
+        for channel in 0..colors {
+            if let Some(value) = sample(pixel, channel) {
+                shown[channel] = ((value - low) / (high - low) * 255.0).round() as u8;
+                shown[colors] = u8::MAX;
             }
-            if colors < count {
-                shown[colors] = (sample(pixel, colors).unwrap_or(0.0) / 257.0).round() as u8;
-            }
-        });
+        }
+        if colors < count {
+            shown[colors] = (sample(pixel, colors).unwrap_or(0.0) / 257.0).round() as u8;
+        }
+    });
     Ok(shown)
 }
 
 /// The mean of each 2 × 2 pixels of an 8-bit image.
 fn halved(image: &Image) -> Result<Image> {
     let ([width, height], count) = (image.size.map(|side| side as usize), image.channels.count());
-    let mut half = Image::blank(
-        image.size.map(|side| side.div_ceil(2)),
-        image.channels,
-        false,
-    )?;
+    let size = image.size.map(|side| side.div_ceil(2));
+    let mut half = Image::blank(size, image.channels, false)?;
     let line =
         |row: usize| &image.samples.bytes()[row.min(height - 1) * width * count..][..width * count];
     half.samples

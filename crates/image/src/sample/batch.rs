@@ -89,10 +89,8 @@ impl<T: Sample, const IN: usize, const OUT: usize> Sampler<'_, T, IN, OUT> {
     ) -> [Lanes<f32>; IN] {
         let (mut across, mut down) = ([[0.0; LANES]; TAPS], [[0.0; LANES]; TAPS]);
         for lane in 0..LANES {
-            let (x, y) = (
-                weights::<TAPS>(fractions[0][lane]),
-                weights::<TAPS>(fractions[1][lane]),
-            );
+            let x = weights::<TAPS>(fractions[0][lane]);
+            let y = weights::<TAPS>(fractions[1][lane]);
             for tap in 0..TAPS {
                 (across[tap][lane], down[tap][lane]) = (x[tap], y[tap]);
             }

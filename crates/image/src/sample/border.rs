@@ -101,14 +101,9 @@ impl FromStr for Fill {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let samples: Option<Vec<u16>> = text
-            .split(',')
-            .map(|part| part.trim().parse().ok())
-            .collect();
-        let values: Option<Vec<f32>> = text
-            .split(',')
-            .map(|part| part.trim().parse().ok())
-            .collect();
+        let parts = text.split(',').map(str::trim);
+        let samples: Option<Vec<u16>> = parts.clone().map(|part| part.parse().ok()).collect();
+        let values: Option<Vec<f32>> = parts.map(|part| part.parse().ok()).collect();
         let code = text
             .strip_prefix('#')
             .filter(|hex| hex.len() == 6 && !hex.starts_with('+'))
@@ -125,10 +120,9 @@ impl FromStr for Fill {
             _ if let Some(&[red, green, blue]) = values.as_deref() => {
                 Ok(Self::Values([red, green, blue]))
             }
-            _ => Err(Error::Usage {
-                message: "expected black, white, '#rrggbb', a sample value, or three as R,G,B"
-                    .into(),
-            }),
+            _ => Err(Error::usage(
+                "expected black, white, '#rrggbb', a sample value, or three as R,G,B",
+            )),
         }
     }
 }
@@ -157,13 +151,11 @@ impl Border {
         let are_numbers = images
             .iter()
             .any(|image| matches!(image.samples, Samples::Numbers(_)));
-        let max = f32::from(if are_numbers {
-            1
-        } else if deep {
-            u16::MAX
-        } else {
-            u8::MAX.into()
-        });
+        let max = match (are_numbers, deep) {
+            (true, _) => 1.0,
+            (false, true) => f32::from(u16::MAX),
+            (false, false) => f32::from(u8::MAX),
+        };
         Ok(Some(match kind {
             BorderKind::Constant => Self::Constant(match fill {
                 None => [0.0; 3],

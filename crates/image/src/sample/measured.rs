@@ -20,10 +20,8 @@ pub(crate) struct Measured<'a> {
 impl<'a> Measured<'a> {
     /// Without a `border`, what lies outside is no data, or 0 where nothing marks that.
     pub fn new(image: &'a Image, sampling: Sampling, border: Option<Border>) -> Result<Self> {
-        let (codec, sentinel) = (
-            image.samples.codec(),
-            image.no_data().or(image.is_float().then_some(f64::NAN)),
-        );
+        let codec = image.samples.codec();
+        let sentinel = image.no_data().or(image.is_float().then_some(f64::NAN));
         let is_numbers = matches!(image.samples, Samples::Numbers(_));
         let (outside, no_data) = match border {
             Some(Border::Transparent) if sentinel.is_none() => {
@@ -41,11 +39,8 @@ impl<'a> Measured<'a> {
                         "must be one number, since the image has one band",
                     ));
                 }
-                if !image.is_float()
-                    && color
-                        .iter()
-                        .any(|&value| codec.rounded(value.into()) != f64::from(value))
-                {
+                let is_held = |value: f32| codec.rounded(value.into()) == f64::from(value);
+                if !image.is_float() && !color.into_iter().all(is_held) {
                     return Err(Error::option(
                         "fill",
                         "must be within the range of a sample",
@@ -55,10 +50,8 @@ impl<'a> Measured<'a> {
             }
             Some(constant @ Border::Constant(color)) => {
                 constant.channels(image.channels)?;
-                (
-                    Some(color.map(|share| f64::from(share) * codec.rounded(f64::MAX))),
-                    image.no_data(),
-                )
+                let color = color.map(|share| f64::from(share) * codec.rounded(f64::MAX));
+                (Some(color), image.no_data())
             }
             Some(Border::Replicate | Border::Reflect | Border::Wrap) => (None, image.no_data()),
         };
@@ -111,16 +104,12 @@ impl<'a> Measured<'a> {
 
     /// The weighted mean of the valid samples, and whether all are valid.
     fn filter<const TAPS: usize>(&self, at: [i64; 2], channel: usize) -> (f64, bool) {
-        let ([left, top], [across, down]) = (
-            at.map(first_tap::<TAPS>),
-            at.map(|at| weights::<TAPS>(fraction(at))),
-        );
+        let [left, top] = at.map(first_tap::<TAPS>);
+        let [across, down] = at.map(|at| weights::<TAPS>(fraction(at)));
         let (mut sum, mut total, mut are_all_valid) = (0.0, 0.0, true);
         for (x, y) in (0..TAPS * TAPS).map(|tap| (tap % TAPS, tap / TAPS)) {
-            let (value, weight) = (
-                self.tap([left + x as i64, top + y as i64], channel),
-                f64::from(across[x]) * f64::from(down[y]),
-            );
+            let value = self.tap([left + x as i64, top + y as i64], channel);
+            let weight = f64::from(across[x]) * f64::from(down[y]);
             if self.is_missing(value) {
                 are_all_valid = false;
             } else {

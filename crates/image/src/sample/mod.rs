@@ -15,22 +15,22 @@ pub(crate) use measured::Measured;
 
 use single::Sampler;
 
-use crate::Channels;
 use crate::plane::Point;
 use crate::raster::Sample;
 use crate::vector::VectorPath;
+use crate::{Channels, Image};
 
 /// Gives a row of output pixels, the second argument, the colors at these positions.
 pub(crate) type SampleRow<'a, T> = Box<dyn Fn(&[Point], &mut [T]) + Sync + 'a>;
 
-pub(crate) fn sampler<T: Sample>(
-    samples: &[T],
-    size: [u32; 2],
-    channels: Channels,
+/// The sampler of an `image`, whose `samples` these are.
+pub(crate) fn sampler<'a, T: Sample>(
+    samples: &'a [T],
+    image: &Image,
     sampling: Sampling,
     border: Border,
-) -> SampleRow<'_, T> {
-    let build = match (channels, border.adds_alpha()) {
+) -> SampleRow<'a, T> {
+    let build = match (image.channels, border.adds_alpha()) {
         (Channels::Gray, true) => Sampler::<T, 1, 2>::boxed,
         (Channels::Gray, false) => Sampler::<T, 1, 1>::boxed,
         (Channels::GrayAlpha, _) => Sampler::<T, 2, 2>::boxed,
@@ -38,7 +38,7 @@ pub(crate) fn sampler<T: Sample>(
         (Channels::Rgb, false) => Sampler::<T, 3, 3>::boxed,
         (Channels::Rgba, _) => Sampler::<T, 4, 4>::boxed,
     };
-    build(samples, size, sampling, border)
+    build(samples, image.size, sampling, border)
 }
 
 impl<'a, T: Sample, const IN: usize, const OUT: usize> Sampler<'a, T, IN, OUT> {

@@ -55,10 +55,8 @@ impl<T: Sample, const IN: usize, const OUT: usize> Sampler<'_, T, IN, OUT> {
         if TAPS == 1 || has_alpha(IN) && (at[0] | at[1]) & (ONE - 1) == 0 {
             return tap((TAPS - 1) / 2, (TAPS - 1) / 2);
         }
-        let (across, down) = (
-            weights::<TAPS>(fraction(at[0])),
-            weights::<TAPS>(fraction(at[1])),
-        );
+        let across = weights::<TAPS>(fraction(at[0]));
+        let down = weights::<TAPS>(fraction(at[1]));
         let mut sum = [0.0; IN];
         for (y, down) in down.into_iter().enumerate() {
             for (x, across) in across.into_iter().enumerate() {
