@@ -74,10 +74,8 @@ impl Document {
     /// The source points and the targets of the enabled pairs.
     pub fn points(&self) -> Result<[Points; 2]> {
         let [source, target] = [0, 1].map(|side| {
-            Points::new(
-                2,
-                self.enabled().flat_map(|pair| pair.points[side]).collect(),
-            )
+            let numbers = self.enabled().flat_map(|pair| pair.points[side]);
+            Points::new(2, numbers.collect())
         });
         Ok([source?, target?])
     }

@@ -9,11 +9,8 @@ use crate::project::Scene;
 
 /// PNG, unless only a TIFF holds the samples; and the extension of that.
 pub fn format(scene: &Scene) -> (Format, &'static str) {
-    match Format::Png.check_warp(
-        scene.moving.image(),
-        &scene.canvases[1],
-        &WarpOptions::new(),
-    ) {
+    let (image, output) = (scene.moving.image(), &scene.canvases[1]);
+    match Format::Png.check_warp(image, output, &WarpOptions::new()) {
         Ok(()) => (Format::Png, "png"),
         Err(_) => (Format::Tiff, "tif"),
     }

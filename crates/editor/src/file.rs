@@ -69,10 +69,8 @@ pub fn document(
     options: &JobOptions,
     scene: &Scene,
 ) -> Result<Document> {
-    let (text, points) = (
-        text_of(path).unwrap_or_default(),
-        scene.adopt(pairs, options)?,
-    );
+    let text = text_of(path).unwrap_or_default();
+    let points = scene.adopt(pairs, options)?;
     table::document(&pairs.provenance, &text, points, scene)
         .map_err(|failure| Failure(format!("{}: {failure}", path.display())))
 }

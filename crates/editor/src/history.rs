@@ -25,11 +25,9 @@ impl History {
         }
     }
 
-    /// Successive changes of one `gesture`, such as a drag, are undone together.
+    /// Takes a `document` that differs from the present one. Successive changes of one `gesture`,
+    /// such as a drag, are undone together.
     pub fn change(&mut self, document: Document, gesture: Option<u64>) {
-        if document == *self.now {
-            return;
-        }
         let before = std::mem::replace(&mut self.now, document.into());
         if gesture.is_none() || gesture != self.gesture {
             self.past.push_back(before);

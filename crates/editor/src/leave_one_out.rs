@@ -14,24 +14,15 @@ const OUTLYING: f64 = 4.0;
 /// whether it stands out. The errors are the exact spline's, which has them in closed form.
 pub fn errors(document: &Document, scene: &Scene) -> Result<Value> {
     let [source, target] = document.points()?;
-    let fit = document
-        .choice(scene)?
-        .exact()?
-        .solver(Solver::Dense)
-        .fit(&source, &target);
+    let options = document.choice(scene)?.exact()?.solver(Solver::Dense);
+    let fit = options.fit(&source, &target);
     // The page already says why pairs have no spline.
-    let errors = fit
-        .and_then(|fit| fit.leave_one_out(&source, &target))
-        .ok()
-        .flatten()
-        .unwrap_or_default();
+    let errors = fit.and_then(|fit| fit.leave_one_out(&source, &target));
+    let errors = errors.ok().flatten().unwrap_or_default();
     let pixel = scene.canvases[1].step()[0].abs();
-    let mut errors = Vec::from_iter(
-        document
-            .enabled()
-            .zip(errors)
-            .filter_map(|(pair, error)| Some((pair.id, error? / pixel))),
-    );
+    let pairs = document.enabled().zip(errors);
+    let errors = pairs.filter_map(|(pair, error)| Some((pair.id, error? / pixel)));
+    let mut errors = Vec::from_iter(errors);
     errors.sort_by(|a, b| b.1.total_cmp(&a.1));
     let limit = errors
         .get(errors.len() / 2)

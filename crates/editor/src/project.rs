@@ -53,13 +53,8 @@ pub fn file_name(path: impl AsRef<Path>) -> String {
 
 impl Scene {
     pub fn new(project: &Project) -> Result<Self> {
-        let Project {
-            moving,
-            fixed,
-            pairs,
-            options,
-            ..
-        } = project;
+        let (moving, pairs, options) = (&project.moving, &project.pairs, &project.options);
+        let fixed = project.fixed.as_ref();
         let job = WarpJob::new(options, Landmarks::Pairs(pairs), moving.clone())?;
         let (pixels, size) = (Placement::default(), moving.image().size());
         // QGIS counts in the map coordinates of a georeferenced image, and else in its own pixels.
@@ -71,8 +66,8 @@ impl Scene {
         let pyramid = |picture: &Picture| Pyramid::new(picture.image());
         let mut scene = Self {
             moving: moving.clone(),
-            fixed_name: fixed.as_ref().map(|fixed| file_name(fixed.name())),
-            pyramids: (pyramid(moving)?, fixed.as_ref().map(pyramid).transpose()?),
+            fixed_name: fixed.map(|fixed| file_name(fixed.name())),
+            pyramids: (pyramid(moving)?, fixed.map(pyramid).transpose()?),
             options: options.clone().placements(source, target),
             canvases: [
                 source.canvas(size)?,
@@ -101,14 +96,11 @@ impl Scene {
     pub fn adopt(&self, pairs: &Pairs, options: &JobOptions) -> Result<[Points; 2]> {
         let converted = |points: &Points, placement: Placement, ours: Canvas| -> Result<Points> {
             let theirs = placement.canvas(ours.size())?;
-            let moved = points
-                .rows()
-                .map(|row| ours.position(theirs.pixel([row[0], row[1]])));
-            Ok(if theirs == ours {
-                points.clone()
-            } else {
-                Points::new(2, moved.flatten().collect())?
-            })
+            if theirs == ours {
+                return Ok(points.clone());
+            }
+            let moved = |row: &[f64]| ours.position(theirs.pixel([row[0], row[1]]));
+            Ok(Points::new(2, points.rows().flat_map(moved).collect())?)
         };
         let job = WarpJob::new(options, Landmarks::Pairs(pairs), self.moving.clone())?;
         let (source, target) = job.placements();

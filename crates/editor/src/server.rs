@@ -136,13 +136,10 @@ async fn respond(
     };
     let mut response = Response::new(Full::from(body));
     *response.status_mut() = status;
-    response
-        .headers_mut()
-        .insert(CONTENT_TYPE, HeaderValue::from_static(kind));
+    let headers = response.headers_mut();
+    headers.insert(CONTENT_TYPE, HeaderValue::from_static(kind));
     for (name, value) in HEADERS {
-        response
-            .headers_mut()
-            .insert(name, HeaderValue::from_static(value));
+        headers.insert(name, HeaderValue::from_static(value));
     }
     Ok(response)
 }
@@ -152,38 +149,23 @@ async fn answer(
     request: Request<Incoming>,
 ) -> Result<(&'static str, Vec<u8>), (StatusCode, String)> {
     let (head, body) = request.into_parts();
-    let forbidden = || {
-        (
-            StatusCode::FORBIDDEN,
-            "Open the address that thinplate printed.".to_owned(),
-        )
+    let admitted = shared.guard.admit(&head.uri, &head.headers);
+    let Some(name) = admitted.map(str::to_owned) else {
+        let advice = "Open the address that thinplate printed.";
+        return Err((StatusCode::FORBIDDEN, advice.into()));
     };
-    let name = shared
-        .guard
-        .admit(&head.uri, &head.headers)
-        .ok_or_else(forbidden)?
-        .to_owned();
     let too_large = || {
-        (
-            StatusCode::PAYLOAD_TOO_LARGE,
-            format!("a request has at most {MAX_BODY} bytes"),
-        )
+        let limit = format!("a request has at most {MAX_BODY} bytes");
+        (StatusCode::PAYLOAD_TOO_LARGE, limit)
     };
     if body.size_hint().lower() > MAX_BODY as u64 {
         return Err(too_large());
     }
-    let body = Limited::new(body, MAX_BODY)
-        .collect()
-        .await
-        .map_err(|_| too_large())?
-        .to_bytes();
+    let body = Limited::new(body, MAX_BODY).collect().await;
+    let body = body.map_err(|_| too_large())?.to_bytes();
     let work = move || {
-        routes::answer(
-            &shared.session,
-            &shared.guard.token,
-            (head.method.as_str(), &name),
-            &body,
-        )
+        let route = (head.method.as_str(), &*name);
+        routes::answer(&shared.session, &shared.guard.token, route, &body)
     };
     match tokio::task::spawn_blocking(work).await {
         Ok(Ok(Some(answer))) => Ok(answer),

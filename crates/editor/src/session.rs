@@ -138,14 +138,18 @@ impl Session {
         let (before, canvases) = (self.history.now.clone(), self.scene.canvases);
         let (mut document, mut added) = (Document::clone(&before), None);
         let mut place = |id, side: Side, pixel: &dyn Fn(Point) -> Point| -> Result<()> {
-            let (canvas, point) = (
-                &canvases[side as usize],
-                &mut document.pair(id)?.points[side as usize],
-            );
+            let canvas = &canvases[side as usize];
+            let point = &mut document.pair(id)?.points[side as usize];
             *point = position(canvas, pixel(canvas.pixel(*point)))?;
             Ok(())
         };
-        let (mut merging, is_load) = (None, matches!(edit, Edit::Load));
+        let is_load = matches!(edit, Edit::Load);
+        let gesture = match edit {
+            Edit::Move { gesture, .. }
+            | Edit::Nudge { gesture, .. }
+            | Edit::Choose { gesture, .. } => gesture,
+            _ => None,
+        };
         match edit {
             Edit::Add { source, target } => {
                 let [source, target] = match (source, target) {
@@ -159,43 +163,25 @@ impl Session {
                     position(&canvases[1], target)?,
                 ])?);
             }
-            Edit::Move {
-                id,
-                side,
-                to,
-                gesture,
-            } => {
-                place(id, side, &|_| to)?;
-                merging = gesture;
-            }
-            Edit::Nudge {
-                id,
-                side,
-                by,
-                gesture,
-            } => {
-                place(id, side, &|[x, y]| [x + by[0], y + by[1]])?;
-                merging = gesture;
-            }
+            Edit::Move { id, side, to, .. } => place(id, side, &|_| to)?,
+            Edit::Nudge { id, side, by, .. } => place(id, side, &|[x, y]| [x + by[0], y + by[1]])?,
             Edit::Set {
                 id,
                 side,
                 axis,
                 value,
             } => {
-                let (canvas, point) = (
-                    &canvases[side as usize],
-                    &mut document.pair(id)?.points[side as usize],
-                );
+                let canvas = &canvases[side as usize];
+                let point = &mut document.pair(id)?.points[side as usize];
                 *point.get_mut(axis).ok_or("a point has two coordinates")? = value;
                 position(canvas, canvas.pixel(*point))?;
             }
             Edit::Toggle { id } => document.pair(id)?.is_enabled ^= true,
             Edit::Delete { id } => document.pairs.retain(|pair| pair.id != id),
             Edit::Pin => self.pin(&mut document)?,
-            Edit::Choose { settings, gesture } => {
+            Edit::Choose { settings, .. } => {
                 settings.choice(0, &canvases[0])?;
-                (document.settings, merging) = (settings, gesture);
+                document.settings = settings;
             }
             Edit::Load => document = self.file.load(&self.scene)?,
             Edit::Undo => self.history.undo(),
@@ -203,7 +189,7 @@ impl Session {
             Edit::Save | Edit::Overwrite => self.save(matches!(edit, Edit::Overwrite)),
         }
         if document != *before {
-            self.history.change(document, merging);
+            self.history.change(document, gesture);
         }
         if !Arc::ptr_eq(&before, &self.history.now) {
             (self.preview, self.saving, self.version) = (None, Saving::Waiting, self.version + 1);
@@ -258,9 +244,9 @@ impl Session {
         if !matches!(self.saving, Saving::Untouched | Saving::Saved) {
             self.save(false);
         }
-        let is_lost = !matches!(self.saving, Saving::Untouched | Saving::Saved);
-        is_lost
-            .then(|| self.file.text(&self.history.now, &self.scene).ok())
-            .flatten()
+        match self.saving {
+            Saving::Untouched | Saving::Saved => None,
+            _ => self.file.text(&self.history.now, &self.scene).ok(),
+        }
     }
 }

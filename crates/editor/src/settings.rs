@@ -50,11 +50,9 @@ impl Settings {
                     .into(),
             );
         }
-        let (kind, kernel, method): (ModelKind, Kernel, Method) = (
-            self.model.parse()?,
-            self.kernel.parse()?,
-            self.method.parse()?,
-        );
+        let kind: ModelKind = self.model.parse()?;
+        let kernel: Kernel = self.kernel.parse()?;
+        let method: Method = self.method.parse()?;
         let mut spline = Options::default();
         if kind != ModelKind::Tps {
             return Ok(Choice { kind, spline });
@@ -85,34 +83,20 @@ impl Settings {
 
     /// As words such as `model=idw`, which a spreadsheet keeps in one cell.
     pub fn to_words(&self) -> String {
-        let Self {
-            model,
-            kernel,
-            method,
-            centers,
-            smoothing,
-        } = self;
         format!(
-            "model={model} kernel={kernel} method={method} centers={centers} smoothing={smoothing}"
+            "model={} kernel={} method={} centers={} smoothing={}",
+            self.model, self.kernel, self.method, self.centers, self.smoothing
         )
     }
 
     pub fn from_words(words: &str) -> Result<Self> {
-        let fields = words
-            .trim_end_matches([',', ';'])
-            .split_whitespace()
-            .map(|word| {
-                let (name, value) = word.split_once('=').unwrap_or((word, ""));
-                (
-                    name.to_owned(),
-                    value
-                        .parse::<u8>()
-                        .map_or_else(|_| value.into(), Into::into),
-                )
-            });
-        Ok(serde_json::from_value(serde_json::Value::Object(
-            fields.collect(),
-        ))?)
+        let mut fields = serde_json::Map::new();
+        for word in words.trim_end_matches([',', ';']).split_whitespace() {
+            let (name, value) = word.split_once('=').unwrap_or((word, ""));
+            let number = value.parse::<u8>().map(Into::into);
+            fields.insert(name.to_owned(), number.unwrap_or_else(|_| value.into()));
+        }
+        Ok(serde_json::from_value(fields.into())?)
     }
 }
 
@@ -126,24 +110,11 @@ impl Choice {
 
     /// The name and the value of each option that differs from the default.
     fn given(&self) -> impl Iterator<Item = (&'static str, String)> {
-        let defaults = [
-            vec![Remedy::set("model", ModelKind::Tps)],
-            Options::default().settings(),
-        ]
-        .concat();
-        let all = [
-            vec![Remedy::set("model", self.kind)],
-            self.spline.settings(),
-        ]
-        .concat();
-        all.into_iter()
-            .filter(move |option| !defaults.contains(option))
-            .map(|option| {
-                (
-                    option.option(),
-                    option.value().unwrap_or_default().to_owned(),
-                )
-            })
+        let defaults = Options::default().settings();
+        let model = (self.kind != ModelKind::Tps).then(|| Remedy::set("model", self.kind));
+        let all = model.into_iter().chain(self.spline.settings());
+        all.filter(move |set| !defaults.contains(set))
+            .map(|set| (set.option(), set.value().unwrap_or_default().to_owned()))
     }
 
     /// The value of an option of the spline, or 0 if it is not set.
@@ -156,14 +127,13 @@ impl Choice {
 
     /// The exact spline with this kernel and smoothing.
     pub fn exact(&self) -> Result<Options> {
-        let mut shared = self
-            .given()
-            .filter(|(name, _)| ["kernel", "smoothing"].contains(name));
-        Ok(
-            shared.try_fold(Options::default(), |options, (name, value)| {
-                options.set(name, &value)
-            })?,
-        )
+        let mut options = Options::default();
+        for (name, value) in self.given() {
+            if matches!(name, "kernel" | "smoothing") {
+                options = options.set(name, &value)?;
+            }
+        }
+        Ok(options)
     }
 
     /// The flags that make the same choice in `warp`, each after a space.

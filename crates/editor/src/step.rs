@@ -113,11 +113,8 @@ impl Step {
         if !self.is_moving {
             session.flush();
         }
-        let views: Vec<Vec<u8>> = self
-            .views
-            .iter()
-            .map(|view| draw(session, view))
-            .collect::<Result<_>>()?;
+        let views = self.views.iter().map(|view| draw(session, view));
+        let views = views.collect::<Result<Vec<_>>>()?;
         let fit = (self.version != Some(session.version))
             .then(|| describe(session))
             .transpose()?;
@@ -139,27 +136,24 @@ impl Step {
 }
 
 fn draw(session: &mut Session, view: &View) -> Result<Vec<u8>> {
-    let (scene, window) = (
-        session.scene.clone(),
-        Window {
-            origin: view.origin,
-            step: view.step,
-            size: view.size,
-        },
-    );
+    let scene = session.scene.clone();
+    let window = Window {
+        origin: view.origin,
+        step: view.step,
+        size: view.size,
+    };
     let (moving, fixed) = &scene.pyramids;
     Ok(match view.layer {
         Layer::Moving => moving.view(&window)?,
-        Layer::Fixed => fixed
-            .as_ref()
-            .ok_or("there is no fixed image")?
-            .view(&window)?,
+        Layer::Fixed => match fixed {
+            Some(fixed) => fixed.view(&window)?,
+            None => return Err("there is no fixed image".into()),
+        },
         Layer::Warped => {
             let preview = session.preview()?;
             preview.draw(moving, &window).or_else(|error| {
-                preview
-                    .fall_back(error)
-                    .and_then(|()| preview.draw(moving, &window))
+                preview.fall_back(error)?;
+                preview.draw(moving, &window)
             })?
         }
     })
@@ -192,11 +186,9 @@ fn trouble(session: &mut Session) -> Result<Option<String>> {
 
 /// The pairs, the settings and the grid.
 fn describe(session: &mut Session) -> Result<Box<RawValue>> {
-    let (scene, document, grid) = (
-        session.scene.clone(),
-        session.history.now.clone(),
-        session.preview()?.grid()?,
-    );
+    let scene = session.scene.clone();
+    let document = session.history.now.clone();
+    let grid = session.preview()?.grid()?;
     let short = |point: &Point| point.map(|at| (at * 1e3).round() / 1e3);
     let pairs = document.pairs.iter().map(|pair| {
         let [source, target] =
@@ -223,15 +215,11 @@ fn describe(session: &mut Session) -> Result<Box<RawValue>> {
         "can_undo": can_undo,
         "can_redo": can_redo,
     });
-    let lines = grid
-        .lines
-        .iter()
-        .map(|line| line.iter().map(short).collect())
-        .collect();
+    let short_line = |line: &Vec<Point>| line.iter().map(short).collect();
     Ok(to_raw_value(&Fit {
         rest,
         pairs: pairs.collect(),
-        lines,
+        lines: grid.lines.iter().map(short_line).collect(),
         folds: grid.folds.iter().map(short).collect(),
     })?)
 }
