@@ -34,13 +34,11 @@ fn image(layer: &Layer) -> Result<Image> {
         samples: impl Fn(Vec<T>) -> Samples,
     ) -> (Vec<usize>, Samples) {
         let view = array.as_array();
-        (
-            view.shape().to_vec(),
-            samples(
-                view.as_slice()
-                    .map_or_else(|| view.iter().copied().collect(), <[T]>::to_vec),
-            ),
-        )
+        let values = match view.as_slice() {
+            Some(contiguous) => contiguous.to_vec(),
+            None => view.iter().copied().collect(),
+        };
+        (view.shape().to_vec(), samples(values))
     }
     let (shape, samples) = match layer {
         Layer::Bytes(array) => parts(array, Samples::U8),
@@ -49,20 +47,15 @@ fn image(layer: &Layer) -> Result<Image> {
             Samples::Numbers(Numbers::new(NumberType::F64, &values))
         }),
     };
-    let channels = [
-        Channels::Gray,
-        Channels::GrayAlpha,
-        Channels::Rgb,
-        Channels::Rgba,
-    ]
-    .into_iter()
-    .find(|channels| channels.count() == shape[2]);
+    let channels = match shape[2] {
+        1 => Channels::Gray,
+        2 => Channels::GrayAlpha,
+        3 => Channels::Rgb,
+        4 => Channels::Rgba,
+        _ => return Err(Failure::value("a layer has 1 to 4 channels")),
+    };
     let size = [shape[1], shape[0]].map(|side| u32::try_from(side).unwrap_or(u32::MAX));
-    Ok(Image::new(
-        size,
-        channels.ok_or_else(|| Failure::value("a layer has 1 to 4 channels"))?,
-        samples,
-    )?)
+    Ok(Image::new(size, channels, samples)?)
 }
 
 fn array(py: Python<'_>, image: Image) -> Result<Bound<'_, PyAny>> {
@@ -72,11 +65,8 @@ fn array(py: Python<'_>, image: Image) -> Result<Bound<'_, PyAny>> {
             .into_pyarray(py)
             .into_any()
     }
-    let shape = [
-        image.size()[1] as usize,
-        image.size()[0] as usize,
-        image.channels().count(),
-    ];
+    let [width, height] = image.size().map(|side| side as usize);
+    let shape = [height, width, image.channels().count()];
     Ok(match image.into_samples() {
         Samples::U8(samples) => shaped(py, shape, samples),
         Samples::U16(samples) => shaped(py, shape, samples),

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use thinplate_editor::{Project, Server};
 use thinplate_image::{JobOptions, Landmarks, Orientation, Picture, Placement, WarpJob};
-use thinplate_io::{Notice, Outputs, Pairs, ReadOptions, is_same_file};
+use thinplate_io::{Notice, Outputs, Pairs, is_same_file};
 
 use crate::input::ReadArgs;
 use crate::messages::{notice, quoted, say, tell, usage, warning};
@@ -95,11 +95,10 @@ impl Args {
                 "the options for reading pairs need a file of PAIRS after the image",
             ));
         }
-        let options = self
-            .target_specimen
-            .as_deref()
-            .into_iter()
-            .fold(self.read.options(), ReadOptions::target_specimen);
+        let mut options = self.read.options();
+        if let Some(specimen) = self.target_specimen.as_deref() {
+            options = options.target_specimen(specimen);
+        }
         let pairs = thinplate_editor::read_landmarks(options, path, self.target.as_deref())?;
         let concerns_user =
             |notice: &&Notice| self.read.no_scale || notice.unused_option() != Some("scale");
@@ -141,11 +140,8 @@ impl Args {
         }
 
         let word = |path: &Path| quoted(&path.to_string_lossy());
-        let mut command = format!(
-            "thinplate warp {} {}",
-            word(&self.image),
-            word(&self.output)
-        );
+        let (image, saved) = (word(&self.image), word(&self.output));
+        let mut command = format!("thinplate warp {image} {saved}");
         match (self.placing.like(), options.given_size()) {
             (Some(like), _) => command += &format!(" --like {}", word(like)),
             (None, Some([width, height])) => command += &format!(" --size {width}x{height}"),

@@ -48,11 +48,10 @@ pub struct Args {
 }
 
 fn fraction(text: &str) -> Result<f64, &'static str> {
-    let fraction = text
-        .parse()
-        .ok()
-        .filter(|fraction| (0.0..=1.0).contains(fraction));
-    fraction.ok_or("expected a number from 0 to 1")
+    match text.parse() {
+        Ok(fraction @ 0.0..=1.0) => Ok(fraction),
+        _ => Err("expected a number from 0 to 1"),
+    }
 }
 
 pub fn run(args: &Args) -> Result<()> {

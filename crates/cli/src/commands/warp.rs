@@ -61,11 +61,8 @@ pub fn run(args: &Args) -> Result<()> {
             path.display()
         )));
     };
-    let options = args
-        .drawing
-        .apply(options)
-        .whole(args.whole)
-        .resolution(args.resolution);
+    let options = options.whole(args.whole).resolution(args.resolution);
+    let options = args.drawing.apply(options);
     let (options, _) = args.placing.apply(options, landmarks)?;
     let picture = options
         .read_source(&args.image, landmarks)
@@ -75,12 +72,8 @@ pub fn run(args: &Args) -> Result<()> {
 
     let inputs = [args.pairs.paths(), args.model.fit.paths()].concat();
     let bar = Bar::new();
-    let written = job.write(
-        &args.output,
-        args.save_map.as_deref(),
-        &inputs,
-        bar.callback(),
-    );
+    let map = args.save_map.as_deref();
+    let written = job.write(&args.output, map, &inputs, bar.callback());
     drop(bar);
     let (summary, notices) = written.map_err(explain)?;
     tell(notices);

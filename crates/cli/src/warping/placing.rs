@@ -44,10 +44,8 @@ fn size(text: &str) -> Result<[u32; 2], String> {
     let Some((Ok(width), Ok(height))) = sides else {
         return Err("expected a width and a height in pixels, as 800x600".into());
     };
-    let canvas = Canvas::new([width, height], Coordinates::Pixels);
-    canvas
-        .map(|canvas| canvas.size())
-        .map_err(|error| error.to_string())
+    Canvas::new([width, height], Coordinates::Pixels).map_err(|error| error.to_string())?;
+    Ok([width, height])
 }
 
 #[derive(clap::Args)]
