@@ -7,6 +7,7 @@ use thinplate::wording::Remedy;
 use thinplate::{Error, Fit, Folds, Method, Options};
 use thinplate_io::{Notice, Pairs};
 
+use crate::builder::Builder;
 use crate::fit_flags;
 use crate::messages::{self, explain};
 use crate::progress::Bar;
@@ -51,22 +52,17 @@ impl FitArgs {
         if let Some(path) = &self.center_rows {
             options = options.centers(thinplate_io::read_center_rows(path, &pairs.provenance)?);
         }
-        Ok(pairs
-            .weights
-            .as_deref()
-            .into_iter()
-            .fold(options, Options::weights))
+        Ok(options.given(pairs.weights.as_deref(), Options::weights))
     }
 
     /// Fits with a progress bar, and prints the fit's notices.
     pub fn fit(&self, pairs: &Pairs) -> Result<Fit> {
         let options = self.options(pairs)?;
-        let bar = Bar::new();
-        bar.step("fitting", 0, 1);
-        let fit = options
-            .progress(bar.callback())
-            .fit(&pairs.source, &pairs.target);
-        drop(bar);
+        let fit = Bar::during("fitting", |bar| {
+            options
+                .progress(bar.callback())
+                .fit(&pairs.source, &pairs.target)
+        });
         let fit = fit.map_err(|error| match (error, &self.center_rows) {
             (Error::CollinearCenters, Some(path)) => anyhow!(
                 "{}: the centers that --center-rows lists are collinear: they lie on a line (in 3-D, in a plane); add one off it",

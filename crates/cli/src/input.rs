@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use thinplate_io::{Axes, Crs, Decimal, Missing, Notice, Pairs, ReadAs, ReadOptions, Shape, Unit};
 
+use crate::builder::Builder;
 use crate::{messages, values};
 
 const HEADING: &str = "Reading files";
@@ -76,35 +77,22 @@ pub struct ReadArgs {
 
 impl ReadArgs {
     pub fn options(&self) -> ReadOptions {
-        let mut options = ReadOptions::new()
+        ReadOptions::new()
             .columns(&self.columns)
             .swap(self.swap)
             .as_written(self.as_written)
             .pair_by_row(self.pair_by_row)
             .missing(self.missing.unwrap_or_default())
             .curves(self.curves)
-            .scale(!self.no_scale);
-        if let Some(dim) = self.dim {
-            options = options.dim(dim.into());
-        }
-        if let Some(read_as) = self.read_as {
-            options = options.read_as(read_as);
-        }
-        options = self.crs.clone().into_iter().fold(options, ReadOptions::crs);
-        options = self.axes.into_iter().fold(options, ReadOptions::axes);
-        options = self.unit.into_iter().fold(options, ReadOptions::unit);
-        options = self
-            .sheet
-            .as_deref()
-            .into_iter()
-            .fold(options, ReadOptions::sheet);
-        if let Some(decimal) = self.decimal {
-            options = options.decimal(decimal);
-        }
-        if let Some(specimen) = &self.specimen {
-            options = options.specimen(specimen);
-        }
-        options
+            .scale(!self.no_scale)
+            .given(self.dim.map(usize::from), ReadOptions::dim)
+            .given(self.read_as, ReadOptions::read_as)
+            .given(self.crs.clone(), ReadOptions::crs)
+            .given(self.axes, ReadOptions::axes)
+            .given(self.unit, ReadOptions::unit)
+            .given(self.sheet.as_deref(), ReadOptions::sheet)
+            .given(self.decimal, ReadOptions::decimal)
+            .given(self.specimen.as_deref(), ReadOptions::specimen)
     }
 
     /// Whether none of the flags was given.
@@ -138,14 +126,11 @@ pub struct PairsArgs {
 
 impl PairsArgs {
     pub fn options(&self) -> ReadOptions {
-        let options = self
-            .weights
-            .iter()
-            .fold(self.read.options(), ReadOptions::weights);
-        match &self.target_specimen {
-            Some(specimen) => options.target_specimen(specimen),
-            None => options,
-        }
+        let specimen = self.target_specimen.as_deref();
+        self.read
+            .options()
+            .given(self.weights.as_ref(), ReadOptions::weights)
+            .given(specimen, ReadOptions::target_specimen)
     }
 
     pub fn read(&self) -> Result<Pairs> {
@@ -154,7 +139,7 @@ impl PairsArgs {
 
     /// Reads the pairs after `adjust` has changed the user's options, and prints the reader's notices.
     pub fn read_with(&self, adjust: impl FnOnce(ReadOptions) -> ReadOptions) -> Result<Pairs> {
-        let pairs = read_one_or_two(&adjust(self.options()), &self.pairs, self.target.as_deref())?;
+        let pairs = read_pairs(&adjust(self.options()), &self.pairs, self.target.as_deref())?;
         // A command may turn `scale` off itself; the user need not hear of a flag that they never gave.
         let concerns_user =
             |notice: &&Notice| self.read.no_scale || notice.unused_option() != Some("scale");
@@ -229,12 +214,8 @@ impl PairsArgs {
             ("--curves", curves),
             ("--no-scale", no_scale),
         ];
-        words.extend(
-            switches
-                .into_iter()
-                .filter(|(_, is_on)| **is_on)
-                .map(|(flag, _)| flag.to_owned()),
-        );
+        let given = switches.into_iter().filter(|(_, is_on)| **is_on);
+        words.extend(given.map(|(flag, _)| flag.to_owned()));
         words
     }
 
@@ -266,14 +247,8 @@ impl ShapeArgs {
     }
 }
 
-/// Reads pairs from one file or two, and prints the reader's notices.
+/// Reads pairs from one file or two.
 pub fn read_pairs(options: &ReadOptions, path: &Path, target: Option<&Path>) -> Result<Pairs> {
-    let pairs = read_one_or_two(options, path, target)?;
-    messages::tell(pairs.provenance.notices());
-    Ok(pairs)
-}
-
-fn read_one_or_two(options: &ReadOptions, path: &Path, target: Option<&Path>) -> Result<Pairs> {
     Ok(match target {
         Some(target) => options.read_paired(path, target)?,
         None => options.read_pairs(path)?,

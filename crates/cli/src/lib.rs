@@ -1,5 +1,6 @@
 //! The `thinplate` command: arguments, messages and progress. The mathematics is in the libraries.
 
+mod builder;
 mod commands;
 mod fit_flags;
 mod fitting;
@@ -48,7 +49,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Ok(()) => 0,
         Err(error) if is_closed_pipe(&error) => 0,
         Err(error) => {
-            messages::error(describe(&error));
+            messages::say(format_args!("error: {}", describe(&error)));
             if is_bad_usage(&error) { 2 } else { 1 }
         }
     }

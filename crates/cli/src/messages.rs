@@ -52,10 +52,6 @@ pub fn warning(message: impl Into<Message>) {
     tell([Notice::warning(message)]);
 }
 
-pub fn error(text: impl Display) {
-    say(format_args!("error: {text}"));
-}
-
 /// A library's message, with its remedies as flags.
 pub fn worded(message: &Message) -> String {
     message.worded(flag)
@@ -74,6 +70,11 @@ fn flag(remedy: &Remedy) -> String {
 /// Puts an error of the library, about rows of the points that came from `provenance`, in the user's terms.
 pub fn explain(error: Error, provenance: &Provenance) -> anyhow::Error {
     failure(&error, &error.message(provenance))
+}
+
+/// Like [`explain`], for the error of a figure.
+pub fn explain_figure(error: thinplate_plot::Error, provenance: &Provenance) -> anyhow::Error {
+    anyhow!(worded(&error.message(provenance)))
 }
 
 /// The `message` of an `error`. An invalid option is a mistake in the command.

@@ -5,14 +5,10 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result};
+pub use thinplate_io::is_standard_output as is_standard;
 use thinplate_io::{Outputs, Table};
 
 use crate::messages;
-
-/// Whether the path is `-`, which stands for standard input or output.
-pub fn is_standard(path: &Path) -> bool {
-    thinplate_io::is_standard_output(path)
-}
 
 /// Prints a line. Unlike `println!`, it does not panic on a closed pipe.
 pub fn print(text: impl Display) -> Result<()> {

@@ -47,6 +47,13 @@ impl Bar {
         Self(state)
     }
 
+    /// Does some `work` under a bar that is labeled `stage`.
+    pub fn during<T>(stage: &str, work: impl FnOnce(&Self) -> T) -> T {
+        let bar = Self::new();
+        bar.step(stage, 0, 1);
+        work(&bar)
+    }
+
     /// For the `progress` option of a computation.
     pub fn callback(&self) -> impl Fn(Progress) + Send + Sync + 'static + use<> {
         let state = Arc::clone(&self.0);

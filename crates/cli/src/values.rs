@@ -40,12 +40,8 @@ pub fn kernel() -> impl TypedValueParser<Value = Kernel> {
 }
 
 pub fn kernel_choice() -> impl TypedValueParser<Value = KernelChoice> {
-    one_of(
-        Kernel::ALL
-            .iter()
-            .map(|kernel| kernel.name())
-            .chain(["auto"]),
-    )
+    let kernels = Kernel::ALL.iter().map(|kernel| kernel.name());
+    one_of(kernels.chain(["auto"]))
 }
 
 pub fn select() -> impl TypedValueParser<Value = Select> {

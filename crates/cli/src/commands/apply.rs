@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use thinplate_io::{ApplyOptions, Model, Outputs, Region, Shape, Spacing};
 
+use crate::builder::Builder;
 use crate::input::ReadArgs;
 use crate::messages::{self, usage};
 use crate::output;
@@ -79,18 +80,9 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let inputs: Vec<_> = [args.model.as_path()]
-        .into_iter()
-        .chain(args.points.as_deref())
-        .collect();
-    let mut outputs = Outputs::new(&inputs);
+    let mut outputs = Outputs::new(args.points.iter().chain([&args.model]));
     outputs.claim(&args.output)?;
-    if inputs
-        .iter()
-        .filter(|path| output::is_standard(path))
-        .count()
-        > 1
-    {
+    if output::is_standard(&args.model) && args.points.as_ref().is_some_and(output::is_standard) {
         return Err(usage(
             "standard input can be the model or the points, but not both",
         ));
@@ -129,18 +121,12 @@ pub fn run(args: &Args) -> Result<()> {
     };
     messages::tell(options.notices(&model));
 
-    let bar = Bar::new();
-    bar.step(
-        if args.inverse {
-            "inverting"
-        } else {
-            "evaluating"
-        },
-        0,
-        1,
-    );
-    let answers = options.apply(&model, queries)?;
-    drop(bar);
+    let stage = if args.inverse {
+        "inverting"
+    } else {
+        "evaluating"
+    };
+    let answers = Bar::during(stage, |_| options.apply(&model, queries))?;
     match answers.landmarks(&args.output)? {
         Some(text) => outputs.write_bytes(&args.output, text.as_bytes())?,
         None => output::write_table(&mut outputs, &args.output, &answers.table())?,
@@ -151,31 +137,18 @@ pub fn run(args: &Args) -> Result<()> {
 
 impl Args {
     fn options(&self) -> ApplyOptions {
-        let mut options = ApplyOptions::new()
+        ApplyOptions::new()
             .inverse(self.inverse)
             .jacobian(self.jacobian)
             .displacements(self.displacements)
-            .direct(self.direct);
-        options = self
-            .max_distance
-            .into_iter()
-            .fold(options, ApplyOptions::max_distance);
-        options = self
-            .read
-            .crs
-            .clone()
-            .into_iter()
-            .fold(options, ApplyOptions::crs);
-        self.tolerance
-            .into_iter()
-            .fold(options, ApplyOptions::tolerance)
+            .direct(self.direct)
+            .given(self.max_distance, ApplyOptions::max_distance)
+            .given(self.read.crs.clone(), ApplyOptions::crs)
+            .given(self.tolerance, ApplyOptions::tolerance)
     }
 
     fn spacing(&self) -> Option<Spacing> {
-        let counts = self
-            .grid
-            .as_ref()
-            .map(|grid| Spacing::Counts(grid.0.clone()));
+        let counts = self.grid.clone().map(|Grid(sizes)| Spacing::Counts(sizes));
         counts.or(self.resolution.map(Spacing::Resolution))
     }
 

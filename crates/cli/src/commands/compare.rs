@@ -6,6 +6,7 @@ use anyhow::Result;
 use thinplate::{Centers, CompareOptions, Comparison, Method, Recommendation};
 use thinplate_io::{Notice, Outputs, Table};
 
+use crate::builder::Builder;
 use crate::input::PairsArgs;
 use crate::messages::quoted;
 use crate::progress::Bar;
@@ -83,17 +84,16 @@ impl Args {
         } else {
             CompareOptions::search()
         };
-        let mut options = options.methods(&self.methods).centers(&self.centers);
-        options = self
-            .trials
-            .into_iter()
-            .fold(options, CompareOptions::trials);
-        options = match self.holdout {
+        let options = options
+            .methods(&self.methods)
+            .centers(&self.centers)
+            .given(self.trials, CompareOptions::trials)
+            .given(weights, CompareOptions::weights);
+        let options = match self.holdout {
             Some(Holdout::Share(share)) => options.holdout(share),
             Some(Holdout::Blocks) => options.hold_out_blocks(),
             None => options,
         };
-        options = weights.into_iter().fold(options, CompareOptions::weights);
         Ok(self.shared.apply(options, CompareOptions::set)?)
     }
 }
@@ -142,11 +142,10 @@ fn describe(comparison: &Comparison, args: &Args) -> String {
         lines.push(format!("\n{}\n", command(recommendation, args)));
     }
     lines.extend(advice.remarks().iter().map(messages::worded));
-    lines.extend(
-        args.output
-            .iter()
-            .map(|folder| format!("Wrote {} to {}", FILES.join(", "), folder.display())),
-    );
+    if let Some(folder) = &args.output {
+        let files = FILES.join(", ");
+        lines.push(format!("Wrote {files} to {}", folder.display()));
+    }
     lines.join("\n").trim_end().to_owned()
 }
 

@@ -44,10 +44,7 @@ pub fn run(args: &Args) -> Result<()> {
     let folded = fitting::warn_of_folds(&fit, &pairs)?.is_some();
     let mut report = FitReport::new(&fit, &pairs)?;
     if let Some(path) = &args.residuals {
-        let bar = Bar::new();
-        bar.step("leaving out each pair", 0, 1);
-        report = report.leave_one_out()?;
-        drop(bar);
+        report = Bar::during("leaving out each pair", |_| report.leave_one_out())?;
         messages::tell(report.notices());
         output::write_table(&mut outputs, path, &report.residuals())?;
     }

@@ -2,14 +2,15 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, anyhow};
+use anyhow::Result;
 use clap::ValueEnum;
 use thinplate_io::Outputs;
 use thinplate_plot::{FitFigure, FitStyle, Format};
 
+use crate::builder::Builder;
 use crate::fitting::FitArgs;
 use crate::input::PairsArgs;
-use crate::messages::{notice, usage, worded};
+use crate::messages::{explain_figure, notice, usage};
 use crate::values;
 
 /// Fit pairs and draw the result: the deformed grid, the residuals, the area change and folds, or a map
@@ -69,7 +70,7 @@ pub fn run(args: &Args) -> Result<()> {
     outputs.claim(&args.output)?;
     let pairs = args.input.read()?;
     let (options, source, target) = (args.figure(), &pairs.source, &pairs.target);
-    let explain = |error: thinplate_plot::Error| anyhow!(worded(&error.message(&pairs.provenance)));
+    let explain = |error| explain_figure(error, &pairs.provenance);
     let notices = options.check(source, target).map_err(explain)?;
     notices.into_iter().for_each(notice);
     let fit = args.fit.fit(&pairs)?;
@@ -88,16 +89,11 @@ impl Args {
             Style::Map => FitStyle::Map,
             Style::CrossValidation => FitStyle::Validation,
         });
-        let mut figure = FitFigure::new()
+        FitFigure::new()
             .styles(styles)
             .y_down(self.y_down)
-            .file(&self.input.pairs);
-        if let Some(factor) = self.magnify {
-            figure = figure.magnify(factor);
-        }
-        if let Some(title) = &self.title {
-            figure = figure.title(title);
-        }
-        figure
+            .file(&self.input.pairs)
+            .given(self.magnify, FitFigure::magnify)
+            .given(self.title.as_deref(), FitFigure::title)
     }
 }

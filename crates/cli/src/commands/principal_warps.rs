@@ -2,14 +2,16 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, anyhow};
-use clap::ValueEnum;
+use anyhow::Result;
 use thinplate::{Centers, Kernel, Select, WarpAnalysisOptions};
-use thinplate_io::{Outputs, WarpSubject, warp_summary, warp_table_names, warp_tables};
+use thinplate_io::{
+    Outputs, ReadOptions, WarpSubject, warp_summary, warp_table_names, warp_tables,
+};
 use thinplate_plot::{Format, WarpFigure, WarpStyle};
 
+use crate::builder::Builder;
 use crate::input::{self, ShapeArgs};
-use crate::messages::{explain, notice, tell, usage, warning, worded};
+use crate::messages::{explain, explain_figure, notice, tell, usage, warning, worded};
 use crate::progress::Bar;
 use crate::{output, values};
 
@@ -60,8 +62,8 @@ pub struct Args {
     #[arg(long, value_name = "N", value_parser = values::count)]
     count: Option<usize>,
     /// How to draw a warp
-    #[arg(long, value_enum, default_value = "surface")]
-    style: Style,
+    #[arg(long, value_parser = values::described::<WarpStyle>(STYLES), default_value_t)]
+    style: WarpStyle,
     /// Write warps.svg instead of warps.png
     #[arg(long)]
     svg: bool,
@@ -70,13 +72,13 @@ pub struct Args {
     y_down: bool,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum Style {
-    /// A shaded surface over the shape; in 3-D, the points colored by the warp
-    Surface,
-    /// A deformed grid
-    Grid,
-}
+const STYLES: values::Choices = &[
+    (
+        "surface",
+        "A shaded surface over the shape; in 3-D, the points colored by the warp",
+    ),
+    ("grid", "A deformed grid"),
+];
 
 pub fn run(args: &Args) -> Result<()> {
     let (figure_name, format) = if args.svg {
@@ -95,14 +97,9 @@ pub fn run(args: &Args) -> Result<()> {
         .options()
         .plan(shape, targets)
         .map_err(|refusal| usage(worded(&refusal)))?;
-    let figure = WarpFigure::new(match args.style {
-        Style::Surface => WarpStyle::Surface,
-        Style::Grid => WarpStyle::Grid,
-    })
-    .y_down(args.y_down);
-    let explain_figure =
-        |error: thinplate_plot::Error| anyhow!(worded(&error.message(&provenance)));
-    let remarks = figure.check(&plan, &provenance).map_err(explain_figure)?;
+    let figure = WarpFigure::new(args.style).y_down(args.y_down);
+    let in_figure = |error| explain_figure(error, &provenance);
+    let remarks = figure.check(&plan, &provenance).map_err(in_figure)?;
     let mut names = warp_table_names(&plan, &specimens);
     names.push(figure_name);
     let mut outputs = Outputs::new(args.target.iter().chain([&args.input.shape]));
@@ -115,10 +112,7 @@ pub fn run(args: &Args) -> Result<()> {
     let analysis = analysis.map_err(|error| explain(error, &provenance))?;
     analysis.warnings().into_iter().for_each(warning);
     remarks.into_iter().for_each(notice);
-    let figure = figure
-        .draw(&analysis)
-        .map_err(explain_figure)?
-        .render(format)?;
+    let figure = figure.draw(&analysis).map_err(in_figure)?.render(format)?;
 
     for (name, table) in warp_tables(&analysis, &specimens) {
         outputs.write_table(args.output.join(name), &table)?;
@@ -137,13 +131,13 @@ pub fn run(args: &Args) -> Result<()> {
 impl Args {
     /// Reads the shape and any targets, and prints the reader's notices.
     fn subject(&self) -> Result<WarpSubject> {
-        let (path, mut options) = (&self.input.shape, self.input.read.options());
-        if let Some(specimen) = &self.target_specimen {
-            options = options.target_specimen(specimen);
-        }
+        let (path, specimen) = (&self.input.shape, self.target_specimen.as_deref());
+        let options = self.input.read.options();
+        let options = options.given(specimen, ReadOptions::target_specimen);
         if self.scores || self.target.is_some() || self.target_specimen.is_some() {
-            return input::read_pairs(&options, path, self.target.as_deref())
-                .map(WarpSubject::scored);
+            let pairs = input::read_pairs(&options, path, self.target.as_deref())?;
+            tell(pairs.provenance.notices());
+            return Ok(WarpSubject::scored(pairs));
         }
         let subject = WarpSubject::new(options.read_shapes(path)?)?;
         subject.notice().into_iter().for_each(notice);
@@ -152,24 +146,13 @@ impl Args {
     }
 
     fn options(&self) -> WarpAnalysisOptions {
-        let mut options = WarpAnalysisOptions::new()
+        WarpAnalysisOptions::new()
             .exact(self.exact)
-            .paper_form(self.paper_form);
-        if let Some(centers) = &self.centers {
-            options = options.centers(centers.clone());
-        }
-        if let Some(kernel) = self.kernel {
-            options = options.kernel(kernel);
-        }
-        if let Some(select) = self.select {
-            options = options.select(select);
-        }
-        if let Some(seed) = self.seed {
-            options = options.seed(seed);
-        }
-        if let Some(count) = self.count {
-            options = options.count(count);
-        }
-        options
+            .paper_form(self.paper_form)
+            .given(self.centers.clone(), WarpAnalysisOptions::centers)
+            .given(self.kernel, WarpAnalysisOptions::kernel)
+            .given(self.select, WarpAnalysisOptions::select)
+            .given(self.seed, WarpAnalysisOptions::seed)
+            .given(self.count, WarpAnalysisOptions::count)
     }
 }
