@@ -88,11 +88,8 @@ impl Canvas {
             while start < length {
                 let ends = [start.max(0.0), (start + DASH).min(length)];
                 if ends[0] < ends[1] {
-                    self.line(
-                        ends.map(|at| between(pair[0], pair[1], at / length)),
-                        width,
-                        color,
-                    );
+                    let dash = ends.map(|at| between(pair[0], pair[1], at / length));
+                    self.line(dash, width, color);
                 }
                 start += PERIOD;
             }
@@ -113,15 +110,8 @@ impl Canvas {
 
     pub fn text(&mut self, text: &str, at: Point, size: f64, align: Align, color: Color) {
         if !text.is_empty() {
-            self.add(
-                Shape::Text {
-                    text: text::printable(text),
-                    size,
-                    align,
-                },
-                [at],
-                color,
-            );
+            let text = text::printable(text);
+            self.add(Shape::Text { text, size, align }, [at], color);
         }
     }
 
@@ -154,23 +144,23 @@ impl Canvas {
                 self.line([ends[1], ends[3]], width, color);
             }
             Marker::Arrow(angle) => {
-                self.add(
-                    Shape::Polygon { opacity: 1.0 },
-                    &corners(3, angle / TAU, 1.4)[..3],
-                    color,
-                );
+                let triangle = &corners(3, angle / TAU, 1.4)[..3];
+                self.add(Shape::Polygon { opacity: 1.0 }, triangle, color);
             }
         }
     }
 
+    /// The same marks, with their origin at `offset`.
+    pub fn moved(mut self, offset: Point) -> Self {
+        for point in self.marks.iter_mut().flat_map(|mark| &mut mark.points) {
+            *point = [point[0] + offset[0], point[1] + offset[1]];
+        }
+        self
+    }
+
     /// Paints `other` with its origin at `offset`.
     pub fn place(&mut self, other: Canvas, offset: Point) {
-        self.marks.extend(other.marks.into_iter().map(|mut mark| {
-            for point in &mut mark.points {
-                *point = [point[0] + offset[0], point[1] + offset[1]];
-            }
-            mark
-        }));
+        self.marks.extend(other.moved(offset).marks);
     }
 }
 

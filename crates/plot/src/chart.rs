@@ -307,12 +307,8 @@ impl LineChart {
     /// If there is no point, a number is not finite, a series has more or fewer bars than points,
     /// or the range of an axis is impossible.
     pub fn figure(&self) -> Result<Figure> {
-        let xs = || {
-            self.series
-                .iter()
-                .flat_map(|series| &series.points)
-                .map(|point| point[0])
-        };
+        let points = || self.series.iter().flat_map(|series| &series.points);
+        let xs = || points().map(|point| point[0]);
         let ys = || self.series.iter().flat_map(Series::heights);
         if xs().next().is_none() {
             return Err(Error::NothingToDraw);
@@ -321,10 +317,8 @@ impl LineChart {
             return Err(Error::NotFinite);
         }
         for series in &self.series {
-            if [&series.bars, &series.band]
-                .iter()
-                .any(|ends| ![0, series.points.len()].contains(&ends.len()))
-            {
+            let fits = |ends: &[[f64; 2]]| ends.is_empty() || ends.len() == series.points.len();
+            if !(fits(&series.bars) && fits(&series.band)) {
                 return Err(Error::unsupported(format!(
                     "the series \"{}\" needs one interval for each point",
                     series.name
@@ -332,10 +326,8 @@ impl LineChart {
             }
         }
 
-        let mut frame = Frame::new(
-            [self.axes[0].scale(xs())?, self.axes[1].scale(ys())?],
-            self.size,
-        );
+        let [x, y] = &self.axes;
+        let mut frame = Frame::new([x.scale(xs())?, y.scale(ys())?], self.size);
         frame.rule();
         let keys: Vec<Key> = self
             .series
@@ -356,10 +348,7 @@ impl LineChart {
             let pixel = frame.pixel(*point);
             frame.canvas.marker(marker, pixel, MARK_RADIUS, INK);
         }
-        let figure = frame.finish(
-            &self.title,
-            Some([&self.axes[0].label, &self.axes[1].label]),
-        );
+        let figure = frame.finish(&self.title, Some([&x.label, &y.label]));
         let figure = keys
             .into_iter()
             .filter(|key| !key.name.is_empty())

@@ -4,7 +4,7 @@ use thinplate::Points;
 
 use crate::Result;
 use crate::camera::{depth, project};
-use crate::canvas::{Align, Marker, Point};
+use crate::canvas::{Align, Marker, Point, between};
 use crate::color::{DIVERGING, GRAY, LIGHT, SEQUENTIAL};
 use crate::frame::{ColorBar, Frame};
 use crate::lattice::planar;
@@ -73,15 +73,8 @@ fn in_space(points: &Points, side: f64) -> Result<(Frame, Vec<Point>)> {
     let (min, max) = points.bounds();
     let place = |point: &[f64]| project([0, 1, 2].map(|axis| point[axis] - min[axis]));
     // Bit i of a corner's number says which end of axis i it is at.
-    let corner = |bits: usize| {
-        place(&[0, 1, 2].map(|axis| {
-            if bits >> axis & 1 == 1 {
-                max[axis]
-            } else {
-                min[axis]
-            }
-        }))
-    };
+    let ends = [&min, &max];
+    let corner = |bits: usize| place(&[0, 1, 2].map(|axis| ends[bits >> axis & 1][axis]));
     let mut frame = Frame::around((0..8).map(corner), side)?;
     for (axis, name, start, [right, down]) in [
         (0, "x", 0, [5.0, 9.0]),
@@ -91,11 +84,7 @@ fn in_space(points: &Points, side: f64) -> Result<(Frame, Vec<Point>)> {
         for bits in (0..8).filter(|bits| bits >> axis & 1 == 0) {
             frame.line(&[corner(bits), corner(bits | 1 << axis)], 0.7, LIGHT);
         }
-        let [x, y] = frame.pixel(crate::canvas::between(
-            corner(start),
-            corner(start | 1 << axis),
-            0.5,
-        ));
+        let [x, y] = frame.pixel(between(corner(start), corner(start | 1 << axis), 0.5));
         frame
             .canvas
             .text(name, [x + right, y + down], NORMAL, Align::Center, GRAY);

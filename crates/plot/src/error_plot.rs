@@ -41,55 +41,44 @@ impl Series {
 /// # Errors
 /// If no fit of the comparison succeeded.
 pub fn error_plot(comparison: &Comparison) -> Result<Figure> {
-    let panel = |title, across, measure| {
-        Panel {
+    use Across::{Centers, Seconds};
+    use Measure::{HeldOut, Mean, Median, Rmse};
+    let charts: &[_] = if comparison.is_search() {
+        &[
+            ("Error against size", Centers, Rmse),
+            ("Error against time", Seconds, Rmse),
+        ]
+    } else if comparison.held_out() > 0 {
+        // Time buys accuracy on new points, where those were measured.
+        &[
+            ("Median error", Centers, Median),
+            ("Mean error", Centers, Mean),
+            ("Median error on held-out points", Centers, HeldOut),
+            ("Held-out error against time", Seconds, HeldOut),
+        ]
+    } else {
+        &[
+            ("Median error", Centers, Median),
+            ("Mean error", Centers, Mean),
+            ("Median error against time", Seconds, Median),
+        ]
+    };
+    let mut panels = Vec::new();
+    for &(title, across, measure) in charts {
+        let panel = Panel {
             comparison,
             across,
             measure,
-        }
-        .draw(title)
-    };
-    let is_tested = comparison.held_out() > 0;
-    let panels = if comparison.is_search() {
-        vec![
-            panel("Error against size", Across::Centers, Measure::Rmse)?,
-            panel("Error against time", Across::Seconds, Measure::Rmse)?,
-        ]
-    } else {
-        let mut panels = vec![
-            panel("Median error", Across::Centers, Measure::Median)?,
-            panel("Mean error", Across::Centers, Measure::Mean)?,
-        ];
-        // Time buys accuracy on new points, where those were measured.
-        if is_tested {
-            panels.push(panel(
-                "Median error on held-out points",
-                Across::Centers,
-                Measure::HeldOut,
-            )?);
-            panels.push(panel(
-                "Held-out error against time",
-                Across::Seconds,
-                Measure::HeldOut,
-            )?);
-        } else {
-            panels.push(panel(
-                "Median error against time",
-                Across::Seconds,
-                Measure::Median,
-            )?);
-        }
-        panels
-    };
+        };
+        panels.push(panel.draw(title)?);
+    }
     let figure = Figure::panels(if panels.len() == 3 { 3 } else { 2 }, panels);
-    Ok(
-        match comparison.summaries().iter().map(Summary::trials).max() {
-            Some(trials @ 2..) if !comparison.is_search() => {
-                figure.captioned(&format!("Bands span the quartiles of {trials} trials."))
-            }
-            _ => figure,
-        },
-    )
+    match comparison.summaries().iter().map(Summary::trials).max() {
+        Some(trials @ 2..) if !comparison.is_search() => {
+            Ok(figure.captioned(&format!("Bands span the quartiles of {trials} trials.")))
+        }
+        _ => Ok(figure),
+    }
 }
 
 fn quartiles(statistics: Statistics) -> [f64; 3] {
@@ -154,12 +143,8 @@ impl Panel<'_> {
             Measure::Median | Measure::Mean | Measure::HeldOut => "mean squared error",
         });
         // An interpolating fit has an error at rounding level, which would flatten the other lines.
-        let errors = || {
-            self.comparison
-                .summaries()
-                .iter()
-                .flat_map(|summary| self.error(summary))
-        };
+        let summaries = self.comparison.summaries();
+        let errors = || summaries.iter().flat_map(|summary| self.error(summary));
         let floor = span(errors())[1] * 1e-14;
         if floor <= 0.0 {
             return Ok(axis);
@@ -200,11 +185,8 @@ impl Panel<'_> {
                 .styled_as(method, earlier);
             // Times need not rise with the centers, and a band cannot double back.
             if self.across == Across::Centers && !is_search {
-                series = series.band(
-                    line.iter()
-                        .map(|summary| self.error(summary))
-                        .map(|[low, _, high]| [low, high]),
-                );
+                let errors = line.iter().map(|summary| self.error(summary));
+                series = series.band(errors.map(|[low, _, high]| [low, high]));
             }
             if method == Method::Exact && self.is_held_out() {
                 let ends = span(summaries.iter().map(|summary| self.x(summary)));

@@ -81,10 +81,9 @@ impl Figure {
                 .canvas
                 .place(panel.canvas, [left, start(&heights[..row])]);
             whole = panel.legend.into_iter().fold(whole, Self::with_key);
-            whole = panel
-                .captions
-                .iter()
-                .fold(whole, |whole, text| whole.captioned(text));
+            for caption in &panel.captions {
+                whole = whole.captioned(caption);
+            }
         }
         whole
     }
@@ -93,9 +92,8 @@ impl Figure {
     #[must_use]
     pub fn titled(mut self, title: &str) -> Self {
         let width = self.size[0];
-        let mut lowered = Canvas::default();
-        lowered.place(std::mem::take(&mut self.canvas), [0.0, 8.0]);
-        (self.canvas, self.size[1]) = (lowered, self.size[1] + 8.0);
+        self.canvas = self.canvas.moved([0.0, 8.0]);
+        self.size[1] += 8.0;
         self.titled_over(title, [0.0, width], HEADING)
     }
 
@@ -112,13 +110,8 @@ impl Figure {
                 (SMALL, GRAY)
             };
             for line in text::wrap(paragraph, size, room) {
-                canvas.text(
-                    &line,
-                    [middle, height + size * 0.6],
-                    size,
-                    Align::Center,
-                    color,
-                );
+                let at = [middle, height + size * 0.6];
+                canvas.text(&line, at, size, Align::Center, color);
                 height += size * LEADING;
             }
         }
@@ -138,11 +131,8 @@ impl Figure {
     }
 
     pub(crate) fn with_key(mut self, key: Key) -> Self {
-        if !self
-            .legend
-            .iter()
-            .any(|known| (&known.name, known.color) == (&key.name, key.color))
-        {
+        let is_same = |known: &Key| known.name == key.name && known.color == key.color;
+        if !self.legend.iter().any(is_same) {
             self.legend.push(key);
         }
         self
@@ -168,29 +158,19 @@ impl Figure {
             .iter()
             .map(Key::width)
             .fold(self.size[0].max(240.0), f64::max);
-        let mut body = Canvas::default();
-        body.place(self.canvas.clone(), [(width - self.size[0]) / 2.0, 0.0]);
+        let indent = (width - self.size[0]) / 2.0;
+        let mut body = self.canvas.clone().moved([indent, 0.0]);
         let mut height = self.draw_legend(&mut body, width, self.size[1]);
         if !self.captions.is_empty() {
             height += 6.0;
             for line in text::wrap(&self.captions.join(" "), SMALL, width) {
-                body.text(
-                    &line,
-                    [width / 2.0, height + SMALL * 0.7],
-                    SMALL,
-                    Align::Center,
-                    GRAY,
-                );
+                let at = [width / 2.0, height + SMALL * 0.7];
+                body.text(&line, at, SMALL, Align::Center, GRAY);
                 height += SMALL * LEADING;
             }
         }
-        let mut page = Canvas::default();
-        page.place(body, [MARGIN; 2]);
-        render::render(
-            &page,
-            [width, height].map(|side| side + 2.0 * MARGIN),
-            format,
-        )
+        let size = [width, height].map(|side| side + 2.0 * MARGIN);
+        render::render(&body.moved([MARGIN; 2]), size, format)
     }
 
     /// Writes the figure, whole or not at all, in the format that the extension of `path` names.
@@ -214,10 +194,8 @@ impl Figure {
                 .collect()
         };
         let fits = |widths: &Vec<f64>| widths.iter().sum::<f64>() <= width;
-        let layouts =
-            (1..=self.legend.len()).map(|rows| column_widths(self.legend.len().div_ceil(rows)));
-        let widths = layouts
-            .into_iter()
+        let widths = (1..=self.legend.len())
+            .map(|rows| column_widths(self.legend.len().div_ceil(rows)))
             .find(fits)
             .unwrap_or_else(|| column_widths(1));
         let mut y = top;

@@ -1,10 +1,14 @@
 //! A plotting area: data coordinates inside, axes around.
 
-use crate::canvas::{Align, Canvas, Point, Shape, between};
+use crate::canvas::{Align, Canvas, Marker, Point, Shape, between};
 use crate::color::{self, Color, FAINT, GRAY, INK};
 use crate::scale::{Scale, span};
 use crate::text::{self, LARGE, NORMAL, SMALL};
+use crate::thin::thin;
 use crate::{Error, Figure, Result};
+
+/// The name, marker and color of one kind of point.
+pub(crate) type Role = (&'static str, Marker, Color);
 
 /// The room around a shape, as a share of its frame's longer side.
 const MARGIN: f64 = 0.035;
@@ -35,6 +39,12 @@ impl ColorBar {
         color::ramp(self.stops, self.scale.position(value))
     }
 
+    /// The color of `value` if the bar is cut into this number of `shades`.
+    pub fn shade(&self, value: f64, shades: f64) -> Color {
+        let step = (self.scale.position(value) * shades).floor();
+        color::ramp(self.stops, (step + 0.5) / shades)
+    }
+
     /// Draws the bar down from its top left corner, and returns its width with the labels.
     fn draw(&self, canvas: &mut Canvas, left: f64, height: f64) -> f64 {
         const STEPS: usize = 64;
@@ -42,11 +52,8 @@ impl ColorBar {
         for step in 0..STEPS {
             let [low, high] = [step, step + 1].map(|i| i as f64 / STEPS as f64);
             let corners = [[left, height * (1.0 - high)], [right, height * (1.0 - low)]];
-            canvas.add(
-                Shape::Rectangle,
-                corners,
-                color::ramp(self.stops, (low + high) / 2.0),
-            );
+            let color = color::ramp(self.stops, (low + high) / 2.0);
+            canvas.add(Shape::Rectangle, corners, color);
         }
         canvas.outline([left, 0.0], [right, height], GRAY);
         let mut widest: f64 = 0.0;
@@ -56,13 +63,8 @@ impl ColorBar {
             canvas.text(&label, [right + 6.0, y], SMALL, Align::Left, INK);
             widest = widest.max(text::width(&label, SMALL));
         }
-        canvas.text(
-            &self.label,
-            [right + widest + 19.0, height / 2.0],
-            NORMAL,
-            Align::Upward,
-            INK,
-        );
+        let at = [right + widest + 19.0, height / 2.0];
+        canvas.text(&self.label, at, NORMAL, Align::Upward, INK);
         widest + 41.0
     }
 }
@@ -89,10 +91,8 @@ impl Frame {
 
     /// A frame in the proportions of `points`, whose longer side is `side`.
     pub fn around(points: impl Iterator<Item = Point> + Clone, side: f64) -> Result<Self> {
-        Self::fitted(
-            points.clone(),
-            proportions(points).map(|share| side * share),
-        )
+        let size = proportions(points.clone()).map(|share| side * share);
+        Self::fitted(points, size)
     }
 
     /// A frame of the given size around `points`, with one unit of length on both axes.
@@ -106,11 +106,8 @@ impl Frame {
         let unit = x.max(y);
         let [x, y] = [0, 1].map(|axis| {
             let middle = spans[axis][0].midpoint(spans[axis][1]);
-            Scale::new(
-                [-0.5, 0.5].map(|side| middle + side * unit * size[axis]),
-                false,
-                0.0,
-            )
+            let ends = [-0.5, 0.5].map(|side| middle + side * unit * size[axis]);
+            Scale::new(ends, false, 0.0)
         });
         Ok(Self::new([x?, y?], size))
     }
@@ -163,6 +160,26 @@ impl Frame {
         }
     }
 
+    /// Draws the markers of `role` that fall inside the frame.
+    pub fn scatter(&mut self, (_, marker, color): Role, radius: f64, points: &[Point]) {
+        // A cross this small is a blur.
+        let marker = match marker {
+            Marker::Cross if radius < 1.2 => Marker::Dot,
+            other => other,
+        };
+        for &point in points {
+            let pixel = self.pixel(point);
+            if self.contains(pixel) {
+                self.canvas.marker(marker, pixel, radius, color);
+            }
+        }
+    }
+
+    /// The `points` that are left when they are [thinned](thin) to this `spacing` in pixels.
+    pub fn thinned(&self, points: Vec<Point>, spacing: f64) -> Vec<Point> {
+        thin(points, spacing, |point| self.pixel(point))
+    }
+
     /// The pixel and label of each tick, as many as fit.
     fn ticks(&self, axis: usize) -> Vec<(f64, String)> {
         let scale = self.scales[axis];
@@ -195,46 +212,30 @@ impl Frame {
         let [width, height] = self.size;
         let (mut left, mut right, mut bottom) = (0.0, 0.0, 0.0);
         if let Some([x_label, y_label]) = labels {
-            self.canvas.outline([0.0; 2], self.size, GRAY);
-            for (x, label) in self.ticks(0) {
-                self.canvas
-                    .line([[x, height], [x, height + 4.0]], 0.9, GRAY);
-                self.canvas
-                    .text(&label, [x, height + 14.0], SMALL, Align::Center, INK);
+            let (x_ticks, y_ticks) = (self.ticks(0), self.ticks(1));
+            let canvas = &mut self.canvas;
+            canvas.outline([0.0; 2], self.size, GRAY);
+            for (x, label) in x_ticks {
+                canvas.line([[x, height], [x, height + 4.0]], 0.9, GRAY);
+                canvas.text(&label, [x, height + 14.0], SMALL, Align::Center, INK);
                 right = f64::max(right, x + text::width(&label, SMALL) / 2.0 - width);
             }
-            for (y, label) in self.ticks(1) {
-                self.canvas.line([[-4.0, y], [0.0, y]], 0.9, GRAY);
-                self.canvas
-                    .text(&label, [-7.0, y], SMALL, Align::Right, INK);
+            for (y, label) in y_ticks {
+                canvas.line([[-4.0, y], [0.0, y]], 0.9, GRAY);
+                canvas.text(&label, [-7.0, y], SMALL, Align::Right, INK);
                 left = f64::max(left, text::width(&label, SMALL));
             }
-            self.canvas.text(
-                x_label,
-                [width / 2.0, height + 33.0],
-                NORMAL,
-                Align::Center,
-                INK,
-            );
-            self.canvas.text(
-                y_label,
-                [-left - 21.0, height / 2.0],
-                NORMAL,
-                Align::Upward,
-                INK,
-            );
+            let (below, beside) = ([width / 2.0, height + 33.0], [-left - 21.0, height / 2.0]);
+            canvas.text(x_label, below, NORMAL, Align::Center, INK);
+            canvas.text(y_label, beside, NORMAL, Align::Upward, INK);
             (left, bottom) = (left + 30.0, 42.0);
         }
         if let Some(bar) = &self.color_bar {
             right = right.max(14.0 + bar.draw(&mut self.canvas, width + 14.0, height));
         }
-        let mut canvas = Canvas::default();
-        canvas.place(self.canvas, [left, 5.0]);
-        Figure::new([left + width + right, height + bottom + 5.0], canvas).titled_over(
-            title,
-            [left, left + width],
-            LARGE,
-        )
+        let size = [left + width + right, height + bottom + 5.0];
+        let figure = Figure::new(size, self.canvas.moved([left, 5.0]));
+        figure.titled_over(title, [left, left + width], LARGE)
     }
 }
 

@@ -45,12 +45,9 @@ impl Lattice {
         };
         for along in 0..2 {
             for line in 0..=counts[1 - along] {
-                let beside = |step: usize, line: usize| {
-                    if along == 0 {
-                        covered(step, line)
-                    } else {
-                        covered(line, step)
-                    }
+                let beside = |step: usize, line: usize| match along {
+                    0 => covered(step, line),
+                    _ => covered(line, step),
                 };
                 let drawn =
                     |&step: &usize| beside(step, line) || (line > 0 && beside(step, line - 1));

@@ -72,11 +72,7 @@ fn color_of(mark: &Mark) -> RGBColor {
 /// Draws the marks that both backends draw well; lines and text are left to each.
 fn fill<B: DrawingBackend>(backend: &mut B, mark: &Mark, scale: f64) -> Result<()> {
     let color = color_of(mark);
-    let points: Vec<_> = mark
-        .points
-        .iter()
-        .map(|&point| scaled(point, scale))
-        .collect();
+    let points = Vec::from_iter(mark.points.iter().map(|&point| scaled(point, scale)));
     match mark.shape {
         Shape::Polygon { opacity } => backend.fill_polygon(points, &color.mix(opacity)),
         Shape::Disk { radius } => {
@@ -84,12 +80,8 @@ fn fill<B: DrawingBackend>(backend: &mut B, mark: &Mark, scale: f64) -> Result<(
         }
         Shape::Rectangle => {
             let ((x0, y0), (x1, y1)) = (points[0], points[1]);
-            backend.draw_rect(
-                (x0.min(x1), y0.min(y1)),
-                (x0.max(x1), y0.max(y1)),
-                &color,
-                true,
-            )
+            let (least, greatest) = ((x0.min(x1), y0.min(y1)), (x0.max(x1), y0.max(y1)));
+            backend.draw_rect(least, greatest, &color, true)
         }
         Shape::Line { .. } | Shape::Text { .. } => Ok(()),
     }

@@ -18,17 +18,19 @@ pub(crate) fn span(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
         .fold([f64::INFINITY, f64::NEG_INFINITY], widen)
 }
 
+/// The greatest magnitude among `values`; 0 if there are none.
+pub(crate) fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
+    values.into_iter().map(f64::abs).fold(0.0, f64::max)
+}
+
 /// The value that `share` of the `values` lie below; 0 if there are none.
 pub(crate) fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
     let mut values: Vec<f64> = values.into_iter().collect();
-    match values.len() {
-        0 => 0.0,
-        len => {
-            *values
-                .select_nth_unstable_by(((len - 1) as f64 * share).round() as usize, f64::total_cmp)
-                .1
-        }
-    }
+    let Some(last) = values.len().checked_sub(1) else {
+        return 0.0;
+    };
+    let rank = (last as f64 * share).round() as usize;
+    *values.select_nth_unstable_by(rank, f64::total_cmp).1
 }
 
 /// The greatest of 1, 2, 5, 10, 20, … and their tenths that is at most `value`.
@@ -120,15 +122,9 @@ impl Scale {
             .flat_map(|power| digits.iter().map(move |digit| (digit, power)))
             .map(|(digit, power)| (digit * 10f64.powi(power), format!("{digit}e{power}")))
             .filter(|&(value, _)| (-1e-9..=1.0 + 1e-9).contains(&self.position(value)))
-            .map(|(value, written)| {
-                (
-                    value,
-                    if plain {
-                        text::number(value)
-                    } else {
-                        text::scientific(&written)
-                    },
-                )
+            .map(|(value, written)| match plain {
+                true => (value, text::number(value)),
+                false => (value, text::scientific(&written)),
             })
             .collect()
     }

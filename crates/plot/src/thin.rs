@@ -8,21 +8,19 @@ use crate::text;
 /// The most points that are drawn without thinning.
 pub(crate) const FEW: usize = 600;
 
-/// The `rows` to draw, in their order: all if they are few, else the first in each square of
+/// The `items` to draw, in their order: all if they are few, else the first in each square of
 /// side `spacing`.
-pub(crate) fn thin(rows: Vec<usize>, spacing: f64, pixel: impl Fn(usize) -> Point) -> Vec<usize> {
-    if rows.len() <= FEW {
-        return rows;
+pub(crate) fn thin<T: Copy>(mut items: Vec<T>, spacing: f64, pixel: impl Fn(T) -> Point) -> Vec<T> {
+    if items.len() > FEW {
+        space_out(&mut items, spacing, pixel);
     }
-    spaced(rows, spacing, pixel)
+    items
 }
 
-/// The first of the `rows` in each square of side `spacing`.
-pub(crate) fn spaced(rows: Vec<usize>, spacing: f64, pixel: impl Fn(usize) -> Point) -> Vec<usize> {
+/// Keeps the first of the `items` in each square of side `spacing`.
+pub(crate) fn space_out<T: Copy>(items: &mut Vec<T>, spacing: f64, pixel: impl Fn(T) -> Point) {
     let mut taken = HashSet::new();
-    rows.into_iter()
-        .filter(|&row| taken.insert(pixel(row).map(|x| (x / spacing).floor() as i64)))
-        .collect()
+    items.retain(|&item| taken.insert(pixel(item).map(|x| (x / spacing).floor() as i64)));
 }
 
 /// The radius of a dot in a panel that has this number of `points`.
@@ -32,14 +30,11 @@ pub(crate) fn radius(points: usize) -> f64 {
 
 /// Says how many points are drawn.
 pub(crate) fn shown(drawn: usize, points: usize) -> String {
+    let all = text::count(points);
     if drawn < points {
-        format!(
-            "{} of {} points drawn",
-            text::count(drawn),
-            text::count(points)
-        )
+        format!("{} of {all} points drawn", text::count(drawn))
     } else {
-        format!("{} points", text::count(points))
+        format!("{all} points")
     }
 }
 

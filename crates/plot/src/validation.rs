@@ -14,7 +14,10 @@ pub fn validation_plot(report: &Report) -> Result<Figure> {
         .validation()
         .filter(|chosen| chosen.smoothing() > 0.0)
         .ok_or_else(|| Error::Style {
-            message: needs_choice(),
+            message: Message::from("a cross-validation curve needs ")
+                + Remedy::set("smoothing", "auto")
+                + " or "
+                + Remedy::set("smoothing", "blocks"),
         })?;
     let (title, score) = match chosen.criterion() {
         Criterion::Gcv => ("Generalized cross-validation", "GCV score"),
@@ -26,42 +29,20 @@ pub fn validation_plot(report: &Report) -> Result<Figure> {
         .flat_map(|validation| validation.curve())
         .map(|point| point[1]);
     let is_wide = chosen.score() > 0.0 && scores.fold(0.0, f64::max) > 5.0 * chosen.score();
-    let freedom = report.degrees_of_freedom().map(|degrees| {
-        format!(
-            ", {} degrees of freedom",
-            text::count(degrees.round() as usize)
-        )
-    });
-    let heading = format!(
-        "{title}\nλ = {}{}",
-        text::number(report.smoothing()),
-        freedom.unwrap_or_default()
-    );
-    let chart = LineChart::new(
-        Axis::log("smoothing λ"),
-        if is_wide {
-            Axis::log(score)
-        } else {
-            Axis::linear(score)
-        },
-    )
-    .title(&heading)
-    .size(400.0, 400.0);
-    let series = report.validations().iter().map(|validation| {
-        Series::new(
-            validation.kernel().name(),
-            validation.curve().iter().copied(),
-        )
-    });
-    series
-        .fold(chart, LineChart::series)
+    let mut heading = format!("{title}\nλ = {}", text::number(report.smoothing()));
+    if let Some(degrees) = report.degrees_of_freedom() {
+        let degrees = text::count(degrees.round() as usize);
+        heading += &format!(", {degrees} degrees of freedom");
+    }
+    let y_axis = if is_wide { Axis::log } else { Axis::linear };
+    let mut chart = LineChart::new(Axis::log("smoothing λ"), y_axis(score));
+    for validation in report.validations() {
+        let curve = validation.curve().iter().copied();
+        chart = chart.series(Series::new(validation.kernel().name(), curve));
+    }
+    chart
+        .title(&heading)
+        .size(400.0, 400.0)
         .mark("chosen", [chosen.smoothing(), chosen.score()])
         .figure()
-}
-
-fn needs_choice() -> Message {
-    Message::from("a cross-validation curve needs ")
-        + Remedy::set("smoothing", "auto")
-        + " or "
-        + Remedy::set("smoothing", "blocks")
 }

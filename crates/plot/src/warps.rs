@@ -6,7 +6,8 @@ use crate::canvas::{Marker, Point, distance};
 use crate::color::{BLUE, GRAY};
 use crate::frame::Frame;
 use crate::lattice::{Lattice, planar};
-use crate::thin::{self, thin};
+use crate::scale::largest;
+use crate::thin;
 use crate::{Error, Figure, Result, SurfacePlot, cloud, text};
 
 const SIDE: f64 = 300.0;
@@ -65,27 +66,16 @@ impl<'a> WarpPlot<'a> {
     pub fn surfaces(&self) -> Result<Figure> {
         self.panels(|index, sign, title| {
             if self.shape.dim() == 3 {
-                let values: Vec<f64> = self
-                    .warps
-                    .vector(index)
-                    .iter()
-                    .map(|value| sign * value)
-                    .collect();
-                return Ok(cloud::draw(self.shape, &values, "", SIDE, false)?
-                    .0
-                    .finish(title, None));
+                let values = Vec::from_iter(self.warps.vector(index).iter().map(|x| sign * x));
+                let (frame, _) = cloud::draw(self.shape, &values, "", SIDE, false)?;
+                return Ok(frame.finish(title, None));
             }
             let plot = SurfacePlot::new(self.shape)
                 .title(title)
                 .view(SIDE, self.y_down);
             plot.figure(|at| {
-                Ok(self
-                    .warps
-                    .surface(index)
-                    .evaluate(at)?
-                    .rows()
-                    .map(|row| sign * row[0])
-                    .collect())
+                let heights = self.warps.surface(index).evaluate(at)?;
+                Ok(heights.rows().map(|row| sign * row[0]).collect())
             })
         })
     }
@@ -107,9 +97,7 @@ impl<'a> WarpPlot<'a> {
             let vector = self.warps.vector(index);
             let heights = self.warps.interpolant(index)?.evaluate(&nodes)?.into_vec();
             // The warp is scaled to fill the panel, unless that would fold the grid.
-            let highest = heights
-                .iter()
-                .fold(0.0, |highest, height| height.abs().max(highest));
+            let highest = largest(heights.iter().copied());
             let slope = |[a, b]: [usize; 2]| {
                 (heights[a] - heights[b]).abs() / distance(lattice.nodes[a], lattice.nodes[b])
             };
@@ -132,25 +120,17 @@ impl<'a> WarpPlot<'a> {
             });
             let mut frame = Frame::around(room.into_iter().flatten(), SIDE)?;
             frame.y_down = self.y_down;
-            let moved = bend(&points, vector);
-            let rows = thin((0..moved.len()).collect(), 6.0, |row| {
-                frame.pixel(moved[row])
-            });
-            for &row in &rows {
-                frame.canvas.marker(
-                    Marker::Dot,
-                    frame.pixel(moved[row]),
-                    thin::radius(rows.len()),
-                    BLUE,
-                );
+            let drawn = frame.thinned(bend(&points, vector), 6.0);
+            let radius = thin::radius(drawn.len());
+            for point in drawn {
+                let pixel = frame.pixel(point);
+                frame.canvas.marker(Marker::Dot, pixel, radius, BLUE);
             }
             lattice.draw(&mut frame, &bend(&lattice.nodes, &heights), GRAY);
             Ok(frame.finish(title, None))
         })?;
-        Ok(
-            figure
-                .captioned("Each warp moves x and y alike, by an amount chosen to show its form."),
-        )
+        let caption = "Each warp moves x and y alike, by an amount chosen to show its form.";
+        Ok(figure.captioned(caption))
     }
 
     fn panels(&self, panel: impl Fn(usize, f64, &str) -> Result<Figure>) -> Result<Figure> {

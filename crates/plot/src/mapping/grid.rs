@@ -2,13 +2,13 @@
 
 use std::collections::HashSet;
 
-use super::{MappingPlot, SOURCE, TARGET, magnified, scatter};
+use super::{MappingPlot, SOURCE, TARGET, magnified};
 use crate::canvas::{Point, between, distance};
 use crate::color::{self, GRAY, WHITE};
-use crate::frame::Frame;
+use crate::frame::{Frame, Role};
 use crate::lattice::{Lattice, planar};
 use crate::scale::quantile;
-use crate::thin::{self, FEW, thin};
+use crate::thin::{self, FEW};
 use crate::{Figure, Result};
 
 /// Magnified bending stretches a line by at most this share, so it draws no folds of its own.
@@ -34,19 +34,10 @@ impl MappingPlot<'_> {
         for (&from, &to) in source.iter().zip(target) {
             frame.line(&[from, to], 0.8, GRAY);
         }
-        scatter(
-            &mut frame,
-            TARGET,
-            thin::radius(drawn),
-            target.iter().copied(),
-        );
+        frame.scatter(TARGET, thin::radius(drawn), target);
         let title = format!("Source\n{}", thin::shown(drawn, source.len()));
-        Ok(self.finish(
-            frame,
-            &title,
-            ["x", "y"],
-            if joined { &[SOURCE, TARGET] } else { &[SOURCE] },
-        ))
+        let roles: &[Role] = if joined { &[SOURCE, TARGET] } else { &[SOURCE] };
+        Ok(self.finish(frame, &title, ["x", "y"], roles))
     }
 
     /// Draws the grid of [`pairs`](Self::pairs) as the spline maps it, with the target points.
@@ -71,15 +62,8 @@ impl MappingPlot<'_> {
         };
         let (nodes, shown) = (magnify(&lattice.nodes, &mapped), magnify(&source, &target));
 
-        let mut frame = self.frame(
-            lattice
-                .neighbors()
-                .flatten()
-                .map(|node| nodes[node])
-                .chain(shown.iter().copied())
-                .collect::<Vec<_>>()
-                .into_iter(),
-        )?;
+        let ends = Vec::from_iter(lattice.neighbors().flatten().map(|node| nodes[node]));
+        let mut frame = self.frame(ends.iter().chain(&shown).copied())?;
         let drawn = draw(&mut frame, &lattice, &nodes, TARGET, &shown);
         let title = format!(
             "Mapped grid{}\n{}",
@@ -147,29 +131,20 @@ fn draw(
     frame: &mut Frame,
     lattice: &Lattice,
     nodes: &[Point],
-    role: super::Role,
+    role: Role,
     points: &[Point],
 ) -> usize {
-    let rows = thin((0..points.len()).collect(), 6.0, |row| {
-        frame.pixel(points[row])
-    });
-    let (radius, drawn) = (
-        thin::radius(rows.len()),
-        rows.iter().map(|&row| points[row]),
-    );
+    let drawn = frame.thinned(points.to_vec(), 6.0);
+    let radius = thin::radius(drawn.len());
     if points.len() <= 2 * FEW {
         lattice.draw(frame, nodes, [150; 3]);
-        scatter(frame, role, radius, drawn);
+        frame.scatter(role, radius, &drawn);
     } else {
-        scatter(
-            frame,
-            (role.0, role.1, color::mix(role.2, WHITE, 0.45)),
-            radius,
-            drawn,
-        );
+        let pale = (role.0, role.1, color::mix(role.2, WHITE, 0.45));
+        frame.scatter(pale, radius, &drawn);
         lattice.draw(frame, nodes, [70; 3]);
     }
-    rows.len()
+    drawn.len()
 }
 
 /// The affine map of least squared error.

@@ -1,13 +1,13 @@
 //! How a mapping changes areas, and where it folds.
 
 use super::cells::Cells;
-use super::{MappingPlot, Role, scatter};
-use crate::canvas::{Marker, Point};
-use crate::color::{self, Color, DIVERGING, INK};
-use crate::frame::ColorBar;
+use super::{MappingPlot, overlay};
+use crate::canvas::Marker;
+use crate::color::{self, DIVERGING, INK};
+use crate::frame::{ColorBar, Role};
 use crate::lattice::planar;
 use crate::scale::{Scale, quantile};
-use crate::thin::{self, FEW, spaced};
+use crate::thin::space_out;
 use crate::{Figure, Result, text};
 
 /// Cells along the longer side.
@@ -37,59 +37,31 @@ impl MappingPlot<'_> {
 
         // The library's search also finds folds that are smaller than a cell.
         let folds = spline.folds(&self.source)?;
-        let mirrored = folds
-            .as_ref()
-            .map_or(quantile(determinants.iter().copied(), 0.5) < 0.0, |folds| {
-                folds.mirrored()
-            });
+        let mirrored = match &folds {
+            Some(folds) => folds.mirrored(),
+            None => quantile(determinants.iter().copied(), 0.5) < 0.0,
+        };
         let areas: Vec<f64> = determinants
             .iter()
             .map(|&area| if mirrored { -area } else { area })
             .collect();
         let bar = color_bar(&areas)?;
-        let shade = |area: f64| -> Color {
-            let step = (bar.scale.position(area) * SHADES).floor();
-            if area <= 0.0 {
-                INK
-            } else {
-                color::ramp(DIVERGING, (step + 0.5) / SHADES)
-            }
+        let shade = |area: f64| match area <= 0.0 {
+            true => INK,
+            false => bar.shade(area, SHADES),
         };
 
         let source = planar(&self.source);
         let mut frame = self.frame(source.iter().copied())?;
         cells.paint(&mut frame, areas.iter().copied().map(shade));
-        let mut roles = Vec::new();
-        if source.len() <= FEW {
-            scatter(
-                &mut frame,
-                SOURCE,
-                0.8 * thin::radius(source.len()),
-                source.iter().copied(),
-            );
-            roles.push(SOURCE);
-        }
-        let share = areas.iter().filter(|&&area| area <= 0.0).count() as f64 / areas.len() as f64;
+        let mut roles = Vec::from_iter(overlay(&mut frame, SOURCE, &source));
+        let folded = (0..areas.len()).filter(|&cell| areas[cell] <= 0.0);
+        let share = folded.clone().count() as f64 / areas.len() as f64;
         if share < 0.01 && (share > 0.0 || folds.is_some()) {
-            let cells = middles
-                .iter()
-                .zip(&areas)
-                .filter(|(_, area)| **area <= 0.0)
-                .map(|(&middle, _)| middle);
-            let folded: Vec<Point> = folds
-                .iter()
-                .flat_map(|folds| planar(folds.positions()))
-                .chain(cells)
-                .collect();
-            let marked = spaced((0..folded.len()).collect(), 10.0, |row| {
-                frame.pixel(folded[row])
-            });
-            scatter(
-                &mut frame,
-                SMALL_FOLD,
-                5.0,
-                marked.iter().map(|&row| folded[row]),
-            );
+            let found = folds.iter().flat_map(|folds| planar(folds.positions()));
+            let mut spots = Vec::from_iter(found.chain(folded.map(|cell| middles[cell])));
+            space_out(&mut spots, 10.0, |spot| frame.pixel(spot));
+            frame.scatter(SMALL_FOLD, 5.0, &spots);
             roles.push(SMALL_FOLD);
         }
         let verdict = match (share > 0.0, folds.is_some()) {

@@ -1,13 +1,12 @@
 //! A fit's values, seen from above.
 
 use super::cells::Cells;
-use super::{MappingPlot, Role, scatter};
+use super::{MappingPlot, overlay};
 use crate::canvas::Marker;
-use crate::color::{self, INK, SEQUENTIAL};
-use crate::frame::{ColorBar, Frame};
+use crate::color::{INK, SEQUENTIAL};
+use crate::frame::{ColorBar, Frame, Role};
 use crate::lattice::planar;
 use crate::scale::{Scale, span};
-use crate::thin::{self, FEW};
 use crate::{Error, Figure, Result};
 
 /// The number of shades. It is small enough for their edges to show as contours.
@@ -23,7 +22,9 @@ impl MappingPlot<'_> {
         if self.source.dim() != 2 {
             return Err(Error::unsupported("a map needs 2-D source points"));
         }
-        let cells = Cells::new(&self.source, self.side, self.fit.spline().axis_scales())?;
+        let scales = self.fit.spline().axis_scales();
+        let cells = Cells::new(&self.source, self.side, scales)?;
+        let source = planar(&self.source);
         let map = |column: usize| {
             let ((title, label), heights) =
                 (self.naming(column), self.heights(column, &cells.middles)?);
@@ -32,20 +33,7 @@ impl MappingPlot<'_> {
                 stops: SEQUENTIAL,
                 label: label.into(),
             };
-            let shade = |&height: &f64| {
-                color::ramp(
-                    SEQUENTIAL,
-                    ((bar.scale.position(height) * SHADES).floor() + 0.5) / SHADES,
-                )
-            };
-            let (source, mut roles) = (planar(&self.source), Vec::new());
-            let mut frame = if self
-                .fit
-                .spline()
-                .axis_scales()
-                .iter()
-                .all(|&scale| scale == 1.0)
-            {
+            let mut frame = if scales.iter().all(|&scale| scale == 1.0) {
                 self.frame(source.iter().copied())?
             } else {
                 let [x, y] = [0, 1].map(|axis| {
@@ -54,16 +42,8 @@ impl MappingPlot<'_> {
                 Frame::new([x?, y?], [self.side; 2])
             };
             frame.y_down = self.y_down;
-            cells.paint(&mut frame, heights.iter().map(shade));
-            if source.len() <= FEW {
-                scatter(
-                    &mut frame,
-                    DATA,
-                    0.8 * thin::radius(source.len()),
-                    source.iter().copied(),
-                );
-                roles.push(DATA);
-            }
+            cells.paint(&mut frame, heights.iter().map(|&z| bar.shade(z, SHADES)));
+            let roles = Vec::from_iter(overlay(&mut frame, DATA, &source));
             frame.color_bar = Some(bar);
             let blank = if cells.is_whole() {
                 ""

@@ -11,17 +11,15 @@ use std::borrow::Cow;
 use thinplate::{Fit, Points};
 
 use crate::canvas::{Marker, Point};
-use crate::color::{BLUE, Color, VERMILION};
-use crate::frame::{Frame, proportions};
+use crate::color::{BLUE, VERMILION};
+use crate::frame::{Frame, Role, proportions};
 use crate::lattice::planar;
-use crate::scale::{round_down, span};
-use crate::thin::FEW;
+use crate::scale::{largest, round_down, span};
+use crate::thin::{self, FEW};
 use crate::{Error, Figure, Result, SurfacePlot, text};
 
 const MAGNIFIED: &str = "magnified";
 
-/// The name, marker and color of one kind of point.
-type Role = (&'static str, Marker, Color);
 const SOURCE: Role = ("source", Marker::Dot, BLUE);
 const TARGET: Role = ("target", Marker::Cross, VERMILION);
 
@@ -181,22 +179,14 @@ impl<'a> MappingPlot<'a> {
     /// A column's values at some points; for a mapping, its displacements.
     fn heights(&self, column: usize, at: &Points) -> Result<Vec<f64>> {
         let values = self.fit.spline().evaluate(at)?;
-        let start = |row: usize| {
-            if self.target.dim() == 2 {
-                at.row(row)[column]
-            } else {
-                0.0
-            }
+        let height = |(place, value): (&[f64], &[f64])| match self.target.dim() {
+            2 => value[column] - place[column],
+            _ => value[column],
         };
-        let heights: Vec<f64> = (0..at.len())
-            .map(|row| values.row(row)[column] - start(row))
-            .collect();
+        let heights: Vec<f64> = at.rows().zip(values.rows()).map(height).collect();
         // Rounding error in a flat surface is not to be drawn as a landscape.
         let [low, high] = span(heights.iter().copied());
-        let largest = values
-            .rows()
-            .fold(0.0, |largest, row| row[column].abs().max(largest));
-        let noise = 256.0 * f64::EPSILON * largest;
+        let noise = 256.0 * f64::EPSILON * largest(values.rows().map(|row| row[column]));
         let level = if high.abs() <= noise { 0.0 } else { high };
         Ok(if high - low <= noise {
             vec![level; at.len()]
@@ -247,24 +237,16 @@ impl<'a> MappingPlot<'a> {
         let labels = (self.axes && self.source.dim() == 2).then_some(labels);
         let mut figure = frame.finish(self.title.as_deref().unwrap_or(title), labels);
         // Another heading must not hide that the picture is not true to size.
-        let hides = self
-            .title
-            .as_ref()
-            .is_some_and(|title| !title.contains(MAGNIFIED));
-        if let Some(first) = title
-            .lines()
-            .next()
-            .filter(|line| hides && line.contains(MAGNIFIED))
+        let first = title.lines().next().unwrap_or_default();
+        if let Some(own) = &self.title
+            && !own.contains(MAGNIFIED)
+            && first.contains(MAGNIFIED)
         {
             figure = figure.captioned(&format!("{first}."));
         }
         roles.iter().fold(figure, |figure, &(name, marker, color)| {
-            figure.with_marker(
-                name,
-                marker,
-                if marker == Marker::Ring { 5.0 } else { 2.8 },
-                color,
-            )
+            let radius = if marker == Marker::Ring { 5.0 } else { 2.8 };
+            figure.with_marker(name, marker, radius, color)
         })
     }
 
@@ -287,11 +269,7 @@ impl<'a> MappingPlot<'a> {
 
     /// Displacements below this are rounding error, which is not worth magnifying.
     fn rounding(&self) -> f64 {
-        let largest = self
-            .target
-            .as_slice()
-            .iter()
-            .fold(0.0, |largest, x| x.abs().max(largest));
+        let largest = largest(self.target.as_slice().iter().copied());
         1e-10 * self.extent + 64.0 * f64::EPSILON * largest
     }
 }
@@ -311,23 +289,10 @@ fn magnified(what: &str, factor: f64) -> String {
     }
 }
 
-/// Draws the markers of `role` that fall inside the frame.
-fn scatter(
-    frame: &mut Frame,
-    (_, marker, color): Role,
-    radius: f64,
-    points: impl Iterator<Item = Point>,
-) {
-    // A cross this small is a blur.
-    let marker = if marker == Marker::Cross && radius < 1.2 {
-        Marker::Dot
-    } else {
-        marker
-    };
-    for point in points {
-        let pixel = frame.pixel(point);
-        if frame.contains(pixel) {
-            frame.canvas.marker(marker, pixel, radius, color);
-        }
-    }
+/// Draws `points` over a colored map if they are few, and then returns their `role` for the legend.
+fn overlay(frame: &mut Frame, role: Role, points: &[Point]) -> Option<Role> {
+    (points.len() <= FEW).then(|| {
+        frame.scatter(role, 0.8 * thin::radius(points.len()), points);
+        role
+    })
 }

@@ -1,8 +1,9 @@
 //! Where a fit misses its targets.
 
-use super::{MappingPlot, Role, TARGET, magnified, scatter};
+use super::{MappingPlot, TARGET, magnified};
 use crate::canvas::{Marker, Point};
 use crate::color::{self, GRAY, INDIGO, INK, WHITE};
+use crate::frame::Role;
 use crate::lattice::planar;
 use crate::scale::quantile;
 use crate::thin::{self, FEW, thin};
@@ -64,54 +65,29 @@ impl MappingPlot<'_> {
         let in_sight = rows
             .iter()
             .filter(|&&row| factor * lengths[row] <= self.extent);
-        let mut frame = self.frame(
-            target
-                .iter()
-                .copied()
-                .chain(in_sight.map(|&row| mapped(row))),
-        )?;
-        let radius = thin::radius(if target.len() > FEW {
-            target.len()
-        } else {
-            rows.len()
-        });
+        let in_sight = in_sight.map(|&row| mapped(row));
+        let mut frame = self.frame(target.iter().copied().chain(in_sight))?;
+        let radius = thin::radius(target.len());
         // An exact fit has every point as a center, which tells nothing.
         let centers = if exact { &[] } else { report.center_rows() };
         let center = |row: usize| [0, 1].map(|axis| self.all_targets.row(row)[axis]);
-        let circled = thin(centers.to_vec(), 12.0, |row| frame.pixel(center(row)));
-        let ring = if target.len() > FEW {
-            (CENTER.0, CENTER.1, color::mix(INK, WHITE, 0.5))
+        let circled = frame.thinned(centers.iter().copied().map(center).collect(), 12.0);
+        let (ring, line) = if target.len() > FEW {
+            (color::mix(INK, WHITE, 0.5), INDIGO)
         } else {
-            CENTER
+            (INK, GRAY)
         };
-        scatter(
-            &mut frame,
-            ring,
-            2.4 * radius.max(1.1),
-            circled.iter().map(|&row| center(row)),
-        );
-        for &row in &rows {
-            frame.line(
-                &[mapped(row), target[row]],
-                0.8,
-                if target.len() > FEW { INDIGO } else { GRAY },
-            );
+        frame.scatter((CENTER.0, CENTER.1, ring), 2.4 * radius.max(1.1), &circled);
+        let (starts, ends): (Vec<_>, Vec<_>) =
+            rows.iter().map(|&row| (mapped(row), target[row])).unzip();
+        for (&start, &end) in starts.iter().zip(&ends) {
+            frame.line(&[start, end], 0.8, line);
         }
-        scatter(
-            &mut frame,
-            TARGET,
-            radius,
-            rows.iter().map(|&row| target[row]),
-        );
-        scatter(
-            &mut frame,
-            MAPPED,
-            0.8 * radius,
-            rows.iter().map(|&row| mapped(row)),
-        );
+        frame.scatter(TARGET, radius, &ends);
+        frame.scatter(MAPPED, 0.8 * radius, &starts);
 
-        let outside = |point: &Point| !frame.contains(frame.pixel(*point));
-        let lost = rows.iter().map(|&row| mapped(row)).filter(outside).count();
+        let is_outside = |&point: &Point| !frame.contains(frame.pixel(point));
+        let has_lost = starts.iter().any(is_outside);
         let title = format!("Residuals{}\n{errors}", magnified("", factor));
         let roles: &[Role] = if centers.is_empty() {
             &[TARGET, MAPPED]
@@ -132,7 +108,7 @@ impl MappingPlot<'_> {
                 text::count(centers.len())
             ));
         }
-        if lost > 0 {
+        if has_lost {
             figure = figure
                 .captioned("Lines that end at the edge lead to points mapped outside the panel.");
         }
