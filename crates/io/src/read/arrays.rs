@@ -22,11 +22,8 @@ impl Pairs {
     /// If they differ in length, or pass the [`limits`].
     pub fn of_arrays(source: Points, target: Points, names: [&[String]; 2]) -> Result<Self> {
         if source.len() != target.len() {
-            return Err(thinplate::Error::LengthMismatch {
-                sources: source.len(),
-                targets: target.len(),
-            }
-            .into());
+            let (sources, targets) = (source.len(), target.len());
+            return Err(thinplate::Error::LengthMismatch { sources, targets }.into());
         }
         Ok(Self {
             provenance: provenance(source.len(), names)?,

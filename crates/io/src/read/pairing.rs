@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 
 use crate::coordinates::conversion::{Conversion, unit_clash};
-use crate::read::sheet::{Block, Sheet};
+use crate::read::sheet::Sheet;
 use crate::wording::{Message, Remedy, count, file_name, list, quote};
-use crate::{Axes, Error, Labels, ReadOptions, Result, Unit};
+use crate::{Axes, Error, Labels, ReadOptions, Result};
 
 impl Sheet {
     /// Takes the points of `other` as targets.
@@ -62,18 +62,10 @@ impl Sheet {
             (shared == self.len().max(other.len()) || is_partial).then_some(partners)
         };
         // A column of row numbers agrees with any other, so names are tried first.
-        let mut columns: Vec<_> = self
-            .provenance
-            .labels()
-            .iter()
-            .flat_map(|ours| {
-                other
-                    .provenance
-                    .labels()
-                    .iter()
-                    .map(move |theirs| (ours, theirs))
-            })
-            .collect();
+        let mut columns = Vec::new();
+        for ours in self.provenance.labels() {
+            columns.extend(other.provenance.labels.iter().map(|theirs| (ours, theirs)));
+        }
         columns.sort_by_key(|(ours, _)| self.len() > 0 && ours.get(0).parse::<f64>().is_ok());
         let partners = columns.into_iter().take(16).find_map(by)?;
         let is_by_row = partners
@@ -85,31 +77,19 @@ impl Sheet {
 
     fn pair_by_label(&mut self, other: &mut Sheet, partners: &[Option<usize>], name: &str) {
         let mut is_paired = vec![false; other.len()];
-        partners
-            .iter()
-            .flatten()
-            .for_each(|&record| is_paired[record] = true);
-        let alone = [
-            (
-                &self.provenance,
-                Vec::from_iter((0..self.len()).filter(|&record| partners[record].is_none())),
-            ),
-            (
-                &other.provenance,
-                Vec::from_iter((0..other.len()).filter(|&record| !is_paired[record])),
-            ),
-        ];
-        let place = |(file, records): &(&crate::Provenance, Vec<usize>)| {
-            format!("{}, {}", file_name(&file.path), file.name_lines(records))
-        };
-        let (total, places) = (
-            alone[0].1.len() + alone[1].1.len(),
-            list(alone.iter().filter(|side| !side.1.is_empty()).map(place)),
-        );
-        let left_out = if total > 0 {
-            format!(", which leaves out {} ({places})", count(total, "point"))
-        } else {
-            String::new()
+        for &record in partners.iter().flatten() {
+            is_paired[record] = true;
+        }
+        let ours = Vec::from_iter((0..self.len()).filter(|&record| partners[record].is_none()));
+        let theirs = Vec::from_iter((0..other.len()).filter(|&record| !is_paired[record]));
+        let places = [(&self.provenance, &ours), (&other.provenance, &theirs)]
+            .into_iter()
+            .filter(|(_, records)| !records.is_empty())
+            .map(|(file, alone)| format!("{}, {}", file_name(&file.path), file.name_lines(alone)));
+        let places = list(places);
+        let left_out = match ours.len() + theirs.len() {
+            0 => String::new(),
+            total => format!(", which leaves out {} ({places})", count(total, "point")),
         };
         self.provenance.note(
             Message::from(format!("paired with {name} by label{left_out}; "))
@@ -122,10 +102,7 @@ impl Sheet {
                     block.row(record).to_vec()
                 })
             };
-            *block = Block {
-                dim: block.dim,
-                data: partners.iter().flat_map(row).collect(),
-            };
+            block.data = partners.iter().flat_map(row).collect();
         }
         other.provenance.lines = partners
             .iter()
@@ -172,11 +149,8 @@ impl Sheet {
             if Conversion::of_axes(&target, &source) != Conversion::default() {
                 converted.axes = source.axes;
             }
-            if target
-                .unit
-                .zip(source.unit)
-                .and_then(|(from, to)| Unit::in_units_of(from, to))
-                .is_some()
+            if let (Some(from), Some(to)) = (target.unit, source.unit)
+                && from.in_units_of(to).is_some()
             {
                 converted.unit = source.unit;
             }

@@ -30,12 +30,8 @@ impl Sheet {
                     && (low - **x).max(**x - high) > (high - low).max(0.05 * x.abs())
             };
             if let Some(&mark) = values().find(is_far) {
-                let records = Vec::from_iter(
-                    values()
-                        .enumerate()
-                        .filter(|(_, x)| **x == mark)
-                        .map(|(record, _)| record),
-                );
+                let is_marked = |&record: &usize| block.row(record)[column] == mark;
+                let records = Vec::from_iter((0..self.len()).filter(is_marked));
                 let mark = if mark.abs() < HUGE {
                     mark.to_string()
                 } else {

@@ -57,11 +57,7 @@ impl ReadOptions {
     /// # Errors
     /// As `read`.
     pub fn read_shapes(&self, input: impl Into<Input>) -> Result<Contents> {
-        let mut contents = Self {
-            wants_shape: true,
-            ..self.clone()
-        }
-        .read(input)?;
+        let mut contents = self.for_shapes().read(input)?;
         if let Contents::Pairs(pairs) = &mut contents
             && (pairs.source.dim(), pairs.target.dim(), self.dim) == (2, 1, None)
         {
@@ -78,11 +74,14 @@ impl ReadOptions {
     /// # Errors
     /// As `read_points`.
     pub fn read_shape(&self, input: impl Into<Input>) -> Result<Shape> {
+        self.for_shapes().read_points(input)
+    }
+
+    fn for_shapes(&self) -> Self {
         Self {
             wants_shape: true,
             ..self.clone()
         }
-        .read_points(input)
     }
 
     /// Reads the pairs of one file.
@@ -139,26 +138,17 @@ impl ReadOptions {
             ));
         }
         let first = self.load(&source, Want::Sources)?;
-        let expected = match &first.parsed {
+        let mut options = self.clone();
+        options.expected = match &first.parsed {
             Parsed::Sheet(sheet) if !self.as_written => sheet.provenance.meanings[0].names.clone(),
             _ => Vec::new(),
         };
-        let files = [
-            first,
-            Self {
-                expected,
-                ..self.clone()
-            }
-            .load(&target, Want::Targets)?,
-        ];
+        let files = [first, options.load(&target, Want::Targets)?];
         let scaled = files.iter().filter(|file| file.facts.is_scaled).count();
         let mixes_units = scaled == 1
             && !self.unscaled
             && files.iter().all(|file| file.facts.format == Format::Tps);
-        let options = Self {
-            unscaled: self.unscaled || mixes_units,
-            ..self.clone()
-        };
+        options.unscaled |= mixes_units;
         let facts = files.each_ref().map(|file| file.facts);
         let [source, target] = files;
         let mut source = options.sheet_of(source, self.specimen.as_deref(), "specimen")?;
@@ -206,11 +196,8 @@ impl ReadOptions {
 
     fn all_specimens(&self, specimens: &Specimens, facts: FileFacts) -> Result<Vec<Specimen>> {
         let mut all = specimens.all(self)?;
-        self.note_unused(
-            &[facts],
-            Purpose::AllSpecimens,
-            &mut all[0].shape.provenance,
-        );
+        let first = &mut all[0].shape.provenance;
+        self.note_unused(&[facts], Purpose::AllSpecimens, first);
         Ok(all)
     }
 
@@ -236,11 +223,7 @@ impl ReadOptions {
                 .map(|meaning| meaning.axes == Some(Axes::Map));
             provenance.meanings[usize::from(on_map == [false, true])].set_crs(crs.clone());
         }
-        let has_marks = provenance.has_marks
-            || provenance
-                .partner
-                .as_ref()
-                .is_some_and(|partner| partner.has_marks);
+        let has_marks = provenance.has_marks || provenance.partner.iter().any(|it| it.has_marks);
         if matches!(self.missing, Missing::Value(_)) && !has_marks {
             provenance.note_unused(
                 "missing",

@@ -13,66 +13,55 @@ use crate::{Error, Input, Provenance, Result, limits};
 /// If the file cannot be read, is empty, or holds anything else below its header.
 pub fn read_row_numbers(input: impl Into<Input>) -> Result<Vec<usize>> {
     let input = input.into();
-    let index = |number: f64| match number {
-        _ if number.fract() == 0.0 && (1.0..=limits::ROWS as f64).contains(&number) => {
-            Ok(number as usize - 1)
-        }
-        _ => Err(Error::invalid(format!(
-            "{number} is not a row number; rows count from 1"
-        ))),
-    };
     let read = || {
-        let mut rows = Vec::new();
-        match decode::open(&input)? {
-            Stream::Npy(reader) => {
-                let array = npy::read_array(reader)?;
-                if array.columns != 1 {
-                    return Err(Error::invalid("the array must be a vector of row numbers"));
-                }
-                rows = (0..array.rows)
-                    .map(|row| index(array.get(row, 0)))
-                    .collect::<Result<_>>()?;
-            }
+        let rows = match decode::open(&input)? {
+            Stream::Npy(reader) => of_array(&npy::read_array(reader)?)?,
+            Stream::Text(reader) => of_lines(Lines::new(reader)?)?,
             Stream::Zip(_) | Stream::Json(_) => {
                 return Err(Error::invalid(
                     "is not a list of row numbers; give one to a line, or a .npy vector",
                 ));
             }
-            Stream::Text(reader) => {
-                let (mut lines, mut line, mut may_be_header) =
-                    (Lines::new(reader)?, Line::default(), true);
-                while lines.advance_to_content(&mut line)? {
-                    let text = line
-                        .text
-                        .trim_matches(|c: char| c.is_whitespace() || matches!(c, '"' | ',' | ';'));
-                    match text.parse() {
-                        Ok(number) => {
-                            rows.push(index(number).map_err(|error| error.at(line.number))?)
-                        }
-                        Err(_)
-                            if text.is_empty()
-                                || may_be_header
-                                    && !text.contains(|c: char| c.is_ascii_digit()) => {}
-                        Err(_) => {
-                            return Err(Error::invalid(format!(
-                                "{} is not a row number; give one to a line",
-                                quote(text)
-                            ))
-                            .at(line.number));
-                        }
-                    }
-                    limits::check_size(rows.len(), 1)?;
-                    may_be_header = false;
-                }
-            }
-        }
+        };
         if rows.is_empty() {
-            Err(Error::invalid("lists no rows"))
-        } else {
-            Ok(rows)
+            return Err(Error::invalid("lists no rows"));
         }
+        Ok(rows)
     };
     read().map_err(|error| error.in_file(input.name()))
+}
+
+fn index(number: f64) -> Result<usize> {
+    if number.fract() == 0.0 && (1.0..=limits::ROWS as f64).contains(&number) {
+        return Ok(number as usize - 1);
+    }
+    let cause = format!("{number} is not a row number; rows count from 1");
+    Err(Error::invalid(cause))
+}
+
+fn of_array(array: &npy::Array) -> Result<Vec<usize>> {
+    if array.columns != 1 {
+        return Err(Error::invalid("the array must be a vector of row numbers"));
+    }
+    (0..array.rows).map(|at| index(array.get(at, 0))).collect()
+}
+
+fn of_lines(mut lines: Lines) -> Result<Vec<usize>> {
+    let (mut rows, mut line, mut may_be_header) = (Vec::new(), Line::default(), true);
+    let is_padding = |c: char| c.is_whitespace() || matches!(c, '"' | ',' | ';');
+    while lines.advance_to_content(&mut line)? {
+        let text = line.text.trim_matches(is_padding);
+        let is_header = may_be_header && !text.contains(|c: char| c.is_ascii_digit());
+        if let Ok(number) = text.parse() {
+            rows.push(index(number).map_err(|error| error.at(line.number))?);
+        } else if !text.is_empty() && !is_header {
+            let cause = format!("{} is not a row number; give one to a line", quote(text));
+            return Err(Error::invalid(cause).at(line.number));
+        }
+        limits::check_size(rows.len(), 1)?;
+        may_be_header = false;
+    }
+    Ok(rows)
 }
 
 /// Reads a list of centers, as rows of the points that came from `provenance`, counting from 0.

@@ -29,8 +29,10 @@ impl Block {
         self.row(record).iter().any(|x| x.is_nan())
     }
 
-    pub fn leave_out(&mut self, record: usize) {
-        self.data[record * self.dim..][..self.dim].fill(f64::NAN);
+    pub fn leave_out(&mut self, records: &[usize]) {
+        for record in records {
+            self.data[record * self.dim..][..self.dim].fill(f64::NAN);
+        }
     }
 
     /// The `kept` records as points. They are moved in place, so that a large file is never held twice.
@@ -96,10 +98,8 @@ impl Sheet {
         if records.is_empty() {
             return;
         }
-        for &record in records {
-            self.source.leave_out(record);
-            self.target.leave_out(record);
-        }
+        self.source.leave_out(records);
+        self.target.leave_out(records);
         let lines = self.provenance.name_lines(records);
         self.provenance
             .note(format!("left out {} ({lines})", count(records.len(), what)));
@@ -142,13 +142,8 @@ impl Sheet {
                 )) + Remedy::new("columns"),
             ));
         }
-        for (at, (target, source)) in self
-            .target
-            .data
-            .iter_mut()
-            .zip(&self.source.data)
-            .enumerate()
-        {
+        let numbers = self.target.data.iter_mut().zip(&self.source.data);
+        for (at, (target, source)) in numbers.enumerate() {
             *target += source;
             if target.is_infinite() {
                 let line = self.provenance.lines[at / self.source.dim];

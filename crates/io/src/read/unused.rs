@@ -67,13 +67,10 @@ impl ReadOptions {
         } = self;
         let only_points = purpose == Purpose::Points && !swap;
 
+        let no_targets = "only points are needed, not their targets";
         if only_points && columns.len() > files[0].dim {
-            let past = format!(" past its first {}", files[0].dim);
-            let option = Remedy::new("columns");
-            provenance.note_unused(
-                "columns",
-                option + past + " has no effect: only points are needed, not their targets",
-            );
+            let past = format!(" past its first {} has no effect: ", files[0].dim);
+            provenance.note_unused("columns", Remedy::new("columns") + past + no_targets);
         }
         let mut unused = |option: Remedy, reason: &str| {
             provenance.note_unused(option.option(), option + " has no effect: " + reason);
@@ -86,10 +83,7 @@ impl ReadOptions {
         }
         if read_as.is_some() && purpose != Purpose::TwoFiles && !files[0].has_target_columns {
             if only_points || purpose == Purpose::AllSpecimens {
-                unused(
-                    Remedy::new("read_as"),
-                    "only points are needed, not their targets",
-                );
+                unused(Remedy::new("read_as"), no_targets);
             } else if target_specimen.is_none() {
                 unused(Remedy::new("read_as"), "the file holds only points");
             } else if *read_as != Some(ReadAs::Targets) {
@@ -121,10 +115,7 @@ impl ReadOptions {
                 unused(Remedy::new(option), "all specimens are read");
             }
         } else if only_points && target_specimen.is_some() {
-            unused(
-                Remedy::new("target_specimen"),
-                "only points are needed, not their targets",
-            );
+            unused(Remedy::new("target_specimen"), no_targets);
         }
         if *curves && !files.iter().any(|file| file.has_curves) {
             unused(

@@ -40,10 +40,8 @@ pub fn axes(name: &str) -> Result<Axes> {
 
 pub fn read(path: &Path, mut lines: Lines, options: &ReadOptions) -> Result<Sheet> {
     super::check_needed_dim(3, options)?;
-    let (sample, mut sheet) = (
-        lines.sample(),
-        Sheet::new(Provenance::new(path, Format::Slicer), 3, 0),
-    );
+    let sample = lines.sample();
+    let mut sheet = Sheet::new(Provenance::new(path, Format::Slicer), 3, 0);
     let system = setting(sample, "CoordinateSystem")
         .map(|(line, name)| axes(name).map_err(|error| error.at(line)))
         .transpose()?;
@@ -56,18 +54,15 @@ pub fn read(path: &Path, mut lines: Lines, options: &ReadOptions) -> Result<Shee
     }
     sheet.provenance.meanings[0] = Meaning::new(system.unwrap_or(Axes::Ras), Unit::Millimeter);
     // Slicer reads the columns by position: in its first layout the label comes first, and later it is the twelfth.
-    let is_old = setting(sample, "columns").map_or(
-        sample
+    let is_old = match setting(sample, "columns") {
+        Some((_, names)) => names.starts_with("label"),
+        None => sample
             .iter()
             .any(|line| line.text.starts_with("# Fiducial List")),
-        |(_, names)| names.starts_with("label"),
-    );
+    };
     let (mut labels, mut template) = (Labels::new("label".into()), Template::new("fcsv", ","));
-    let (mut line, mut cells, mut numbers) = (
-        Line::default(),
-        Cells::default(),
-        Numbers::new(Some(crate::Decimal::Point), false),
-    );
+    let (mut line, mut cells) = (Line::default(), Cells::default());
+    let mut numbers = Numbers::new(Some(crate::Decimal::Point), false);
     while lines.advance(&mut line)? {
         let (text, at) = (line.text.as_str(), |error: Error| error.at(line.number));
         let mut slot = None;

@@ -7,6 +7,8 @@ const MESH: &str =
     "export its vertices as a table, for instance as .xyz from MeshLab or as CSV from ParaView";
 const VECTOR: &str = "convert it with ogr2ogr -f CSV -lco GEOMETRY=AS_XY";
 const RASTER: &str = "convert it with gdal_translate -of XYZ";
+const HUGIN: &str = "copy x, y, X and Y of its lines that start with c into a table";
+const AMIRA: &str = "copy the rows under each @ line into a table of their own";
 const ARRAY: &str = "save the table as CSV or .npy";
 
 /// Binary formats: their first bytes, a description, and advice.
@@ -58,23 +60,11 @@ const TEXT_SIGNATURES: [(&str, &str, &str); 12] = [
         "a PCD point cloud",
         "save it as an ASCII cloud from CloudCompare",
     ),
-    (
-        "# amiramesh",
-        "an Amira file",
-        "copy the rows under each @ line into a table of their own",
-    ),
-    (
-        "# avizo",
-        "an Avizo (Amira) file",
-        "copy the rows under each @ line into a table of their own",
-    ),
+    ("# amiramesh", "an Amira file", AMIRA),
+    ("# avizo", "an Avizo (Amira) file", AMIRA),
     ("ncols ", "an ESRI ASCII grid", RASTER),
     ("dsaa", "a Surfer grid", RASTER),
-    (
-        "# hugin project",
-        "a Hugin project",
-        "copy x, y, X and Y of its lines that start with c into a table",
-    ),
+    ("# hugin project", "a Hugin project", HUGIN),
     (
         "<!doctype pickedpoints",
         "a MeshLab picked points file",
@@ -134,10 +124,7 @@ pub fn refuse_text(sample: &[Line]) -> Result<()> {
             "copy the numbers of InputPoint and OutputPoint into a table",
         )
     } else if lines().any(|line| line.starts_with("c n") && line.contains(" X")) {
-        (
-            "a Hugin project",
-            "copy x, y, X and Y of its lines that start with c into a table",
-        )
+        ("a Hugin project", HUGIN)
     } else if most(&|line| {
         line.trim_start_matches('"').starts_with("POINT")
             && line.ends_with([')', '"'])

@@ -54,10 +54,8 @@ pub fn read(path: &Path, reader: Box<dyn BufRead>, options: &ReadOptions) -> Res
         let reason = json_reason(&error);
         Error::invalid(format!("the markups are damaged: {reason}")).at(error.line())
     })?;
-    let (mut sheet, mut labels) = (
-        Sheet::new(Provenance::new(path, Format::Slicer), 3, 0),
-        Labels::new("label".into()),
-    );
+    let mut sheet = Sheet::new(Provenance::new(path, Format::Slicer), 3, 0);
+    let mut labels = Labels::new("label".into());
     let (mut template, mut unplaced, mut known) = (Template::new("json", ", "), Vec::new(), None);
     let (mut line, mut counted) = (1, 0);
     for markup in file
@@ -105,13 +103,10 @@ pub fn read(path: &Path, reader: Box<dyn BufRead>, options: &ReadOptions) -> Res
     }
     sheet.provenance.meanings[0] = known.unwrap_or_default();
     sheet.provenance.labels.push(labels);
-    sheet.provenance.template = options.keeps_text.then(|| {
-        Template {
-            text: text.to_string(),
-            ..template
-        }
-        .into()
-    });
+    if options.keeps_text {
+        template.text = text.to_string();
+        sheet.provenance.template = Some(template.into());
+    }
     sheet.leave_out(&unplaced, "unplaced point");
     sheet.leave_out_marked(options.missing);
     Ok(sheet)

@@ -24,11 +24,8 @@ pub fn recognize(sample: &[Line]) -> bool {
 }
 
 pub fn parse(mut lines: Lines, options: &ReadOptions) -> Result<Vec<Entry>> {
-    let (mut line, mut numbers, mut current) = (
-        Line::default(),
-        numbers_for(lines.sample(), options),
-        String::new(),
-    );
+    let (mut line, mut current) = (Line::default(), String::new());
+    let mut numbers = numbers_for(lines.sample(), options);
     let (mut counts, mut names, mut entries, mut points) =
         ([0; 3], Vec::new(), Vec::<Entry>::new(), 0);
     while lines.advance_to_content(&mut line)? {

@@ -9,7 +9,8 @@ use npyz::{DType, Deserialize, NpyFile, NpyHeader, Order, TypeChar};
 
 use crate::read::sheet::Sheet;
 use crate::read::table::column::{Column, Kind};
-use crate::read::table::plan::{FormatHints, Plan};
+use crate::read::table::dialect::Dialect;
+use crate::read::table::plan::Plan;
 use crate::read::table::want::Want;
 use crate::wording::{Message, Remedy};
 use crate::{Error, Format, Missing, Provenance, ReadOptions, Result, limits};
@@ -49,11 +50,8 @@ pub fn read(
     };
     let columns: Vec<_> = (0..array.columns).map(describe).collect();
     let mut provenance = Provenance::new(path, Format::Npy);
-    let hints = FormatHints {
-        format: Format::Npy,
-        ..FormatHints::default()
-    };
-    let plan = Plan::new(&columns, &hints, options, want, &mut provenance)?;
+    let dialect = Dialect::plain(Format::Npy);
+    let plan = Plan::new(&columns, &dialect, options, want, &mut provenance)?;
     let (mut sheet, mut numbers, mut blank) = (plan.sheet(provenance), Vec::new(), Vec::new());
     for row in 0..array.rows {
         numbers.clear();
@@ -66,13 +64,8 @@ pub fn read(
             } else {
                 "infinite".into()
             };
-            return Err(Error::invalid(
-                Message::from(format!(
-                    "row {}, column {} is ",
-                    row + 1,
-                    plan.picked[at] + 1
-                )) + what,
-            ));
+            let place = format!("row {}, column {} is ", row + 1, plan.picked[at] + 1);
+            return Err(Error::invalid(Message::from(place) + what));
         }
         blank.extend(numbers.iter().any(|x| x.is_nan()).then_some(row));
         sheet.push(row + 1, &numbers)?;

@@ -55,24 +55,15 @@ struct Header {
 impl Header {
     fn new(line: &str, options: &ReadOptions) -> Result<Self> {
         let line = line.to_ascii_uppercase();
-        let (counts, dim) = line
-            .split_once("DIM")
-            .map_or((&*line, None), |(counts, dim)| {
-                (
-                    counts,
-                    dim.trim_start_matches([' ', '=']).split_whitespace().next(),
-                )
-            });
+        let (counts, dim) = line.split_once("DIM").unwrap_or((&line, ""));
+        let dim = dim.trim_start_matches([' ', '=']).split_whitespace().next();
         let words: Vec<&str> = counts.split_whitespace().take(5).collect();
         let word = |place: usize| words.get(place).copied().unwrap_or_default();
         let size = |place: usize| declared_count(word(place).trim_end_matches(['L', 'B', 'E']));
         let (rows, columns) = (size(1)?, size(2)?);
         limits::check_size(rows.saturating_mul(columns / 2), 2)?;
-        let dim = match (
-            dim.map(declared_count).transpose()?.or(options.dim),
-            columns % 2,
-            columns % 3,
-        ) {
+        let dim = dim.map(declared_count).transpose()?.or(options.dim);
+        let dim = match (dim, columns % 2, columns % 3) {
             (Some(dim), ..) => dim,
             (None, 0, 1..) => 2,
             (None, 1, 0) => 3,
@@ -106,13 +97,8 @@ impl Header {
 pub fn parse(mut lines: Lines, header_line: usize, options: &ReadOptions) -> Result<Vec<Entry>> {
     let (mut line, mut numbers) = (Line::default(), Numbers::new(options.decimal, true));
     while lines.advance(&mut line)? && line.number < header_line {}
-    let Header {
-        rows,
-        columns,
-        labels,
-        missing,
-        dim,
-    } = Header::new(&line.text, options).map_err(|error| error.at(header_line))?;
+    let header = Header::new(&line.text, options).map_err(|error| error.at(header_line))?;
+    let (rows, columns, labels, dim) = (header.rows, header.columns, header.labels, header.dim);
     let [row_labels, column_labels] = [(labels[0], rows), (labels[1], columns)]
         .map(|(letter, count)| if letter == Some('L') { count } else { 0 });
     // The number of words in a row, and the index of the row's label among them.
@@ -123,11 +109,10 @@ pub fn parse(mut lines: Lines, header_line: usize, options: &ReadOptions) -> Res
     };
     let (mut names, mut entries, mut read) = (Vec::new(), Vec::<Entry>::new(), 0);
     while lines.advance(&mut line)? {
-        for word in line
-            .text
-            .split_whitespace()
-            .filter(|_| !line.text.starts_with('"'))
-        {
+        if line.text.starts_with('"') {
+            continue;
+        }
+        for word in line.text.split_whitespace() {
             read += 1;
             let Some(place) = (read - 1_usize).checked_sub(row_labels + column_labels) else {
                 names.extend((read <= row_labels).then(|| word.to_owned()));
@@ -142,12 +127,8 @@ pub fn parse(mut lines: Lines, header_line: usize, options: &ReadOptions) -> Res
                 .at(line.number));
             }
             if place % width == 0 {
-                entries.push(Entry::new(
-                    line.number,
-                    columns / dim,
-                    dim,
-                    names.get(entries.len()).cloned(),
-                ));
+                let name = names.get(entries.len()).cloned();
+                entries.push(Entry::new(line.number, columns / dim, dim, name));
             }
             let entry = &mut entries[place / width];
             if label_place == Some(place % width) {
@@ -156,7 +137,7 @@ pub fn parse(mut lines: Lines, header_line: usize, options: &ReadOptions) -> Res
             }
             let number =
                 (numbers.parse_or_blank(word, true)).map_err(|error| error.at(line.number))?;
-            let is_missing = Some(number) == missing;
+            let is_missing = Some(number) == header.missing;
             entry.push(line.number, if is_missing { f64::NAN } else { number });
         }
     }

@@ -60,14 +60,8 @@ pub fn read(
         .any(|line| line.text.trim().eq_ignore_ascii_case("point"));
     sheet.provenance.meanings[0] = match format {
         Format::Ibug => Meaning::new(Axes::OneBased, Unit::Pixel),
-        _ => Meaning::new(
-            Axes::Image,
-            if is_physical {
-                Unit::Physical
-            } else {
-                Unit::Pixel
-            },
-        ),
+        _ if is_physical => Meaning::new(Axes::Image, Unit::Physical),
+        _ => Meaning::new(Axes::Image, Unit::Pixel),
     };
     let (mut line, mut declared, mut closed) = (Line::default(), 0, false);
     while lines.advance_to_content(&mut line)? {

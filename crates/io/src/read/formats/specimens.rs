@@ -42,15 +42,16 @@ impl Entry {
         }
     }
 
+    /// What the file calls it, the best name first.
+    fn names(&self) -> impl Iterator<Item = &String> {
+        [&self.id, &self.title, &self.image].into_iter().flatten()
+    }
+
     /// Adds one coordinate.
     pub fn push(&mut self, line: usize, number: f64) {
-        self.lines.extend(
-            self.points
-                .data
-                .len()
-                .is_multiple_of(self.points.dim)
-                .then_some(line as u32),
-        );
+        if self.points.data.len().is_multiple_of(self.points.dim) {
+            self.lines.push(line as u32);
+        }
         self.points.data.push(number);
     }
 }
@@ -104,11 +105,7 @@ impl Specimens {
 
     fn name(&self, index: usize) -> String {
         let entry = &self.entries[index];
-        let name = entry
-            .id
-            .as_ref()
-            .or(entry.title.as_ref())
-            .or(entry.image.as_ref());
+        let name = entry.names().next();
         name.cloned().unwrap_or_else(|| (index + 1).to_string())
     }
 
@@ -138,9 +135,7 @@ impl Specimens {
                         + " says what marks one",
                 );
             }
-            missing
-                .iter()
-                .for_each(|&record| sheet.source.leave_out(record));
+            sheet.source.leave_out(&missing);
             Ok(sheet)
         };
         read().map_err(|error: Error| error.in_file(&self.path))
@@ -160,10 +155,8 @@ impl Specimens {
         };
         let (mut joined, mut template) = (None::<Sheet>, Template::new("tps", " "));
         for index in indices.map_err(|error| error.in_file(&self.path))? {
-            let (entry, mut sheet) = (
-                &self.entries[index],
-                self.choose(Some(&(index + 1).to_string()), "specimen", &options)?,
-            );
+            let entry = &self.entries[index];
+            let mut sheet = self.choose(Some(&(index + 1).to_string()), "specimen", &options)?;
             // The user did not choose this specimen by number, so notices about that choice are dropped.
             sheet.provenance.notices.retain(|notice| {
                 notice
@@ -238,9 +231,7 @@ impl Specimens {
             );
         }
         let finish = |(index, mut sheet): (usize, Sheet)| {
-            missing
-                .iter()
-                .for_each(|&record| sheet.source.leave_out(record));
+            sheet.source.leave_out(&missing);
             Ok(Specimen {
                 name: self.name(index),
                 shape: sheet.into_shape()?,
@@ -265,9 +256,7 @@ impl Specimens {
         let by_id = asked.strip_prefix("id=").or(asked.strip_prefix("ID="));
         let is_named = |entry: &Entry| match by_id {
             Some(id) => entry.id.as_deref() == Some(id),
-            None => [&entry.id, &entry.title, &entry.image]
-                .iter()
-                .any(|name| name.as_deref() == Some(asked)),
+            None => entry.names().any(|name| name == asked),
         };
         let named: Vec<_> = (0..self.len())
             .filter(|&index| is_named(&self.entries[index]))
@@ -317,22 +306,16 @@ impl Specimens {
             return Err(Error::invalid(reason).at(entry.line));
         }
         super::check_needed_dim(entry.points.dim, options)?;
-        let scale = self.applied_scale(entry, options).unwrap_or(1.0);
-        let mut sheet = Sheet::new(
-            Provenance::new(&self.path, self.format),
-            entry.points.dim,
-            0,
-        );
+        let pixel_size = self.applied_scale(entry, options);
+        let scale = pixel_size.unwrap_or(1.0);
+        let provenance = Provenance::new(&self.path, self.format);
+        let mut sheet = Sheet::new(provenance, entry.points.dim, 0);
         if self.format == Format::Tps && entry.points.dim == 2 {
-            let pixel_size = self.applied_scale(entry, options);
             // Without a SCALE the numbers may be pixels, or anything that a program has made of them.
-            let unit = entry.scale.map(|_| {
-                if pixel_size.is_some() {
-                    Unit::Physical
-                } else {
-                    Unit::Pixel
-                }
-            });
+            let unit = match pixel_size {
+                Some(_) => Some(Unit::Physical),
+                None => entry.scale.map(|_| Unit::Pixel),
+            };
             sheet.provenance.meanings[0] = Meaning {
                 pixel_size,
                 ..Meaning::new(Axes::YUp, unit)

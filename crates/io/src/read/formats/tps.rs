@@ -5,7 +5,6 @@
 
 use super::specimens::Entry;
 use super::{check_dim, coordinates, declared_count, numbers_for};
-use crate::read::sheet::Block;
 use crate::read::text::{Line, Lines, Numbers, is_blank, is_number};
 use crate::wording::{count, quote};
 use crate::{Error, Missing, ReadOptions, Result, limits};
@@ -67,19 +66,13 @@ impl DeclaredCount {
         }))
     }
 
-    fn check(declaration: Option<Self>, noun: &str) -> Result<()> {
-        match declaration {
-            Some(Self {
-                line,
-                declared,
-                found,
-            }) if found != declared => Err(Error::invalid(format!(
-                "declares {}, but is followed by {found}",
-                count(declared, noun)
-            ))
-            .at(line)),
-            _ => Ok(()),
+    fn check(self, noun: &str) -> Result<()> {
+        if self.found == self.declared {
+            return Ok(());
         }
+        let (declared, found) = (count(self.declared, noun), self.found);
+        let cause = format!("declares {declared}, but is followed by {found}");
+        Err(Error::invalid(cause).at(self.line))
     }
 }
 
@@ -97,11 +90,11 @@ struct Parser {
 
 impl Parser {
     fn close_block(&mut self) -> Result<()> {
-        DeclaredCount::check(self.block.take(), "point")
+        self.block.take().map_or(Ok(()), |n| n.check("point"))
     }
 
     fn close_curves(&mut self) -> Result<()> {
-        DeclaredCount::check(self.curves.take(), "curve")
+        self.curves.take().map_or(Ok(()), |n| n.check("curve"))
     }
 
     fn read_line(&mut self, line: &Line) -> Result<()> {
@@ -115,13 +108,10 @@ impl Parser {
             self.close_curves()?;
             let (declared, title) = value.split_once(char::is_whitespace).unwrap_or((value, ""));
             self.block = DeclaredCount::new(line.number, declared)?;
-            self.entries.push(Entry {
-                line: line.number,
-                landmarks: declared_count(declared)?,
-                points: Block::new(if key == "LM3" { 3 } else { 0 }),
-                title: Some(title.trim().to_owned()).filter(|title| !title.is_empty()),
-                ..Entry::default()
-            });
+            let dim = if key == "LM3" { 3 } else { 0 };
+            let mut entry = Entry::new(line.number, declared_count(declared)?, dim, None);
+            entry.title = Some(title.trim().to_owned()).filter(|title| !title.is_empty());
+            self.entries.push(entry);
             return limits::check_size(self.entries.len(), 1);
         }
         if key == "CURVES" || key == "OUTLINES" {

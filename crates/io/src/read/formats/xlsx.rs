@@ -27,63 +27,54 @@ pub fn to_text(reader: Box<dyn BufRead>, options: &ReadOptions) -> Result<Box<dy
         .iter()
         .filter(|sheet| sheet.typ == SheetType::WorkSheet);
     let names: Vec<String> = sheets.map(|sheet| sheet.name.clone()).collect();
-    let shown = |names: &[String]| list(names.iter().map(|name| quote(name)));
     let name = match &options.sheet {
         Some(asked) => {
+            let is_asked = |name: &&String| name.to_lowercase() == asked.to_lowercase();
             let numbered = || names.get(asked.parse::<usize>().ok()?.checked_sub(1)?);
-            let found = names
+            names
                 .iter()
-                .find(|name| name.to_lowercase() == asked.to_lowercase())
-                .or_else(numbered);
-            found
+                .find(is_asked)
+                .or_else(numbered)
                 .ok_or_else(|| {
-                    Error::invalid(format!(
-                        "has no sheet {}; its sheets are {}",
-                        quote(asked),
-                        shown(&names)
-                    ))
+                    let (asked, all) = (quote(asked), list(names.iter().map(|name| quote(name))));
+                    Error::invalid(format!("has no sheet {asked}; its sheets are {all}"))
                 })?
-                .clone()
         }
         None => {
             let mut filled = Vec::new();
             for name in &names {
-                filled.extend(has_numbers(&mut workbook, name)?.then(|| name.clone()));
+                filled.extend(has_numbers(&mut workbook, name)?.then_some(name));
             }
             if filled.len() > 1 {
+                let filled = list(filled.iter().map(|name| quote(name)));
+                let cause = format!("has numbers in the sheets {filled}; choose one with ");
                 return Err(Error::ambiguous(
-                    Message::from(format!(
-                        "has numbers in the sheets {}; choose one with ",
-                        shown(&filled)
-                    )) + Remedy::new("sheet"),
+                    Message::from(cause) + Remedy::new("sheet"),
                 ));
             }
-            filled
-                .first()
-                .or(names.first())
-                .ok_or_else(|| Error::invalid("has no sheets"))?
-                .clone()
+            let only = filled.pop().or(names.first());
+            only.ok_or_else(|| Error::invalid("has no sheets"))?
         }
     };
-    Ok(Box::new(Cursor::new(sheet_text(&mut workbook, &name)?)))
+    Ok(Box::new(Cursor::new(sheet_text(&mut workbook, name)?)))
 }
 
 /// Refuses an archive that is no workbook, or that unpacks to more than the limit, whatever it declares.
 fn check_archive(bytes: &[u8]) -> Result<()> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
-    if archive.index_for_name("xl/workbook.xml").is_none() {
-        return Err(
-            match ["content.xml", "xl/workbook.bin"]
-                .map(|name| archive.index_for_name(name).is_some())
-            {
-                [true, _] => refusal("an OpenDocument file", "save the table as .xlsx or CSV"),
-                [_, true] => refusal("a binary Excel workbook", "save the table as .xlsx or CSV"),
-                _ => refusal(
-                    "a ZIP archive, such as .npz",
-                    "unpack it, or save the table as CSV or .npy",
-                ),
-            },
-        );
+    let has = |part| archive.index_for_name(part).is_some();
+    if !has("xl/workbook.xml") {
+        let save = "save the table as .xlsx or CSV";
+        return Err(if has("content.xml") {
+            refusal("an OpenDocument file", save)
+        } else if has("xl/workbook.bin") {
+            refusal("a binary Excel workbook", save)
+        } else {
+            refusal(
+                "a ZIP archive, such as .npz",
+                "unpack it, or save the table as CSV or .npy",
+            )
+        });
     }
     let mut left = limits::DOCUMENT_BYTES as u64;
     for index in 0..archive.len() {
@@ -138,10 +129,8 @@ fn sheet_text(workbook: &mut Workbook, name: &str) -> Result<String> {
     let (mut text, mut place, mut indent) = (String::new(), (0, 0), u32::MAX);
     while let Some(cell) = cells.next_cell().map_err(damaged)? {
         thinplate_cancel::check()?;
-        let (value, (row, column)) = (
-            cell_text(cell.get_value()).replace(char::is_control, " "),
-            cell.get_position(),
-        );
+        let value = cell_text(cell.get_value()).replace(char::is_control, " ");
+        let (row, column) = cell.get_position();
         if value.trim().is_empty() {
             continue;
         }

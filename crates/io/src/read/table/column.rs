@@ -40,8 +40,18 @@ impl Column {
         matches!(self.kind, Kind::Text | Kind::Garbled)
     }
 
+    /// Whether it has a name that passes the `test`.
+    pub fn name_is(&self, test: impl FnOnce(&str) -> bool) -> bool {
+        self.name.as_deref().is_some_and(test)
+    }
+
+    /// Whether its [simplified](names::simplify) name is `simple`.
+    pub fn is_named(&self, simple: &str) -> bool {
+        self.name_is(|name| names::simplify(name) == simple)
+    }
+
     pub fn is_id(&self) -> bool {
-        self.name.as_deref().is_some_and(|name| {
+        self.name_is(|name| {
             names::is_id(name)
                 || (self.is_row_number && names::may_be_id(name))
                 || (name.is_empty() && self.index == 0)
@@ -61,23 +71,19 @@ impl fmt::Display for Column {
 /// The column that an `option` names, or numbers from 1.
 pub fn find_column(columns: &[Column], asked: &str, option: &'static str) -> Result<usize> {
     if let Ok(number) = asked.trim().parse::<usize>() {
-        return number
-            .checked_sub(1)
-            .filter(|&index| index < columns.len())
-            .ok_or_else(|| {
-                Error::invalid(format!(
-                    "has no column {number}; its columns are 1 to {}",
-                    columns.len()
-                ))
-            });
+        let all = columns.len();
+        return match (1..=all).contains(&number) {
+            true => Ok(number - 1),
+            false => Err(Error::invalid(format!(
+                "has no column {number}; its columns are 1 to {all}"
+            ))),
+        };
     }
     let exact = |name: &str| name == asked;
     let any_case = |name: &str| names::same(name, asked);
     let roughly = |name: &str| names::simplify(name) == names::simplify(asked);
     for test in [&exact as &dyn Fn(&str) -> bool, &any_case, &roughly] {
-        let mut found = columns
-            .iter()
-            .filter(|column| column.name.as_deref().is_some_and(test));
+        let mut found = columns.iter().filter(|column| column.name_is(test));
         match (found.next(), found.next()) {
             (Some(column), None) => return Ok(column.index),
             (Some(_), Some(_)) => {

@@ -2,25 +2,34 @@
 
 use super::layout::Layout;
 use super::names::{NUMPY_AXES, simplify};
-use super::plan::FormatHints;
 use super::specimen_columns;
 use crate::read::text::{Cells, Line};
 use crate::wording::quote;
 use crate::{Axes, Crs, Error, Format, Provenance, ReadOptions, Result, Unit};
 
+/// What the format of a table says about its columns and rows.
+#[derive(Default)]
 pub struct Dialect {
     pub format: Format,
     /// The column that says whether a row is in use.
-    enable_column: Option<usize>,
+    pub enable_column: Option<usize>,
     /// OpenPIV's column of vectors that failed validation.
     flags: Option<usize>,
     /// The columns of the points, x first, where the tool fixes them.
-    points: Option<Vec<usize>>,
+    pub points: Option<Vec<usize>>,
     /// The dimension of the landmarks, if each row is a whole specimen.
     pub specimen_dim: Option<usize>,
 }
 
 impl Dialect {
+    /// A format that fixes none of its columns.
+    pub fn plain(format: Format) -> Self {
+        Self {
+            format,
+            ..Self::default()
+        }
+    }
+
     /// Recognizes the tool, and names the columns for one that writes no header.
     pub fn recognize(layout: &mut Layout, options: &ReadOptions) -> Result<Self> {
         let names: Vec<_> = layout
@@ -34,12 +43,8 @@ impl Dialect {
         let is_numbered = layout
             .columns
             .first()
-            .is_some_and(|first| first.name.as_deref() == Some(""));
-        let all = |some: &[&str]| {
-            some.iter()
-                .map(|name| find(name))
-                .collect::<Option<Vec<_>>>()
-        };
+            .is_some_and(|first| first.name_is(str::is_empty));
+        let all = |some: &[&str]| Option::<Vec<_>>::from_iter(some.iter().map(|name| find(name)));
         let (mut points, mut specimen_dim) = (None, None);
         let specimens = if options.columns.is_empty() {
             specimen_columns::recognize(&names, options)?
@@ -54,14 +59,8 @@ impl Dialect {
             .find(|stem| has(&[&format!("{stem}0"), &format!("{stem}1")]))
         {
             // NumPy's last axis is x.
-            points = Some(
-                (0..)
-                    .map_while(|axis| find(&format!("{stem}{axis}")))
-                    .collect::<Vec<_>>()
-                    .into_iter()
-                    .rev()
-                    .collect(),
-            );
+            let axes = Vec::from_iter((0..).map_while(|axis| find(&format!("{stem}{axis}"))));
+            points = Some(axes.into_iter().rev().collect());
             (Format::Napari, None)
         } else if let Some(columns) = all(&["l", "p", "s"])
             .or(all(&["r", "a", "s"]))
@@ -113,6 +112,8 @@ impl Dialect {
             .crs
             .as_deref()
             .and_then(|crs| crs.parse::<Crs>().ok());
+        let x_column = self.points.iter().flatten().next();
+        let x_name = x_column.map(|&x| layout.columns[x].name.as_ref());
         for meaning in &mut provenance.meanings {
             let first = meaning
                 .names
@@ -129,37 +130,14 @@ impl Dialect {
                     (Axes::Calibrated, None)
                 }
                 (Format::Dice, "coordinatex") => (Axes::Image, Some(Unit::Pixel)),
-                (Format::Napari, _)
-                    if self
-                        .points
-                        .iter()
-                        .flatten()
-                        .take(1)
-                        .any(|&x| layout.columns[x].name.as_ref() == meaning.names.first()) =>
-                {
-                    (Axes::Image, None)
-                }
+                (Format::Napari, _) if x_name == Some(meaning.names.first()) => (Axes::Image, None),
                 (Format::Slicer, "l") => (Axes::Lps, Some(Unit::Millimeter)),
                 (Format::Slicer, "r") => (Axes::Ras, Some(Unit::Millimeter)),
-                (Format::OpenPiv, "x") => (
-                    if y_decreases(layout) {
-                        Axes::Piv
-                    } else {
-                        Axes::Image
-                    },
-                    None,
-                ),
+                (Format::OpenPiv, "x") if y_decreases(layout) => (Axes::Piv, None),
+                (Format::OpenPiv, "x") => (Axes::Image, None),
                 _ => continue,
             };
             (meaning.axes, meaning.unit) = (Some(axes), meaning.unit.or(unit));
-        }
-    }
-
-    pub fn hints(&self) -> FormatHints {
-        FormatHints {
-            format: self.format,
-            enable_column: self.enable_column,
-            points: self.points.clone(),
         }
     }
 
@@ -217,12 +195,7 @@ impl Dialect {
 
 /// Whether y decreases from the first row on. OpenPIV lists the top row of windows first, so y then runs up.
 fn y_decreases(layout: &Layout) -> bool {
-    let column = layout.columns.iter().position(|column| {
-        column
-            .name
-            .as_deref()
-            .is_some_and(|name| simplify(name) == "y")
-    });
+    let column = layout.columns.iter().position(|one| one.is_named("y"));
     let mut heights = layout
         .rows
         .iter()
@@ -257,11 +230,7 @@ fn name_bigwarp_columns(layout: &mut Layout) -> bool {
         ],
         _ => return false,
     };
-    let is_boolean = |cell: &String| {
-        ["true", "false"]
-            .iter()
-            .any(|word| cell.eq_ignore_ascii_case(word))
-    };
+    let is_boolean = |cell: &String| matches!(&*cell.to_ascii_lowercase(), "true" | "false");
     let booleans = layout
         .rows
         .iter()
@@ -271,10 +240,7 @@ fn name_bigwarp_columns(layout: &mut Layout) -> bool {
         return false;
     }
     if layout.has_header {
-        return layout.columns[1]
-            .name
-            .as_deref()
-            .is_some_and(|name| simplify(name) == "active");
+        return layout.columns[1].is_named("active");
     }
     for (column, name) in layout.columns.iter_mut().zip(names) {
         column.name = Some((*name).to_owned());

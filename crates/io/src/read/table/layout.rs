@@ -79,14 +79,12 @@ pub fn is_commented_row(line: &str, separator: Separator, cells: &mut Cells) -> 
 
 impl Layout {
     pub fn infer(sample: &[Line], options: &ReadOptions) -> Result<Self> {
-        let (separator, records, labels_look_like_comments) = [false, true]
-            .into_iter()
-            .find_map(|marked| {
-                choose_separator(sample, marked)
-                    .map(|found| found.map(|(separator, records)| (separator, records, marked)))
-                    .transpose()
-            })
-            .ok_or_else(|| no_numbers(sample))??;
+        let mut found = choose_separator(sample, false)?;
+        let labels_look_like_comments = found.is_none();
+        if labels_look_like_comments {
+            found = choose_separator(sample, true)?;
+        }
+        let (separator, records) = found.ok_or_else(|| no_numbers(sample))?;
         // Lines like `Points,3` above a header may outnumber the rows of a short table.
         let has_numbers = |record: &&Record| !record.is_comment && record.numbers > 0;
         let last_row = records
@@ -214,10 +212,8 @@ fn choose_separator(
     let [tab, semicolon, bar, comma] = [b'\t', b';', b'|', b','].map(Separator::Byte);
     let mut splits = Vec::new();
     for separator in [tab, semicolon, bar, comma, Separator::Spaces] {
-        splits.push((
-            separator,
-            split(sample, separator, labels_look_like_comments)?,
-        ));
+        let records = split(sample, separator, labels_look_like_comments)?;
+        splits.push((separator, records));
     }
     let rows_with = |records: &[Record], least: usize| {
         records
@@ -287,20 +283,13 @@ fn split(
             }
         } else if !split(&text)? {
             let mut joined = text.clone();
-            let mut closed = false;
-            for (taken, more) in sample[next..]
-                .iter()
-                .take(limits::CELL_LINES - 1)
-                .enumerate()
-            {
+            let following = sample[next..].iter().take(limits::CELL_LINES - 1);
+            for (taken, more) in following.enumerate() {
                 joined.extend(["\n", &more.text]);
                 if split(&joined)? {
-                    (closed, next) = (true, next + taken + 1);
+                    (text, next) = (joined, next + taken + 1);
                     break;
                 }
-            }
-            if closed {
-                text = joined;
             }
             split(&text)?;
         }

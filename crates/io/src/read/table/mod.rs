@@ -2,7 +2,7 @@
 //! columns are source, target and labels, and the rest of the file is streamed through that plan.
 
 pub mod column;
-mod dialect;
+pub mod dialect;
 mod layout;
 pub mod names;
 pub mod plan;
@@ -35,17 +35,10 @@ pub fn read(
     if dialect.format == Format::Qgis {
         provenance.crs = dialect::crs(lines.sample());
     }
-    layout
-        .notes
-        .iter()
-        .for_each(|note| provenance.note(note.as_str()));
-    let plan = Plan::new(
-        &layout.columns,
-        &dialect.hints(),
-        options,
-        want,
-        &mut provenance,
-    )?;
+    for note in &layout.notes {
+        provenance.note(note.as_str());
+    }
+    let plan = Plan::new(&layout.columns, &dialect, options, want, &mut provenance)?;
 
     dialect.add_meanings(&layout, &mut provenance);
 
@@ -74,10 +67,8 @@ pub fn read(
             .read_row(&line, &cells)
             .map_err(|error| error.at(number))?;
     }
-    Ok((
-        reader.finish(lines.first_non_utf8, options)?,
-        dialect.specimen_dim,
-    ))
+    let sheet = reader.finish(lines.first_non_utf8)?;
+    Ok((sheet, dialect.specimen_dim))
 }
 
 /// Collects the rows of a table, and the records and lines that need a notice.
@@ -85,11 +76,11 @@ struct RowReader<'a> {
     layout: &'a Layout,
     dialect: &'a Dialect,
     plan: &'a Plan,
+    options: &'a ReadOptions,
     numbers: Numbers,
     allows_blanks: bool,
     /// The fewest cells that a row may have: a trailing label may be absent.
     min_cells: usize,
-    keeps_disabled: bool,
     row: Vec<f64>,
     sheet: Sheet,
     // The records that need a notice, counting from 0:
@@ -107,7 +98,7 @@ impl<'a> RowReader<'a> {
         layout: &'a Layout,
         dialect: &'a Dialect,
         plan: &'a Plan,
-        options: &ReadOptions,
+        options: &'a ReadOptions,
         mut provenance: Provenance,
     ) -> Self {
         let mut numbers = Numbers::new(options.decimal, layout.separator == Separator::Byte(b';'));
@@ -135,7 +126,7 @@ impl<'a> RowReader<'a> {
             min_cells: (0..layout.columns.len())
                 .rfind(is_needed)
                 .map_or(0, |last| last + 1),
-            keeps_disabled: options.keeps_disabled,
+            options,
             row: vec![0.0; plan.picked.len()],
             sheet: plan.sheet(provenance),
             disabled: Vec::new(),
@@ -175,7 +166,7 @@ impl<'a> RowReader<'a> {
         let record = self.sheet.len();
         if self.dialect.is_disabled(text, cells)? {
             let mut numbers = self.row.iter_mut().zip(&self.plan.picked);
-            if self.keeps_disabled
+            if self.options.keeps_disabled
                 && numbers.all(|(number, &column)| {
                     self.numbers
                         .parse(&cells.get(text, column))
@@ -207,13 +198,8 @@ impl<'a> RowReader<'a> {
                 self.flagged.push(record);
             }
         }
-        for (labels, &(column, _)) in self
-            .sheet
-            .provenance
-            .labels
-            .iter_mut()
-            .zip(&self.plan.labels)
-        {
+        let labels = &mut self.sheet.provenance.labels;
+        for (labels, &(column, _)) in labels.iter_mut().zip(&self.plan.labels) {
             labels.push(&cells.get(text, column));
         }
         self.sheet.push(line.number, &self.row)
@@ -238,42 +224,31 @@ impl<'a> RowReader<'a> {
         ))
     }
 
-    fn finish(self, first_non_utf8: Option<usize>, options: &ReadOptions) -> Result<Sheet> {
+    fn finish(self, first_non_utf8: Option<usize>) -> Result<Sheet> {
         let mut sheet = self.sheet;
         sheet.leave_out(&self.disabled, self.dialect.disabled_noun());
         sheet.leave_out(&self.blank, "incomplete row");
         refuse_total(&sheet.provenance)?;
         let provenance = &mut sheet.provenance;
         if !self.flagged.is_empty() {
-            let (vectors, lines) = (
-                count(self.flagged.len(), "vector"),
-                provenance.name_lines(&self.flagged),
-            );
+            let vectors = count(self.flagged.len(), "vector");
+            let lines = provenance.name_lines(&self.flagged);
             provenance.note(format!(
                 "kept {vectors} that OpenPIV flagged as invalid or replaced ({lines})"
-            ));
-        }
-        if !self.commented_out.is_empty() {
-            provenance.note(format!(
-                "skipped {}, commented out",
-                named_list("line", &self.commented_out)
             ));
         }
         // An empty row between points may be a point without values. Skipping it shifts the later
         // rows against those of a paired file, so it gets a notice.
         let last_line = provenance.lines.last().map_or(0, |&line| line as usize);
         let empty = &self.empty[..self.empty.partition_point(|&line| line < last_line)];
-        if !empty.is_empty() {
-            provenance.note(format!(
-                "skipped {}, with only empty cells",
-                named_list("line", empty)
-            ));
-        }
-        if !self.spanning.is_empty() {
-            provenance.note(format!(
-                "a quoted cell runs on past the end of {}",
-                named_list("line", &self.spanning)
-            ));
+        for (before, lines, after) in [
+            ("skipped", &self.commented_out[..], ", commented out"),
+            ("skipped", empty, ", with only empty cells"),
+            ("a quoted cell runs on past the end of", &self.spanning, ""),
+        ] {
+            if !lines.is_empty() {
+                provenance.note(format!("{before} {}{after}", named_list("line", lines)));
+            }
         }
         if let Some(line) = first_non_utf8
             .filter(|&line| line >= self.layout.first_line && !provenance.labels.is_empty())
@@ -285,7 +260,7 @@ impl<'a> RowReader<'a> {
         if self.dialect.specimen_dim.is_some() {
             return Ok(sheet);
         }
-        self.plan.finish(sheet, options)
+        self.plan.finish(sheet, self.options)
     }
 }
 

@@ -193,25 +193,15 @@ pub fn is_coordinate_name(name: &str) -> bool {
         .any(|stem| matches!(role("x", stem), Role::Position(_)))
 }
 
-fn has_coordinates(names: &[String]) -> bool {
-    groups(names.iter().map(String::as_str).enumerate())
-        .iter()
-        .any(|group| group.role != Role::Unknown || group.has_axis_words)
-}
-
 /// Groups columns, given as index and name, into points, in the order of the file.
 pub fn groups<'a>(names: impl Iterator<Item = (usize, &'a str)>) -> Vec<PointColumns> {
     let mut free: Vec<_> = names
         .map(|(column, name)| (column, canonical(name)))
         .collect();
     // Single letters stand for a row and a column only where nothing else names a point.
-    if !free
-        .iter()
-        .any(|(_, name)| name.contains(['x', 'y']) || name.contains("lat"))
-        && ["r", "c"]
-            .iter()
-            .all(|letter| free.iter().any(|(_, name)| name == letter))
-    {
+    let names_point = |(_, name): &(_, String)| name.contains(['x', 'y']) || name.contains("lat");
+    let has = |letter: &str| free.iter().any(|(_, name)| name == letter);
+    if !free.iter().any(names_point) && has("r") && has("c") {
         for (_, name) in &mut free {
             *name = match name.as_str() {
                 "r" => "row".into(),
@@ -291,7 +281,9 @@ pub const NUMPY_AXES: [&str; 3] = ["axis", "centroid", "dim"];
 /// Whether these cells are a header that names coordinates, in common words or in a tool's own.
 pub fn is_point_header(cells: &[String]) -> bool {
     let has = |name: &str| cells.iter().any(|cell| simplify(cell) == name);
-    has_coordinates(cells)
+    let points = groups(cells.iter().map(String::as_str).enumerate());
+    let is_known = |point: &PointColumns| point.role != Role::Unknown || point.has_axis_words;
+    points.iter().any(is_known)
         || NUMPY_AXES.iter().any(|stem| has(&format!("{stem}0")))
         || ["rawcoord1", "proccoord1"].into_iter().any(has)
         || [["label", "l", "p", "s"], ["label", "r", "a", "s"]]

@@ -1,22 +1,13 @@
 //! Which columns are the source, the target and the labels.
 
 use super::column::{Column, Kind, find_column};
+use super::dialect::Dialect;
 use super::names::{self, PointColumns, Role};
 use super::planner::Planner;
 use super::want::Want;
 use crate::read::sheet::{Block, Sheet};
 use crate::wording::{Message, Remedy};
 use crate::{Error, Format, Provenance, ReadAs, ReadOptions, Result};
-
-/// What the format says about its columns.
-#[derive(Default)]
-pub struct FormatHints {
-    pub format: Format,
-    /// The column that enables or disables each row, which is neither a coordinate nor a label.
-    pub enable_column: Option<usize>,
-    /// The columns of the points, x first, if the format holds only points and fixes them.
-    pub points: Option<Vec<usize>>,
-}
 
 /// The columns of one table that are read, and as what.
 pub struct Plan {
@@ -33,7 +24,7 @@ pub struct Plan {
 impl Plan {
     pub fn new(
         columns: &[Column],
-        hints: &FormatHints,
+        dialect: &Dialect,
         options: &ReadOptions,
         want: Want,
         provenance: &mut Provenance,
@@ -51,7 +42,7 @@ impl Plan {
         };
         let free = columns
             .iter()
-            .filter(|column| ![hints.enable_column, weights].contains(&Some(column.index)));
+            .filter(|column| ![dialect.enable_column, weights].contains(&Some(column.index)));
         let numeric = free
             .clone()
             .filter(|column| in_group(column) || (column.kind == Kind::Number && !column.is_id()));
@@ -61,34 +52,28 @@ impl Plan {
             groups: &groups,
             dim: options.dim,
             want,
-            format: hints.format,
-            wants_shape: options.wants_shape,
+            dialect,
+            options,
         };
 
-        let (source, target, is_obvious) =
-            planner.read(hints.points.as_deref(), options, provenance)?;
+        let (source, target, is_obvious) = planner.read(provenance)?;
         let is_displacement = |group: &PointColumns| {
             group.role == Role::Displacement
                 && target.len() == source.len()
                 && group.columns.starts_with(&target)
         };
-        let displaced = !target.is_empty()
-            && options
-                .read_as
-                .map_or(groups.iter().any(is_displacement), |read_as| {
-                    read_as == ReadAs::Displacements
-                });
+        let displaced = match options.read_as {
+            _ if target.is_empty() => false,
+            Some(read_as) => read_as == ReadAs::Displacements,
+            None => groups.iter().any(is_displacement),
+        };
         let picked = [&source[..], &target[..]].concat();
 
         if let Some(column) = weights.filter(|column| picked.contains(column)) {
-            return Err(Error::option(
-                Remedy::new("weights")
-                    + format!(
-                        " names column {}, which is also among the ",
-                        columns[column]
-                    )
-                    + Remedy::new("columns"),
-            ));
+            let column = &columns[column];
+            let cause = Remedy::new("weights")
+                + format!(" names column {column}, which is also among the ");
+            return Err(Error::option(cause + Remedy::new("columns")));
         }
         let others = || Message::from("; ") + Remedy::new("columns") + " chooses others";
         if displaced && options.read_as.is_none() && (want == Want::Any || options.swap) {
@@ -108,22 +93,14 @@ impl Plan {
                 Message::from(format!("the points are {}", planner.name(&source))) + others(),
             );
         }
-        let unused: Vec<_> = planner
-            .numeric
-            .iter()
-            .copied()
-            .filter(|column| !picked.contains(column))
-            .collect();
-        if !unused.is_empty() && options.columns.is_empty() && hints.format == Format::Table {
+        let unused = planner.numeric_without(&picked);
+        if !unused.is_empty() && options.columns.is_empty() && dialect.format == Format::Table {
             provenance.note(format!("did not use {}", planner.name(&unused)));
         }
 
         let meaning = |picked: &[usize]| {
-            names::meaning(
-                picked
-                    .iter()
-                    .filter_map(|&column| columns[column].name.as_deref()),
-            )
+            let name = |&column: &usize| columns[column].name.as_deref();
+            names::meaning(picked.iter().filter_map(name))
         };
         provenance.meanings = [
             meaning(&source),
@@ -159,30 +136,18 @@ impl Plan {
     }
 
     pub fn sheet(&self, provenance: Provenance) -> Sheet {
-        let weights = Block::new(self.has_weights.into());
-        Sheet {
-            weights: weights.clone(),
-            ..Sheet::new(
-                provenance,
-                self.dim,
-                self.picked.len() - self.dim - weights.dim,
-            )
-        }
+        let weights = usize::from(self.has_weights);
+        let mut sheet = Sheet::new(provenance, self.dim, self.picked.len() - self.dim - weights);
+        sheet.weights = Block::new(weights);
+        sheet
     }
 
     /// Leaves out the points marked as missing, and turns displacements into targets.
     pub fn finish(&self, mut sheet: Sheet, options: &ReadOptions) -> Result<Sheet> {
         sheet.leave_out_marked(options.missing);
-        let weightless = sheet
-            .weights
-            .data
-            .iter()
-            .enumerate()
-            .filter(|(_, weight)| **weight == 0.0);
-        sheet.leave_out(
-            &Vec::from_iter(weightless.map(|(record, _)| record)),
-            "zero-weight row",
-        );
+        let weights = &sheet.weights.data;
+        let weightless = Vec::from_iter((0..weights.len()).filter(|&at| weights[at] == 0.0));
+        sheet.leave_out(&weightless, "zero-weight row");
         if self.displaced {
             sheet.add_source_to_target()?;
         }

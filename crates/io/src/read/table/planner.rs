@@ -1,6 +1,7 @@
 //! The three ways to find the source and target columns: by option, by name and by position.
 
 use super::column::{Column, Kind, find_column};
+use super::dialect::Dialect;
 use super::names::{self, PointColumns, Role};
 use super::want::Want;
 use crate::wording::{Message, Remedy, count, list, named_list};
@@ -16,8 +17,8 @@ pub struct Planner<'a> {
     pub groups: &'a [PointColumns],
     pub dim: Option<usize>,
     pub want: Want,
-    pub format: Format,
-    pub wants_shape: bool,
+    pub dialect: &'a Dialect,
+    pub options: &'a ReadOptions,
 }
 
 impl Planner<'_> {
@@ -26,13 +27,14 @@ impl Planner<'_> {
     }
 
     pub fn name(&self, columns: &[usize]) -> String {
-        named_list(
-            "column",
-            &columns
-                .iter()
-                .map(|&column| &self.columns[column])
-                .collect::<Vec<_>>(),
-        )
+        let columns = columns.iter().map(|&column| &self.columns[column]);
+        named_list("column", &Vec::from_iter(columns))
+    }
+
+    /// The columns of numbers that are not `taken`.
+    pub fn numeric_without(&self, taken: &[usize]) -> Vec<usize> {
+        let is_free = |column: &usize| !taken.contains(column);
+        self.numeric.iter().copied().filter(is_free).collect()
     }
 
     /// The error for columns whose meaning is unclear. `hint` continues its last sentence.
@@ -47,12 +49,8 @@ impl Planner<'_> {
 
     /// Chooses the columns by the first of these that applies: the `columns` option, the names in the model
     /// or paired file, the `points` that the format fixes, the header, the order of the columns.
-    pub fn read(
-        &self,
-        points: Option<&[usize]>,
-        options: &ReadOptions,
-        provenance: &mut Provenance,
-    ) -> Result<Reading> {
+    pub fn read(&self, provenance: &mut Provenance) -> Result<Reading> {
+        let options = self.options;
         if !options.columns.is_empty() {
             return self.by_option(&options.columns);
         }
@@ -60,7 +58,7 @@ impl Planner<'_> {
             .by_expected_names(&options.expected)
             .filter(|_| !options.swap);
         let mut own = provenance.clone();
-        let usual = match (points, self.by_name()) {
+        let usual = match (&self.dialect.points, self.by_name()) {
             (Some(points), _) => self.by_format(points, &mut own),
             (None, Ok(None)) => self.by_position(&mut own),
             (None, named) => named.map(Option::unwrap_or_default),
@@ -100,7 +98,7 @@ impl Planner<'_> {
     }
 
     fn by_format(&self, points: &[usize], provenance: &mut Provenance) -> Result<Reading> {
-        match (self.format, self.dim) {
+        match (self.dialect.format, self.dim) {
             (Format::SpecimenRows, _) => {}
             (_, None) if points.len() > 3 => return Err(self.ambiguous("")),
             (Format::Napari, Some(dim)) if dim < points.len() => {
@@ -112,15 +110,12 @@ impl Planner<'_> {
             }
             _ => {}
         }
-        let is_depth = |column: &&Column| {
-            column
-                .name
-                .as_deref()
-                .is_some_and(|name| ["z", "slice"].contains(&&*names::simplify(name)))
-        };
-        if let Some(depth) = self.columns.iter().find(is_depth).filter(|depth| {
-            self.format == Format::ImageJ && !points.contains(&depth.index) && !depth.is_constant
-        }) {
+        let is_depth = |column: &&Column| column.is_named("z") || column.is_named("slice");
+        if self.dialect.format == Format::ImageJ
+            && let Some(depth) = self.columns.iter().find(is_depth)
+            && !points.contains(&depth.index)
+            && !depth.is_constant
+        {
             provenance.note(
                 Message::from(format!("did not use column {depth}; "))
                     + Remedy::set("dim", 3)
@@ -128,7 +123,11 @@ impl Planner<'_> {
             );
         }
         // napari lists the axes in reverse order, which needs a notice.
-        Ok((points.to_vec(), Vec::new(), self.format != Format::Napari))
+        Ok((
+            points.to_vec(),
+            Vec::new(),
+            self.dialect.format != Format::Napari,
+        ))
     }
 
     /// The reading that the `columns` option asks for.
@@ -148,12 +147,8 @@ impl Planner<'_> {
         let dim = match (self.want, picked.len()) {
             (Want::Targets, all) => all,
             (Want::Sources, all @ (2 | 3)) => self.dim.unwrap_or(all),
-            (Want::Any | Want::Points | Want::Sources, 6)
-                if self.dim.is_none() && is_point(&picked[..3]) =>
-            {
-                3
-            }
-            (Want::Any | Want::Points | Want::Sources, 6) if self.dim.is_none() => {
+            (_, 6) if self.dim.is_none() && is_point(&picked[..3]) => 3,
+            (_, 6) if self.dim.is_none() => {
                 return Err(Error::ambiguous(
                     Message::from("six columns are 3-D pairs with ")
                         + Remedy::set("dim", 3)
@@ -180,29 +175,14 @@ impl Planner<'_> {
     /// The reading that the header implies, or `None` if no column is named like a coordinate.
     fn by_name(&self) -> Result<Option<Reading>> {
         let with = |test: fn(Role) -> bool| {
-            self.groups
-                .iter()
-                .filter(move |group| test(group.role))
-                .collect::<Vec<_>>()
+            Vec::from_iter(self.groups.iter().filter(|group| test(group.role)))
         };
         let positions = with(|role| matches!(role, Role::Position(_)));
-        let covers = |groups: &[&PointColumns]| {
-            groups
-                .iter()
-                .map(|group| group.columns.len())
-                .sum::<usize>()
-                == self.numeric.len()
+        let covers = |[one, other]: [&PointColumns; 2]| {
+            one.columns.len() + other.columns.len() == self.numeric.len()
         };
-        let is_numeric = |group: &&PointColumns| {
-            group
-                .columns
-                .iter()
-                .all(|column| self.numeric.contains(column))
-        };
-        let others: Vec<_> = with(|role| role == Role::Unknown)
-            .into_iter()
-            .filter(is_numeric)
-            .collect();
+        let mut others = with(|role| role == Role::Unknown);
+        others.retain(|group| group.columns.iter().all(|at| self.numeric.contains(at)));
         let displacements = with(|role| role == Role::Displacement);
         let (source, target, is_obvious) = match (&positions[..], &displacements[..], &others[..]) {
             (&[one, other], ..) => match (one.role, other.role) {
@@ -212,12 +192,12 @@ impl Planner<'_> {
                 _ => (one, Some(other), one.role != other.role),
             },
             (&[one], &[displacement], _) => (one, Some(displacement), true),
-            (&[one], [], &[other]) if covers(&[one, other]) && one.role == names::TARGET => {
+            (&[one], [], &[other]) if covers([one, other]) && one.role == names::TARGET => {
                 (other, Some(one), false)
             }
-            (&[one], [], &[other]) if covers(&[one, other]) => (one, Some(other), false),
+            (&[one], [], &[other]) if covers([one, other]) => (one, Some(other), false),
             (&[one], [], _) => (one, None, true),
-            ([], [], &[one, other]) if covers(&[one, other]) => (one, Some(other), false),
+            ([], [], &[one, other]) if covers([one, other]) => (one, Some(other), false),
             ([], ..) => return Ok(None),
             _ => match (
                 &with(|role| role == names::SOURCE)[..],
@@ -227,16 +207,14 @@ impl Planner<'_> {
                 _ => return Err(self.ambiguous("")),
             },
         };
-        let rest: Vec<_> = self
-            .numeric
-            .iter()
-            .filter(|column| !source.columns.contains(column))
-            .collect();
+        let rest = self.numeric_without(&source.columns);
         let dim = match (self.dim, target) {
             _ if self.want == Want::Targets && target.is_none() => source.columns.len(),
             (Some(dim), _) => dim,
             (None, Some(target)) => source.columns.len().min(target.columns.len()),
-            (None, None) if self.want == Want::Sources || self.wants_shape => source.columns.len(),
+            (None, None) if self.want == Want::Sources || self.options.wants_shape => {
+                source.columns.len()
+            }
             (None, None)
                 if source.columns.len() == 3 && !rest.is_empty() && self.want == Want::Any =>
             {
@@ -249,7 +227,7 @@ impl Planner<'_> {
             (None, None) => 2,
         };
         let mut points = source.columns.clone();
-        if self.format == Format::BigWarp && dim != points.len()
+        if self.dialect.format == Format::BigWarp && dim != points.len()
             || target.is_some() && dim > points.len()
         {
             return Err(Error::wrong_dim(points.len(), dim));
@@ -262,32 +240,21 @@ impl Planner<'_> {
             return Err(Error::wrong_dim(2, dim));
         }
         // Latitude before longitude is swapped on reading, which needs a notice.
-        let is_reordered = |group: &PointColumns| {
-            !group.columns.is_sorted()
-                && !self.columns[group.columns[0]]
-                    .name
-                    .as_deref()
-                    .is_some_and(|name| name.contains(['x', 'X']))
-        };
-        let is_obvious = is_obvious && has_all_axes && !is_reordered(source);
+        let is_reordered = !source.columns.is_sorted()
+            && !self.columns[source.columns[0]].name_is(|name| name.contains(['x', 'X']));
+        let is_obvious = is_obvious && has_all_axes && !is_reordered;
         Ok(Some(match target {
             Some(target) => {
                 let values = target.columns.iter().copied().take(dim).collect();
                 (points, values, is_obvious && self.want != Want::Targets)
             }
-            None if self.want != Want::Any || self.wants_shape => (points, Vec::new(), is_obvious),
+            None if self.want != Want::Any || self.options.wants_shape => {
+                (points, Vec::new(), is_obvious)
+            }
             None => {
-                let values: Vec<_> = self
-                    .numeric
-                    .iter()
-                    .copied()
-                    .filter(|column| !points.contains(column))
-                    .collect();
+                let values = self.numeric_without(&points);
                 if let [value] = values[..]
-                    && self.columns[value]
-                        .name
-                        .as_deref()
-                        .is_some_and(names::is_coordinate_name)
+                    && self.columns[value].name_is(names::is_coordinate_name)
                 {
                     return Err(self.ambiguous(format!(
                         "; column {} lacks its other coordinate",

@@ -125,13 +125,10 @@ impl Numbers {
             self.decimal.get_or_insert(written);
         }
         match self.decimal {
-            Some(decimal) if decimal == written || self.accepts_thousands => {
-                Ok(if decimal == Decimal::Point {
-                    point
-                } else {
-                    comma
-                })
-            }
+            Some(decimal) if decimal == written || self.accepts_thousands => match decimal {
+                Decimal::Point => Ok(point),
+                Decimal::Comma => Ok(comma),
+            },
             _ => Err(Error::ambiguous(
                 Message::from(format!("{} is {point} with ", quote(cell)))
                     + Remedy::set("decimal", "point")
@@ -163,10 +160,9 @@ fn parse_plain_comma(cell: &str) -> Option<f64> {
 fn parse_with(cell: &str, decimal: Decimal) -> Option<f64> {
     /// The longest cell that is tried as a number, so that the buffer can be on the stack.
     const MAX_BYTES: usize = 128;
-    let (mark, group) = if decimal == Decimal::Point {
-        ('.', ',')
-    } else {
-        (',', '.')
+    let (mark, group) = match decimal {
+        Decimal::Point => ('.', ','),
+        Decimal::Comma => (',', '.'),
     };
     if (decimal == Decimal::Point || !cell.contains('.'))
         && let Ok(number) = fast_float2::parse(cell)
