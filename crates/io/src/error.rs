@@ -123,14 +123,11 @@ impl Error {
 
     /// A failure of the numerical library, with its rows named by `input`.
     pub(crate) fn computing(error: &thinplate::Error, input: &dyn Locate) -> Self {
-        let kind = if matches!(error, thinplate::Error::Cancelled) {
-            ErrorKind::Cancelled
-        } else if matches!(error, thinplate::Error::InvalidOption { .. }) {
-            ErrorKind::InvalidOption
-        } else if matches!(error, thinplate::Error::NotEnoughMemory { .. }) {
-            ErrorKind::Io(io::ErrorKind::OutOfMemory)
-        } else {
-            ErrorKind::Invalid
+        let kind = match error {
+            thinplate::Error::Cancelled => ErrorKind::Cancelled,
+            thinplate::Error::InvalidOption { .. } => ErrorKind::InvalidOption,
+            thinplate::Error::NotEnoughMemory { .. } => ErrorKind::Io(io::ErrorKind::OutOfMemory),
+            _ => ErrorKind::Invalid,
         };
         Self::new(kind, error.message(input))
     }

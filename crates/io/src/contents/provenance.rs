@@ -110,6 +110,10 @@ impl Labels {
         }
     }
 
+    pub(crate) fn len(&self) -> usize {
+        self.ends.len()
+    }
+
     pub(crate) fn push(&mut self, label: &str) {
         self.text.push_str(label);
         self.ends.push(self.text.len());
@@ -285,14 +289,10 @@ impl Provenance {
     /// "lines 3 and 7", for these records.
     pub(crate) fn name_lines(&self, records: &[usize]) -> String {
         let lines: Vec<_> = records.iter().map(|&record| self.lines[record]).collect();
-        named_list(
-            if self.format == Format::Npy {
-                "row"
-            } else {
-                "line"
-            },
-            &lines,
-        )
+        match self.format {
+            Format::Npy => named_list("row", &lines),
+            _ => named_list("line", &lines),
+        }
     }
 
     /// Adds a notice that starts with the file's name.

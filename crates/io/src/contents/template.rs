@@ -37,17 +37,13 @@ impl Template {
     /// The text with a row of `points` for each record. A row of NaN keeps what was there.
     pub fn fill(&self, points: &[f64], dim: usize) -> String {
         let (mut text, mut copied) = (String::new(), 0);
-        for ((place, factor), point) in self
-            .slots
-            .iter()
-            .zip(points.chunks(dim))
-            .filter(|(_, point)| !point[0].is_nan())
-        {
+        for ((place, factor), point) in self.slots.iter().zip(points.chunks(dim)) {
+            if point[0].is_nan() {
+                continue;
+            }
+            let numbers = Vec::from_iter(point.iter().map(|x| (x / factor).to_string()));
             text.push_str(&self.text[copied..place.start]);
-            text.push_str(
-                &Vec::from_iter(point.iter().map(|x| (x / factor).to_string()))
-                    .join(self.separator),
-            );
+            text.push_str(&numbers.join(self.separator));
             copied = place.end;
         }
         text + &self.text[copied..]

@@ -40,21 +40,13 @@ impl Conversion {
 
     /// The conversion of the axes alone: flips and origin, without a change of unit.
     pub fn of_axes(from: &Meaning, to: &Meaning) -> Self {
-        match from.axes.zip(to.axes) {
-            Some((Axes::Ras, Axes::Lps) | (Axes::Lps, Axes::Ras)) => Self {
-                factors: [-1.0, -1.0, 1.0],
-                shift: 0.0,
-            },
-            Some((Axes::Image, Axes::OneBased)) => Self {
-                shift: 1.0,
-                ..Self::default()
-            },
-            Some((Axes::OneBased, Axes::Image)) => Self {
-                shift: -1.0,
-                ..Self::default()
-            },
-            _ => Self::default(),
-        }
+        let (factors, shift) = match from.axes.zip(to.axes) {
+            Some((Axes::Ras, Axes::Lps) | (Axes::Lps, Axes::Ras)) => ([-1.0, -1.0, 1.0], 0.0),
+            Some((Axes::Image, Axes::OneBased)) => ([1.0; 3], 1.0),
+            Some((Axes::OneBased, Axes::Image)) => ([1.0; 3], -1.0),
+            _ => return Self::default(),
+        };
+        Self { factors, shift }
     }
 
     /// Converts rows of `dim` coordinates.

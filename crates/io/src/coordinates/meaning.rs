@@ -69,25 +69,20 @@ impl Unit {
             .replace("\\u00b5", "u")
             .replace(['µ', 'μ'], "u")
             .replace("metre", "meter");
-        Some(
-            match word
-                .strip_suffix('s')
-                .filter(|stem| stem.len() > 2)
-                .unwrap_or(&word)
-            {
-                "px" | "pix" | "pixel" | "voxel" => Self::Pixel,
-                "nm" | "nanometer" => Self::Nanometer,
-                "um" | "micron" | "micrometer" => Self::Micrometer,
-                "mm" | "millimeter" => Self::Millimeter,
-                "cm" | "centimeter" => Self::Centimeter,
-                "inch" | "inche" => Self::Inch,
-                "ft" | "foot" | "feet" => Self::Foot,
-                "m" | "meter" => Self::Meter,
-                "km" | "kilometer" => Self::Kilometer,
-                "deg" | "degree" | "°" => Self::Degree,
-                _ => return None,
-            },
-        )
+        let singular = word.strip_suffix('s').filter(|stem| stem.len() > 2);
+        Some(match singular.unwrap_or(&word) {
+            "px" | "pix" | "pixel" | "voxel" => Self::Pixel,
+            "nm" | "nanometer" => Self::Nanometer,
+            "um" | "micron" | "micrometer" => Self::Micrometer,
+            "mm" | "millimeter" => Self::Millimeter,
+            "cm" | "centimeter" => Self::Centimeter,
+            "inch" | "inche" => Self::Inch,
+            "ft" | "foot" | "feet" => Self::Foot,
+            "m" | "meter" => Self::Meter,
+            "km" | "kilometer" => Self::Kilometer,
+            "deg" | "degree" | "°" => Self::Degree,
+            _ => return None,
+        })
     }
 
     /// The factor that converts this unit to `other`, if both are lengths of known size.

@@ -17,41 +17,28 @@ impl Table<'static> {
             .numbers(["max_error"], column(Trial::max_error))
             .numbers(["bending_energy"], column(Trial::bending_energy))
             .numbers(["seconds"], column(Trial::seconds));
-        let table = match trials
-            .iter()
-            .map(Trial::holdout_mse)
-            .collect::<Option<Vec<_>>>()
-        {
+        let held_out: Option<Vec<_>> = trials.iter().map(Trial::holdout_mse).collect();
+        let table = match held_out {
             Some(held_out) => table.numbers(["holdout_mse"], held_out),
             None => table,
         };
-        table.with_options(
-            comparison,
-            trials
-                .iter()
-                .map(|trial| (trial.select(), trial.smoothing())),
-        )
+        let options = trials.iter().map(|one| (one.select(), one.smoothing()));
+        table.with_options(comparison, options)
     }
 
     /// Appends the columns `select` and `smoothing` if the comparison is a search, which varies them.
     fn with_options(
         self,
         comparison: &Comparison,
-        options: impl Iterator<Item = (Option<Select>, Smoothing)> + Clone,
+        options: impl Iterator<Item = (Option<Select>, Smoothing)>,
     ) -> Self {
         if !comparison.is_search() {
             return self;
         }
-        self.text(
-            "select",
-            options
-                .clone()
-                .map(|(select, _)| select.map_or("", Select::name)),
-        )
-        .text(
-            "smoothing",
-            options.map(|(_, smoothing)| smoothing.to_string()),
-        )
+        let (selects, smoothings): (Vec<_>, Vec<_>) = options
+            .map(|(select, smoothing)| (select.map_or("", Select::name), smoothing.to_string()))
+            .unzip();
+        self.text("select", selects).text("smoothing", smoothings)
     }
 
     /// A row for each method and number of centers of a comparison, with statistics over its trials.
@@ -75,17 +62,11 @@ impl Table<'static> {
                     .iter()
                     .flat_map(|one| [one.mean(), one.standard_deviation(), one.median()])
                     .collect();
-                table = table.numbers(
-                    ["mean", "std", "median"].map(|statistic| format!("{name}_{statistic}")),
-                    values,
-                );
+                let names = ["mean", "std", "median"].map(|what| format!("{name}_{what}"));
+                table = table.numbers(names, values);
             }
         }
-        table.with_options(
-            comparison,
-            summaries
-                .iter()
-                .map(|summary| (summary.select(), summary.smoothing())),
-        )
+        let options = summaries.iter().map(|one| (one.select(), one.smoothing()));
+        table.with_options(comparison, options)
     }
 }

@@ -59,18 +59,9 @@ impl Contents {
     pub fn table(&self) -> Table<'_> {
         match self {
             // Slicer identifies points by label and not by order, so the labels are kept.
-            Self::Points(Shape {
-                points, provenance, ..
-            }) if provenance.format() == Format::Slicer => {
-                provenance
-                    .labels()
-                    .iter()
-                    .fold(Table::points(points), |table, labels| {
-                        table.text(
-                            labels.name(),
-                            (0..points.len()).map(|row| labels.get(provenance.record(row))),
-                        )
-                    })
+            Self::Points(Shape { points, provenance }) if provenance.format() == Format::Slicer => {
+                let records = (0..points.len()).map(|row| provenance.record(row));
+                Table::points(points).with_labels(provenance, records)
             }
             Self::Points(shape) => Table::points(&shape.points),
             Self::Pairs(pairs) => pairs.weights.iter().fold(

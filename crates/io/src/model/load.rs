@@ -134,11 +134,8 @@ fn parse(bytes: &[u8]) -> Result<Model> {
         record: record::find(bytes),
         path: None,
     };
-    if model.meanings.iter().any(|meaning| {
-        meaning
-            .pixel_size
-            .is_some_and(|size| !(size.is_normal() && size > 0.0))
-    }) {
+    let mut pixel_sizes = model.meanings.iter().filter_map(Meaning::pixel_size);
+    if pixel_sizes.any(|size| !(size.is_normal() && size > 0.0)) {
         return Err(damaged(&"its pixel size is not positive"));
     }
     if file.version < model.min_version() {

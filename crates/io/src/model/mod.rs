@@ -119,20 +119,23 @@ impl Model {
     /// The earliest format version that can hold the model, which is written so that older releases can read it.
     fn min_version(&self) -> u64 {
         let is_thin_plate = self.spline.kernel() == Kernel::thin_plate(self.spline.dim());
-        if is_thin_plate
-            && !is_scaled(&self.spline)
-            && self.meanings.iter().all(Meaning::is_unknown)
-        {
-            1
-        } else {
-            2
-        }
+        let is_plain = !is_scaled(&self.spline) && self.meanings.iter().all(Meaning::is_unknown);
+        if is_thin_plate && is_plain { 1 } else { 2 }
     }
 
     /// How the spline was fitted: the JSON text of the file's `fit` field, with the method, the
     /// solver, the sizes and the errors. It is saved as it was loaded, even if `spline` is replaced.
     pub fn fit_record(&self) -> Option<&str> {
         self.record.as_deref()
+    }
+
+    /// Checks that `points` have the dimension that the spline takes.
+    pub(crate) fn check_dim(&self, points: &Points) -> Result<()> {
+        let (expected, found) = (self.spline.dim(), points.dim());
+        if expected != found {
+            return Err(thinplate::Error::DimensionMismatch { expected, found }.into());
+        }
+        Ok(())
     }
 
     /// What messages call the model.
@@ -164,11 +167,7 @@ fn bounds_of(source: &Points) -> Result<Points> {
 /// Whether these are a least and a greatest point of `dim` coordinates.
 fn are_bounds(bounds: &Points, dim: usize) -> bool {
     (bounds.len(), bounds.dim()) == (2, dim)
-        && bounds
-            .row(0)
-            .iter()
-            .zip(bounds.row(1))
-            .all(|(min, max)| min <= max)
+        && (0..dim).all(|axis| bounds.row(0)[axis] <= bounds.row(1)[axis])
 }
 
 fn check_bounds(bounds: &Points, spline: &Spline) -> Result<()> {

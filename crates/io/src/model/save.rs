@@ -59,27 +59,19 @@ impl Outputs {
 }
 
 fn encode(out: &mut dyn Write, model: &Model) -> io::Result<()> {
-    let Model {
-        spline,
-        bounds,
-        record,
-        meanings,
-        ..
-    } = model;
+    let spline = &model.spline;
     write!(
         out,
         "{{\n  \"format\": \"{FORMAT}\",\n  \"version\": {}",
         model.min_version()
     )?;
-    if let Some(record) = record {
+    if let Some(record) = &model.record {
         write!(out, ",\n  \"fit\": {record}")?;
     }
-    for (side, meaning) in ["source", "target"]
-        .into_iter()
-        .zip(meanings)
-        .filter(|(_, meaning)| !meaning.is_unknown())
-    {
-        write_field(out, side, meaning)?;
+    for (side, meaning) in ["source", "target"].into_iter().zip(&model.meanings) {
+        if !meaning.is_unknown() {
+            write_field(out, side, meaning)?;
+        }
     }
     write_field(out, "kernel", &formula(spline.kernel()))?;
     if is_scaled(spline) {
@@ -87,7 +79,7 @@ fn encode(out: &mut dyn Write, model: &Model) -> io::Result<()> {
     }
     write_field(out, "origin", &spline.origin())?;
     write_field(out, "scale", &spline.scale())?;
-    rows::write(out, "bounds", bounds)?;
+    rows::write(out, "bounds", &model.bounds)?;
     rows::write(out, "affine", spline.affine())?;
     rows::write(out, "centers", spline.centers())?;
     rows::write(out, "weights", spline.weights())?;

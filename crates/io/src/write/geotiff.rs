@@ -54,20 +54,13 @@ impl GeoTiff<'_> {
         let mut file = TiffEncoder::<W, K>::new_generic(writer).map_err(failure)?;
         let mut page = file.image_directory().map_err(failure)?;
         let rows_per_strip = (STRIP_BYTES / (8 * width * bands)).clamp(1, height);
-        let (rows_per_batch, mut offsets, mut lengths) = (
-            (batch / width).max(1).next_multiple_of(rows_per_strip),
-            Vec::new(),
-            Vec::new(),
-        );
+        let rows_per_batch = (batch / width).max(1).next_multiple_of(rows_per_strip);
+        let (mut offsets, mut lengths) = (Vec::new(), Vec::new());
         for top in (0..height).step_by(rows_per_batch) {
-            for strip in
-                rows(top..height.min(top + rows_per_batch))?.chunks(rows_per_strip * width * bands)
-            {
-                offsets.push(
-                    page.write_data(strip)
-                        .and_then(K::convert_offset)
-                        .map_err(failure)?,
-                );
+            let numbers = rows(top..height.min(top + rows_per_batch))?;
+            for strip in numbers.chunks(rows_per_strip * width * bands) {
+                let offset = page.write_data(strip).and_then(K::convert_offset);
+                offsets.push(offset.map_err(failure)?);
                 lengths.push(8 * strip.len() as u32);
             }
         }

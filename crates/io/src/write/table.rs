@@ -38,10 +38,7 @@ enum Block<'a> {
         width: usize,
         values: Cow<'a, [f64]>,
     },
-    Text {
-        rows: usize,
-        cells: Labels,
-    },
+    Text(Labels),
 }
 
 /// Named columns to be written, in the order they were added.
@@ -74,19 +71,23 @@ impl<'a> Table<'a> {
     /// The id and label columns of an input, with a row for each of these
     /// [records](Provenance::record). A record that the input lacks gets empty cells.
     pub fn labels(provenance: &Provenance, records: impl Iterator<Item = usize> + Clone) -> Self {
-        provenance
-            .labels()
-            .iter()
-            .fold(Self::new(), |table, labels| {
-                let label = |record| {
-                    if record < provenance.records() {
-                        labels.get(record)
-                    } else {
-                        ""
-                    }
-                };
-                table.text(labels.name(), records.clone().map(label))
-            })
+        Self::new().with_labels(provenance, records)
+    }
+
+    /// Adds the columns of [`labels`](Self::labels).
+    pub(crate) fn with_labels(
+        mut self,
+        provenance: &Provenance,
+        records: impl Iterator<Item = usize> + Clone,
+    ) -> Self {
+        for labels in provenance.labels() {
+            let label = |record| match record < provenance.records() {
+                true => labels.get(record),
+                false => "",
+            };
+            self = self.text(labels.name(), records.clone().map(label));
+        }
+        self
     }
 
     /// Adds one column for each name, with `values` given row after row.
@@ -109,24 +110,18 @@ impl<'a> Table<'a> {
 
     /// Adds a column of whole numbers.
     pub fn integers(self, name: &str, values: impl IntoIterator<Item = usize>) -> Self {
-        self.numbers(
-            [name],
-            values
-                .into_iter()
-                .map(|value| value as f64)
-                .collect::<Vec<_>>(),
-        )
+        let values = values.into_iter().map(|value| value as f64);
+        self.numbers([name], Vec::from_iter(values))
     }
 
     /// Adds a column of text.
     pub fn text(mut self, name: &str, values: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
         let mut cells = Labels::new(String::new());
-        let rows = values
-            .into_iter()
-            .map(|value| cells.push(value.as_ref()))
-            .count();
+        for value in values {
+            cells.push(value.as_ref());
+        }
         self.names.push(name.to_owned());
-        self.blocks.push(Block::Text { rows, cells });
+        self.blocks.push(Block::Text(cells));
         self
     }
 
@@ -146,10 +141,7 @@ impl<'a> Table<'a> {
     /// What is lost by writing the table under this name: a `.npy` array drops the text columns.
     pub fn notice(&self, name: impl AsRef<Path>) -> Option<Notice> {
         let name = name.as_ref();
-        let has_text = self
-            .blocks
-            .iter()
-            .any(|block| matches!(block, Block::Text { .. }));
+        let has_text = self.blocks.iter().any(|one| matches!(one, Block::Text(_)));
         (has_text && Self::is_npy(name)).then(|| {
             Notice::note(format!(
                 "{} holds only numbers, so id and label columns are left out",
@@ -194,7 +186,7 @@ impl<'a> Table<'a> {
                 .len()
                 .is_multiple_of(*width)
                 .then(|| values.len() / width),
-            Block::Text { rows, .. } => Some(*rows),
+            Block::Text(cells) => Some(cells.len()),
         });
         let first = counts.next().unwrap_or(Some(0));
         first
@@ -206,17 +198,14 @@ impl<'a> Table<'a> {
         let blocks = || {
             self.blocks.iter().filter_map(|block| match block {
                 Block::Numbers { width, values } => Some((*width, values)),
-                Block::Text { .. } => None,
+                Block::Text(_) => None,
             })
         };
         let values = (0..rows).flat_map(|row| {
             blocks().flat_map(move |(width, values)| &values[row * width..][..width])
         });
-        super::npy::write_array(
-            writer,
-            &[rows, blocks().map(|(width, _)| width).sum()],
-            values.copied(),
-        )
+        let columns = blocks().map(|(width, _)| width).sum();
+        super::npy::write_array(writer, &[rows, columns], values.copied())
     }
 
     fn write_csv(&self, writer: &mut dyn Write, rows: usize, separator: u8) -> csv::Result<()> {
@@ -231,9 +220,7 @@ impl<'a> Table<'a> {
             record.clear();
             for block in &self.blocks {
                 match block {
-                    Block::Text { cells, .. } => {
-                        record.push_field(inert(cells.get(row)).as_bytes())
-                    }
+                    Block::Text(cells) => record.push_field(inert(cells.get(row)).as_bytes()),
                     Block::Numbers { width, values } => {
                         for &value in &values[row * width..][..*width] {
                             let text = if value.is_nan() {

@@ -46,13 +46,7 @@ impl Answers {
         [into, back]: [Conversion; 2],
         are_displacements: bool,
     ) -> Self {
-        let Computed {
-            values,
-            jacobian,
-            rows,
-            inverse_tolerance,
-            failed,
-        } = computed;
+        let (rows, values) = (computed.rows, computed.values);
         let (dim, columns, records) = (queries.points.dim(), values.dim(), queries.records());
         let answered = || {
             (0..rows.as_ref().map_or(queries.points.len(), Vec::len))
@@ -78,11 +72,11 @@ impl Answers {
             spread
         };
         // By the chain rule, ∂target/∂source in the user's system takes one factor from each side's conversion.
-        let [numerator, denominator] = match inverse_tolerance {
+        let [numerator, denominator] = match computed.inverse_tolerance {
             Some(_) => [into, back].map(|conversion| conversion.factors.map(f64::recip)),
             None => [back.factors, into.factors],
         };
-        let derivatives = jacobian.as_ref().map(|jacobian| {
+        let derivatives = computed.jacobian.as_ref().map(|jacobian| {
             let factor = |entry: usize| {
                 numerator.get(entry / dim).unwrap_or(&1.0) * denominator[entry % dim]
             };
@@ -94,7 +88,8 @@ impl Answers {
         let factor: f64 = (0..dim)
             .map(|axis| numerator[axis] * denominator[axis])
             .product();
-        let determinants = jacobian
+        let determinants = computed
+            .jacobian
             .and_then(|jacobian| jacobian.determinants())
             .map(|all| all.iter().map(|area| area * factor).collect());
         Self {
@@ -104,8 +99,8 @@ impl Answers {
             queries,
             columns,
             are_displacements,
-            inverse_tolerance,
-            failed,
+            inverse_tolerance: computed.inverse_tolerance,
+            failed: computed.failed,
         }
     }
 
@@ -127,22 +122,18 @@ impl Answers {
     /// The labels of a file's points or the nodes of a grid, then all the answers.
     pub fn table(&self) -> Table<'_> {
         let (points, is_inverse) = (&self.queries.points, self.inverse_tolerance.is_some());
+        let dim = points.dim();
         let given = if is_inverse {
-            target_names(points.dim(), self.columns)
+            target_names(dim, self.columns)
         } else {
-            source_names(points.dim())
+            source_names(dim)
         };
         let table = match &self.queries.origin {
             Origin::File(provenance) => Table::labels(provenance, 0..provenance.records()),
             Origin::Grid => Table::new().numbers(given, points.as_slice()),
             Origin::Array => Table::new(),
         };
-        let names = column_names(
-            points.dim(),
-            self.columns,
-            is_inverse,
-            self.are_displacements,
-        );
+        let names = column_names(dim, self.columns, is_inverse, self.are_displacements);
         names
             .into_iter()
             .zip(self.parts())

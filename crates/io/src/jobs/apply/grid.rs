@@ -120,11 +120,7 @@ impl ApplyOptions {
                 return Err(Error::option(Remedy::new("bounds") + needs));
             }
         };
-        if first
-            .iter()
-            .zip(&last)
-            .any(|(first, last)| !(last - first).is_finite())
-        {
+        if (0..first.len()).any(|axis| !(last[axis] - first[axis]).is_finite()) {
             return Err(too_wide());
         }
         let counts = match spacing {

@@ -56,15 +56,8 @@ impl<'a> Job<'a> {
             .unwrap_or_default();
         let (conversions, mut points) = (self.conversions(&given), Cow::Borrowed(&queries.points));
         if conversions[0] != Conversion::default() || given.unit == Some(Unit::Degree) {
-            points = Cow::Owned(
-                into_model(
-                    &queries.points,
-                    conversions[0],
-                    self.model,
-                    given.unit.filter(|_| !self.options.inverse),
-                )?
-                .0,
-            );
+            let unit = given.unit.filter(|_| !self.options.inverse);
+            points = Cow::Owned(into_model(&queries.points, conversions[0], self.model, unit)?.0);
         }
         match (self.compute(&points), &queries.origin) {
             (Ok(computed), _) => Ok(Answers::new(
@@ -103,10 +96,8 @@ impl<'a> Job<'a> {
         // The source points still to be answered, and the index of each one's query (None while all remain).
         let (mut sources, mut rows) = (Cow::Borrowed(points), None);
         if let Some(inverse) = &inverse {
-            sources = Cow::Owned(Points::new(
-                points.dim(),
-                inverse.rows().flatten().flatten().copied().collect(),
-            )?);
+            let found = inverse.rows().flatten().flatten().copied().collect();
+            sources = Cow::Owned(Points::new(points.dim(), found)?);
             rows = Some(Vec::from_iter(
                 (0..points.len()).filter(|&row| inverse.row(row).is_some()),
             ));
@@ -117,14 +108,14 @@ impl<'a> Job<'a> {
                 .map_err(thinplate::Error::from)?;
             let near = Vec::from_iter((0..sources.len()).filter(|&row| are_near[row]));
             sources = Cow::Owned(sources.select(&near));
-            rows = Some(rows.map_or_else(
-                || near.clone(),
-                |rows: Vec<usize>| near.iter().map(|&place| rows[place]).collect(),
-            ));
+            rows = Some(match rows {
+                Some(rows) => near.iter().map(|&place| rows[place]).collect(),
+                None => near,
+            });
         }
-        let among_queries = |error: thinplate::Error| {
-            rows.iter()
-                .fold(error, |error, rows| error.among_rows(rows))
+        let among_queries = |error: thinplate::Error| match &rows {
+            Some(rows) => error.among_rows(rows),
+            None => error,
         };
         let jacobian = self
             .options

@@ -144,12 +144,8 @@ impl ApplyOptions {
                 Remedy::new("max_distance") + " must be finite and positive",
             ));
         }
-        if let Some(data) = self.data.as_ref().filter(|data| data.dim() != dim) {
-            return Err(thinplate::Error::DimensionMismatch {
-                expected: dim,
-                found: data.dim(),
-            }
-            .into());
+        if let Some(data) = &self.data {
+            model.check_dim(data)?;
         }
         if self.tolerance.is_some() && !self.inverse {
             return Err(Error::option(

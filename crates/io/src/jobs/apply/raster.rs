@@ -95,13 +95,7 @@ impl ApplyOptions {
                 model.name()
             )));
         };
-        if width.min(height) < 2
-            || nodes
-                .first
-                .iter()
-                .zip(&nodes.last)
-                .any(|(first, last)| first == last)
-        {
+        if width.min(height) < 2 || (0..2).any(|axis| nodes.first[axis] == nodes.last[axis]) {
             return Err(Error::option(
                 "a GeoTIFF needs at least two different nodes along each axis",
             ));
@@ -173,14 +167,12 @@ impl ApplyOptions {
             failed += answers.failures();
             Ok(answers.into_rows())
         })?;
-        let cause = format!(
-            "{failed} of {} could not be inverted, and are left as no data; the mapping may fold or not reach there",
-            count(width * height, "node")
-        );
-        Ok(if failed == 0 {
-            Ok(())
-        } else {
-            Err(Error::invalid(cause))
-        })
+        if failed == 0 {
+            return Ok(Ok(()));
+        }
+        let nodes = count(width * height, "node");
+        Ok(Err(Error::invalid(format!(
+            "{failed} of {nodes} could not be inverted, and are left as no data; the mapping may fold or not reach there"
+        ))))
     }
 }

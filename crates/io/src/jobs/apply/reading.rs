@@ -45,15 +45,12 @@ impl ApplyOptions {
             let cause = Message::from(format!("{} is a {dim}-D model, which ", model.name()));
             return Err(Error::option(cause + Remedy::new("dim") + " cannot change"));
         }
-        let (expected, landmarks) = (
-            &model.meanings[usize::from(self.inverse)],
-            landmark_extension(output.as_ref()),
-        );
+        let landmarks = landmark_extension(output.as_ref());
         let mut options = options.clone().dim(dim);
         options.keeps_text = landmarks.is_some();
         // An inverse also reads the source columns of pairs, so it does not look for the target's names.
         if !options.as_written && !self.inverse {
-            options.expected.clone_from(&expected.names);
+            options.expected.clone_from(&model.meanings[0].names);
         }
         let mut shape = options.read_points(input)?;
         if let Some(extension) = landmarks {
@@ -70,12 +67,8 @@ impl ApplyOptions {
     }
 
     fn check_landmarks(&self, shape: &Shape, model: &Model, extension: &str) -> Result<()> {
-        if shape
-            .provenance
-            .template
-            .as_ref()
-            .is_none_or(|template| template.extension != extension)
-        {
+        let template = shape.provenance.template.as_ref();
+        if template.is_none_or(|template| template.extension != extension) {
             return Err(Error::option(format!(
                 "these points cannot be written as .{extension}: landmarks go back only into the format that they came in; end the name in .csv"
             )));
@@ -97,20 +90,12 @@ impl ApplyOptions {
     /// # Errors
     /// If its points are in a system that cannot be the model's.
     pub fn reconcile(&self, shape: &mut Shape, model: &Model) -> Result<()> {
-        if shape.points.dim() != model.spline.dim() {
-            return Err(thinplate::Error::DimensionMismatch {
-                expected: model.spline.dim(),
-                found: shape.points.dim(),
-            }
-            .into());
-        }
+        model.check_dim(&shape.points)?;
         let expected = &model.meanings[usize::from(self.inverse)];
         let (given, name) = (shape.provenance.meanings[0].clone(), model.name());
         if let (Some(ours), Some(theirs)) = (&given.crs, &expected.crs)
-            && ours
-                .epsg()
-                .zip(theirs.epsg())
-                .is_some_and(|(ours, theirs)| ours != theirs)
+            && let (Some(code), Some(other)) = (ours.epsg(), theirs.epsg())
+            && code != other
         {
             let cause = format!(
                 "the points are in {ours}, but {name} takes {theirs}; reproject them, or use "

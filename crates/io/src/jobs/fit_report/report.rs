@@ -59,16 +59,11 @@ impl<'a> FitReport<'a> {
     /// # Errors
     /// If memory is short, or the pairs are not those that were fitted.
     pub fn leave_one_out(mut self) -> Result<Self> {
-        let Pairs {
-            source,
-            target,
-            provenance,
-            ..
-        } = self.pairs;
+        let pairs = self.pairs;
         self.leave_one_out = self
             .fit
-            .leave_one_out(source, target)
-            .map_err(|error| Error::computing(&error, provenance))?;
+            .leave_one_out(&pairs.source, &pairs.target)
+            .map_err(|error| Error::computing(&error, &pairs.provenance))?;
         if self.leave_one_out.is_none() && self.fit.report().method() == Method::Exact {
             self.notices = vec![Notice::note(
                 Message::from("the iterative solver gives no leave-one-out errors; ")

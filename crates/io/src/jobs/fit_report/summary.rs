@@ -21,58 +21,40 @@ pub fn summary(fit: &Fit, pairs: &Pairs, leave_one_out: Option<&[Option<f64>]>) 
     let iterations = report
         .iterations()
         .map_or(String::new(), |n| format!(", {}", count(n, "iteration")));
+    let (method, solver) = (report.method_name(), report.solver());
     let mut lines = vec![
-        (
-            "method",
-            format!(
-                "{} ({} solver{iterations})",
-                report.method_name(),
-                report.solver()
-            ),
-        ),
+        ("method", format!("{method} ({solver} solver{iterations})")),
         ("points", format!("{} ({kind})", report.points())),
         ("kernel", report.kernel().to_string()),
         ("centers", report.centers().to_string()),
     ];
     lines.extend(report.rank().map(|rank| ("rank", rank.to_string())));
     let scales = fit.spline().axis_scales();
-    lines.extend(scales.iter().any(|&scale| scale != 1.0).then(|| {
-        (
-            "axis scales",
-            Vec::from_iter(scales.iter().map(|&scale| number(scale))).join(", "),
-        )
-    }));
+    if scales.iter().any(|&scale| scale != 1.0) {
+        let scales = Vec::from_iter(scales.iter().map(|&scale| number(scale)));
+        lines.push(("axis scales", scales.join(", ")));
+    }
     lines.push(("smoothing", number(report.smoothing())));
-    let mark = if report.is_freedom_estimated() {
-        " (estimated)"
-    } else {
-        ""
-    };
-    lines.extend(
-        report
-            .degrees_of_freedom()
-            .map(|freedom| ("degrees of freedom", number(freedom) + mark)),
-    );
+    if let Some(freedom) = report.degrees_of_freedom() {
+        let mark = if report.is_freedom_estimated() {
+            " (estimated)"
+        } else {
+            ""
+        };
+        lines.push(("degrees of freedom", number(freedom) + mark));
+    }
     for (index, validation) in report.validations().iter().enumerate() {
         let title = match (index, validation.criterion()) {
             (1.., _) => "",
             (0, Criterion::Gcv) => "GCV score",
             (0, _) => "held-out mse",
         };
-        let with = format!(
-            " with {} and smoothing {}",
-            validation.kernel(),
-            number(validation.smoothing())
-        );
-        lines.push((
-            title,
-            number(validation.score())
-                + if report.validations().len() > 1 {
-                    &with
-                } else {
-                    ""
-                },
-        ));
+        let mut score = number(validation.score());
+        if report.validations().len() > 1 {
+            let (kernel, smoothing) = (validation.kernel(), number(validation.smoothing()));
+            score += &format!(" with {kernel} and smoothing {smoothing}");
+        }
+        lines.push((title, score));
     }
     lines.extend([
         ("bending energy", number(report.bending_energy())),
@@ -92,14 +74,9 @@ pub fn summary(fit: &Fit, pairs: &Pairs, leave_one_out: Option<&[Option<f64>]>) 
     let interpolates = report.method() == Method::Exact || report.centers() == report.points();
     // The residuals of an interpolating spline are rounding, and say nothing about the pairs.
     if !interpolates || report.smoothing() > 0.0 {
-        name_worst(
-            "worst residuals",
-            report
-                .worst_rows()
-                .iter()
-                .map(|&row| (row, norm(fit.residuals().row(row))))
-                .collect(),
-        );
+        let worst = report.worst_rows().iter();
+        let worst = worst.map(|&row| (row, norm(fit.residuals().row(row))));
+        name_worst("worst residuals", worst.collect());
     }
     if let Some(errors) = leave_one_out {
         // Rows of weight 0 have an error too, but were never in the fit.
