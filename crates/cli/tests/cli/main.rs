@@ -22,6 +22,7 @@ mod principal_warps;
 mod process;
 mod random;
 mod samples;
+mod saved;
 mod sidecars;
 mod util;
 mod warp;
