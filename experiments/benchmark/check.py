@@ -20,6 +20,7 @@ import numpy as np
 from scipy.interpolate import RBFInterpolator
 
 from data import Array
+from measure import skip
 
 METHODS = ("exact", "subsample", "basis", "basis-paper", "nystrom", "nystrom-paper")
 
@@ -107,6 +108,8 @@ def against_oracle(case: Case, smoothing: float, oracle: dict[str, Any]) -> Iter
 
 def main(binary: str, oracle_path: str = "") -> int:
     oracle = runpy.run_path(oracle_path) if oracle_path else None
+    if oracle is None:
+        skip("every method against the dense oracle: none was given")
     worst: dict[str, tuple[float, float]] = {}
     sizes = ((150, 30), (1200, 120), (2500, 60))
     for dim, (count, centers), smoothing in itertools.product((2, 3), sizes, (0.0, 2.5)):

@@ -1,10 +1,12 @@
-"""The benchmark's synthetic points, the same for every tool."""
+"""The benchmark's synthetic points, the same for every tool. `--tiny` shrinks each file."""
 
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
+
+from measure import size
 
 Array = NDArray[np.float64]
 Random = np.random.Generator
@@ -55,7 +57,7 @@ def displace(source: Array, random: Random) -> Array:
 def pairs(work: Path, count: int, layout: str = "uniform") -> Path:
     """A file of `count` pairs."""
     random, path = np.random.default_rng(count), work / f"{layout}-{count}.npy"
-    source = LAYOUTS[layout](count, random)
+    source = LAYOUTS[layout](size(count), random)
     np.save(path, np.c_[source, displace(source, random)])
     return path
 
@@ -63,22 +65,22 @@ def pairs(work: Path, count: int, layout: str = "uniform") -> Path:
 def queries(work: Path, count: int, dim: int = 2) -> Path:
     """A file of `count` uniform points."""
     path = work / f"queries-{dim}d-{count}.npy"
-    np.save(path, np.random.default_rng(0).random((count, dim)))
+    np.save(path, np.random.default_rng(0).random((size(count), dim)))
     return path
 
 
 def scalar_field(work: Path, count: int, dim: int) -> Path:
     """A file of uniform points with one smooth value, plus noise of 1% of their spacing."""
     random, path = np.random.default_rng(count), work / f"field-{dim}d-{count}.npy"
-    source = random.random((count, dim))
+    source = random.random((size(count), dim))
     smooth = np.sin(7 * source[:, 0]) * np.cos(5 * source[:, 1]) * np.cos(3 * source[:, -1])
-    np.save(path, np.c_[source, smooth + random.normal(0, 0.01 / count ** (1 / dim), count)])
+    np.save(path, np.c_[source, smooth + random.normal(0, 0.01 / count ** (1 / dim), len(source))])
     return path
 
 
 def noisy_field(work: Path, count: int) -> Path:
     """A file of uniform points with one smooth value of size 1, plus noise of deviation 0.05."""
     random, path = np.random.default_rng(1), work / f"noisy-{count}.npy"
-    x, y = (source := uniform(count, random)).T
-    np.save(path, np.c_[source, np.sin(7 * x) * np.cos(5 * y) + random.normal(0, 0.05, count)])
+    x, y = (source := uniform(size(count), random)).T
+    np.save(path, np.c_[source, np.sin(7 * x) * np.cos(5 * y) + random.normal(0, 0.05, len(x))])
     return path

@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 
 import data
-from measure import BINARIES, ROOT, markdown
+from measure import BINARIES, ROOT, markdown, series, size, skip
 
 EDITOR = ROOT / "crates" / "editor"
 HEADER = [
@@ -33,6 +33,7 @@ def picture(work: Path, side: int) -> Path:
 
 
 def row(work: Path, job: str, side: int, count: int) -> list[str]:
+    side, count = size(side), size(count)
     random, pairs = np.random.default_rng(count), work / "landmarks.npy"
     source = np.r_[[[0.5, 0.5]], data.uniform(count - 1, random)]
     np.save(pairs, side * np.c_[source, data.displace(source, random)])
@@ -52,7 +53,8 @@ def row(work: Path, job: str, side: int, count: int) -> list[str]:
 
 def run(work: Path) -> str:
     if not shutil.which("npm") or not (shutil.which("chromium") or "CHROMIUM" in os.environ):
+        skip("the benchmark of the editor: it needs Node.js and Chromium")
         return "This section needs Node.js and Chromium.\n"
     subprocess.check_call(["npm", "ci", "--silent"], cwd=EDITOR)
     jobs = ("drag", 2048, 100), ("drag", 2048, 1000), ("drag", 10_000, 100), ("pan", 10_000, 100)
-    return markdown(HEADER, [row(work, *job) for job in jobs])
+    return markdown(HEADER, [row(work, *job) for job in series(jobs)])

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 import data
-from measure import Cost, in_memory, markdown
+from measure import TINY, Cost, in_memory, markdown, rivals, size
 from splines import require
 from tools import MODEL, ours
 
@@ -51,7 +51,7 @@ def parquet_folder(work: Path) -> Path:
 
     (folder := work / "parquet").mkdir(exist_ok=True)
     for part in range(20):
-        source = data.uniform(500_000, random := np.random.default_rng(part))
+        source = data.uniform(size(500_000), random := np.random.default_rng(part))
         frame = pd.DataFrame(np.c_[source, data.displace(source, random)])
         frame.set_axis(["x", "y", "x2", "y2"], axis=1).to_parquet(folder / f"{part}.parquet")
     return folder
@@ -59,13 +59,14 @@ def parquet_folder(work: Path) -> Path:
 
 def run(work: Path) -> str:
     table = beside_rust(work)
-    tools = {"`fit`": "fit", "`RBFInterpolator`": "RBFInterpolator", "SciPy": "scipy"}
+    tools = {"`fit`": "fit", "`RBFInterpolator`": "RBFInterpolator"}
+    tools.update(rivals(("SciPy", "scipy")))
     for count, queries, calls in (20, 100, 2000), (8000, 100_000, 1):
         files = data.pairs(work, count), data.queries(work, queries)
-        costs = {name: job("spline", tool, *files, calls) for name, tool in tools.items()}
+        costs = {name: job("spline", tool, *files, size(calls)) for name, tool in tools.items()}
         table += rows(f"Fit {count:,} points, evaluate {queries:,}", costs, 1e-8)
-    for count in 25, 400:
-        costs = {tool: job("grid", tool, count) for tool in ("thinplate", "kornia")}
+    for count in (25,) if TINY else (25, 400):
+        costs = {tool: job("grid", tool, count) for tool in ("thinplate", *rivals("kornia"))}
         table += rows(f"16 grids of 256², {count} landmarks, with gradients", costs, 1e-2)
     folder = parquet_folder(work)
     tools = {"Dask, two workers": "dask", "one process": "any", "one process, by `gram`": "gram"}

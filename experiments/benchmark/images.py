@@ -15,13 +15,13 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from measure import BINARIES, Command, Cost, in_memory, launch, markdown
+from measure import ALONE, BINARIES, TINY, Command, Cost, in_memory, launch, markdown, size, skip
 
 Array = NDArray[np.float64]
 
-SIDE = 2048
-LANDMARKS = (100, 1000)
-RUNS = 7
+SIDE = size(2048)
+LANDMARKS = (size(100), size(1000))
+RUNS = 1 if TINY else 7
 # OpenCV's map is read at every fourth row and column; all of it would take as long as its warp.
 OPENCV_STRIDE = 4
 UNCOMPRESSED = [cv2.IMWRITE_TIFF_COMPRESSION, 1]
@@ -109,7 +109,7 @@ def opencv_child(folder: Path) -> None:
     source, target = pairs[None, :, :2].copy(), pairs[None, :, 2:].copy()
     matches = [cv2.DMatch(row, row, 0) for row in range(len(pairs))]
     seconds: list[float] = []
-    while sum(seconds) < 5:
+    while not seconds or (sum(seconds) < 5 and not TINY):
         start = time.perf_counter()
         transformer = cv2.createThinPlateSplineShapeTransformer()
         transformer.estimateTransformation(target, source, matches)
@@ -181,12 +181,16 @@ def rows(case: Case) -> list[list[str]]:
             measure = in_memory if timed == "in memory" else as_process
             command = [*library, *flags] if timed == "in memory" else case.warp(*flags)
             cost = ours[timed, bool(flags)] = measure(command)
-            one, two = (measure(command, RAYON_NUM_THREADS=count) for count in "12")
-            avx2 = measure(command, THINPLATE_SIMD="avx2")
             tool, error = " ".join(["thinplate", *flags]), worst(case.our_map(*flags) - exact)
-            gain = f"{one.seconds / two.seconds:.2f}×"
-            add(tool, timed, cost, error, "", "", gain, f"{avx2.seconds:.3f}")
+            tuning = ["", ""]
+            if not ALONE:
+                one, two = (measure(command, RAYON_NUM_THREADS=count) for count in "12")
+                avx2 = measure(command, THINPLATE_SIMD="avx2")
+                tuning = [f"{one.seconds / two.seconds:.2f}×", f"{avx2.seconds:.3f}"]
+            add(tool, timed, cost, error, "", "", *tuning)
 
+    if ALONE:
+        return table
     add_peer(f"OpenCV {cv2.__version__}", "in memory", opencv(case), ours["in memory", False])
     if shutil.which("gdalwarp"):
         name = launch(["gdalwarp", "--version"])[1].split(",")[0].replace("GDAL", "gdalwarp")
@@ -208,6 +212,7 @@ def run(work: Path) -> str:
         "Difference is the mean from the image of `--backward`, in levels of 255.",
     ]
     if not shutil.which("gdalwarp"):
+        skip("the benchmark's rows of gdalwarp: it is not on the path")
         notes.append("gdalwarp is not installed, so its rows are left out.")
     return "\n".join([markdown(header, table), *notes, ""])
 

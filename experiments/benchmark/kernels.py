@@ -1,13 +1,12 @@
 """The section of the benchmark on both kernels in both dimensions, beside ferreus_rbf."""
 
-import os
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 
 import data
-from measure import BINARIES, launch, markdown
+from measure import ALONE, BINARIES, TINY, corpus, launch, markdown
 from splines import MILLION, TOLERANCE, require
 from tools import MODEL, OUTPUT, Run, apply_directly, our_fit, ours, peer, sample
 
@@ -35,9 +34,8 @@ def fit(job: str, pairs: Path, dim: int, kernel: str, base: Run | None) -> tuple
     points, target = sample(pairs, dim=dim)
     run = our_fit(pairs, points, "--dim", dim, "--kernel", kernel, *TOLERANCE, variants=False)
     require(run.error(target) <= 1e-6, job)
-    return run, row(
-        job, f"thinplate, {run.cost.figures['iterations']} steps", run, run.error(target), base
-    )
+    steps = run.cost.figures.get("iterations", 0)
+    return run, row(job, f"thinplate, {steps} steps", run, run.error(target), base)
 
 
 def fit_beside_peer(
@@ -45,6 +43,8 @@ def fit_beside_peer(
 ) -> tuple[Run, list[list[str]]]:
     """ferreus_rbf gets the lowest order at which a direct sum confirms the tolerance."""
     own, own_row = fit(job, pairs, dim, kernel, None)
+    if ALONE:
+        return own, [own_row]
     points, target = sample(pairs, dim=dim)
 
     @cache
@@ -53,8 +53,9 @@ def fit_beside_peer(
             "ferreus:fit", pairs, points, "--dim", dim, "--kernel", kernel, "--order", order
         )
 
-    order = first_order
-    while at(order).error(target) <= 1e-6:
+    # It sums few points directly, and then every order is accurate.
+    order, lowest = first_order, first_order - 1 if TINY else 2
+    while at(order).error(target) <= 1e-6 and order > lowest:
         order -= 1
     while at(order).error(target) > 1e-6 and order < HIGHEST_ORDER:
         order += 1
@@ -75,10 +76,13 @@ def evaluation(work: Path) -> list[list[str]]:
         "Evaluating 10⁶ points, 10⁵ centers, 3-D",
     )
     launch([BINARIES / "bench", "apply", MODEL, points, "--output", OUTPUT])
-    error = float(np.abs(np.load(OUTPUT)[:10_000] - apply_directly(checked)).max())
+    found, direct = np.load(OUTPUT), apply_directly(checked)
+    error = float(np.abs(found[: len(direct)] - direct).max())
     promised = 1e-9 * float(np.ptp(np.load(pairs)[:, 3]))
     require(error <= promised, job)
     rows = [row(job, "thinplate", own, error)]
+    if ALONE:
+        return rows
     for order in range(10, HIGHEST_ORDER + 1):
         run = peer(
             "ferreus:errors", pairs, points, "--dim", 3, "--kernel", "linear", "--order", order
@@ -104,11 +108,11 @@ def kernels(work: Path) -> str:
         fit("10⁶ points, 3-D, linear", data.scalar_field(work, MILLION, 3), 3, "linear", runs[0])[1]
     )
     rows += evaluation(work)
-    corpus = os.environ.get("THINPLATE_CORPUS", "")
-    for name, order in REAL_FILES if corpus else ():
-        table = np.loadtxt(Path(corpus) / "large" / f"{name}.csv", delimiter=",", skiprows=1)
-        np.save(work / "real.npy", table)
-        rows += fit_beside_peer(
-            f"{name}, {len(table):,} points", work / "real.npy", 3, "linear", order
-        )[1]
+    if folder := corpus("real 3-D fields"):
+        for name, order in REAL_FILES:
+            table = np.loadtxt(folder / "large" / f"{name}.csv", delimiter=",", skiprows=1)
+            np.save(work / "real.npy", table)
+            rows += fit_beside_peer(
+                f"{name}, {len(table):,} points", work / "real.npy", 3, "linear", order
+            )[1]
     return markdown(HEADER, rows)

@@ -1,12 +1,11 @@
 """The sections of the benchmark whose jobs are measured against thinplate's own exact fit."""
 
-import os
 from pathlib import Path
 
 import numpy as np
 
 import data
-from measure import Cost, markdown
+from measure import Cost, corpus, markdown, rivals, size
 from splines import MILLION, require
 from tools import ours, peer
 
@@ -34,6 +33,7 @@ class Rows:
         self.rows.append([self.name, title, *times, steps, rmse, f"{cost.megabytes:.0f}"])
 
     def fit(self, method: str, centers: int, select: str = "farthest", *more: object) -> None:
+        centers = size(centers)
         title = " ".join([f"{method}, {centers:,} {select} centers", *map(str, more)])
         self.add(title, "fit", "--method", method, "--centers", centers, "--select", select, *more)
 
@@ -50,13 +50,13 @@ def centers(work: Path) -> str:
     tables[0].fit("basis-paper", 10_000)
     tables[0].fit("subsample", 10_000)
     tables[0].add("9 exact warps", "warps", 9)
-    tables[0].add("9 warps from 10,000 centers", "warps", 9, "--centers", 10_000)
+    tables[0].add("9 warps from 10,000 centers", "warps", 9, "--centers", size(10_000))
     tables[0].add("bare compare", "compare")
     tables.append(Rows("1,000,000", data.pairs(work, MILLION)))
     tables[1].fit("basis", 100_000)
     tables[1].add("9 exact warps", "warps", 9)
-    if corpus := os.environ.get("THINPLATE_CORPUS"):
-        tables.append(Rows("106,301 (OSTN15)", Path(corpus) / "pairs" / "ostn15.csv"))
+    if folder := corpus("OSTN15"):
+        tables.append(Rows("106,301 (OSTN15)", folder / "pairs" / "ostn15.csv"))
         title = "basis --tolerance 3e-5: {centers:,.0f} centers"
         tables[2].add(title, "fit", "--method", "basis", "--tolerance", 3e-5)
     return markdown(HEADER, [row for table in tables for row in table.rows])
@@ -66,7 +66,9 @@ def warps(work: Path) -> str:
     pairs = data.pairs(work, 4000)
     own = ours("warps", pairs, 9, variants=False).cost
     rows = [["thinplate", f"{own.seconds:.3g}", "", f"{own.megabytes:.0f}"]]
-    for name, tool in (("eigsh", "plain"), ("eigsh, built in blocks and threads", "threaded")):
+    for name, tool in rivals(
+        ("eigsh", "plain"), ("eigsh, built in blocks and threads", "threaded")
+    ):
         run = peer(f"{tool}:warps", pairs, pairs)
         require(np.allclose(run.values, own.figures["eigenvalues"], 1e-9, 0), "the eigenvalues")
         ratio = f"{run.cost.seconds / own.seconds:.1f}×"

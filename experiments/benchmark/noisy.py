@@ -1,12 +1,11 @@
 """The section of the benchmark on smoothing, whose jobs are measured against single fits."""
 
-import os
 from pathlib import Path
 
 import numpy as np
 
 import data
-from measure import BINARIES, Cost, launch, markdown
+from measure import BINARIES, Cost, corpus, launch, markdown, size
 from splines import require
 from tools import MODEL, OUTPUT, apply_directly, ours
 
@@ -57,7 +56,8 @@ def run(work: Path) -> str:
     pairs = data.noisy_field(work, 100_000)
     fit(pairs, "--output", MODEL)
     raster = OUTPUT.with_suffix(".tif")
-    command = [BINARIES / "thinplate", "apply", MODEL, "--grid", "10000x10000", "-o", raster]
+    side = size(10_000)
+    command = [BINARIES / "thinplate", "apply", MODEL, "--grid", f"{side}x{side}", "-o", raster]
     written = launch(command)[0]
     raster.unlink()
     base = fit(pairs)
@@ -67,6 +67,6 @@ def run(work: Path) -> str:
             row(f"100,000 points, λ = {smoothing:g}", fit(pairs, "--smoothing", smoothing), base)
         )
     rows.append(row("Its 10,000² GeoTIFF, as a process", written, None))
-    if corpus := os.environ.get("THINPLATE_CORPUS"):
-        rows.append(temperatures(Path(corpus) / "large", work))
+    if folder := corpus("temperatures"):
+        rows.append(temperatures(folder / "large", work))
     return markdown(HEADER, rows)

@@ -17,12 +17,13 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from data import Array
+from measure import TINY
 
 Result = TypeVar("Result")
 Spline = Callable[[Array], Array]
 
 # A job is repeated until it has taken this many seconds, and the median counts.
-PATIENCE = 4.0
+PATIENCE = 0.0 if TINY else 4.0
 
 # The number of principal warps that a job finds.
 WARPS = 9

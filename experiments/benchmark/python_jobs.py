@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from data import Array
+from measure import size
 from peers import timed_runs
 
 Figures = dict[str, float]
@@ -55,7 +56,8 @@ def grid(tool: str, landmarks: str) -> Figures:
     side = torch.linspace(-0.9, 0.9, round(int(landmarks) ** 0.5))
     lattice = torch.cartesian_prod(side, side).expand(16, -1, -1)
     source, target = ((lattice + 0.01 * torch.randn(lattice.shape)).requires_grad_() for _ in "st")
-    nodes = create_meshgrid(256, 256).reshape(1, -1, 2).expand(16, -1, -1)
+    pixels = size(256)
+    nodes = create_meshgrid(pixels, pixels).reshape(1, -1, 2).expand(16, -1, -1)
     before = peak_megabytes()
 
     def job() -> float:
@@ -63,7 +65,7 @@ def grid(tool: str, landmarks: str) -> Figures:
             weights, affine = transform.get_tps_transform(target, source)
             result = transform.warp_points_tps(nodes, target, weights, affine)
         else:
-            result = sampling_grid(source, target, (256, 256), align_corners=True)
+            result = sampling_grid(source, target, (pixels, pixels), align_corners=True)
         loss = result.square().mean()
         torch.autograd.grad(loss, (source, target))
         return float(loss.item())

@@ -19,6 +19,7 @@ import noisy
 import scaling
 import splines
 from measure import ROOT, WORK
+from run import OPTIONS
 from tools import limits
 
 MANUAL = ROOT / "docs" / "benchmarks.md"
@@ -67,7 +68,9 @@ def write(name: str, text: str) -> None:
 
 def main() -> None:
     names = [*SECTIONS, "scaling"]
-    parser = argparse.ArgumentParser(prog="run.py", description=__doc__)
+    parser = argparse.ArgumentParser(
+        prog="run.py", description=__doc__, allow_abbrev=False, parents=[OPTIONS]
+    )
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(names)}; all by default")
     parser.add_argument(
         "--write", action="store_true", help="update docs/benchmarks.md and results/"
@@ -75,11 +78,15 @@ def main() -> None:
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - set(names):
         parser.error(f"there is no section {unknown.pop()}")
+    if arguments.write and (arguments.tiny or arguments.alone):
+        parser.error("--write needs the whole tables, so it cannot go with --tiny or --alone")
+    WORK.mkdir(parents=True, exist_ok=True)
     for name in arguments.sections or names:
         print(f"## {name}\n", flush=True)
         if name == "scaling":
             results = ROOT / "results" if arguments.write else WORK
             scaling.run(WORK, results)
+            print((results / "scaling.csv").read_text())
             print(f"Wrote scaling.csv and scaling.png in {results}")
             continue
         text = SECTIONS[name](WORK)

@@ -4,7 +4,7 @@ import csv
 from pathlib import Path
 
 import data
-from measure import BINARIES, launch
+from measure import BINARIES, launch, rivals, series, size
 from tools import FERREUS_FITS, last_centers, our_fit, peer, sample
 
 COUNTS = (1000, 3000, 10_000, 30_000, 100_000, 300_000, 1_000_000)
@@ -21,15 +21,15 @@ PEERS = (
 def run(work: Path, results: Path) -> None:
     """Writes `scaling.csv` and `scaling.png` into `results`."""
     rows: list[tuple[str, int, str, str]] = []
-    for count in COUNTS:
+    for count in series(COUNTS):
         pairs = data.pairs(work, count)
         points, target = sample(pairs, 2000)
         runs = {"exact": our_fit(pairs, points, "--tolerance", 1e-6, variants=False)}
         for method in APPROXIMATIONS:
             runs[method] = our_fit(
-                pairs, points, "--method", method, "--centers", 500, variants=False
+                pairs, points, "--method", method, "--centers", size(500), variants=False
             )
-        for name, tool, flags, most in PEERS:
+        for name, tool, flags, most in rivals(*PEERS):
             if count <= most:
                 runs[name] = peer(f"{tool}:fit", pairs, points, *flags, "--centers", last_centers())
         for name, result in runs.items():

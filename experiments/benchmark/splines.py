@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 import data
-from measure import BINARIES, launch, markdown
+from measure import ALONE, BINARIES, TINY, launch, markdown, rivals, size
 from tools import (
     FERREUS_FITS,
     MODEL,
@@ -68,19 +68,22 @@ def evaluation(work: Path) -> str:
     pairs, job = data.pairs(work, 1000), "1,000 centers"
     fit_model(pairs)
     direct, fast = our_evaluation(points, "--direct"), our_evaluation(points)
-    scipy = peer("scipy:evaluate", pairs, points)
-    require(max(run.error(direct.values) for run in (scipy, fast)) < 1e-9, job)
+    require(fast.error(direct.values) < 1e-9, job)
     table.add(job, "thinplate, direct", direct, None)
-    table.add(job, "SciPy", scipy, scipy.error(direct.values), direct)
+    if not ALONE:
+        scipy = peer("scipy:evaluate", pairs, points)
+        require(scipy.error(direct.values) < 1e-9, job)
+        table.add(job, "SciPy", scipy, scipy.error(direct.values), direct)
     table.add(job, "thinplate", fast, fast.error(direct.values))
-    for name, options in (("order 14", ("--order", 14)), ("defaults", ())):
+    for name, options in rivals(("order 14", ("--order", 14)), ("defaults", ())):
         run = peer("ferreus:evaluate", pairs, points, *options)
         table.add(job, f"ferreus_rbf, {name}", run, run.error(direct.values), fast)
 
     fit_model(data.pairs(work, 100_000))
     many = our_evaluation(points)
     # The first rows of the queries are the queries of that count.
-    error = float(np.abs(many.values[:20_000] - apply_directly(data.queries(work, 20_000))).max())
+    checked = apply_directly(data.queries(work, 20_000))
+    error = float(np.abs(many.values[: len(checked)] - checked).max())
     require(error < 1e-9, "100,000 centers")
     table.add("100,000 centers", "thinplate", many, error, fast)
     return str(table)
@@ -91,10 +94,12 @@ def exact(work: Path) -> str:
     for count, options, name in ((4000, ("--solver", "dense"), ", dense"), (8000, TOLERANCE, "")):
         pairs = data.pairs(work, count)
         points, target = sample(pairs)
-        run, scipy = our_fit(pairs, points, *options), peer("scipy:fit", pairs, points)
-        require(run.error(scipy.values) < 1.01e-6, f"{count} points")
+        run = our_fit(pairs, points, *options)
         table.add(f"{count:,} points", f"thinplate{name}", run, run.error(target))
-        table.add(f"{count:,} points", "SciPy", scipy, scipy.error(target), run)
+        if not ALONE:
+            scipy = peer("scipy:fit", pairs, points)
+            require(run.error(scipy.values) < 1.01e-6, f"{count} points")
+            table.add(f"{count:,} points", "SciPy", scipy, scipy.error(target), run)
 
     def add_ours(job: str, pairs: Path, base: Run | None) -> Run:
         points, target = sample(pairs)
@@ -106,7 +111,7 @@ def exact(work: Path) -> str:
     pairs = data.pairs(work, 100_000)
     base = add_ours("100,000 points", pairs, None)
     points, target = sample(pairs)
-    for name, settings in FERREUS_FITS.items():
+    for name, settings in rivals(*FERREUS_FITS.items()):
         run = peer("ferreus:fit", pairs, points, *settings)
         table.add("100,000 points", f"ferreus_rbf, {name}", run, run.error(target), base)
     for layout in list(data.LAYOUTS)[1:]:
@@ -121,10 +126,10 @@ def approximations(work: Path) -> str:
         pairs, job = data.pairs(work, count), f"{count:,} points"
         points, target = sample(pairs, 100_000)
         for method in ("basis", "nystrom"):
-            run = our_fit(pairs, points, "--method", method, "--centers", 500)
+            run = our_fit(pairs, points, "--method", method, "--centers", size(500))
             table.add(job, f"thinplate {method}", run, run.rmse(target), bases.get(method))
             bases.setdefault(method, run)
-        if count < MILLION:
+        if count < MILLION and not ALONE:
             for name, tool in (
                 ("normal equations", "plain"),
                 ("the same, blocked and threaded", "normal"),
@@ -147,7 +152,9 @@ def questions(work: Path) -> str:
         # Where noise folds the mapping, an inverse need not be the point that was mapped.
         np.save(work / "found.npy", inverse.values[:20_000])
         error = float(np.abs(apply_directly(work / "found.npy") - forward.values[:20_000]).max())
-        require(error < 1.1e-9, "the inverse")
+        # The tolerance is 1e-9 of the range over a box 1.25 times as wide as the centers'.
+        # The full-size jobs end well within that.
+        require(error < (1.4e-9 if TINY else 1.1e-9), "the inverse")
         table.add(job, "forward", forward, None)
         table.add(job, "inverse", inverse, error, forward)
     launch([BINARIES / "thinplate", "convert", data.pairs(work, MILLION), "-o", work / "pairs.csv"])

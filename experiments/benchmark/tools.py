@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from data import Array
-from measure import BINARIES, WORK, Command, Cost, in_memory, launch
+from measure import ALONE, BINARIES, WORK, Command, Cost, in_memory, launch
 
 PEERS = Path(__file__).with_name("peers.py")
 OUTPUT, MODEL = WORK / "values.npy", WORK / "model.json"
@@ -65,7 +65,7 @@ def ours(*arguments: object, variants: bool = True) -> Run:
     """Runs the `bench` binary. The caller fills in the answer."""
     command: Command = [BINARIES / "bench", *arguments]
     others = None
-    if variants:
+    if variants and not ALONE:
         one, two = (in_memory(command, RAYON_NUM_THREADS=count).seconds for count in "12")
         others = (one, two, in_memory(command, THINPLATE_SIMD="avx2").seconds)
     return Run(in_memory(command), np.empty(0), others)

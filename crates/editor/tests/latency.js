@@ -3,7 +3,7 @@
 
 import { Driver, launch } from "./driver.js";
 
-const MOVES = 60;
+const MOVES = process.env.THINPLATE_BENCHMARK_TINY ? 10 : 60;
 const [image, pairs, job] = process.argv.slice(2);
 const [browser, editor] = [await launch(), new Driver()];
 const start = performance.now();

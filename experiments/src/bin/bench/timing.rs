@@ -12,6 +12,8 @@ const PATIENCE: f64 = 4.0;
 
 /// The median `seconds` of a job, and its last result.
 pub fn time<T>(once: bool, mut job: impl FnMut() -> Result<T>) -> Result<(Value, T)> {
+    // `run.py --tiny` only checks that each job runs.
+    let once = once || std::env::var_os("THINPLATE_BENCHMARK_TINY").is_some();
     let mut times = Vec::new();
     loop {
         let start = Instant::now();
