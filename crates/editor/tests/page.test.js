@@ -161,5 +161,5 @@ scenario(
     editor.run("warp", moving, "pairs.csv", "--like", fixed, "-o", "registered.png");
     assert.deepEqual(await editor.exported(), readFileSync(editor.path("registered.png")));
   },
-  { skip: !process.env.THINPLATE_CORPUS },
+  { skip: !process.env.THINPLATE_CORPUS && "needs THINPLATE_CORPUS" },
 );
