@@ -45,10 +45,8 @@ impl Arch {
     /// The best instruction set, unless `THINPLATE_SIMD` names another.
     pub fn chosen() -> Self {
         static CHOSEN: LazyLock<Arch> = LazyLock::new(|| {
-            let (wanted, sets) = (
-                std::env::var("THINPLATE_SIMD").unwrap_or_default(),
-                Arch::available(),
-            );
+            let wanted = std::env::var("THINPLATE_SIMD").unwrap_or_default();
+            let sets = Arch::available();
             sets.iter()
                 .find(|(name, _)| *name == wanted)
                 .unwrap_or(&sets[0])

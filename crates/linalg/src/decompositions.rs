@@ -66,10 +66,8 @@ pub fn triangularize(mut matrix: ViewMut) {
 
 fn triangularize_here(mut matrix: ViewMut) {
     let (rows, columns) = matrix.shape();
-    let (par, block) = (
-        threads(rows, columns, columns),
-        recommended_block_size::<f64>(rows, columns),
-    );
+    let par = threads(rows, columns, columns);
+    let block = recommended_block_size::<f64>(rows, columns);
     let mut reflectors = Matrix::zeros(block, rows.min(columns));
     let mut buffer = MemBuffer::new(qr_in_place_scratch::<f64>(
         rows,

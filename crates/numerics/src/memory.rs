@@ -36,16 +36,11 @@ fn available() -> u64 {
     system.refresh_memory();
     // A container's file cache counts as used but gives way, so only its resident set is taken off.
     let room = |limit: sysinfo::CGroupLimits| limit.total_memory.saturating_sub(limit.rss);
-    let (host, container) = (
-        Some(system.available_memory()).filter(|&bytes| bytes > 0),
-        system.cgroup_limits().map(room),
-    );
+    let host = Some(system.available_memory()).filter(|&bytes| bytes > 0);
+    let container = system.cgroup_limits().map(room);
     let own_group = sysinfo::get_current_pid().ok().and_then(|pid| {
-        system.refresh_processes_specifics(
-            ProcessesToUpdate::Some(&[pid]),
-            false,
-            ProcessRefreshKind::nothing(),
-        );
+        let nothing = ProcessRefreshKind::nothing();
+        system.refresh_processes_specifics(ProcessesToUpdate::Some(&[pid]), false, nothing);
         system.process(pid)?.cgroup_limits().map(room)
     });
     let [limits, status] = ["limits", "status"]
@@ -62,22 +57,13 @@ fn under_limits(limits: &str, status: &str) -> Option<u64> {
     /// Threads that start later take address space for their stacks and heaps.
     const RESERVE: u64 = 64 << 20;
     let number = |text: &str, key: &str| {
-        text.lines().find_map(|line| {
-            line.strip_prefix(key)?
-                .split_whitespace()
-                .next()?
-                .parse::<u64>()
-                .ok()
-        })
+        let rest = text.lines().find_map(|line| line.strip_prefix(key))?;
+        rest.split_whitespace().next()?.parse::<u64>().ok()
     };
-    let room = |(limit, used)| {
+    let room = |limit, used| {
         Some(number(limits, limit)?.saturating_sub(1024 * number(status, used)? + RESERVE))
     };
-    [
-        ("Max address space", "VmSize:"),
-        ("Max data size", "VmData:"),
-    ]
-    .into_iter()
-    .filter_map(room)
-    .min()
+    let address_space = room("Max address space", "VmSize:");
+    let data = room("Max data size", "VmData:");
+    address_space.into_iter().chain(data).min()
 }

@@ -96,18 +96,12 @@ pub fn minimize<E>(
         } else {
             vertex
         };
-        tried.insert(
-            at + usize::from(vertex > middle.0),
-            (vertex, score(vertex.exp())?),
-        );
+        let place = at + usize::from(vertex > middle.0);
+        tried.insert(place, (vertex, score(vertex.exp())?));
     }
-    Ok(Minimum {
-        smoothing: chosen.unwrap_or(tried[best(&tried)].0).exp(),
-        tried: tried
-            .into_iter()
-            .map(|(log, score)| (log.exp(), score))
-            .collect(),
-    })
+    let smoothing = chosen.unwrap_or(tried[best(&tried)].0).exp();
+    tried.iter_mut().for_each(|(at, _)| *at = at.exp());
+    Ok(Minimum { smoothing, tried })
 }
 
 #[cfg(test)]

@@ -34,18 +34,8 @@ pub fn newton(
     tolerance: f64,
 ) -> Vec<bool> {
     match mapping.dim() {
-        2 => solve::<2>(
-            mapping,
-            targets.as_chunks().0,
-            points.as_chunks_mut().0,
-            tolerance,
-        ),
-        _ => solve::<3>(
-            mapping,
-            targets.as_chunks().0,
-            points.as_chunks_mut().0,
-            tolerance,
-        ),
+        2 => solve::<2>(mapping, targets, points, tolerance),
+        _ => solve::<3>(mapping, targets, points, tolerance),
     }
 }
 
@@ -79,10 +69,11 @@ struct Block<'a, const D: usize> {
 
 fn solve<const D: usize>(
     mapping: &dyn Mapping,
-    targets: &[[f64; D]],
-    points: &mut [[f64; D]],
+    targets: &[f64],
+    points: &mut [f64],
     tolerance: f64,
 ) -> Vec<bool> {
+    let (targets, points) = (targets.as_chunks::<D>().0, points.as_chunks_mut::<D>().0);
     let count = points.len();
     let mut converged = vec![false; count];
     let parts = (points.par_chunks_mut(PARALLEL_ROWS))
@@ -114,21 +105,15 @@ fn solve<const D: usize>(
                 .zip(cut(&mut trials, &sizes, 1))
                 .for_each(|(block, trials)| {
                     let searches = &block.searches[kind * block.counts[0]..];
-                    trials
-                        .iter_mut()
-                        .zip(searches)
-                        .for_each(|(trial, search)| *trial = search.trial());
+                    for (trial, search) in trials.iter_mut().zip(searches) {
+                        *trial = search.trial();
+                    }
                 });
             let wanted = (kind == 1).then_some(&mut jacobians[..total * D * D]);
-            mapping.map(
-                trials[..total].as_flattened(),
-                values[..total].as_flattened_mut(),
-                wanted,
-            );
-            let results =
-                cut(&mut values, &sizes, 1)
-                    .into_par_iter()
-                    .zip(cut(&mut jacobians, &sizes, D * D));
+            let at = trials[..total].as_flattened();
+            mapping.map(at, values[..total].as_flattened_mut(), wanted);
+            let value_parts = cut(&mut values, &sizes, 1).into_par_iter();
+            let results = value_parts.zip(cut(&mut jacobians, &sizes, D * D));
             blocks
                 .par_iter_mut()
                 .zip(results)
@@ -138,10 +123,9 @@ fn solve<const D: usize>(
                         searches.iter_mut().zip(values).zip(jacobians.chunks(D * D))
                     {
                         let mut residual = block.targets[search.row as usize];
-                        residual
-                            .iter_mut()
-                            .zip(value)
-                            .for_each(|(target, value)| *target -= *value);
+                        for (target, value) in residual.iter_mut().zip(value) {
+                            *target -= *value;
+                        }
                         search.advance(residual, jacobian, tolerance);
                     }
                 });
@@ -195,10 +179,9 @@ impl<const D: usize> Search<D> {
     #[inline]
     fn trial(&self) -> [f64; D] {
         let mut trial = self.point;
-        trial
-            .iter_mut()
-            .zip(self.step)
-            .for_each(|(x, step)| *x += step);
+        for (x, step) in trial.iter_mut().zip(self.step) {
+            *x += step;
+        }
         trial
     }
 
@@ -236,10 +219,9 @@ fn cramer<const D: usize>(matrix: [[f64; D]; D], right: [f64; D], factor: f64) -
     let (mut solution, factor) = (right, factor / determinant(matrix.as_flattened()));
     for (column, x) in solution.iter_mut().enumerate() {
         let mut replaced = matrix;
-        replaced
-            .iter_mut()
-            .zip(right)
-            .for_each(|(row, x)| row[column] = x);
+        for (row, x) in replaced.iter_mut().zip(right) {
+            row[column] = x;
+        }
         *x = determinant(replaced.as_flattened()) * factor;
     }
     solution

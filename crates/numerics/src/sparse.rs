@@ -87,14 +87,8 @@ impl<'a> Patches<'a> {
                 } else {
                     Self::add_rows::<1>
                 };
-                add(
-                    self,
-                    bound(part)..bound(part + 1),
-                    factors,
-                    &mut product,
-                    first,
-                    columns,
-                );
+                let patches = bound(part)..bound(part + 1);
+                add(self, patches, factors, &mut product, first, columns);
             }
             product
         });

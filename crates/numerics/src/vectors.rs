@@ -17,10 +17,8 @@ pub fn worst_rows(residuals: &[f64], columns: usize) -> Vec<usize> {
     let mut worst: Vec<(f64, usize)> = Vec::new();
     for (row, length) in residuals.chunks(columns).map(norm).enumerate() {
         if worst.get(4).is_none_or(|least| length > least.0) {
-            worst.insert(
-                worst.partition_point(|other| other.0 >= length),
-                (length, row),
-            );
+            let place = worst.partition_point(|other| other.0 >= length);
+            worst.insert(place, (length, row));
             worst.truncate(5);
         }
     }
@@ -71,10 +69,8 @@ pub fn column_products(first: &[f64], second: &[f64], columns: usize) -> Vec<f64
 
 /// Adds another array, each column times `sign` and its own factor.
 pub fn add_scaled(array: &mut [f64], factors: &[f64], sign: f64, other: &[f64]) {
-    for (row, other) in array
-        .chunks_exact_mut(factors.len())
-        .zip(other.chunks_exact(factors.len()))
-    {
+    let rows = array.chunks_exact_mut(factors.len());
+    for (row, other) in rows.zip(other.chunks_exact(factors.len())) {
         for ((x, other), factor) in row.iter_mut().zip(other).zip(factors) {
             *x += sign * factor * other;
         }
@@ -87,6 +83,17 @@ pub fn add_times(totals: &mut [f64], factor: f64, more: &[f64]) {
     for (total, more) in totals.iter_mut().zip(more) {
         *total += factor * more;
     }
+}
+
+/// `first` less `second`, entry by entry.
+pub fn differences(first: &[f64], second: &[f64]) -> Vec<f64> {
+    first.iter().zip(second).map(|(a, b)| a - b).collect()
+}
+
+/// The Euclidean length of each column of an array.
+pub fn column_norms(array: &[f64], columns: usize) -> Vec<f64> {
+    let squares = column_products(array, array, columns);
+    squares.into_iter().map(f64::sqrt).collect()
 }
 
 /// The quotient for each column, or 0 where the divisor is not positive.
@@ -130,10 +137,9 @@ pub fn copy_column(from: &[f64], to: &mut [f64], column: usize, columns: usize) 
 /// Adds `more` to `totals`, entry by entry.
 #[inline]
 pub fn add(totals: &mut [f64], more: &[f64]) {
-    totals
-        .iter_mut()
-        .zip(more)
-        .for_each(|(total, more)| *total += more);
+    for (total, more) in totals.iter_mut().zip(more) {
+        *total += more;
+    }
 }
 
 /// The array with each row times its weight, if there are weights.
@@ -142,10 +148,8 @@ pub fn weigh<'a>(array: &'a [f64], weights: Option<&[f64]>) -> Cow<'a, [f64]> {
         return array.into();
     };
     let mut weighed = array.to_vec();
-    for (row, weight) in weighed
-        .chunks_exact_mut(array.len() / weights.len())
-        .zip(weights)
-    {
+    let columns = array.len() / weights.len();
+    for (row, weight) in weighed.chunks_exact_mut(columns).zip(weights) {
         row.iter_mut().for_each(|x| *x *= weight);
     }
     weighed.into()

@@ -56,10 +56,8 @@ impl<const D: usize> Cube<D> {
             sizes[0] = items.len();
             return;
         };
-        let (count, below) = (
-            items.len(),
-            partition(items, |position| position[axis] < self.center[axis]),
-        );
+        let count = items.len();
+        let below = partition(items, |position| position[axis] < self.center[axis]);
         let ((low, high), (low_sizes, high_sizes)) =
             (items.split_at_mut(below), sizes.split_at_mut(1 << axis));
         if count >= 8 * PARALLEL_POINTS {

@@ -88,10 +88,8 @@ impl<'a, const D: usize> Batch<'a, D> {
                 .errors
                 .degree(budget.allowed(node.strength, half));
         }
-        let (is_near, degree) = (
-            degree > node.degree && distance <= NEAR,
-            degree.min(node.degree),
-        );
+        let is_near = degree > node.degree && distance <= NEAR;
+        let degree = degree.min(node.degree);
         let terms = (field.queries.len().next_multiple_of(4) * node.terms.len()) as f64;
         if is_near && !node.children.is_empty() {
             self.fields[index].near.push((node, offset));
@@ -240,11 +238,9 @@ impl<'a, const D: usize> Batch<'a, D> {
             degrees[index as usize] = degrees[index as usize].max(degree as usize);
         }
         let stride = count(D, degrees.iter().copied().max().unwrap_or(0)).next_multiple_of(WIDTH);
-        let (mut locals, mut matrix, mut pairs) = (
-            vec![0.0; self.fields.len() * columns * stride],
-            Vec::new(),
-            Vec::new(),
-        );
+        let mut locals = vec![0.0; self.fields.len() * columns * stride];
+        let mut matrix = Vec::new();
+        let mut pairs = Vec::new();
         let mut derivatives = Vec::new();
         for bucket in self
             .buckets
@@ -257,10 +253,8 @@ impl<'a, const D: usize> Batch<'a, D> {
                 .sort_by_key(|pair| std::cmp::Reverse(pair.degree));
             let mut rest = bucket.pairs.as_slice();
             while let Some(&Far { degree, .. }) = rest.first() {
-                let (run, degree) = (
-                    self.monomials.shared_run(degree as usize, columns, rest),
-                    degree as usize,
-                );
+                let run = self.monomials.shared_run(degree as usize, columns, rest);
+                let degree = degree as usize;
                 pairs.clear();
                 for &Far {
                     node,
@@ -402,10 +396,8 @@ impl<'a, const D: usize> WithSimd for Split<'a, D> {
                         .map(|(lanes, factorial)| lanes[place] * factorial),
                 );
             }
-            let (queries, results) = (
-                queries.split_off_mut(..points).unwrap_or_default(),
-                results.split_off_mut(..points * width).unwrap_or_default(),
-            );
+            let queries = queries.split_off_mut(..points).unwrap_or_default();
+            let results = results.split_off_mut(..points * width).unwrap_or_default();
             children.push((
                 place,
                 Field {

@@ -39,11 +39,9 @@ fn in_parts<const D: usize, K: StaticKernel, const C: usize>(
         }));
     }
     // For each column: the coefficients of the series, and then those of any derivatives.
-    let (monomials, size, width) = (
-        Monomials::of(D),
-        count(D, field.degree),
-        field.results.len() / field.queries.len(),
-    );
+    let monomials = Monomials::of(D);
+    let size = count(D, field.degree);
+    let width = field.results.len() / field.queries.len();
     let mut coefficients = Vec::with_capacity(width * size);
     for local in field.local.chunks_exact(size) {
         coefficients.extend(
@@ -126,11 +124,9 @@ impl<const D: usize, K: StaticKernel, const C: usize> WithSimd for Finish<'_, D,
 impl<const D: usize, K: StaticKernel, const C: usize> Finish<'_, D, K, C> {
     #[inline(always)]
     fn run<S: Simd, const GRADIENTS: bool>(self, simd: S) {
-        let (zero, size, each) = (
-            Pack::<S>::splat(simd, 0.0),
-            count(D, self.degree),
-            if GRADIENTS { 1 + D } else { 1 },
-        );
+        let zero = Pack::<S>::splat(simd, 0.0);
+        let size = count(D, self.degree);
+        let each = if GRADIENTS { 1 + D } else { 1 };
         let (mut values, mut scratch) = (vec![zero; size], Scratch::new(simd));
         for (queries, results) in self
             .queries
@@ -159,11 +155,9 @@ impl<const D: usize, K: StaticKernel, const C: usize> Finish<'_, D, K, C> {
 #[inline(always)]
 fn dot<S: Simd>(values: &[Pack<S>], coefficients: &[f64]) -> Pack<S> {
     let zero = values[0].with(0.0);
-    let ((first, fours), (first_factors, factors), mut sums) = (
-        values.as_rchunks::<4>(),
-        coefficients.as_rchunks::<4>(),
-        [zero; 4],
-    );
+    let (first, fours) = values.as_rchunks::<4>();
+    let (first_factors, factors) = coefficients.as_rchunks::<4>();
+    let mut sums = [zero; 4];
     for (values, factors) in fours.iter().zip(factors).rev() {
         for k in 0..4 {
             sums[k] = values[k].mul_add(zero.with(factors[k]), sums[k]);

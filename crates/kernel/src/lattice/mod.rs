@@ -163,10 +163,8 @@ impl<const D: usize> Lattice<D> {
         let mut queries: Vec<Query<D>> = rows
             .map(|(row, &position)| Query { position, row })
             .collect();
-        let (columns, each) = (
-            self.sources.budget.columns,
-            if output.wants_gradients() { 1 + D } else { 1 },
-        );
+        let columns = self.sources.budget.columns;
+        let each = if output.wants_gradients() { 1 + D } else { 1 };
         let mut results = vec![0.0; queries.len() * columns * each];
         let is_outside = queries
             .iter()
@@ -217,20 +215,16 @@ impl<const D: usize> Lattice<D> {
             }
             let wider = (within > 0 && cube.half > self.cube.half)
                 .then(|| root.widened::<D>(cube.half / self.cube.half, columns));
-            let (mut ring, mut fields, mut offsets) = (
-                queries.split_off_mut(..within).unwrap_or_default(),
-                Vec::new(),
-                Vec::new(),
-            );
+            let mut ring = queries.split_off_mut(..within).unwrap_or_default();
+            let mut fields = Vec::new();
+            let mut offsets = Vec::new();
             while let Some(first) = ring.first().map(|query| offset(cube, query.position)) {
                 let size = ring.partition_point(|query| offset(cube, query.position) == first);
                 let center = std::array::from_fn(|axis| {
                     cube.center[axis] + 2.0 * cube.half * f64::from(first[axis])
                 });
-                let (queries, results) = (
-                    ring.split_off_mut(..size).unwrap_or_default(),
-                    results.split_off_mut(..size * width).unwrap_or_default(),
-                );
+                let queries = ring.split_off_mut(..size).unwrap_or_default();
+                let results = results.split_off_mut(..size * width).unwrap_or_default();
                 fields.push(Field::new(
                     Cube { center, ..cube },
                     queries,

@@ -80,10 +80,8 @@ impl Series {
         });
         along_each_axis(dim, &transform, &mut cube);
 
-        let (mut chebyshev, mut errors) = (
-            vec![0.0; count(dim, MAX_DEGREE)],
-            [[0.0; 2]; MAX_DEGREE + 1],
-        );
+        let mut chebyshev = vec![0.0; count(dim, MAX_DEGREE)];
+        let mut errors = [[0.0; 2]; MAX_DEGREE + 1];
         for (code, &coefficient) in cube
             .iter()
             .enumerate()
@@ -175,10 +173,8 @@ pub(super) fn write_derivatives<const D: usize>(
 ) {
     let mut axes: [usize; D] = std::array::from_fn(|axis| axis);
     axes.sort_unstable_by_key(|&axis| offset[axis]);
-    let (sorted, unit) = (
-        Series::of(kernel, offset).derivatives(degree),
-        kernel.unit(half),
-    );
+    let sorted = Series::of(kernel, offset).derivatives(degree);
+    let unit = kernel.unit(half);
     for (derivative, exponents) in derivatives[..sorted.len()]
         .iter_mut()
         .zip(&Monomials::of(D).exponents)

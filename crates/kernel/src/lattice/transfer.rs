@@ -79,11 +79,9 @@ impl Transfer<'_> {
         reflected: &mut [f64],
         pairs: &[Pair; N],
     ) {
-        let (lanes, zero, mut rows) = (
-            S::F64_LANES,
-            Pack::<S>::splat(simd, 0.0),
-            self.matrix.as_slice(),
-        );
+        let lanes = S::F64_LANES;
+        let zero = Pack::<S>::splat(simd, 0.0);
+        let mut rows = self.matrix.as_slice();
         let size = lengths[0];
         for (reflected, pair) in reflected.chunks_exact_mut(size).zip(pairs) {
             for ((reflected, moment), sign) in
@@ -113,10 +111,8 @@ impl Transfer<'_> {
                 let local = &mut self.locals[pair.local + run * WIDTH..][..WIDTH];
                 let signs = &pair.signs[run * WIDTH..][..WIDTH];
                 for part in 0..WIDTH / lanes {
-                    let (sign, old) = (
-                        Pack::load(simd, &signs[part * lanes..]),
-                        Pack::load(simd, &local[part * lanes..]),
-                    );
+                    let sign = Pack::load(simd, &signs[part * lanes..]);
+                    let old = Pack::load(simd, &local[part * lanes..]);
                     totals[part]
                         .mul_add(sign, old)
                         .store(&mut local[part * lanes..]);

@@ -199,10 +199,8 @@ impl<const N: usize> WithSimd for Finish<'_, N> {
 impl<const N: usize> Finish<'_, N> {
     #[inline(always)]
     fn run<S: Simd, const GRADIENTS: bool>(self, simd: S) {
-        let (polynomial, mut scratch) = (
-            self.field.far.polynomial(&self.field.disc),
-            Scratch::new(simd),
-        );
+        let polynomial = self.field.far.polynomial(&self.field.disc);
+        let mut scratch = Scratch::new(simd);
         for (index, queries) in self.queries.chunks_mut(S::F64_LANES).enumerate() {
             let points = transpose(simd, queries);
             let mut totals = if GRADIENTS {

@@ -288,10 +288,8 @@ impl<const N: usize> Expansion<N> {
         let mut powers = Powers::new(simd, inverse * cell.scale());
         for k in (0..used).step_by(S::F64_LANES) {
             let power = powers.advance();
-            let (times_offset, times_square) = (
-                power * Complex::splat(simd, -offset),
-                power.scale(log.with(square)),
-            );
+            let times_offset = power * Complex::splat(simd, -offset);
+            let times_square = power.scale(log.with(square));
             for a in (0..N).step_by(2) {
                 let first = moments.load(simd, a, k);
                 scratch.store(a, k, first * times_offset.scale(log.with(-1.0)));

@@ -89,11 +89,9 @@ impl<'a> Coverage<'a> {
                     at += (2 * node.right).max(2) - 1;
                     continue;
                 }
-                for index in if node.right == 0 {
-                    node.start..node.end
-                } else {
-                    0..0
-                } {
+                let is_leaf = node.right == 0;
+                let end = if is_leaf { node.end } else { node.start };
+                for index in node.start..end {
                     if self.distances[index] > threshold {
                         self.add(tree.entries[index].position);
                         visit(index);

@@ -60,6 +60,11 @@ impl Tree {
         Self { entries, nodes }
     }
 
+    /// The row of each index.
+    pub fn order(&self) -> Vec<usize> {
+        self.entries.iter().map(|entry| entry.row).collect()
+    }
+
     /// The indices, ascending, of a few `rows`.
     pub fn indices_of(&self, rows: &[usize]) -> Vec<u32> {
         let indices = 0..self.entries.len() as u32;
@@ -176,11 +181,8 @@ impl Tree {
     pub fn spacing(&self, dim: usize) -> f64 {
         let mut search = self.search();
         let radius = |(_, entry): (usize, &Entry)| {
-            search
-                .nearest(entry.position, 2 * dim + 1, u32::MAX)
-                .iter()
-                .map(|near| near.0)
-                .fold(0.0, f64::max)
+            let found = search.nearest(entry.position, 2 * dim + 1, u32::MAX);
+            found.iter().map(|near| near.0).fold(0.0, f64::max)
         };
         median(self.sample().map(radius).collect()).sqrt()
     }
@@ -189,11 +191,10 @@ impl Tree {
     pub fn closest_pair(&self) -> [usize; 2] {
         let mut search = self.search();
         let (mut least, mut pair) = (f64::INFINITY, [0, 0]);
-        for entry in self
-            .entries
-            .iter()
-            .take_while(|_| !thinplate_cancel::is_cancelled())
-        {
+        for entry in &self.entries {
+            if thinplate_cancel::is_cancelled() {
+                break;
+            }
             for &(distance, index) in search.nearest(entry.position, 2, u32::MAX) {
                 let other = self.entries[index as usize].row;
                 if other != entry.row && distance < least {
@@ -327,13 +328,8 @@ impl Search<'_> {
                 .for_each(|index| consider(tree.entries[index].position, index as u32)),
         }
         self.found.truncate(kept);
-        if kept
-            >= if self.bound.is_finite() {
-                3 * count
-            } else {
-                count
-            }
-        {
+        let slack = if self.bound.is_finite() { 3 } else { 1 };
+        if kept >= slack * count {
             self.prune(count);
         }
     }
@@ -341,11 +337,9 @@ impl Search<'_> {
     fn prune(&mut self, count: usize) {
         if self.found.len() >= count {
             // Positive floats sort as their bit patterns do.
-            self.bound = self
-                .found
-                .select_nth_unstable_by_key(count - 1, |found| found.0.to_bits())
-                .1
-                .0;
+            let key = |found: &(f64, u32)| found.0.to_bits();
+            let (_, last, _) = self.found.select_nth_unstable_by_key(count - 1, key);
+            self.bound = last.0;
             self.found.truncate(count);
         }
     }

@@ -21,12 +21,8 @@ impl Reach {
     /// Distances are taken after multiplying the coordinates by their `axis_scales`, one for each dimension.
     pub fn new(points: &[f64], axis_scales: &[f64], distance: f64) -> Self {
         let (dim, factors) = (axis_scales.len(), axis_scales.iter().cycle());
-        let scaled = Vec::from_iter(
-            points
-                .iter()
-                .zip(factors)
-                .map(|(x, factor)| (x * factor).clamp(f64::MIN, f64::MAX)),
-        );
+        let scale = |(x, factor): (&f64, &f64)| (x * factor).clamp(f64::MIN, f64::MAX);
+        let scaled: Vec<f64> = points.iter().zip(factors).map(scale).collect();
         Self {
             dim,
             tree: Tree::new(dim, &scaled, 0..points.len() / dim),
@@ -38,35 +34,30 @@ impl Reach {
     /// Whether each place is within reach. It is fastest if they follow each other closely, as on a grid.
     pub fn contains(&self, places: &[f64]) -> Result<Vec<bool>, Cancelled> {
         let (dim, mut are_near) = (self.dim, vec![false; places.len() / self.dim]);
+        if self.tree.entries.is_empty() {
+            return Ok(are_near);
+        }
         let tasks = are_near
             .par_chunks_mut(BATCH)
             .zip(places.par_chunks(BATCH * dim));
-        tasks
-            .filter(|_| !self.tree.entries.is_empty())
-            .try_for_each(|(are_near, places)| {
-                // The last place that was looked up, and by how much it is beyond reach.
-                let mut known: Option<(Position, f64)> = None;
-                for (is_near, place) in are_near.iter_mut().zip(places.chunks(dim).map(position)) {
-                    let place = [0, 1, 2].map(|axis| place[axis] * self.axis_scales[axis]);
-                    let (_, beyond) = *match &mut known {
-                        Some(known)
-                            if squared_distance(known.0, place) < 0.99 * known.1 * known.1 =>
-                        {
-                            known
-                        }
-                        known => {
-                            let nearest =
-                                self.tree.entries[self.tree.nearest(place) as usize].position;
-                            known.insert((
-                                place,
-                                squared_distance(place, nearest).sqrt() - self.distance,
-                            ))
-                        }
-                    };
-                    *is_near = beyond <= 0.0;
-                }
-                thinplate_cancel::check()
-            })?;
+        tasks.try_for_each(|(are_near, places)| {
+            // The last place that was looked up, and by how much it is beyond reach.
+            let mut known: Option<(Position, f64)> = None;
+            for (is_near, place) in are_near.iter_mut().zip(places.chunks(dim).map(position)) {
+                let place = [0, 1, 2].map(|axis| place[axis] * self.axis_scales[axis]);
+                let beyond = match known {
+                    Some((last, gap)) if squared_distance(last, place) < 0.99 * gap * gap => gap,
+                    _ => {
+                        let nearest = self.tree.entries[self.tree.nearest(place) as usize].position;
+                        let beyond = squared_distance(place, nearest).sqrt() - self.distance;
+                        known = Some((place, beyond));
+                        beyond
+                    }
+                };
+                *is_near = beyond <= 0.0;
+            }
+            thinplate_cancel::check()
+        })?;
         Ok(are_near)
     }
 }

@@ -19,10 +19,9 @@ pub fn find_repeats(dim: usize, points: &[f64], radius: f64) -> Vec<[usize; 2]> 
     let mut window = std::collections::VecDeque::<(f64, usize)>::new();
     let mut pairs = Vec::new();
     for (along, row) in order {
-        while window
-            .pop_front_if(|site| along - site.0 > radius)
-            .is_some()
-        {}
+        while window.front().is_some_and(|site| along - site.0 > radius) {
+            window.pop_front();
+        }
         match window
             .iter()
             .find(|site| squared_distance(point(site.1), point(row)) <= radius * radius)

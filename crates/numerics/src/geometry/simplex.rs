@@ -51,12 +51,8 @@ impl Simplex {
 
     /// The simplex that starts at an outermost point.
     pub fn spanning(dim: usize, count: usize, point: impl Fn(usize) -> Position) -> Self {
-        Self::new(
-            dim,
-            count,
-            Self::new(1, count, 0, &point).corners()[1],
-            &point,
-        )
+        let outermost = Self::new(1, count, 0, &point).corners()[1];
+        Self::new(dim, count, outermost, &point)
     }
 
     #[inline]

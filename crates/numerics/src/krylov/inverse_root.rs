@@ -5,7 +5,7 @@
 
 use thinplate_linalg::{self as linalg, Matrix};
 
-use crate::vectors::{add_scaled, column_products, quotients};
+use crate::vectors::{add_scaled, column_norms, column_products, quotients};
 use crate::{Error, Result, memory};
 
 /// The stopping tolerance: the relative residual that the same Lanczos steps would leave in solving Mx = b.
@@ -20,12 +20,7 @@ pub fn inverse_root(
     columns: usize,
     times: impl Fn(&[f64]) -> Result<Vec<f64>>,
 ) -> Result<Vec<f64>> {
-    let lengths = |array: &[f64]| -> Vec<f64> {
-        column_products(array, array, columns)
-            .iter()
-            .map(|x| x.sqrt())
-            .collect()
-    };
+    let lengths = |array: &[f64]| column_norms(array, columns);
     // The Lanczos vectors, and for each the entries of the tridiagonal matrix T on and before the diagonal.
     let (mut vectors, mut diagonal, mut subdiagonal) =
         (Vec::<Vec<f64>>::new(), Vec::new(), vec![lengths(array)]);
@@ -33,12 +28,8 @@ pub fn inverse_root(
     for size in 1..=MOST_STEPS {
         memory::check_floats(3.0 * array.len() as f64)?;
         let mut vector = vec![0.0; array.len()];
-        add_scaled(
-            &mut vector,
-            &quotients(&vec![1.0; columns], &subdiagonal[size - 1]),
-            1.0,
-            &next,
-        );
+        let reciprocals = quotients(&vec![1.0; columns], &subdiagonal[size - 1]);
+        add_scaled(&mut vector, &reciprocals, 1.0, &next);
         next = times(&vector)?;
         if let Some(previous) = vectors.last() {
             add_scaled(&mut next, &subdiagonal[size - 1], -1.0, previous);
@@ -71,10 +62,9 @@ pub fn inverse_root(
         }
         if is_done {
             let mut result = vec![0.0; array.len()];
-            vectors
-                .iter()
-                .zip(&coefficients)
-                .for_each(|(vector, factors)| add_scaled(&mut result, factors, 1.0, vector));
+            for (vector, factors) in vectors.iter().zip(&coefficients) {
+                add_scaled(&mut result, factors, 1.0, vector);
+            }
             return Ok(result);
         }
     }

@@ -40,10 +40,8 @@ impl Eigenpairs {
     /// Whether the last eigenvalue is so small beside the first that fewer than three of its digits are
     /// correct.
     pub fn ends_in_rounding(&self) -> bool {
-        self.values
-            .first()
-            .zip(self.values.last())
-            .is_some_and(|(first, last)| *last <= 1e3 * f64::EPSILON * first)
+        let ends = self.values.first().zip(self.values.last());
+        ends.is_some_and(|(first, last)| *last <= 1e3 * f64::EPSILON * first)
     }
 }
 
@@ -77,9 +75,8 @@ fn iterate(operator: &Operator, count: usize, block: usize, relaxes: bool) -> Re
         vectors: Matrix::zeros(size, 0),
         rng: ChaCha8Rng::seed_from_u64(0),
     };
-    basis
-        .vectors
-        .reserve(size, (3 * count + 8 * block).min(operator.rank));
+    let capacity = (3 * count + 8 * block).min(operator.rank);
+    basis.vectors.reserve(size, capacity);
     basis.extend(Matrix::zeros(size, block))?;
     // The lower triangle of QᵀMQ, for the vectors Q of the basis that have been multiplied.
     let mut projected = Matrix::zeros(0, 0);
@@ -91,11 +88,9 @@ fn iterate(operator: &Operator, count: usize, block: usize, relaxes: bool) -> Re
         let (first, end) = (projected.ncols(), basis.vectors.ncols());
         errors.resize(end, allowed);
         let accuracy = allowed / (size as f64).sqrt();
-        let mut image = (operator.times)(
-            &linalg::to_rows(basis.vectors.get(.., first..)),
-            end - first,
-            accuracy,
-        )?;
+        let newest = linalg::to_rows(basis.vectors.get(.., first..));
+        let mut image = (operator.times)(&newest, end - first, accuracy)?;
+        drop(newest);
         thinplate_cancel::check()?;
         (operator.project)(&mut image);
         let coefficients = basis.extend(linalg::view_rows(&image, end - first).to_owned())?;
@@ -111,21 +106,14 @@ fn iterate(operator: &Operator, count: usize, block: usize, relaxes: bool) -> Re
         next_check = end + end / 16;
         let (mut values, rotation) = linalg::eigen(projected.as_ref())?;
         values.reverse();
-        let rotation = rotation
-            .as_ref()
-            .reverse_cols()
-            .get(.., ..count.min(end))
-            .to_owned();
+        let descending = rotation.as_ref().reverse_cols();
+        let rotation = descending.get(.., ..count.min(end)).to_owned();
         let goal = |value: f64| (RESIDUAL * value).max(LEAST_RESIDUAL * values[0]);
         let ritz_residuals =
             linalg::product(coefficients.get(end.., ..), rotation.get(first.., ..));
         let residual = |warp: usize| {
-            let of_products: f64 = rotation
-                .col(warp)
-                .iter()
-                .zip(&errors)
-                .map(|(share, error)| share.abs() * error)
-                .sum();
+            let shares = rotation.col(warp).iter().zip(&errors);
+            let of_products: f64 = shares.map(|(share, error)| share.abs() * error).sum();
             ritz_residuals.col(warp).norm_l2() + of_products
         };
         let residuals: Vec<f64> = (0..rotation.ncols()).map(residual).collect();
@@ -158,10 +146,8 @@ fn iterate(operator: &Operator, count: usize, block: usize, relaxes: bool) -> Re
         }
         if found == count || is_whole {
             values.truncate(count);
-            let shares = residuals
-                .iter()
-                .zip(&values)
-                .map(|(residual, value)| residual / value.abs());
+            let pairs = residuals.iter().zip(&values);
+            let shares = pairs.map(|(residual, value)| residual / value.abs());
             return Ok(Eigenpairs {
                 residual: Some(shares.fold(0.0, f64::max)),
                 vectors: linalg::product(basis.vectors.get(.., ..end), rotation.as_ref()),
@@ -193,10 +179,8 @@ impl Basis<'_> {
             .get_mut(..old, ..)
             .copy_from(self.orthogonalize(0, &mut new));
         for (column, length) in lengths.into_iter().enumerate() {
-            let (mut vector, at) = (
-                new.get(.., column..column + 1).to_owned(),
-                self.vectors.ncols(),
-            );
+            let mut vector = new.get(.., column..column + 1).to_owned();
+            let at = self.vectors.ncols();
             coefficients
                 .get_mut(old..at, column..column + 1)
                 .copy_from(self.orthogonalize(old, &mut vector));
