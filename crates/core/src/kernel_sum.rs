@@ -11,6 +11,19 @@ pub(crate) fn direct_sum<'a>(
     Sum::new(space.dim, centers, columns, weights).with_kernel(space.kernel)
 }
 
+/// The direct sum of the kernel with `weights` on `centers`, at some `points`.
+pub(crate) fn direct_sum_at(
+    space: Space,
+    centers: &[f64],
+    weights: &[f64],
+    points: &[f64],
+) -> Vec<f64> {
+    let columns = weights.len() / (centers.len() / space.dim);
+    let mut values = vec![0.0; points.len() / space.dim * columns];
+    direct_sum(space, centers, columns, weights).evaluate(points, &mut values, None);
+    values
+}
+
 /// K·weights for the kernel matrix of `points`, to an `accuracy` for each column.
 pub(crate) fn kernel_sum(
     space: Space,
@@ -29,10 +42,8 @@ pub(crate) fn kernel_sum_at(
     points: &[f64],
     accuracy: &[f64],
 ) -> Vec<f64> {
-    let (count, sum) = (
-        points.len() / space.dim,
-        direct_sum(space, centers, accuracy.len(), weights),
-    );
+    let count = points.len() / space.dim;
+    let sum = direct_sum(space, centers, accuracy.len(), weights);
     let mut values = vec![0.0; count * accuracy.len()];
     if sum.repays_multipole(count) {
         Multipole::new(sum, accuracy, count).evaluate(points, &mut values, None);

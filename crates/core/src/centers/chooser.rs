@@ -90,10 +90,8 @@ impl<'a> Chooser<'a> {
             // Of many centers, the first few matter little, and are not worth a pass over the points
             // for each batch.
             let is_early = count >= MANY && 8 * rows.len() < count;
-            let batch = rows
-                .len()
-                .div_ceil(if is_early { 1 } else { GROWTH })
-                .min(room);
+            let growth = if is_early { 1 } else { GROWTH };
+            let batch = rows.len().div_ceil(growth).min(room);
             self.add_worst(&mut rows, &residuals, [batch, batch], 0.0);
             if guide.is_least_squares {
                 self.even_out(&mut rows, count);
@@ -164,11 +162,8 @@ impl<'a> Chooser<'a> {
             .map(|i| (error(i), i))
             .collect();
         // Errors that agree to six digits tie, so that rounding does not decide between mirror images.
-        let unit = 1e-6
-            * candidates
-                .iter()
-                .map(|candidate| candidate.0)
-                .fold(f64::MIN_POSITIVE, f64::max);
+        let errors = candidates.iter().map(|candidate| candidate.0);
+        let unit = 1e-6 * errors.fold(f64::MIN_POSITIVE, f64::max);
         candidates
             .sort_by_cached_key(|&(error, _)| std::cmp::Reverse((error / unit).round() as u32));
         let mut added = 0;
@@ -215,12 +210,8 @@ impl<'a> Chooser<'a> {
     fn unflatten(&self, mut rows: Vec<usize>) -> Vec<usize> {
         if self.problem.sites.is_flat(&rows) {
             let (count, sites) = (rows.len(), &self.problem.sites);
-            let anchors: Vec<_> = sites
-                .affine
-                .anchors
-                .iter()
-                .map(|&row| sites.first_row(row))
-                .collect();
+            let corners = sites.affine.anchors.iter();
+            let anchors: Vec<_> = corners.map(|&row| sites.first_row(row)).collect();
             rows.retain(|row| !anchors.contains(row));
             rows.truncate(count.saturating_sub(anchors.len()));
             rows.extend(anchors);

@@ -33,12 +33,8 @@ pub(crate) fn gap_fillers(dim: usize, points: &Tree, centers: &Tree) -> Vec<usiz
         }
     }
     let is_crowded = |search: &mut Search, &(distance, index): &(f64, usize)| {
-        let found = search.nearest_within(
-            points.entries[index].position,
-            crowd,
-            u32::MAX,
-            REACH * REACH * distance,
-        );
+        let point = points.entries[index].position;
+        let found = search.nearest_within(point, crowd, u32::MAX, REACH * REACH * distance);
         (found.len() == crowd).then_some((distance, index))
     };
     let mut crowded: Vec<_> = farthest

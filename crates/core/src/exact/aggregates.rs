@@ -92,33 +92,19 @@ impl Aggregates {
         let tree = Tree::new(dim, &centroids, 0..cells.len());
         let cells: Vec<&[Member]> = tree.entries.iter().map(|entry| cells[entry.row]).collect();
         let noises: Vec<f64> = cells.iter().map(|cell| precision(cell).recip()).collect();
-        let basis = LocalBasis::new(
-            space,
-            &tree,
-            &affine.anchors,
-            Neighbors::best(space),
-            &noises,
-        )?;
+        let neighbors = Neighbors::best(space);
+        let basis = LocalBasis::new(space, &tree, &affine.anchors, neighbors, &noises)?;
 
-        let (size, anchors) = (
-            (NEIGHBORS * dim).min(cells.len()).max(dim + 2),
-            tree.indices_of(&affine.anchors),
-        );
+        let size = (NEIGHBORS * dim).min(cells.len()).max(dim + 2);
+        let anchors = tree.indices_of(&affine.anchors);
         let slopes = |(batch, cells): (usize, &[&[Member]])| {
             let (mut search, mut stencil) = (tree.search(), Stencil::new(&tree, &anchors, &noises));
-            let (mut indices, mut nodes) = (
-                vec![0; cells.len() * size],
-                vec![Node::default(); cells.len() * size],
-            );
-            let (mut at, counts) = (
-                Vec::new(),
-                Vec::from_iter(cells.iter().map(|cell| cell.len())),
-            );
-            for (place, (indices, nodes)) in indices
-                .chunks_mut(size)
-                .zip(nodes.chunks_mut(size))
-                .enumerate()
-            {
+            let mut indices = vec![0; cells.len() * size];
+            let mut nodes = vec![Node::default(); cells.len() * size];
+            let mut at = Vec::new();
+            let counts = Vec::from_iter(cells.iter().map(|cell| cell.len()));
+            let stencils = indices.chunks_mut(size).zip(nodes.chunks_mut(size));
+            for (place, (indices, nodes)) in stencils.enumerate() {
                 let near =
                     search.nearest(tree.entries[batch * BATCH + place].position, size, u32::MAX);
                 let simplex = stencil.write(near, None, indices, nodes);
@@ -130,10 +116,8 @@ impl Aggregates {
             cardinal_values(space, size, &nodes, &counts, &at, &mut entries);
             let mut rest = entries.as_mut_slice();
             for cell in cells {
-                remove_mean(
-                    cell,
-                    rest.split_off_mut(..cell.len() * size).unwrap_or_default(),
-                );
+                let rows = rest.split_off_mut(..cell.len() * size).unwrap_or_default();
+                remove_mean(cell, rows);
             }
             thinplate_cancel::check().map(|()| (indices, entries))
         };
@@ -143,29 +127,22 @@ impl Aggregates {
             .map(slopes)
             .collect::<Result<_, _>>()?;
         let (indices, entries): (Vec<_>, Vec<_>) = parts.into_iter().unzip();
-        let members = || {
-            cells
-                .iter()
-                .zip(&noises)
-                .flat_map(|(cell, noise)| cell.iter().map(move |member| (member, noise)))
-        };
+        let members = || cells.iter().copied().flatten();
         let mut starts = vec![0];
         cells
             .iter()
             .for_each(|cell| starts.push(starts[starts.len() - 1] + cell.len()));
         let aggregates = Self {
             starts,
-            precisions: members().map(|(member, _)| member.precision).collect(),
+            precisions: members().map(|member| member.precision).collect(),
             shares: cells.iter().flat_map(|cell| shares(cell)).collect(),
             basis,
             size,
             indices: indices.concat(),
             entries: entries.concat(),
         };
-        Ok(Some((
-            members().map(|(member, _)| member.site).collect(),
-            aggregates,
-        )))
+        let order = members().map(|member| member.site).collect();
+        Ok(Some((order, aggregates)))
     }
 
     fn slopes(&self) -> Patches<'_> {
@@ -185,44 +162,31 @@ impl Aggregates {
 
     /// M times a table of `columns`.
     pub fn apply(&self, array: &[f64], columns: usize) -> Vec<f64> {
-        let (cells, row) = (self.starts.len() - 1, |index: usize| {
-            index * columns..(index + 1) * columns
-        });
+        let cells = self.starts.len() - 1;
+        let row = |index: usize| index * columns..(index + 1) * columns;
         let mut means = vec![0.0; cells * columns];
         self.members().for_each(|(point, cell)| {
-            add_times(
-                &mut means[row(cell)],
-                self.shares[point],
-                &array[row(point)],
-            )
+            let share = self.shares[point];
+            add_times(&mut means[row(cell)], share, &array[row(point)])
         });
         let mut rests = self.slopes().times(&means, columns);
         self.members().for_each(|(point, cell)| {
-            for ((rest, value), mean) in rests[row(point)]
-                .iter_mut()
-                .zip(&array[row(point)])
-                .zip(&means[row(cell)])
-            {
+            let pairs = rests[row(point)].iter_mut().zip(&array[row(point)]);
+            for ((rest, value), mean) in pairs.zip(&means[row(cell)]) {
                 *rest = value - mean - *rest;
             }
         });
         let mut product = weigh(&rests, Some(&self.precisions)).into_owned();
         let mut coarse = self.basis.precondition(&means, columns);
-        add_times(
-            &mut coarse,
-            -1.0,
-            &self.slopes().transposed_times(cells, &product, columns),
-        );
+        let from_slopes = self.slopes().transposed_times(cells, &product, columns);
+        add_times(&mut coarse, -1.0, &from_slopes);
         // These sums are 0 but for rounding, which must not spoil Pᵀw = 0.
         self.members().for_each(|(point, cell)| {
             add_times(&mut coarse[row(cell)], -1.0, &product[row(point)])
         });
         self.members().for_each(|(point, cell)| {
-            add_times(
-                &mut product[row(point)],
-                self.shares[point],
-                &coarse[row(cell)],
-            )
+            let share = self.shares[point];
+            add_times(&mut product[row(point)], share, &coarse[row(cell)])
         });
         product
     }
@@ -267,10 +231,9 @@ fn centroid(cell: &[Member]) -> Position {
 /// Subtracts the cell's mean from a table with a row for each of its members.
 fn remove_mean(cell: &[Member], array: &mut [f64]) {
     let mut mean = vec![0.0; array.len() / cell.len()];
-    array
-        .chunks_exact(mean.len())
-        .zip(shares(cell))
-        .for_each(|(row, share)| add_times(&mut mean, share, row));
+    for (row, share) in array.chunks_exact(mean.len()).zip(shares(cell)) {
+        add_times(&mut mean, share, row);
+    }
     array
         .chunks_exact_mut(mean.len())
         .for_each(|row| add_times(row, -1.0, &mean));
@@ -284,14 +247,10 @@ fn divide(space: Space, members: &mut [Member], most: usize, signal: f64) -> Vec
         low = std::array::from_fn(|axis| low[axis].min(member.position[axis]));
         high = std::array::from_fn(|axis| high[axis].max(member.position[axis]));
     }
-    let (count, across) = (
-        members.len(),
-        space.kernel.unit(squared_distance(low, high).sqrt()),
-    );
-    if count <= 1
-        || (count <= most && across * precision(members) <= signal)
-        || thinplate_cancel::is_cancelled()
-    {
+    let count = members.len();
+    let across = space.kernel.unit(squared_distance(low, high).sqrt());
+    let is_small = count <= most && across * precision(members) <= signal;
+    if count <= 1 || is_small || thinplate_cancel::is_cancelled() {
         return cut(space.dim, members);
     }
     let long = (0..3)
@@ -299,16 +258,11 @@ fn divide(space: Space, members: &mut [Member], most: usize, signal: f64) -> Vec
         .unwrap_or(0);
     let middle = low[long].midpoint(high[long]);
     let [first, second] = split(members, |position| position[long] < middle);
+    let recurse = |half| divide(space, half, most, signal);
     let (mut cells, more) = if count > 4096 {
-        rayon::join(
-            || divide(space, first, most, signal),
-            || divide(space, second, most, signal),
-        )
+        rayon::join(|| recurse(first), || recurse(second))
     } else {
-        (
-            divide(space, first, most, signal),
-            divide(space, second, most, signal),
-        )
+        (recurse(first), recurse(second))
     };
     cells.extend(more);
     cells

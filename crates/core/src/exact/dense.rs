@@ -10,7 +10,7 @@ use thinplate_numerics::vectors::{add, largest_by_column};
 
 use super::equations::{Attempt, Equations};
 use super::system::System;
-use crate::kernel_sum::direct_sum;
+use crate::kernel_sum::direct_sum_at;
 use crate::message::progress::Reporter;
 use crate::method::cost::Cost;
 use crate::{Problem, Result};
@@ -44,13 +44,8 @@ impl Projected {
             .enumerate()
             .try_for_each(|(panel, entries)| {
                 let (first, below) = (panel * PANEL, &points[panel * PANEL * dim..]);
-                thinplate_kernel::matrix(
-                    system.space,
-                    below,
-                    &below[..entries.len() / stride * dim],
-                    &mut entries[first..],
-                    stride,
-                );
+                let (space, centers) = (system.space, &below[..entries.len() / stride * dim]);
+                thinplate_kernel::matrix(space, below, centers, &mut entries[first..], stride);
                 for (column, entries) in entries.chunks_mut(stride).enumerate() {
                     entries[first + column] = system.smoothing[first + column];
                 }
@@ -58,14 +53,8 @@ impl Projected {
             })?;
         // The result is K + Λ − QYᵀ − YQᵀ, for Y = (K + Λ)Q − ½Q(Qᵀ(K + Λ)Q + shift).
         let polynomials = system.polynomials.matrix(points);
-        let mut sums = vec![0.0; size * terms];
-        direct_sum(
-            system.space,
-            points,
-            terms,
-            &linalg::to_rows(polynomials.as_ref()),
-        )
-        .evaluate(points, &mut sums, None);
+        let as_weights = linalg::to_rows(polynomials.as_ref());
+        let sums = direct_sum_at(system.space, points, &as_weights, points);
         thinplate_cancel::check()?;
         let mut y = Matrix::from_fn(size, terms, |i, j| {
             sums[i * terms + j] + system.smoothing[i] * polynomials[(i, j)]
@@ -73,18 +62,16 @@ impl Projected {
         let mut inner = linalg::product(polynomials.transpose(), y.as_ref());
         let trace =
             system.smoothing.iter().sum::<f64>() - (0..terms).map(|j| inner[(j, j)]).sum::<f64>();
-        let shift = sign
-            * if size > terms {
-                trace.abs() / (size - terms) as f64
-            } else {
-                1.0 + system.smoothing[0]
-            };
+        let magnitude = if size > terms {
+            trace.abs() / (size - terms) as f64
+        } else {
+            1.0 + system.smoothing[0]
+        };
+        let shift = sign * magnitude;
         (0..terms).for_each(|j| inner[(j, j)] += shift);
         linalg::add_product(y.as_mut(), -0.5, polynomials.as_ref(), inner.as_ref());
-        let (left, right) = (
-            linalg::beside(polynomials.as_ref(), y.as_ref()),
-            linalg::beside(y.as_ref(), polynomials.as_ref()),
-        );
+        let left = linalg::beside(polynomials.as_ref(), y.as_ref());
+        let right = linalg::beside(y.as_ref(), polynomials.as_ref());
         let mut projected = Self {
             size,
             stride,
@@ -92,13 +79,8 @@ impl Projected {
             polynomials,
             shift,
         };
-        linalg::add_lower_product(
-            projected.view_mut(),
-            -1.0,
-            left.as_ref(),
-            right.transpose(),
-            true,
-        );
+        let lower = projected.view_mut();
+        linalg::add_lower_product(lower, -1.0, left.as_ref(), right.transpose(), true);
         Ok(projected)
     }
 
@@ -107,12 +89,8 @@ impl Projected {
     }
 
     fn view_mut(&mut self) -> ViewMut<'_> {
-        ViewMut::from_column_major_slice_with_stride_mut(
-            &mut self.entries,
-            self.size,
-            self.size,
-            self.stride,
-        )
+        let (size, stride) = (self.size, self.stride);
+        ViewMut::from_column_major_slice_with_stride_mut(&mut self.entries, size, size, stride)
     }
 }
 
@@ -141,22 +119,11 @@ impl Factor {
             let mut weights = linalg::to_rows(step.as_ref());
             system.polynomials.project(&system.points, &mut weights);
             add(&mut weights, &best.weights);
-            let mut sums = vec![0.0; weights.len()];
-            direct_sum(system.space, &system.points, columns, &weights).evaluate(
-                &system.points,
-                &mut sums,
-                None,
-            );
-            let has_improved = best
-                .improve(&equations.attempt(weights, sums), columns)
-                .contains(&true);
+            let sums = direct_sum_at(system.space, &system.points, &weights, &system.points);
+            let improved = best.improve(&equations.attempt(weights, sums), columns);
             let largest = largest_by_column(&best.residuals, columns);
-            if !has_improved
-                || largest
-                    .iter()
-                    .zip(&equations.rounding)
-                    .all(|(residual, rounding)| residual <= rounding)
-            {
+            let is_rounding = (0..columns).all(|c| largest[c] <= equations.rounding[c]);
+            if is_rounding || !improved.contains(&true) {
                 break;
             }
         }
@@ -166,16 +133,11 @@ impl Factor {
     /// The diagonal of the matrix that takes values to weights. It is 0, and left out, at a point
     /// where some polynomial of the trend is 1 that vanishes at all others.
     pub fn inverse_diagonal(&self) -> Result<Vec<Option<f64>>> {
-        let Projected {
-            size,
-            ref polynomials,
-            shift,
-            ..
-        } = self.0;
+        let (size, shift) = (self.0.size, self.0.shift);
         memory::check_floats((size as f64).powi(2))?;
         let inverse = linalg::invert_lower(self.0.view())?;
         let entry = |site: usize| {
-            let leverage = polynomials.row(site).squared_norm_l2();
+            let leverage = self.0.polynomials.row(site).squared_norm_l2();
             // The difference keeps about four digits at this bound.
             (1.0 - leverage > 1e-12)
                 .then(|| inverse.col(site).squared_norm_l2() - leverage / shift)
@@ -194,9 +156,7 @@ pub(super) fn projected_eigen(problem: &Problem) -> Result<(Vec<f64>, Matrix)> {
     problem.reporter.step("finding eigenvectors", 0, 1);
     let (values, vectors) = linalg::eigen(Projected::new(&system, -1.0)?.view())?;
     problem.reporter.step("finding eigenvectors", 1, 1);
-    let bending = problem.terms()..;
-    Ok((
-        values[bending.clone()].iter().rev().copied().collect(),
-        vectors.get(.., bending).reverse_cols().to_owned(),
-    ))
+    let terms = problem.terms();
+    let values = values[terms..].iter().rev().copied().collect();
+    Ok((values, vectors.get(.., terms..).reverse_cols().to_owned()))
 }

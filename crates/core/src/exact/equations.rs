@@ -1,9 +1,9 @@
 //! The linear system of an exact spline with its right side, its residuals, and the stopping tolerances.
 
-use thinplate_numerics::vectors::{copy_column, gather, largest_by_column, norm};
+use thinplate_numerics::vectors::{copy_column, differences, gather, largest_by_column, norm};
 
 use super::system::System;
-use crate::kernel_sum::direct_sum;
+use crate::kernel_sum::direct_sum_at;
 use crate::problem::repeats::SAME_VALUE;
 use crate::{Problem, Settings};
 
@@ -46,17 +46,10 @@ impl<'a> Equations<'a> {
 
     /// Completes weights, whose kernel sums are given, with their best polynomial part.
     pub fn attempt(&self, weights: Vec<f64>, sums: Vec<f64>) -> Attempt {
-        let mut residuals: Vec<f64> = self
-            .values
-            .iter()
-            .zip(&sums)
-            .map(|(value, sum)| value - sum)
-            .collect();
-        self.system.add_smoothing(-1.0, &weights, &mut residuals);
-        let affine = self
-            .system
-            .polynomials
-            .remove(&self.system.points, &mut residuals);
+        let system = self.system;
+        let mut residuals = differences(&self.values, &sums);
+        system.add_smoothing(-1.0, &weights, &mut residuals);
+        let affine = system.polynomials.remove(&system.points, &mut residuals);
         Attempt {
             weights,
             sums,
@@ -75,22 +68,12 @@ impl<'a> Equations<'a> {
         if attempt.iterations.is_none() || 16.0 * f64::EPSILON * norm(&attempt.weights) < limit {
             return;
         }
-        let (count, columns) = (self.system.len(), self.columns);
+        let (system, count, columns) = (self.system, self.system.len(), self.columns);
         let sites: Vec<usize> = (0..count)
             .step_by(count.saturating_mul(count).div_ceil(MOST_TERMS))
             .collect();
-        let mut sums = vec![0.0; sites.len() * columns];
-        direct_sum(
-            self.system.space,
-            &self.system.points,
-            columns,
-            &attempt.weights,
-        )
-        .evaluate(
-            &gather(&self.system.points, self.system.dim, &sites),
-            &mut sums,
-            None,
-        );
+        let points = gather(&system.points, system.dim, &sites);
+        let sums = direct_sum_at(system.space, &system.points, &attempt.weights, &points);
         for (site, sums) in sites.into_iter().zip(sums.chunks(columns)) {
             let row = site * columns..(site + 1) * columns;
             let direct: Vec<f64> = row
@@ -136,10 +119,7 @@ impl Attempt {
                 copy_column(better, array, column, columns);
             }
         }
-        old.iter()
-            .zip(new)
-            .map(|(old, new)| new < old / 2.0)
-            .collect()
+        (0..columns).map(|c| new[c] < old[c] / 2.0).collect()
     }
 }
 
@@ -163,11 +143,8 @@ impl Goal {
         let (columns, rounding) = (problem.columns(), problem.rounding());
         let share = (columns as f64).sqrt().recip();
         let largest = largest_by_column(&problem.values, columns);
-        let usual: Vec<f64> = largest
-            .iter()
-            .zip(&rounding)
-            .map(|(largest, rounding)| (share * reduction * largest).max(*rounding))
-            .collect();
+        let usual_at = |c: usize| (share * reduction * largest[c]).max(rounding[c]);
+        let usual: Vec<f64> = (0..columns).map(usual_at).collect();
         let (by_column, limit) = match settings.tolerance {
             // The margin is for the error of measuring, and the rounding of the values themselves.
             Some(limit) => (vec![0.95 * share * limit; columns], limit),
@@ -176,10 +153,8 @@ impl Goal {
                 (SAME_VALUE * problem.target.extent()).max(4.0 * norm(&rounding)),
             ),
         };
-        let measure = by_column
-            .iter()
-            .zip(usual)
-            .map(|(goal, usual)| usual.min(goal / 20.0))
+        let measure = (0..columns)
+            .map(|c| usual[c].min(by_column[c] / 20.0))
             .collect();
         Self {
             by_column,

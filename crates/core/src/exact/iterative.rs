@@ -36,10 +36,8 @@ pub(super) struct Iteration {
 
 impl Iteration {
     pub fn new(system: &System, reporter: &Reporter) -> Result<Self> {
-        memory::check_floats(
-            system.len() as f64
-                * (1.5 * Neighbors::best(system.space).count as f64 + 45.0 + VECTORS),
-        )?;
+        let neighbors = Neighbors::best(system.space).count as f64;
+        memory::check_floats(system.len() as f64 * (1.5 * neighbors + 45.0 + VECTORS))?;
         reporter.step("preparing", 0, 1);
         let (order, sorted, preconditioner) = Preconditioner::new(system)?;
         reporter.step("preparing", 1, 1);
@@ -57,11 +55,11 @@ impl Iteration {
         goal: &Goal,
         reporter: &Reporter,
     ) -> Result<Attempt> {
-        let (count, columns) = (self.sorted.len(), equations.columns);
-        memory::check_floats(count as f64 * VECTORS * columns as f64)?;
+        let (system, columns) = (&self.sorted, equations.columns);
+        memory::check_floats(system.len() as f64 * VECTORS * columns as f64)?;
         let sorted = Equations {
             rounding: equations.rounding.clone(),
-            system: &self.sorted,
+            system,
             columns,
             values: gather(&equations.values, columns, &self.order),
         };
@@ -84,12 +82,7 @@ impl Iteration {
                 break;
             }
             let weights = solver.run(&best, active)?;
-            let sums = kernel_sum(
-                self.sorted.space,
-                &self.sorted.points,
-                &weights,
-                &goal.measure,
-            );
+            let sums = kernel_sum(system.space, &system.points, &weights, &goal.measure);
             thinplate_cancel::check()?;
             improving = best.improve(&sorted.attempt(weights, sums), columns);
         }
@@ -124,10 +117,8 @@ impl Solver<'_> {
         let mut solver = ConjugateGradients::new(start.residuals.clone(), columns, &precondition);
         solver.solution.copy_from_slice(&start.weights);
         solver.active = active;
-        let (mut best, mut least) = (
-            start.weights.clone(),
-            largest_by_column(&start.residuals, columns),
-        );
+        let mut best = start.weights.clone();
+        let mut least = largest_by_column(&start.residuals, columns);
         let mut last_gain = vec![0; columns];
         let test = |solver: &mut ConjugateGradients| {
             if solver.steps > 0 {
@@ -157,17 +148,12 @@ impl Solver<'_> {
                 true => self.goal[c].min(solver.estimate().energies[c].sqrt() / self.roughness),
                 false => 1.0,
             };
-            solver
-                .active
-                .contains(&true)
-                .then(|| Vec::from_iter((0..columns).map(accuracy)))
+            let goes_on = solver.active.contains(&true);
+            goes_on.then(|| Vec::from_iter((0..columns).map(accuracy)))
         };
+        let times = |direction: &[f64], accuracy: Vec<f64>| system.times(direction, &accuracy);
         // However it ends, the caller measures the true residuals, and holds them to the tolerance.
-        let _ = solver.run(
-            MAX_ITERATIONS - self.iterations,
-            test,
-            |direction, accuracy| system.times(direction, &accuracy),
-        )?;
+        let _ = solver.run(MAX_ITERATIONS - self.iterations, test, times)?;
         self.iterations += solver.steps;
         Ok(best)
     }

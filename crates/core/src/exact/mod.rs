@@ -45,48 +45,31 @@ pub fn fit_rows(problem: &Problem, rows: &[usize], settings: &Settings) -> Resul
     settings.check()?;
     let repeats = problem.repeats_of(rows);
     // A repeat takes the very coordinates of its center, and its own value.
-    let [places, readings]: [Vec<usize>; 2] = [0, 1].map(|side| {
-        rows.iter()
-            .copied()
-            .chain(repeats.iter().map(|pair| pair[side]))
-            .collect()
+    let [places, readings] = [0, 1].map(|side| {
+        let repeated = repeats.iter().map(|pair| pair[side]);
+        Vec::from_iter(rows.iter().copied().chain(repeated))
     });
-    let (source, target) = (
-        problem.source.select(&places),
-        problem.target.select(&readings),
-    );
+    let source = problem.source.select(&places);
+    let target = problem.target.select(&readings);
     let part = problem
         .part(&source, &target, &readings)
         .map(|part| part.with_reporter(problem.reporter.clone()));
-    let mut solution = part
-        .and_then(|part| fit_means(&part, settings))
-        .map_err(|error| {
-            if matches!(error, Error::Collinear | Error::Coplanar) {
-                Error::CollinearCenters
-            } else {
-                error.among_rows(&readings)
-            }
-        })?;
+    let fitted = part.and_then(|part| fit_means(&part, settings));
+    let mut solution = fitted.map_err(|error| match error {
+        Error::Collinear | Error::Coplanar => Error::CollinearCenters,
+        _ => error.among_rows(&readings),
+    })?;
     solution.measured = None;
-    solution
-        .center_rows
-        .iter_mut()
-        .for_each(|row| *row = readings[*row]);
+    for row in &mut solution.center_rows {
+        *row = readings[*row];
+    }
     Ok(solution)
 }
 
 /// The exact spline of the mean value at each distinct point.
 fn fit_means(problem: &Problem, settings: &Settings) -> Result<Solution> {
     let solver = prepared::is_dense(settings.solver)?;
-    let prepare = |smoothing| {
-        Prepared::lazy(
-            &problem.sites,
-            &problem.weights,
-            problem.trend(),
-            smoothing,
-            solver,
-        )
-    };
+    let prepare = |smoothing| Prepared::of(problem, smoothing, solver);
     if let Some(smoothing) = settings.smoothing.fixed() {
         return prepare(smoothing)?.solve_means(problem, settings);
     }

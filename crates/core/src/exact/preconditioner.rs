@@ -54,18 +54,13 @@ impl Preconditioner {
     /// The trace of M times a diagonal matrix, which by default is the identity.
     pub fn trace(&self, diagonal: Option<&[f64]>) -> f64 {
         let entry = |index: usize| diagonal.map_or(1.0, |diagonal| diagonal[index]);
-        let rows = self
-            .dipoles
-            .iter()
-            .flat_map(|dipoles| dipoles.row_iter().enumerate());
-        let of_dipoles: f64 = rows
-            .map(|(index, row)| entry(index) * row.squared_norm_l2())
-            .sum();
-        of_dipoles
-            + match &self.local {
-                Local::Points(basis) => basis.trace(entry),
-                Local::Aggregated(aggregates) => aggregates.trace(entry),
-            }
+        let of_local = match &self.local {
+            Local::Points(basis) => basis.trace(entry),
+            Local::Aggregated(aggregates) => aggregates.trace(entry),
+        };
+        let rows = self.dipoles.iter().flat_map(|z| z.row_iter().enumerate());
+        let of_dipoles = rows.map(|(index, row)| entry(index) * row.squared_norm_l2());
+        of_dipoles.sum::<f64>() + of_local
     }
 }
 
@@ -75,19 +70,11 @@ impl Local {
             return Ok((order, Self::Aggregated(aggregates)));
         }
         let tree = Tree::new(system.dim, &system.points, 0..system.len());
-        let order: Vec<usize> = tree.entries.iter().map(|entry| entry.row).collect();
+        let order = tree.order();
         thinplate_cancel::check()?;
-        let (neighbors, smoothing) = (
-            Neighbors::best(system.space),
-            gather(&system.smoothing, 1, &order),
-        );
-        let basis = LocalBasis::new(
-            system.space,
-            &tree,
-            &system.polynomials.anchors,
-            neighbors,
-            &smoothing,
-        )?;
+        let (space, anchors) = (system.space, &system.polynomials.anchors);
+        let smoothing = gather(&system.smoothing, 1, &order);
+        let basis = LocalBasis::new(space, &tree, anchors, Neighbors::best(space), &smoothing)?;
         Ok((order, Self::Points(basis)))
     }
 }
@@ -100,11 +87,8 @@ fn dipoles(system: &System) -> Result<Matrix> {
     let affine = PolynomialBasis::new(dim, &system.points, 0.0).ok_or_else(|| flat_error(dim))?;
     let mut dipoles = affine.matrix(&system.points).get(.., ..dim).to_owned();
     // A weight on a point with a large λ would cost much energy, so that point gets less.
-    let shares: Vec<f64> = system
-        .smoothing
-        .iter()
-        .map(|smoothing| (1.0 + smoothing).recip())
-        .collect();
+    let share = |smoothing: &f64| (1.0 + smoothing).recip();
+    let shares: Vec<f64> = system.smoothing.iter().map(share).collect();
     let total: f64 = shares.iter().sum();
     for axis in 0..dim {
         let column = dipoles.col_as_slice_mut(axis);
@@ -113,10 +97,9 @@ fn dipoles(system: &System) -> Result<Matrix> {
             let mean = column_products(column, &shares, 1)[0] / total;
             column.iter_mut().for_each(|x| *x -= mean);
         }
-        column
-            .iter_mut()
-            .zip(&shares)
-            .for_each(|(x, share)| *x *= share);
+        for (x, share) in column.iter_mut().zip(&shares) {
+            *x *= share;
+        }
     }
     // A preconditioner needs few digits of their energies.
     let accuracy = Vec::from_iter(dipoles.col_iter().map(|column| 1e-6 * column.norm_l2()));

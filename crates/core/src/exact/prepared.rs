@@ -66,13 +66,8 @@ impl Prepared {
         let weights = weights
             .map(|weights| Weights::new(&sites, weights).map(Arc::new))
             .transpose()?;
-        let prepared = Self::lazy(
-            &sites,
-            &weights,
-            Trend::Affine,
-            smoothing,
-            is_dense(settings.solver)?,
-        )?;
+        let dense = is_dense(settings.solver)?;
+        let prepared = Self::lazy(&sites, &weights, Trend::Affine, smoothing, dense)?;
         if prepared.usable_factor(reporter)?.is_none() {
             prepared.iteration(reporter)?;
         }
@@ -80,27 +75,29 @@ impl Prepared {
     }
 
     /// As [`Prepared::new`], but each solver is prepared when it is first used.
-    pub(super) fn lazy(
+    fn lazy(
         sites: &Arc<Sites>,
         weights: &Option<Arc<Weights>>,
         trend: Trend,
         smoothing: f64,
         dense: Option<bool>,
     ) -> Result<Self> {
+        let of_rows = weights.as_ref().map(|weights| &*weights.of_rows);
         Ok(Self {
             sites: Arc::clone(sites),
             weights: weights.clone(),
-            system: System::new(
-                sites,
-                weights.as_ref().map(|weights| &*weights.of_rows),
-                trend,
-                smoothing,
-            )?,
+            system: System::new(sites, of_rows, trend, smoothing)?,
             smoothing,
             dense,
             factor: OnceLock::new(),
             iteration: OnceLock::new(),
         })
+    }
+
+    /// The same, for the points, weights and trend of a problem.
+    pub(super) fn of(problem: &Problem, smoothing: f64, dense: Option<bool>) -> Result<Self> {
+        let Problem { sites, weights, .. } = problem;
+        Self::lazy(sites, weights, problem.trend(), smoothing, dense)
     }
 
     /// The problem of a `target`, at the `source` that was prepared.
@@ -128,11 +125,9 @@ impl Prepared {
 
     /// Whether one point's λ is so large that its rounding swamps the others.
     fn has_extreme_weights(&self) -> bool {
-        let usual = 1.0 + median(self.system.smoothing.clone());
-        self.system
-            .smoothing
-            .iter()
-            .any(|&smoothing| smoothing > 1e10 * usual)
+        let diagonal = &self.system.smoothing;
+        let usual = 1.0 + median(diagonal.clone());
+        diagonal.iter().any(|&smoothing| smoothing > 1e10 * usual)
     }
 
     fn iteration(&self, reporter: &Reporter) -> Result<&Iteration> {
@@ -148,19 +143,13 @@ impl Prepared {
 
     /// The spline of the mean value at each distinct point.
     pub(super) fn solve_means(&self, problem: &Problem, settings: &Settings) -> Result<Solution> {
-        let (equations, goal) = (
-            Equations::new(&self.system, problem),
-            Goal::new(problem, settings),
-        );
+        let equations = Equations::new(&self.system, problem);
+        let goal = Goal::new(problem, settings);
         let mut attempt = self.best_attempt(&equations, &goal, &problem.reporter)?;
         equations.confirm(&mut attempt, goal.limit);
         let rows = &self.system.rows;
-        tolerance::judge(
-            problem,
-            goal.limit,
-            &attempt.residuals,
-            Bounded::System(rows),
-        )?;
+        let bounded = Bounded::System(rows);
+        tolerance::judge(problem, goal.limit, &attempt.residuals, bounded)?;
         // Without smoothing wᵀKw = wᵀv, and the data carry no rounding error for large weights to magnify.
         let against = if self.smoothing == 0.0 {
             &equations.values
@@ -195,22 +184,16 @@ impl Prepared {
     ) -> Result<Attempt> {
         let residual = |attempt: &Attempt| longest_row(&attempt.residuals, equations.columns);
         let iterate = || self.iteration(reporter)?.solve(equations, goal, reporter);
-        let Some(dense) = self
-            .usable_factor(reporter)?
-            .map(|factor| factor.solve(equations))
-        else {
+        let Some(factor) = self.usable_factor(reporter)? else {
             return iterate();
         };
+        let dense = factor.solve(equations);
         if self.dense.is_some() || residual(&dense) <= norm(&goal.by_column) {
             return Ok(dense);
         }
-        iterate().map(|other| {
-            if residual(&other) < residual(&dense) {
-                other
-            } else {
-                dense
-            }
-        })
+        let other = iterate()?;
+        let is_better = residual(&other) < residual(&dense);
+        Ok(if is_better { other } else { dense })
     }
 
     /// The degrees of freedom, which are the trace of the influence matrix, if the dense solver is in use.
@@ -218,15 +201,10 @@ impl Prepared {
         let Some(factor) = self.usable_factor(reporter)? else {
             return Ok(None);
         };
-        let diagonal = factor
-            .inverse_diagonal()?
-            .into_iter()
-            .zip(&self.system.smoothing);
-        Ok(Some(
-            diagonal
-                .map(|(entry, smoothing)| 1.0 - smoothing * entry.unwrap_or(0.0))
-                .sum(),
-        ))
+        let diagonal = factor.inverse_diagonal()?;
+        let pairs = diagonal.into_iter().zip(&self.system.smoothing);
+        let leverages = pairs.map(|(entry, smoothing)| 1.0 - smoothing * entry.unwrap_or(0.0));
+        Ok(Some(leverages.sum()))
     }
 
     /// For each row, the distance by which the exact spline of the other rows misses its target.
@@ -239,21 +217,13 @@ impl Prepared {
         smoothing: f64,
         residuals: &Points,
     ) -> Result<Vec<Option<f64>>> {
-        let prepared = Self::lazy(
-            &problem.sites,
-            &problem.weights,
-            problem.trend(),
-            smoothing,
-            Some(true),
-        )?;
+        let prepared = Self::of(problem, smoothing, Some(true))?;
         let (system, columns) = (&prepared.system, problem.columns());
         let factor = prepared
             .usable_factor(&problem.reporter)?
             .ok_or(Error::Singular)?;
-        let (weights, diagonal) = (
-            factor.solve(&Equations::new(system, problem)).weights,
-            factor.inverse_diagonal()?,
-        );
+        let weights = factor.solve(&Equations::new(system, problem)).weights;
+        let diagonal = factor.inverse_diagonal()?;
         let error = |row: usize| {
             let site = system.site(problem.sites.first_row(row));
             let share = problem.weight(row) / system.masses[site];

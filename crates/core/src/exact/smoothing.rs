@@ -54,33 +54,28 @@ pub struct Freedom {
 /// # Errors
 /// If λ is negative or not finite, memory is short, or the iteration does not converge.
 pub fn degrees_of_freedom(problem: &Problem, smoothing: f64) -> Result<Freedom> {
-    if (Settings {
-        smoothing: smoothing.into(),
-        ..Settings::default()
-    })
-    .fixed_smoothing()?
-        == 0.0
-    {
-        return Ok(Freedom {
-            degrees: problem.site_count() as f64,
-            is_estimate: false,
-        });
+    if Settings::of_smoothing(smoothing.into()).fixed_smoothing()? == 0.0 {
+        return Ok(Freedom::known(problem.site_count() as f64));
     }
-    let prepared = Prepared::lazy(
-        &problem.sites,
-        &problem.weights,
-        problem.trend(),
-        smoothing,
-        None,
-    )?;
-    Freedom {
-        degrees: 0.0,
-        is_estimate: true,
-    }
-    .refined(&prepared, problem, smoothing)
+    let prepared = Prepared::of(problem, smoothing, None)?;
+    Freedom::estimated(0.0).refined(&prepared, problem, smoothing)
 }
 
 impl Freedom {
+    fn known(degrees: f64) -> Self {
+        Self {
+            degrees,
+            is_estimate: false,
+        }
+    }
+
+    fn estimated(degrees: f64) -> Self {
+        Self {
+            degrees,
+            is_estimate: true,
+        }
+    }
+
     /// The true number in place of an estimate, if the `prepared` fit has a dense factor. Else a small
     /// estimate is made again with more probes.
     pub(super) fn refined(
@@ -93,10 +88,7 @@ impl Freedom {
             return Ok(self);
         }
         match prepared.degrees_of_freedom(&problem.reporter)? {
-            Some(degrees) => Ok(Self {
-                degrees,
-                is_estimate: false,
-            }),
+            Some(degrees) => Ok(Self::known(degrees)),
             None if self.degrees >= SURE_DEGREES => Ok(self),
             None => Scorer::new(problem, MORE_PROBES)?
                 .score(smoothing / problem.kernel_unit())?
@@ -119,17 +111,11 @@ pub(super) fn choose(problem: &Problem) -> Result<(Validation, Freedom)> {
     let mut failures = 0;
     // Start at a λ so small that the fit still follows most of the noise.
     let typical_mass = median(scorer.system.masses.clone());
-    let start = 0.5
-        * typical_mass
-        * problem
-            .kernel()
-            .unit(problem.sites.tree().spacing(problem.dim()));
+    let spacing = problem.sites.tree().spacing(problem.dim());
+    let start = 0.5 * typical_mass * problem.kernel().unit(spacing);
     minimize(start, 10.0, |smoothing| -> Result<Score> {
-        problem.reporter.step(
-            "choosing the smoothing",
-            scored.len(),
-            USUAL_SCORES.max(scored.len() + 1),
-        );
+        let (done, reporter) = (scored.len(), &problem.reporter);
+        reporter.step("choosing the smoothing", done, USUAL_SCORES.max(done + 1));
         let Some((score, freedom)) = scorer.score(smoothing)? else {
             // Less smoothing would converge more slowly still. The search may try more, but once.
             failures += 1;
@@ -153,15 +139,9 @@ pub(super) fn choose(problem: &Problem) -> Result<(Validation, Freedom)> {
         smoothing,
         tried: scored.iter().map(|scored| (scored.0, scored.1)).collect(),
     };
-    Ok((
-        Validation::new(
-            Criterion::Gcv,
-            problem.kernel(),
-            &minimum,
-            problem.kernel_unit(),
-        ),
-        freedom,
-    ))
+    let (kernel, unit) = (problem.kernel(), problem.kernel_unit());
+    let validation = Validation::new(Criterion::Gcv, kernel, &minimum, unit);
+    Ok((validation, freedom))
 }
 
 fn unconverged() -> Error {
@@ -172,10 +152,7 @@ fn unconverged() -> Error {
 }
 
 fn from_spectrum(problem: &Problem) -> Result<(Validation, Freedom)> {
-    let settings = Settings {
-        smoothing: Smoothing::Auto,
-        ..Settings::default()
-    };
+    let settings = Settings::of_smoothing(Smoothing::Auto);
     let spectrum = Sample::new(problem, problem.sites.rows().collect())?
         .reduction(&settings)?
         .spectrum()?;
@@ -183,13 +160,7 @@ fn from_spectrum(problem: &Problem) -> Result<(Validation, Freedom)> {
         .validation(Smoothing::Auto, spectrum.rank())?
         .ok_or(Error::Singular)?;
     let degrees = spectrum.degrees_of_freedom(validation.smoothing, spectrum.rank());
-    Ok((
-        validation,
-        Freedom {
-            degrees,
-            is_estimate: false,
-        },
-    ))
+    Ok((validation, Freedom::known(degrees)))
 }
 
 struct Scorer<'a> {
@@ -207,28 +178,19 @@ struct Scorer<'a> {
 impl<'a> Scorer<'a> {
     fn new(problem: &'a Problem<'a>, probe_count: usize) -> Result<Self> {
         problem.require_affine("estimating the degrees of freedom")?;
-        let (system, columns) = (
-            System::new(&problem.sites, problem.weights(), problem.trend(), 0.0)?,
-            problem.columns(),
-        );
-        let (means, mut probes) = (
-            Equations::new(&system, problem).values,
-            probes(problem, probe_count),
-        );
+        let system = System::new(&problem.sites, problem.weights(), problem.trend(), 0.0)?;
+        let columns = problem.columns();
+        let means = Equations::new(&system, problem).values;
+        let mut probes = probes(problem, probe_count);
         problem.remove_affine(&mut probes);
         let probes = Points::new(probe_count, probes)?;
         let row = |(means, &row): (&[f64], &usize)| [means, probes.row(row)].concat();
-        let array = means
-            .chunks(columns)
-            .zip(&system.rows)
-            .flat_map(row)
-            .collect();
+        let rows = means.chunks(columns).zip(&system.rows);
+        let array = rows.flat_map(row).collect();
         let squares = |row: usize| {
             let means = &means[system.site(problem.sites.first_row(row)) * columns..][..columns];
-            let deviations = means
-                .iter()
-                .zip(&problem.values[row * columns..])
-                .map(|(mean, value)| (mean - value).powi(2));
+            let pairs = means.iter().zip(&problem.values[row * columns..]);
+            let deviations = pairs.map(|(mean, value)| (mean - value).powi(2));
             problem.weight(row) * deviations.sum::<f64>()
         };
         let pure_error = if problem.sites.repeats.is_empty() {
@@ -260,18 +222,14 @@ impl<'a> Scorer<'a> {
         let right_side = gather(&self.array, columns, &order);
         let mean_of_probes =
             |sums: &[f64]| sums[values..].iter().sum::<f64>() / (columns - values) as f64;
-        let probed = mean_of_probes(&column_products(
-            &weigh(&right_side, Some(&sorted.masses)),
-            &right_side,
-            columns,
-        ));
+        let by_mass =
+            |array: &[f64]| column_products(&weigh(array, Some(&sorted.masses)), array, columns);
+        let probed = mean_of_probes(&by_mass(&right_side));
         let precondition = |residuals: &[f64]| preconditioner.apply(residuals, columns);
         let mut solver = ConjugateGradients::new(right_side, columns, &precondition);
-        let (probed_trace, trace, unweighted_trace) = (
-            smoothing * mean_of_probes(&solver.estimate().energies),
-            preconditioner.trace(noises),
-            preconditioner.trace(None),
-        );
+        let probed_trace = smoothing * mean_of_probes(&solver.estimate().energies);
+        let trace = preconditioner.trace(noises);
+        let unweighted_trace = preconditioner.trace(None);
         // Near the minimum, scores differ by about df/n, so the solve must be more accurate than that.
         let tolerance = (0.1 * (count - trace).max(10.0) / count).min(3e-3);
         let sizes = |array: &[f64]| column_products(&weigh(array, noises), array, columns);
@@ -289,10 +247,8 @@ impl<'a> Scorer<'a> {
                 && smoothing * mean_of_probes(energies) <= 0.03 * tolerance * trace;
             // An error e in the sums changes the weights by about e·√(trace·unweighted_trace/count), in the norm of Λ.
             let accuracy = |c: usize| {
-                let allowed = tolerance
-                    * (if c < values { whole } else { squares[c] } * count
-                        / (trace * unweighted_trace))
-                        .sqrt();
+                let size = if c < values { whole } else { squares[c] };
+                let allowed = tolerance * (size * count / (trace * unweighted_trace)).sqrt();
                 allowed.min((energies[c].max(0.0) / unweighted_trace).sqrt())
             };
             (!is_converged).then(|| Vec::from_iter((0..columns).map(accuracy)))
@@ -310,30 +266,22 @@ impl<'a> Scorer<'a> {
             && sorted.len() > SPECTRUM_POINTS
             && problem.affine().is_ok()
         {
-            residual_freedom = count
-                - affine
-                - (probed - estimate)
-                - self.coarse()?.correction(smoothing * problem.kernel_unit());
+            let correction = self.coarse()?.correction(smoothing * problem.kernel_unit());
+            residual_freedom = count - affine - (probed - estimate) - correction;
         }
         let residual_freedom = residual_freedom.clamp(f64::MIN_POSITIVE, count - affine);
         let squares = self.pure_error + smoothing * squares[..values].iter().sum::<f64>();
-        Ok(Some((
-            self.gcv.score(squares, count, residual_freedom),
-            Freedom {
-                degrees: count - residual_freedom,
-                is_estimate: true,
-            },
-        )))
+        let score = self.gcv.score(squares, count, residual_freedom);
+        Ok(Some((score, Freedom::estimated(count - residual_freedom))))
     }
 
     fn coarse(&mut self) -> Result<&CoarseSpectrum> {
         let coarse = match self.coarse.take() {
             Some(coarse) => coarse,
-            None => CoarseSpectrum::new(
-                self.problem,
-                &self.probes,
-                Chooser::new(self.problem).farthest(CoarseSpectrum::CENTERS, 0)?,
-            )?,
+            None => {
+                let rows = Chooser::new(self.problem).farthest(CoarseSpectrum::CENTERS, 0)?;
+                CoarseSpectrum::new(self.problem, &self.probes, rows)?
+            }
         };
         Ok(self.coarse.insert(coarse))
     }

@@ -8,7 +8,6 @@ use thinplate_numerics::krylov::inverse_root;
 use thinplate_numerics::memory;
 use thinplate_numerics::vectors::{column_products, scatter};
 
-use crate::kernel_sum::kernel_sum;
 use crate::local::interpolator::Interpolator;
 use crate::{Problem, Result, Sample, Spline};
 
@@ -61,23 +60,16 @@ fn by_iteration(
     let (sites, space) = (&problem.sites, problem.space());
     memory::check_floats(sites.row_count() as f64 * (80 + 8 * columns) as f64)?;
     let centers = Interpolator::new(space, &sites.points, &sites.affine)?;
-    let (basis, accuracy) = (
-        centers.basis.patches(),
-        vec![1e-7 / centers.roughness; columns],
-    );
+    let basis = centers.basis.patches();
+    let accuracy = vec![1e-7 / centers.roughness; columns];
     let weights = |array: &[f64]| basis.transposed_times(centers.len(), array, columns);
     let weights = weights(&inverse_root(coefficients, columns, |array| {
-        let values = kernel_sum(space, &centers.points, &weights(array), &accuracy);
+        let values = centers.sum(&weights(array), &accuracy);
         thinplate_cancel::check()?;
         Ok(basis.times(&values, columns))
     })?);
     // An error of the sum would vary from point to point, and so add energy of its own.
-    let mut values = kernel_sum(
-        space,
-        &centers.points,
-        &weights,
-        &vec![1e-8 / centers.roughness; columns],
-    );
+    let mut values = centers.sum(&weights, &vec![1e-8 / centers.roughness; columns]);
     thinplate_cancel::check()?;
     centers.affine.remove(&centers.points, &mut values);
     let energies = column_products(&weights, &values, columns)

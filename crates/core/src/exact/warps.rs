@@ -19,12 +19,8 @@ pub fn leading_warps(problem: &Problem, count: usize) -> Result<Eigenpairs> {
     let iteration = Cost::lanczos(points, count, Cost::sum(problem.space(), points, points, 2));
     let pairs = if points > DENSE_POINTS && iteration < dense {
         leading_eigenpairs(problem, count, &|weights, columns, accuracy| {
-            Ok(kernel_sum(
-                problem.space(),
-                &problem.sites.points,
-                weights,
-                &vec![accuracy; columns],
-            ))
+            let (space, points) = (problem.space(), &problem.sites.points);
+            Ok(kernel_sum(space, points, weights, &vec![accuracy; columns]))
         })?
     } else {
         let (mut values, vectors) = projected_eigen(problem)?;

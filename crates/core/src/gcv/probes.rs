@@ -54,10 +54,8 @@ impl CoarseSpectrum {
     /// What to add to the probes' estimate of the degrees of freedom beyond the affine ones, for λ in
     /// the user's units.
     pub fn correction(&self, smoothing: f64) -> f64 {
-        let known = self
-            .spectrum
-            .degrees_of_freedom(smoothing, self.spectrum.rank())
-            - self.affine_size;
-        known - self.spectrum.explained(smoothing) / self.probes
+        let spectrum = &self.spectrum;
+        let known = spectrum.degrees_of_freedom(smoothing, spectrum.rank()) - self.affine_size;
+        known - spectrum.explained(smoothing) / self.probes
     }
 }

@@ -22,21 +22,16 @@ pub(crate) struct Gcv {
 
 impl Gcv {
     pub fn new(problem: &Problem) -> Self {
-        let (rows, mut others) = (problem.source.len(), problem.merged_and_conflicting().1);
+        let (_, mut others) = problem.merged_and_conflicting();
         let reading = |&[first, later]: &[usize; 2]| {
-            (
-                first,
-                Vec::from_iter(problem.target.row(later).iter().map(|x| x.to_bits())),
-            )
+            let bits = problem.target.row(later).iter().map(|x| x.to_bits());
+            (first, Vec::from_iter(bits))
         };
         others.sort_by_cached_key(reading);
         others.dedup_by_key(|pair| reading(pair));
-        let mass = problem
-            .weights()
-            .map_or(rows as f64, |weights| weights.iter().sum());
         Self {
             observations: (problem.site_count() + others.len()) as f64,
-            mass: mass * problem.columns() as f64,
+            mass: problem.total_weight() * problem.columns() as f64,
             affine_size: problem.terms() as f64,
         }
     }

@@ -46,10 +46,8 @@ impl Validation {
             .tried
             .iter()
             .filter(|tried| tried.1.value.is_finite());
-        let best = scored
-            .clone()
-            .map(|tried| tried.1)
-            .min_by(|a, b| a.value.total_cmp(&b.value));
+        let scores = scored.clone().map(|tried| tried.1);
+        let best = scores.min_by(|a, b| a.value.total_cmp(&b.value));
         Self {
             criterion,
             kernel,

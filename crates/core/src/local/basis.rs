@@ -13,7 +13,6 @@ use thinplate_kernel::{Combinations, Node, Space, cardinal_weights};
 use thinplate_linalg::{Matrix, View};
 use thinplate_numerics::geometry::{Ranks, Tree};
 use thinplate_numerics::sparse::Patches;
-use thinplate_numerics::vectors::norm;
 
 use super::neighbors::{Finder, Neighbors};
 use super::order::coarse_to_fine;
@@ -42,14 +41,8 @@ impl LocalBasis {
         smoothing: &[f64],
     ) -> Result<Self> {
         let anchors = tree.indices_of(anchors);
-        Self::ranked(
-            space,
-            tree,
-            &anchors,
-            &coarse_to_fine(tree, &anchors)?,
-            neighbors,
-            smoothing,
-        )
+        let ranks = coarse_to_fine(tree, &anchors)?;
+        Self::ranked(space, tree, &anchors, &ranks, neighbors, smoothing)
     }
 
     /// As [`LocalBasis::new`], for `anchors` that are indices, and the `ranks` that start from them.
@@ -65,13 +58,12 @@ impl LocalBasis {
         let mut owners: Vec<u32> = (0..count as u32)
             .filter(|index| !anchors.contains(index))
             .collect();
-        let coarse = if count > 4 * neighbors.count {
-            neighbors.coarse
-        } else {
-            0
+        let has_coarse = count > 4 * neighbors.count;
+        let neighbors = Neighbors {
+            count: neighbors.count.min(count - 1).max(dim + 1),
+            coarse: if has_coarse { neighbors.coarse } else { 0 },
         };
-        let neighbors = neighbors.count.min(count - 1).max(dim + 1);
-        let size = neighbors + 1;
+        let size = neighbors.count + 1;
         let (mut indices, mut weights) =
             (vec![0; owners.len() * size], vec![0.0; owners.len() * size]);
         let tasks = owners
@@ -82,21 +74,11 @@ impl LocalBasis {
             // From fine to coarse, the radius of each search bounds that of the next.
             owners
                 .sort_unstable_by_key(|&owner| std::cmp::Reverse(ranks.of_entries[owner as usize]));
-            let mut finder = Finder::new(
-                tree,
-                ranks,
-                Neighbors {
-                    count: neighbors,
-                    coarse,
-                },
-            );
+            let mut finder = Finder::new(tree, ranks, neighbors);
             let mut nodes = vec![Node::default(); indices.len()];
             let mut stencil = Stencil::new(tree, anchors, smoothing);
-            for ((&owner, indices), nodes) in owners
-                .iter()
-                .zip(indices.chunks_mut(size))
-                .zip(nodes.chunks_mut(size))
-            {
+            let columns = indices.chunks_mut(size).zip(nodes.chunks_mut(size));
+            for (&owner, (indices, nodes)) in owners.iter().zip(columns) {
                 let found = finder.find(owner);
                 stencil.write(found, Some(owner), indices, nodes);
             }
@@ -118,11 +100,6 @@ impl LocalBasis {
         self
     }
 
-    /// The Frobenius norm.
-    pub fn norm(&self) -> f64 {
-        norm(&self.weights)
-    }
-
     /// The trace of GGᵀ times the diagonal matrix that has this `entry` at each index.
     pub fn trace(&self, entry: impl Fn(usize) -> f64) -> f64 {
         let entries = self.indices.iter().zip(&self.weights);
@@ -136,16 +113,14 @@ impl LocalBasis {
     }
 
     fn columns(&self) -> impl ExactSizeIterator<Item = impl Iterator<Item = (usize, f64)>> {
-        let columns = self
-            .indices
+        let weights = self.weights.chunks(self.size);
+        self.indices
             .chunks(self.size)
-            .zip(self.weights.chunks(self.size));
-        columns.map(|(indices, weights)| {
-            indices
-                .iter()
-                .map(|&index| index as usize)
-                .zip(weights.iter().copied())
-        })
+            .zip(weights)
+            .map(|(indices, weights)| {
+                let rows = indices.iter().map(|&index| index as usize);
+                rows.zip(weights.iter().copied())
+            })
     }
 
     /// G·right, where G has `rows` rows.

@@ -4,12 +4,12 @@
 use thinplate_kernel::Space;
 use thinplate_numerics::geometry::{Ranks, Tree, squared_distance};
 use thinplate_numerics::krylov::{ConjugateGradients, Outcome};
-use thinplate_numerics::vectors::{add, gather, largest_by_column};
+use thinplate_numerics::vectors::{add, gather, largest_by_column, norm};
 
 use super::basis::LocalBasis;
 use super::neighbors::Neighbors;
 use crate::Result;
-use crate::kernel_sum::kernel_sum;
+use crate::kernel_sum::kernel_sum_at;
 use crate::problem::trend::PolynomialBasis;
 
 /// A solve usually reaches rounding error in a few dozen steps, but on a thin band it takes hundreds.
@@ -38,23 +38,17 @@ impl Interpolator {
     pub fn new(space: Space, centers: &[f64], affine: &PolynomialBasis) -> Result<Self> {
         let (dim, count) = (space.dim, centers.len() / space.dim);
         let tree = Tree::new(dim, centers, 0..count);
-        let order: Vec<usize> = tree.entries.iter().map(|entry| entry.row).collect();
+        let order = tree.order();
         let anchors = tree.indices_of(&affine.anchors);
         let ranks = crate::local::order::coarse_to_fine(&tree, &anchors)?;
-        let basis = LocalBasis::ranked(
-            space,
-            &tree,
-            &anchors,
-            &ranks,
-            Neighbors::best(space),
-            &vec![0.0; count],
-        )?;
+        let (neighbors, smoothing) = (Neighbors::best(space), vec![0.0; count]);
+        let basis = LocalBasis::ranked(space, &tree, &anchors, &ranks, neighbors, &smoothing)?;
         Ok(Self {
             dim,
             space,
             points: gather(centers, dim, &order),
             affine: affine.renumbered(&order),
-            roughness: basis.norm(),
+            roughness: norm(&basis.weights),
             tree,
             anchors,
             ranks,
@@ -68,7 +62,22 @@ impl Interpolator {
 
     /// For each center in the tree's order, its index as it was given.
     pub fn order(&self) -> Vec<usize> {
-        self.tree.entries.iter().map(|entry| entry.row).collect()
+        self.tree.order()
+    }
+
+    /// The sum of the kernel with `weights` on the centers, at the centers, to an `accuracy` for each column.
+    pub fn sum(&self, weights: &[f64], accuracy: &[f64]) -> Vec<f64> {
+        self.sum_at(&self.points, weights, accuracy)
+    }
+
+    /// Cw: that sum at other `points`.
+    pub fn sum_at(&self, points: &[f64], weights: &[f64], accuracy: &[f64]) -> Vec<f64> {
+        kernel_sum_at(self.space, &self.points, weights, points, accuracy)
+    }
+
+    /// Cᵀw: the sum with `weights` on other `points`, at the centers.
+    pub fn sum_from(&self, points: &[f64], weights: &[f64], accuracy: &[f64]) -> Vec<f64> {
+        kernel_sum_at(self.space, points, weights, &self.points, accuracy)
     }
 
     /// The columns of G from fine to coarse, each as its indices and its weights.
@@ -127,7 +136,7 @@ impl Interpolator {
             (!is_converged).then(|| Vec::from_iter(accuracy.iter().zip(energies).map(bound)))
         };
         let outcome = solver.run(MOST_STEPS, test, |direction, accuracy| {
-            let mut image = kernel_sum(self.space, &self.points, direction, &accuracy);
+            let mut image = self.sum(direction, &accuracy);
             self.affine.project(&self.points, &mut image);
             image
         })?;
@@ -147,10 +156,7 @@ impl Interpolator {
     ) -> thinplate_numerics::Result<Vec<f64>> {
         let (weights, outcome) = self.solve(values, accuracy, &mut 1.0, |solver, _| {
             let largest = largest_by_column(&solver.residuals, accuracy.len());
-            largest
-                .iter()
-                .zip(accuracy)
-                .all(|(largest, accuracy)| largest <= accuracy)
+            (0..accuracy.len()).all(|c| largest[c] <= accuracy[c])
         })?;
         outcome.require().map(|()| weights)
     }

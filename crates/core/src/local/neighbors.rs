@@ -54,12 +54,8 @@ impl<'a> Finder<'a> {
             self.search(owner, count, rank, 1);
             return self.search.found();
         }
-        self.search(
-            owner,
-            coarse,
-            (rank / COARSER).max(2 * count as u32).min(rank),
-            0,
-        );
+        let below = (rank / COARSER).max(2 * count as u32).min(rank);
+        self.search(owner, coarse, below, 0);
         self.found.clear();
         self.found.extend(self.search.found());
         self.search(owner, count, rank, 1);
@@ -78,19 +74,11 @@ impl<'a> Finder<'a> {
 
     fn search(&mut self, owner: u32, count: usize, below: u32, reach: usize) {
         let point = self.tree.entries[owner as usize].position;
-        if self
-            .search
-            .nearest_within(point, count, below, 1.4 * self.reaches[reach])
-            .len()
-            < count
-        {
-            self.search.nearest(point, count, below);
+        let (search, bound) = (&mut self.search, 1.4 * self.reaches[reach]);
+        if search.nearest_within(point, count, below, bound).len() < count {
+            search.nearest(point, count, below);
         }
-        self.reaches[reach] = self
-            .search
-            .found()
-            .iter()
-            .map(|found| found.0)
-            .fold(0.0, f64::max);
+        let distances = search.found().iter().map(|found| found.0);
+        self.reaches[reach] = distances.fold(0.0, f64::max);
     }
 }

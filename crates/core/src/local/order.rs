@@ -65,14 +65,8 @@ fn across(tree: &Tree, search: &mut Search, dim: usize, index: usize, rank: u32)
         let other = search.nearest(beside, 1, u32::MAX)[0].1;
         let offset = difference(position(other), point);
         let width = dot(offset, simplex.normal()).abs();
-        (
-            other as usize,
-            if 4.0 * width * width > dot(offset, offset) {
-                width
-            } else {
-                0.0
-            },
-        )
+        let is_across = 4.0 * width * width > dot(offset, offset);
+        (other as usize, if is_across { width } else { 0.0 })
     });
     let (partner, width) = candidates[usize::from(candidates[1].1 > candidates[0].1)];
     (width > 0.0).then_some(partner)

@@ -40,12 +40,9 @@ impl<'a> Stencil<'a> {
     fn simplex(&self) -> Simplex {
         let nearest =
             (0..self.members.len()).min_by_key(|&member| self.members[member].0.to_bits());
-        Simplex::new(
-            self.anchors.len() - 1,
-            self.members.len(),
-            nearest.unwrap_or(0),
-            |member| self.position(self.members[member].1),
-        )
+        let (dim, count) = (self.anchors.len() - 1, self.members.len());
+        let point = |member: usize| self.position(self.members[member].1);
+        Simplex::new(dim, count, nearest.unwrap_or(0), point)
     }
 
     /// Writes the corners of a simplex, then the other neighbors that were `found` with their
@@ -64,10 +61,8 @@ impl<'a> Stencil<'a> {
             self.members.sort_unstable_by_key(|member| {
                 (!self.anchors.contains(&member.1), member.0.to_bits())
             });
-            let missing = self
-                .anchors
-                .iter()
-                .filter(|anchor| found.iter().all(|found| found.1 != **anchor));
+            let is_missing = |anchor: &&u32| found.iter().all(|found| found.1 != **anchor);
+            let missing = self.anchors.iter().filter(is_missing);
             let missing: Vec<_> = missing.map(|&anchor| (f64::INFINITY, anchor)).collect();
             self.members.truncate(found.len() - missing.len());
             self.members.extend(missing);
@@ -75,16 +70,12 @@ impl<'a> Stencil<'a> {
         }
         let corners = simplex.corners();
         let others = (0..self.members.len()).filter(|member| !corners.contains(member));
-        let present = corners
-            .iter()
-            .copied()
-            .chain(others)
-            .map(|member| self.members[member].1);
+        let members = corners.iter().copied().chain(others);
+        let present = members.map(|member| self.members[member].1);
         indices.fill(last.unwrap_or(self.members[corners[0]].1));
-        indices
-            .iter_mut()
-            .zip(present)
-            .for_each(|(slot, index)| *slot = index);
+        for (slot, index) in indices.iter_mut().zip(present) {
+            *slot = index;
+        }
         let padding = self.members.len()..indices.len() - usize::from(last.is_some());
         for (slot, (node, &index)) in nodes.iter_mut().zip(&*indices).enumerate() {
             let smoothing = if padding.contains(&slot) {
@@ -92,11 +83,8 @@ impl<'a> Stencil<'a> {
             } else {
                 self.smoothing[index as usize]
             };
-            *node = Node::new(
-                self.position(index),
-                simplex.barycentric(self.position(index)),
-                smoothing,
-            );
+            let point = self.position(index);
+            *node = Node::new(point, simplex.barycentric(point), smoothing);
         }
         simplex
     }

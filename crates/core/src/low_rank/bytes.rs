@@ -96,14 +96,10 @@ impl Reducer {
         let terms = sites.affine.terms();
         let anchors = words.indices(terms, count)?;
         let entries = (count - terms).saturating_mul(stencil);
-        let indices = words
-            .indices(entries, count)?
-            .into_iter()
-            .map(|index| index as u32)
-            .collect();
+        let indices = words.indices(entries, count)?;
         let basis = LocalBasis {
             size: stencil,
-            indices,
+            indices: indices.into_iter().map(|index| index as u32).collect(),
             weights: words.numbers(entries)?,
         };
         let design = Design {
@@ -127,16 +123,15 @@ impl Reducer {
                 baseline,
             });
         }
-        words
-            .0
-            .is_empty()
-            .then(|| Self {
-                design: Arc::new(design),
-                form,
-                columns,
-                part,
-            })
-            .ok_or(DAMAGED)
+        if !words.0.is_empty() {
+            return Err(DAMAGED);
+        }
+        Ok(Self {
+            design: Arc::new(design),
+            form,
+            columns,
+            part,
+        })
     }
 }
 
@@ -178,10 +173,8 @@ struct Words<'a>(&'a [u64]);
 impl Words<'_> {
     fn take<T>(&mut self, count: usize, read: impl Fn(u64) -> Option<T>) -> Result<Vec<T>> {
         let words = self.0.split_off(..count).ok_or(DAMAGED)?;
-        words
-            .iter()
-            .map(|&word| read(word).ok_or(DAMAGED))
-            .collect()
+        let items = words.iter().map(|&word| read(word).ok_or(DAMAGED));
+        items.collect()
     }
 
     fn numbers(&mut self, count: usize) -> Result<Vec<f64>> {

@@ -18,7 +18,10 @@ use crate::problem::trend::PolynomialBasis;
 use crate::{Error, Points, Result};
 
 /// The number of coarser neighbors in each column of G: enough to condition the design, and cheap to apply.
-const NEIGHBORS: usize = 14;
+const NEIGHBORS: Neighbors = Neighbors {
+    count: 14,
+    coarse: 0,
+};
 
 pub(super) struct Design {
     pub frame: Frame,
@@ -43,17 +46,9 @@ impl Design {
     ) -> Result<Self> {
         let points = frame.normalize(centers.as_slice());
         let tree = Tree::new(frame.dim(), &points, 0..centers.len());
-        let basis = LocalBasis::new(
-            frame.space(),
-            &tree,
-            &anchors,
-            Neighbors {
-                count: NEIGHBORS,
-                coarse: 0,
-            },
-            &vec![0.0; centers.len()],
-        )?
-        .by_row(&tree);
+        let smoothing = vec![0.0; centers.len()];
+        let basis = LocalBasis::new(frame.space(), &tree, &anchors, NEIGHBORS, &smoothing)?;
+        let basis = basis.by_row(&tree);
         Ok(Self {
             frame,
             centers,
@@ -67,9 +62,8 @@ impl Design {
     /// Refuses a number of `centers` for which the pass's blocks, or a method's matrices after it,
     /// would not fit in memory.
     pub fn check_memory(centers: usize, columns: usize) -> Result<()> {
-        Ok(memory::check_floats(
-            14.0 * (centers as f64 + columns as f64).powi(2),
-        )?)
+        let width = centers as f64 + columns as f64;
+        Ok(memory::check_floats(14.0 * width.powi(2))?)
     }
 
     /// The number of columns of Q, and of CE.
@@ -99,19 +93,11 @@ impl Design {
             (0..columns).for_each(|column| block[(size + column) * stride + row] = values[column]);
         }
         let of_bending = &mut block[self.affine_size() * stride..];
-        thinplate_kernel::combined_matrix(
-            self.frame.space(),
-            points,
-            &self.points,
-            self.basis.combinations(),
-            of_bending,
-            stride,
-        );
-        let (anchors, of_anchors) = (
-            gather(&self.points, dim, &self.anchors),
-            &mut block[self.constrained_size() * stride..],
-        );
-        thinplate_kernel::matrix(self.frame.space(), points, &anchors, of_anchors, stride);
+        let (space, basis) = (self.frame.space(), self.basis.combinations());
+        thinplate_kernel::combined_matrix(space, points, &self.points, basis, of_bending, stride);
+        let anchors = gather(&self.points, dim, &self.anchors);
+        let of_anchors = &mut block[self.constrained_size() * stride..];
+        thinplate_kernel::matrix(space, points, &anchors, of_anchors, stride);
         self.frame
             .unscale_kernel(points, &anchors, of_anchors, stride);
     }
@@ -121,11 +107,9 @@ impl Design {
         let (z, y) = coefficients.split_at_row(self.constrained_size() - self.affine_size());
         let mut weights = self.basis.times(self.centers.len(), z);
         for (row, &anchor) in y.row_iter().zip(&self.anchors) {
-            weights
-                .row_mut(anchor)
-                .iter_mut()
-                .zip(row.iter())
-                .for_each(|(weight, more)| *weight += more);
+            for (weight, more) in weights.row_mut(anchor).iter_mut().zip(row.iter()) {
+                *weight += more;
+            }
         }
         weights
     }

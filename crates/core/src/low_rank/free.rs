@@ -22,37 +22,21 @@ impl FreeReduction {
         let mut kernel = upper.get(.., affine..).to_owned();
         // The columns of CG were summed in normalized coordinates. In the user's units each gains a constant.
         let mut at_origin = vec![0.0; design.centers.len()];
-        design.frame.unscale_kernel(
-            &design.points,
-            &[0.0; 3][..design.frame.dim()],
-            &mut at_origin,
-            0,
-        );
-        let constants = design
-            .basis
-            .transposed_times(linalg::view_rows(&at_origin, 1));
-        let one = linalg::product(
-            upper.get(..affine, ..affine),
-            design.affine.constant().as_ref(),
-        );
-        linalg::add_product(
-            kernel.get_mut(..affine, ..constants.nrows()),
-            1.0,
-            one.as_ref(),
-            constants.transpose(),
-        );
+        let (frame, origin) = (&design.frame, &[0.0; 3][..design.frame.dim()]);
+        frame.unscale_kernel(&design.points, origin, &mut at_origin, 0);
+        let at_origin = linalg::view_rows(&at_origin, 1);
+        let constants = design.basis.transposed_times(at_origin);
+        let corner = upper.get(..affine, ..affine);
+        let one = linalg::product(corner, design.affine.constant().as_ref());
+        let top = kernel.get_mut(..affine, ..constants.nrows());
+        linalg::add_product(top, 1.0, one.as_ref(), constants.transpose());
         Matrix(kernel)
     }
 
     /// P: the affine functions at the points.
     pub fn affine(&self) -> Matrix {
-        Matrix(
-            self.0
-                .triangle
-                .upper
-                .get(.., ..self.0.design.affine_size())
-                .to_owned(),
-        )
+        let size = self.0.design.affine_size();
+        Matrix(self.0.triangle.upper.get(.., ..size).to_owned())
     }
 
     /// v: the values, less an affine function that [`FreeReduction::solution`] adds again.
@@ -72,14 +56,11 @@ impl FreeReduction {
             let anchors = linalg::Matrix::from_fn(right.ncols(), design.affine_size(), |i, j| {
                 right[(design.anchors[j], i)]
             });
-            linalg::beside(
-                design.basis.transposed_times(right).transpose(),
-                anchors.as_ref(),
-            )
+            let local = design.basis.transposed_times(right);
+            linalg::beside(local.transpose(), anchors.as_ref())
         };
-        Matrix(change_basis(
-            change_basis(View::from_column_major_slice(&kernel, count, count)).as_ref(),
-        ))
+        let half = change_basis(View::from_column_major_slice(&kernel, count, count));
+        Matrix(change_basis(half.as_ref()))
     }
 
     /// The user's `smoothing` as the λ of these matrices, which are scaled to avoid overflow.
@@ -117,9 +98,7 @@ impl FreeReduction {
     /// Unless there is a row for each column of [`Self::kernel`].
     pub fn bending_spline(&self, weights: &Matrix) -> Result<Spline> {
         assert_eq!(weights.rows(), self.0.center_rows.len());
-        Ok(self
-            .0
-            .bending_spline(weights.0.as_ref())?
-            .with_unscaled_kernel())
+        let spline = self.0.bending_spline(weights.0.as_ref())?;
+        Ok(spline.with_unscaled_kernel())
     }
 }

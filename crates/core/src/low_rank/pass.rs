@@ -142,26 +142,16 @@ impl Accumulator {
                 let old = self.affine_products(design).1;
                 let of_design =
                     Matrix::from_fn(affine, size, |i, j| self.matrix[(i.max(j), i.min(j))]);
-                linalg::add_product(
-                    self.matrix.get_mut(size.., ..size),
-                    -1.0,
-                    change.transpose(),
-                    of_design.as_ref(),
-                );
+                let mixed = self.matrix.get_mut(size.., ..size);
+                linalg::add_product(mixed, -1.0, change.transpose(), of_design.as_ref());
                 // vᵀv loses changeᵀ·Qᵀv for the old v, and the transpose of that for the new one.
                 let new = self.affine_products(design).1;
-                for (left, right) in [
-                    (change.transpose(), old.as_ref()),
-                    (new.transpose(), change),
-                ] {
-                    linalg::add_lower_product(
-                        self.matrix.get_mut(size.., size..),
-                        -1.0,
-                        left,
-                        right,
-                        false,
-                    );
-                }
+                let mut corner = self.matrix.get_mut(size.., size..);
+                let mut subtract = |left, right| {
+                    linalg::add_lower_product(corner.as_mut(), -1.0, left, right, false)
+                };
+                subtract(change.transpose(), old.as_ref());
+                subtract(new.transpose(), change);
             }
             Form::Qr => {
                 let (upper, right) = self.matrix.get_mut(..affine, ..).split_at_col_mut(size);
@@ -184,11 +174,8 @@ impl Accumulator {
                 linalg::solve_lower(upper.transpose(), right.as_mut());
                 let total: f64 = (size..matrix.ncols()).map(|j| matrix[(j, j)]).sum();
                 let rest = total - right.get(..bound.min(upper.ncols()), ..).squared_norm_l2();
-                (
-                    upper,
-                    right,
-                    (rest >= LEAST_REMAINDER * total).then_some(rest),
-                )
+                let is_accurate = rest >= LEAST_REMAINDER * total;
+                (upper, right, is_accurate.then_some(rest))
             }
         };
         thinplate_cancel::check()?;
@@ -266,19 +253,15 @@ impl Pass<'_> {
             thinplate_cancel::check()?;
             let rows = first + start..first + count.min(start + GRAM_ROWS);
             let points = &self.points[rows.start * dim..rows.end * dim];
-            self.design.fill(
-                points,
-                &self.values[rows.start * columns..rows.end * columns],
-                &mut block[start..],
-                stride,
-            );
+            let values = &self.values[rows.start * columns..rows.end * columns];
+            self.design
+                .fill(points, values, &mut block[start..], stride);
             if let Some(weights) = self.weights {
                 let roots: Vec<f64> = weights[rows].iter().map(|weight| weight.sqrt()).collect();
                 for column in block[start..].chunks_mut(stride).take(self.width) {
-                    column
-                        .iter_mut()
-                        .zip(&roots)
-                        .for_each(|(x, root)| *x *= root);
+                    for (x, root) in column.iter_mut().zip(&roots) {
+                        *x *= root;
+                    }
                 }
             }
         }
@@ -320,27 +303,22 @@ impl Pass<'_> {
         // Each block is factored below the triangle so far, which costs little beside a tall block.
         let (width, block_rows) = (self.width, (4 * self.width).max(1024).min(self.rows));
         let stride = (width + block_rows) | 8;
-        let parts = self
-            .shares(block_rows, width * stride)
-            .into_par_iter()
-            .map(|rows| {
-                let (mut stack, mut top) = (vec![0.0; width * stride], 0);
-                for first in rows.clone().step_by(block_rows) {
-                    let count = block_rows.min(rows.end - first);
-                    self.fill(first, count, &mut stack[top..], stride)?;
-                    linalg::triangularize(ViewMut::from_column_major_slice_with_stride_mut(
-                        &mut stack,
-                        top + count,
-                        width,
-                        stride,
-                    ));
-                    top = width;
-                }
-                Ok(
-                    View::from_column_major_slice_with_stride(&stack, width, width, stride)
-                        .to_owned(),
-                )
-            });
+        let shares = self.shares(block_rows, width * stride);
+        let parts = shares.into_par_iter().map(|rows| {
+            let (mut stack, mut top) = (vec![0.0; width * stride], 0);
+            for first in rows.clone().step_by(block_rows) {
+                let count = block_rows.min(rows.end - first);
+                self.fill(first, count, &mut stack[top..], stride)?;
+                let height = top + count;
+                let filled = ViewMut::from_column_major_slice_with_stride_mut(
+                    &mut stack, height, width, stride,
+                );
+                linalg::triangularize(filled);
+                top = width;
+            }
+            let upper = View::from_column_major_slice_with_stride(&stack, width, width, stride);
+            Ok(upper.to_owned())
+        });
         parts.collect()
     }
 }

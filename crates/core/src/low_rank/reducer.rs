@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use thinplate_linalg::{self as linalg, Matrix, Svd};
-use thinplate_numerics::vectors::{add, worst_rows};
+use thinplate_numerics::vectors::{add, differences, worst_rows};
 
 use super::design::Design;
 use super::pass::{Accumulator, Form};
@@ -11,7 +11,7 @@ use super::reduction::Reduced;
 use super::{FreeReduction, Reduction};
 use crate::gcv::score::Gcv;
 use crate::message::progress::Reporter;
-use crate::problem::points::check_lengths;
+use crate::problem::points::{check_dim, check_lengths};
 use crate::problem::sites::{Sites, check_range, flat_error};
 use crate::problem::trend::add_affine;
 use crate::{Error, Kernel, Points, Result, Solver};
@@ -91,12 +91,8 @@ impl Reducer {
         kernel: Kernel,
     ) -> Result<Self> {
         let (form, sites) = (Form::of(solver)?, Self::check(centers, columns, kernel)?);
-        let design = Design::new(
-            sites.frame,
-            centers.clone(),
-            sites.affine.anchors.clone(),
-            sites.affine,
-        )?;
+        let anchors = sites.affine.anchors.clone();
+        let design = Design::new(sites.frame, centers.clone(), anchors, sites.affine)?;
         Ok(Self {
             design: Arc::new(design),
             form,
@@ -147,42 +143,27 @@ impl Reducer {
     pub fn push(&mut self, source: &Points, target: &Points) -> Result<()> {
         let (design, dim) = (&self.design, self.design.frame.dim());
         for (points, expected) in [(source, dim), (target, self.columns)] {
-            if points.dim() != expected {
-                return Err(Error::DimensionMismatch {
-                    expected,
-                    found: points.dim(),
-                });
-            }
+            check_dim(expected, points.dim())?;
             check_range(points)?;
         }
         check_lengths(source, target)?;
         if source.is_empty() {
             return Ok(());
         }
-        let (points, mut values) = (
-            design.frame.normalize(source.as_slice()),
-            target.as_slice().to_vec(),
-        );
+        let points = design.frame.normalize(source.as_slice());
+        let mut values = target.as_slice().to_vec();
         // The first value takes out the offset, and then a fit takes out the slopes.
         let mut baseline = [target.row(0), &vec![0.0; dim * self.columns]].concat();
         add_affine(dim, &points, &baseline, -1.0, &mut values);
         let affine = design.affine.matrix(&points);
         let times = |right| linalg::product(affine.transpose(), right);
-        let along = fit_baseline(
-            &times(affine.as_ref()),
-            &times(linalg::view_rows(&values, self.columns)),
-        )?;
+        let right = times(linalg::view_rows(&values, self.columns));
+        let along = fit_baseline(&times(affine.as_ref()), &right)?;
         let slopes = design.affine.to_coefficients(along.as_ref());
         add_affine(dim, &points, &slopes, -1.0, &mut values);
         add(&mut baseline, &slopes);
-        let sums = Accumulator::new(
-            self.form,
-            design,
-            &points,
-            &values,
-            None,
-            &Reporter::default(),
-        )?;
+        let silent = Reporter::default();
+        let sums = Accumulator::new(self.form, design, &points, &values, None, &silent)?;
         if !sums.matrix.is_all_finite() {
             return Err(Error::OutOfRange {
                 row: worst_rows(&points, dim)[0],
@@ -216,20 +197,10 @@ impl Reducer {
             return Ok(());
         };
         // Their baseline less ours, as coefficients of Q, which is orthonormal over the centers.
-        let difference: Vec<f64> = theirs
-            .baseline
-            .iter()
-            .zip(&ours.baseline)
-            .map(|(a, b)| a - b)
-            .collect();
+        let difference = differences(&theirs.baseline, &ours.baseline);
         let mut at_centers = vec![0.0; design.centers.len() * self.columns];
-        add_affine(
-            design.frame.dim(),
-            &design.points,
-            &difference,
-            1.0,
-            &mut at_centers,
-        );
+        let dim = design.frame.dim();
+        add_affine(dim, &design.points, &difference, 1.0, &mut at_centers);
         let gap = linalg::product(
             design.affine.matrix(&design.points).transpose(),
             linalg::view_rows(&at_centers, self.columns),
@@ -240,17 +211,12 @@ impl Reducer {
         let right = our_right + their_right + linalg::product(their_gram.as_ref(), gap.as_ref());
         let change = fit_baseline(&(our_gram + their_gram), &right)?;
         ours.sums.subtract_affine(design, change.as_ref());
-        theirs
-            .sums
-            .subtract_affine(design, (&change - &gap).as_ref());
-        add(
-            &mut ours.baseline,
-            &design.affine.to_coefficients(change.as_ref()),
-        );
-        self.part = Some(Part {
-            sums: ours.sums.plus(theirs.sums)?,
-            baseline: ours.baseline,
-        });
+        let their_change = &change - &gap;
+        theirs.sums.subtract_affine(design, their_change.as_ref());
+        let slopes = design.affine.to_coefficients(change.as_ref());
+        add(&mut ours.baseline, &slopes);
+        ours.sums = ours.sums.plus(theirs.sums)?;
+        self.part = Some(ours);
         Ok(())
     }
 

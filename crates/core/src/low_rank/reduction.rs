@@ -31,29 +31,19 @@ impl Reduced {
 
     /// The spline, in the normalized kernel, with these coefficients of the weights and no affine part.
     pub fn bending_spline(&self, coefficients: View) -> Result<Spline> {
-        self.assemble(
-            coefficients,
-            vec![0.0; self.design.affine_size() * coefficients.ncols()],
-        )
+        let affine = vec![0.0; self.design.affine_size() * coefficients.ncols()];
+        self.assemble(coefficients, affine)
     }
 
     fn assemble(&self, coefficients: View, affine: Vec<f64>) -> Result<Spline> {
         let weights = linalg::to_rows(self.design.weights(coefficients).as_ref());
-        Spline::in_frame(
-            &self.design.frame,
-            self.design.centers.clone(),
-            weights,
-            affine,
-        )
+        let centers = self.design.centers.clone();
+        Spline::in_frame(&self.design.frame, centers, weights, affine)
     }
 
     pub fn solution(&self, spline: Spline, smoothing: f64) -> Result<Solution> {
-        let solution = Solution::new(
-            spline,
-            self.center_rows.clone(),
-            self.triangle.solver,
-            smoothing,
-        );
+        let rows = self.center_rows.clone();
+        let solution = Solution::new(spline, rows, self.triangle.solver, smoothing);
         thinplate_cancel::check()?;
         Ok(solution)
     }
@@ -89,24 +79,14 @@ impl Reduction {
 
     /// R, which stands for K̃ and is upper triangular.
     pub fn kernel(&self) -> Matrix {
-        Matrix(
-            self.reduced
-                .triangle
-                .upper
-                .get(self.bending(), self.bending())
-                .to_owned(),
-        )
+        let upper = &self.reduced.triangle.upper;
+        Matrix(upper.get(self.bending(), self.bending()).to_owned())
     }
 
     /// c, which stands for v and has a column for each value column.
     pub fn values(&self) -> Matrix {
-        Matrix(
-            self.reduced
-                .triangle
-                .right
-                .get(self.bending(), ..)
-                .to_owned(),
-        )
+        let right = &self.reduced.triangle.right;
+        Matrix(right.get(self.bending(), ..).to_owned())
     }
 
     /// The upper triangular S with ‖Sz‖² = λ·w̃ᵀAw̃, for λ = `smoothing`.
@@ -134,14 +114,9 @@ impl Reduction {
         let mut affine = right.get(..size, ..).to_owned();
         linalg::add_product(affine.as_mut(), -1.0, upper.get(..size, self.bending()), z);
         linalg::solve_upper(upper.get(..size, ..size), affine.as_mut());
-        let mut solution = self
-            .reduced
-            .solution(self.reduced.spline(affine.as_ref(), z)?, smoothing)?;
-        // Rounding can leave the energy of a nearly affine spline below 0.
-        solution
-            .bending_energies
-            .iter_mut()
-            .for_each(|energy| *energy = energy.max(0.0));
+        let spline = self.reduced.spline(affine.as_ref(), z)?;
+        let mut solution = self.reduced.solution(spline, smoothing)?;
+        solution.clamp_energies();
         Ok(solution)
     }
 

@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use thinplate_numerics::geometry::find_repeats;
-use thinplate_numerics::vectors::{column_products, weigh};
+use thinplate_numerics::vectors::{add_times, column_products, weigh};
 
 use super::design::Design;
 use super::iteration::Iteration;
@@ -14,7 +14,7 @@ use crate::gcv::score::Gcv;
 use crate::method::cost::Cost;
 use crate::once::get_or_build;
 use crate::problem::trend::PolynomialBasis;
-use crate::{Centers, Error, Evaluator, Problem, Result, Settings, Solver};
+use crate::{Centers, Error, Problem, Result, Settings, Solver};
 
 /// Up to this value of p·m², QR takes about a millisecond, so there is no need for anything else.
 const QR_WORK: f64 = 1e7;
@@ -114,16 +114,11 @@ impl<'a> Sample<'a> {
                 .announce("reducing the points", &problem.reporter);
         }
         let design = self.design()?;
+        let (points, values, weights) = (&problem.sites.points, &problem.values, problem.weights());
         let triangle = |form, cell| {
             get_or_build(cell, || {
-                let sums = Accumulator::new(
-                    form,
-                    design,
-                    &problem.sites.points,
-                    &problem.values,
-                    problem.weights(),
-                    &problem.reporter,
-                )?;
+                let sums =
+                    Accumulator::new(form, design, points, values, weights, &problem.reporter)?;
                 sums.triangle(design).map(Arc::new)
             })
         };
@@ -172,13 +167,8 @@ impl<'a> Sample<'a> {
     fn design(&self) -> Result<&Arc<Design>> {
         get_or_build(&self.design, || {
             let (sites, centers) = (&self.problem.sites, self.problem.source.select(&self.rows));
-            Design::new(
-                sites.frame.clone(),
-                centers,
-                self.affine.anchors.clone(),
-                sites.affine.clone(),
-            )
-            .map(Arc::new)
+            let anchors = self.affine.anchors.clone();
+            Design::new(sites.frame.clone(), centers, anchors, sites.affine.clone()).map(Arc::new)
         })
     }
 
@@ -187,13 +177,8 @@ impl<'a> Sample<'a> {
         let problem = self.problem;
         let bending =
             reduction.bending_spline(&reduction.kernel().least_squares(&reduction.values())?)?;
-        let mut residuals = Evaluator::direct(&bending)
-            .evaluate(problem.source)?
-            .into_vec();
-        residuals
-            .iter_mut()
-            .zip(&problem.values)
-            .for_each(|(fitted, value)| *fitted -= value);
+        let mut residuals = bending.evaluate_direct(problem.source)?.into_vec();
+        add_times(&mut residuals, -1.0, &problem.values);
         problem.remove_affine(&mut residuals);
         Ok(column_products(&weigh(&residuals, problem.weights()), &residuals, 1)[0])
     }

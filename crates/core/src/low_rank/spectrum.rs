@@ -40,15 +40,9 @@ impl Reduction {
     /// # Errors
     /// If memory is short, or centers nearly coincide.
     pub fn spectrum(&self) -> Result<Spectrum> {
-        Spectrum::new(self)
-    }
-}
-
-impl Spectrum {
-    fn new(reduction: &Reduction) -> Result<Self> {
-        let design = &reduction.reduced.design;
+        let design = &self.reduced.design;
         // T = GL⁻ᵀ, with LLᵀ the energy matrix of the local basis G.
-        let (factor, mut whitened) = (design.energy_factor()?, reduction.kernel().0);
+        let (factor, mut whitened) = (design.energy_factor()?, self.kernel().0);
         linalg::solve_lower(factor.as_ref(), whitened.as_mut().transpose_mut());
         let Svd {
             u,
@@ -56,20 +50,22 @@ impl Spectrum {
             v: mut directions,
         } = Svd::new(whitened.as_ref())?;
         linalg::solve_upper(factor.transpose(), directions.as_mut());
-        let scores = linalg::product(u.transpose(), reduction.values().0.as_ref());
+        let scores = linalg::product(u.transpose(), self.values().0.as_ref());
         thinplate_cancel::check()?;
-        Ok(Self {
+        Ok(Spectrum {
             values,
             directions,
             scores,
-            unexplained: reduction.unexplained,
-            gcv: reduction.reduced.gcv,
+            unexplained: self.unexplained,
+            gcv: self.reduced.gcv,
             kernel: design.frame.kernel,
             affine_size: design.affine_size(),
             kernel_unit: design.frame.kernel_unit(),
         })
     }
+}
 
+impl Spectrum {
     /// The first warps of a `problem`, from their `squares` in normalized coordinates. It serves to
     /// choose λ, and has no coefficients.
     pub(super) fn leading(
@@ -139,23 +135,16 @@ impl Spectrum {
         let along = linalg::Matrix::from_fn(shares.len(), self.scores.ncols(), |i, j| {
             gain(i) * self.scores[(i, j)]
         });
-        Matrix(linalg::product(
-            self.directions.get(.., ..shares.len()),
-            along.as_ref(),
-        ))
+        let directions = self.directions.get(.., ..shares.len());
+        Matrix(linalg::product(directions, along.as_ref()))
     }
 
     /// The trace of the matrix that takes values to fitted values, for this λ and the first `rank` warps.
     pub fn degrees_of_freedom(&self, smoothing: f64, rank: usize) -> f64 {
-        let squares = self
-            .squares()
-            .into_iter()
-            .take(rank)
-            .filter(|&square| square > 0.0);
-        self.affine_size as f64
-            + squares
-                .map(|square| square / (square + smoothing))
-                .sum::<f64>()
+        let squares = self.squares().into_iter().take(rank);
+        let positive = squares.filter(|&square| square > 0.0);
+        let shares = positive.map(|square| square / (square + smoothing));
+        self.affine_size as f64 + shares.sum::<f64>()
     }
 
     /// λ as given, or as chosen for a fit with the first `rank` warps.
@@ -175,21 +164,13 @@ impl Spectrum {
     /// # Errors
     /// As [`Spectrum::smoothing`].
     pub fn validation(&self, smoothing: Smoothing, rank: usize) -> Result<Option<Validation>> {
-        Settings {
-            smoothing,
-            ..Settings::default()
-        }
-        .check()?;
+        Settings::of_smoothing(smoothing).check()?;
         match (smoothing.fixed(), self.unexplained) {
             (Some(_), _) => Ok(None),
             (None, Some(unexplained)) => {
                 let minimum = self.cross_validate(unexplained, rank.min(self.rank()));
-                Ok(Some(Validation::new(
-                    Criterion::Gcv,
-                    self.kernel,
-                    &minimum,
-                    1.0,
-                )))
+                let validation = Validation::new(Criterion::Gcv, self.kernel, &minimum, 1.0);
+                Ok(Some(validation))
             }
             (None, None) => Err(Error::option(
                 "solver",
@@ -201,11 +182,8 @@ impl Spectrum {
     /// Scores every λ from nearly affine to nearly interpolating.
     fn cross_validate(&self, unexplained: f64, rank: usize) -> Minimum {
         let squares = &self.squares()[..rank];
-        let powers: Vec<f64> = self
-            .scores
-            .row_iter()
-            .map(|row| row.squared_norm_l2())
-            .collect();
+        let rows = self.scores.row_iter();
+        let powers: Vec<f64> = rows.map(|row| row.squared_norm_l2()).collect();
         let left_out = unexplained + powers[rank..].iter().sum::<f64>();
         let scored = |smoothing: f64| {
             let (mut error, mut residual_freedom) = (left_out, 0.0);
@@ -214,11 +192,9 @@ impl Spectrum {
                 error += damped * damped * power;
                 residual_freedom += damped;
             }
-            (
-                smoothing,
-                self.gcv
-                    .score(error, (self.affine_size + rank) as f64, residual_freedom),
-            )
+            let full_freedom = (self.affine_size + rank) as f64;
+            let score = self.gcv.score(error, full_freedom, residual_freedom);
+            (smoothing, score)
         };
         let (Some(&largest), Some(&least)) = (squares.first(), squares.last()) else {
             // Nothing bends, so every λ gives the same fit. A positive one admits repeated points.
@@ -238,13 +214,10 @@ impl Spectrum {
         let is_shown = |&step: &usize| {
             step == best || (step % SHOWN == best % SHOWN && all[step].1.is_end == [false; 2])
         };
+        let shown = (0..=steps).rev().filter(is_shown);
         Minimum {
             smoothing: all[best].0,
-            tried: (0..=steps)
-                .rev()
-                .filter(is_shown)
-                .map(|step| all[step])
-                .collect(),
+            tried: shown.map(|step| all[step]).collect(),
         }
     }
 }

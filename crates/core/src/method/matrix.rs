@@ -56,11 +56,8 @@ impl Matrix {
 
     /// A copy of the given rows and columns.
     pub fn block(&self, rows: impl RangeBounds<usize>, columns: impl RangeBounds<usize>) -> Self {
-        Self(
-            self.0
-                .get(range(rows, self.rows()), range(columns, self.columns()))
-                .to_owned(),
-        )
+        let (rows, columns) = (range(rows, self.rows()), range(columns, self.columns()));
+        Self(self.0.get(rows, columns).to_owned())
     }
 
     /// This matrix with `right` to its right.

@@ -98,6 +98,14 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// The defaults, but for the `smoothing`.
+    pub(crate) fn of_smoothing(smoothing: Smoothing) -> Self {
+        Self {
+            smoothing,
+            ..Self::default()
+        }
+    }
+
     /// Refuses numbers that no method could use.
     ///
     /// # Errors

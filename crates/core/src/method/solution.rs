@@ -43,6 +43,13 @@ impl Solution {
         Self::with_energies(spline, center_rows, solver, smoothing, energies)
     }
 
+    /// For weights with Pᵀw = 0, where only rounding can leave the energy of a nearly affine spline below 0.
+    pub(crate) fn clamp_energies(&mut self) {
+        for energy in &mut self.bending_energies {
+            *energy = energy.max(0.0);
+        }
+    }
+
     #[expect(deprecated, reason = "every field needs a value")]
     pub(crate) fn with_energies(
         spline: Spline,

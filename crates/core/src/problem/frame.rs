@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use thinplate_kernel::Space;
 use thinplate_numerics::geometry::{dot, position, squared_distance};
-use thinplate_numerics::vectors::{PARALLEL_ROWS, add_times};
+use thinplate_numerics::vectors::{PARALLEL_ROWS, add_times, differences};
 
 use crate::{Kernel, Points};
 
@@ -21,16 +21,8 @@ impl Frame {
     /// small, and so does the rounding of its sums. A power of two scales without rounding.
     pub fn around(points: &Points, kernel: Kernel) -> Self {
         let (min, max) = points.bounds();
-        let origin = min
-            .iter()
-            .zip(&max)
-            .map(|(low, high)| low.midpoint(*high))
-            .collect();
-        let extent = min
-            .iter()
-            .zip(&max)
-            .map(|(low, high)| high - low)
-            .fold(0.0, f64::max);
+        let origin = (0..points.dim()).map(|axis| min[axis].midpoint(max[axis]));
+        let extent = differences(&max, &min).into_iter().fold(0.0, f64::max);
         let scale = if extent > 0.0 {
             extent.log2().ceil().exp2()
         } else {
@@ -38,7 +30,7 @@ impl Frame {
         };
         Self {
             axis_scales: [1.0; 3],
-            origin,
+            origin: origin.collect(),
             scale,
             kernel,
         }
@@ -65,11 +57,8 @@ impl Frame {
             .par_chunks_mut(block)
             .zip(coordinates.par_chunks(block))
             .for_each(|(normalized, coordinates)| {
-                for ((u, x), (origin, factor)) in normalized
-                    .iter_mut()
-                    .zip(coordinates)
-                    .zip(self.origin.iter().zip(&self.axis_scales).cycle())
-                {
+                let axes = self.origin.iter().zip(&self.axis_scales).cycle();
+                for ((u, x), (origin, factor)) in normalized.iter_mut().zip(coordinates).zip(axes) {
                     *u = (x * factor - origin) / self.scale;
                 }
             });
@@ -87,10 +76,8 @@ impl Frame {
     ) {
         let (dim, log) = (self.dim(), self.quadratic_term());
         for (column, center) in centers.chunks(dim).enumerate().filter(|_| log != 0.0) {
-            for (entry, point) in entries[column * stride..]
-                .iter_mut()
-                .zip(points.chunks(dim))
-            {
+            let entries = entries[column * stride..].iter_mut();
+            for (entry, point) in entries.zip(points.chunks(dim)) {
                 *entry += log * squared_distance(position(point), position(center));
             }
         }
@@ -109,19 +96,13 @@ impl Frame {
         for column in (0..columns).filter(|_| log != 0.0) {
             // |x − c|² = |x|² − 2x·c + |c|²
             let (mut total, mut first, mut second) = (0.0, [0.0; 3], 0.0);
-            for (center, weight) in centers
-                .chunks(dim)
-                .map(position)
-                .zip(weights[column..].iter().step_by(columns))
-            {
+            let weights = weights[column..].iter().step_by(columns);
+            for (center, weight) in centers.chunks(dim).map(position).zip(weights) {
                 (total, second) = (total + weight, second + weight * dot(center, center));
                 add_times(&mut first, *weight, &center);
             }
-            for (point, value) in points
-                .chunks(dim)
-                .map(position)
-                .zip(values[column..].iter_mut().step_by(columns))
-            {
+            let values = values[column..].iter_mut().step_by(columns);
+            for (point, value) in points.chunks(dim).map(position).zip(values) {
                 *value += log * (total * dot(point, point) - 2.0 * dot(first, point) + second);
             }
         }

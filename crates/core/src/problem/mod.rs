@@ -93,19 +93,12 @@ impl<'a> Problem<'a> {
 
     pub(crate) fn with_weights(mut self, weights: Option<Arc<Weights>>) -> Self {
         self.weights = weights;
-        if let Some(affine) = self
-            .weights
-            .as_ref()
-            .and_then(|weights| weights.affine.as_ref())
+        if let Some(weights) = &self.weights
+            && let Some(affine) = &weights.affine
         {
-            let mut values = std::mem::take(&mut self.values);
-            let more = affine.restricted(self.trend).remove_weighted(
-                &self.sites.points,
-                self.weights(),
-                &mut values,
-            );
+            let (basis, points) = (affine.restricted(self.trend), &self.sites.points);
+            let more = basis.remove_weighted(points, Some(&weights.of_rows), &mut self.values);
             add(&mut self.baseline, &more);
-            self.values = values;
         }
         self
     }
@@ -138,11 +131,8 @@ impl<'a> Problem<'a> {
         }
         self.trend = trend;
         self.values.copy_from_slice(self.target.as_slice());
-        self.baseline = self
-            .sites
-            .affine
-            .restricted(trend)
-            .remove(&self.sites.points, &mut self.values);
+        let basis = self.sites.affine.restricted(trend);
+        self.baseline = basis.remove(&self.sites.points, &mut self.values);
         let weights = self.weights.take();
         Ok(self.with_weights(weights))
     }
@@ -252,10 +242,12 @@ impl<'a> Problem<'a> {
 
     /// The mean weight of a distinct point, with which λ scales.
     pub fn mean_weight(&self) -> f64 {
-        let total = self
-            .weights()
-            .map_or(self.source.len() as f64, |weights| weights.iter().sum());
-        total / self.site_count() as f64
+        self.total_weight() / self.site_count() as f64
+    }
+
+    pub(crate) fn total_weight(&self) -> f64 {
+        let rows = self.source.len() as f64;
+        self.weights().map_or(rows, |weights| weights.iter().sum())
     }
 
     /// Where a method reports its progress.
@@ -294,11 +286,7 @@ impl<'a> Problem<'a> {
     /// same, and those whose targets differ.
     pub fn merged_and_conflicting(&self) -> (Vec<[usize; 2]>, Vec<[usize; 2]>) {
         // Values may also differ by what the affine fit makes of the gap between the points.
-        crate::problem::repeats::merged_and_conflicting(
-            &self.sites.repeats,
-            self.target,
-            &self.values,
-        )
+        repeats::merged_and_conflicting(&self.sites.repeats, self.target, &self.values)
     }
 
     /// The rows of the two distinct points nearest each other.
@@ -314,10 +302,7 @@ impl<'a> Problem<'a> {
     /// The size below which numbers in each value column are rounding error.
     pub fn rounding(&self) -> Vec<f64> {
         let largest = largest_by_column(self.target.as_slice(), self.columns());
-        largest
-            .iter()
-            .map(|largest| 4.0 * f64::EPSILON * largest)
-            .collect()
+        largest.iter().map(|x| 4.0 * f64::EPSILON * x).collect()
     }
 
     /// Subtracts their best affine fit, whatever the trend, from `values`, which must have a row for

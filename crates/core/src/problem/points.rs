@@ -1,7 +1,7 @@
 //! A checked table of coordinates.
 
 use thinplate_numerics::memory;
-use thinplate_numerics::vectors::gather;
+use thinplate_numerics::vectors::{differences, gather};
 
 use crate::{Error, Result};
 
@@ -64,12 +64,8 @@ impl Points {
     /// If the slices differ in length, or the grid does not fit in memory.
     pub fn grid(min: &[f64], max: &[f64], counts: &[usize]) -> Result<Self> {
         let dim = counts.len();
-        if let Some(found) = [min.len(), max.len()].into_iter().find(|&n| n != dim) {
-            return Err(Error::DimensionMismatch {
-                expected: dim,
-                found,
-            });
-        }
+        check_dim(dim, min.len())?;
+        check_dim(dim, max.len())?;
         let nodes: f64 = counts.iter().map(|&n| n as f64).product();
         memory::check_floats(nodes * dim as f64)?;
         let mut data = Vec::with_capacity(nodes as usize * dim);
@@ -141,10 +137,8 @@ impl Points {
 
     /// The least and the greatest number of each column; zeros if there are no rows.
     pub fn bounds(&self) -> (Vec<f64>, Vec<f64>) {
-        let mut min = self
-            .rows()
-            .next()
-            .map_or(vec![0.0; self.dim], <[f64]>::to_vec);
+        let first = self.rows().next();
+        let mut min = first.map_or(vec![0.0; self.dim], <[f64]>::to_vec);
         let mut max = min.clone();
         for row in self.rows() {
             for ((low, high), &x) in min.iter_mut().zip(&mut max).zip(row) {
@@ -176,8 +170,16 @@ impl Points {
     /// The sides of the bounding box.
     pub fn ranges(&self) -> Vec<f64> {
         let (min, max) = self.bounds();
-        min.iter().zip(max).map(|(low, high)| high - low).collect()
+        differences(&max, &min)
     }
+}
+
+/// Refuses rows of `found` numbers where `expected` are needed.
+pub(crate) fn check_dim(expected: usize, found: usize) -> Result<()> {
+    if found == expected {
+        return Ok(());
+    }
+    Err(Error::DimensionMismatch { expected, found })
 }
 
 pub(crate) fn check_lengths(source: &Points, target: &Points) -> Result<()> {

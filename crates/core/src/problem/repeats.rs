@@ -36,15 +36,10 @@ pub(crate) fn merged_and_conflicting(
 /// # Errors
 /// [`Error::ConflictingDuplicates`] if one point has two targets.
 pub fn distinct_rows(source: &Points, target: &Points) -> Result<Vec<usize>> {
-    let repeats = find_repeats(
-        source.dim(),
-        source.as_slice(),
-        SAME_POINT * source.extent(),
-    );
-    match merged_and_conflicting(&repeats, target, target.as_slice())
-        .1
-        .first()
-    {
+    let radius = SAME_POINT * source.extent();
+    let repeats = find_repeats(source.dim(), source.as_slice(), radius);
+    let (_, conflicting) = merged_and_conflicting(&repeats, target, target.as_slice());
+    match conflicting.first() {
         Some(&rows) => Err(Error::ConflictingDuplicates { rows }),
         None => Ok(first_rows(source.len(), &repeats).collect()),
     }

@@ -74,15 +74,12 @@ impl PolynomialBasis {
         // Barycentric coordinates are well conditioned however thin the set is, unlike 1, x, y.
         let mut gram = [[0.0; 4]; 4];
         for row in 0..count {
-            let (shares, weight) = (
-                simplex.barycentric(point(row)),
-                weights.map_or(1.0, |weights| weights[row]),
-            );
+            let shares = simplex.barycentric(point(row));
+            let weight = weights.map_or(1.0, |weights| weights[row]);
             for (totals, first) in gram.iter_mut().zip(shares) {
-                totals
-                    .iter_mut()
-                    .zip(shares)
-                    .for_each(|(total, second)| *total += weight * first * second);
+                for (total, second) in totals.iter_mut().zip(shares) {
+                    *total += weight * first * second;
+                }
             }
         }
         let mut factor = Matrix::from_fn(terms, terms, |i, j| gram[i][j]);
@@ -173,11 +170,8 @@ impl PolynomialBasis {
 
     /// Turns coefficients of the functions into those of 1, x, y: a row for each.
     pub fn to_coefficients(&self, along: linalg::View) -> Vec<f64> {
-        let functions = Matrix::from_fn(
-            Trend::Affine.terms(self.dim),
-            self.terms(),
-            |term, function| self.functions[function][term],
-        );
+        let terms = Trend::Affine.terms(self.dim);
+        let functions = Matrix::from_fn(terms, self.terms(), |term, f| self.functions[f][term]);
         linalg::to_rows(linalg::product(functions.as_ref(), along).as_ref())
     }
 
@@ -231,11 +225,8 @@ impl PolynomialBasis {
             total((points, &weighed))
         } else {
             let parts: Vec<Vec<[f64; 4]>> = blocks.map(total).collect();
-            (0..columns)
-                .map(|column| {
-                    std::array::from_fn(|f| parts.iter().map(|part| part[column][f]).sum())
-                })
-                .collect()
+            let sum = |c: usize| std::array::from_fn(|f| parts.iter().map(|part| part[c][f]).sum());
+            (0..columns).map(sum).collect()
         };
         let coefficient = |at: usize| {
             self.functions
@@ -270,10 +261,8 @@ pub(crate) fn add_affine(
         .map(|column| std::array::from_fn(|t| term(t, column)))
         .collect();
     let add = |(points, values): (&[f64], &mut [f64])| {
-        for (point, values) in points
-            .chunks_exact(dim)
-            .zip(values.chunks_exact_mut(columns))
-        {
+        let rows = values.chunks_exact_mut(columns);
+        for (point, values) in points.chunks_exact(dim).zip(rows) {
             let [x, y, z] = position(point);
             for (value, f) in values.iter_mut().zip(&functions) {
                 // When subtracting, the constant cancels most of the value, so it goes first. When

@@ -22,13 +22,9 @@ impl Weights {
                 format!("must be positive here; leave out row {row}"),
             ));
         }
+        let (points, flat) = (&sites.points, sites.flat);
         Ok(Self {
-            affine: PolynomialBasis::weighted(
-                sites.dim(),
-                &sites.points,
-                Some(weights),
-                sites.flat,
-            ),
+            affine: PolynomialBasis::weighted(sites.dim(), points, Some(weights), flat),
             of_rows: weights.to_vec(),
         })
     }
@@ -37,13 +33,9 @@ impl Weights {
 /// Refuses anything but a weight of 0 or more for each of these `rows`.
 pub fn check_weights(weights: &[f64], rows: usize) -> Result<()> {
     if weights.len() != rows {
-        return Err(Error::option(
-            "weights",
-            format!(
-                "must be one for each of the {rows} rows, but there are {}",
-                weights.len()
-            ),
-        ));
+        let found = weights.len();
+        let reason = format!("must be one for each of the {rows} rows, but there are {found}");
+        return Err(Error::option("weights", reason));
     }
     let is_valid = |weight: &f64| *weight == 0.0 || (LARGEST.recip()..=LARGEST).contains(weight);
     match weights.iter().position(|weight| !is_valid(weight)) {

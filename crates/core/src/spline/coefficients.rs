@@ -13,10 +13,8 @@ impl Spline {
         part.affine().map(|row, column, constant| match row {
             0 => {
                 let origin = self.origin().iter().enumerate();
-                constant
-                    - origin
-                        .map(|(axis, at)| slope(axis, column) * at)
-                        .sum::<f64>()
+                let rises = origin.map(|(axis, at)| slope(axis, column) * at);
+                constant - rises.sum::<f64>()
             }
             _ => slope(row - 1, column) * self.axis_scales()[row - 1],
         })

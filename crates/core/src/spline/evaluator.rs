@@ -119,12 +119,8 @@ impl Evaluator {
     }
 
     fn sum(&self) -> Sum<'_> {
-        direct_sum(
-            self.spline.frame.space(),
-            &self.centers,
-            self.spline.columns(),
-            self.spline.weights.as_slice(),
-        )
+        let (space, weights) = (self.spline.frame.space(), self.spline.weights.as_slice());
+        direct_sum(space, &self.centers, self.spline.columns(), weights)
     }
 
     fn usual_accuracy(&self) -> Vec<f64> {
@@ -134,13 +130,8 @@ impl Evaluator {
         let mut bending = vec![0.0; PROBES * columns];
         self.sum().evaluate(&probes, &mut bending, None);
         let mut values = bending.clone();
-        add_affine(
-            self.spline.dim(),
-            &probes,
-            self.spline.affine.as_slice(),
-            1.0,
-            &mut values,
-        );
+        let affine = self.spline.affine.as_slice();
+        add_affine(self.spline.dim(), &probes, affine, 1.0, &mut values);
         // Values that overflow, or a cancelled sum, leave the range unknown: ask for full accuracy.
         let ranges =
             |array| Points::new(columns, array).map_or(vec![0.0; columns], |array| array.ranges());
@@ -252,11 +243,9 @@ impl Mapping for AsMapping<'_> {
 
     fn map(&self, points: &[f64], values: &mut [f64], mut jacobians: Option<&mut [f64]>) {
         // Only a cancellation makes this fail.
-        if self
-            .evaluator
-            .write(points, values, jacobians.as_deref_mut(), self.accurate)
-            .is_err()
-        {
+        let slopes = jacobians.as_deref_mut();
+        let written = self.evaluator.write(points, values, slopes, self.accurate);
+        if written.is_err() {
             values.fill(f64::NAN);
             jacobians.unwrap_or_default().fill(f64::NAN);
         }

@@ -40,9 +40,7 @@ impl Folds {
     pub fn mirrored(&self) -> bool {
         self.mirrored
     }
-}
 
-impl Folds {
     /// The warning for a mapping that was fitted to the `source` points, whose rows `input` names.
     pub fn message(&self, source: &Points, input: &dyn Locate) -> Message {
         let worst = self.positions.row(0);
@@ -71,23 +69,16 @@ impl Spline {
         self.check_mapping()?;
         self.check_dim(region)?;
         let samples = samples(region)?;
-        let (evaluator, mut determinants) = (
-            Evaluator::for_points(self, samples.len().min(BATCH)),
-            Vec::new(),
-        );
+        let evaluator = Evaluator::for_points(self, samples.len().min(BATCH));
+        let mut determinants = Vec::new();
         for batch in samples.as_slice().chunks(BATCH * self.dim()) {
             let jacobian = evaluator.jacobian(&Points::new(self.dim(), batch.to_vec())?)?;
             determinants.extend(jacobian.determinants().unwrap_or_default());
         }
         let mirrored =
             2 * determinants.iter().filter(|&&area| area < 0.0).count() > determinants.len();
-        let area = |row: usize| {
-            if mirrored {
-                -determinants[row]
-            } else {
-                determinants[row]
-            }
-        };
+        let sign = if mirrored { -1.0 } else { 1.0 };
+        let area = |row: usize| sign * determinants[row];
         let mut folded: Vec<usize> = (0..samples.len()).filter(|&row| area(row) <= 0.0).collect();
         folded.sort_by(|&a, &b| area(a).total_cmp(&area(b)));
         let share = folded.len() as f64 / samples.len() as f64;
@@ -105,13 +96,10 @@ impl Spline {
     /// As `folds`.
     pub fn obvious_folds(&self, region: &Points) -> Result<Option<Folds>> {
         self.check_mapping()?;
-        let glanced = region.select(&Vec::from_iter(
-            (0..region.len()).step_by(region.len().div_ceil(100).max(1)),
-        ));
-        let areas = self
-            .jacobian_direct(&glanced)?
-            .determinants()
-            .unwrap_or_default();
+        let step = region.len().div_ceil(100).max(1);
+        let glanced = region.select(&Vec::from_iter((0..region.len()).step_by(step)));
+        let jacobian = self.jacobian_direct(&glanced)?;
+        let areas = jacobian.determinants().unwrap_or_default();
         match areas.iter().all(|&area| area > 0.0) || areas.iter().all(|&area| area < 0.0) {
             true => Ok(None),
             false => self.folds(region),
@@ -122,11 +110,8 @@ impl Spline {
 fn samples(region: &Points) -> Result<Points> {
     let (dim, count) = (region.dim(), region.len());
     let mut samples = region.as_slice().to_vec();
-    let tree = Tree::new(
-        dim,
-        region.as_slice(),
-        (0..count).step_by(count.div_ceil(GAP_POINTS).max(1)),
-    );
+    let step = count.div_ceil(GAP_POINTS).max(1);
+    let tree = Tree::new(dim, region.as_slice(), (0..count).step_by(step));
     let mut search = tree.search();
     for entry in &tree.entries {
         for &(_, index) in search.nearest(entry.position, 2 * dim + 1, u32::MAX) {
@@ -139,22 +124,17 @@ fn samples(region: &Points) -> Result<Points> {
         }
     }
     let mut rng = ChaCha8Rng::seed_from_u64(0);
-    for _ in 0..if (1..HULL_SAMPLES).contains(&count) {
-        HULL_SAMPLES
-    } else {
-        0
-    } {
+    let is_sparse = (1..HULL_SAMPLES).contains(&count);
+    let hull_samples = if is_sparse { HULL_SAMPLES } else { 0 };
+    for _ in 0..hull_samples {
         let mut sample = position(region.row(rng.random_range(0..count)));
         for corner in 1..=dim {
             // These barycentric weights make the sample uniform in the simplex of its corners.
-            let (other, kept) = (
-                region.row(rng.random_range(0..count)),
-                rng.random::<f64>().powf(1.0 / corner as f64),
-            );
-            sample
-                .iter_mut()
-                .zip(other)
-                .for_each(|(x, other)| *x = other + kept * (*x - other));
+            let other = region.row(rng.random_range(0..count));
+            let kept = rng.random::<f64>().powf(1.0 / corner as f64);
+            for (x, other) in sample.iter_mut().zip(other) {
+                *x = other + kept * (*x - other);
+            }
         }
         samples.extend(&sample[..dim]);
     }

@@ -100,12 +100,8 @@ impl Evaluator {
         }
         memory::check_floats(targets.len() as f64 * 45.0)?;
         let find_starts = |most_centers, grid_nodes| {
-            Starts::new(
-                self.spline(),
-                |points| self.evaluate(points),
-                most_centers,
-                grid_nodes,
-            )
+            let evaluate = |points: &Points| self.evaluate(points);
+            Starts::new(self.spline(), evaluate, most_centers, grid_nodes)
         };
         let most_centers = self.expected_points.max(targets.len()).clamp(256, 4096);
         let starts = get_or_build(&self.starts, || find_starts(most_centers, 256))?;
@@ -157,19 +153,13 @@ impl Evaluator {
             return Ok(starts.guess(targets.as_slice(), 0));
         };
         let mut grid = starts.guess(nodes.as_slice(), 0);
-        newton(
-            &self.mapping(false),
-            nodes.as_slice(),
-            &mut grid,
-            tolerance.max(1e-5 * starts.images.extent()),
-        );
+        let rough = tolerance.max(1e-5 * starts.images.extent());
+        newton(&self.mapping(false), nodes.as_slice(), &mut grid, rough);
         let grid = grid.as_chunks::<2>().0;
         let cells = [0, 1].map(|axis| (side - 1) as f64 / (max[axis] - min[axis]).max(1e-300));
         let guess = |target: &[f64; 2]| {
-            let (x, y) = (
-                (target[0] - min[0]) * cells[0],
-                (target[1] - min[1]) * cells[1],
-            );
+            let x = (target[0] - min[0]) * cells[0];
+            let y = (target[1] - min[1]) * cells[1];
             let (i, j) = ((x as usize).min(side - 2), (y as usize).min(side - 2));
             let mix = |a: [f64; 2], b: [f64; 2], share: f64| {
                 [a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1])]
@@ -177,27 +167,16 @@ impl Evaluator {
             let along = |j: usize| mix(grid[j * side + i], grid[j * side + i + 1], x - i as f64);
             mix(along(j), along(j + 1), y - j as f64)
         };
-        let guesses: Vec<[f64; 2]> = targets
-            .as_slice()
-            .as_chunks()
-            .0
-            .par_iter()
-            .with_min_len(PARALLEL_ROWS)
-            .map(guess)
-            .collect();
+        let targets = targets.as_slice().as_chunks().0.par_iter();
+        let guesses: Vec<[f64; 2]> = targets.with_min_len(PARALLEL_ROWS).map(guess).collect();
         Ok(guesses.into_flattened())
     }
 }
 
 fn usual_tolerance(spline: &Spline, images: &Points) -> f64 {
-    let sides = spline
-        .centers
-        .ranges()
-        .into_iter()
-        .zip(spline.axis_scales());
-    let extent = sides
-        .map(|(side, factor)| side * factor)
-        .fold(0.0, f64::max);
+    let (sides, factors) = (spline.centers.ranges(), spline.axis_scales());
+    let scaled = (0..spline.dim()).map(|axis| sides[axis] * factors[axis]);
+    let extent = scaled.fold(0.0, f64::max);
     let terms = norm(spline.weights.as_slice()) * spline.kernel().unit(extent / spline.scale());
     let origin = largest_by_column(spline.origin(), 1)[0] * images.extent()
         / extent.max(spline.scale() / 2.0);

@@ -4,6 +4,7 @@ use thinplate_linalg::determinant;
 use thinplate_numerics::memory;
 
 use super::{Evaluator, Spline};
+use crate::problem::points::{check_dim, check_lengths};
 use crate::{Points, Result};
 
 /// A spline's values and first derivatives at some points.
@@ -69,13 +70,8 @@ impl Spline {
     /// If `points` have another dimension, or `by_values` does not have the shape of the values there.
     pub fn check_pull_back(&self, points: &Points, by_values: &Points) -> Result<()> {
         self.check_dim(points)?;
-        crate::problem::points::check_lengths(points, by_values)?;
-        match (self.columns(), by_values.dim()) {
-            (expected, found) if expected != found => {
-                Err(crate::Error::DimensionMismatch { expected, found })
-            }
-            _ => Ok(()),
-        }
+        check_lengths(points, by_values)?;
+        check_dim(self.columns(), by_values.dim())
     }
 }
 

@@ -14,10 +14,11 @@ pub use jacobian::Jacobian;
 
 use std::sync::Arc;
 
-use thinplate_numerics::vectors::{add_times, column_products};
+use thinplate_numerics::vectors::{add_times, column_norms, column_products};
 
 use crate::kernel_sum::kernel_sum;
 use crate::problem::frame::Frame;
+use crate::problem::points::check_dim;
 use crate::{Error, Kernel, Points, Result, Trend};
 
 /// A thin plate spline from 2 or 3 coordinates to any number of values.
@@ -112,14 +113,9 @@ impl Spline {
         thinplate_cancel::check()?;
         let columns = affine.len() / Trend::Affine.terms(frame.dim());
         let rows = |numbers| Points::new(columns, numbers).map_err(|_| Error::Singular);
-        Self::from_parts(
-            frame.origin.clone(),
-            frame.scale,
-            centers,
-            rows(weights)?,
-            rows(affine)?,
-        )
-        .map(|spline| spline.with_kernel(frame.kernel))
+        let (weights, affine) = (rows(weights)?, rows(affine)?);
+        let spline = Self::from_parts(frame.origin.clone(), frame.scale, centers, weights, affine)?;
+        Ok(spline.with_kernel(frame.kernel))
     }
 
     /// The same numbers with another kernel in the formula, which makes another function.
@@ -134,11 +130,8 @@ impl Spline {
     /// # Errors
     /// [`Error::InvalidSpline`] unless there is a positive factor for each axis.
     pub fn with_axis_scales(mut self, factors: &[f64]) -> Result<Self> {
-        if factors.len() != self.dim()
-            || !factors
-                .iter()
-                .all(|factor| factor.is_normal() && *factor > 0.0)
-        {
+        let is_valid = |factor: &f64| factor.is_normal() && *factor > 0.0;
+        if factors.len() != self.dim() || !factors.iter().all(is_valid) {
             return Err(Error::InvalidSpline {
                 reason: "there must be a finite and positive scale for each axis".into(),
             });
@@ -255,11 +248,8 @@ impl Spline {
         let mut constants = vec![0.0; self.columns()];
         let centers = self.frame.normalize(self.centers.as_slice());
         for (center, weights) in centers.chunks(self.dim()).zip(self.weights.rows()) {
-            add_times(
-                &mut constants,
-                center.iter().map(|x| x * x).sum::<f64>() * self.frame.quadratic_term(),
-                weights,
-            );
+            let constant = center.iter().map(|x| x * x).sum::<f64>() * self.frame.quadratic_term();
+            add_times(&mut constants, constant, weights);
         }
         constants
     }
@@ -267,23 +257,15 @@ impl Spline {
     /// wᵀKw of each value column, in the user's units. It costs an evaluation at the centers.
     /// For the `-paper` methods, whose weights lack Pᵀw = 0, it is no energy and may be negative.
     pub fn bending_energies(&self) -> Vec<f64> {
-        let (centers, weights) = (
-            self.frame.normalize(self.centers.as_slice()),
-            self.weights.as_slice(),
-        );
+        let centers = self.frame.normalize(self.centers.as_slice());
+        let weights = self.weights.as_slice();
         // The errors of the sums are independent, so they change an energy by their size times the
         // length of the weights. A first, inexact sum gives the accuracy that is needed.
         let (columns, space) = (self.columns(), self.frame.space());
-        let lengths: Vec<f64> = column_products(weights, weights, columns)
-            .iter()
-            .map(|x| x.sqrt())
-            .collect();
+        let lengths = column_norms(weights, columns);
         let energies = |accuracy: &[f64]| {
-            column_products(
-                weights,
-                &kernel_sum(space, &centers, weights, accuracy),
-                columns,
-            )
+            let sums = kernel_sum(space, &centers, weights, accuracy);
+            column_products(weights, &sums, columns)
         };
         let mut accuracy = vec![0.0; columns];
         if space.dim == 3 && space.multipole_pays(self.centers.len(), self.centers.len()) {
@@ -293,10 +275,10 @@ impl Spline {
                 .map(|(energy, (rough, length))| (1e-9 * (energy.abs() / length - rough)).max(0.0))
                 .collect();
         }
-        let energies = energies(&accuracy);
-        energies
+        let unit = self.frame.kernel_unit();
+        energies(&accuracy)
             .iter()
-            .map(|energy| energy / self.frame.kernel_unit())
+            .map(|energy| energy / unit)
             .collect()
     }
 
@@ -323,13 +305,7 @@ impl Spline {
     }
 
     fn check_dim(&self, points: &Points) -> Result<()> {
-        if points.dim() == self.dim() {
-            return Ok(());
-        }
-        Err(Error::DimensionMismatch {
-            expected: self.dim(),
-            found: points.dim(),
-        })
+        check_dim(self.dim(), points.dim())
     }
 
     fn check_mapping(&self) -> Result<()> {

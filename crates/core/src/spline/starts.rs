@@ -23,36 +23,21 @@ impl Starts {
     ) -> Result<Self> {
         let dim = spline.dim();
         let (min, max) = if spline.centers.is_empty() {
-            spline
-                .origin()
-                .iter()
-                .zip(spline.axis_scales())
-                .map(|(x, factor)| {
-                    (
-                        (x - spline.scale() / 2.0) / factor,
-                        (x + spline.scale() / 2.0) / factor,
-                    )
-                })
+            let half = spline.scale() / 2.0;
+            let axes = spline.origin().iter().zip(spline.axis_scales());
+            axes.map(|(x, factor)| ((x - half) / factor, (x + half) / factor))
                 .unzip()
         } else {
             spline.centers.bounds()
         };
         let widen = |ends: &[f64], others: &[f64]| {
-            ends.iter()
-                .zip(others)
-                .map(|(end, other)| end + (end - other) / 8.0)
-                .collect::<Vec<_>>()
+            Vec::from_iter((0..dim).map(|axis| ends[axis] + (ends[axis] - others[axis]) / 8.0))
         };
         let side = (grid_nodes as f64).powf(1.0 / dim as f64).round() as usize;
         let mut points =
             Points::grid(&widen(&min, &max), &widen(&max, &min), &vec![side; dim])?.into_vec();
-        points.extend(
-            spline
-                .centers
-                .rows()
-                .step_by(spline.centers.len().div_ceil(most_centers).max(1))
-                .flatten(),
-        );
+        let step = spline.centers.len().div_ceil(most_centers).max(1);
+        points.extend(spline.centers.rows().step_by(step).flatten());
         let points = Points::computed(dim, points)?;
         let images = evaluate(&points)?;
         Ok(Self {
@@ -72,14 +57,10 @@ impl Starts {
                 .chunks_mut(dim)
                 .take_while(|_| !thinplate_cancel::is_cancelled())
             {
-                let last = search
-                    .nearest(position(guess), skipped + 1, u32::MAX)
-                    .iter()
-                    .max_by_key(|found| found.0.to_bits());
-                guess.copy_from_slice(
-                    self.points
-                        .row(last.map_or(0, |found| self.tree.entries[found.1 as usize].row)),
-                );
+                let found = search.nearest(position(guess), skipped + 1, u32::MAX);
+                let last = found.iter().max_by_key(|found| found.0.to_bits());
+                let row = last.map_or(0, |found| self.tree.entries[found.1 as usize].row);
+                guess.copy_from_slice(self.points.row(row));
             }
         });
         guesses

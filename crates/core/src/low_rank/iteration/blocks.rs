@@ -67,25 +67,20 @@ impl Groups {
                 .take_while(|_| !thinplate_cancel::is_cancelled())
             {
                 let (indices, entries) = matrix.get(patch);
-                let places = indices
-                    .iter()
-                    .map(|&index| self.places[index as usize])
-                    .enumerate();
                 inside.clear();
-                inside.extend(
-                    places
-                        .filter(|(_, place)| place.0 as usize == group)
-                        .map(|(slot, place)| (place.1 as usize, slot)),
-                );
+                for (slot, &index) in indices.iter().enumerate() {
+                    let (its_group, place) = self.places[index as usize];
+                    if its_group as usize == group {
+                        inside.push((place as usize, slot));
+                    }
+                }
                 let rows = entries.len() / matrix.size;
                 numbers.clear();
                 for &(_, slot) in &inside {
                     numbers.extend(entries[slot..].iter().step_by(matrix.size));
                 }
-                let columns = inside
-                    .iter()
-                    .map(|inside| inside.0)
-                    .zip(numbers.chunks_exact(rows));
+                let places = inside.iter().map(|inside| inside.0);
+                let columns = places.zip(numbers.chunks_exact(rows));
                 for (count, (i, first)) in columns.clone().enumerate() {
                     for (j, second) in columns.clone().take(count + 1) {
                         block[i.max(j) * size + i.min(j)] += dot(first, second);
@@ -162,25 +157,15 @@ impl Groups {
         let part = |(members, block): (&Vec<u32>, &Vec<f64>)| {
             let mut part = Vec::with_capacity(members.len() * columns);
             for column in 0..columns {
-                part.extend(
-                    members
-                        .iter()
-                        .map(|&index| array[index as usize * columns + column]),
-                );
-                change(
-                    block.chunks_exact(members.len()),
-                    &mut part[column * members.len()..],
-                );
+                let entry = |&index: &u32| array[index as usize * columns + column];
+                part.extend(members.iter().map(entry));
+                let rows = block.chunks_exact(members.len());
+                change(rows, &mut part[column * members.len()..]);
             }
             part
         };
-        let parts: Vec<Vec<f64>> = self
-            .members
-            .par_iter()
-            .zip(blocks)
-            .with_min_len(16)
-            .map(part)
-            .collect();
+        let groups = self.members.par_iter().zip(blocks);
+        let parts: Vec<Vec<f64>> = groups.with_min_len(16).map(part).collect();
         let mut result = vec![0.0; array.len()];
         for (members, part) in self.members.iter().zip(&parts) {
             for (column, part) in part.chunks_exact(members.len()).enumerate() {
@@ -196,16 +181,12 @@ impl Groups {
 /// The dot product of `first` with the start of `second`, in four independent accumulators.
 #[inline]
 fn dot(first: &[f64], second: &[f64]) -> f64 {
-    let ((fours, rest), (others, other_rest)) = (
-        first.as_chunks::<4>(),
-        second[..first.len()].as_chunks::<4>(),
-    );
+    let (fours, rest) = first.as_chunks::<4>();
+    let (others, other_rest) = second[..first.len()].as_chunks::<4>();
     let sums = fours.iter().zip(others).fold([0.0; 4], |sums, (a, b)| {
         std::array::from_fn(|k| sums[k] + a[k] * b[k])
     });
-    rest.iter()
-        .zip(other_rest)
-        .fold((sums[0] + sums[2]) + (sums[1] + sums[3]), |sum, (a, b)| {
-            sum + a * b
-        })
+    let total = (sums[0] + sums[2]) + (sums[1] + sums[3]);
+    let pairs = rest.iter().zip(other_rest);
+    pairs.fold(total, |sum, (a, b)| sum + a * b)
 }

@@ -59,22 +59,15 @@ pub(super) fn order_by_cell(
         thinplate_cancel::check()
     })?;
     center_rows.iter().for_each(|&row| cells[row] = u32::MAX);
-    let others = || {
-        cells
-            .iter()
-            .enumerate()
-            .filter(|(_, cell)| **cell != u32::MAX)
-    };
+    let is_other = |(_, cell): &(usize, &u32)| **cell != u32::MAX;
+    let others = || cells.iter().enumerate().filter(is_other);
     let mut counts = vec![0; centers.len()];
     others().for_each(|(_, &cell)| counts[cell as usize] += 1);
-    let mut end = centers.len();
-    let mut places: Vec<usize> = counts
-        .iter()
-        .map(|count| {
-            end += count;
-            end - count
-        })
-        .collect();
+    let (mut places, mut end) = (Vec::with_capacity(counts.len()), centers.len());
+    for count in &counts {
+        places.push(end);
+        end += count;
+    }
     let mut order = center_rows.to_vec();
     order.resize(cells.len(), 0);
     for (row, &cell) in others() {
@@ -94,11 +87,8 @@ impl Cells {
         weights: Option<&[f64]>,
     ) -> Result<Self> {
         let dim = centers.dim;
-        let size = stencil_sizes(dim)
-            .iter()
-            .sum::<usize>()
-            .min(centers.len())
-            .max(dim + 2);
+        let [near, coarse] = stencil_sizes(dim);
+        let size = (near + coarse).min(centers.len()).max(dim + 2);
         let (mut owners, mut starts) = (Vec::new(), vec![0]);
         for (owner, &count) in counts.iter().enumerate() {
             for done in (0..count).step_by(PIECE) {
@@ -106,18 +96,14 @@ impl Cells {
                 owners.push(owner);
             }
         }
-        let (mut indices, mut entries) = (
-            vec![0; owners.len() * size],
-            vec![0.0; points.len() / dim * size],
-        );
+        let mut indices = vec![0; owners.len() * size];
+        let mut entries = vec![0.0; points.len() / dim * size];
         let (mut tasks, mut first) = (Vec::new(), 0);
         let (mut index_rest, mut entry_rest) = (indices.as_mut_slice(), entries.as_mut_slice());
         while first < owners.len() {
             let is_near = |start: &usize| start - starts[first] < BATCH_POINTS;
-            let end = first
-                + starts[first..owners.len()]
-                    .partition_point(is_near)
-                    .min(BATCH);
+            let near_ones = starts[first..owners.len()].partition_point(is_near);
+            let end = first + near_ones.min(BATCH);
             let (indices, entries);
             (indices, index_rest) = index_rest.split_at_mut((end - first) * size);
             (entries, entry_rest) = entry_rest.split_at_mut((starts[end] - starts[first]) * size);
@@ -131,24 +117,15 @@ impl Cells {
                 let mut stencil = Stencil::new(&centers.tree, &centers.anchors, &no_smoothing);
                 let (mut nodes, mut at, mut counts) =
                     (vec![Node::default(); indices.len()], Vec::new(), Vec::new());
-                for ((patch, indices), nodes) in patches
-                    .zip(indices.chunks_mut(size))
-                    .zip(nodes.chunks_mut(size))
-                {
-                    let cell = points[starts[patch] * dim..starts[patch + 1] * dim]
-                        .chunks(dim)
-                        .map(position);
+                let stencils = indices.chunks_mut(size).zip(nodes.chunks_mut(size));
+                for (patch, (indices, nodes)) in patches.zip(stencils) {
+                    let cell = &points[starts[patch] * dim..starts[patch + 1] * dim];
+                    let cell = cell.chunks(dim).map(position);
                     let middle = centers.tree.entries[owners[patch]].position;
-                    let reach = cell
-                        .clone()
-                        .map(|point| squared_distance(point, middle))
-                        .fold(0.0, f64::max);
-                    let simplex = stencil.write(
-                        &neighbors(centers, &scales, owners[patch], reach),
-                        None,
-                        indices,
-                        nodes,
-                    );
+                    let distances = cell.clone().map(|point| squared_distance(point, middle));
+                    let reach = distances.fold(0.0, f64::max);
+                    let found = neighbors(centers, &scales, owners[patch], reach);
+                    let simplex = stencil.write(&found, None, indices, nodes);
                     counts.push(cell.len());
                     at.extend(cell.map(|point| Node::new(point, simplex.barycentric(point), 0.0)));
                 }
@@ -156,12 +133,8 @@ impl Cells {
                 thinplate_cancel::check()
             })?;
         let weight = |row: usize| weights.map_or(1.0, |weights| weights[row]);
-        let roots: Option<Vec<f64>> = weights.map(|weights| {
-            weights[centers.len()..]
-                .iter()
-                .map(|weight| weight.sqrt())
-                .collect()
-        });
+        let of_others = weights.map(|weights| &weights[centers.len()..]);
+        let roots = of_others.map(|weights| Vec::from_iter(weights.iter().map(|w| w.sqrt())));
         for (row, root) in entries.chunks_exact_mut(size).zip(roots.iter().flatten()) {
             row.iter_mut().for_each(|entry| *entry *= root);
         }
@@ -199,12 +172,10 @@ impl Cells {
 
     /// Dᵀ times an array with a row for each center, and then one for each other point.
     pub fn transposed_times(&self, array: &[f64], columns: usize) -> Vec<f64> {
-        let (at_centers, at_others) = array.split_at(self.counts.len() * columns);
-        let mut product = self.patches().transposed_times(
-            self.counts.len(),
-            &weigh(at_others, self.roots.as_deref()),
-            columns,
-        );
+        let (centers, roots) = (self.counts.len(), self.roots.as_deref());
+        let (at_centers, at_others) = array.split_at(centers * columns);
+        let (patches, at_others) = (self.patches(), weigh(at_others, roots));
+        let mut product = patches.transposed_times(centers, &at_others, columns);
         add(&mut product, &weigh(at_centers, Some(&self.own)));
         product
     }
@@ -218,17 +189,12 @@ fn neighbors(
     owner: usize,
     reach: f64,
 ) -> Vec<(f64, u32)> {
-    let ([near, coarse], middle) = (
-        stencil_sizes(centers.dim),
-        centers.tree.entries[owner].position,
-    );
+    let [near, coarse] = stencil_sizes(centers.dim);
+    let middle = centers.tree.entries[owner].position;
     let mut search = centers.tree.ranked_search(&centers.ranks);
     let mut found = search.nearest(middle, near, u32::MAX).to_vec();
     // The coarser centers are spaced as widely as the cell, and at half the reach of the nearest ones.
-    let spacing = found
-        .iter()
-        .map(|found| found.0 / 4.0)
-        .fold(reach, f64::max);
+    let spacing = found.iter().map(|near| near.0 / 4.0).fold(reach, f64::max);
     let finer = scales.partition_point(|scale| scale.1 < spacing);
     let below = finer.checked_sub(1).map_or(u32::MAX, |last| scales[last].0);
     let known = found

@@ -8,7 +8,7 @@
 
 use std::collections::VecDeque;
 
-use thinplate_numerics::krylov::Outcome;
+use thinplate_numerics::krylov::{ConjugateGradients, Outcome};
 use thinplate_numerics::vectors::{
     add, add_scaled, add_times, column_products, largest_by_column, norm, quotients, random_signs,
 };
@@ -38,6 +38,7 @@ pub(super) struct Descent<'a> {
     iteration: &'a Iteration,
     normal: &'a Normal<'a>,
     columns: usize,
+    /// The total weight of the rows.
     mass: f64,
     /// v, which has no affine part.
     target: &'a [f64],
@@ -84,10 +85,8 @@ impl<'a> Descent<'a> {
             mass: iteration.cells.counts.iter().sum(),
             target,
             tolerance,
-            floors: largest
-                .iter()
-                .zip(rounding)
-                .map(|(largest, rounding)| rounding.max(FLOOR * largest))
+            floors: (0..columns)
+                .map(|c| rounding[c].max(FLOOR * largest[c]))
                 .collect(),
             fit: BendingPart {
                 weights: vec![0.0; centers.len() * columns],
@@ -112,20 +111,14 @@ impl<'a> Descent<'a> {
         Ok(descent)
     }
 
-    /// The total weight of the rows.
-    fn count(&self) -> f64 {
-        self.mass
-    }
-
     fn each(&self, value: impl FnMut(usize) -> f64) -> Vec<f64> {
         (0..self.columns).map(value).collect()
     }
 
     /// Recomputes the fitted values and the residuals from the weights.
     fn refresh(&mut self, accuracy: Vec<f64>) -> Result<()> {
-        self.fit = self
-            .iteration
-            .bending_part(std::mem::take(&mut self.fit.weights), &accuracy)?;
+        let weights = std::mem::take(&mut self.fit.weights);
+        self.fit = self.iteration.bending_part(weights, &accuracy)?;
         self.residuals.copy_from_slice(self.target);
         add_times(&mut self.residuals, -1.0, &self.fit.values);
         self.drift = accuracy;
@@ -134,14 +127,10 @@ impl<'a> Descent<'a> {
 
     /// For each column, fᵀg + λ·w_fᵀAw_g. The first rows of g are Aw_g, up to an affine function.
     fn product(&self, first: &BendingPart, second: &BendingPart) -> Vec<f64> {
-        let mut products = self
-            .iteration
-            .products(&first.values, &second.values, self.columns);
-        add_times(
-            &mut products,
-            self.normal.smoothing,
-            &column_products(&first.weights, &second.values, self.columns),
-        );
+        let (iteration, columns) = (self.iteration, self.columns);
+        let mut products = iteration.products(&first.values, &second.values, columns);
+        let energies = column_products(&first.weights, &second.values, columns);
+        add_times(&mut products, self.normal.smoothing, &energies);
         products
     }
 
@@ -151,16 +140,13 @@ impl<'a> Descent<'a> {
         let weights = column_products(&self.fit.weights, &self.fit.weights, self.columns);
         // Sums of large weights have a rounding error that no step can remove.
         let floor = |c: usize| self.floors[c].max(f64::EPSILON * weights[c].sqrt());
-        self.each(|c| (self.tolerance.powi(2) * squares[c]).max(self.count() * floor(c).powi(2)))
+        self.each(|c| (self.tolerance.powi(2) * squares[c]).max(self.mass * floor(c).powi(2)))
     }
 
     /// An approximation of μ that needs no kernel sum.
     fn approximate_gradient(&self) -> Vec<f64> {
-        let centers = &self.iteration.centers;
-        let mut gradient = self
-            .iteration
-            .cells
-            .transposed_times(&self.residuals, self.columns);
+        let Iteration { centers, cells, .. } = self.iteration;
+        let mut gradient = cells.transposed_times(&self.residuals, self.columns);
         centers.affine.remove(&centers.points, &mut gradient);
         add_times(&mut gradient, -self.normal.smoothing, &self.fit.weights);
         add(&mut gradient, &self.correction);
@@ -176,21 +162,16 @@ impl<'a> Descent<'a> {
         add_times(&mut coefficients, -self.normal.smoothing, &self.fit.weights);
         add_times(&mut coefficients, -1.0, &gradient);
         let defect = self.iteration.at_centers(&coefficients, &accuracy)?;
-        let (change, outcome) = self.iteration.centers.solve(
-            defect,
-            &accuracy,
-            &mut self.safety_factor,
-            |solver, safety_factor| {
-                let mut gradient = gradient.clone();
-                add(&mut gradient, &solver.solution);
-                let [error, whole] = [&solver.estimate().error, &gradient]
-                    .map(|array| self.normal.dual_norms(array, columns));
-                (0..columns).all(|c| {
-                    safety_factor.powi(2) * error[c]
-                        <= least[c].max((2.0 * INNER).powi(2) * whole[c])
-                })
-            },
-        )?;
+        let is_close = |solver: &ConjugateGradients, safety_factor: f64| {
+            let mut gradient = gradient.clone();
+            add(&mut gradient, &solver.solution);
+            let error = self.normal.dual_norms(&solver.estimate().error, columns);
+            let whole = self.normal.dual_norms(&gradient, columns);
+            let allowed = |c: usize| least[c].max((2.0 * INNER).powi(2) * whole[c]);
+            (0..columns).all(|c| safety_factor.powi(2) * error[c] <= allowed(c))
+        };
+        let (centers, safety_factor) = (&self.iteration.centers, &mut self.safety_factor);
+        let (change, outcome) = centers.solve(defect, &accuracy, safety_factor, is_close)?;
         add(&mut self.correction, &change);
         add(&mut gradient, &change);
         Ok((gradient, outcome))
@@ -204,56 +185,40 @@ impl<'a> Descent<'a> {
         squares: &[f64],
         is_near: impl FnOnce(&[f64]) -> bool,
     ) -> Result<Option<Vec<f64>>> {
-        let columns = self.columns;
+        let (iteration, normal, columns) = (self.iteration, self.normal, self.columns);
         let mut costs = squares.to_vec();
-        add_times(
-            &mut costs,
-            self.normal.smoothing,
-            &column_products(&self.fit.weights, &self.fit.values, columns),
-        );
+        let energies = column_products(&self.fit.weights, &self.fit.values, columns);
+        add_times(&mut costs, normal.smoothing, &energies);
         // A step that removes most of the cost must be accurate relative to the cost that remains.
         let left = |c: usize, decrease: f64| (costs[c] - decrease).abs().max(1e-12 * costs[c]);
         let least = self.goals(&vec![0.0; columns]);
         let allowed =
             |c: usize, decrease: f64| INNER * INNER * decrease.min(left(c, decrease)).max(least[c]);
-        let (solved, outcome) = self.normal.solve(gradient, columns, allowed)?;
+        let solved = normal.solve(gradient, columns, allowed)?;
         // A solve that ran out of steps underestimates the decrease.
-        if is_near(&solved.decreases) && outcome == Outcome::Converged {
+        if is_near(&solved.decreases) && solved.outcome == Outcome::Converged {
             return Ok(None);
         }
         let allowed = self.each(|c| 4.0 * allowed(c, solved.decreases[c]));
         let accuracy = self.each(|c| (allowed[c] / self.sensitivity[1]).sqrt());
+        let is_close = |solver: &ConjugateGradients, safety_factor: f64| {
+            let errors = normal.energy_norms(&solver.residuals, &solver.estimate().energies);
+            (0..columns).all(|c| safety_factor * errors[c] <= allowed[c])
+        };
         // Any direction will do, since the length of the step is found from the true cost.
-        let (weights, _) = self.iteration.centers.solve(
-            solved.values,
-            &accuracy,
-            &mut self.safety_factor,
-            |solver, safety_factor| {
-                let errors = self
-                    .normal
-                    .energy_norms(&solver.residuals, &solver.estimate().energies);
-                (0..columns).all(|c| safety_factor * errors[c] <= allowed[c])
-            },
-        )?;
+        let (centers, safety_factor) = (&iteration.centers, &mut self.safety_factor);
+        let (weights, _) = centers.solve(solved.values, &accuracy, safety_factor, is_close)?;
 
         let goals = self.goals(&self.each(|c| left(c, solved.decreases[c]).min(squares[c])));
-        let accuracy = self.each(|c| accuracy[c].min(0.02 * (goals[c] / self.count()).sqrt()));
+        let accuracy = self.each(|c| accuracy[c].min(0.02 * (goals[c] / self.mass).sqrt()));
         let mut direction = self.iteration.bending_part(weights, &accuracy)?;
         for (earlier, curvatures) in &self.directions {
-            direction.add_scaled(
-                &quotients(&self.product(earlier, &direction), curvatures),
-                -1.0,
-                earlier,
-            );
+            let overlaps = quotients(&self.product(earlier, &direction), curvatures);
+            direction.add_scaled(&overlaps, -1.0, earlier);
         }
-        let mut along = self
-            .iteration
-            .products(&self.residuals, &direction.values, columns);
-        add_times(
-            &mut along,
-            -self.normal.smoothing,
-            &column_products(&self.fit.weights, &direction.values, columns),
-        );
+        let mut along = iteration.products(&self.residuals, &direction.values, columns);
+        let energies = column_products(&self.fit.weights, &direction.values, columns);
+        add_times(&mut along, -normal.smoothing, &energies);
         let curvatures = self.product(&direction, &direction);
         let lengths = quotients(&along, &curvatures);
         self.fit.add_scaled(&lengths, 1.0, &direction);
@@ -262,10 +227,8 @@ impl<'a> Descent<'a> {
         self.directions.truncate(KEPT - 1);
         self.directions.push_front((direction, curvatures));
         self.steps += 1;
-        Ok(Some(quotients(
-            &self.each(|c| lengths[c] * along[c]),
-            &solved.decreases,
-        )))
+        let actual = self.each(|c| lengths[c] * along[c]);
+        Ok(Some(quotients(&actual, &solved.decreases)))
     }
 
     fn squares(&self) -> Vec<f64> {
@@ -281,36 +244,30 @@ impl<'a> Descent<'a> {
 
     /// Iterates until every column is within the tolerance of its least squares fit.
     pub fn converge(&mut self, reporter: &Reporter) -> Result<()> {
+        let (iteration, columns) = (self.iteration, self.columns);
         self.draft()?;
         // The first step was inexact, so restart conjugate gradients.
         self.directions.clear();
         // A step that lowers the cost by more than predicted shows that W underestimates the distance.
-        let mut underestimates = vec![1.0; self.columns];
+        let mut underestimates = vec![1.0_f64; columns];
         let (mut nearest, mut last_gain) = (f64::INFINITY, 0);
         loop {
             // Under heavy smoothing the fit is far smaller than its residuals, and must be right for
             // its own size.
-            let (squares, explained) = (
-                self.squares(),
-                self.iteration
-                    .products(&self.fit.values, self.target, self.columns),
-            );
+            let squares = self.squares();
+            let explained = iteration.products(&self.fit.values, self.target, columns);
             let goals = self.goals(&self.each(|c| squares[c].min(explained[c])));
-            let at_point = self.each(|c| (goals[c] / self.count()).sqrt());
+            let at_point = self.each(|c| (goals[c] / self.mass).sqrt());
             if (0..self.columns).any(|c| self.drift[c] > at_point[c]) {
                 self.refresh(self.each(|c| 0.02 * at_point[c]))?;
             }
-            let (squares, count) = (self.squares(), self.count());
+            let (squares, mass) = (self.squares(), self.mass);
             let ((gradient, outcome), mut distances) = (self.gradient(&goals)?, Vec::new());
             let ratios = self.step(gradient, &squares, |decreases| {
-                distances.extend(decreases.iter().zip(&underestimates).map(
-                    |(decrease, more): (_, &f64)| MARGIN * (decrease.abs() * more / count).sqrt(),
-                ));
-                distances
-                    .iter()
-                    .zip(&at_point)
-                    .all(|(distance, goal)| distance <= goal)
-                    && outcome == Outcome::Converged
+                let distance =
+                    |c: usize| MARGIN * (decreases[c].abs() * underestimates[c] / mass).sqrt();
+                distances.extend((0..columns).map(distance));
+                (0..columns).all(|c| distances[c] <= at_point[c]) && outcome == Outcome::Converged
             })?;
             reporter.report(Progress::Residual {
                 iteration: self.steps,
@@ -320,14 +277,9 @@ impl<'a> Descent<'a> {
             let Some(ratios) = ratios else {
                 return Ok(());
             };
-            let counts = |c: usize| distances[c] > at_point[c];
-            underestimates = self.each(|c| {
-                if counts(c) {
-                    underestimates[c].max(ratios[c])
-                } else {
-                    underestimates[c]
-                }
-            });
+            for c in (0..columns).filter(|&c| distances[c] > at_point[c]) {
+                underestimates[c] = underestimates[c].max(ratios[c]);
+            }
             let excess = largest_by_column(&quotients(&distances, &at_point), 1)[0];
             if excess < nearest / 2.0 {
                 (nearest, last_gain) = (excess, self.steps);

@@ -5,6 +5,7 @@ use thinplate_numerics::vectors::{gather, scatter};
 use super::Iteration;
 use super::descent::Descent;
 use super::normal::Normal;
+use crate::local::interpolator::Interpolator;
 use crate::method::cost::Cost;
 use crate::{Error, Result, Sample, Settings, Solution, Solver};
 
@@ -97,22 +98,20 @@ impl Sample<'_> {
 
     /// The cost of a draft and a few steps, for this number of value `columns`.
     fn iteration_cost(&self, columns: usize) -> Cost {
-        let (space, points, centers) = (
-            self.problem.space(),
-            self.problem.source.len(),
-            self.rows.len(),
-        );
-        let sums = 8.0 * Cost::sum(space, centers, points, columns).0
-            + 30.0 * Cost::sum(space, centers, centers, columns).0;
-        Cost(sums + 5e4 * (points * space.dim * (1 + columns.div_ceil(2))) as f64)
+        let (points, dim) = (self.problem.source.len(), self.problem.dim());
+        let sums = self.sums_cost(8.0, 30.0, columns).0;
+        Cost(sums + 5e4 * (points * dim * (1 + columns.div_ceil(2))) as f64)
+    }
+
+    /// The cost of so many kernel sums `at_points`, and so many `at_centers`.
+    pub(super) fn sums_cost(&self, at_points: f64, at_centers: f64, columns: usize) -> Cost {
+        let sum = |targets| Cost::sum(self.problem.space(), self.rows.len(), targets, columns).0;
+        Cost(at_points * sum(self.problem.source.len()) + at_centers * sum(self.rows.len()))
     }
 
     fn fit_cost(&self, settings: &Settings) -> Cost {
-        let fits = if settings.smoothing.fixed().is_some() {
-            1.0
-        } else {
-            6.0
-        };
+        let is_given = settings.smoothing.fixed().is_some();
+        let fits = if is_given { 1.0 } else { 6.0 };
         Cost(fits * self.iteration_cost(self.problem.columns()).0)
     }
 
@@ -130,7 +129,9 @@ impl Sample<'_> {
                 (validation.smoothing, fitted, Some(validation))
             }
         };
-        let mut solution = self.iterated_solution(iteration, fitted, smoothing)?;
+        let centers = &iteration.centers;
+        let mut solution = self.solution(centers, &fitted.weights, fitted.affine, smoothing)?;
+        solution.iterations = Some(fitted.steps);
         solution.validation = validation;
         solution.rank = settings.rank;
         if settings.rank.is_some() || settings.smoothing.fixed().is_none() {
@@ -155,14 +156,8 @@ impl Sample<'_> {
     ) -> Result<Fitted> {
         let (problem, iteration) = (self.problem, self.iteration()?);
         let normal = Normal::new(iteration, problem.sites.frame.smoothing(smoothing))?;
-        let mut descent = Descent::new(
-            iteration,
-            &normal,
-            target,
-            &problem.rounding(),
-            start,
-            TOLERANCE,
-        )?;
+        let rounding = problem.rounding();
+        let mut descent = Descent::new(iteration, &normal, target, &rounding, start, TOLERANCE)?;
         if finished {
             descent.converge(&problem.reporter)?;
         } else {
@@ -178,45 +173,24 @@ impl Sample<'_> {
 
     /// The weights to start from, in the iteration's order.
     fn start(&self, iteration: &Iteration) -> Option<Vec<f64>> {
-        Some(gather(
-            self.start.as_ref()?,
-            self.problem.columns(),
-            &iteration.centers.order(),
-        ))
+        let (start, columns) = (self.start.as_ref()?, self.problem.columns());
+        Some(gather(start, columns, &iteration.centers.order()))
     }
 
-    fn iterated_solution(
-        &self,
-        iteration: &Iteration,
-        fitted: Fitted,
-        smoothing: f64,
-    ) -> Result<Solution> {
-        let weights = scatter(
-            &fitted.weights,
-            self.problem.columns(),
-            &iteration.centers.order(),
-        );
-        self.solution(weights, fitted.affine, smoothing, Some(fitted.steps))
-    }
-
-    /// The solution with these `weights` and `affine` part in normalized coordinates, to which the
-    /// problem's best affine fit is added.
+    /// The solution with these `weights`, in the order of the `centers`, and this `affine` part. Both are in
+    /// normalized coordinates, and the problem's best affine fit is added.
     pub(super) fn solution(
         &self,
-        weights: Vec<f64>,
+        centers: &Interpolator,
+        weights: &[f64],
         affine: Vec<f64>,
         smoothing: f64,
-        steps: Option<usize>,
     ) -> Result<Solution> {
+        let weights = scatter(weights, self.problem.columns(), &centers.order());
         let spline = self.problem.spline(&self.rows, weights, affine)?;
         let mut solution = Solution::new(spline, self.rows.clone(), Solver::Iterative, smoothing);
         thinplate_cancel::check()?;
-        // Rounding can leave the energy of a nearly affine spline below 0.
-        solution
-            .bending_energies
-            .iter_mut()
-            .for_each(|energy| *energy = energy.max(0.0));
-        solution.iterations = steps;
+        solution.clamp_energies();
         Ok(solution)
     }
 }

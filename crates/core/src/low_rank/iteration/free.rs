@@ -5,15 +5,15 @@
 //! them and a spline with P̃ᵀw = 0. So the values and the φ are each fitted by such a spline, and
 //! a small system then says how much of each φ to take.
 
-use thinplate_linalg::{self as linalg, Matrix, Svd, View, to_rows, view_rows};
-use thinplate_numerics::vectors::{add, add_times, gather, largest_by_column, scatter};
+use thinplate_linalg::{self as linalg, Matrix, Svd, to_rows, view_rows};
+use thinplate_numerics::vectors::{add_times, gather, largest_by_column, scatter};
 
 use super::Iteration;
 use super::descent::Descent;
 use super::fits::TOLERANCE;
 use super::normal::Normal;
 use crate::problem::frame::Frame;
-use crate::{Result, Sample, Solution, Solver, Spline};
+use crate::{Result, Sample, Solution, Solver};
 
 /// A φ below this fraction of its anchor's kernel would only fit rounding error. That is so when
 /// nearly all points are centers.
@@ -49,42 +49,28 @@ impl Iteration {
         for (column, &anchor) in centers.anchors.iter().enumerate() {
             weights[anchor as usize * size + column] = 1.0;
         }
-        let mut at_centers = crate::kernel_sum::kernel_sum(
-            centers.space,
-            &centers.points,
-            &weights,
-            &vec![0.0; size],
-        );
+        let mut at_centers = centers.sum(&weights, &vec![0.0; size]);
         frame.unscale_sum(&centers.points, &weights, &centers.points, &mut at_centers);
         let largest = largest_by_column(&at_centers, 1)[0];
-        add_times(
-            &mut weights,
-            -1.0,
-            &centers.solve_to(at_centers, &vec![1e-14 * largest; size])?,
-        );
+        let interpolant = centers.solve_to(at_centers, &vec![1e-14 * largest; size])?;
+        add_times(&mut weights, -1.0, &interpolant);
 
         let mut values = self.unscaled_at_points(frame, &weights, size)?;
         let weights = view_rows(&weights, size);
-        let penalty = linalg::product(
-            weights.transpose(),
-            view_rows(&values, size).get(..centers.len(), ..),
-        );
+        let at_centers = view_rows(&values, size).get(..centers.len(), ..);
+        let penalty = linalg::product(weights.transpose(), at_centers);
         self.remove_affine(&mut values);
         let svd = Svd::new(view_rows(&values, size))?;
         let cut = RANK_CUT * largest * (self.order.len() as f64).sqrt();
         let kept = svd.values.iter().take_while(|&&value| value > cut).count();
         let mix = Matrix::from_fn(size, kept, |i, j| svd.v[(i, j)] / svd.values[j]);
+        let half = linalg::product(penalty.as_ref(), mix.as_ref());
+        let rounding = |value: &f64| 16.0 * f64::EPSILON * largest / value;
         Ok(FreeFunctions {
             weights: linalg::product(weights, mix.as_ref()),
             values: svd.u.get(.., ..kept).to_owned(),
-            penalty: linalg::product(
-                mix.transpose(),
-                linalg::product(penalty.as_ref(), mix.as_ref()).as_ref(),
-            ),
-            rounding: svd.values[..kept]
-                .iter()
-                .map(|value| 16.0 * f64::EPSILON * largest / value)
-                .collect(),
+            penalty: linalg::product(mix.transpose(), half.as_ref()),
+            rounding: svd.values[..kept].iter().map(rounding).collect(),
         })
     }
 }
@@ -99,62 +85,39 @@ impl Sample<'_> {
         let all = to_rows(
             linalg::beside(view_rows(&target, columns), free_functions.values.as_ref()).as_ref(),
         );
-        let (rounding, normal) = (
-            [problem.rounding(), free_functions.rounding].concat(),
-            Normal::new(iteration, lambda)?,
-        );
+        let rounding = [problem.rounding(), free_functions.rounding].concat();
+        let normal = Normal::new(iteration, lambda)?;
         // The errors of all columns add up in the result.
         let mut descent = Descent::new(iteration, &normal, &all, &rounding, None, TOLERANCE / 3.0)?;
         descent.converge(&problem.reporter)?;
 
-        let [weights, fitted, residuals]: [View; 3] = [
-            &descent.fit.weights,
-            &descent.fit.values,
-            &descent.residuals,
-        ]
-        .map(|array| view_rows(array, rounding.len()));
+        let view = |array| view_rows(array, rounding.len());
+        let (weights, fitted) = (view(&descent.fit.weights), view(&descent.fit.values));
         let (of_values, of_functions) = weights.split_at_col(columns);
         // The Schur complement: the inner products, in the cost, of the residuals of the φ with those
         // of every column.
         let weighed = iteration.weigh(&descent.residuals);
-        let mut products = linalg::product(
-            residuals.get(.., columns..).transpose(),
-            view_rows(&weighed, rounding.len()),
-        );
-        linalg::add_product(
-            products.as_mut(),
-            lambda,
-            of_functions.transpose(),
-            fitted.get(..count, ..),
-        );
+        let residuals = view(&descent.residuals).get(.., columns..);
+        let mut products = linalg::product(residuals.transpose(), view(&weighed));
+        let (left, at_centers) = (of_functions.transpose(), fitted.get(..count, ..));
+        linalg::add_product(products.as_mut(), lambda, left, at_centers);
         let (right, among) = products.as_ref().split_at_col(columns);
         let mut weights = of_values.to_owned();
         if among.nrows() > 0 {
             let amounts = linalg::solve((among + free_functions.penalty * lambda).as_ref(), right)?;
-            linalg::add_product(
-                weights.as_mut(),
-                1.0,
-                (free_functions.weights - of_functions).as_ref(),
-                amounts.as_ref(),
-            );
+            let unfitted = free_functions.weights - of_functions;
+            linalg::add_product(weights.as_mut(), 1.0, unfitted.as_ref(), amounts.as_ref());
         }
 
         let weights = to_rows(weights.as_ref());
-        add_times(
-            &mut target,
-            -1.0,
-            &iteration.unscaled_at_points(frame, &weights, columns)?,
-        );
-        let mut affine = iteration.remove_affine(&mut target);
-        add(&mut affine, &problem.baseline);
+        let bending = iteration.unscaled_at_points(frame, &weights, columns)?;
+        add_times(&mut target, -1.0, &bending);
+        let affine = iteration.remove_affine(&mut target);
         let weights = scatter(&weights, columns, &iteration.centers.order());
-        let spline = Spline::in_frame(frame, problem.source.select(&self.rows), weights, affine)?;
-        let mut solution = Solution::new(
-            spline.with_unscaled_kernel(),
-            self.rows.clone(),
-            Solver::Iterative,
-            smoothing,
-        );
+        let spline = problem
+            .spline(&self.rows, weights, affine)?
+            .with_unscaled_kernel();
+        let mut solution = Solution::new(spline, self.rows.clone(), Solver::Iterative, smoothing);
         thinplate_cancel::check()?;
         solution.iterations = Some(descent.steps);
         Ok(solution)

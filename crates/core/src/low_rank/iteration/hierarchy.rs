@@ -47,11 +47,8 @@ impl<'a> Hierarchy<'a> {
             }
             (indices, &weights[..last], -kept / own)
         };
-        let columns = centers
-            .fine_to_coarse()
-            .into_iter()
-            .map(eliminate)
-            .collect();
+        let springs = centers.fine_to_coarse();
+        let columns = springs.into_iter().map(eliminate).collect();
         Self { columns, pivots }
     }
 

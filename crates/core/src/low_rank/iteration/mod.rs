@@ -29,7 +29,6 @@ use std::sync::OnceLock;
 use thinplate_numerics::memory;
 use thinplate_numerics::vectors::{add_scaled, column_products, gather, weigh};
 
-use crate::kernel_sum::kernel_sum_at;
 use crate::local::interpolator::Interpolator;
 use crate::once::get_or_build;
 use crate::problem::trend::PolynomialBasis;
@@ -98,12 +97,8 @@ impl Iteration {
         let (order, counts) = cells::order_by_cell(sites, &centers, &center_rows)?;
         let points = sites.gather(&order);
         let weights = problem.weights().map(|weights| gather(weights, 1, &order));
-        let cells = Cells::new(
-            &centers,
-            &points[rows.len() * dim..],
-            &counts,
-            weights.as_deref(),
-        )?;
+        let others = &points[rows.len() * dim..];
+        let cells = Cells::new(&centers, others, &counts, weights.as_deref())?;
         let groups = Groups::new(&centers);
         let mass_blocks = groups.gram(cells.patches());
         thinplate_cancel::check()?;
@@ -146,26 +141,14 @@ impl Iteration {
 
     /// Cw, to an `accuracy` for each column of the `weights`.
     fn at_points(&self, weights: &[f64], accuracy: &[f64]) -> Result<Vec<f64>> {
-        let values = kernel_sum_at(
-            self.centers.space,
-            &self.centers.points,
-            weights,
-            &self.points,
-            accuracy,
-        );
+        let values = self.centers.sum_at(&self.points, weights, accuracy);
         thinplate_cancel::check()?;
         Ok(values)
     }
 
     /// Cᵀ times an array of `coefficients` at the points, to an `accuracy` for each column.
     fn at_centers(&self, coefficients: &[f64], accuracy: &[f64]) -> Result<Vec<f64>> {
-        let values = kernel_sum_at(
-            self.centers.space,
-            &self.points,
-            coefficients,
-            &self.centers.points,
-            accuracy,
-        );
+        let values = self.centers.sum_from(&self.points, coefficients, accuracy);
         thinplate_cancel::check()?;
         Ok(values)
     }

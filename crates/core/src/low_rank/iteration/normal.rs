@@ -29,17 +29,13 @@ pub(super) struct Solved {
     pub values: Vec<f64>,
     /// zᵀWz for each column: the predicted decrease of the cost.
     pub decreases: Vec<f64>,
+    pub outcome: Outcome,
 }
 
 impl<'a> Normal<'a> {
     pub fn new(iteration: &'a Iteration, smoothing: f64) -> Result<Self> {
-        let Iteration {
-            centers,
-            cells,
-            groups,
-            mass_factors,
-            ..
-        } = iteration;
+        let (centers, cells, groups) = (&iteration.centers, &iteration.cells, &iteration.groups);
+        let mass_factors = &iteration.mass_factors;
         let (mut factors, mut hierarchy) = (Cow::Borrowed(mass_factors), None);
         if smoothing > 0.0 {
             let mut blocks = iteration.mass_blocks.clone();
@@ -47,12 +43,8 @@ impl<'a> Normal<'a> {
                 add_times(block, smoothing, energy);
             }
             factors = Cow::Owned(groups.factor(blocks, &cells.own));
-            hierarchy = Some(Hierarchy::new(
-                centers,
-                &cells.counts,
-                &groups.pivots(mass_factors),
-                smoothing,
-            ));
+            let (masses, stiffness) = (&cells.counts, groups.pivots(mass_factors));
+            hierarchy = Some(Hierarchy::new(centers, masses, &stiffness, smoothing));
         }
         Ok(Self {
             iteration,
@@ -65,11 +57,8 @@ impl<'a> Normal<'a> {
     fn times(&self, array: &[f64], columns: usize) -> Vec<f64> {
         let mut product = self.iteration.cells.gram_times(array, columns);
         if self.smoothing > 0.0 {
-            add_times(
-                &mut product,
-                self.smoothing,
-                &self.iteration.centers.basis.precondition(array, columns),
-            );
+            let bending = self.iteration.centers.basis.precondition(array, columns);
+            add_times(&mut product, self.smoothing, &bending);
         }
         product
     }
@@ -89,7 +78,7 @@ impl<'a> Normal<'a> {
         right_side: Vec<f64>,
         columns: usize,
         allowed: impl Fn(usize, f64) -> f64,
-    ) -> Result<(Solved, Outcome)> {
+    ) -> Result<Solved> {
         let precondition = |residuals: &[f64]| self.precondition(residuals, columns);
         let mut solver = ConjugateGradients::new(right_side, columns, &precondition);
         let test = |solver: &mut ConjugateGradients| {
@@ -103,13 +92,11 @@ impl<'a> Normal<'a> {
         // The energy of the remaining error counts too.
         let mut decreases = solver.step_energies.clone();
         add(&mut decreases, &solver.estimate().energies);
-        Ok((
-            Solved {
-                values: solver.solution,
-                decreases,
-            },
+        Ok(Solved {
+            values: solver.solution,
+            decreases,
             outcome,
-        ))
+        })
     }
 
     /// Approximately μᵀW⁻¹μ, for each column μ of a `right_side`.
@@ -119,10 +106,8 @@ impl<'a> Normal<'a> {
 
     /// Approximately zᵀWz, for each column of an array of `values` that have these bending `energies`.
     pub fn energy_norms(&self, values: &[f64], energies: &[f64]) -> Vec<f64> {
-        let white =
-            self.iteration
-                .groups
-                .whiten(&self.iteration.mass_factors, values, energies.len());
+        let (groups, factors) = (&self.iteration.groups, &self.iteration.mass_factors);
+        let white = groups.whiten(factors, values, energies.len());
         let mut sizes = column_products(&white, &white, energies.len());
         add_times(&mut sizes, self.smoothing, energies);
         sizes

@@ -9,7 +9,7 @@ use thinplate_numerics::vectors::{add_times, column_products, gather};
 
 use super::Iteration;
 use super::fits::Fitted;
-use super::normal::{Normal, Solved};
+use super::normal::Normal;
 use crate::gcv::probes::{CoarseSpectrum, PROBES, probes};
 use crate::gcv::score::Gcv;
 use crate::{Criterion, Points, Problem, Result, Sample, Validation};
@@ -44,10 +44,9 @@ impl Probes {
 
     /// The degrees of freedom beyond the affine ones.
     fn freedom(&self, normal: &Normal) -> Result<f64> {
-        let (solved, outcome) = normal.solve(self.right_side.clone(), PROBES, |_, decrease| {
-            1e-4 * decrease
-        })?;
-        outcome.require()?;
+        let allowed = |_, decrease: f64| 1e-4 * decrease;
+        let solved = normal.solve(self.right_side.clone(), PROBES, allowed)?;
+        solved.outcome.require()?;
         Ok(solved.decreases.iter().sum::<f64>() / PROBES as f64)
     }
 }
@@ -64,19 +63,17 @@ struct Linearization {
 impl Linearization {
     /// The residual sum of squares over all columns, for the λ of `normal`.
     fn predict(&self, iteration: &Iteration, normal: &Normal) -> Result<f64> {
-        let (columns, count, mut right_side) = (
-            self.squares.len(),
-            iteration.order.len() as f64,
-            self.right_side.clone(),
-        );
+        let columns = self.squares.len();
+        let count = iteration.order.len() as f64;
+        let mut right_side = self.right_side.clone();
         add_times(&mut right_side, -normal.smoothing, &self.weights);
         let allowed = |c: usize, decrease: f64| {
             1e-4 * (self.squares[c] - decrease).abs().max(1e-10 * decrease) / count
         };
-        let (Solved { values: change, .. }, outcome) =
-            normal.solve(right_side, columns, allowed)?;
-        outcome.require()?;
-        // ‖r − Dz‖² = ‖r‖² + zᵀ(DᵀDz − 2Nᵀr)
+        let solved = normal.solve(right_side, columns, allowed)?;
+        solved.outcome.require()?;
+        let change = solved.values;
+        // ‖r − Dz‖² = ‖r‖² + zᵀ(DᵀDz − 2Φᵀr)
         let mut against = iteration.cells.gram_times(&change, columns);
         add_times(&mut against, -2.0, &self.right_side);
         Ok((column_products(&change, &against, 1)[0] + self.squares.iter().sum::<f64>()).max(0.0))
@@ -87,15 +84,11 @@ impl Sample<'_> {
     /// The choice of λ, and its fit.
     pub(super) fn cross_validate(&self, target: &[f64]) -> Result<(Validation, Fitted)> {
         let (problem, iteration) = (self.problem, self.iteration()?);
-        let (columns, probes, unit) = (
-            problem.columns(),
-            Probes::new(problem, iteration)?,
-            problem.kernel_unit(),
-        );
-        let (gcv, centers) = (
-            Gcv::new(problem),
-            (self.rows.len() - problem.terms()) as f64,
-        );
+        let columns = problem.columns();
+        let probes = Probes::new(problem, iteration)?;
+        let unit = problem.kernel_unit();
+        let gcv = Gcv::new(problem);
+        let centers = (self.rows.len() - problem.terms()) as f64;
         let full_freedom = probes.freedom(&Normal::new(iteration, 0.0)?)?;
         let search = |base: &Linearization, start: f64, factor: f64| {
             minimize(start, factor, |smoothing| -> Result<Score> {
@@ -103,11 +96,8 @@ impl Sample<'_> {
                 let freedom = probes.freedom(&normal)?;
                 // Scale the estimate by its value at λ = 0, so that an affine fit comes out exactly.
                 let residual_freedom = (full_freedom - freedom).max(0.0) * centers / full_freedom;
-                Ok(gcv.score(
-                    base.predict(iteration, &normal)?,
-                    self.rows.len() as f64,
-                    residual_freedom,
-                ))
+                let squares = base.predict(iteration, &normal)?;
+                Ok(gcv.score(squares, self.rows.len() as f64, residual_freedom))
             })
         };
         let mut base = Linearization {
@@ -115,9 +105,9 @@ impl Sample<'_> {
             right_side: iteration.cells.transposed_times(target, columns),
             squares: iteration.products(target, target, columns),
         };
-        problem
-            .reporter
-            .step("choosing the smoothing", 0, MOST_FITS);
+        let reporter = &problem.reporter;
+        let report = |fits| reporter.step("choosing the smoothing", fits, MOST_FITS);
+        report(0);
         let mut minimum = if centers > 0.0 {
             search(&base, iteration.balanced_smoothing(), 10.0)?
         } else {
@@ -130,15 +120,9 @@ impl Sample<'_> {
         let mut smoothing = minimum.smoothing;
         let mut fitted = self.descend(target, smoothing * unit, None, true)?;
         for fits in (1..MOST_FITS).take_while(|_| centers > 0.0) {
-            problem
-                .reporter
-                .step("choosing the smoothing", fits, MOST_FITS);
+            report(fits);
             // At a least squares fit, Φᵀr = λw.
-            base.right_side = fitted
-                .weights
-                .iter()
-                .map(|weight| smoothing * weight)
-                .collect();
+            base.right_side = fitted.weights.iter().map(|w| smoothing * w).collect();
             base.squares = iteration.products(&fitted.residuals, &fitted.residuals, columns);
             base.weights.clone_from(&fitted.weights);
             minimum = search(&base, smoothing, 2.0)?;
@@ -150,30 +134,22 @@ impl Sample<'_> {
             fitted = self.descend(target, smoothing * unit, Some(fitted.weights), true)?;
         }
         minimum.smoothing = smoothing;
-        Ok((
-            Validation::new(Criterion::Gcv, problem.kernel(), &minimum, unit),
-            fitted,
-        ))
+        let validation = Validation::new(Criterion::Gcv, problem.kernel(), &minimum, unit);
+        Ok((validation, fitted))
     }
 
     /// The degrees of freedom of the fit with this λ in the user's units, to a few percent.
     pub(super) fn estimate_freedom(&self, smoothing: f64) -> Result<f64> {
         let (problem, iteration) = (self.problem, self.iteration()?);
         let (probes, affine) = (Probes::new(problem, iteration)?, problem.terms() as f64);
-        let mut freedom = affine
-            + probes.freedom(&Normal::new(
-                iteration,
-                problem.sites.frame.smoothing(smoothing),
-            )?)?;
+        let lambda = problem.sites.frame.smoothing(smoothing);
+        let mut freedom = affine + probes.freedom(&Normal::new(iteration, lambda)?)?;
         if freedom < FEW_DEGREES {
             let mut coarse: Vec<usize> = (0..self.rows.len()).collect();
             coarse.sort_by_key(|&index| iteration.centers.ranks.of_entries[index]);
-            let rows = coarse
-                .iter()
-                .take(CoarseSpectrum::CENTERS)
-                .map(|&index| iteration.order[index]);
-            freedom +=
-                CoarseSpectrum::new(problem, &probes.signs, rows.collect())?.correction(smoothing);
+            coarse.truncate(CoarseSpectrum::CENTERS);
+            let rows = coarse.iter().map(|&index| iteration.order[index]).collect();
+            freedom += CoarseSpectrum::new(problem, &probes.signs, rows)?.correction(smoothing);
         }
         Ok(freedom.clamp(affine, self.rows.len() as f64))
     }

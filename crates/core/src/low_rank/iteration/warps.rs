@@ -2,9 +2,8 @@
 
 use thinplate_linalg::{self as linalg, to_rows, view_rows};
 use thinplate_numerics::krylov::Eigenpairs;
-use thinplate_numerics::vectors::{add_times, largest_by_column, scatter};
+use thinplate_numerics::vectors::{add_times, largest_by_column};
 
-use crate::kernel_sum::kernel_sum_at;
 use crate::local::interpolator::Interpolator;
 use crate::method::cost::Cost;
 use crate::method::eigenpairs::leading_eigenpairs;
@@ -25,55 +24,27 @@ impl Nystrom<'_> {
         accuracy: f64,
     ) -> thinplate_numerics::Result<Vec<f64>> {
         let centers = &self.centers;
-        let sums = kernel_sum_at(
-            centers.space,
-            &self.sites.points,
-            array,
-            &centers.points,
-            &vec![accuracy; columns],
-        );
+        let sums = centers.sum_from(&self.sites.points, array, &vec![accuracy; columns]);
         let accuracy = accuracy.max(1e-14 * largest_by_column(&sums, 1)[0]);
         centers.solve_to(sums, &vec![accuracy; columns])
     }
 
     fn at_points(&self, weights: &[f64], accuracy: &[f64]) -> Vec<f64> {
-        kernel_sum_at(
-            self.centers.space,
-            &self.centers.points,
-            weights,
-            &self.sites.points,
-            accuracy,
-        )
+        self.centers.sum_at(&self.sites.points, weights, accuracy)
     }
 }
 
 impl Sample<'_> {
     pub(super) fn warps_cost(&self, count: usize) -> Cost {
-        let (space, points, centers) = (
-            self.problem.space(),
-            self.problem.source.len(),
-            self.rows.len(),
-        );
-        Cost::lanczos(
-            points,
-            count,
-            Cost(
-                3.0 * Cost::sum(space, centers, points, 2).0
-                    + 14.0 * Cost::sum(space, centers, centers, 2).0,
-            ),
-        )
+        let pair = self.sums_cost(3.0, 14.0, 2);
+        Cost::lanczos(self.problem.source.len(), count, pair)
     }
 
     fn nystrom(&self) -> Result<Nystrom<'_>> {
         let sites = &self.problem.sites;
-        Ok(Nystrom {
-            sites,
-            centers: Interpolator::new(
-                sites.frame.space(),
-                &sites.gather(&self.rows),
-                &self.affine,
-            )?,
-        })
+        let centers =
+            Interpolator::new(sites.frame.space(), &sites.gather(&self.rows), &self.affine)?;
+        Ok(Nystrom { sites, centers })
     }
 
     fn eigenpairs(&self, nystrom: &Nystrom, count: usize) -> Result<Eigenpairs> {
@@ -92,18 +63,12 @@ impl Sample<'_> {
     pub(super) fn fit_warps(&self, settings: &Settings, rank: usize) -> Result<Solution> {
         let (problem, nystrom, columns) = (self.problem, self.nystrom()?, self.problem.columns());
         let pairs = self.eigenpairs(&nystrom, rank)?;
-        let (vectors, mut rest) = (
-            pairs.vectors.as_ref(),
-            view_rows(&problem.values, columns).to_owned(),
-        );
+        let vectors = pairs.vectors.as_ref();
+        let mut rest = view_rows(&problem.values, columns).to_owned();
         let scores = linalg::product(vectors.transpose(), rest.as_ref());
         linalg::add_product(rest.as_mut(), -1.0, vectors, scores.as_ref());
-        let spectrum = Spectrum::leading(
-            problem,
-            &pairs.values,
-            scores.clone(),
-            rest.squared_norm_l2(),
-        );
+        let unexplained = rest.squared_norm_l2();
+        let spectrum = Spectrum::leading(problem, &pairs.values, scores.clone(), unexplained);
         let smoothing = spectrum.smoothing(settings.smoothing, rank)?;
 
         // ŵ = V(Σ + λI)⁻¹Vᵀv, and w = BCᵀŵ.
@@ -111,23 +76,15 @@ impl Sample<'_> {
         let along = Matrix::from_fn(rank, columns, |warp, column| {
             scores[(warp, column)] / (pairs.values[warp] + lambda)
         });
-        let weights = nystrom.weights(
-            &to_rows(linalg::product(vectors, along.0.as_ref()).as_ref()),
-            columns,
-            0.0,
-        )?;
-        let mut residuals = problem.values.clone();
-        add_times(
-            &mut residuals,
-            -1.0,
-            &nystrom.at_points(&weights, &problem.rounding()),
-        );
-        let affine = problem
-            .sites
-            .affine
-            .remove(&problem.sites.points, &mut residuals);
-        let weights = scatter(&weights, columns, &nystrom.centers.order());
-        let mut solution = self.solution(weights, affine, smoothing, Some(pairs.steps))?;
+        let at_points = to_rows(linalg::product(vectors, along.0.as_ref()).as_ref());
+        let weights = nystrom.weights(&at_points, columns, 0.0)?;
+        drop(at_points);
+        let (sites, mut residuals) = (&problem.sites, problem.values.clone());
+        let fitted = nystrom.at_points(&weights, &problem.rounding());
+        add_times(&mut residuals, -1.0, &fitted);
+        let affine = sites.affine.remove(&sites.points, &mut residuals);
+        let mut solution = self.solution(&nystrom.centers, &weights, affine, smoothing)?;
+        solution.iterations = Some(pairs.steps);
         solution.rank = Some(rank);
         solution.degrees_of_freedom = Some(spectrum.degrees_of_freedom(smoothing, rank));
         solution.validation = spectrum.validation(settings.smoothing, rank)?;
@@ -142,12 +99,10 @@ impl Sample<'_> {
             rank: Some(count),
             ..Settings::default()
         };
-        self.prefers(&settings, false, self.warps_cost(count))
-            .then(|| {
-                Ok(self
-                    .eigenpairs(&self.nystrom()?, count)?
-                    .scaled(self.problem.kernel_unit()))
-            })
-            .transpose()
+        if !self.prefers(&settings, false, self.warps_cost(count)) {
+            return Ok(None);
+        }
+        let pairs = self.eigenpairs(&self.nystrom()?, count)?;
+        Ok(Some(pairs.scaled(self.problem.kernel_unit())))
     }
 }
