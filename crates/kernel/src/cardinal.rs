@@ -38,6 +38,7 @@ impl Node {
 impl Space {
     /// The numbers of neighbors with which cardinal splines best precondition the kernel matrix: all
     /// of them, and those that stand for the far field. More cost more to set up than they save in steps.
+    #[doc(hidden)]
     pub fn best_neighbors(self) -> [usize; 2] {
         match (self.dim, self.kernel) {
             (2, Kernel::R2LogR) => [30, 0],

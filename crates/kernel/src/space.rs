@@ -33,6 +33,7 @@ impl Kernel {
     }
 
     /// The multiple c of r² in U(scale·r) = unit·(U(r) + c·r²).
+    #[doc(hidden)]
     pub fn quadratic_term(self, scale: f64) -> f64 {
         match self {
             Self::R2LogR => scale.ln(),

@@ -195,6 +195,7 @@ impl<'a> Sample<'a> {
     ///
     /// # Errors
     /// [`Error::NotEnoughMemory`].
+    #[doc(hidden)]
     pub fn check_any_memory(problem: &Problem, centers: usize) -> Result<()> {
         Self::check_memory(problem, centers).or_else(|_| Iteration::check_memory(problem, centers))
     }

@@ -241,6 +241,7 @@ impl<'a> Problem<'a> {
     }
 
     /// The mean weight of a distinct point, with which λ scales.
+    #[doc(hidden)]
     pub fn mean_weight(&self) -> f64 {
         self.total_weight() / self.site_count() as f64
     }
@@ -266,6 +267,7 @@ impl<'a> Problem<'a> {
     }
 
     /// For distinct points in the given `rows`: pairs of one of them and each other row that repeats it.
+    #[doc(hidden)]
     pub fn repeats_of(&self, rows: &[usize]) -> Vec<[usize; 2]> {
         if self.sites.repeats.is_empty() {
             return Vec::new();
@@ -284,6 +286,7 @@ impl<'a> Problem<'a> {
 
     /// The repeats, as pairs of the first row of a point and a later one: those whose targets are the
     /// same, and those whose targets differ.
+    #[doc(hidden)]
     pub fn merged_and_conflicting(&self) -> (Vec<[usize; 2]>, Vec<[usize; 2]>) {
         // Values may also differ by what the affine fit makes of the gap between the points.
         repeats::merged_and_conflicting(&self.sites.repeats, self.target, &self.values)
@@ -307,7 +310,14 @@ impl<'a> Problem<'a> {
 
     /// Subtracts their best affine fit, whatever the trend, from `values`, which must have a row for
     /// each source point.
+    ///
+    /// # Panics
+    /// If they do not divide into that many rows.
     pub fn remove_affine(&self, values: &mut [f64]) {
+        assert!(
+            values.len().is_multiple_of(self.source.len()),
+            "the values must have a row for each source point"
+        );
         match self.affine() {
             Ok(affine) => affine.remove_weighted(&self.sites.points, self.weights(), values),
             Err(_) => self.sites.affine.remove(&self.sites.points, values),
@@ -322,6 +332,7 @@ impl<'a> Problem<'a> {
     ///
     /// # Panics
     /// If there are weights, and one of the rows does not exist.
+    #[doc(hidden)]
     pub fn part<'b>(
         &self,
         source: &'b Points,
@@ -357,5 +368,17 @@ impl<'a> Problem<'a> {
     ) -> Result<Spline> {
         add(&mut affine, &self.baseline);
         Spline::in_frame(&self.sites.frame, self.source.select(rows), weights, affine)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    #[should_panic(expected = "a row for each source point")]
+    fn values_of_another_length_get_no_affine_fit() {
+        let points = crate::tests::uniform(10, 2, 1);
+        super::Problem::new(&points, &points)
+            .unwrap()
+            .remove_affine(&mut [1.0; 15]);
     }
 }

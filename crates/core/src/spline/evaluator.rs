@@ -98,6 +98,7 @@ impl Evaluator {
     }
 
     /// A new evaluator whose own error is negligible beside `tolerance`, unless this one's is.
+    #[doc(hidden)]
     pub fn finer_than(&self, tolerance: Option<f64>) -> Option<Self> {
         let (bound, accuracy) = (tolerance? / 100.0, self.accuracy.as_ref()?);
         accuracy.iter().any(|&column| column > bound).then(|| Self {

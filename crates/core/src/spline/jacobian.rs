@@ -68,6 +68,7 @@ impl Spline {
     ///
     /// # Errors
     /// If `points` have another dimension, or `by_values` does not have the shape of the values there.
+    #[doc(hidden)]
     pub fn check_pull_back(&self, points: &Points, by_values: &Points) -> Result<()> {
         self.check_dim(points)?;
         check_lengths(points, by_values)?;

@@ -214,6 +214,7 @@ pub struct Draft {
 impl Sample<'_> {
     /// Whether a fit of full rank would [iterate](Self::iterate) with these settings, and so leave no
     /// reduction to share.
+    #[doc(hidden)]
     pub fn iterates(&self, settings: &Settings) -> bool {
         self.prefers(settings, false, self.fit_cost(settings))
     }
