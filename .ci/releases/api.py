@@ -90,11 +90,24 @@ def all_resolve(paths: list[str], built: Path) -> bool:
         return subprocess.call(["rustdoc", *options, source, "-o", folder]) == 0
 
 
+def with_methods_hidden(file: Path) -> str:
+    """The JSON with each method of a hidden `impl` block hidden too, as the tool needs."""
+    data = json.loads(file.read_text())
+    for item in data["index"].values():
+        if "impl" in item["inner"] and "doc(hidden)" in str(item["attrs"]):
+            for method in item["inner"]["impl"]["items"]:
+                data["index"][str(method)]["attrs"] += item["attrs"]
+    return json.dumps(data)
+
+
 def is_compatible(old: Path, new: Path, tool: str) -> bool:
     """Whether the tool finds nothing, or only that re-exported items are missing."""
-    files = ["--baseline-rustdoc", str(old), "--current-rustdoc", str(new)]
-    command = [tool, "semver-checks", "--color=never", "--release-type=minor", *files]
-    run = subprocess.run(command, capture_output=True, text=True)
+    command = [tool, "semver-checks", "--color=never", "--release-type=minor"]
+    with tempfile.TemporaryDirectory() as folder:
+        for side, file in ("baseline", old), ("current", new):
+            Path(folder, f"{side}.json").write_text(with_methods_hidden(file))
+            command += [f"--{side}-rustdoc", f"{folder}/{side}.json"]
+        run = subprocess.run(command, capture_output=True, text=True)
     if run.returncode == 0:
         return True
     # A moved item is reported under each of its old paths, which `all_resolve` has checked.
