@@ -76,7 +76,8 @@ fn fit_means(problem: &Problem, settings: &Settings) -> Result<Solution> {
     let (validation, freedom) = smoothing::choose(problem)?;
     let prepared = prepare(validation.smoothing)?;
     let mut solution = prepared.solve_means(problem, settings)?;
-    let freedom = freedom.refined(&prepared, problem, validation.smoothing)?;
+    let freedom = Freedom::refined(Some(freedom), &prepared, problem, validation.smoothing)?
+        .unwrap_or(freedom);
     (solution.degrees_of_freedom, solution.is_freedom_estimated) =
         (Some(freedom.degrees), freedom.is_estimate);
     solution.validation = Some(validation);

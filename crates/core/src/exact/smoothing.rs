@@ -58,7 +58,12 @@ pub fn degrees_of_freedom(problem: &Problem, smoothing: f64) -> Result<Freedom> 
         return Ok(Freedom::known(problem.site_count() as f64));
     }
     let prepared = Prepared::of(problem, smoothing, None)?;
-    Freedom::estimated(0.0).refined(&prepared, problem, smoothing)
+    let refined = Freedom::refined(None, &prepared, problem, smoothing)?;
+    refined.ok_or_else(|| {
+        let reason =
+            "is too small to estimate the degrees of freedom on these points; give a larger one";
+        Error::option("smoothing", reason)
+    })
 }
 
 impl Freedom {
@@ -76,24 +81,25 @@ impl Freedom {
         }
     }
 
-    /// The true number in place of an estimate, if the `prepared` fit has a dense factor. Else a small
-    /// estimate is made again with more probes.
+    /// The true number in place of a `rough` one, if the `prepared` fit has a dense factor. Else a small
+    /// estimate is made again with more probes. There is none if their solve does not converge.
     pub(super) fn refined(
-        self,
+        rough: Option<Self>,
         prepared: &Prepared,
         problem: &Problem,
         smoothing: f64,
-    ) -> Result<Self> {
-        if !self.is_estimate {
-            return Ok(self);
+    ) -> Result<Option<Self>> {
+        if rough.is_some_and(|rough| !rough.is_estimate) {
+            return Ok(rough);
         }
         match prepared.degrees_of_freedom(&problem.reporter)? {
-            Some(degrees) => Ok(Self::known(degrees)),
-            None if self.degrees >= SURE_DEGREES => Ok(self),
-            None => Scorer::new(problem, MORE_PROBES)?
-                .score(smoothing / problem.kernel_unit())?
-                .map(|(_, freedom)| freedom)
-                .ok_or_else(unconverged),
+            Some(degrees) => Ok(Some(Self::known(degrees))),
+            None if rough.is_some_and(|rough| rough.degrees >= SURE_DEGREES) => Ok(rough),
+            None => {
+                let scored =
+                    Scorer::new(problem, MORE_PROBES)?.score(smoothing / problem.kernel_unit())?;
+                Ok(scored.map(|(_, freedom)| freedom))
+            }
         }
     }
 }
