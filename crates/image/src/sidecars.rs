@@ -118,8 +118,8 @@ pub(crate) fn protect(outputs: &mut Outputs, input: &Path) {
 /// Has the `outputs` delete the sidecars of an earlier `image` of this name, and gives their paths.
 /// A world file stays if another image shares it, as `a.tif` and `a.tiff` do.
 pub(crate) fn remove_stale(outputs: &mut Outputs, image: &Path) -> Vec<PathBuf> {
-    // The last name, `.wld`, is shared by images of every format.
-    let own = world_files(image).into_iter().take(2);
+    // The last two names, `.wld` and `.WLD`, are shared by images of every format.
+    let own = world_files(image).into_iter().take(4);
     own.filter(|sidecar| other_owner(sidecar, image).is_none())
         .chain([crs_file(image)])
         .filter(|sidecar| outputs.remove_stale(sidecar))
@@ -143,7 +143,8 @@ fn crs_file(image: &Path) -> PathBuf {
     image.with_added_extension("aux.xml")
 }
 
-/// The names under which GDAL looks for an image's world file: its own two, then the general one.
+/// The names under which GDAL looks for an image's world file: its own two, then the general one,
+/// each in small letters and in capitals.
 pub(crate) fn world_files(image: &Path) -> Vec<PathBuf> {
     let (Some(format), Some(extension)) = (Format::from_path(image), image.extension()) else {
         return Vec::new();
@@ -153,8 +154,10 @@ pub(crate) fn world_files(image: &Path) -> Vec<PathBuf> {
         &format!("{}w", extension.to_string_lossy()),
         "wld",
     ]
-    .map(|extension| image.with_extension(extension))
-    .into()
+    .into_iter()
+    .flat_map(|end| [end.to_lowercase(), end.to_uppercase()])
+    .map(|end| image.with_extension(end))
+    .collect()
 }
 
 /// The six numbers of the world file beside an image.

@@ -164,3 +164,18 @@ fn a_job_leaves_all_its_files_or_none() {
         "fraction 0.5",
     );
 }
+
+#[test]
+fn a_stale_world_file_goes_in_capitals_too_but_stays_if_it_is_read_only() {
+    let dir = with_scan();
+    dir.write("map.TFW", WORLD_FILE);
+    dir.ok("warp scan.tif pairs.csv -o map.tif")
+        .says(&["removed map.TFW"]);
+    dir.write("map.tfw", WORLD_FILE);
+    let mut permissions = fs::metadata(dir.path("map.tfw")).unwrap().permissions();
+    permissions.set_readonly(true);
+    fs::set_permissions(dir.path("map.tfw"), permissions).unwrap();
+    dir.ok("warp scan.tif pairs.csv -o map.tif")
+        .says(&["will take map.tfw"]);
+    assert!(!dir.exists("map.TFW") && dir.read("map.tfw") == WORLD_FILE);
+}

@@ -238,10 +238,11 @@ impl Outputs {
     }
 
     /// Has the commit delete the file at `path`, such as the sidecar of an earlier output. Returns
-    /// false, and does nothing, if there is no such file or it is protected or claimed.
+    /// false, and does nothing, if there is no such file or it is read-only, protected or claimed.
     pub fn remove_stale(&mut self, path: impl AsRef<Path>) -> bool {
         let path = path.as_ref();
         let is_stale = path.is_file()
+            && pending::inherited_permissions(path).is_ok()
             && !self.is_protected(path)
             && !self.claimed.contains_key(&resolve(path));
         let stale = std::path::absolute(path).ok().filter(|_| is_stale);
