@@ -1,6 +1,6 @@
 //! Leaving no partial file behind when the program is interrupted.
 
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock};
 
 use anyhow::Result;
 
@@ -11,7 +11,16 @@ pub fn before_exit(work: impl Fn() + Send + Sync + 'static) {
     LAST_WORK.get_or_init(|| Box::new(work));
 }
 
+/// Locked for good once the program is interrupted.
+static ENDING: Mutex<()> = Mutex::new(());
+
+/// Does not return if the program is interrupted. An error after that comes only from the clean-up.
+pub fn wait_if_ending() {
+    drop(ENDING.lock());
+}
+
 fn clean_up() {
+    std::mem::forget(ENDING.lock());
     LAST_WORK.get().into_iter().for_each(|work| work());
     thinplate_io::discard_pending_files();
 }

@@ -49,6 +49,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Ok(()) => 0,
         Err(error) if is_closed_pipe(&error) => 0,
         Err(error) => {
+            interrupt::wait_if_ending();
             messages::say(format_args!("error: {}", describe(&error)));
             if is_bad_usage(&error) { 2 } else { 1 }
         }
