@@ -5,6 +5,7 @@ the summaries are merged in a tree. The client sees only the centers and the las
 """
 
 import json
+import operator
 import time
 from collections.abc import Callable, Sequence
 from typing import Any, Literal
@@ -136,7 +137,9 @@ def fit(
     if not sum(counts):
         raise ValueError("`source` has no rows")
     box = np.array([np.min(boxes, axis=0)[0], np.max(boxes, axis=0)[1]])
-    points, rows = _centers(sources, counts, centers, select or "farthest", seed or 0)
+    points, rows = _centers(
+        sources, counts, centers, select or "farthest", operator.index(seed or 0)
+    )
     blocks = list(enumerate(zip(sources, targets, strict=True)))
 
     columns, names = _width(target), (_arrays.column_names(source), _arrays.column_names(target))

@@ -224,9 +224,14 @@ impl Options {
         spec.check()?;
         let given = spec.list().into_iter().map(|given| given.option());
         let mut refused = Vec::from_iter(given.map(|name| (name, !TAKEN.contains(&name))));
-        refused.push(("kernel", spec.kernel == Some(KernelChoice::Auto)));
         refused.push(("weights", spec.weights.is_some()));
         refuse_for_reducer(&refused)?;
+        if spec.kernel == Some(KernelChoice::Auto) {
+            return Err(Error::option(
+                "kernel",
+                "must be r2logr or linear for pairs that are fitted in parts",
+            ));
+        }
         spec.method().finisher()?;
         spec.settings().check()
     }

@@ -72,7 +72,7 @@ pub struct Args {
     max_distance: Option<f64>,
 
     /// First and last node of the grid
-    #[arg(long, value_name = "X0,Y0,X1,Y1", requires = "nodes", conflicts_with = "points", value_delimiter = ',', value_parser = values::finite, allow_hyphen_values = true)]
+    #[arg(long, value_name = "X0,Y0,X1,Y1", requires = "nodes", value_delimiter = ',', value_parser = values::finite, allow_hyphen_values = true)]
     bounds: Vec<f64>,
 
     #[command(flatten)]
@@ -87,6 +87,11 @@ pub fn run(args: &Args) -> Result<()> {
             "standard input can be the model or the points, but not both",
         ));
     }
+    if args.points.is_some() && !args.bounds.is_empty() && args.max_distance.is_none() {
+        return Err(usage(
+            "POINTS and --bounds both give the grid's region; leave one out",
+        ));
+    }
     let is_raster = match args.spacing() {
         Some(_) => ApplyOptions::is_raster(&args.output)?,
         None => ApplyOptions::check_name(&args.output).map(|()| false)?,
@@ -98,13 +103,13 @@ pub fn run(args: &Args) -> Result<()> {
     let queries = match (args.spacing(), shape) {
         (None, Some(shape)) => shape.into(),
         (spacing, shape) => {
+            if let Some(shape) = &shape {
+                options = options.data_if_fitted(&model, &shape.points);
+            }
             let region = match shape {
-                Some(shape) => {
-                    options = options.data_if_fitted(&model, &shape.points);
-                    Region::Around(shape.points)
-                }
-                None if args.bounds.is_empty() => Region::Fitted,
-                None => Region::Bounds(args.bounds.clone()),
+                _ if !args.bounds.is_empty() => Region::Bounds(args.bounds.clone()),
+                Some(shape) => Region::Around(shape.points),
+                None => Region::Fitted,
             };
             let nodes = options.nodes(
                 &model,

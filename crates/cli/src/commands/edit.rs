@@ -92,7 +92,7 @@ impl Args {
         if self.pairs.is_none() && (!self.read.is_default() || self.placing.coordinates().is_some())
         {
             return Err(usage(
-                "the options for reading pairs need a file of PAIRS after the image",
+                "the options for reading pairs need a file of PAIRS after the image; to read the output with them, name it there too",
             ));
         }
         let mut options = self.read.options();

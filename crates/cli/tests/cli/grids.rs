@@ -81,6 +81,10 @@ fn a_table_has_empty_cells_far_from_the_data() {
             .stderr,
         ""
     );
+    let bounded = "apply b.json data/fish.csv --grid 3x3 --bounds 0,0,2,2";
+    let run = dir.ok(&format!("{bounded} --max-distance 1"));
+    assert!(run.stderr.is_empty() && run.table().column("x")[..3] == [0.0, 1.0, 2.0]);
+    dir.fails(2, bounded, &["--bounds"]);
 }
 
 #[test]
