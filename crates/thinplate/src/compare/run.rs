@@ -55,7 +55,7 @@ impl Run<'_> {
         thinplate_cancel::check()?;
         match scored {
             Ok((mut scored, reducing)) => {
-                if scored.report.solver != Solver::Iterative {
+                if scored.fit.report.solver != Solver::Iterative {
                     scored.seconds += reducing;
                 }
                 let weighted = scored.residuals.rows().zip(scorer.weights());
@@ -65,9 +65,9 @@ impl Run<'_> {
                 self.trials.push(Trial {
                     candidate,
                     trial,
-                    mse: scored.report.mse(),
-                    max_error: scored.report.max_error(),
-                    bending_energy: scored.report.bending_energy(),
+                    mse: scored.fit.report.mse(),
+                    max_error: scored.fit.report.max_error(),
+                    bending_energy: scored.fit.report.bending_energy(),
                     seconds: self.preparation + scored.seconds,
                     holdout_mse: scored.mse,
                     squared_errors: rows.zip(squares).filter(|_| self.plan.searches).collect(),

@@ -7,7 +7,8 @@ use super::score::{Scorer, with_scorers};
 use super::splits::{Blocks, not_held_out};
 use crate::fit::centers;
 use crate::fit::report::Errors;
-use crate::method::Family;
+use crate::fit::result::Fit;
+use crate::method::{Family, Method};
 use crate::notice::Notice;
 use crate::spec::Spec;
 
@@ -142,8 +143,9 @@ impl Search<'_, '_> {
             let (scored, weight) = (scorer.score(&spec)?, scorer.weights().sum::<f64>());
             mass += weight;
             held_out += weight * scored.mse.unwrap_or(0.0);
-            fitted += weight * scored.report.mse();
-            affine += weight * Errors::of_affine(scorer.problem.clone()?)?.mse;
+            let [of_fit, of_affine] = beside_affine(&scored.fit, scorer.problem.clone()?)?;
+            fitted += weight * of_fit;
+            affine += weight * of_affine;
             residuals.extend(scored.residuals.into_vec());
         }
         let squares: f64 = residuals.iter().map(|x| x * x).sum();
@@ -160,4 +162,20 @@ impl Search<'_, '_> {
         self.least = Some(self.least.unwrap_or(f64::INFINITY).min(score));
         Ok(Score::local(score, [has_settled && !is_affine, is_affine]))
     }
+}
+
+/// The mean squared errors of a fit and of the best affine fit, at the rows that its method reads.
+/// They meet as λ grows. At other rows, `subsample` can be worse than affine with any λ.
+fn beside_affine(fit: &Fit, problem: &Problem) -> Result<[f64; 2]> {
+    if fit.report.method != Method::Subsample {
+        return Ok([fit.report.mse(), Errors::of_affine(problem)?.mse]);
+    }
+    let rows = &fit.report.center_rows;
+    let [source, target, residuals] =
+        [problem.source(), problem.target(), &fit.residuals].map(|table| table.select(rows));
+    let centers = problem.part(&source, &target, rows)?;
+    Ok([
+        Errors::of(&residuals, centers.weights()).mse,
+        Errors::of_affine(&centers)?.mse,
+    ])
 }

@@ -6,8 +6,8 @@ use thinplate_core::{Centers, Error, Points, Problem, Result, Sample, Settings};
 
 use super::splits::Split;
 use crate::fit::centers;
-use crate::fit::report::{Errors, Report};
-use crate::fit::result::residuals;
+use crate::fit::report::Errors;
+use crate::fit::result::{Fit, residuals};
 use crate::fit::solve::solve;
 use crate::method::Family;
 use crate::spec::Spec;
@@ -21,7 +21,7 @@ pub(crate) fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
 /// How a fit did on one split.
 pub(crate) struct Scored {
     /// Of the rows that were fitted.
-    pub report: Report,
+    pub fit: Fit,
     /// The time of the choice of centers, even if that was shared, and of the fit.
     pub seconds: f64,
     /// The residuals at the rows that were held out.
@@ -100,7 +100,7 @@ impl<'a> Scorer<'a> {
             .map_err(|error| error.among_rows(&self.split.held_out))?;
         Ok(Scored {
             mse: (!source.is_empty()).then(|| Errors::of(&residuals, self.weights.as_deref()).mse),
-            report: fit.report,
+            fit,
             seconds,
             residuals,
         })

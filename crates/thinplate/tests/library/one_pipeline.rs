@@ -252,3 +252,22 @@ fn the_fold_check_does_not_see_rows_of_weight_0() {
     };
     assert_eq!(row(&fit, &source), row(&plain, &grid) + 2);
 }
+
+#[test]
+fn a_subsample_that_is_worse_than_affine_is_not_taken_for_affine() {
+    let source = uniform(600, 2, 1);
+    let in_corner = (0..600).filter(|&row| source.row(row).iter().all(|&x| x < 0.25));
+    let options = Options::new(Method::Subsample).centers(Vec::from_iter(in_corner));
+    // Its slopes in the corner lead away from the values elsewhere, the less the less it is smoothed.
+    let target = map(&source, |p| vec![(-8.0 * (p[0] + p[1])).exp()]);
+    let fit = options
+        .smoothing(Smoothing::Blocks)
+        .gap(0.03)
+        .fit(&source, &target)
+        .unwrap();
+    let found = fit.report().validation().unwrap();
+    assert!(
+        found.smoothing() > 1e-12 && found.end() != Some(thinplate::End::Most),
+        "{found:?}"
+    );
+}
