@@ -1,5 +1,6 @@
 //! The candidates of a comparison, and how they did.
 
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
 use thinplate_core::{Error, Select, Smoothing};
@@ -18,6 +19,10 @@ pub(super) struct Candidate {
     /// Its place in the results: by method, then size, and smoothed fits last.
     pub order: (Option<usize>, Option<usize>, bool),
 }
+
+// A method of the user's own makes no such promise, but results only ask it for its name.
+impl UnwindSafe for Candidate {}
+impl RefUnwindSafe for Candidate {}
 
 /// The accessors of a type that has a `candidate`.
 macro_rules! of_candidate {
