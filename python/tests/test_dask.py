@@ -114,7 +114,7 @@ def test_a_partition_may_arrive_at_an_unaligned_address(field, rows):
         for array in (source, target)
     ]
     assert all(array.ctypes.data % 8 for array in shifted)
-    empty = _native.Reducer.empty(field[0][::100], 2, "gram", None)
+    empty = _native.Reducer.empty(field[0][::100], 2, {"method": "basis", "solver": "gram"})
     expected = _partitions.reduce(source, target, 0, empty)
     assert _partitions.reduce(*shifted, 0, empty) == expected
     assert _native.Reducer.push(empty, *shifted) == expected
@@ -139,7 +139,7 @@ def test_the_bytes_moved_are_those_of_the_manual(rows, random):
     source, m = random.random((rows, 2)), 500
     candidates = _partitions.propose(source, 0, m, "farthest", 0)
     assert len(pickle.dumps(candidates)) == pytest.approx(40 * m, rel=0.05)
-    empty = _native.Reducer.empty(candidates.points, 2, "gram", None)
+    empty = _native.Reducer.empty(candidates.points, 2, {"method": "basis", "solver": "gram"})
     assert len(empty) < 400 * m
     assert len(_partitions.reduce(source, source, 0, empty)) == pytest.approx(
         4 * m**2 + len(empty), rel=0.05
