@@ -73,13 +73,9 @@ impl Advice {
         );
         let mut remarks = Vec::new();
         if candidates.iter().any(|summary| summary.centers() > centers) {
-            remarks.push(
-                format!(
-                    "More centers lower the {measure} by less than {:.0}%.",
-                    (AS_GOOD - 1.0) * 100.0
-                )
-                .into(),
-            );
+            let percent = (AS_GOOD - 1.0) * 100.0;
+            let text = format!("More centers lower the {measure} by less than {percent:.0}%.");
+            remarks.push(text.into());
         } else if candidates.iter().any(|summary| summary.centers() < centers) {
             remarks.push(
                 Message::from("The error still falls at that size. For less, try more centers, ")
@@ -100,23 +96,15 @@ impl Advice {
         let exact = summaries
             .iter()
             .find(|summary| summary.method() == Method::Exact && plan.held_out > 0);
-        if let Some(exact) =
-            exact.filter(|exact| AS_GOOD * exact.median_rmse() + rounding < choice.median_rmse())
+        if let Some(rmse) = exact.map(Summary::median_rmse)
+            && AS_GOOD * rmse + rounding < choice.median_rmse()
         {
-            remarks.push(
-                format!(
-                    "The exact spline is more accurate, with a held-out rmse of {}.",
-                    number(exact.median_rmse())
-                )
-                .into(),
-            );
+            let text = "The exact spline is more accurate, with a held-out rmse of";
+            remarks.push(format!("{text} {}.", number(rmse)).into());
         }
+        let recommendation = Recommendation::new(choice, message.into(), vec![Goal::Size]);
         Self {
-            recommendations: vec![Recommendation::new(
-                choice,
-                message.into(),
-                vec![Goal::Size],
-            )],
+            recommendations: vec![recommendation],
             remarks,
             uncertainty: None,
         }

@@ -312,11 +312,8 @@ fn methods(shared: &Spec, named: &[Method], custom: &[Fitter]) -> Result<Vec<Fit
             .map(|&method| Fitter::Named(method));
         methods.extend(usual.filter(|fitter| fitter.check(&settings).is_ok()));
     }
-    for fitter in named
-        .iter()
-        .map(|&method| Fitter::Named(method))
-        .chain(custom.iter().cloned())
-    {
+    let named = named.iter().map(|&method| Fitter::Named(method));
+    for fitter in named.chain(custom.iter().cloned()) {
         fitter.check(&settings)?;
         if methods.iter().all(|other| other.name() != fitter.name()) {
             methods.push(fitter);
@@ -342,14 +339,10 @@ fn held_out(share: Option<f64>, problem: &Problem) -> Result<usize> {
     }
     let points = problem.source().len();
     let held_out = ((share * points as f64).round() as usize).max(1);
-    if points - held_out <= problem.dim() {
-        return Err(Error::option(
-            "holdout",
-            format!(
-                "leaves only {} of the {points} points to fit",
-                points - held_out
-            ),
-        ));
+    let left = points - held_out;
+    if left < problem.trend().terms(problem.dim()) {
+        let reason = format!("leaves only {left} of the {points} points to fit");
+        return Err(Error::option("holdout", reason));
     }
     Ok(held_out)
 }
@@ -381,13 +374,10 @@ fn checked(
 
 fn usual_counts(points: usize, least: usize) -> Vec<usize> {
     if points <= FEW_POINTS {
+        let count = |percent| Centers::Percent(percent).count(points).max(least + 1);
         return PERCENTAGES
-            .map(|percent| {
-                Centers::Percent(percent)
-                    .count(points)
-                    .max(least + 1)
-                    .min(points)
-            })
+            .map(count)
+            .map(|count| count.min(points))
             .to_vec();
     }
     let most = (points / 2)

@@ -2,39 +2,36 @@
 
 use std::collections::BTreeSet;
 use std::fmt;
+use std::iter::once;
 
 use thinplate_core::Select;
 use thinplate_core::wording::{Locate, Message, count, list, number};
 
 use super::results::Comparison;
-use super::trial::Summary;
+use super::trial::{Failure, Summary};
 use crate::method::Method;
 use crate::notice::explain_fit;
 
 impl Comparison {
     /// One warning for each method that failed, with the cause of its first failure. `input` names the rows.
     pub fn warnings(&self, input: &dyn Locate) -> Vec<Message> {
-        let mut names = Vec::new();
-        let mut warnings = Vec::new();
-        for first in self.failures() {
-            let name = first.method_name();
-            if !names.contains(&name) {
-                names.push(name);
-                let failed = self
-                    .failures()
-                    .iter()
-                    .filter(|failure| failure.method_name() == name)
-                    .count();
-                let text = format!(
-                    "{} of {name} failed and are not in the results; the first, on {} centers: ",
-                    count(failed, "fit"),
-                    first.centers()
-                );
-                warnings
-                    .push(Message::from(text) + explain_fit(first.error(), self.points(), input));
+        let mut by_method: Vec<(&Failure, usize)> = Vec::new();
+        for failure in self.failures() {
+            let is_same = |first: &Failure| first.method_name() == failure.method_name();
+            match by_method.iter_mut().find(|(first, _)| is_same(first)) {
+                Some((_, failed)) => *failed += 1,
+                None => by_method.push((failure, 1)),
             }
         }
-        warnings
+        let warning = |(first, failed): (&Failure, usize)| {
+            let (fits, name, centers) =
+                (count(failed, "fit"), first.method_name(), first.centers());
+            let text = format!(
+                "{fits} of {name} failed and are not in the results; the first, on {centers} centers: "
+            );
+            Message::from(text) + explain_fit(first.error(), self.points(), input)
+        };
+        by_method.into_iter().map(warning).collect()
     }
 }
 
@@ -87,48 +84,32 @@ impl Comparison {
 
 impl fmt::Display for Comparison {
     fn fmt(&self, text: &mut fmt::Formatter) -> fmt::Result {
-        let trials = count(
-            self.summaries()
-                .iter()
-                .map(Summary::trials)
-                .max()
-                .unwrap_or(0),
-            "trial",
-        );
+        let mut summaries = Vec::from_iter(self.summaries());
+        summaries.sort_by_key(|summary| summary.centers());
+        let most_trials = summaries.iter().map(|summary| summary.trials()).max();
+        let trials = count(most_trials.unwrap_or(0), "trial");
         write!(text, "{}, ", count(self.points(), "point"))?;
         if self.is_search() {
             let blocks = self.gap().map_or("", |_| " in blocks, at most");
             writeln!(text, "{trials} with {} held out{blocks}\n", self.held_out())?;
         } else {
-            let approximate = self
-                .summaries()
-                .iter()
-                .filter(|summary| summary.method() != Method::Exact);
-            let ways = BTreeSet::from_iter(
-                approximate.map(|summary| summary.select().map_or("given", Select::name)),
-            );
+            let approximate = summaries.iter().filter(|one| one.method() != Method::Exact);
+            let ways = BTreeSet::from_iter(approximate.map(|one| one.selection_name()));
             if !ways.is_empty() {
                 write!(text, "{} centers, ", list(ways))?;
             }
             writeln!(text, "medians of {trials}\n")?;
         }
-        let (mut summaries, columns) = (Vec::from_iter(self.summaries()), self.columns());
-        summaries.sort_by_key(|summary| summary.centers());
-        let mut rows = vec![Vec::from_iter(
-            columns.iter().map(|column| column.0.to_owned()),
-        )];
-        rows.extend(
-            summaries
-                .iter()
-                .map(|summary| columns.iter().map(|column| column.1(summary)).collect()),
-        );
-        let width = |column: usize| {
-            rows.iter()
-                .map(|row| row[column].chars().count())
-                .max()
-                .unwrap_or(0)
-        };
-        let widths: Vec<_> = (0..columns.len()).map(width).collect();
+        let (mut rows, mut widths) = (vec![Vec::new(); 1 + summaries.len()], Vec::new());
+        for (heading, cell) in self.columns() {
+            let cells = summaries.iter().map(|summary| cell(summary));
+            let mut width = 0;
+            for (row, cell) in rows.iter_mut().zip(once(heading.to_owned()).chain(cells)) {
+                width = cell.chars().count().max(width);
+                row.push(cell);
+            }
+            widths.push(width);
+        }
         for row in &rows {
             for (column, (cell, &width)) in row.iter().zip(&widths).enumerate() {
                 match column {

@@ -137,9 +137,14 @@ pub struct Summary {
 }
 
 impl Summary {
+    /// The word for an approximation's centers.
+    pub(super) fn selection_name(&self) -> &'static str {
+        self.select().map_or("given", Select::name)
+    }
+
     /// The fit in words: "basis with 50 farthest centers and smoothing 0.1".
     pub(super) fn label(&self) -> String {
-        let how = self.select().map_or("given", Select::name);
+        let how = self.selection_name();
         let centers =
             (self.method() != Method::Exact).then(|| format!("{} {how} centers", self.centers()));
         let smoothing = self
