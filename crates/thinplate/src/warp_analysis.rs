@@ -29,7 +29,8 @@ const DEFAULT_COUNT: usize = 9;
 #[must_use]
 pub struct WarpAnalysisOptions {
     /// It holds the options that an analysis only passes on.
-    options: PrincipalWarpOptions,
+    kernel: Option<Kernel>,
+    paper_form: bool,
     centers: Option<Centers>,
     exact: bool,
     select: Option<Select>,
@@ -45,7 +46,7 @@ impl WarpAnalysisOptions {
 
     /// The kernel, in place of the [thin plate's](Kernel::thin_plate).
     pub fn kernel(mut self, kernel: Kernel) -> Self {
-        self.options = self.options.kernel(kernel);
+        self.kernel = Some(kernel);
         self
     }
 
@@ -81,7 +82,7 @@ impl WarpAnalysisOptions {
 
     /// Approximates by the formula of Donato and Belongie, which can give negative eigenvalues.
     pub fn paper_form(mut self, paper_form: bool) -> Self {
-        self.options = self.options.paper_form(paper_form);
+        self.paper_form = paper_form;
         self
     }
 
@@ -95,7 +96,11 @@ impl WarpAnalysisOptions {
         self.check(&mut notices)?;
 
         let (select, seed) = (self.select.unwrap_or_default(), self.seed.unwrap_or(0));
-        let (mut options, mut spanning) = (self.options.clone().select(select).seed(seed), points);
+        let options = PrincipalWarpOptions::new().select(select).seed(seed);
+        let (mut options, mut spanning) = (options.paper_form(self.paper_form), points);
+        if let Some(kernel) = self.kernel {
+            options = options.kernel(kernel);
+        }
         if let Some(centers) = &self.centers {
             (options, spanning) = (options.centers(centers.clone()), centers.count(points));
         }
