@@ -68,6 +68,7 @@ pub mod internal {
         prepared::Prepared, unit_energy::UnitEnergyBasis, warps::leading_warps,
     };
     pub use crate::method::tolerance::{Bounded, judge};
+    pub use crate::problem::bulk::Bulk;
     pub use crate::problem::repeats::{SAME_VALUE, distinct_rows};
     pub use crate::problem::weights::check_weights;
 

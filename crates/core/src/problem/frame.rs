@@ -3,9 +3,10 @@
 use rayon::prelude::*;
 use thinplate_kernel::Space;
 use thinplate_numerics::geometry::{dot, position, squared_distance};
-use thinplate_numerics::vectors::{PARALLEL_ROWS, add_times, differences};
+use thinplate_numerics::vectors::{PARALLEL_ROWS, add_times};
 
-use crate::{Kernel, Points};
+use super::bulk::Bulk;
+use crate::Kernel;
 
 /// Coordinates times their `axis_scales`, less `origin`, divided by `scale`, and the kernel of their distances.
 #[derive(Clone, Debug, PartialEq)]
@@ -17,12 +18,14 @@ pub(crate) struct Frame {
 }
 
 impl Frame {
-    /// The frame in which no two of the points are much more than 1 apart. There the kernel stays
+    /// The frame in which no two points of a `bulk` are much more than 1 apart. There the kernel stays
     /// small, and so does the rounding of its sums. A power of two scales without rounding.
-    pub fn around(points: &Points, kernel: Kernel) -> Self {
-        let (min, max) = points.bounds();
-        let origin = (0..points.dim()).map(|axis| min[axis].midpoint(max[axis]));
-        let extent = differences(&max, &min).into_iter().fold(0.0, f64::max);
+    pub fn around(bulk: &Bulk, kernel: Kernel) -> Self {
+        let corners = bulk.min.iter().zip(&bulk.max);
+        let (origin, extent) = (
+            corners.map(|(low, &high)| low.midpoint(high)),
+            bulk.extent(),
+        );
         let scale = if extent > 0.0 {
             extent.log2().ceil().exp2()
         } else {

@@ -1,5 +1,6 @@
 //! Source points and values, checked and prepared once for any number of fits.
 
+pub(crate) mod bulk;
 pub(crate) mod frame;
 pub(crate) mod points;
 pub(crate) mod repeats;
@@ -14,6 +15,7 @@ use thinplate_numerics::vectors::{add, gather, largest_by_column};
 
 use crate::message::progress::Reporter;
 use crate::{Error, Kernel, Points, Result, Spline};
+use bulk::Bulk;
 use points::check_lengths;
 use sites::{Sites, check_range};
 use trend::{PolynomialBasis, Trend};
@@ -208,6 +210,12 @@ impl<'a> Problem<'a> {
     /// The first row that has the same source point as this one, to 1e-8 of the extent.
     pub fn first_row(&self, row: usize) -> usize {
         self.sites.first_row(row)
+    }
+
+    /// The source's far rows, and the box around the others.
+    #[doc(hidden)]
+    pub fn bulk(&self) -> &Bulk {
+        &self.sites.bulk
     }
 
     /// The number of distinct source points.

@@ -2,6 +2,7 @@
 
 use thinplate_numerics::geometry::find_repeats;
 
+use super::bulk::Bulk;
 use crate::{Error, Points, Result};
 
 /// Source points within this fraction of the extent are one point, and are on a line if they are
@@ -36,7 +37,7 @@ pub(crate) fn merged_and_conflicting(
 /// # Errors
 /// [`Error::ConflictingDuplicates`] if one point has two targets.
 pub fn distinct_rows(source: &Points, target: &Points) -> Result<Vec<usize>> {
-    let radius = SAME_POINT * source.extent();
+    let radius = SAME_POINT * Bulk::of(source).extent();
     let repeats = find_repeats(source.dim(), source.as_slice(), radius);
     let (_, conflicting) = merged_and_conflicting(&repeats, target, target.as_slice());
     match conflicting.first() {

@@ -2,8 +2,9 @@
 //! basis over them.
 
 use thinplate_numerics::geometry::{Tree, find_repeats};
-use thinplate_numerics::vectors::{gather, largest_by_column};
+use thinplate_numerics::vectors::{gather, largest_by_column, norm};
 
+use super::bulk::Bulk;
 use super::frame::Frame;
 use super::repeats::{SAME_POINT, first_rows};
 use super::trend::PolynomialBasis;
@@ -12,8 +13,12 @@ use crate::{Error, Kernel, Points, Result, Trend};
 /// Squares of magnitudes between the reciprocal of this and this stay well in range.
 const LARGEST: f64 = 1e100;
 
+/// The same for the squares of the kernel at a far row, in normalized coordinates.
+const FARTHEST: f64 = 1e50;
+
 /// Source points that determine a spline. A *site* is a distinct point, named by its first row.
 pub(crate) struct Sites {
+    pub bulk: Bulk,
     pub frame: Frame,
     /// Every row of the source, in normalized coordinates.
     pub points: Vec<f64>,
@@ -34,19 +39,25 @@ impl Sites {
         if !(2..=3).contains(&dim) {
             return Err(Error::UnsupportedDimension { dim });
         }
-        let magnitude = check_range(source)?;
-        let frame = Frame::around(source, kernel.unwrap_or(Kernel::thin_plate(dim)));
+        check_range(source)?;
+        let bulk = Bulk::of(source);
+        let frame = Frame::around(&bulk, kernel.unwrap_or(Kernel::thin_plate(dim)));
         let points = frame.normalize(source.as_slice());
-        let same = SAME_POINT * source.extent() / frame.scale;
+        let is_beyond = |row: &&usize| norm(&points[**row * dim..][..dim]) > FARTHEST;
+        if let Some(&row) = bulk.far_rows.iter().find(is_beyond) {
+            return Err(Error::OutOfRange { row });
+        }
+        let same = SAME_POINT * bulk.extent() / frame.scale;
         let repeats = find_repeats(dim, &points, same);
         let (found, needed) = (source.len() - repeats.len(), Trend::Affine.terms(dim));
         if found < needed {
             return Err(Error::TooFewPoints { found, needed });
         }
         // Far from the origin, rounding alone moves points off their line.
-        let flat = same.max(4.0 * f64::EPSILON * magnitude / frame.scale);
+        let flat = same.max(4.0 * f64::EPSILON * bulk.magnitude() / frame.scale);
         let affine = PolynomialBasis::new(dim, &points, flat).ok_or_else(|| flat_error(dim))?;
         Ok(Self {
+            bulk,
             frame,
             points,
             same,
@@ -106,12 +117,12 @@ pub(crate) fn flat_error(dim: usize) -> Error {
     }
 }
 
-/// The largest magnitude, unless it is too large or too small to square.
-pub(crate) fn check_range(points: &Points) -> Result<f64> {
+/// Refuses numbers whose largest magnitude is too large or too small to square.
+pub(crate) fn check_range(points: &Points) -> Result<()> {
     let numbers = points.as_slice();
     let largest = largest_by_column(numbers, 1)[0];
     if largest == 0.0 || (1.0 / LARGEST..=LARGEST).contains(&largest) {
-        return Ok(largest);
+        return Ok(());
     }
     let at = numbers.iter().position(|x| x.abs() == largest).unwrap_or(0);
     Err(Error::OutOfRange {
