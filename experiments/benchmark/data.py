@@ -84,3 +84,49 @@ def noisy_field(work: Path, count: int) -> Path:
     x, y = (source := uniform(size(count), random)).T
     np.save(path, np.c_[source, np.sin(7 * x) * np.cos(5 * y) + random.normal(0, 0.05, len(x))])
     return path
+
+
+def surface_pairs(work: Path, count: int) -> Path:
+    """A file of points on a bumpy closed surface, and their images under a smooth 3-D mapping."""
+    random, path = np.random.default_rng(count), work / f"surface-{count}.npy"
+    source = random.standard_normal((size(count), 3))
+    source /= np.linalg.norm(source, axis=1, keepdims=True)
+    source *= [1, 0.8, 0.6] * (1 + 0.1 * np.sin(5 * source[:, :1]) * np.cos(4 * source[:, 1:2]))
+    np.save(path, np.c_[source, source + 0.05 * np.sin(4 * np.roll(source, 1, axis=1))])
+    return path
+
+
+def wave_columns(count: int, dim: int, columns: int) -> tuple[Array, Array]:
+    """Uniform points, and a plane wave of its own in each column of values."""
+    random = np.random.default_rng(count)
+    source = random.random((size(count), dim))
+    return source, np.sin(source @ random.normal(0, 4, (columns, dim)).T)
+
+
+def waves(work: Path, count: int, dim: int, columns: int) -> Path:
+    """A file of `wave_columns`."""
+    path = work / f"waves-{dim}d-{count}-{columns}.npy"
+    np.save(path, np.hstack(wave_columns(count, dim, columns)))
+    return path
+
+
+def hard_field(work: Path, count: int, dim: int, case: str) -> Path:
+    """A CSV file of a `scalar_field` with a column `weight`, in one of four cases.
+
+    They are "plain"; "slab", where the last axis is 1e-4 long; "far rows", of which three lie 1,000
+    widths away; and "heavy rows", of which 20 have the weight 1e8.
+    """
+    table = np.load(scalar_field(work, count, dim))
+    weights = np.ones(len(table))
+    if case == "slab":
+        # The values are those of the field inside the slab, with the same noise.
+        across = np.sin(7 * table[:, 0]) * np.cos(5 * table[:, 1])
+        table[:, dim] += across * (np.cos(3e-4 * table[:, 2]) - np.cos(3 * table[:, 2]))
+        table[:, 2] *= 1e-4
+    elif case == "far rows":
+        table[:3, :dim] = 1000 * np.array([[1, 0.2, 0.5], [-0.6, 0.9, 0], [0.1, -1, -0.7]])[:, :dim]
+    elif case == "heavy rows":
+        weights[:20] = 1e8
+    path, header = work / f"{case}.csv", ",".join([*"xyz"[:dim], "value", "weight"])
+    np.savetxt(path, np.c_[table, weights], delimiter=",", header=header, comments="")
+    return path

@@ -6,11 +6,12 @@ import sys
 import time
 import warnings
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from data import Array
+from data import Array, wave_columns
 from measure import size
 from peers import timed_runs
 
@@ -42,6 +43,36 @@ def spline(tool: str, pairs: str, points: str, calls: str) -> Figures:
 
     seconds, values = timed_runs(job)
     return {"seconds": seconds / int(calls), "check": float(np.abs(values).mean())}
+
+
+def mapping(pairs: str) -> Figures:
+    """The whole call that fits a 3-D mapping with the defaults."""
+    import thinplate
+
+    source, target = map(np.copy, np.hsplit(np.load(pairs), 2))
+    seconds, fitted = timed_runs(lambda: thinplate.fit(source, target))
+    return {"seconds": seconds, "error": float(np.linalg.norm(fitted.residuals, axis=1).max())}
+
+
+def columns(tool: str, stage: str) -> Figures:
+    """The fit of 300 columns at 2,500 points in 3-D, or its evaluation at 10,000."""
+    source, target = wave_columns(2500, 3, size(300))
+    queries = np.random.default_rng(0).random((size(10_000), 3))
+    fit: Callable[[], Callable[[Array], Array]]
+    if tool == "scipy":
+        from scipy.interpolate import RBFInterpolator
+
+        fit = partial(RBFInterpolator, source, target, kernel="linear", degree=1)
+    else:
+        import thinplate
+
+        fit = partial(thinplate.fit, source, target)
+    if stage == "fit":
+        seconds, fitted = timed_runs(fit)
+        values = fitted(queries)
+    else:
+        seconds, values = timed_runs(partial(fit(), queries))
+    return {"seconds": seconds, "check": float(np.abs(values).mean())}
 
 
 def grid(tool: str, landmarks: str) -> Figures:
@@ -106,5 +137,7 @@ def parquet(tool: str, folder: str) -> Figures:
 
 
 if __name__ == "__main__":
-    jobs: dict[str, Callable[..., Figures]] = {"spline": spline, "grid": grid, "parquet": parquet}
+    jobs: dict[str, Callable[..., Figures]] = {
+        job.__name__: job for job in (spline, mapping, columns, grid, parquet)
+    }
     print(json.dumps(jobs[sys.argv[1]](*sys.argv[2:])))

@@ -18,6 +18,7 @@ import many_centers
 import noisy
 import scaling
 import splines
+import targets
 from measure import ROOT, WORK
 from run import OPTIONS
 from tools import limits
@@ -43,6 +44,7 @@ def machine(_work: Path) -> str:
 
 SECTIONS: dict[str, Callable[[Path], str]] = {
     "machine": machine,
+    "targets": targets.run,
     "evaluation": splines.evaluation,
     "exact": splines.exact,
     "kernels": kernels.kernels,
@@ -78,8 +80,10 @@ def main() -> None:
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - set(names):
         parser.error(f"there is no section {unknown.pop()}")
-    if arguments.write and (arguments.tiny or arguments.alone):
-        parser.error("--write needs the whole tables, so it cannot go with --tiny or --alone")
+    if arguments.write and (arguments.tiny or arguments.alone or arguments.jobs):
+        parser.error("--write needs the whole tables, so leave out --tiny, --alone and --jobs")
+    if arguments.release_python and not arguments.release_binaries:
+        parser.error("--release-python needs --release-binaries")
     WORK.mkdir(parents=True, exist_ok=True)
     for name in arguments.sections or names:
         print(f"## {name}\n", flush=True)

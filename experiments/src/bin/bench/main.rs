@@ -54,6 +54,12 @@ struct FitJob {
     /// The number of source coordinates.
     #[arg(long)]
     dim: Option<usize>,
+    /// The columns to read, source first.
+    #[arg(long, value_delimiter = ',')]
+    columns: Option<Vec<String>>,
+    /// The column of weights.
+    #[arg(long)]
+    weights: Option<String>,
     #[arg(long)]
     select: Option<Select>,
     #[arg(long)]
@@ -107,12 +113,15 @@ fn main() -> Result<()> {
 }
 
 fn fit(job: &FitJob) -> Result<Value> {
-    let pairs = job
-        .dim
-        .into_iter()
-        .fold(ReadOptions::new(), ReadOptions::dim)
-        .read_pairs(&job.pairs)?;
+    let mut reading = ReadOptions::new();
+    reading = job.dim.into_iter().fold(reading, ReadOptions::dim);
+    reading = job.columns.iter().fold(reading, ReadOptions::columns);
+    reading = job.weights.iter().fold(reading, ReadOptions::weights);
+    let pairs = reading.read_pairs(&job.pairs)?;
     let mut options = Options::new(job.method);
+    if let Some(weights) = &pairs.weights {
+        options = options.weights(weights);
+    }
     options = job.centers.into_iter().fold(options, Options::centers);
     options = job.kernel.into_iter().fold(options, Options::kernel);
     options = job.select.into_iter().fold(options, Options::select);
