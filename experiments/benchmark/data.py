@@ -91,7 +91,9 @@ def surface_pairs(work: Path, count: int) -> Path:
     random, path = np.random.default_rng(count), work / f"surface-{count}.npy"
     source = random.standard_normal((size(count), 3))
     source /= np.linalg.norm(source, axis=1, keepdims=True)
-    source *= [1, 0.8, 0.6] * (1 + 0.1 * np.sin(5 * source[:, :1]) * np.cos(4 * source[:, 1:2]))
+    source *= np.array([1, 0.8, 0.6]) * (
+        1 + 0.1 * np.sin(5 * source[:, :1]) * np.cos(4 * source[:, 1:2])
+    )
     np.save(path, np.c_[source, source + 0.05 * np.sin(4 * np.roll(source, 1, axis=1))])
     return path
 
