@@ -24,10 +24,10 @@ mod smoothing;
 mod warps;
 
 use std::borrow::Cow;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use thinplate_numerics::memory;
-use thinplate_numerics::vectors::{add_scaled, column_products, gather, weigh};
+use thinplate_numerics::vectors::{add, add_scaled, column_products, gather, weigh};
 
 use crate::local::interpolator::Interpolator;
 use crate::once::get_or_build;
@@ -38,6 +38,11 @@ use cells::Cells;
 
 /// The number of floats that a fit holds for each point and value column.
 const VECTORS: f64 = 20.0;
+
+/// A kernel sum takes the points in runs of this many, and at least `RUN_PER_CENTER` for each center.
+/// That bounds its memory, and few centers are cheap to prepare again for each run.
+const RUN: usize = 1 << 17;
+const RUN_PER_CENTER: usize = 128;
 
 /// A spline on the centers, for each column.
 #[derive(Clone)]
@@ -62,7 +67,7 @@ impl BendingPart {
 pub(super) struct Iteration {
     /// The problem's row for each of those rows.
     order: Vec<usize>,
-    points: Vec<f64>,
+    points: Arc<Vec<f64>>,
     /// Ω: the weights of the rows, unless all are 1.
     weights: Option<Vec<f64>>,
     /// The affine functions, orthonormal over all points under Ω.
@@ -80,25 +85,25 @@ pub(super) struct Iteration {
 impl Iteration {
     /// Refuses a number of `centers` for which the iteration would not fit in memory.
     pub fn check_memory(problem: &Problem, centers: usize) -> Result<()> {
-        let stencil = cells::stencil_sizes(problem.dim()).iter().sum::<usize>() as f64;
-        let for_point = stencil + 8.0 + VECTORS * problem.columns() as f64;
+        let points = problem.source.len();
+        let for_point = 8.0 + VECTORS * problem.columns() as f64;
+        let entries = cells::most_entries(problem.dim(), points, centers);
         Ok(memory::check_floats(
-            problem.source.len() as f64 * for_point + 200.0 * centers as f64,
+            entries + points as f64 * for_point + 200.0 * centers as f64,
         )?)
     }
 
     /// For the centers in the given `rows`, with their `affine` functions.
     pub fn new(problem: &Problem, rows: &[usize], affine: &PolynomialBasis) -> Result<Self> {
         Self::check_memory(problem, rows.len())?;
-        let (sites, dim) = (&problem.sites, problem.dim());
+        let sites = &problem.sites;
         problem.reporter.step("preparing", 0, 1);
         let centers = Interpolator::new(problem.space(), &sites.gather(rows), affine)?;
         let center_rows: Vec<usize> = centers.order().iter().map(|&place| rows[place]).collect();
         let (order, counts) = cells::order_by_cell(sites, &centers, &center_rows)?;
-        let points = sites.gather(&order);
+        let points = Arc::new(sites.gather(&order));
         let weights = problem.weights().map(|weights| gather(weights, 1, &order));
-        let others = &points[rows.len() * dim..];
-        let cells = Cells::new(&centers, others, &counts, weights.as_deref())?;
+        let cells = Cells::new(&centers, &points, &counts, weights.as_deref())?;
         let groups = Groups::new(&centers);
         let mass_blocks = groups.gram(cells.patches());
         thinplate_cancel::check()?;
@@ -139,16 +144,35 @@ impl Iteration {
         column_products(&self.weigh(first), second, columns)
     }
 
+    /// The number of points that a kernel sum takes at a time.
+    fn run_length(&self) -> usize {
+        let runs = self.order.len() / RUN.max(RUN_PER_CENTER * self.centers.len());
+        self.order.len().div_ceil(runs.max(1))
+    }
+
     /// Cw, to an `accuracy` for each column of the `weights`.
     fn at_points(&self, weights: &[f64], accuracy: &[f64]) -> Result<Vec<f64>> {
-        let values = self.centers.sum_at(&self.points, weights, accuracy);
+        let mut runs = self.points.chunks(self.run_length() * self.centers.dim);
+        let sum = |points| self.centers.sum_at(points, weights, accuracy);
+        let mut values = runs.next().map(sum).unwrap_or_default();
+        values.reserve_exact(self.order.len() * accuracy.len() - values.len());
+        runs.for_each(|points| values.extend(sum(points)));
         thinplate_cancel::check()?;
         Ok(values)
     }
 
     /// Cᵀ times an array of `coefficients` at the points, to an `accuracy` for each column.
     fn at_centers(&self, coefficients: &[f64], accuracy: &[f64]) -> Result<Vec<f64>> {
-        let values = self.centers.sum_from(&self.points, coefficients, accuracy);
+        let (length, columns) = (self.run_length(), accuracy.len());
+        let runs = self.points.chunks(length * self.centers.dim);
+        let shares = Vec::from_iter(accuracy.iter().map(|whole| whole / runs.len() as f64));
+        let mut values = vec![0.0; self.centers.len() * columns];
+        for (points, coefficients) in runs.zip(coefficients.chunks(length * columns)) {
+            add(
+                &mut values,
+                &self.centers.sum_from(points, coefficients, &shares),
+            );
+        }
         thinplate_cancel::check()?;
         Ok(values)
     }
