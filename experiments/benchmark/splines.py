@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 import data
-from measure import ALONE, BINARIES, TINY, launch, markdown, rivals, size
+from measure import ALONE, BINARIES, launch, markdown, rivals, size
 from tools import (
     FERREUS_FITS,
     MODEL,
@@ -145,16 +145,15 @@ def approximations(work: Path) -> str:
 def questions(work: Path) -> str:
     table, points = Table("Miss of the target"), data.queries(work, MILLION)
     for centers in (1000, 100_000):
-        fit_model(data.pairs(work, centers))
+        fit_model(pairs := data.pairs(work, centers))
+        span = np.ptp(np.load(pairs)[:, 2:], axis=0).max()
         forward, job = our_evaluation(points), f"{centers:,} centers"
         np.save(work / "targets.npy", forward.values)
         inverse = our_evaluation(work / "targets.npy", "--inverse")
         # Where noise folds the mapping, an inverse need not be the point that was mapped.
         np.save(work / "found.npy", inverse.values[:20_000])
         error = float(np.abs(apply_directly(work / "found.npy") - forward.values[:20_000]).max())
-        # The tolerance is 1e-9 of the range over a box 1.25 times as wide as the centers'.
-        # The full-size jobs end well within that.
-        require(error < (1.4e-9 if TINY else 1.1e-9), "the inverse")
+        require(error <= 1e-9 * span, "the inverse")
         table.add(job, "forward", forward, None)
         table.add(job, "inverse", inverse, error, forward)
     launch([BINARIES / "thinplate", "convert", data.pairs(work, MILLION), "-o", work / "pairs.csv"])

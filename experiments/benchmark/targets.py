@@ -16,7 +16,7 @@ import numpy as np
 
 import data
 from measure import BINARIES, TINY, Cost, in_memory, launch, markdown, rivals, size
-from release import COMMIT, builds
+from release import COMMIT, TODAY, builds
 from splines import MILLION, TOLERANCE, require
 from tools import MODEL, OUTPUT, apply_directly, sample
 
@@ -70,7 +70,7 @@ def mapping_by_command(work: Path) -> Costs:
     pairs = data.surface_pairs(work, MANY)
 
     def whole(binaries: Path) -> Cost:
-        cost = launch([binaries / "thinplate", "fit", pairs, "-o", MODEL])[0]
+        cost = launch([binaries / "thinplate", "fit", pairs, "--dim", 3, "-o", MODEL])[0]
         return with_error(cost, residual(pairs, 3))
 
     return in_turn({each.name: partial(whole, each.binaries) for each in builds()})
@@ -96,8 +96,11 @@ def evaluation(work: Path) -> Costs:
     bench("fit", pairs, "--dim", 3, "--output", MODEL)()
     # The first rows of the queries are the queries of that count.
     direct, span = apply_directly(data.queries(work, 10_000, 3)), np.ptp(np.load(pairs)[:, 3])
+    flags = {TODAY.name: ("--accuracy", 1e-6)}
     jobs = {
-        each.name: partial(bench, "apply", MODEL, points, binaries=each.binaries)
+        each.name: partial(
+            bench, "apply", MODEL, points, *flags.get(each.name, ()), binaries=each.binaries
+        )
         for each in builds()
     }
     costs = in_turn({name: job() for name, job in jobs.items()})

@@ -102,7 +102,7 @@ class RBFInterpolator:
         points = _arrays.table("x", x)
         if points.shape[1] != self.y.shape[1]:
             raise ValueError(f"the second axis of `x` must have length {self.y.shape[1]}")
-        values = self._spline.evaluate(points, False)
+        values = self._spline.evaluate(points, (False, None))
         return values.view(self.d_dtype).reshape(len(points), *self.d_shape)
 
     def __getstate__(self) -> dict[str, Any]:

@@ -54,29 +54,45 @@ class Spline:
     def _value_axes(self) -> list[int]:
         return [] if self._is_flat else [self.columns]
 
-    def __call__(self, points: ArrayLike, *, direct: bool = False) -> Array:
+    def __call__(
+        self, points: ArrayLike, *, direct: bool = False, accuracy: float | None = None
+    ) -> Array:
         """The values at points of shape (..., dim), as (..., columns), or (...) for a surface.
 
-        `direct` sums over every center, never by the multipole method.
+        Args:
+            points: The points.
+            direct: Sums over every center, never by the multipole method.
+            accuracy: The largest error allowed in a value, as a fraction of its column's range.
+                The default is 1e-9, and a larger one is faster.
         """
         if _arrays.is_table(points) and points.shape[1] == self.dim:
-            values = self._native.evaluate(points, direct)
+            values = self._native.evaluate(points, (direct, accuracy))
             return values.ravel() if self._is_flat else values
         if isinstance(points, Landmarks) and not points.names:
-            values, leading = self._apply(points, self.source_names, direct=direct), [-1]
+            values, leading = (
+                self._apply(points, self.source_names, direct=direct, accuracy=accuracy),
+                [-1],
+            )
         else:
             rows, leading = self._rows(points, self.source_names, self.dim)
-            values = self._native.evaluate(rows, direct)
+            values = self._native.evaluate(rows, (direct, accuracy))
         return values.reshape(leading + self._value_axes())
 
-    def jacobian(self, points: ArrayLike, *, direct: bool = False) -> Array:
-        """The derivatives, as (..., columns, dim), or (..., dim) for a surface."""
+    def jacobian(
+        self, points: ArrayLike, *, direct: bool = False, accuracy: float | None = None
+    ) -> Array:
+        """The derivatives, as (..., columns, dim), or (..., dim) for a surface.
+
+        Their error is at most that of a call's values, over half the diagonal of the centers' box.
+        """
         if isinstance(points, Landmarks) and not points.names:
-            slopes = self._apply(points, self.source_names, direct=direct, jacobian=True)
+            slopes = self._apply(
+                points, self.source_names, direct=direct, accuracy=accuracy, jacobian=True
+            )
             slopes, leading = slopes[:, : self.columns * self.dim], [-1]
         else:
             rows, leading = self._rows(points, self.source_names, self.dim)
-            slopes = self._native.jacobian(rows, direct)
+            slopes = self._native.jacobian(rows, (direct, accuracy))
         return slopes.reshape([*leading, *self._value_axes(), self.dim])
 
     def inverse(
@@ -86,6 +102,7 @@ class Spline:
         tolerance: float | None = None,
         failed: Literal["raise", "nan"] = "raise",
         direct: bool = False,
+        accuracy: float | None = None,
     ) -> Array:
         """The points that a mapping takes to the given ones, found by Newton steps.
 
@@ -94,17 +111,24 @@ class Spline:
             tolerance: How near to its point an inverse must land, in the targets' units.
             failed: Whether a point without an inverse raises `ValueError`, or gives NaN.
             direct: As in a call.
+            accuracy: In place of `tolerance`, that distance as a fraction of the targets' range.
+                The default is 1e-9.
         """
         if failed not in ("raise", "nan"):
             raise ValueError(f'`failed` must be "raise" or "nan", not {failed!r}')
         if isinstance(points, Landmarks) and not points.names:
             found = self._apply(
-                points, self.target_names, inverse=True, tolerance=tolerance, direct=direct
+                points,
+                self.target_names,
+                inverse=True,
+                tolerance=tolerance,
+                direct=direct,
+                accuracy=accuracy,
             )
             lost = "some points" if np.isnan(found).any() else None
         else:
             rows, leading = self._rows(points, self.target_names, self.columns)
-            found, lost = self._native.invert(rows, tolerance, direct)
+            found, lost = self._native.invert(rows, tolerance, (direct, accuracy))
             found = found.reshape([*leading, self.dim])
         if lost and failed == "raise":
             raise ValueError(
@@ -196,6 +220,7 @@ class Spline:
         inverse: bool = False,
         displacements: bool = False,
         jacobian: bool = False,
+        accuracy: float | None = None,
         progress: Progress = False,
     ) -> None:
         """Writes the values on a grid: a GeoTIFF as `.tif`, or a table as `.csv` or `.npy`.
@@ -210,6 +235,7 @@ class Spline:
             inverse: Gives the point that maps to each node.
             displacements: Subtracts the node from its result.
             jacobian: Appends the derivatives.
+            accuracy: As in a call.
             progress: As for `fit`.
         """
         if (grid is None) == (resolution is None):
@@ -222,6 +248,7 @@ class Spline:
             "inverse": inverse,
             "displacements": displacements,
             "jacobian": jacobian,
+            "accuracy": accuracy,
         }
         spacing = ([] if grid is None else list(grid), resolution)
         with reporting(progress) as callback:

@@ -174,25 +174,31 @@ def fit(
     return Spline(native, target.ndim == 1, report_of(facts))
 
 
-def _evaluate(block: Array, spline: Spline, block_id: tuple[int, ...] = (0,)) -> Array:
+def _evaluate(
+    block: Array, spline: Spline, accuracy: float | None, block_id: tuple[int, ...] = (0,)
+) -> Array:
     with _partitions.naming(block_id[0]):
-        return spline(block)
+        return spline(block, accuracy=accuracy)
 
 
-def evaluate(spline: Spline, points: Any) -> da.Array:
+def evaluate(spline: Spline, points: Any, *, accuracy: float | None = None) -> da.Array:
     """A spline's values at the rows of a Dask array or frame, as a lazy array.
 
-    A frame's columns are found by name, as in a call of the spline.
+    A frame's columns are found by name, and `accuracy` is meant, as in a call of the spline.
     """
     points = _arrays.by_names(_by_rows("points", points, (2,)), spline.source_names)
     if _width(points) != spline.dim:
         raise ValueError(f"`points` must have {spline.dim} columns, not {_width(points)}")
     array = points if isinstance(points, da.Array) else points.to_dask_array()
     axes = spline._value_axes()
+    if accuracy is not None:
+        # A wrong one is refused now, and not by each worker.
+        spline(np.empty((0, spline.dim)), accuracy=accuracy)
     values: da.Array = da.map_blocks(
         _evaluate,
         array,
         delayed(spline, traverse=False),
+        accuracy,
         chunks=(array.chunks[0], *((length,) for length in axes)),
         drop_axis=[] if axes else [1],
         meta=np.empty([0, *axes]),

@@ -1,7 +1,7 @@
 //! A model, with the fit that made it if that is at hand.
 
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use pyo3::prelude::*;
 use thinplate::wording::{Locate, RowNumbers};
@@ -26,7 +26,13 @@ pub struct Spline {
     pub model: Model,
     fitted: Option<(Fit, Contents)>,
     evaluator: OnceLock<Evaluator>,
+    /// The evaluator of the last accuracy that was asked for. It is locked only under the GIL, and so
+    /// never during a fork.
+    tuned: Mutex<Option<(f64, Arc<Evaluator>)>>,
 }
+
+/// The keywords `direct` and `accuracy` of a call.
+type Summing = (bool, Option<f64>);
 
 impl From<Model> for Spline {
     fn from(model: Model) -> Self {
@@ -34,6 +40,7 @@ impl From<Model> for Spline {
             model,
             fitted: None,
             evaluator: OnceLock::new(),
+            tuned: Mutex::default(),
         }
     }
 }
@@ -54,36 +61,59 @@ impl Spline {
         Ok(())
     }
 
-    /// Asks the evaluator about the `given` points, at the cost of this many `sums`.
+    /// The evaluator of an `accuracy`.
+    fn tuned(&self, py: Python, accuracy: f64) -> Result<Arc<Evaluator>> {
+        let last = || self.tuned.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, evaluator)) = last().clone().filter(|last| last.0 == accuracy) {
+            return Ok(evaluator);
+        }
+        let spline = &self.model.spline;
+        let evaluator = run(py, spline.centers().len() < 10_000, None, |_| {
+            Ok(Arc::new(Evaluator::new(spline).with_accuracy(accuracy)?))
+        })?;
+        *last() = Some((accuracy, Arc::clone(&evaluator)));
+        Ok(evaluator)
+    }
+
+    /// Asks an evaluator about the `given` points, at the cost of this many `sums`.
     fn ask<T: Send>(
         &self,
         py: Python,
         given: &Given,
-        direct: bool,
+        (direct, accuracy): Summing,
         sums: usize,
         question: impl FnOnce(&Evaluator, &thinplate::Points) -> thinplate::Result<T> + Send,
     ) -> Result<T> {
         let (spline, given) = (&self.model.spline, points("points", given.as_array())?);
-        run(
-            py,
-            is_quick_sum(
-                spline.centers().len() * sums * spline.columns().div_ceil(3),
-                given.len(),
-            ),
-            None,
-            |_| {
-                Ok(match (direct, self.evaluator.get()) {
-                    (true, _) => question(&Evaluator::direct(spline), &given),
-                    (false, Some(evaluator)) => question(evaluator, &given),
-                    (false, None) => {
-                        let evaluator = Evaluator::new(spline);
-                        thinplate_cancel::check()?;
-                        question(self.evaluator.get_or_init(|| evaluator), &given)
-                    }
-                }?)
-            },
-        )
+        check_summing((direct, accuracy), None)?;
+        let tuned = accuracy
+            .map(|accuracy| self.tuned(py, accuracy))
+            .transpose()?;
+        let terms = spline.centers().len() * sums * spline.columns().div_ceil(3);
+        run(py, is_quick_sum(terms, given.len()), None, |_| {
+            Ok(match (direct, tuned.as_deref().or(self.evaluator.get())) {
+                (true, _) => question(&Evaluator::direct(spline), &given),
+                (false, Some(evaluator)) => question(evaluator, &given),
+                (false, None) => {
+                    let evaluator = Evaluator::new(spline);
+                    thinplate_cancel::check()?;
+                    question(self.evaluator.get_or_init(|| evaluator), &given)
+                }
+            }?)
+        })
     }
+}
+
+/// Refuses the keywords that `apply` refuses together.
+fn check_summing((direct, accuracy): Summing, tolerance: Option<f64>) -> Result<()> {
+    let Some(accuracy) = accuracy else {
+        return Ok(());
+    };
+    let options = ApplyOptions::new().direct(direct).accuracy(accuracy);
+    Ok(tolerance
+        .into_iter()
+        .fold(options, ApplyOptions::tolerance)
+        .check_accuracy()?)
 }
 
 #[pymethods]
@@ -211,17 +241,27 @@ impl Spline {
         self.model.fit_record()
     }
 
-    fn evaluate<'py>(&self, py: Python<'py>, points: Given, direct: bool) -> Result<Table<'py>> {
+    fn evaluate<'py>(
+        &self,
+        py: Python<'py>,
+        points: Given,
+        summing: Summing,
+    ) -> Result<Table<'py>> {
         Ok(table(
             py,
-            self.ask(py, &points, direct, 1, Evaluator::evaluate)?,
+            self.ask(py, &points, summing, 1, Evaluator::evaluate)?,
         ))
     }
 
-    fn jacobian<'py>(&self, py: Python<'py>, points: Given, direct: bool) -> Result<Table<'py>> {
+    fn jacobian<'py>(
+        &self,
+        py: Python<'py>,
+        points: Given,
+        summing: Summing,
+    ) -> Result<Table<'py>> {
         Ok(table(
             py,
-            self.ask(py, &points, direct, 2, Evaluator::jacobian)?
+            self.ask(py, &points, summing, 2, Evaluator::jacobian)?
                 .derivatives()
                 .clone(),
         ))
@@ -233,10 +273,11 @@ impl Spline {
         py: Python<'py>,
         points: Given,
         tolerance: Option<f64>,
-        direct: bool,
+        summing: Summing,
     ) -> Result<(Table<'py>, Option<String>)> {
+        check_summing(summing, tolerance)?;
         let (inverse, dim) = (
-            self.ask(py, &points, direct, 1000, |evaluator, points| {
+            self.ask(py, &points, summing, 1000, |evaluator, points| {
                 evaluator.invert(points, tolerance)
             })?,
             self.model.spline.dim(),
@@ -376,6 +417,7 @@ fn apply_options(keywords: &Keywords) -> Result<ApplyOptions> {
             "jacobian" => options.jacobian(given.flag()?),
             "displacements" => options.displacements(given.flag()?),
             "direct" => options.direct(given.flag()?),
+            "accuracy" => options.accuracy(given.number()?),
             "tolerance" => options.tolerance(given.number()?),
             "max_distance" => options.max_distance(given.number()?),
             "crs" => options.crs(given.choice()?),

@@ -17,6 +17,7 @@ use crate::values::{self, Grid};
 #[command(after_help = "Examples:
   thinplate apply model.json points.csv -o mapped.csv
   thinplate apply model.json mapped.csv --inverse
+  thinplate apply model.json cloud.npy --accuracy 1e-6 -o mapped.npy
   thinplate apply model.json --grid 200x100 --displacements --jacobian -o field.npy
   thinplate apply model.json --resolution 0.01 --max-distance 0.2 --crs EPSG:4326 -o dem.tif")]
 #[command(group = clap::ArgGroup::new("nodes").args(["grid", "resolution"]))]
@@ -43,7 +44,7 @@ pub struct Args {
     #[arg(long)]
     inverse: bool,
 
-    /// How far the image of an inverse may miss its point, in the targets' units [default: near rounding]
+    /// How far the image of an inverse may miss its point, in the targets' units [default: --accuracy times their range]
     #[arg(long, value_name = "T", requires = "inverse", value_parser = values::positive, allow_hyphen_values = true)]
     tolerance: Option<f64>,
 
@@ -58,6 +59,10 @@ pub struct Args {
     /// Sum over every center for every point, never by the multipole method
     #[arg(long)]
     direct: bool,
+
+    /// Largest error allowed in a value, as a fraction of its column's range; a larger one is faster [default: 1e-9]
+    #[arg(long, value_name = "E", value_parser = values::positive, allow_hyphen_values = true)]
+    accuracy: Option<f64>,
 
     /// Evaluate on a regular grid with this number of nodes along each axis, over --bounds, else POINTS, else the fitted points
     #[arg(long, value_name = "WxH[xD]", value_parser = values::grid)]
@@ -147,6 +152,7 @@ impl Args {
             .jacobian(self.jacobian)
             .displacements(self.displacements)
             .direct(self.direct)
+            .given(self.accuracy, ApplyOptions::accuracy)
             .given(self.max_distance, ApplyOptions::max_distance)
             .given(self.read.crs.clone(), ApplyOptions::crs)
             .given(self.tolerance, ApplyOptions::tolerance)

@@ -227,3 +227,60 @@ fn requests_that_do_not_suit_the_model() {
         ["value", "dvalue_dx", "dvalue_dy"]
     );
 }
+
+#[test]
+fn an_accuracy_bounds_the_error_of_points_grids_and_inverses() {
+    let dir = Scratch::new();
+    dir.write("p.csv", pairs(3000, wave));
+    dir.ok("fit p.csv -o m.json");
+    let targets = dir.table("p.csv").column("y2");
+    let range = targets.iter().fold(f64::MIN, |a, &b| a.max(b))
+        - targets.iter().fold(f64::MAX, |a, &b| a.min(b));
+    let values = |job: &str| dir.ok(&format!("apply m.json {job}")).table().column("y2");
+    let share = |found: &[f64], right: &[f64]| {
+        let errors = found.iter().zip(right).map(|(a, b)| (a - b).abs());
+        errors.fold(0.0, f64::max) / range
+    };
+    for job in ["p.csv", "p.csv --jacobian", "--grid 70x70"] {
+        let coarse = values(&format!("{job} --accuracy 1e-3"));
+        let share = share(&coarse, &values(&format!("{job} --direct")));
+        assert!((2e-9..=1e-3).contains(&share), "{job}: {share:e}");
+    }
+    dir.ok("apply m.json --grid 70x70 --accuracy 1e-3 -o coarse.tif");
+    dir.ok("apply m.json --grid 70x70 -o fine.tif");
+    let [coarse, fine] = ["coarse.tif", "fine.tif"].map(|name| {
+        let file = std::io::BufReader::new(std::fs::File::open(dir.path(name)).unwrap());
+        match tiff::decoder::Decoder::new(file)
+            .unwrap()
+            .read_image()
+            .unwrap()
+        {
+            tiff::decoder::DecodingResult::F64(numbers) => numbers,
+            _ => panic!("{name} does not hold doubles"),
+        }
+    });
+    assert!((2e-9..=1e-3).contains(&share(&coarse, &fine)));
+    dir.ok("apply m.json p.csv -o mapped.csv");
+    dir.ok("apply m.json mapped.csv --inverse --accuracy 1e-4 -o back.csv");
+    assert!((2e-9..=1e-4).contains(&share(&values("back.csv --direct"), &targets)));
+}
+
+#[test]
+fn an_accuracy_that_would_have_no_effect_or_meaning_is_refused() {
+    let dir = fitted(wave);
+    for (flags, cause) in [
+        ("1e-6 --direct", "--accuracy has no effect with --direct"),
+        (
+            "1e-6 --inverse --tolerance 1",
+            "--accuracy has no effect with --tolerance",
+        ),
+        ("0", "--accuracy"),
+        ("6", "between 0 and 1"),
+    ] {
+        dir.fails(
+            2,
+            &format!("apply m.json p.csv --accuracy {flags}"),
+            &[cause],
+        );
+    }
+}

@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use rayon::prelude::*;
 use thinplate_kernel::{Multipole, Sum};
+use thinplate_numerics::geometry::far_rows;
 use thinplate_numerics::memory;
 use thinplate_numerics::newton::Mapping;
 use thinplate_numerics::vectors::{PARALLEL_ROWS, gather, norm};
@@ -13,13 +14,14 @@ use super::starts::Starts;
 use crate::kernel_sum::direct_sum;
 use crate::once::get_or_build;
 use crate::problem::trend::add_affine;
-use crate::{Points, Result};
+use crate::{Error, Points, Result};
 
-/// The multipole sum's error, as a fraction of the range of the values, or of ten times that of
-/// their bending part if that is less, as it is in a map that barely moves anything.
-///
-/// It is a third of the documented 1e-9, which leaves the inverse room within its own tolerance.
-const ACCURACY: f64 = 3e-10;
+/// The error allowed in a value unless another is asked for, as a fraction of its column's range.
+const USUAL_ACCURACY: f64 = 1e-9;
+
+/// The multipole sum gets this part of the error allowed, which leaves the inverse room within its
+/// own tolerance.
+const SUM_SHARE: f64 = 0.3;
 
 /// The number of centers at which the range of the values is sampled.
 const PROBES: usize = 32;
@@ -33,7 +35,8 @@ const USUAL_POINTS: usize = 100_000;
 /// A spline, prepared once for any number of calls, which may come from many threads.
 ///
 /// It keeps the multipole tree and the starting points of the inverse, each from the first call
-/// that needs it. Its answers are as accurate as those of [`Spline`].
+/// that needs it. Its answers are as accurate as those of [`Spline`], unless it is given another
+/// [accuracy](Self::with_accuracy).
 ///
 /// ```
 /// use thinplate_core::{Evaluator, Points, Problem, Settings, exact};
@@ -56,8 +59,10 @@ pub struct Evaluator {
     pub(super) expected_points: usize,
     /// A batch with fewer kernel terms than this is summed directly.
     least_terms: usize,
-    /// The multipole sum's accuracy in each column, if that sum pays.
-    accuracy: Option<Vec<f64>>,
+    /// The error allowed in a value, as a fraction of its column's range.
+    pub(super) accuracy: f64,
+    /// The error allowed to the multipole sum in each column, if that sum pays.
+    errors: Option<Vec<f64>>,
     /// The multipole sum without a bound on the error of gradients, and with one.
     multipoles: [OnceLock<Multipole>; 2],
     pub(super) starts: OnceLock<Starts>,
@@ -79,7 +84,8 @@ impl Evaluator {
             centers: spline.frame.normalize(spline.centers.as_slice()),
             expected_points: 0,
             least_terms: 0,
-            accuracy: None,
+            accuracy: USUAL_ACCURACY,
+            errors: None,
             multipoles: Default::default(),
             starts: OnceLock::new(),
         }
@@ -92,26 +98,91 @@ impl Evaluator {
             ..Self::direct(spline)
         };
         if evaluator.sum().repays_multipole(expected_points) {
-            evaluator.accuracy = Some(evaluator.usual_accuracy());
+            evaluator.errors = Some(evaluator.allowed_errors());
         }
         evaluator
+    }
+
+    /// Keeps each value within `accuracy` times the range of its column from the direct sum, or within
+    /// that sum's rounding error if that is more. The default is 1e-9, and a larger one is faster.
+    /// The range is that of the values at the centers, without the few that lie far from all others.
+    ///
+    /// A derivative is within that error over half the diagonal of the centers' bounding box. The
+    /// default tolerance of the [inverse](Self::invert) becomes `accuracy` times the largest range.
+    ///
+    /// # Errors
+    /// [`Error::InvalidOption`] unless the accuracy lies between 0 and 1.
+    pub fn with_accuracy(mut self, accuracy: f64) -> Result<Self> {
+        Self::check_accuracy(accuracy)?;
+        let factor = accuracy / self.accuracy;
+        self.errors
+            .iter_mut()
+            .flatten()
+            .for_each(|error| *error *= factor);
+        Ok(Self {
+            accuracy,
+            multipoles: Default::default(),
+            starts: OnceLock::new(),
+            ..self
+        })
+    }
+
+    /// Checks the argument of [`Self::with_accuracy`].
+    ///
+    /// # Errors
+    /// As that function.
+    #[doc(hidden)]
+    pub fn check_accuracy(accuracy: f64) -> Result<()> {
+        if accuracy > 0.0 && accuracy < 1.0 {
+            return Ok(());
+        }
+        let reason = format!(
+            "is a fraction of the values' range, and must lie between 0 and 1, such as 1e-6, not {accuracy}"
+        );
+        Err(Error::option("accuracy", reason))
+    }
+
+    /// A new evaluator whose multipole sum may have these `errors` in its columns.
+    fn with_errors(&self, errors: Vec<f64>) -> Self {
+        Self {
+            expected_points: self.expected_points,
+            least_terms: self.least_terms,
+            accuracy: self.accuracy,
+            errors: Some(errors),
+            ..Self::direct(&self.spline)
+        }
     }
 
     /// A new evaluator whose own error is negligible beside `tolerance`, unless this one's is.
     #[doc(hidden)]
     pub fn finer_than(&self, tolerance: Option<f64>) -> Option<Self> {
-        let (bound, accuracy) = (tolerance? / 100.0, self.accuracy.as_ref()?);
-        accuracy.iter().any(|&column| column > bound).then(|| Self {
-            expected_points: self.expected_points,
-            least_terms: self.least_terms,
-            accuracy: Some(accuracy.iter().map(|column| column.min(bound)).collect()),
-            ..Self::direct(&self.spline)
-        })
+        let (bound, errors) = (tolerance? / 100.0, self.errors.as_ref()?);
+        let is_coarse = errors.iter().any(|&error| error > bound);
+        is_coarse.then(|| self.with_errors(errors.iter().map(|error| error.min(bound)).collect()))
+    }
+
+    /// A new evaluator whose derivatives by the normalized coordinates have at most these `errors` in
+    /// its columns, unless this one uses the direct sum.
+    pub(super) fn with_slope_errors(&self, errors: &[f64]) -> Option<Self> {
+        self.errors.as_ref()?;
+        let radius = norm(
+            &Points::new(self.spline.dim(), self.centers.clone())
+                .ok()?
+                .ranges(),
+        ) / 2.0;
+        Some(self.with_errors(errors.iter().map(|error| error * radius).collect()))
     }
 
     /// The bound on the length of a row of errors, rounding aside.
     pub(super) fn error(&self) -> f64 {
-        self.accuracy.as_deref().map_or(0.0, norm)
+        self.errors.as_deref().map_or(0.0, norm)
+    }
+
+    /// The indices of the centers, but for the few that lie far from all others.
+    pub(super) fn bulk_rows(&self) -> Vec<usize> {
+        let far = far_rows(self.spline.dim(), &self.centers);
+        let rows = 0..self.spline.centers.len();
+        rows.filter(|row| far.binary_search(row).is_err()).collect()
     }
 
     /// The spline.
@@ -124,9 +195,11 @@ impl Evaluator {
         direct_sum(space, &self.centers, self.spline.columns(), weights)
     }
 
-    fn usual_accuracy(&self) -> Vec<f64> {
-        let (count, columns) = (self.spline.centers.len(), self.spline.columns());
-        let rows: Vec<usize> = (0..PROBES).map(|probe| probe * count / PROBES).collect();
+    /// The errors allowed to the multipole sum. They refer to the range of the values, or to ten times
+    /// that of their bending part if that is less, as it is in a map that barely moves anything.
+    fn allowed_errors(&self) -> Vec<f64> {
+        let (bulk, columns) = (self.bulk_rows(), self.spline.columns());
+        let rows = Vec::from_iter((0..PROBES).map(|probe| bulk[probe * bulk.len() / PROBES]));
         let probes = gather(&self.centers, self.spline.dim(), &rows);
         let mut bending = vec![0.0; PROBES * columns];
         self.sum().evaluate(&probes, &mut bending, None);
@@ -139,7 +212,7 @@ impl Evaluator {
         ranges(bending)
             .iter()
             .zip(ranges(values))
-            .map(|(bending, whole)| ACCURACY * whole.min(10.0 * bending))
+            .map(|(bending, whole)| SUM_SHARE * self.accuracy * whole.min(10.0 * bending))
             .collect()
     }
 
@@ -167,8 +240,8 @@ impl Evaluator {
         let (spline, dim, columns) = (&self.spline, self.spline.dim(), self.spline.columns());
         let points = spline.frame.normalize(points);
         let terms = spline.centers.len().saturating_mul(points.len() / dim);
-        match &self.accuracy {
-            Some(accuracy) if terms >= self.least_terms => {
+        match &self.errors {
+            Some(errors) if terms >= self.least_terms => {
                 let gradients = jacobians.is_some() && accurate;
                 let build = if gradients {
                     Multipole::with_gradients
@@ -176,7 +249,7 @@ impl Evaluator {
                     Multipole::new
                 };
                 get_or_build(&self.multipoles[usize::from(gradients)], || {
-                    Ok(build(self.sum(), accuracy, self.expected_points))
+                    Ok(build(self.sum(), errors, self.expected_points))
                 })?
                 .evaluate(&points, values, jacobians.as_deref_mut());
             }

@@ -3,15 +3,12 @@
 use rayon::prelude::*;
 use thinplate_numerics::memory;
 use thinplate_numerics::newton::newton;
-use thinplate_numerics::vectors::{PARALLEL_ROWS, gather, largest_by_column, norm};
+use thinplate_numerics::vectors::{PARALLEL_ROWS, gather};
 
 use super::starts::Starts;
 use super::{Evaluator, Spline};
 use crate::once::get_or_build;
 use crate::{Points, Result};
-
-/// The usual tolerance, as a fraction of the range of the spline's values at its centers.
-const TOLERANCE: f64 = 1e-9;
 
 /// From this many 2-D targets on, first guesses come from the inverse on a grid.
 const GRID_TARGETS: usize = 10_000;
@@ -61,7 +58,8 @@ impl Inverse {
         (0..self.len()).filter(|&row| !self.found[row]).collect()
     }
 
-    /// How near to its target each point found is sent, in the values' units.
+    /// How near to its target each point found is sent, in the values' units. By default, a point out
+    /// among a few far centers may miss by the larger rounding error that the spline has there.
     pub fn tolerance(&self) -> f64 {
         self.tolerance
     }
@@ -69,8 +67,9 @@ impl Inverse {
 
 impl Spline {
     /// Solves f(x) = target for each target, by Newton's method. The `tolerance` bounds
-    /// |f(x) − target|. It defaults to 1e-9 of the values' range, or to the spline's rounding
-    /// error if that is more. Where the mapping folds, one of several solutions is given.
+    /// |f(x) − target|. It defaults to 1e-9 of the values' largest range at the centers, or to the
+    /// spline's rounding error if that is more. A few centers far from all others do not count. Where
+    /// the mapping folds, one of several solutions is given.
     ///
     /// # Errors
     /// [`crate::Error::NotAMapping`] unless there are as many values as coordinates. A target
@@ -99,20 +98,35 @@ impl Evaluator {
             return finer.invert(targets, tolerance);
         }
         memory::check_floats(targets.len() as f64 * 45.0)?;
-        let find_starts = |most_centers, grid_nodes| {
+        let find_starts = |centers: &Points, most_centers, grid_nodes| {
             let evaluate = |points: &Points| self.evaluate(points);
-            Starts::new(self.spline(), evaluate, most_centers, grid_nodes)
+            Starts::new(self.spline(), centers, evaluate, most_centers, grid_nodes)
         };
         let most_centers = self.expected_points.max(targets.len()).clamp(256, 4096);
-        let starts = get_or_build(&self.starts, || find_starts(most_centers, 256))?;
-        let tolerance = tolerance.unwrap_or_else(|| usual_tolerance(self.spline(), &starts.images));
+        let starts = get_or_build(&self.starts, || {
+            find_starts(
+                &self.spline().centers.select(&self.bulk_rows()),
+                most_centers,
+                256,
+            )
+        })?;
+        let is_usual = tolerance.is_none();
+        let tolerance = tolerance.unwrap_or_else(|| {
+            // The range was itself measured with the sum's error.
+            (self.accuracy * (starts.range - 2.0 * self.error())).max(starts.rounding)
+        });
         let mut points = if dim == 2 && targets.len() >= GRID_TARGETS {
             self.guess_from_grid(starts, targets, tolerance)?
         } else {
             starts.guess(targets.as_slice(), 0)
         };
-        let aim = tolerance - self.error().min(tolerance / 2.0);
-        let found = newton(&self.mapping(false), targets.as_slice(), &mut points, aim);
+        let aim = |tolerance: f64| tolerance - self.error().min(0.9 * tolerance);
+        let found = newton(
+            &self.mapping(false),
+            targets.as_slice(),
+            &mut points,
+            aim(tolerance),
+        );
         let mut inverse = Inverse {
             dim,
             points,
@@ -120,7 +134,7 @@ impl Evaluator {
             tolerance,
         };
         if inverse.found.contains(&false) {
-            let starts = find_starts(usize::MAX, 16_384)?;
+            let all = find_starts(&self.spline().centers, usize::MAX, 16_384)?;
             for skipped in RETRIES {
                 thinplate_cancel::check()?;
                 let rows = inverse.failed();
@@ -128,8 +142,21 @@ impl Evaluator {
                     break;
                 }
                 let targets = gather(targets.as_slice(), dim, &rows);
-                let mut points = starts.guess(&targets, skipped);
-                let found = newton(&self.mapping(false), &targets, &mut points, aim);
+                let mut points = all.guess(&targets, skipped);
+                let mut found = newton(&self.mapping(false), &targets, &mut points, aim(tolerance));
+                if is_usual && all.rounding > tolerance {
+                    // Out among any far centers, the spline's rounding error is larger.
+                    let near = newton(
+                        &self.mapping(false),
+                        &targets,
+                        &mut points,
+                        aim(all.rounding),
+                    );
+                    for ((found, near), point) in found.iter_mut().zip(near).zip(points.chunks(dim))
+                    {
+                        *found |= near && starts.is_outside(point);
+                    }
+                }
                 for ((row, point), found) in rows.into_iter().zip(points.chunks(dim)).zip(found) {
                     inverse.points[row * dim..][..dim].copy_from_slice(point);
                     inverse.found[row] = found;
@@ -171,16 +198,4 @@ impl Evaluator {
         let guesses: Vec<[f64; 2]> = targets.with_min_len(PARALLEL_ROWS).map(guess).collect();
         Ok(guesses.into_flattened())
     }
-}
-
-fn usual_tolerance(spline: &Spline, images: &Points) -> f64 {
-    let (sides, factors) = (spline.centers.ranges(), spline.axis_scales());
-    let scaled = (0..spline.dim()).map(|axis| sides[axis] * factors[axis]);
-    let extent = scaled.fold(0.0, f64::max);
-    let terms = norm(spline.weights.as_slice()) * spline.kernel().unit(extent / spline.scale());
-    let origin = largest_by_column(spline.origin(), 1)[0] * images.extent()
-        / extent.max(spline.scale() / 2.0);
-    let rounding =
-        8.0 * f64::EPSILON * (terms + origin + largest_by_column(images.as_slice(), 1)[0]);
-    rounding.max(TOLERANCE * images.extent())
 }

@@ -2,49 +2,68 @@
 
 use rayon::prelude::*;
 use thinplate_numerics::geometry::{Tree, position};
+use thinplate_numerics::vectors::{largest_by_column, norm};
 
 use super::Spline;
 use crate::{Points, Result};
 
 /// Centers and a grid around them, with a tree of their images.
 pub(super) struct Starts {
+    /// The least and the greatest corner of the grid.
+    corners: [Vec<f64>; 2],
     points: Points,
     pub images: Points,
+    /// The longest side of the box around the images of the centers. Without centers, the grid stands in.
+    pub range: f64,
+    /// A bound on the rounding error of the spline's values there.
+    pub rounding: f64,
     tree: Tree,
 }
 
 impl Starts {
-    /// `evaluate` gives the values of the `spline`.
+    /// `evaluate` gives the values of the `spline`, and `centers` are those of its centers to use.
     pub fn new(
         spline: &Spline,
+        centers: &Points,
         evaluate: impl Fn(&Points) -> Result<Points>,
         most_centers: usize,
         grid_nodes: usize,
     ) -> Result<Self> {
         let dim = spline.dim();
-        let (min, max) = if spline.centers.is_empty() {
+        let (min, max) = if centers.is_empty() {
             let half = spline.scale() / 2.0;
             let axes = spline.origin().iter().zip(spline.axis_scales());
             axes.map(|(x, factor)| ((x - half) / factor, (x + half) / factor))
                 .unzip()
         } else {
-            spline.centers.bounds()
+            centers.bounds()
         };
         let widen = |ends: &[f64], others: &[f64]| {
             Vec::from_iter((0..dim).map(|axis| ends[axis] + (ends[axis] - others[axis]) / 8.0))
         };
         let side = (grid_nodes as f64).powf(1.0 / dim as f64).round() as usize;
-        let mut points =
-            Points::grid(&widen(&min, &max), &widen(&max, &min), &vec![side; dim])?.into_vec();
-        let step = spline.centers.len().div_ceil(most_centers).max(1);
-        points.extend(spline.centers.rows().step_by(step).flatten());
+        let corners = [widen(&min, &max), widen(&max, &min)];
+        let mut points = Points::grid(&corners[0], &corners[1], &vec![side; dim])?.into_vec();
+        let nodes = points.len() / dim;
+        let step = centers.len().div_ceil(most_centers).max(1);
+        points.extend(centers.rows().step_by(step).flatten());
         let points = Points::computed(dim, points)?;
         let images = evaluate(&points)?;
+        let first = if centers.is_empty() { 0 } else { nodes };
         Ok(Self {
+            rounding: rounding(spline, centers, &images),
+            range: images.select(&Vec::from_iter(first..images.len())).extent(),
             tree: Tree::new(dim, images.as_slice(), 0..images.len()),
+            corners,
             points,
             images,
         })
+    }
+
+    /// Whether a point lies outside the grid.
+    pub fn is_outside(&self, point: &[f64]) -> bool {
+        let [min, max] = &self.corners;
+        (0..point.len()).any(|axis| !(min[axis]..=max[axis]).contains(&point[axis]))
     }
 
     /// For each target, the point whose image is nearest to it but for `skipped` others.
@@ -65,4 +84,15 @@ impl Starts {
         });
         guesses
     }
+}
+
+/// A bound on the rounding error of a spline among some of its `centers`, where it has these `images`.
+fn rounding(spline: &Spline, centers: &Points, images: &Points) -> f64 {
+    let (sides, factors) = (centers.ranges(), spline.axis_scales());
+    let scaled = (0..spline.dim()).map(|axis| sides[axis] * factors[axis]);
+    let extent = scaled.fold(0.0, f64::max);
+    let terms = norm(spline.weights.as_slice()) * spline.kernel().unit(extent / spline.scale());
+    let origin = largest_by_column(spline.origin(), 1)[0] * images.extent()
+        / extent.max(spline.scale() / 2.0);
+    8.0 * f64::EPSILON * (terms + origin + largest_by_column(images.as_slice(), 1)[0])
 }

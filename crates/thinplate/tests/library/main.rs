@@ -1,5 +1,6 @@
 //! The library as its users see it.
 
+mod accuracy;
 mod bad_input;
 mod cancel;
 mod centers;

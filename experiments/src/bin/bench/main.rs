@@ -12,8 +12,8 @@ use anyhow::{Result, ensure};
 use clap::Parser;
 use serde_json::{Value, json};
 use thinplate::{
-    CompareOptions, KernelChoice, Method, Options, Points, PrincipalWarpOptions, Select, Smoothing,
-    Solver,
+    CompareOptions, Evaluator, KernelChoice, Method, Options, Points, PrincipalWarpOptions, Select,
+    Smoothing, Solver,
 };
 use thinplate_io::{ReadOptions, Table, read_model, read_pairs, write_model};
 use timing::time;
@@ -83,6 +83,8 @@ struct ApplyJob {
     direct: bool,
     #[arg(long)]
     inverse: bool,
+    #[arg(long)]
+    accuracy: Option<f64>,
     /// Runs once, and saves the result here.
     #[arg(long)]
     output: Option<PathBuf>,
@@ -175,8 +177,14 @@ fn apply(job: &ApplyJob) -> Result<Value> {
         .read_points(&job.points)?
         .points;
     let once = job.output.is_some();
+    let evaluator = || {
+        let usual = Evaluator::for_points(&spline, points.len());
+        job.accuracy
+            .into_iter()
+            .try_fold(usual, Evaluator::with_accuracy)
+    };
     let (figures, values) = if job.inverse {
-        let (figures, inverse) = time(once, || Ok(spline.invert(&points, None)?))?;
+        let (figures, inverse) = time(once, || Ok(evaluator()?.invert(&points, None)?))?;
         ensure!(inverse.failed().is_empty(), "some points have no inverse");
         (
             figures,
@@ -190,7 +198,7 @@ fn apply(job: &ApplyJob) -> Result<Value> {
         figures["terms"] = json!(points.len() * spline.centers().len());
         (figures, values)
     } else {
-        time(once, || Ok(spline.evaluate(&points)?))?
+        time(once, || Ok(evaluator()?.evaluate(&points)?))?
     };
     if let Some(path) = &job.output {
         Table::points(&values).write(path)?;

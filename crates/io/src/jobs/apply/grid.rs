@@ -148,7 +148,7 @@ impl ApplyOptions {
     fn image_of_bounds(&self, model: &Model) -> thinplate::Result<Points> {
         let (min, max) = model.bounds.bounds();
         let sample = Points::grid(&min, &max, &vec![SAMPLE_NODES; min.len()])?;
-        Job::new(self, model, sample.len())
+        Job::new(self, model, sample.len())?
             .evaluator
             .evaluate(&sample)
     }

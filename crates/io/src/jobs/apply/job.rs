@@ -28,25 +28,33 @@ impl ApplyOptions {
     pub fn apply(&self, model: &Model, queries: impl Into<Queries>) -> Result<Answers> {
         self.check(model)?;
         let queries = queries.into();
-        Job::new(self, model, queries.points.len()).answer(queries)
+        Job::new(self, model, queries.points.len())?.answer(queries)
     }
 }
 
 impl<'a> Job<'a> {
     /// `points` is about how many queries all batches will have together.
-    pub fn new(options: &'a ApplyOptions, model: &'a Model, points: usize) -> Self {
+    pub fn new(
+        options: &'a ApplyOptions,
+        model: &'a Model,
+        points: usize,
+    ) -> thinplate::Result<Self> {
         let spline = &model.spline;
         let data = options.data.as_ref().unwrap_or(spline.centers());
         let reach = |distance| Reach::new(data.as_slice(), spline.axis_scales(), distance);
-        Self {
+        let evaluator = match options.direct {
+            true => Evaluator::direct(spline),
+            false => Evaluator::for_points(spline, points),
+        };
+        Ok(Self {
             options,
             model,
-            evaluator: match options.direct {
-                true => Evaluator::direct(spline),
-                false => Evaluator::for_points(spline, points),
-            },
+            evaluator: options
+                .accuracy
+                .into_iter()
+                .try_fold(evaluator, Evaluator::with_accuracy)?,
             reach: options.max_distance.map(reach),
-        }
+        })
     }
 
     pub fn answer(&self, queries: Queries) -> Result<Answers> {

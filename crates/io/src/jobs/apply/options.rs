@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use thinplate::Points;
+use thinplate::{Evaluator, Points};
 
 use super::answers::column_names;
 use crate::wording::{Remedy, count};
@@ -33,6 +33,7 @@ pub struct ApplyOptions {
     pub(super) jacobian: bool,
     pub(super) displacements: bool,
     pub(super) direct: bool,
+    pub(super) accuracy: Option<f64>,
     pub(super) max_distance: Option<f64>,
     pub(super) data: Option<Points>,
     pub(super) crs: Option<Crs>,
@@ -51,7 +52,7 @@ impl ApplyOptions {
     }
 
     /// How far the image of an inverse may miss its point, in the targets' units. The default is
-    /// near rounding.
+    /// the [`accuracy`](Self::accuracy) times their range.
     pub fn tolerance(mut self, tolerance: f64) -> Self {
         self.tolerance = Some(tolerance);
         self
@@ -73,6 +74,13 @@ impl ApplyOptions {
     /// Sums over every center for every point, never by the multipole method.
     pub fn direct(mut self, direct: bool) -> Self {
         self.direct = direct;
+        self
+    }
+
+    /// The largest error allowed in a value, as a fraction of the range of its column: see
+    /// [`Evaluator::with_accuracy`]. The default is 1e-9, and a larger one is faster.
+    pub fn accuracy(mut self, accuracy: f64) -> Self {
+        self.accuracy = Some(accuracy);
         self
     }
 
@@ -120,8 +128,8 @@ impl ApplyOptions {
     /// first spares reading a large file in vain.
     ///
     /// # Errors
-    /// If an inverse or displacements are asked of a spline that is no mapping, or a tolerance is
-    /// given without an inverse.
+    /// If an inverse or displacements are asked of a spline that is no mapping, a tolerance is
+    /// given without an inverse, or an accuracy is given with a tolerance or the direct sum.
     pub fn check(&self, model: &Model) -> Result<()> {
         let (dim, columns) = (model.spline.dim(), model.spline.columns());
         if dim != columns && (self.inverse || self.displacements) {
@@ -154,7 +162,33 @@ impl ApplyOptions {
                     + Remedy::set("inverse", true),
             ));
         }
-        Ok(())
+        self.check_accuracy()
+    }
+
+    /// The part of [`check`](Self::check) that is about the accuracy.
+    ///
+    /// # Errors
+    /// If the accuracy is out of range, or another option would override it.
+    #[doc(hidden)]
+    pub fn check_accuracy(&self) -> Result<()> {
+        let Some(accuracy) = self.accuracy else {
+            return Ok(());
+        };
+        Evaluator::check_accuracy(accuracy)?;
+        let (other, why) = match (self.direct, self.tolerance) {
+            (true, _) => (Remedy::set("direct", true), "which is accurate to rounding"),
+            (false, Some(_)) => (
+                Remedy::new("tolerance"),
+                "which sets the accuracy of an inverse",
+            ),
+            (false, None) => return Ok(()),
+        };
+        Err(Error::option(
+            Remedy::new("accuracy")
+                + " has no effect with "
+                + other
+                + format!(", {why}; leave one out"),
+        ))
     }
 
     /// Notices to show before the model is applied.

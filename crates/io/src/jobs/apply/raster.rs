@@ -142,7 +142,7 @@ impl ApplyOptions {
             .crs
             .as_ref()
             .or(model.meanings[usize::from(self.inverse)].crs());
-        let (job, mut failed) = (Job::new(self, model, width * height), 0);
+        let (job, mut failed) = (Job::new(self, model, width * height)?, 0);
         let file = GeoTiff {
             size: [width, height],
             first,
