@@ -260,9 +260,13 @@ fn an_accuracy_bounds_the_error_of_points_grids_and_inverses() {
         }
     });
     assert!((2e-9..=1e-3).contains(&share(&coarse, &fine)));
-    dir.ok("apply m.json p.csv -o mapped.csv");
-    dir.ok("apply m.json mapped.csv --inverse --accuracy 1e-4 -o back.csv");
-    assert!((2e-9..=1e-4).contains(&share(&values("back.csv --direct"), &targets)));
+    let between = scattered(5000)
+        .skip(3000)
+        .map(|[x, y]| format!("{x},{y}\n"));
+    dir.write("q.csv", String::from_iter(between));
+    dir.ok("apply m.json q.csv --inverse --accuracy 1e-4 -o back.csv");
+    let wanted = Vec::from_iter(scattered(5000).skip(3000).map(|[_, y]| y));
+    assert!((2e-9..=1e-4).contains(&share(&values("back.csv --direct"), &wanted)));
 }
 
 #[test]

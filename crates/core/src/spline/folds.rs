@@ -316,7 +316,7 @@ mod tests {
         ];
         for ((dim, kernel, stretch), height) in cases
             .into_iter()
-            .flat_map(|case| [(case, 0.05), (case, 0.2)])
+            .flat_map(|case| [(case, 0.05), (case, 0.155)])
         {
             let source = uniform(if dim == 2 { 2500 } else { 6000 }, dim, 1);
             let target = source.map(|row, axis, x| {

@@ -48,7 +48,10 @@ fn values_and_derivatives_keep_each_accuracy() {
                 5e3 + 300.0 * p[1] * p[0],
             ]
         });
-        let points = noisy(&source, 0.02, 1);
+        // With few points in 3-D, even a multipole sum takes all its terms directly.
+        let copies = if source.dim() == 3 { 8 } else { 1 };
+        let rows = Vec::from_iter((0..copies).flat_map(|_| 0..source.len()));
+        let points = noisy(&source.select(&rows), 0.02, 1);
         let radius = source
             .ranges()
             .iter()
