@@ -35,15 +35,22 @@ fn ignored_signals() -> u64 {
         .unwrap_or(1 << (signal_hook::consts::SIGHUP - 1))
 }
 
+/// The signals that would end the program, and that it handles.
 #[cfg(unix)]
-pub fn clean_up_when_interrupted() -> Result<()> {
+pub fn caught_signals() -> impl Iterator<Item = i32> {
     use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU, SIGXFSZ};
 
     let ignored = ignored_signals();
-    let caught = [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU, SIGXFSZ]
+    [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU, SIGXFSZ]
         .into_iter()
-        .filter(|signal| ignored >> (signal - 1) & 1 == 0);
-    let mut signals = signal_hook::iterator::Signals::new(caught)?;
+        .filter(move |signal| ignored >> (signal - 1) & 1 == 0)
+}
+
+#[cfg(unix)]
+pub fn clean_up_when_interrupted() -> Result<()> {
+    use signal_hook::consts::SIGXFSZ;
+
+    let mut signals = signal_hook::iterator::Signals::new(caught_signals())?;
     std::thread::Builder::new().spawn(move || {
         // A file past the limit on size makes its write fail, which is reported as any other failure.
         if let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) {

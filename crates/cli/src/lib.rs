@@ -6,6 +6,8 @@ mod fit_flags;
 mod fitting;
 mod input;
 mod interrupt;
+#[cfg(target_os = "linux")]
+mod memory_limit;
 mod messages;
 mod output;
 mod progress;
@@ -44,8 +46,15 @@ struct Cli {
 
 /// Runs the command with these arguments, of which the first is its name, and gives its exit status.
 /// It takes over the process's signals, so call it once, in place of a `main`.
+/// Under a limit on memory, it runs the program again as a child process.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    match run(&Cli::parse_from(arguments)) {
+    let arguments = Vec::from_iter(arguments);
+    let cli = Cli::parse_from(&arguments);
+    #[cfg(target_os = "linux")]
+    if let Some(status) = memory_limit::supervise(&arguments) {
+        return status;
+    }
+    match run(&cli) {
         Ok(()) => 0,
         Err(error) if is_closed_pipe(&error) => 0,
         Err(error) => {
@@ -58,11 +67,17 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
 
 fn run(cli: &Cli) -> anyhow::Result<()> {
     interrupt::clean_up_when_interrupted().context("cannot prepare for interrupts")?;
-    if let Some(threads) = cli.threads {
-        rayon::ThreadPoolBuilder::new()
-            .num_threads(threads.into())
-            .build_global()
-            .with_context(|| format!("cannot start {threads} threads"))?;
+    // Left to start by themselves, threads that the system refuses would be a panic.
+    let started = rayon::ThreadPoolBuilder::new()
+        .num_threads(cli.threads.map_or(0, usize::from))
+        .build_global();
+    // An error without a cause says only that the caller has started them already.
+    if let Err(error) = started
+        && (cli.threads.is_some() || std::error::Error::source(&error).is_some())
+    {
+        anyhow::bail!(
+            "cannot start the threads: {error}; use fewer --threads, or raise the limit on memory or processes"
+        );
     }
     cli.command.run()
 }

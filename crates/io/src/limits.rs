@@ -48,6 +48,13 @@ pub(crate) fn check_size(rows: usize, columns: usize) -> Result<()> {
     }
 }
 
+/// Makes room for `more` items in a vector that is being read, if the memory allows.
+#[inline]
+pub(crate) fn reserve<T>(vector: &mut Vec<T>, more: usize) -> Result<()> {
+    thinplate_numerics::memory::reserve(vector, more)
+        .map_err(|error| thinplate::Error::from(error).into())
+}
+
 /// All bytes of a file that must be parsed whole.
 pub(crate) fn read_document(reader: impl Read) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();

@@ -7,6 +7,19 @@ use crate::{Error, Result};
 /// Asking the system takes longer than a small fit, and any machine has this much to spare.
 const ALWAYS_AVAILABLE: f64 = 64e6;
 
+/// A process's own limits are quicker to read, and may leave it less. Up to this amount is not checked
+/// against them, and comes out of the reserve.
+const NEGLIGIBLE: f64 = 2e6;
+
+/// The room that is kept free under such a limit for what no check counts: small arrays, and for each
+/// thread its stack and the buffers of its matrix products.
+const RESERVE: u64 = 8 << 20;
+const THREAD_RESERVE: u64 = 4 << 20;
+
+/// The address space that glibc sets aside for the heap of a new thread, unless `MALLOC_ARENA_MAX` bounds
+/// the number of heaps.
+const ARENA: u64 = 64 << 20;
+
 /// Checks that `count` more `f64` fit in memory.
 pub fn check_floats(count: f64) -> Result<()> {
     check_bytes(count * size_of::<f64>() as f64)
@@ -14,21 +27,30 @@ pub fn check_floats(count: f64) -> Result<()> {
 
 /// Checks that `needed` more bytes fit in memory. The amount is a float so that it cannot overflow.
 pub fn check_bytes(needed: f64) -> Result<()> {
-    if needed <= ALWAYS_AVAILABLE {
-        return Ok(());
-    }
-    let available = available();
-    if needed > available as f64 {
-        return Err(Error::NotEnoughMemory {
+    let of_process = (needed > NEGLIGIBLE).then(under_limits).flatten();
+    let of_system = (needed > ALWAYS_AVAILABLE).then(in_system);
+    match of_process.into_iter().chain(of_system).min() {
+        Some(available) if needed > available as f64 => Err(Error::NotEnoughMemory {
             needed: needed as u64,
             available,
-        });
+        }),
+        _ => Ok(()),
+    }
+}
+
+/// Makes room for `more` items in a vector that grows as a file is read.
+#[inline]
+pub fn reserve<T>(vector: &mut Vec<T>, more: usize) -> Result<()> {
+    if vector.capacity() - vector.len() < more {
+        let growth = more.max(vector.len() / 2).max(16);
+        check_bytes(growth as f64 * size_of::<T>() as f64)?;
+        vector.reserve_exact(growth);
     }
     Ok(())
 }
 
-/// Bytes that this process may still allocate.
-fn available() -> u64 {
+/// The bytes that the machine, and any container, can still give.
+fn in_system() -> u64 {
     let address_space = isize::MAX as u64;
     let Ok(mut system) = sysinfo::System::new() else {
         return address_space;
@@ -43,27 +65,65 @@ fn available() -> u64 {
         system.refresh_processes_specifics(ProcessesToUpdate::Some(&[pid]), false, nothing);
         system.process(pid)?.cgroup_limits().map(room)
     });
-    let [limits, status] = ["limits", "status"]
-        .map(|name| std::fs::read_to_string(format!("/proc/self/{name}")).unwrap_or_default());
-    [host, container, own_group, under_limits(&limits, &status)]
+    [host, container, own_group]
         .into_iter()
         .flatten()
         .min()
         .unwrap_or(address_space)
 }
 
-/// The room under the limits that `ulimit -v` and `-d` set, from Linux's accounts of the process.
-fn under_limits(limits: &str, status: &str) -> Option<u64> {
-    /// Threads that start later take address space for their stacks and heaps.
-    const RESERVE: u64 = 64 << 20;
-    let number = |text: &str, key: &str| {
-        let rest = text.lines().find_map(|line| line.strip_prefix(key))?;
-        rest.split_whitespace().next()?.parse::<u64>().ok()
+/// A limit on the memory of this process.
+#[derive(Clone, Copy, Debug)]
+pub struct Limit {
+    /// The option of `ulimit` that sets it.
+    pub option: char,
+    pub bytes: u64,
+    /// The field of `/proc/self/status` that counts toward it.
+    used: &'static str,
+}
+
+/// The limits that `ulimit -v` and `-d` have set, from Linux's accounts of the process.
+pub fn limits() -> Vec<Limit> {
+    let text = account("limits");
+    let kinds = [
+        ('v', "Max address space", "VmSize:"),
+        ('d', "Max data size", "VmData:"),
+    ];
+    let limit = |(option, name, used)| {
+        Some(Limit {
+            option,
+            bytes: number(&text, name)?,
+            used,
+        })
     };
-    let room = |limit, used| {
-        Some(number(limits, limit)?.saturating_sub(1024 * number(status, used)? + RESERVE))
+    kinds.into_iter().filter_map(limit).collect()
+}
+
+fn account(name: &str) -> String {
+    std::fs::read_to_string(format!("/proc/self/{name}")).unwrap_or_default()
+}
+
+/// The first number on the line of `text` that starts with `key`.
+fn number(text: &str, key: &str) -> Option<u64> {
+    let rest = text.lines().find_map(|line| line.strip_prefix(key))?;
+    rest.split_whitespace().next()?.parse().ok()
+}
+
+/// The bytes that may still be allocated under those limits, if there are any.
+fn under_limits() -> Option<u64> {
+    let room = |limit: Limit| {
+        let reserve = RESERVE + THREAD_RESERVE * rayon::current_num_threads() as u64;
+        let room = limit
+            .bytes
+            .saturating_sub(1024 * number(&account("status"), limit.used)? + reserve);
+        let may_add_heaps = limit.option == 'v' && std::env::var_os("MALLOC_ARENA_MAX").is_none();
+        Some(
+            room - if may_add_heaps {
+                ARENA.min(room / 4)
+            } else {
+                0
+            },
+        )
     };
-    let address_space = room("Max address space", "VmSize:");
-    let data = room("Max data size", "VmData:");
-    address_space.into_iter().chain(data).min()
+    limits().into_iter().filter_map(room).min()
 }

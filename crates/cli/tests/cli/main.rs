@@ -13,6 +13,7 @@ mod images;
 mod kernels;
 mod manual;
 mod meaning;
+mod memory;
 mod morph;
 mod noisy;
 mod outputs;

@@ -11,6 +11,7 @@ pub(crate) mod weights;
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use thinplate_numerics::memory;
 use thinplate_numerics::vectors::{add, gather, largest_by_column};
 
 use crate::message::progress::Reporter;
@@ -69,6 +70,7 @@ impl<'a> Problem<'a> {
     ) -> Result<Self> {
         check_lengths(source, target)?;
         check_range(target)?;
+        memory::check_floats(2.0 * target.as_slice().len() as f64)?;
         let mut values = target.as_slice().to_vec();
         let baseline = sites.affine.remove(&sites.points, &mut values);
         thinplate_cancel::check()?;

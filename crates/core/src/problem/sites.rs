@@ -2,6 +2,7 @@
 //! basis over them.
 
 use thinplate_numerics::geometry::{Tree, find_repeats};
+use thinplate_numerics::memory;
 use thinplate_numerics::vectors::{gather, largest_by_column, norm};
 
 use super::bulk::Bulk;
@@ -40,6 +41,8 @@ impl Sites {
             return Err(Error::UnsupportedDimension { dim });
         }
         check_range(source)?;
+        // The points themselves, and then a k-d tree of them with a few numbers for each.
+        memory::check_floats(source.len() as f64 * (dim + 8) as f64)?;
         let bulk = Bulk::of(source);
         let frame = Frame::around(&bulk, kernel.unwrap_or(Kernel::thin_plate(dim)));
         let points = frame.normalize(source.as_slice());

@@ -86,9 +86,12 @@ impl Sheet {
             ))
             .at(line));
         }
-        self.weights.data.extend_from_slice(weights);
-        self.source.data.extend_from_slice(source);
-        self.target.data.extend_from_slice(target);
+        let blocks = [&mut self.source, &mut self.target, &mut self.weights];
+        for (block, numbers) in blocks.into_iter().zip([source, target, weights]) {
+            limits::reserve(&mut block.data, numbers.len())?;
+            block.data.extend_from_slice(numbers);
+        }
+        limits::reserve(&mut self.provenance.lines, 1)?;
         self.provenance.lines.push(line as u32);
         Ok(())
     }

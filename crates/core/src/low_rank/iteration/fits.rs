@@ -15,7 +15,7 @@ pub(super) const TOLERANCE: f64 = 1e-3;
 /// A reduction that takes less than this many seconds is always made, since it solves to rounding.
 const ALWAYS_REDUCE_SECONDS: f64 = 0.1;
 
-/// One that takes less than this many replaces an iteration that does not converge.
+/// One that takes less than this many replaces an iteration that does not converge, or has no room.
 const FALLBACK_SECONDS: f64 = 120.0;
 
 impl Sample<'_> {
@@ -86,7 +86,7 @@ impl Sample<'_> {
             return Ok(None);
         }
         match fit() {
-            Err(Error::Stalled { .. } | Error::Singular)
+            Err(Error::Stalled { .. } | Error::Singular | Error::NotEnoughMemory { .. })
                 if settings.solver.is_none()
                     && self.reduction_cost(settings, free).seconds() < FALLBACK_SECONDS =>
             {

@@ -110,13 +110,7 @@ pub fn read_array(mut reader: Box<dyn BufRead>) -> Result<Array> {
                 dtype.descr()
             )));
         }
-    };
-    let data = data.map_err(|error| match error.kind() {
-        io::ErrorKind::UnexpectedEof => Error::invalid(format!(
-            "is cut short: its header declares {rows} rows of {columns}"
-        )),
-        _ => Error::reading(error),
-    })?;
+    }?;
     if !reader.fill_buf().map_err(Error::reading)?.is_empty() {
         return Err(Error::invalid(format!(
             "has more data than the {rows} rows of {columns} that its header declares"
@@ -135,10 +129,21 @@ pub fn read_array(mut reader: Box<dyn BufRead>) -> Result<Array> {
 fn values<T: Deserialize>(
     file: NpyFile<impl Read>,
     convert: impl Fn(T) -> f64,
-) -> io::Result<Vec<f64>> {
+) -> Result<Vec<f64>> {
+    let (rows, columns) = (file.shape()[0], file.shape().get(1).copied().unwrap_or(1));
+    let explain = |error: io::Error| match error.kind() {
+        io::ErrorKind::UnexpectedEof => Error::invalid(format!(
+            "is cut short: its header declares {rows} rows of {columns}"
+        )),
+        _ => Error::reading(error),
+    };
     let mut data = Vec::new();
-    for value in file.data::<T>().map_err(io::Error::other)? {
-        data.push(convert(value?));
+    for value in file
+        .data::<T>()
+        .map_err(|error| explain(io::Error::other(error)))?
+    {
+        limits::reserve(&mut data, 1)?;
+        data.push(convert(value.map_err(explain)?));
     }
     Ok(data)
 }
