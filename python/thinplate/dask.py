@@ -140,6 +140,9 @@ def fit(
     points, rows = _centers(
         sources, counts, centers, select or "farthest", operator.index(seed or 0)
     )
+    if rows is not None:
+        # No machine sees all the rows, but a choice of the farthest takes the far ones first.
+        _native.warn_of_far_centers(points, rows.tolist())
     blocks = list(enumerate(zip(sources, targets, strict=True)))
 
     columns, names = _width(target), (_arrays.column_names(source), _arrays.column_names(target))

@@ -152,11 +152,12 @@ export function showPanel() {
   );
   document.body.classList.toggle("keyboard", state.isKeyboard);
 
+  const remedy = fit?.smoothing ? "smooth more" : "add smoothing";
   const folds = fit?.folds.length
-    ? "The picture folds over itself at the crosses. Check the pairs there, or add smoothing."
+    ? `The picture folds over itself at the crosses. Check the pairs there, or ${remedy}.`
     : null;
   const trouble = fit?.pairs.length ? state.trouble : null;
-  const text = state.failure ?? saving.why ?? trouble ?? folds;
+  const text = state.failure ?? saving.why ?? trouble ?? fit?.warning ?? folds;
   const message = Object.assign(write("#message", text ?? ""), { hidden: !text });
   message.classList.toggle("alert", text !== trouble);
 

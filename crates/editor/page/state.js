@@ -11,7 +11,7 @@
  *   saved?: Record<Side, Point>}} Pair
  * @typedef {{pairs: Pair[], settings: Record<string, string | number>, smoothing: number,
  *   centers: number, command: string, can_undo: boolean, can_redo: boolean, lines: Point[][],
- *   folds: Point[]}} Fit
+ *   folds: Point[], warning: string | null}} Fit
  * @typedef {{moving: string, fixed: string | null, output: string, sizes: Record<Side, Point>,
  *   is_on_map: boolean, format: string}} Project
  */

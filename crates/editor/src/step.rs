@@ -10,6 +10,7 @@ use thinplate::Error::{Collinear, TooFewCenters, TooFewPoints};
 use thinplate_image::Error::Model;
 use thinplate_image::MAX_SIDE;
 use thinplate_image::preview::{LinearKind, Window};
+use thinplate_io::Notice;
 
 use crate::document::{Point, Side};
 use crate::export;
@@ -207,7 +208,9 @@ fn describe(session: &mut Session) -> Result<Box<RawValue>> {
     });
     let (choice, [can_undo, can_redo]) = (document.choice(&scene)?, session.history.can_step());
     let format = export::format(&scene).1;
+    let far = Notice::of_far_rows(&document.points()?[0], &*document);
     let rest = json!({
+        "warning": far.map(|notice| format!("Check {}.", worded(&notice.message()))),
         "settings": document.settings,
         "smoothing": choice.number("smoothing"),
         "centers": choice.number("centers"),

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use thinplate::wording::{Locate, Message};
-use thinplate::{Comparison, Fit};
+use thinplate::{Comparison, Fit, Points};
 
 /// Something that was left out or inferred, an option that had no effect, or a reason to doubt a
 /// result. A reader's notice starts with the name of the file.
@@ -52,6 +52,12 @@ impl Notice {
         Self::located(comparison.notices(), input)
             .chain(failures)
             .collect()
+    }
+
+    /// The warning of the few `points` that lie far from all others, if any do. A fit and a comparison
+    /// have it among their own notices.
+    pub fn of_far_rows(points: &Points, input: &dyn Locate) -> Option<Self> {
+        Self::located(thinplate::Notice::of_far_rows(points).as_slice(), input).next()
     }
 
     fn located(notices: &[thinplate::Notice], input: &dyn Locate) -> impl Iterator<Item = Self> {

@@ -4,7 +4,9 @@ use numpy::ndarray::{Array3, ArrayView3, Axis};
 use numpy::{IntoPyArray, Ix3, PyArray3};
 use pyo3::prelude::*;
 use rayon::prelude::*;
+use thinplate::wording::{Message, RowNumbers};
 use thinplate::{ExactSolver, Fit, Points};
+use thinplate_io::Notice;
 
 use crate::arrays::{Aligned, points};
 use crate::failure::{Failure, Result};
@@ -78,7 +80,21 @@ impl Batch {
             let fit = solver.fit(&item("target", &target, index)?)?;
             Ok((solver, fit))
         });
-        fits.map(Self)
+        let fits = fits?;
+        let mut items = fits.iter().enumerate();
+        let far = items.find_map(|(index, (solver, _))| {
+            let notice = Notice::of_far_rows(solver.source(), &RowNumbers)?;
+            Some(match count {
+                1 => notice,
+                _ => Notice::warning(
+                    Message::from(format!("item {index} of the batch: ")) + notice.message(),
+                ),
+            })
+        });
+        run(py, true, None, |outbox| {
+            outbox.tell(far);
+            Ok(Self(fits))
+        })
     }
 
     fn evaluate<'py>(&self, py: Python<'py>, points: Given, columns: usize) -> Result<Stack<'py>> {

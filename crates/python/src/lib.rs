@@ -25,7 +25,7 @@ mod _native {
         contents::{Contents, find_columns},
         figure::Figure,
         images::{morph, warp},
-        reducer::{Reducer, count_centers, spread_rows},
+        reducer::{Reducer, count_centers, spread_rows, warn_of_far_centers},
         spline::Spline,
         warps::Warps,
         work::set_threads,

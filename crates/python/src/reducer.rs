@@ -1,8 +1,9 @@
 //! The steps of a least squares fit over partitions. Reducers travel between them as bytes.
 
 use pyo3::prelude::*;
+use thinplate::wording::{Locate, RowNumbers};
 use thinplate::{Centers, Points};
-use thinplate_io::Model;
+use thinplate_io::{Model, Notice};
 
 use crate::arrays::{Given, points};
 use crate::failure::Result;
@@ -14,6 +15,24 @@ use crate::work::run;
 pub fn spread_rows(py: Python, source: Given, count: usize) -> Result<Vec<usize>> {
     let source = points("source", source.as_array())?;
     run(py, false, None, |_| Ok(source.spread_rows(count)?))
+}
+
+/// Warns of the `centers` that lie far from all others, by their `rows` in the whole collection.
+#[pyfunction]
+pub fn warn_of_far_centers(py: Python, centers: Given, rows: Vec<usize>) -> Result<()> {
+    struct Whole(Vec<usize>);
+    impl Locate for Whole {
+        fn rows(&self, centers: &[usize]) -> String {
+            let mut rows = Vec::from_iter(centers.iter().filter_map(|&at| self.0.get(at).copied()));
+            rows.sort_unstable();
+            RowNumbers.rows(&rows)
+        }
+    }
+    let centers = points("centers", centers.as_array())?;
+    run(py, true, None, |outbox| {
+        outbox.tell(Notice::of_far_rows(&centers, &Whole(rows)));
+        Ok(())
+    })
 }
 
 #[pyfunction]

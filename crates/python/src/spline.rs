@@ -158,7 +158,7 @@ impl Spline {
         )
     }
 
-    /// The spline alone, without notices, and if it is to be `level` without slopes.
+    /// The spline alone, with no notice but that of far rows, and if it is to be `level` without slopes.
     #[staticmethod]
     fn fit_quietly(
         py: Python,
@@ -168,20 +168,26 @@ impl Spline {
     ) -> Result<Self> {
         let pairs @ Pairs { source, target, .. } = contents.pairs()?;
         let options = options::fit(&keywords, pairs.weights.as_deref())?;
-        run(py, is_quick_fit(source.len(), target.dim()), None, |_| {
-            let spline = if level {
-                options.fit_level(source, target)
-            } else {
-                options.fit(source, target).map(Fit::into_spline)
-            }?;
-            // The fit is exact, so its centers are the rows whose weight is not 0.
-            let (low, high) = spline.centers().bounds();
-            Ok(Model::new(
-                spline,
-                thinplate::Points::new(source.dim(), [low, high].concat())?,
-            )?
-            .into())
-        })
+        run(
+            py,
+            is_quick_fit(source.len(), target.dim()),
+            None,
+            |outbox| {
+                let spline = if level {
+                    options.fit_level(source, target)
+                } else {
+                    options.fit(source, target).map(Fit::into_spline)
+                }?;
+                outbox.tell(Notice::of_far_rows(source, &RowNumbers));
+                // The fit is exact, so its centers are the rows whose weight is not 0.
+                let (low, high) = spline.centers().bounds();
+                Ok(Model::new(
+                    spline,
+                    thinplate::Points::new(source.dim(), [low, high].concat())?,
+                )?
+                .into())
+            },
+        )
     }
 
     #[staticmethod]

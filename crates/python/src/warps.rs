@@ -38,6 +38,7 @@ impl Warps {
             outbox.tell(&subject.provenance.notices()[told..]);
             let plan = options.plan(subject.shape, subject.targets)?;
             outbox.tell(plan.notices().iter().cloned().map(Notice::note));
+            outbox.tell(Notice::of_far_rows(plan.shape(), &subject.provenance));
             let analysis = plan
                 .progress(outbox.callback())
                 .run()

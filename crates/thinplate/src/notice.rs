@@ -1,7 +1,8 @@
 //! What a user should hear of a fit or a comparison, and its wording.
 
+use thinplate_core::internal::Bulk;
 use thinplate_core::wording::{Locate, Message, Remedy, count, number};
-use thinplate_core::{End, Error, Kernel};
+use thinplate_core::{End, Error, Kernel, Points};
 
 /// The number of repeated points whose rows a notice spells out.
 const REPEATS_SHOWN: usize = 3;
@@ -104,14 +105,46 @@ pub enum Notice {
         /// Whether it was the centers that the rest lacked, and not the points.
         lacks_centers: bool,
     },
+    /// A few source points lie far from all others. They are fitted, but are never held out or scored.
+    #[non_exhaustive]
+    FarRows {
+        /// Their rows, ascending.
+        rows: Vec<usize>,
+        /// The least distance from one of them to the box around the others, over the extent of that box.
+        ratio: f64,
+    },
 }
 
 impl Notice {
+    /// The [warning](Self::FarRows) of the few `points` that lie far from all others, if any do. A fit
+    /// and a comparison give it themselves.
+    pub fn of_far_rows(points: &Points) -> Option<Self> {
+        Self::of_bulk(&Bulk::of(points), points)
+    }
+
+    /// The same, for `points` whose `bulk` is known.
+    pub(crate) fn of_bulk(bulk: &Bulk, points: &Points) -> Option<Self> {
+        let distance = |&row: &usize| {
+            let axes = points.row(row).iter().zip(bulk.min.iter().zip(&bulk.max));
+            axes.fold(0.0, |length: f64, (x, (low, high))| {
+                length.hypot((low - x).max(x - high).max(0.0))
+            })
+        };
+        let least = bulk.far_rows.iter().map(distance).reduce(f64::min)?;
+        Some(Self::FarRows {
+            rows: bulk.far_rows.clone(),
+            ratio: least / bulk.extent(),
+        })
+    }
+
     /// Whether the result may be much worse than the user expects.
     pub fn is_warning(&self) -> bool {
         matches!(
             self,
-            Self::BlownUp { .. } | Self::UnlikeAxes { .. } | Self::BlocksNotHeldOut { .. }
+            Self::BlownUp { .. }
+                | Self::UnlikeAxes { .. }
+                | Self::BlocksNotHeldOut { .. }
+                | Self::FarRows { .. }
         )
     }
 
@@ -169,6 +202,13 @@ impl Notice {
                 };
                 Message::from(format!("the scores leave out {:.0}% of the points: without their blocks, the other {lacking} are too few, or lie on a line (in 3-D, in a plane); {remedy}", (100.0 * share).max(1.0))) + Remedy::new("gap")
             }
+            Self::FarRows { rows, ratio } => {
+                let (subject, least, remedy) = match rows.len() {
+                    1 => ("this point lies", "", "if it is a mistake, such as a missing position written as zeros, correct or remove it"),
+                    _ => ("these points lie", "at least ", "if they are mistakes, such as missing positions written as zeros, correct or remove them"),
+                };
+                input.about(rows, format!("{subject} far from all others, at {least}{} times their extent; {remedy}", number(*ratio)).into())
+            }
             Self::Gaps { share } => {
                 Message::from(format!("{:.0}% of the region lies in wide gaps or between tracks, where this smoothing may be far too little; to predict there, use ", 100.0 * share)) + Remedy::set("smoothing", "blocks")
             }
@@ -192,11 +232,12 @@ impl Notice {
 
     /// Gives its rows other numbers.
     pub(crate) fn renumber(&mut self, number: impl Fn(usize) -> usize) {
-        if let Self::Merged { rows } | Self::Averaged { rows } = self {
-            rows.as_flattened_mut()
-                .iter_mut()
-                .for_each(|row| *row = number(*row));
-        }
+        let rows = match self {
+            Self::Merged { rows } | Self::Averaged { rows } => rows.as_flattened_mut(),
+            Self::FarRows { rows, .. } => rows,
+            _ => return,
+        };
+        rows.iter_mut().for_each(|row| *row = number(*row));
     }
 
     /// A notice for each option that is marked as unused, with its reason.

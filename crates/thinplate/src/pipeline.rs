@@ -2,9 +2,12 @@
 
 use std::time::Instant;
 
-use thinplate_core::{Error, Kernel, Points, Problem, Reporter, Result, Validation, exact};
+use thinplate_core::{
+    Error, Kernel, Points, Problem, Reporter, Result, Smoothing, Validation, exact,
+};
 
 use crate::fit::inputs::Inputs;
+use crate::fit::report::Errors;
 use crate::fit::result::Fit;
 use crate::fit::solve::solve;
 use crate::fit::{centers, notices};
@@ -14,6 +17,9 @@ use crate::notice::Notice;
 use crate::spec::Spec;
 use crate::tune::blocks::validate;
 use crate::tune::splits::Blocks;
+
+/// Far rows do not sway generalized cross-validation if they have less than this share of the squared error.
+const FAR_SHARE: f64 = 1e-3;
 
 /// Fits a spline to the user's pairs.
 pub(crate) fn fit(
@@ -72,9 +78,47 @@ fn fit_problem(spec: &Spec, problem: &Problem) -> Result<Fit> {
     Ok(fit)
 }
 
+/// As [`fit_problem`], but the residuals of far rows do not choose an automatic λ. Most fits all but
+/// meet such rows. If this one does not, as where they disagree with each other, λ is chosen again with
+/// their targets moved onto the fit, which keeps their pull on the other rows.
+fn fit_scoring_bulk(spec: &Spec, problem: &Problem) -> Result<Fit> {
+    let (fit, bulk) = (fit_problem(spec, problem)?, problem.bulk());
+    if spec.smoothing() != Smoothing::Auto || bulk.far_rows.is_empty() {
+        return Ok(fit);
+    }
+    let of_far = fit
+        .residuals
+        .map(|row, _, x| if bulk.is_far(row) { x } else { 0.0 });
+    if Errors::of(&of_far, problem.weights()).mse <= FAR_SHARE * fit.report.mse() {
+        return Ok(fit);
+    }
+    // Repeats of a point take the very same target, so that they count as one observation.
+    let moved = problem.target().map(|row, column, value| {
+        let first = problem.first_row(row);
+        match bulk.is_far(row) {
+            true => problem.target().row(first)[column] - fit.residuals.row(first)[column],
+            false => value,
+        }
+    });
+    let moved = problem
+        .with_target(&moved)?
+        .with_reporter(problem.reporter().clone());
+    let chosen = fit_problem(spec, &moved)?.report;
+    let mut fit = fit_problem(&spec.with_smoothing(chosen.smoothing), problem)?;
+    let report = &mut fit.report;
+    if chosen.is_freedom_estimated() && !report.is_freedom_estimated() {
+        report.notices.push(Notice::EstimatedFreedom);
+    }
+    (report.validations, report.degrees_of_freedom) =
+        (chosen.validations, chosen.degrees_of_freedom);
+    Ok(fit)
+}
+
 /// The index of the problem whose fit scores best by the method's own cross-validation, and that fit.
 fn by_own_scores(spec: &Spec, problems: &[Problem]) -> Result<(usize, Fit)> {
-    let fits = problems.iter().map(|problem| fit_problem(spec, problem));
+    let fits = problems
+        .iter()
+        .map(|problem| fit_scoring_bulk(spec, problem));
     let mut fits: Vec<Fit> = fits.collect::<Result<_>>()?;
     let validations = Vec::from_iter(fits.iter().flat_map(|fit| fit.report.validations.clone()));
     if fits.len() > 1 && validations.len() < fits.len() {
@@ -132,7 +176,7 @@ pub(crate) fn complete(
         fit.judge(problem, tolerance)?;
     }
     let found = notices::of_fit(spec, problem, &fit);
-    fit.report.notices.splice(..0, notices::merged(problem));
+    fit.report.notices.splice(..0, notices::of_rows(problem));
     fit.report.notices.extend(found);
     thinplate_cancel::check()?;
     fit.report.seconds = start.elapsed().as_secs_f64();

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use thinplate::{Centers, Kernel, Select, WarpAnalysisOptions};
 use thinplate_io::{
-    Outputs, ReadOptions, WarpSubject, warp_summary, warp_table_names, warp_tables,
+    Notice, Outputs, ReadOptions, WarpSubject, warp_summary, warp_table_names, warp_tables,
 };
 use thinplate_plot::{Format, WarpFigure, WarpStyle};
 
@@ -105,6 +105,7 @@ pub fn run(args: &Args) -> Result<()> {
     let mut outputs = Outputs::new(args.target.iter().chain([&args.input.shape]));
     outputs.claim_folder(&args.output, &names)?;
     plan.notices().iter().cloned().for_each(notice);
+    tell(Notice::of_far_rows(plan.shape(), &provenance));
 
     let bar = Bar::new();
     let analysis = plan.progress(bar.callback()).run();

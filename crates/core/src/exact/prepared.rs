@@ -208,6 +208,7 @@ impl Prepared {
     }
 
     /// For each row, the distance by which the exact spline of the other rows misses its target.
+    /// Copies of the row, with the same point and target, are left out with it.
     /// There is none for a row without which the others are flat. `residuals` are those of the fit.
     ///
     /// The closed form is from Rippa, "An algorithm for selecting a good value for the parameter c
@@ -224,10 +225,20 @@ impl Prepared {
             .ok_or(Error::Singular)?;
         let weights = factor.solve(&Equations::new(system, problem)).weights;
         let diagonal = factor.inverse_diagonal()?;
+        // For each row, the weight of it and its copies.
+        let mut left_out = Vec::from_iter((0..problem.source.len()).map(|row| problem.weight(row)));
+        let copies = problem.copies();
+        for &[original, copy] in &copies {
+            left_out[original] += left_out[copy];
+        }
+        for &[original, copy] in &copies {
+            left_out[copy] = left_out[original];
+        }
         let error = |row: usize| {
             let site = system.site(problem.sites.first_row(row));
-            let share = problem.weight(row) / system.masses[site];
-            if share == 1.0 {
+            let share = left_out[row] / system.masses[site];
+            // The margin is for sums of the same weights in another order.
+            if share > 1.0 - 1e-14 {
                 return diagonal[site]
                     .map(|diagonal| norm(&weights[site * columns..][..columns]) / diagonal);
             }

@@ -15,23 +15,16 @@ pub(crate) struct Gcv {
     /// The number of observations. Rows that repeat both a point and its values are one observation of
     /// more weight: they say nothing of the noise.
     pub observations: f64,
-    /// The sum of the weights, times the number of value columns.
+    /// The sum of the weights but those of far rows, times the number of value columns.
     mass: f64,
     affine_size: f64,
 }
 
 impl Gcv {
     pub fn new(problem: &Problem) -> Self {
-        let (_, mut others) = problem.merged_and_conflicting();
-        let reading = |&[first, later]: &[usize; 2]| {
-            let bits = problem.target.row(later).iter().map(|x| x.to_bits());
-            (first, Vec::from_iter(bits))
-        };
-        others.sort_by_cached_key(reading);
-        others.dedup_by_key(|pair| reading(pair));
         Self {
-            observations: (problem.site_count() + others.len()) as f64,
-            mass: problem.total_weight() * problem.columns() as f64,
+            observations: (problem.source.len() - problem.copies().len()) as f64,
+            mass: problem.bulk_weight() * problem.columns() as f64,
             affine_size: problem.terms() as f64,
         }
     }

@@ -1,5 +1,7 @@
 //! The source points apart from the few that lie far from all others.
 
+use std::borrow::Cow;
+
 use thinplate_numerics::geometry::far_rows;
 use thinplate_numerics::vectors::differences;
 
@@ -34,6 +36,14 @@ impl Bulk {
     /// Whether a row is one of the far ones.
     pub fn is_far(&self, row: usize) -> bool {
         self.far_rows.binary_search(&row).is_ok()
+    }
+
+    /// A `table` with a row for each point, less the far rows.
+    pub fn without_far<'a>(&self, table: &'a Points) -> Cow<'a, Points> {
+        match self.far_rows.is_empty() {
+            true => Cow::Borrowed(table),
+            false => Cow::Owned(table.select(&others(table.len(), &self.far_rows))),
+        }
     }
 
     /// The sides of the box.

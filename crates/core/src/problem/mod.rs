@@ -181,7 +181,8 @@ impl<'a> Problem<'a> {
     }
 
     /// The same source points and weights, with another target.
-    pub(crate) fn with_target<'b>(&self, target: &'b Points) -> Result<Problem<'b>>
+    #[doc(hidden)]
+    pub fn with_target<'b>(&self, target: &'b Points) -> Result<Problem<'b>>
     where
         'a: 'b,
     {
@@ -250,15 +251,22 @@ impl<'a> Problem<'a> {
         Self { reporter, ..self }
     }
 
-    /// The mean weight of a distinct point, with which λ scales.
+    /// The first row of each distinct point that is not far, ascending.
     #[doc(hidden)]
-    pub fn mean_weight(&self) -> f64 {
-        self.total_weight() / self.site_count() as f64
+    pub fn bulk_sites(&self) -> impl Iterator<Item = usize> {
+        self.sites.rows().filter(|&row| !self.bulk().is_far(row))
     }
 
-    pub(crate) fn total_weight(&self) -> f64 {
-        let rows = self.source.len() as f64;
-        self.weights().map_or(rows, |weights| weights.iter().sum())
+    /// The mean weight of those points, with which λ scales.
+    #[doc(hidden)]
+    pub fn mean_weight(&self) -> f64 {
+        self.bulk_weight() / self.bulk_sites().count() as f64
+    }
+
+    /// The sum of the weights of the rows that are not far.
+    pub(crate) fn bulk_weight(&self) -> f64 {
+        let rows = (0..self.source.len()).filter(|&row| !self.bulk().is_far(row));
+        rows.map(|row| self.weight(row)).sum()
     }
 
     /// Where a method reports its progress.
@@ -299,7 +307,19 @@ impl<'a> Problem<'a> {
     #[doc(hidden)]
     pub fn merged_and_conflicting(&self) -> (Vec<[usize; 2]>, Vec<[usize; 2]>) {
         // Values may also differ by what the affine fit makes of the gap between the points.
-        repeats::merged_and_conflicting(&self.sites.repeats, self.target, &self.values)
+        repeats::merged_and_conflicting(&self.sites.repeats, self.bulk(), self.target, &self.values)
+    }
+
+    /// Pairs of a row and a later copy of it: a row with the same source point and the same target.
+    pub(crate) fn copies(&self) -> Vec<[usize; 2]> {
+        let (mut copies, others) = self.merged_and_conflicting();
+        let mut readings = HashMap::new();
+        for [first, later] in others {
+            let bits = Vec::from_iter(self.target.row(later).iter().map(|x| x.to_bits()));
+            let original = *readings.entry((first, bits)).or_insert(later);
+            copies.extend((original != later).then_some([original, later]));
+        }
+        copies
     }
 
     /// The rows of the two distinct points nearest each other.

@@ -14,15 +14,17 @@ pub const SAME_VALUE: f64 = 1e-7;
 
 /// Splits pairs of rows with one source point into those with the same `target`, and the others.
 /// Targets also count as the same where they are so in `detrended`, an array of the target's shape.
+/// The far rows of the source do not count toward the targets' range.
 pub(crate) fn merged_and_conflicting(
     repeats: &[[usize; 2]],
+    bulk: &Bulk,
     target: &Points,
     detrended: &[f64],
 ) -> (Vec<[usize; 2]>, Vec<[usize; 2]>) {
     if repeats.is_empty() {
         return Default::default();
     }
-    let (ranges, columns) = (target.ranges(), target.dim());
+    let (ranges, columns) = (bulk.without_far(target).ranges(), target.dim());
     repeats.iter().partition(|[first, later]| {
         let gap = |array: &[f64], c: usize| {
             (array[first * columns + c] - array[later * columns + c]).abs()
@@ -37,9 +39,9 @@ pub(crate) fn merged_and_conflicting(
 /// # Errors
 /// [`Error::ConflictingDuplicates`] if one point has two targets.
 pub fn distinct_rows(source: &Points, target: &Points) -> Result<Vec<usize>> {
-    let radius = SAME_POINT * Bulk::of(source).extent();
-    let repeats = find_repeats(source.dim(), source.as_slice(), radius);
-    let (_, conflicting) = merged_and_conflicting(&repeats, target, target.as_slice());
+    let bulk = Bulk::of(source);
+    let repeats = find_repeats(source.dim(), source.as_slice(), SAME_POINT * bulk.extent());
+    let (_, conflicting) = merged_and_conflicting(&repeats, &bulk, target, target.as_slice());
     match conflicting.first() {
         Some(&rows) => Err(Error::ConflictingDuplicates { rows }),
         None => Ok(first_rows(source.len(), &repeats).collect()),

@@ -13,6 +13,7 @@ use thinplate_numerics::memory;
 use thinplate_numerics::vectors::{median, norm};
 
 use super::{Evaluator, Spline};
+use crate::problem::bulk::Bulk;
 use crate::wording::{self, Locate, Message, Remedy};
 use crate::{Points, Result};
 
@@ -70,7 +71,7 @@ impl Folds {
         Message::from(format!(
             "the mapping folds over itself at {share} of the positions checked, and has no single inverse there\n  \
              worst at {}, near {}\n  check the pairs around it, or use ",
-            wording::position(worst, source.extent()),
+            wording::position(worst, Bulk::of(source).extent()),
             input.place(nearest.as_slice())
         )) + Remedy::new("smoothing")
     }

@@ -150,7 +150,10 @@ impl JobOptions {
             };
             error.explained(message)
         })?;
-        let notices = model.spline_fit().map(|fit| Notice::of_fit(fit, file));
-        Ok((model, notices.unwrap_or_default()))
+        let notices = match model.spline_fit() {
+            Some(fit) => Notice::of_fit(fit, file),
+            None => Vec::from_iter(Notice::of_far_rows(from, file)),
+        };
+        Ok((model, notices))
     }
 }

@@ -131,7 +131,8 @@ impl CompareOptions {
     }
 
     /// Keeps this share of the points, drawn anew in each trial, out of the fit to test it. A
-    /// search keeps out a tenth unless this is given.
+    /// search keeps out a tenth unless this is given. The rows of a repeated point are held out together,
+    /// and [far rows](crate::Notice::FarRows) never are.
     pub fn holdout(mut self, share: f64) -> Self {
         self.holdout = Some(share);
         self

@@ -47,9 +47,13 @@ pub(super) struct Plan {
     /// Counts, or the user's rows.
     pub centers: Vec<Centers>,
     pub trials: usize,
-    /// The number of points that are fitted in a trial.
+    /// The number of rows that are fitted in a trial: roughly, if points are repeated.
+    rows: usize,
+    /// The number of distinct points that are fitted in a trial, less the far ones. Sizes follow from it.
     pub points: usize,
-    /// The number of points that are kept out of each fit. With blocks, the most that are.
+    /// The number of distinct far points, which every trial fits too.
+    far_points: usize,
+    /// The number of distinct points that are kept out of each fit. With blocks, the most that are.
     pub held_out: usize,
     pub blocks: Option<Blocks>,
     pub notices: Vec<Notice>,
@@ -74,7 +78,7 @@ impl Plan {
             .transpose()?;
         let (searches, all, terms) = (
             options.is_search(),
-            problem.source().len(),
+            problem.bulk_sites().count(),
             problem.trend().terms(problem.dim()),
         );
         let (named, select) = match searches {
@@ -86,7 +90,7 @@ impl Plan {
             Some(blocks) => blocks
                 .splits
                 .iter()
-                .map(|split| split.held_out.len())
+                .map(|split| split.held_out_sites(problem))
                 .max()
                 .unwrap_or(0),
             // The fewest points that make a spline leave none to hold out.
@@ -95,16 +99,18 @@ impl Plan {
             }
             None => held_out(options.holdout, problem)?,
         };
-        let points = all - held_out;
+        let (points, far_points) = (all - held_out, problem.site_count() - all);
+        let bulk_rows = problem.source().len() - problem.bulk().far_rows.len();
+        let rows = problem.source().len() - held_out * bulk_rows / all;
         let given = options
             .centers
             .iter()
-            .map(|centers| checked(centers, inputs, problem, held_out));
+            .map(|centers| checked(centers, inputs, problem, rows));
         let mut sizes = given.collect::<Result<Vec<_>>>()?;
         if sizes.is_empty() {
             let counts = match searches {
-                true => search_counts(points.min(problem.site_count()), terms + 1),
-                false => usual_counts(points, terms),
+                true => search_counts(points, terms + 1),
+                false => usual_counts(points, rows, terms),
             };
             sizes.extend(counts.into_iter().map(Centers::Count));
         }
@@ -116,10 +122,12 @@ impl Plan {
             select,
             centers: Vec::new(),
             trials: 0,
+            rows,
             points,
+            far_points,
             held_out,
             blocks,
-            notices: Vec::from_iter(notices::merged(problem)),
+            notices: notices::of_rows(problem),
         };
         for size in sizes {
             if plan.approximations().next().is_some() && !plan.centers.contains(&size) {
@@ -194,7 +202,9 @@ impl Plan {
             .filter(|_| !matches!(centers, Some(Centers::Rows(_))));
         let count = centers
             .as_ref()
-            .map_or(self.points, |centers| centers.count(self.points));
+            .map_or(self.points + self.far_points, |centers| {
+                centers.count(self.points)
+            });
         let method = self
             .methods
             .iter()
@@ -235,8 +245,8 @@ impl Plan {
     }
 
     /// For each trial, the seed of its centers and its split of the rows. Every call gives the same.
-    /// A search keeps its seed and holds out each row in turn; the paper's comparison draws both anew.
-    pub fn rounds(&self) -> impl Iterator<Item = (u64, Split)> {
+    /// A search keeps its seed and holds out each point in turn; the paper's comparison draws both anew.
+    pub fn rounds(&self, problem: &Problem) -> impl Iterator<Item = (u64, Split)> {
         let first = self.shared.seed();
         let (mut rng, mut shuffle) = (ChaCha8Rng::seed_from_u64(first), Shuffle::default());
         (0..self.trials).map(move |trial| {
@@ -246,7 +256,7 @@ impl Plan {
             }
             let split = match &self.blocks {
                 Some(blocks) => blocks.splits[trial % blocks.splits.len()].clone(),
-                None => shuffle.next(self.points + self.held_out, self.held_out, &mut rng),
+                None => shuffle.next(problem, self.held_out, &mut rng),
             };
             (seed, split)
         })
@@ -282,7 +292,7 @@ impl Plan {
 
     /// A rough figure for two cores. It is a formula, not a timing, so that runs repeat.
     fn seconds_per_trial(&self) -> f64 {
-        let (points, methods) = (self.points as f64, self.methods.len() as f64);
+        let (points, methods) = (self.rows as f64, self.methods.len() as f64);
         let size = |centers: f64| {
             6e-11 * points * centers.powi(2) + methods * (4e-10 * centers.powi(3) + 6e-8 * points)
         };
@@ -337,8 +347,8 @@ fn held_out(share: Option<f64>, problem: &Problem) -> Result<usize> {
             format!("must be a share between 0 and 1, but is {share}"),
         ));
     }
-    let points = problem.source().len();
-    let held_out = ((share * points as f64).round() as usize).max(1);
+    let points = problem.site_count();
+    let held_out = ((share * problem.bulk_sites().count() as f64).round() as usize).max(1);
     let left = points - held_out;
     if left < problem.trend().terms(problem.dim()) {
         let reason = format!("leaves only {left} of the {points} points to fit");
@@ -347,15 +357,15 @@ fn held_out(share: Option<f64>, problem: &Problem) -> Result<usize> {
     Ok(held_out)
 }
 
+/// The `centers` as a count or as rows, for trials that fit this number of `points`, repeats included.
 fn checked(
     centers: &Centers,
     inputs: &Inputs,
     problem: &Problem,
-    held_out: usize,
+    points: usize,
 ) -> Result<Centers> {
-    let points = problem.source().len() - held_out;
     if let Centers::Rows(rows) = centers {
-        if held_out > 0 {
+        if points < problem.source().len() {
             return Err(Error::option(
                 "holdout",
                 "cannot be used with given center rows",
@@ -372,16 +382,16 @@ fn checked(
     }
 }
 
-fn usual_counts(points: usize, least: usize) -> Vec<usize> {
+fn usual_counts(points: usize, rows: usize, least: usize) -> Vec<usize> {
     if points <= FEW_POINTS {
         let count = |percent| Centers::Percent(percent).count(points).max(least + 1);
         return PERCENTAGES
             .map(count)
-            .map(|count| count.min(points))
+            .map(|count| count.min(points.max(least)))
             .to_vec();
     }
     let most = (points / 2)
-        .min((USUAL_WORK / points as f64).sqrt() as usize)
+        .min((USUAL_WORK / rows as f64).sqrt() as usize)
         .max(COUNTS[1]);
     COUNTS
         .into_iter()

@@ -31,7 +31,8 @@ const UNCERTAIN: f64 = 0.05;
 pub(super) fn rounding(problem: &Problem) -> f64 {
     1e-12
         * problem
-            .target()
+            .bulk()
+            .without_far(problem.target())
             .as_slice()
             .iter()
             .fold(0.0, |size, value| value.abs().max(size))
@@ -144,7 +145,7 @@ impl<'a> Ranking<'a> {
         (summary.rmse().max(self.rounding) / self.best.rmse().max(self.rounding) - 1.0).max(0.0)
     }
 
-    /// The mean squared error of a fit at each row that was held out, by row.
+    /// The mean squared error of a fit at each point that was held out, by row.
     fn squared_errors(&self, summary: &Summary) -> Vec<f64> {
         let mut rows = BTreeMap::<usize, (f64, f64)>::new();
         for &(row, square) in self

@@ -34,6 +34,7 @@ impl Comparison {
         trials.sort_by_key(|trial| trial.candidate.order);
         let groups = trials.chunk_by(|one, other| Arc::ptr_eq(&one.candidate, &other.candidate));
         let summaries: Vec<Summary> = groups.filter_map(summarize).collect();
+        let held_out = plan.rounds(problem).map(|(_, split)| split.held_out.len());
         Self {
             advice: Advice::new(plan, problem, &trials, &summaries),
             summaries,
@@ -41,7 +42,7 @@ impl Comparison {
             failures,
             notices: plan.notices.clone(),
             points: problem.source().len(),
-            held_out: plan.held_out,
+            held_out: held_out.max().unwrap_or(0),
             kernel: problem.kernel(),
             is_search: plan.searches,
             gap: plan.blocks.as_ref().map(|blocks| blocks.gap),
@@ -68,7 +69,7 @@ impl Comparison {
         self.gap
     }
 
-    /// The number of rows that each trial held out. With blocks, the most that one did.
+    /// The number of rows that each trial held out. With blocks or repeated points, the most that one did.
     pub fn held_out(&self) -> usize {
         self.held_out
     }

@@ -1,5 +1,6 @@
 //! The fits of a comparison, trial by trial.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use thinplate_core::{Problem, Reporter, Result, Solver};
@@ -26,7 +27,7 @@ pub(super) struct Run<'a> {
 impl Run<'_> {
     /// Makes all trials of the `candidates`. It fails only if the work is cancelled.
     pub fn score(&mut self, candidates: &[Arc<Candidate>]) -> Result<()> {
-        for (trial, (seed, split)) in self.plan.rounds().enumerate() {
+        for (trial, (seed, split)) in self.plan.rounds(self.whole).enumerate() {
             // The exact spline of the same points would be the same.
             let has_new_points = trial == 0 || !split.held_out.is_empty();
             let mut new = candidates
@@ -61,16 +62,20 @@ impl Run<'_> {
                 let weighted = scored.residuals.rows().zip(scorer.weights());
                 let squares =
                     weighted.map(|(row, weight)| weight * row.iter().map(|x| x * x).sum::<f64>());
-                let rows = scorer.split.held_out.iter().copied();
+                let mut squared_errors = BTreeMap::new();
+                let rows = scorer.split.held_out.iter().filter(|_| self.plan.searches);
+                for (&row, square) in rows.zip(squares) {
+                    *squared_errors.entry(self.whole.first_row(row)).or_default() += square;
+                }
                 self.trials.push(Trial {
                     candidate,
                     trial,
-                    mse: scored.fit.report.mse(),
-                    max_error: scored.fit.report.max_error(),
+                    mse: scored.fitted_mse,
+                    max_error: scored.fitted_max_error,
                     bending_energy: scored.fit.report.bending_energy(),
                     seconds: self.preparation + scored.seconds,
                     holdout_mse: scored.mse,
-                    squared_errors: rows.zip(squares).filter(|_| self.plan.searches).collect(),
+                    squared_errors: squared_errors.into_iter().collect(),
                 });
             }
             Err(error) => self.failures.push(Failure {

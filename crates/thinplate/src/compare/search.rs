@@ -117,7 +117,7 @@ fn choose_smoothing(run: &mut Run) -> Result<f64> {
     if run.plan.held_out == 0 || (!must_smooth && interpolated.sqrt() <= rounding(whole)) {
         return Ok(0.0);
     }
-    let affine = Errors::of_affine(whole)?.mse;
+    let affine = Errors::affine_mse(whole, &whole.bulk().far_rows)?;
     let (failures, mut best) = (run.failures.len(), (f64::INFINITY, 0.0));
     let mut score = |smoothing: f64| -> Result<Score> {
         // Two digits are all that the errors can tell, and all that a user should have to type.
@@ -141,8 +141,8 @@ fn choose_smoothing(run: &mut Run) -> Result<f64> {
         ))
     };
     // The fit starts to leave the points where λ is a tenth of the kernel at their spacing.
-    let spacing =
-        whole.source().extent() / (whole.site_count() as f64).powf(1.0 / whole.dim() as f64);
+    let sites = whole.bulk_sites().count() as f64;
+    let spacing = whole.bulk().extent() / sites.powf(1.0 / whole.dim() as f64);
     let weight = whole.mean_weight();
     let found = minimize(
         0.1 * weight * whole.kernel().unit(spacing),
@@ -177,7 +177,7 @@ fn confirm_interpolation(run: &mut Run) -> Result<()> {
     if let Err(error) = solve(&candidate.spec, run.whole, None) {
         thinplate_cancel::check()?;
         run.trials.retain(|trial| !interpolates(trial));
-        Arc::make_mut(&mut candidate).count = run.whole.source().len();
+        Arc::make_mut(&mut candidate).count = run.whole.site_count();
         run.failures = vec![Failure {
             candidate,
             trial: 0,

@@ -68,7 +68,7 @@ pub struct Trial {
     pub(super) bending_energy: f64,
     pub(super) seconds: f64,
     pub(super) holdout_mse: Option<f64>,
-    /// In a search, each held-out row with its squared error.
+    /// In a search, the first row of each held-out point, with the squared error of all its rows.
     pub(super) squared_errors: Arc<[(usize, f64)]>,
 }
 
@@ -78,12 +78,12 @@ impl Trial {
         self.trial
     }
 
-    /// The mean squared error on the points that were fitted.
+    /// The mean squared error on the points that were fitted, but for any far from all others.
     pub fn mse(&self) -> f64 {
         self.mse
     }
 
-    /// The largest error on the points that were fitted.
+    /// The largest error on those points.
     pub fn max_error(&self) -> f64 {
         self.max_error
     }

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use thinplate_core::{Problem, Sample, Smoothing, Validation};
 
 use super::centers::asked;
-use super::report::Report;
+use super::report::{Errors, Report};
 use super::result::Fit;
 use super::solve::solve;
 use super::unlike_axes::unlike_axes;
@@ -24,18 +24,17 @@ const ENOUGH_POINTS: usize = 100;
 const DEEP_SHARE: f64 = 0.1;
 const CORRELATION: f64 = 0.1;
 
-/// The notice of the repeated points that were merged, if there were any.
-pub(crate) fn merged(problem: &Problem) -> Option<Notice> {
+/// The notices of the rows themselves: repeated points that were merged, and far ones.
+pub(crate) fn of_rows(problem: &Problem) -> Vec<Notice> {
     let rows = problem.merged_and_conflicting().0;
-    (!rows.is_empty()).then_some(Notice::Merged { rows })
+    let merged = (!rows.is_empty()).then_some(Notice::Merged { rows });
+    let far = Notice::of_bulk(problem.bulk(), problem.source());
+    merged.into_iter().chain(far).collect()
 }
 
 /// The warning of axes that seem to be in unlike units, unless they are scaled.
 pub(crate) fn of_axes(spec: &Spec, problem: &Problem) -> Option<Notice> {
-    let ratio = spec
-        .scale_axes
-        .is_none()
-        .then(|| unlike_axes(problem.source(), problem.target()))??;
+    let ratio = spec.scale_axes.is_none().then(|| unlike_axes(problem))??;
     Some(Notice::UnlikeAxes { ratio })
 }
 
@@ -99,7 +98,8 @@ fn suggest_blocks(spec: &Spec, problem: &Problem, fit: &Fit) -> Option<Notice> {
         fit.report.method == Method::Exact || degrees < 0.8 * fit.report.centers as f64
     });
     let (correlation, count) = layout.correlation(fit.residuals());
-    let is_real = fit.report.rmse() > 1e-6 * problem.target().extent();
+    let mse = Errors::mse_without(fit.residuals(), problem.weights(), &problem.bulk().far_rows);
+    let is_real = mse.sqrt() > 1e-6 * problem.bulk().without_far(problem.target()).extent();
     (has_room && is_real && correlation > CORRELATION + 4.0 / (count as f64).sqrt())
         .then_some(Notice::CorrelatedResiduals { correlation })
 }

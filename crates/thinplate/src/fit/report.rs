@@ -15,12 +15,20 @@ pub(crate) struct Errors {
 }
 
 impl Errors {
-    /// Those of the best affine fit.
-    pub fn of_affine(problem: &Problem) -> Result<Self> {
-        Ok(Self::of(
-            &Points::new(problem.columns(), problem.values().to_vec())?,
-            problem.weights(),
-        ))
+    /// The mean squared error of the best affine fit, at all rows but the `far` ones.
+    pub fn affine_mse(problem: &Problem, far: &[usize]) -> Result<f64> {
+        let residuals = Points::new(problem.columns(), problem.values().to_vec())?;
+        Ok(Self::mse_without(&residuals, problem.weights(), far))
+    }
+
+    /// The mean squared error at all rows but the `far` ones, unless those are all that there are.
+    pub fn mse_without(residuals: &Points, weights: Option<&[f64]>, far: &[usize]) -> f64 {
+        if far.is_empty() || far.len() == residuals.len() {
+            return Self::of(residuals, weights).mse;
+        }
+        let mut weights = weights.map_or_else(|| vec![1.0; residuals.len()], <[f64]>::to_vec);
+        far.iter().for_each(|&row| weights[row] = 0.0);
+        Self::of(residuals, Some(&weights)).mse
     }
 
     pub fn of(residuals: &Points, weights: Option<&[f64]>) -> Self {

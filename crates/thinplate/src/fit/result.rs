@@ -220,6 +220,7 @@ impl Fit {
 
     /// For each row of the `source` and `target` that were fitted, the distance by which a fit
     /// without that row misses it. A mistyped point stands out, although the spline passes through it.
+    /// Copies of a row, with the same point and target, are left out together.
     ///
     /// This has a closed form for `exact` with the dense solver, and is `None` for other fits. A
     /// row without which the others lie on a line (in 3-D, in a plane) has no distance.

@@ -19,9 +19,9 @@ const TESTED: [usize; 2] = [15, 300];
 const GAIN: f64 = 3.0;
 
 /// How many times the longest axis is as long as the shortest, if scaling them would predict the
-/// values far better. In a long strip in one unit it would not.
-pub(crate) fn unlike_axes(source: &Points, target: &Points) -> Option<f64> {
-    let (ranges, count) = (source.ranges(), source.len());
+/// values far better. In a long strip in one unit it would not. Far rows and repeats do not count.
+pub(crate) fn unlike_axes(problem: &Problem) -> Option<f64> {
+    let (ranges, count) = (problem.bulk().ranges(), problem.bulk_sites().count());
     let long = (0..ranges.len()).max_by(|&a, &b| ranges[a].total_cmp(&ranges[b]))?;
     let short = ranges.iter().copied().fold(f64::INFINITY, f64::min);
     let spacing = (ranges.iter().map(|range| range / short).product::<f64>() / count as f64)
@@ -29,6 +29,8 @@ pub(crate) fn unlike_axes(source: &Points, target: &Points) -> Option<f64> {
     if count < TESTED[0] || ranges[long] < UNLIKE * short || ACROSS * spacing < 1.0 {
         return None;
     }
+    let sites = Vec::from_iter(problem.bulk_sites());
+    let [source, target] = &[problem.source(), problem.target()].map(|table| table.select(&sites));
     let error = |points: Points, rows: &[usize]| {
         let (values, none) = (target.select(rows), target.select(rows).map(|_, _, _| 0.0));
         let errors =

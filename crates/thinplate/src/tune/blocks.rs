@@ -2,12 +2,12 @@
 
 use thinplate_core::{Centers, Criterion, Error, Problem, Result, Select, Validation};
 use thinplate_numerics::minimize::{Minimum, Score, minimize};
+use thinplate_numerics::vectors::largest_by_column;
 
-use super::score::{Scorer, with_scorers};
+use super::score::{Scored, Scorer, with_scorers};
 use super::splits::{Blocks, not_held_out};
 use crate::fit::centers;
 use crate::fit::report::Errors;
-use crate::fit::result::Fit;
 use crate::method::{Family, Method};
 use crate::notice::Notice;
 use crate::spec::Spec;
@@ -56,20 +56,19 @@ pub(crate) fn validate(
             least: None,
             failure: None,
         };
-        let minimum = match spec.smoothing().fixed() {
-            Some(smoothing) => Minimum {
-                smoothing,
-                tried: vec![(
+        // Start between the smoothing that reaches a neighbor and the one that reaches across a gap.
+        let reach = (blocks.spacing * blocks.gap.min(whole.bulk().extent())).sqrt();
+        let start = whole.mean_weight() * whole.kernel().unit(reach);
+        let given = spec.smoothing().fixed();
+        let minimum = match given.or_else(|| is_affine(whole).then_some(start)) {
+            Some(smoothing) => {
+                let score = Score::local(search.score(smoothing)?.value, [false, given.is_none()]);
+                Minimum {
                     smoothing,
-                    Score::local(search.score(smoothing)?.value, [false; 2]),
-                )],
-            },
-            None => {
-                // Start between the smoothing that reaches a neighbor and the one that reaches across a gap.
-                let reach = (blocks.spacing * blocks.gap.min(whole.source().extent())).sqrt();
-                let start = whole.mean_weight() * whole.kernel().unit(reach);
-                minimize(start, 10.0, |smoothing| search.score(smoothing))?
+                    tried: vec![(smoothing, score)],
+                }
             }
+            None => minimize(start, 10.0, |smoothing| search.score(smoothing))?,
         };
         match search.failure.filter(|_| search.least.is_none()) {
             Some(error) => Err(error),
@@ -79,6 +78,15 @@ pub(crate) fn validate(
             )),
         }
     })
+}
+
+/// Whether the values are affine but for rounding, so that every λ gives the same fit.
+fn is_affine(problem: &Problem) -> bool {
+    // Values that were computed carry several roundings.
+    const ROUNDINGS: f64 = 16.0;
+    let largest = largest_by_column(problem.values(), problem.columns());
+    let mut columns = largest.into_iter().zip(problem.rounding());
+    columns.all(|(largest, rounding)| largest <= ROUNDINGS * rounding)
 }
 
 /// The same fit with its centers settled. Those that depend on positions alone are chosen once, so
@@ -131,7 +139,8 @@ impl Search<'_, '_> {
         // The weight held out so far, and squared errors that are weighted by it: on the held-out
         // rows, on the fitted ones, and on those for the best affine fit.
         let [mut mass, mut held_out, mut fitted, mut affine] = [0.0; 4];
-        let (count, extent) = (self.scorers.len(), self.whole.target().extent());
+        let extent = self.whole.bulk().without_far(self.whole.target()).extent();
+        let count = self.scorers.len();
         for (index, scorer) in self.scorers.iter_mut().enumerate() {
             self.whole
                 .reporter()
@@ -143,7 +152,7 @@ impl Search<'_, '_> {
             let (scored, weight) = (scorer.score(&spec)?, scorer.weights().sum::<f64>());
             mass += weight;
             held_out += weight * scored.mse.unwrap_or(0.0);
-            let [of_fit, of_affine] = beside_affine(&scored.fit, scorer.problem.clone()?)?;
+            let [of_fit, of_affine] = beside_affine(&scored, scorer)?;
             fitted += weight * of_fit;
             affine += weight * of_affine;
             residuals.extend(scored.residuals.into_vec());
@@ -164,18 +173,21 @@ impl Search<'_, '_> {
     }
 }
 
-/// The mean squared errors of a fit and of the best affine fit, at the rows that its method reads.
-/// They meet as λ grows. At other rows, `subsample` can be worse than affine with any λ.
-fn beside_affine(fit: &Fit, problem: &Problem) -> Result<[f64; 2]> {
+/// The mean squared errors of a fit and of the best affine fit, at the rows that its method reads but
+/// for the far ones. They meet as λ grows. At other rows, `subsample` can be worse than affine with any λ.
+fn beside_affine(scored: &Scored, scorer: &Scorer) -> Result<[f64; 2]> {
+    let (fit, problem) = (&scored.fit, scorer.problem.clone()?);
     if fit.report.method != Method::Subsample {
-        return Ok([fit.report.mse(), Errors::of_affine(problem)?.mse]);
+        return Ok([scored.fitted_mse, Errors::affine_mse(problem, &scorer.far)?]);
     }
     let rows = &fit.report.center_rows;
     let [source, target, residuals] =
         [problem.source(), problem.target(), &fit.residuals].map(|table| table.select(rows));
     let centers = problem.part(&source, &target, rows)?;
+    let is_far = |place: &usize| scorer.far.binary_search(&rows[*place]).is_ok();
+    let far = Vec::from_iter((0..rows.len()).filter(is_far));
     Ok([
-        Errors::of(&residuals, centers.weights()).mse,
-        Errors::of_affine(&centers)?.mse,
+        Errors::mse_without(&residuals, centers.weights(), &far),
+        Errors::affine_mse(&centers, &far)?,
     ])
 }

@@ -22,6 +22,10 @@ pub(crate) fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
 pub(crate) struct Scored {
     /// Of the rows that were fitted.
     pub fit: Fit,
+    /// The mean squared error of that fit, at all its rows but the far ones.
+    pub fitted_mse: f64,
+    /// Its largest error at those rows.
+    pub fitted_max_error: f64,
     /// The time of the choice of centers, even if that was shared, and of the fit.
     pub seconds: f64,
     /// The residuals at the rows that were held out.
@@ -35,6 +39,8 @@ pub(crate) struct Scorer<'a> {
     pub split: &'a Split,
     /// The rows that are fitted. They may determine no spline.
     pub problem: Result<&'a Problem<'a>>,
+    /// The places of the far rows among them, ascending.
+    pub far: Vec<usize>,
     /// The source and the target that are held out.
     held_out: &'a [Points; 2],
     /// Their weights.
@@ -77,6 +83,13 @@ pub(crate) fn with_scorers<T>(
                 part.as_ref()
                     .map_err(|error| error.clone().among_rows(&split.fitted))
             }),
+            far: Vec::from_iter(
+                whole
+                    .bulk()
+                    .far_rows
+                    .iter()
+                    .map(|&row| split.fitted.binary_search(&row).unwrap_or(row)),
+            ),
             held_out,
             weights: whole
                 .weights()
@@ -98,7 +111,19 @@ impl<'a> Scorer<'a> {
         let [source, target] = self.held_out;
         let residuals = residuals(&fit.spline, source, target, None)
             .map_err(|error| error.among_rows(&self.split.held_out))?;
+        let (fitted_mse, fitted_max_error) = if self.far.is_empty() {
+            (fit.report.mse(), fit.report.max_error())
+        } else {
+            let is_far = |row: usize| self.far.binary_search(&row).is_ok();
+            let of_bulk = fit
+                .residuals
+                .map(|row, _, x| if is_far(row) { 0.0 } else { x });
+            let mse = Errors::mse_without(&of_bulk, problem.weights(), &self.far);
+            (mse, Errors::of(&of_bulk, None).max_error)
+        };
         Ok(Scored {
+            fitted_mse,
+            fitted_max_error,
             mse: (!source.is_empty()).then(|| Errors::of(&residuals, self.weights.as_deref()).mse),
             fit,
             seconds,

@@ -23,13 +23,14 @@ const DEEP: f64 = 3.0;
 /// The number of sets of blocks, which are held out in turn.
 pub const FOLDS: usize = 5;
 
-/// The source points of a problem, ready for questions about their distances. Lengths are in the user's units.
+/// The source points of a problem but for the far ones, ready for questions about their distances.
+/// Lengths are in the user's units.
 pub struct Layout<'a> {
     problem: &'a Problem<'a>,
     /// Every row of the source in normalized coordinates: centered, and divided by `scale`.
     points: Vec<f64>,
     scale: f64,
-    /// The distinct ones among those points.
+    /// The distinct ones among those points, but for the far ones.
     tree: Tree,
     /// In normalized coordinates.
     spacing: f64,
@@ -45,8 +46,8 @@ pub struct Gaps {
 
 /// Square or cubic blocks, dealt to the folds so that no two of one fold share a side.
 pub struct Blocks {
-    /// The fold of each row.
-    pub folds: Vec<u8>,
+    /// The fold of each row. A far row has none.
+    pub folds: Vec<Option<u8>>,
     /// The side of a block.
     pub side: f64,
     /// The median distance from a held-out point to the rest.
@@ -56,14 +57,13 @@ pub struct Blocks {
 impl<'a> Layout<'a> {
     /// Builds the points' tree.
     pub fn new(problem: &'a Problem<'a>) -> Self {
-        let (source, (low, high)) = (problem.source(), problem.source().bounds());
+        let (source, bulk) = (problem.source(), problem.bulk());
         // A power of two scales without rounding.
-        let scale = source.extent().log2().ceil().exp2();
+        let scale = bulk.extent().log2().ceil().exp2();
         let points = source
-            .map(|_, axis, x| (x - low[axis].midpoint(high[axis])) / scale)
+            .map(|_, axis, x| (x - bulk.min[axis].midpoint(bulk.max[axis])) / scale)
             .into_vec();
-        let distinct = (0..source.len()).filter(|&row| problem.first_row(row) == row);
-        let tree = Tree::new(source.dim(), &points, distinct);
+        let tree = Tree::new(source.dim(), &points, problem.bulk_sites());
         Self {
             problem,
             spacing: tree.spacing(problem.dim()),
@@ -114,9 +114,10 @@ impl<'a> Layout<'a> {
     /// large simplex, in which even a thin hull is round.
     fn places(&self) -> Vec<Position> {
         let (dim, mut rng) = (self.problem.dim(), ChaCha8Rng::seed_from_u64(0));
-        let spanning =
-            Simplex::spanning(dim, self.problem.source().len(), |row| self.position(row));
-        let corners = Vec::from_iter(spanning.corners().iter().map(|&row| self.position(row)));
+        let sites = Vec::from_iter(self.problem.bulk_sites());
+        let site = |index: usize| self.position(sites[index]);
+        let spanning = Simplex::spanning(dim, sites.len(), site);
+        let corners = Vec::from_iter(spanning.corners().iter().map(|&index| site(index)));
         let simplex = Simplex::new(dim, corners.len(), 0, |corner| corners[corner]);
         let shares = |point: Position| position(&simplex.barycentric(point)[1..]);
         let all: Vec<Position> = self
@@ -183,10 +184,7 @@ impl<'a> Layout<'a> {
 
     /// The blocks whose points are about `gap` from the rest, or as near to that as the points allow.
     pub fn blocks(&self, gap: f64) -> Result<Blocks> {
-        let (gap, extent) = (
-            gap / self.scale,
-            self.problem.source().extent() / self.scale,
-        );
+        let (gap, extent) = (gap / self.scale, self.problem.bulk().extent() / self.scale);
         let (mut most, mut side) = (extent / 4.0, 7.0 * gap);
         let mut best = (f64::INFINITY, 0.0, 0.0);
         for round in 0..40 {
@@ -210,7 +208,10 @@ impl<'a> Layout<'a> {
             side = next;
         }
         let (_, side, distance) = best;
-        let fold = |row: usize| fold(self.position(self.problem.first_row(row)), side);
+        let fold = |row: usize| {
+            let site = self.problem.first_row(row);
+            (!self.problem.bulk().is_far(site)).then(|| fold(self.position(site), side))
+        };
         Ok(Blocks {
             folds: (0..self.problem.source().len()).map(fold).collect(),
             side: side * self.scale,

@@ -1,4 +1,7 @@
 //! Splitting the rows of a problem into those that are fitted and those that are held out.
+//!
+//! The rows of one source point stay together, since one would give away the others. Far rows are
+//! always fitted, as they are in the final fit, and never held out.
 
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
@@ -18,29 +21,40 @@ pub(crate) struct Split {
     pub held_out: Vec<usize>,
 }
 
-/// Holds out rows at random, and none again until too few are left.
+impl Split {
+    /// The number of distinct points that it holds out.
+    pub fn held_out_sites(&self, problem: &Problem) -> usize {
+        let is_first = |row: &&usize| problem.first_row(**row) == **row;
+        self.held_out.iter().filter(is_first).count()
+    }
+}
+
+/// Holds out distinct points at random, each with all its rows, and none again until too few are left.
 #[derive(Default)]
 pub(crate) struct Shuffle {
-    /// The rows in a random order.
+    /// The first rows of the points, in a random order.
     order: Vec<usize>,
     /// How many of them have been held out.
     used: usize,
 }
 
 impl Shuffle {
-    /// Holds out `count` of this many `rows`.
-    pub fn next(&mut self, rows: usize, count: usize, rng: &mut ChaCha8Rng) -> Split {
+    /// Holds out `count` of the points of a `problem`.
+    pub fn next(&mut self, problem: &Problem, count: usize, rng: &mut ChaCha8Rng) -> Split {
         if count == 0 {
             return Split::default();
         }
         if self.used + count > self.order.len() {
-            (self.order, self.used) = ((0..rows).collect(), 0);
+            (self.order, self.used) = (problem.bulk_sites().collect(), 0);
             self.order.shuffle(rng);
         }
-        let mut fitted = self.order.clone();
-        let held_out = fitted.drain(self.used..self.used + count).collect();
-        fitted.sort_unstable();
+        let mut is_held_out = vec![false; problem.source().len()];
+        for &site in &self.order[self.used..][..count] {
+            is_held_out[site] = true;
+        }
         self.used += count;
+        let (held_out, fitted) =
+            (0..is_held_out.len()).partition(|&row| is_held_out[problem.first_row(row)]);
         Split { fitted, held_out }
     }
 }
@@ -68,9 +82,9 @@ impl Blocks {
         let (layout, is_given) = (Layout::new(problem), gap.is_some());
         let gap = gap.unwrap_or_else(|| layout.gaps().typical);
         let blocks = layout.blocks(gap)?;
-        let split = |fold: usize| {
+        let split = |fold: u8| {
             let (fitted, held_out) =
-                (0..blocks.folds.len()).partition(|&row| usize::from(blocks.folds[row]) != fold);
+                (0..blocks.folds.len()).partition(|&row| blocks.folds[row] != Some(fold));
             Split { fitted, held_out }
         };
         let leaves_enough = |split: &Split| {
@@ -79,7 +93,7 @@ impl Blocks {
                 Problem::new(&source, &source).is_ok()
             }
         };
-        let splits = (0..FOLDS)
+        let splits = (0..FOLDS as u8)
             .map(split)
             .filter(|split| !split.held_out.is_empty());
         let (splits, dropped): (Vec<_>, Vec<_>) = splits.partition(leaves_enough);

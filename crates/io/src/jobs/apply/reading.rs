@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use thinplate::Points;
+use thinplate_core::internal::Bulk;
 
 use crate::contents::template::landmark_extension;
 use crate::coordinates::conversion::{Conversion, as_written, axes_clash, unit_clash};
@@ -168,12 +169,14 @@ pub(super) fn into_model(
 
 /// A warning if the points seem not to belong to the model's region.
 fn region_warning(points: &Points, model: &Model) -> Option<Message> {
-    let (bounds, extent) = (&model.bounds, model.bounds.extent());
+    // Far rows widen the bounds, but not the region in which the model is of use.
+    let bulk = Some(Bulk::of(model.spline.centers())).filter(|bulk| !bulk.far_rows.is_empty());
+    let extent = bulk.as_ref().map_or(model.bounds.extent(), Bulk::extent);
+    let (min, max) = bulk.map_or_else(|| model.bounds.bounds(), |bulk| (bulk.min, bulk.max));
     let most_outside = |margin: f64, order: [usize; 3]| {
         let is_outside = |point: &&[f64]| {
             (0..point.len()).any(|axis| {
-                !(bounds.row(0)[axis] - margin..=bounds.row(1)[axis] + margin)
-                    .contains(&point[order[axis]])
+                !(min[axis] - margin..=max[axis] + margin).contains(&point[order[axis]])
             })
         };
         2 * points.rows().filter(is_outside).count() > points.len()
