@@ -146,3 +146,10 @@ def test_the_bytes_moved_are_those_of_the_manual(rows, random):
     assert len(_partitions.reduce(source, source, 0, empty)) == pytest.approx(
         4 * m**2 + len(empty), rel=0.05
     )
+
+
+def test_a_far_row_is_named_in_the_whole_collection(field):
+    source, target = field[0].copy(), field[1]
+    source[1000] = source.max(axis=0) + 50 * np.ptp(source, axis=0)
+    with pytest.warns(tp.ThinplateWarning, match="row 1000: this point lies far"):
+        td.fit(*(da.from_array(side, (CHUNKS, -1)) for side in (source, target)), centers=50)

@@ -91,7 +91,8 @@ class RBFInterpolator:
         try:
             pairs = _native.Contents.of_pairs(self.y, self.d, ([], []))
             pairs = pairs if weights is None else pairs.weighted(weights)
-            options = {"kernel": name, "smoothing": shared / self.epsilon**power, "precise": True}
+            scaled = shared / self.epsilon**power
+            options = {"kernel": name, "smoothing": scaled or None, "precise": True}
             self._spline = _native.Spline.fit_quietly(pairs, options, degree == 0)
         except ValueError as error:
             kind = np.linalg.LinAlgError if isinstance(error, GeometryError) else ValueError

@@ -60,6 +60,7 @@ impl FitArgs {
         let options = self.options(pairs)?;
         let fit = Bar::during("fitting", |bar| {
             options
+                .clone()
                 .progress(bar.callback())
                 .fit(&pairs.source, &pairs.target)
         });
@@ -68,19 +69,14 @@ impl FitArgs {
                 "{}: the centers that --center-rows lists are collinear: they lie on a line (in 3-D, in a plane); add one off it",
                 path.display()
             ),
-            (error, _) => explain_fit(error, pairs),
+            (error, _) => {
+                let message = options.explain(&error, &pairs.source, &pairs.target, &pairs.provenance);
+                messages::failure(&error, &message)
+            }
         })?;
         messages::tell(Notice::of_fit(&fit, &pairs.provenance));
         Ok(fit)
     }
-}
-
-/// Like [`explain`], for the error of a fit or a comparison.
-pub fn explain_fit(error: Error, pairs: &Pairs) -> anyhow::Error {
-    messages::failure(
-        &error,
-        &thinplate::explain_fit(&error, pairs.source.len(), &pairs.provenance),
-    )
 }
 
 /// Warns if the mapping folds among the points that were fitted.

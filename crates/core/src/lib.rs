@@ -67,6 +67,7 @@ pub mod internal {
     pub use crate::exact::{
         prepared::Prepared, unit_energy::UnitEnergyBasis, warps::leading_warps,
     };
+    pub use crate::message::advice::InUse;
     pub use crate::method::tolerance::{Bounded, judge};
     pub use crate::problem::bulk::Bulk;
     pub use crate::problem::repeats::{SAME_VALUE, distinct_rows};

@@ -162,7 +162,7 @@ fn draw(session: &mut Session, view: &View) -> Result<Vec<u8>> {
 
 /// Why a linear map is shown, if one is.
 fn trouble(session: &mut Session) -> Result<Option<String>> {
-    let document = session.history.now.clone();
+    let (document, scene) = (session.history.now.clone(), session.scene.clone());
     let Some((error, kind)) = session.preview()?.failure() else {
         return Ok(None);
     };
@@ -171,10 +171,11 @@ fn trouble(session: &mut Session) -> Result<Option<String>> {
         Model(Collinear | TooFewPoints { .. } | TooFewCenters { .. }) => {
             "The points lie on one line".to_owned()
         }
-        _ => format!(
-            "This warp cannot be drawn: {}",
-            worded(&error.message(&*document))
-        ),
+        _ => {
+            let (model, [source, target]) = (document.choice(&scene)?.model(), document.points()?);
+            let message = model.explain(error, &source, &target, &*document);
+            format!("This warp cannot be drawn: {}", worded(&message))
+        }
     };
     let shown = match kind {
         LinearKind::Identity => "as it is",

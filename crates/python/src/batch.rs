@@ -5,7 +5,7 @@ use numpy::{IntoPyArray, Ix3, PyArray3};
 use pyo3::prelude::*;
 use rayon::prelude::*;
 use thinplate::wording::{Message, RowNumbers};
-use thinplate::{ExactSolver, Fit, Points};
+use thinplate::{Error, ExactSolver, Fit, Points};
 use thinplate_io::Notice;
 
 use crate::arrays::{Aligned, points};
@@ -76,8 +76,20 @@ impl Batch {
         );
         let (count, rows, columns) = target.dim();
         let fits = run_each(py, is_quick_fit(count * rows, columns), count, |index| {
-            let solver = options.prepare(&item("source", &source, index)?)?;
-            let fit = solver.fit(&item("target", &target, index)?)?;
+            let (source, target) = (
+                item("source", &source, index)?,
+                item("target", &target, index)?,
+            );
+            let explain = |error| match error {
+                // Its remedies are options that the caller lacks.
+                Error::NotEnoughMemory { .. } => error.into(),
+                _ => Failure::of(
+                    &error,
+                    &options.explain(&error, &source, &target, &RowNumbers),
+                ),
+            };
+            let solver = options.prepare(&source).map_err(explain)?;
+            let fit = solver.fit(&target).map_err(explain)?;
             Ok((solver, fit))
         });
         let fits = fits?;

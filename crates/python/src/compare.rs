@@ -47,10 +47,10 @@ impl Comparison {
         } = contents.pairs()?;
         let options = options::compare(&keywords, paper, weights.as_deref())?;
         run(py, false, progress, |outbox| {
-            let comparison = options
-                .progress(outbox.callback())
-                .compare(source, target)
-                .map_err(|error| Failure::of_fit(&error, source.len(), provenance))?;
+            let options = options.progress(outbox.callback());
+            let comparison = options.compare(source, target).map_err(|error| {
+                Failure::of(&error, &options.explain(&error, source, target, provenance))
+            })?;
             outbox.tell(Notice::of_comparison(&comparison, provenance));
             Ok(Self {
                 json: thinplate_io::comparison_json(&comparison, provenance, worded, call),

@@ -5,7 +5,7 @@ use std::io;
 use pyo3::exceptions::{PyKeyboardInterrupt, PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 use thinplate::Error;
-use thinplate::wording::{Locate, Message, Remedy, RowNumbers};
+use thinplate::wording::{Message, Remedy, RowNumbers};
 use thinplate_io::ErrorKind;
 
 pyo3::import_exception!(thinplate._messages, GeometryError);
@@ -56,10 +56,6 @@ impl Failure {
             | Error::RepeatedPoints { .. } => GeometryError::new_err(text),
             _ => PyValueError::new_err(text),
         })
-    }
-
-    pub fn of_fit(error: &Error, points: usize, input: &dyn Locate) -> Self {
-        Self::of(error, &thinplate::explain_fit(error, points, input))
     }
 }
 

@@ -137,10 +137,10 @@ impl Spline {
             is_quick_fit(source.len(), target.dim()),
             progress,
             |outbox| {
-                let fit = options
-                    .progress(outbox.callback())
-                    .fit(source, target)
-                    .map_err(|error| Failure::of_fit(&error, source.len(), provenance))?;
+                let options = options.progress(outbox.callback());
+                let fit = options.fit(source, target).map_err(|error| {
+                    Failure::of(&error, &options.explain(&error, source, target, provenance))
+                })?;
                 outbox.tell(Notice::of_fit(&fit, provenance));
                 if source.dim() == target.dim()
                     && let Some(folds) = fit.spline().obvious_folds(&fit.fitted(source))?
@@ -177,7 +177,15 @@ impl Spline {
                     options.fit_level(source, target)
                 } else {
                     options.fit(source, target).map(Fit::into_spline)
-                }?;
+                };
+                let spline = spline.map_err(|error| match error {
+                    // Its remedies are options that the caller lacks.
+                    thinplate::Error::NotEnoughMemory { .. } => error.into(),
+                    _ => Failure::of(
+                        &error,
+                        &options.explain(&error, source, target, &RowNumbers),
+                    ),
+                })?;
                 outbox.tell(Notice::of_far_rows(source, &RowNumbers));
                 // The fit is exact, so its centers are the rows whose weight is not 0.
                 let (low, high) = spline.centers().bounds();

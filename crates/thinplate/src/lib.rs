@@ -27,13 +27,14 @@
 //! | differentiate a loss by the pairs | [`ExactSolver::gradients`] |
 //! | write a method of your own | [`approximation`] |
 //! | stop long work from another thread | [`Cancel`] |
-//! | word errors and notices for your users | [`wording`] |
+//! | word errors and notices for your users | [`Options::explain`], [`wording`] |
 //!
 //! Rows count from 0. Threads come from rayon's current pool. Files, figures and images are in the
 //! crates `thinplate-io`, `thinplate-plot` and `thinplate-image`.
 
 pub mod approximation;
 mod compare;
+mod explain;
 mod fit;
 mod kernel_choice;
 mod method;
@@ -50,11 +51,12 @@ mod warp_analysis;
 pub use compare::{
     Advice, CompareOptions, Comparison, Failure, Goal, Recommendation, Statistics, Summary, Trial,
 };
+pub use explain::explain_fit;
 pub use fit::report::Report;
 pub use fit::result::Fit;
 pub use kernel_choice::KernelChoice;
 pub use method::Method;
-pub use notice::{Notice, explain_fit};
+pub use notice::Notice;
 pub use options::Options;
 pub use prepared::gradients::Gradients;
 pub use prepared::solver::ExactSolver;

@@ -2,7 +2,7 @@
 
 use thinplate_core::internal::Bulk;
 use thinplate_core::wording::{Locate, Message, Remedy, count, number};
-use thinplate_core::{End, Error, Kernel, Points};
+use thinplate_core::{End, Kernel, Points};
 
 /// The number of repeated points whose rows a notice spells out.
 const REPEATS_SHOWN: usize = 3;
@@ -247,26 +247,4 @@ impl Notice {
             .map(|&(option, _, reason)| Self::Unused { option, reason })
             .collect()
     }
-}
-
-/// As [`Error::message`], for the error of a fit or a comparison of `points` pairs. One that was
-/// refused for its memory is told what would fit.
-pub fn explain_fit(error: &Error, points: usize, input: &dyn Locate) -> Message {
-    /// A low-rank fit holds a few square matrices of its centers; this leaves room to spare.
-    const BYTES_PER_CENTER_SQUARED: f64 = 128.0;
-    /// More centers than this take long in such a fit, whatever the memory.
-    const AMPLE_CENTERS: usize = 2000;
-    let Error::NotEnoughMemory { available, .. } = error else {
-        return error.message(input);
-    };
-    let affordable = (*available as f64 / BYTES_PER_CENTER_SQUARED).sqrt() as usize;
-    Message::from(format!("{error}; "))
-        + Remedy::set("method", "basis")
-        + " "
-        + Remedy::set("centers", affordable.min(AMPLE_CENTERS).min(points))
-        + " would fit, and "
-        + Remedy::set("method", "exact")
-        + " or basis with "
-        + Remedy::set("solver", "iterative")
-        + " needs memory only in proportion to the points"
 }

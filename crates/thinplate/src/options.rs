@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use thinplate_core::wording::Remedy;
+use thinplate_core::wording::{Locate, Message, Remedy};
 use thinplate_core::{
     Approximation, Centers, Error, Points, Progress, Reducer, Reporter, Result, Select, Smoothing,
     Solution, Solver, Spline, Trend,
 };
 
+use crate::explain::Diagnosis;
 use crate::fit::result::Fit;
 use crate::kernel_choice::KernelChoice;
 use crate::method::{Fitter, Method};
@@ -160,6 +161,30 @@ impl Options {
     /// short, or the tolerance is not met.
     pub fn fit(&self, source: &Points, target: &Points) -> Result<Fit> {
         pipeline::fit(&self.spec, &self.reporter, source, target)
+    }
+
+    /// The `error` that these options gave for a `source` and `target`, in words: what happened, its
+    /// causes among the points, and the remedies that are not in use already. `input` names the rows.
+    ///
+    /// ```
+    /// use thinplate::{Options, Points, wording::RowNumbers};
+    ///
+    /// let source = Points::from_rows(&[[0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [0.0, 1.0]])?;
+    /// let heights = Points::from_rows(&[[0.0], [0.0], [1.0], [2.0]])?;
+    /// let options = Options::default().smoothing(0.0);
+    /// let error = options.fit(&source, &heights).unwrap_err();
+    /// let text = options.explain(&error, &source, &heights, &RowNumbers).to_string();
+    /// assert!(text.starts_with("rows 2 and 3") && text.ends_with("a larger `smoothing`"));
+    /// # Ok::<(), thinplate::Error>(())
+    /// ```
+    pub fn explain(
+        &self,
+        error: &Error,
+        source: &Points,
+        target: &Points,
+        input: &dyn Locate,
+    ) -> Message {
+        Diagnosis::new(error, &self.spec, source, target).message(error, input)
     }
 
     /// The exact spline of the kernel −r plus a constant, with no slopes: ordinary kriging with a

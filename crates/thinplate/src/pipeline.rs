@@ -178,6 +178,7 @@ pub(crate) fn complete(
     let found = notices::of_fit(spec, problem, &fit);
     fit.report.notices.splice(..0, notices::of_rows(problem));
     fit.report.notices.extend(found);
+    fit.smoothing = spec.smoothing;
     thinplate_cancel::check()?;
     fit.report.seconds = start.elapsed().as_secs_f64();
     Ok(fit)

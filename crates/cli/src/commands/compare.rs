@@ -10,7 +10,7 @@ use crate::builder::Builder;
 use crate::input::PairsArgs;
 use crate::messages::quoted;
 use crate::progress::Bar;
-use crate::{fit_flags, fitting, messages, output, values};
+use crate::{fit_flags, messages, output, values};
 
 const HEADING: &str = "Comparing";
 const FILES: [&str; 3] = ["trials.csv", "summary.csv", "mse.png"];
@@ -105,12 +105,22 @@ pub fn run(args: &Args) -> Result<()> {
     }
     let pairs = args.input.read()?;
     let bar = Bar::new();
-    let comparison = args
-        .options(pairs.weights.as_deref())?
+    let (options, source, target) = (
+        args.options(pairs.weights.as_deref())?,
+        &pairs.source,
+        &pairs.target,
+    );
+    let comparison = options
+        .clone()
         .progress(bar.callback())
-        .compare(&pairs.source, &pairs.target);
+        .compare(source, target);
     drop(bar);
-    let comparison = comparison.map_err(|error| fitting::explain_fit(error, &pairs))?;
+    let comparison = comparison.map_err(|error| {
+        messages::failure(
+            &error,
+            &options.explain(&error, source, target, &pairs.provenance),
+        )
+    })?;
     messages::tell(Notice::of_comparison(&comparison, &pairs.provenance));
 
     if let Some(folder) = &args.output {

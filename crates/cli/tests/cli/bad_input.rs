@@ -198,3 +198,20 @@ fn a_damaged_or_newer_model() {
         assert!(!dir.exists("out.csv"));
     }
 }
+
+#[test]
+fn a_failed_fit_is_not_told_to_do_what_it_did() {
+    let table = pairs(60, wave);
+    let texts = [
+        "rounding allows no smaller residual",
+        "\n  use a larger --tolerance\n",
+    ];
+    refuse(1, &table, "--smoothing 0.1 --tolerance 1e-25", &texts);
+    let flags = "--method basis --centers 100% --smoothing 1 --tolerance 1e-6";
+    refuse(
+        1,
+        &table,
+        flags,
+        &["use a larger --tolerance, or less --smoothing\n"],
+    );
+}

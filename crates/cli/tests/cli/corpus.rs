@@ -183,3 +183,77 @@ fn landmark_files_fit_or_name_their_fault() {
         + &file("tps/trilomorph_NM-L-8917_C.tps");
     fit(1, coincident, &["landmarks 8, 9 and 14", "lines 2 and 3"]);
 }
+
+/// Adds a row of zeros to a survey, of which every tenth row is kept back to measure the fits on.
+fn a_row_of_zeros_is_named_and_does_no_harm(name: &str, dim: usize, plain: &str) {
+    let dir = Scratch::new();
+    let text =
+        std::fs::read_to_string(corpus(&format!("large/{name}.csv")).trim_matches('"')).unwrap();
+    let (header, rows) = text.split_once('\n').unwrap();
+    let (mut fitted, mut kept_back) = (format!("{header}\n"), format!("{header}\n"));
+    for (row, line) in rows.lines().enumerate() {
+        let table = if row % 10 == 5 {
+            &mut kept_back
+        } else {
+            &mut fitted
+        };
+        table.push_str(&format!("{line}\n"));
+    }
+    let warning = format!(
+        "warning: zeros.csv, line {}: this point lies far",
+        fitted.lines().count() + 1
+    );
+    dir.write("clean.csv", &fitted);
+    dir.write("zeros.csv", fitted + &"0,".repeat(dim) + "0\n");
+    dir.write("test.csv", kept_back);
+
+    let truth = dir.table("test.csv").column("value");
+    let error = |file: &str, flags: &str| {
+        let run = dir.ok(&format!("fit {file} --dim {dim} {flags} -o m.json"));
+        assert_eq!(
+            run.stderr.contains(&warning),
+            file == "zeros.csv",
+            "{}",
+            run.stderr
+        );
+        let values = dir.ok("apply m.json test.csv").table().column("value");
+        let squares = values
+            .iter()
+            .zip(&truth)
+            .map(|(value, truth)| (value - truth).powi(2));
+        squares.sum::<f64>().sqrt()
+    };
+    let advised = |file: &str| {
+        let run = dir.ok(&format!("compare {file} --dim {dim}"));
+        assert_eq!(
+            run.stderr.contains(&warning),
+            file == "zeros.csv",
+            "{}",
+            run.stderr
+        );
+        let flags = run.stdout.split_once("--method").unwrap().1;
+        format!("--method {}", flags.split_once(" -o ").unwrap().0)
+    };
+    let auto = "--smoothing auto";
+    for [clean, zeros] in [
+        [plain, plain],
+        [auto, auto],
+        [&advised("clean.csv"), &advised("zeros.csv")],
+    ] {
+        let ratio = error("zeros.csv", zeros) / error("clean.csv", clean);
+        assert!(ratio < 1.01, "{zeros}: {ratio} times the error of {clean}");
+    }
+}
+
+#[test]
+#[ignore = "needs THINPLATE_CORPUS"]
+fn a_row_of_zeros_among_soundings() {
+    // Ships that cross each other's tracks disagree on the depth, so there is no interpolant.
+    a_row_of_zeros_is_named_and_does_no_harm("baja", 2, "--smoothing 1e-3");
+}
+
+#[test]
+#[ignore = "needs THINPLATE_CORPUS"]
+fn a_row_of_zeros_among_drill_holes() {
+    a_row_of_zeros_is_named_and_does_no_harm("albatite", 3, "");
+}

@@ -7,6 +7,7 @@ mod convert;
 mod corpus;
 mod edit;
 mod editing;
+mod far_rows;
 mod fit;
 mod grids;
 mod images;

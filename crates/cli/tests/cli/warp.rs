@@ -300,8 +300,14 @@ fn a_fold_or_doubtful_units_give_an_image_and_a_warning() {
     let dir = Scratch::new();
     pattern(&dir, "in.png");
     pairs(&dir, |x, y| if x == 30.0 { [62.0, 22.0] } else { [x, y] });
-    dir.ok("warp in.png pairs.csv -o folded.png")
-        .says(&["warning", "folds", "near pixel"]);
+    dir.ok("warp in.png pairs.csv -o folded.png").says(&[
+        "warning",
+        "folds",
+        "near pixel",
+        "or use --smoothing",
+    ]);
+    dir.ok("warp in.png pairs.csv --smoothing 0.01 -o folded.png")
+        .says(&["or use a larger --smoothing"]);
     dir.ok("warp in.png data/picture-pairs.csv -o far.png")
         .says(&["19 of the 20 source points lie outside in.png"]);
     assert_eq!(open(&dir, "folded.png").color(), ColorType::Rgb8);

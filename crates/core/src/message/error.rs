@@ -60,12 +60,12 @@ pub enum Error {
     #[error("{warps} principal warps were asked for, but there are only {available}")]
     TooManyWarps { warps: usize, available: usize },
     /// The job would take `needed` bytes of the `available` ones.
-    #[error("this needs {:.1} GB of memory and {:.1} GB is available", *needed as f64 / 1e9, *available as f64 / 1e9)]
+    #[error("this needs {} of memory and {} is available", size(*needed), size(*available))]
     NotEnoughMemory { needed: u64, available: u64 },
     /// An interpolating or smoothing solver `reached` only this residual. The worst `rows` come
-    /// first; `closest` are the two rows nearest each other, the usual cause.
+    /// first; `closest` are the two rows nearest each other, which may be the cause.
     #[error(
-        "the residual is {reached:.3e}, above the tolerance {tolerance:.3e}; it is worst at rows {rows:?}, and the closest points are rows {closest:?}; use smoothing or a larger tolerance"
+        "the residual is {reached:.3e}, above the tolerance {tolerance:.3e}; it is worst at rows {rows:?}, and the closest points are rows {closest:?}"
     )]
     NotConverged {
         tolerance: f64,
@@ -109,7 +109,7 @@ pub enum Error {
     /// After these `steps` the iteration of a least squares method was still as far from the true
     /// least squares fit as `reached` says, where `tolerance` is allowed. Both are shares of the rmse.
     #[error(
-        "after {steps} steps the iteration is {reached:.1e} of the rmse from the least squares fit, where {tolerance:.0e} is allowed; choose farthest centers, or the solver qr"
+        "after {steps} steps the iteration is {reached:.1e} of the rmse from the least squares fit, where {tolerance:.0e} is allowed"
     )]
     #[non_exhaustive]
     Stalled {
@@ -121,6 +121,14 @@ pub enum Error {
     #[error("the weight of row {row} is {weight:e}; it must be 0, or from 1e-50 to 1e50")]
     #[non_exhaustive]
     InvalidWeight { row: usize, weight: f64 },
+}
+
+/// An amount of memory in words.
+fn size(bytes: u64) -> String {
+    match bytes as f64 {
+        bytes @ ..1e9 => format!("{:.0} MB", bytes / 1e6),
+        bytes => format!("{:.1} GB", bytes / 1e9),
+    }
 }
 
 impl From<thinplate_cancel::Cancelled> for Error {

@@ -5,14 +5,41 @@ use crate::wording::{Locate, Message, Remedy, number};
 
 impl Error {
     /// The cause and what to do about it, with rows named by `input`.
+    ///
+    /// Why a fit fell short, and what would help, depends on its options and its points. This knows
+    /// neither; `thinplate::Options::explain` does.
     pub fn message(&self, input: &dyn Locate) -> Message {
-        let (smoothing, tolerance) = (Remedy::new("smoothing"), Remedy::new("tolerance"));
+        let (finding, smoothing) = (self.finding(input), Remedy::new("smoothing"));
+        match self {
+            Self::ConflictingDuplicates { .. } => {
+                finding + ", or fit between them with " + smoothing
+            }
+            Self::NotConverged { closest, .. } => {
+                finding
+                    + format!("\n  closest points: {}\n  more ", input.place(closest))
+                    + smoothing
+                    + " lowers the residual"
+            }
+            Self::ToleranceNotMet { .. } => {
+                finding
+                    + "\n  use a larger "
+                    + Remedy::new("tolerance")
+                    + ", or "
+                    + Remedy::set("method", "exact")
+            }
+            Self::Stalled { .. } => finding + "\n  try other or fewer " + Remedy::new("centers"),
+            _ => finding,
+        }
+    }
+
+    /// The part of [`Error::message`] that holds whatever the options of the fit were.
+    #[doc(hidden)]
+    pub fn finding(&self, input: &dyn Locate) -> Message {
         match self {
             Self::InvalidOption { name, reason } => Remedy::new(name) + format!(" {reason}"),
-            Self::ConflictingDuplicates { rows } => input.about(
-                rows,
-                Message::from("the same source point has different targets; correct or remove one, or fit between them with ") + smoothing,
-            ),
+            Self::ConflictingDuplicates { rows } => {
+                input.about(rows, "the same source point has different targets; correct or remove one".into())
+            }
             Self::RepeatedPoints { rows } => {
                 input.about(rows, "these are the same point, or nearly; remove one".into())
             }
@@ -45,33 +72,25 @@ impl Error {
                 &[*row],
                 "the numbers are too large or too small to compute with; rescale them".into(),
             ),
-            Self::NotConverged { tolerance: asked, reached, rows, closest } => {
-                Message::from(format!(
-                    "the fit reached a residual of {}, above the tolerance {}\n  worst at: {}\n  closest points, the usual cause: {}\n  use ",
-                    number(*reached),
-                    number(*asked),
-                    input.place(rows),
-                    input.place(closest)
-                )) + smoothing + " or a larger " + tolerance + ", or remove one of those two points"
-            }
-            Self::ToleranceNotMet { tolerance: asked, reached, centers, rows } => {
-                Message::from(format!(
-                    "with {centers} centers the largest error reached is {}, above the tolerance {}\n  worst at: {}\n  use a larger ",
-                    number(*reached),
-                    number(*asked),
-                    input.place(rows)
-                )) + tolerance + ", or " + Remedy::set("method", "exact")
-            }
-            Self::Stalled { reached, tolerance, steps } => {
-                Message::from(format!(
-                    "after {steps} steps the iteration is {reached:.1e} of the rmse from the least squares fit, where {tolerance:.0e} is allowed\n  centers that nearly coincide are the usual cause; use "
-                )) + Remedy::set("select", "farthest") + ", or " + Remedy::set("solver", "qr")
-            }
+            Self::NotConverged { tolerance, reached, rows, .. } => format!(
+                "the fit reached a residual of {}, where {} is allowed\n  worst at: {}",
+                number(*reached),
+                number(*tolerance),
+                input.place(rows)
+            )
+            .into(),
+            Self::ToleranceNotMet { tolerance, reached, centers, rows } => format!(
+                "with {centers} centers the largest error reached is {}, above the tolerance {}\n  worst at: {}",
+                number(*reached),
+                number(*tolerance),
+                input.place(rows)
+            )
+            .into(),
             Self::InvalidWeight { row, weight } => input.about(
                 &[*row],
                 format!("the weight is {}; it must be from 1e-50 to 1e50, or 0 to leave the row out", number(*weight)).into(),
             ),
-            Self::Cancelled => self.to_string().into(),
+            Self::Cancelled | Self::Stalled { .. } => self.to_string().into(),
             Self::IncompleteRow { .. }
             | Self::UnsupportedDimension { .. }
             | Self::DimensionMismatch { .. }

@@ -13,8 +13,9 @@ use thinplate_numerics::memory;
 use thinplate_numerics::vectors::{median, norm};
 
 use super::{Evaluator, Spline};
+use crate::message::advice::InUse;
 use crate::problem::bulk::Bulk;
-use crate::wording::{self, Locate, Message, Remedy};
+use crate::wording::{self, Locate, Message};
 use crate::{Points, Result};
 
 /// The most points whose gaps to their neighbors are sampled.
@@ -61,6 +62,12 @@ impl Folds {
 
     /// The warning for a mapping that was fitted to the `source` points, whose rows `input` names.
     pub fn message(&self, source: &Points, input: &dyn Locate) -> Message {
+        self.message_for(&InUse::default(), source, input)
+    }
+
+    /// The same, for a fit with these settings.
+    #[doc(hidden)]
+    pub fn message_for(&self, in_use: &InUse, source: &Points, input: &dyn Locate) -> Message {
         let worst = self.positions.row(0);
         let gap = |row: usize| squared_distance(position(source.row(row)), position(worst));
         let nearest = (0..source.len()).min_by(|&a, &b| gap(a).total_cmp(&gap(b)));
@@ -73,7 +80,7 @@ impl Folds {
              worst at {}, near {}\n  check the pairs around it, or use ",
             wording::position(worst, Bulk::of(source).extent()),
             input.place(nearest.as_slice())
-        )) + Remedy::new("smoothing")
+        )) + in_use.more_smoothing()
     }
 }
 

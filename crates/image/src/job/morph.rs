@@ -191,7 +191,8 @@ impl<'a> MorphJob<'a> {
                 let (image, report) =
                     (morph.frame(fraction, fit)).map_err(|error| error.within(&*at))?;
                 if of_first_fold.is_empty() {
-                    of_first_fold = report.warnings(&format!("an image {at}"));
+                    of_first_fold = report
+                        .warnings_for(&format!("an image {at}"), options.model.more_smoothing());
                 }
                 take(layer, frame, image)?;
             }

@@ -6,7 +6,7 @@ use thinplate_io::{Notice, Pairs};
 use super::inputs::{Header, Orientation, Picture};
 use crate::options::Callback;
 use crate::{
-    Border, BorderKind, Coordinates, Direction, Error, Fill, FittedModel, Image, Layout, ModelKind,
+    Border, BorderKind, Coordinates, Direction, Fill, FittedModel, Image, Layout, ModelKind,
     ModelOptions, Placement, Result, WarpOptions,
 };
 
@@ -144,10 +144,7 @@ impl JobOptions {
             }
         }
         let model = options.fit(from, to).map_err(|error| {
-            let message = match &error {
-                Error::Model(cause) => thinplate::explain_fit(cause, from.len(), file),
-                _ => error.message(file),
-            };
+            let message = options.explain(&error, from, to, file);
             error.explained(message)
         })?;
         let notices = match model.spline_fit() {

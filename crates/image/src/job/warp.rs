@@ -239,7 +239,14 @@ impl<'a> WarpJob<'a> {
                 .map_err(|error| self.landmarks.explain(error))?;
             // All layers have the same folds.
             if layers.is_empty() {
-                let warnings = report.warnings("the image");
+                let smoothing = match self.landmarks {
+                    Landmarks::Pairs(_) => self.options.model.more_smoothing(),
+                    Landmarks::Saved(..) => {
+                        Message::from("a model that was fitted with more ")
+                            + Remedy::new("smoothing")
+                    }
+                };
+                let warnings = report.warnings_for("the image", smoothing);
                 notices.extend(warnings.into_iter().map(Notice::warning));
             }
             layers.push(layer);

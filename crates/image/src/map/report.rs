@@ -32,11 +32,16 @@ impl Report {
     /// A warning for the fold and one for the tears, if there were any. They call the warped
     /// picture `what`, such as "the image".
     pub fn warnings(&self, what: &str) -> Vec<Message> {
+        self.warnings_for(what, Remedy::new("smoothing").into())
+    }
+
+    /// The same, with the `smoothing` that would undo a fold of the model in use.
+    pub(crate) fn warnings_for(&self, what: &str, smoothing: Message) -> Vec<Message> {
         let fold = self.fold.map(|pixel| {
             let [x, y] = pixel.map(|at| at.round().abs());
             Message::from(format!(
                 "the mapping folds {what} over itself near pixel ({x}, {y}); check the pairs there, or use "
-            )) + Remedy::new("smoothing")
+            )) + smoothing
         });
         let tears = (self.unsolved > 0).then(|| {
             Message::from(format!(

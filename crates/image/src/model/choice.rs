@@ -1,7 +1,8 @@
 //! Choosing a model by name, and fitting it.
 
-use thinplate::wording::{Message, Remedy};
+use thinplate::wording::{Locate, Message, Remedy};
 use thinplate::{Fit, Options, Points, Spline};
+use thinplate_core::internal::InUse;
 
 use super::evaluate::{Evaluate, Model};
 use super::inverse_distance::InverseDistance;
@@ -160,6 +161,34 @@ impl ModelOptions {
             }
             other => other,
         })
+    }
+
+    /// The `error` that these options gave for `from` and `to`, in words. For a spline that is
+    /// [`Options::explain`].
+    pub fn explain(
+        &self,
+        error: &Error,
+        from: &Points,
+        to: &Points,
+        input: &dyn Locate,
+    ) -> Message {
+        match (error, self.kind) {
+            (Error::Model(cause), ModelKind::Tps) => self
+                .spline
+                .clone()
+                .unwrap_or_default()
+                .explain(cause, from, to, input),
+            _ => error.message(input),
+        }
+    }
+
+    /// The advice to make this model smoother.
+    pub(crate) fn more_smoothing(&self) -> Message {
+        let in_use = InUse(self.spline.iter().flat_map(Options::settings).collect());
+        match self.kind {
+            ModelKind::Tps => in_use.more_smoothing(),
+            _ => Remedy::set("model", ModelKind::Tps) + " with " + Remedy::new("smoothing"),
+        }
     }
 }
 

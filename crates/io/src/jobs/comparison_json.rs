@@ -2,9 +2,7 @@
 
 use serde_json::{Map, Value, json};
 use thinplate::wording::Message;
-use thinplate::{
-    Comparison, Recommendation, Select, Smoothing, Statistics, Summary, Trial, explain_fit,
-};
+use thinplate::{Comparison, Recommendation, Select, Smoothing, Statistics, Summary, Trial};
 
 use crate::Provenance;
 
@@ -38,7 +36,7 @@ pub fn comparison_json(
             "method": failure.method_name(),
             "centers": failure.centers(),
             "trial": failure.trial() + 1,
-            "error": word(&explain_fit(failure.error(), comparison.points(), provenance)),
+            "error": word(&failure.message(provenance)),
         })
     });
     let object = json!({

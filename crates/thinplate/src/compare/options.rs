@@ -34,6 +34,9 @@ impl CompareOptions {
     /// The options of a fit that a comparison does not take: it varies the first two itself.
     pub const NOT_SHARED: &[&str] = &["method", "centers", "rank", "tolerance", "solver"];
 
+    /// Those of them that it has nothing like, so that advice on it cannot name them.
+    pub(super) const NOT_TAKEN: &[&str] = &["method", "rank", "tolerance", "solver"];
+
     /// The paper's comparison: every approximation on random centers, with sizes and trials that
     /// take seconds.
     pub fn new() -> Self {
@@ -161,6 +164,14 @@ impl CompareOptions {
             && self.methods.is_empty()
             && self.centers.is_empty()
             && self.shared.select.is_none()
+    }
+
+    /// How the centers are chosen.
+    pub(super) fn selection(&self) -> Select {
+        match self.is_search() {
+            true => Select::Farthest,
+            false => self.shared.select.unwrap_or(Select::Random),
+        }
     }
 
     pub(super) fn holds_out_blocks(&self) -> bool {

@@ -81,10 +81,7 @@ impl Plan {
             problem.bulk_sites().count(),
             problem.trend().terms(problem.dim()),
         );
-        let (named, select) = match searches {
-            true => (SEARCHED, Select::Farthest),
-            false => (&*options.methods, shared.select.unwrap_or(Select::Random)),
-        };
+        let named = if searches { SEARCHED } else { &options.methods };
         let methods = methods(&shared, named, &options.custom)?;
         let held_out = match &blocks {
             Some(blocks) => blocks
@@ -119,7 +116,7 @@ impl Plan {
             searches,
             shared,
             methods,
-            select,
+            select: options.selection(),
             centers: Vec::new(),
             trials: 0,
             rows,

@@ -3,10 +3,12 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use thinplate_core::{Problem, Reporter, Result, Solver};
+use thinplate_core::{Error, Points, Problem, Reporter, Result, Solver};
 
+use super::options::CompareOptions;
 use super::plan::Plan;
 use super::trial::{Candidate, Failure, Trial};
+use crate::explain::Diagnosis;
 use crate::fit::inputs::Inputs;
 use crate::method::Method;
 use crate::tune::score::{Scorer, with_scorers};
@@ -14,6 +16,8 @@ use crate::tune::score::{Scorer, with_scorers};
 /// A comparison under way.
 pub(super) struct Run<'a> {
     pub plan: &'a Plan,
+    /// The user's source and target.
+    pub pairs: [&'a Points; 2],
     pub inputs: &'a Inputs,
     pub whole: &'a Problem<'a>,
     /// The seconds that checking the points takes.
@@ -38,6 +42,18 @@ impl Run<'_> {
             })?;
         }
         Ok(())
+    }
+
+    /// The record of an `error` about the rows that are fitted.
+    pub fn failure(&self, candidate: Arc<Candidate>, trial: usize, error: Error) -> Failure {
+        let (error, [source, target]) = (self.inputs.error(error), self.pairs);
+        let diagnosis = Diagnosis::new(&error, &candidate.spec, source, target);
+        Failure {
+            candidate,
+            trial,
+            error,
+            diagnosis: diagnosis.without(CompareOptions::NOT_TAKEN),
+        }
     }
 
     fn record(
@@ -78,11 +94,7 @@ impl Run<'_> {
                     squared_errors: squared_errors.into_iter().collect(),
                 });
             }
-            Err(error) => self.failures.push(Failure {
-                candidate,
-                trial,
-                error: self.inputs.error(error),
-            }),
+            Err(error) => self.failures.push(self.failure(candidate, trial, error)),
         }
         self.fits_done += 1;
         self.reporter.step(

@@ -9,7 +9,7 @@ use thinplate_numerics::minimize::{Score, minimize};
 use super::plan::FEW_POINTS;
 use super::ranking::{NEARLY, rounding};
 use super::run::Run;
-use super::trial::{Failure, Trial};
+use super::trial::Trial;
 use crate::fit::report::Errors;
 use crate::fit::solve::solve;
 use crate::method::{Fitter, Method};
@@ -178,11 +178,7 @@ fn confirm_interpolation(run: &mut Run) -> Result<()> {
         thinplate_cancel::check()?;
         run.trials.retain(|trial| !interpolates(trial));
         Arc::make_mut(&mut candidate).count = run.whole.site_count();
-        run.failures = vec![Failure {
-            candidate,
-            trial: 0,
-            error: run.inputs.error(error),
-        }];
+        run.failures = vec![run.failure(candidate, 0, error)];
     }
     Ok(())
 }

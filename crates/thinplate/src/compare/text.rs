@@ -10,7 +10,6 @@ use thinplate_core::wording::{Locate, Message, count, list, number};
 use super::results::Comparison;
 use super::trial::{Failure, Summary};
 use crate::method::Method;
-use crate::notice::explain_fit;
 
 impl Comparison {
     /// One warning for each method that failed, with the cause of its first failure. `input` names the rows.
@@ -29,7 +28,7 @@ impl Comparison {
             let text = format!(
                 "{fits} of {name} failed and are not in the results; the first, on {centers} centers: "
             );
-            Message::from(text) + explain_fit(first.error(), self.points(), input)
+            Message::from(text) + first.message(input)
         };
         by_method.into_iter().map(warning).collect()
     }

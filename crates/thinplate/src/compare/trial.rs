@@ -3,9 +3,11 @@
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
+use thinplate_core::wording::{Locate, Message};
 use thinplate_core::{Error, Select, Smoothing};
 
 use super::statistics::Statistics;
+use crate::explain::Diagnosis;
 use crate::method::Method;
 use crate::spec::Spec;
 
@@ -110,6 +112,7 @@ pub struct Failure {
     pub(super) candidate: Arc<Candidate>,
     pub(super) trial: usize,
     pub(super) error: Error,
+    pub(super) diagnosis: Diagnosis,
 }
 
 impl Failure {
@@ -121,6 +124,11 @@ impl Failure {
     /// Why it failed.
     pub fn error(&self) -> &Error {
         &self.error
+    }
+
+    /// The same in words, as [`Options::explain`](crate::Options::explain) gives it.
+    pub fn message(&self, input: &dyn Locate) -> Message {
+        self.diagnosis.message(&self.error, input)
     }
 }
 

@@ -1,14 +1,17 @@
 //! A comparison from start to end.
 
-use thinplate_core::{Points, Result, Smoothing};
+use thinplate_core::wording::{Locate, Message};
+use thinplate_core::{Error, Points, Result, Smoothing};
 
 use super::options::CompareOptions;
 use super::plan::Plan;
 use super::results::Comparison;
 use super::run::Run;
 use super::search;
+use crate::explain::Diagnosis;
 use crate::fit::inputs::Inputs;
 use crate::kernel_choice::KernelChoice;
+use crate::method::{Fitter, Method};
 use crate::notice::Notice;
 use crate::pipeline;
 use crate::spec::Spec;
@@ -22,6 +25,7 @@ impl CompareOptions {
     pub fn compare(&self, source: &Points, target: &Points) -> Result<Comparison> {
         let inputs = Inputs::new(&self.shared, source)?;
         let (shared, notice) = self.settle(source, target)?;
+        let pairs = [source, target];
         let (source, target) = (inputs.source(source), inputs.target(target)?);
         let (whole, preparation) =
             timed(|| inputs.problem(&source, &target, shared.fixed_kernel()));
@@ -30,6 +34,7 @@ impl CompareOptions {
         plan.notices.extend(notice);
         let mut run = Run {
             plan: &plan,
+            pairs,
             inputs: &inputs,
             whole: &whole,
             preparation,
@@ -46,6 +51,29 @@ impl CompareOptions {
             Some(failure) if run.trials.is_empty() => Err(failure.error.clone()),
             _ => Ok(Comparison::new(&plan, &whole, run.trials, run.failures)),
         }
+    }
+
+    /// As [`Options::explain`](crate::Options::explain), for the `error` of a whole comparison.
+    pub fn explain(
+        &self,
+        error: &Error,
+        source: &Points,
+        target: &Points,
+        input: &dyn Locate,
+    ) -> Message {
+        let mut spec = self.shared.clone();
+        if let Error::Stalled { .. } = error {
+            // It comes from least squares, on the centers that the comparison chose.
+            spec.fitter = Fitter::Named(Method::Basis);
+            spec.select = Some(self.selection());
+        }
+        let diagnosis = Diagnosis::new(error, &spec, source, target);
+        match error {
+            // No comparison is smaller by much, but a single fit can be.
+            Error::NotEnoughMemory { .. } => diagnosis.of_single_fit(),
+            _ => diagnosis.without(Self::NOT_TAKEN),
+        }
+        .message(error, input)
     }
 
     /// The shared settings, with an automatic kernel and a smoothing by blocks replaced by what the

@@ -11,7 +11,7 @@ use crate::spec::Spec;
 
 /// A fit that must stay cubic stops growing toward a tolerance where it would take about half a
 /// minute: at this value of p·m², or at `MOST_CENTERS`.
-const MOST_WORK: f64 = 2e12;
+pub(crate) const MOST_WORK: f64 = 2e12;
 const MOST_CENTERS: usize = 6000;
 
 /// The largest error falls about as this power of the number of centers, at best. A batch may be as
@@ -65,11 +65,14 @@ fn is_cubic(spec: &Spec) -> bool {
             && matches!(spec.solver, Some(Solver::Gram | Solver::Qr)))
 }
 
+/// The default number of centers for this number of `points`.
+pub(crate) fn usual_count(points: usize) -> usize {
+    (points / 10).clamp(20, 500)
+}
+
 /// The centers that were given, or else the usual number.
 pub(crate) fn asked(spec: &Spec, problem: &Problem) -> Centers {
-    let usual = (problem.source().len() / 10)
-        .clamp(20, 500)
-        .min(problem.site_count());
+    let usual = usual_count(problem.source().len()).min(problem.site_count());
     spec.centers.clone().unwrap_or(usual.into())
 }
 

@@ -3,9 +3,11 @@
 use std::borrow::Cow;
 use std::hash::{DefaultHasher, Hasher};
 
-use thinplate_core::internal::{Bounded, Prepared, judge};
-use thinplate_core::wording::{Locate, Message};
-use thinplate_core::{Error, Evaluator, Folds, Points, Problem, Result, Solution, Solver, Spline};
+use thinplate_core::internal::{Bounded, InUse, Prepared, judge};
+use thinplate_core::wording::{Locate, Message, Remedy};
+use thinplate_core::{
+    Error, Evaluator, Folds, Points, Problem, Result, Smoothing, Solution, Solver, Spline,
+};
 use thinplate_numerics::vectors::norm;
 
 use super::inputs::{Inputs, unscaled};
@@ -21,6 +23,8 @@ pub struct Fit {
     pub(crate) report: Report,
     pub(crate) residuals: Points,
     pub(crate) inputs: Inputs,
+    /// The smoothing that the user asked for, if any.
+    pub(crate) smoothing: Option<Smoothing>,
     /// For an exact fit, the hash of the source that was fitted.
     pub(crate) source_hash: Option<u64>,
     /// That of the target too, if the pairs can be left out one by one.
@@ -83,6 +87,7 @@ impl Fit {
             report,
             residuals,
             inputs: Inputs::default(),
+            smoothing: None,
             source_hash: is_exact.then(|| fingerprint(problem.source())),
             target_hash: is_dense_exact.then(|| fingerprint(problem.target())),
         })
@@ -210,12 +215,14 @@ impl Fit {
         self.spline.folds(&self.fitted(source))
     }
 
-    /// As [`Folds::message`], but the row that it names is one that was fitted.
+    /// As [`Folds::message`], but the row that it names is one that was fitted, and it knows the smoothing.
     ///
     /// # Panics
     /// As [`Fit::fitted`].
     pub fn fold_warning(&self, folds: &Folds, source: &Points, input: &dyn Locate) -> Message {
-        folds.message(&self.fitted(source), &self.inputs.locate(input))
+        let smoothing = self.smoothing.map(|given| Remedy::set("smoothing", given));
+        let in_use = InUse(Vec::from_iter(smoothing));
+        folds.message_for(&in_use, &self.fitted(source), &self.inputs.locate(input))
     }
 
     /// For each row of the `source` and `target` that were fitted, the distance by which a fit

@@ -82,6 +82,16 @@ impl<'a> Layout<'a> {
         self.spacing * self.scale
     }
 
+    /// The median distance from a point to the nearest other one.
+    pub fn nearest_distance(&self) -> f64 {
+        let mut search = self.tree.search();
+        let squares = self.tree.sample().map(|(_, entry)| {
+            let found = search.nearest(entry.position, 2, u32::MAX);
+            found.iter().map(|near| near.0).fold(0.0, f64::max)
+        });
+        median(squares.collect()).sqrt() * self.scale
+    }
+
     /// Measures the gaps within the points' convex hull.
     pub fn gaps(&self) -> Gaps {
         let distance = |place: Position| {

@@ -213,6 +213,17 @@ fn an_iteration_that_stalls_says_what_it_reached_or_gives_way() {
         matches!(error, Error::Stalled { reached, tolerance, .. } if reached > tolerance),
         "{error}"
     );
+    let advice = |options: Options, source: &Points| {
+        let message = options.explain(&error, source, source, &thinplate::wording::RowNumbers);
+        Vec::from_iter(message.remedies().map(ToString::to_string)).join(" ")
+    };
+    let basis = Options::new(Method::Basis).centers(3000);
+    assert_eq!(advice(basis.clone(), &source), "`solver = qr` `centers`");
+    let random = basis.select(thinplate::Select::Random).centers(100_000);
+    assert_eq!(
+        advice(random, &uniform(100_000, 2, 1)),
+        "`select = farthest` `centers`"
+    );
     assert_ne!(
         options.fit(&source, &target).unwrap().report().solver(),
         Solver::Iterative

@@ -76,7 +76,8 @@ fn leaving_one_out_equals_fitting_without_it() {
             .unwrap()
             .unwrap();
         for (row, closed) in closed.into_iter().enumerate() {
-            let others: Vec<usize> = (0..27).filter(|&other| other != row).collect();
+            let is_copy = |other: usize| target.row(other) == target.row(row);
+            let others: Vec<usize> = (0..27).filter(|&other| !is_copy(other)).collect();
             let without = options
                 .fit(&source.select(&others), &target.select(&others))
                 .unwrap();
@@ -376,6 +377,20 @@ fn blocks_bear_few_points_and_affine_values() {
                 .fit(&source, &target)
                 .unwrap();
             assert!(fit.report().smoothing().is_normal() && fit.report().max_error() < 0.2);
+        }
+    }
+}
+
+#[test]
+fn affine_values_take_one_score_on_blocks() {
+    let source = uniform(300, 2, 1);
+    for (slope, offset) in [(0.0, 0.0), (0.0, 3.3), (1.0, 0.0), (1.0, 1e6)] {
+        let target = map(&source, |p| vec![slope * (p[0] + 2.0 * p[1]) + offset]);
+        for method in [Method::Exact, Method::Basis, Method::Subsample] {
+            let options = Options::new(method).smoothing(Smoothing::Blocks);
+            let fit = options.fit(&source, &target).unwrap();
+            assert_eq!(fit.report().validation().unwrap().curve().len(), 1);
+            assert!(fit.report().max_error() <= 1e-14 * (3.0 + offset));
         }
     }
 }

@@ -1,6 +1,7 @@
 //! A fit beside the pairs that it was made from, and the table of its residuals.
 
 use thinplate::{Fit, Method};
+use thinplate_core::internal::check_bytes;
 
 use super::{json, summary};
 use crate::wording::{Message, Remedy};
@@ -65,11 +66,15 @@ impl<'a> FitReport<'a> {
             .leave_one_out(&pairs.source, &pairs.target)
             .map_err(|error| Error::computing(&error, &pairs.provenance))?;
         if self.leave_one_out.is_none() && self.fit.report().method() == Method::Exact {
-            self.notices = vec![Notice::note(
-                Message::from("the iterative solver gives no leave-one-out errors; ")
-                    + Remedy::set("solver", "dense")
-                    + " does, in more time and memory",
-            )];
+            // The dense solver holds the kernel matrix, and the errors need its inverse.
+            let bytes = 16.0 * (self.fit.report().centers() as f64).powi(2);
+            let lack = Message::from("the iterative solver gives no leave-one-out errors");
+            self.notices = vec![Notice::note(match check_bytes(bytes) {
+                Ok(()) => {
+                    lack + "; " + Remedy::set("solver", "dense") + " does, in more time and memory"
+                }
+                Err(_) => lack + ", and the dense one has no room for so many points",
+            })];
         }
         Ok(self)
     }
