@@ -33,6 +33,17 @@ impl Score {
             floor: f64::INFINITY,
         }
     }
+
+    /// That of a λ whose fit failed. Less smoothing would fail too, so it is the lower end; it is the
+    /// upper one as well if the search `gives_up`.
+    pub fn failed(gives_up: bool) -> Self {
+        Self::local(f64::INFINITY, [true, gives_up])
+    }
+
+    /// Whether it is such a score.
+    pub fn has_failed(&self) -> bool {
+        self.value.is_infinite() && self.floor.is_infinite()
+    }
 }
 
 /// The λ that a search chose, and what it saw.

@@ -1,7 +1,7 @@
 //! What a user should hear of a fit or a comparison, and its wording.
 
 use thinplate_core::internal::Bulk;
-use thinplate_core::wording::{Locate, Message, Remedy, count, number};
+use thinplate_core::wording::{Locate, Message, Remedy, count, list, number};
 use thinplate_core::{End, Kernel, Points};
 
 /// The number of repeated points whose rows a notice spells out.
@@ -113,6 +113,12 @@ pub enum Notice {
         /// The least distance from one of them to the box around the others, over the extent of that box.
         ratio: f64,
     },
+    /// The search for λ left out values whose solve did not converge.
+    #[non_exhaustive]
+    SmoothingNotScored {
+        /// Those values, ascending.
+        smoothings: Vec<f64>,
+    },
 }
 
 impl Notice {
@@ -209,6 +215,11 @@ impl Notice {
                 };
                 input.about(rows, format!("{subject} far from all others, at {least}{} times their extent; {remedy}", number(*ratio)).into())
             }
+            Self::SmoothingNotScored { smoothings } => format!(
+                "the choice of smoothing leaves out {}, where the solver did not converge",
+                list(smoothings.iter().copied().map(number))
+            )
+            .into(),
             Self::Gaps { share } => {
                 Message::from(format!("{:.0}% of the region lies in wide gaps or between tracks, where this smoothing may be far too little; to predict there, use ", 100.0 * share)) + Remedy::set("smoothing", "blocks")
             }

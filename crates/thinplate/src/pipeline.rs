@@ -7,7 +7,6 @@ use thinplate_core::{
 };
 
 use crate::fit::inputs::Inputs;
-use crate::fit::report::Errors;
 use crate::fit::result::Fit;
 use crate::fit::solve::solve;
 use crate::fit::{centers, notices};
@@ -16,10 +15,8 @@ use crate::method::Method;
 use crate::notice::Notice;
 use crate::spec::Spec;
 use crate::tune::blocks::validate;
+use crate::tune::far_rows::with_far_rows_met;
 use crate::tune::splits::Blocks;
-
-/// Far rows do not sway generalized cross-validation if they have less than this share of the squared error.
-const FAR_SHARE: f64 = 1e-3;
 
 /// Fits a spline to the user's pairs.
 pub(crate) fn fit(
@@ -78,32 +75,19 @@ fn fit_problem(spec: &Spec, problem: &Problem) -> Result<Fit> {
     Ok(fit)
 }
 
-/// As [`fit_problem`], but the residuals of far rows do not choose an automatic λ. Most fits all but
-/// meet such rows. If this one does not, as where they disagree with each other, λ is chosen again with
-/// their targets moved onto the fit, which keeps their pull on the other rows.
+/// As [`fit_problem`], but far rows do not sway the choice of an automatic λ.
 fn fit_scoring_bulk(spec: &Spec, problem: &Problem) -> Result<Fit> {
-    let (fit, bulk) = (fit_problem(spec, problem)?, problem.bulk());
-    if spec.smoothing() != Smoothing::Auto || bulk.far_rows.is_empty() {
+    let fit = fit_problem(spec, problem)?;
+    let is_auto = spec.smoothing() == Smoothing::Auto;
+    let Some([source, target]) = is_auto.then(|| with_far_rows_met(problem, &fit)).flatten() else {
         return Ok(fit);
-    }
-    let of_far = fit
-        .residuals
-        .map(|row, _, x| if bulk.is_far(row) { x } else { 0.0 });
-    if Errors::of(&of_far, problem.weights()).mse <= FAR_SHARE * fit.report.mse() {
-        return Ok(fit);
-    }
-    // Repeats of a point take the very same target, so that they count as one observation.
-    let moved = problem.target().map(|row, column, value| {
-        let first = problem.first_row(row);
-        match bulk.is_far(row) {
-            true => problem.target().row(first)[column] - fit.residuals.row(first)[column],
-            false => value,
-        }
-    });
-    let moved = problem
-        .with_target(&moved)?
-        .with_reporter(problem.reporter().clone());
-    let chosen = fit_problem(spec, &moved)?.report;
+    };
+    let met = problem.part(&source, &target, &Vec::from_iter(0..source.len()))?;
+    let chosen = match fit_problem(spec, &met.with_reporter(problem.reporter().clone())) {
+        // Two given centers were far rows that are now one point.
+        Err(Error::RepeatedCenters { .. }) => return Ok(fit),
+        result => result?.report,
+    };
     let mut fit = fit_problem(&spec.with_smoothing(chosen.smoothing), problem)?;
     let report = &mut fit.report;
     if chosen.is_freedom_estimated() && !report.is_freedom_estimated() {

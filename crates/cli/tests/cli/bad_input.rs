@@ -203,7 +203,7 @@ fn a_damaged_or_newer_model() {
 fn a_failed_fit_is_not_told_to_do_what_it_did() {
     let table = pairs(60, wave);
     let texts = [
-        "rounding allows no smaller residual",
+        "below the rounding error of the values themselves\n",
         "\n  use a larger --tolerance\n",
     ];
     refuse(1, &table, "--smoothing 0.1 --tolerance 1e-25", &texts);

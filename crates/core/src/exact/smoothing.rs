@@ -114,7 +114,7 @@ pub(super) fn choose(problem: &Problem) -> Result<(Validation, Freedom)> {
         }
     }
     let (mut scorer, mut scored) = (Scorer::new(problem, PROBES)?, Vec::new());
-    let mut failures = 0;
+    let mut failed = Vec::new();
     // Start at a λ so small that the fit still follows most of the noise.
     let typical_mass = median(scorer.system.masses.clone());
     let spacing = problem.sites.tree().spacing(problem.dim());
@@ -124,8 +124,9 @@ pub(super) fn choose(problem: &Problem) -> Result<(Validation, Freedom)> {
         reporter.step("choosing the smoothing", done, USUAL_SCORES.max(done + 1));
         let Some((score, freedom)) = scorer.score(smoothing)? else {
             // Less smoothing would converge more slowly still. The search may try more, but once.
-            failures += 1;
-            return Ok(Score::local(f64::INFINITY, [true, failures > 1]));
+            let score = Score::failed(!failed.is_empty());
+            failed.push((smoothing, score));
+            return Ok(score);
         };
         scored.push((smoothing, score, freedom));
         let is_least = score.is_end[0]
@@ -141,10 +142,14 @@ pub(super) fn choose(problem: &Problem) -> Result<(Validation, Freedom)> {
         .iter()
         .min_by(|a, b| a.1.value.total_cmp(&b.1.value))
         .ok_or_else(unconverged)?;
-    let minimum = Minimum {
-        smoothing,
-        tried: scored.iter().map(|scored| (scored.0, scored.1)).collect(),
-    };
+    let mut tried = Vec::from_iter(
+        scored
+            .iter()
+            .map(|scored| (scored.0, scored.1))
+            .chain(failed),
+    );
+    tried.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let minimum = Minimum { smoothing, tried };
     let (kernel, unit) = (problem.kernel(), problem.kernel_unit());
     let validation = Validation::new(Criterion::Gcv, kernel, &minimum, unit);
     Ok((validation, freedom))

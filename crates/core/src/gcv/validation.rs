@@ -35,6 +35,7 @@ pub struct Validation {
     pub(crate) smoothing: f64,
     pub(crate) score: f64,
     pub(crate) end: Option<End>,
+    failed: Vec<f64>,
 }
 
 impl Validation {
@@ -48,7 +49,9 @@ impl Validation {
             .filter(|tried| tried.1.value.is_finite());
         let scores = scored.clone().map(|tried| tried.1);
         let best = scores.min_by(|a, b| a.value.total_cmp(&b.value));
+        let failed = minimum.tried.iter().filter(|tried| tried.1.has_failed());
         Self {
+            failed: failed.map(|tried| tried.0 * unit).collect(),
             criterion,
             kernel,
             curve: scored
@@ -79,6 +82,11 @@ impl Validation {
         &self.curve
     }
 
+    /// Rising values of λ that were tried and have no score, since their solve did not converge.
+    pub fn failed(&self) -> &[f64] {
+        &self.failed
+    }
+
     /// The best λ.
     pub fn smoothing(&self) -> f64 {
         self.smoothing
@@ -92,5 +100,25 @@ impl Validation {
     /// The end of the range at which the best λ lies, if it does.
     pub fn end(&self) -> Option<End> {
         self.end
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use thinplate_numerics::minimize::{Score, minimize};
+
+    use super::*;
+
+    #[test]
+    fn a_smoothing_whose_fit_failed_is_listed_apart_from_the_curve() {
+        let score = |smoothing: f64| match smoothing < 0.05 {
+            true => Ok::<_, ()>(Score::failed(false)),
+            false => Ok(Score::local(smoothing, [false; 2])),
+        };
+        let minimum = minimize(1.0, 10.0, score).unwrap();
+        let validation = Validation::new(Criterion::Gcv, Kernel::Linear, &minimum, 100.0);
+        let rounded = Vec::from_iter(validation.failed().iter().map(|failed| failed.round()));
+        assert_eq!(rounded, [1.0]);
+        assert_eq!(validation.curve()[0][0].round(), 10.0);
     }
 }

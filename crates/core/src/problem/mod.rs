@@ -181,8 +181,7 @@ impl<'a> Problem<'a> {
     }
 
     /// The same source points and weights, with another target.
-    #[doc(hidden)]
-    pub fn with_target<'b>(&self, target: &'b Points) -> Result<Problem<'b>>
+    pub(crate) fn with_target<'b>(&self, target: &'b Points) -> Result<Problem<'b>>
     where
         'a: 'b,
     {

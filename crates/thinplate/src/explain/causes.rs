@@ -1,6 +1,5 @@
 //! Finding in the points why a fit failed.
 
-use thinplate_core::internal::SAME_VALUE;
 use thinplate_core::wording::{Locate, Message, Remedy, number};
 use thinplate_core::{Error, Points, Problem};
 use thinplate_numerics::vectors::{differences, norm};
@@ -27,8 +26,8 @@ pub(super) enum Cause {
     WideWeights { ratio: f64 },
     /// Points are too close everywhere for the noise in their values, with so little smoothing.
     Noise { is_smoothed: bool },
-    /// The residual is small, and the tolerance that was given is smaller still.
-    Rounding,
+    /// The tolerance is below the rounding of the targets.
+    Rounding { is_smoothed: bool },
     /// The largest error is at a point whose `rows` have different targets.
     Replicates { rows: [usize; 2] },
 }
@@ -60,29 +59,44 @@ fn in_problem(error: &Error, spec: &Spec, inputs: &Inputs, problem: &Problem) ->
         Cause::FarRows(notice)
     });
     let is_far = |row: &usize| bulk.far_rows.iter().any(|&far| inputs.row(far) == *row);
-    let is_rounding = |reached: f64| {
-        spec.tolerance.is_some()
-            && reached <= SAME_VALUE * bulk.without_far(problem.target()).extent()
+    let is_smoothed = spec.smoothing().fixed() != Some(0.0);
+    // The repeated point with the worst of some `rows`, if its targets are too far apart for a `tolerance`.
+    let replicates = |rows: &[usize], tolerance: f64| {
+        let (merged, conflicting) = problem.merged_and_conflicting();
+        let pairs = merged.into_iter().chain(conflicting);
+        let mut apart = pairs.filter(|&pair| distance(problem.target(), pair) > 2.0 * tolerance);
+        let is_worst = |pair: &[usize; 2]| {
+            pair.iter()
+                .any(|&row| rows.first() == Some(&inputs.row(row)))
+        };
+        let rows = apart.find(is_worst)?.map(|row| inputs.row(row));
+        Some(Cause::Replicates { rows })
     };
+    if let Error::NotConverged {
+        rows, tolerance, ..
+    } = error
+        && !is_smoothed
+        && let Some(cause) = replicates(rows, *tolerance)
+    {
+        return vec![cause];
+    }
     match error {
         Error::ConflictingDuplicates { rows } => Vec::from_iter(far.filter(|_| is_far(&rows[0]))),
-        Error::NotConverged { reached, .. } if is_rounding(*reached) => {
-            far.into_iter().chain([Cause::Rounding]).collect()
+        Error::NotConverged { tolerance, .. } if *tolerance < norm(&problem.rounding()) => {
+            vec![Cause::Rounding { is_smoothed }]
         }
-        Error::ToleranceNotMet { rows, .. } => {
-            let conflicting = problem.merged_and_conflicting().1.into_iter();
-            let mut conflicting = conflicting.map(|pair| pair.map(|row| inputs.row(row)));
-            let worst = conflicting.find(|pair| rows.first().is_some_and(|row| pair.contains(row)));
+        Error::ToleranceNotMet {
+            rows, tolerance, ..
+        } => {
             let far = far.filter(|_| rows.iter().any(is_far));
             far.into_iter()
-                .chain(worst.map(|rows| Cause::Replicates { rows }))
+                .chain(replicates(rows, *tolerance))
                 .collect()
         }
         Error::Stalled { .. } | Error::Singular => {
             far.into_iter().chain(wide_weights(problem)).collect()
         }
         _ => {
-            let is_smoothed = spec.smoothing().fixed() != Some(0.0);
             // Without smoothing, the weights have no effect on an exact system.
             let weights = wide_weights(problem).filter(|_| is_smoothed);
             let found = [far, close_pair(inputs, problem), weights];
@@ -97,10 +111,13 @@ fn in_problem(error: &Error, spec: &Spec, inputs: &Inputs, problem: &Problem) ->
 
 fn close_pair(inputs: &Inputs, problem: &Problem) -> Option<Cause> {
     let pair = problem.closest_pair();
-    let [one, other] = pair.map(|row| problem.source().row(row));
-    let ratio = Layout::new(problem).nearest_distance() / norm(&differences(one, other));
+    let ratio = Layout::new(problem).nearest_distance() / distance(problem.source(), pair);
     let rows = pair.map(|row| inputs.row(row));
     (ratio >= CLOSE).then_some(Cause::ClosePair { rows, ratio })
+}
+
+fn distance(table: &Points, [one, other]: [usize; 2]) -> f64 {
+    norm(&differences(table.row(one), table.row(other)))
 }
 
 fn wide_weights(problem: &Problem) -> Option<Cause> {
@@ -131,7 +148,13 @@ impl Cause {
             Self::Noise { is_smoothed: true } => {
                 "the points are too close together to follow values this rough so closely in double precision".into()
             }
-            Self::Rounding => "rounding allows no smaller residual with these numbers".into(),
+            Self::Rounding { is_smoothed } => {
+                let cause = Message::from("the tolerance is below the rounding error of the values themselves");
+                match is_smoothed {
+                    true => cause,
+                    false => cause + ", so " + Remedy::new("smoothing") + " would not help",
+                }
+            }
             Self::Replicates { rows } => input.about(
                 rows,
                 "the same source point has different targets, so no spline meets both; correct or remove one".into(),

@@ -48,7 +48,7 @@ impl<'a> Attempt<'a> {
         let (spec, in_use) = (self.spec, &self.in_use);
         let (smoothing, tolerance) = (Some(in_use.more_smoothing()), in_use.larger("tolerance"));
         let is_at_a_limit =
-            |cause: &Cause| matches!(cause, Cause::Rounding | Cause::Replicates { .. });
+            |cause: &Cause| matches!(cause, Cause::Rounding { .. } | Cause::Replicates { .. });
         let remedies = match error {
             _ if causes.iter().any(is_at_a_limit) => vec![tolerance],
             Error::ConflictingDuplicates { .. } => vec![smoothing],
@@ -144,20 +144,14 @@ impl<'a> Attempt<'a> {
             }
             _ => Method::Basis,
         };
-        let settings = [
-            Remedy::set("method", method),
-            Remedy::set("centers", centers.min(self.points / 2)),
-            Remedy::set("solver", Solver::Gram),
-        ];
-        let is_given = matches!(spec.centers, Some(Centers::Rows(_)));
-        let advice = self
-            .in_use
-            .change(settings)
-            .filter(|_| centers.min(self.points / 2) >= least)?;
-        Some(if is_given {
-            advice + " in place of the given rows"
-        } else {
-            advice
+        let centers = Some(centers.min(self.points / 2)).filter(|&centers| centers >= least)?;
+        let mut advice = Remedy::set("method", method) + " " + Remedy::set("centers", centers);
+        if let Some(gram) = self.solver(Solver::Gram) {
+            advice = advice + " " + gram;
+        }
+        Some(match spec.centers {
+            Some(Centers::Rows(_)) => advice + " in place of the given rows",
+            _ => advice,
         })
     }
 }

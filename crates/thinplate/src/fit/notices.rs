@@ -74,8 +74,13 @@ pub(crate) fn of_fit(spec: &Spec, problem: &Problem, fit: &Fit) -> Vec<Notice> {
             end,
             has_all_centers: report.centers == problem.site_count(),
         });
+    let failed = report.validation().map_or(&[][..], Validation::failed);
+    let not_scored = (!failed.is_empty()).then(|| Notice::SmoothingNotScored {
+        smoothings: failed.to_vec(),
+    });
     let found = [
         end,
+        not_scored,
         suggest_blocks(spec, problem, fit),
         averaged(problem, report),
     ];

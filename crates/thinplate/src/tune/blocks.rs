@@ -128,7 +128,7 @@ impl Search<'_, '_> {
         match result {
             Err(error @ (Error::NotConverged { .. } | Error::Singular | Error::Stalled { .. })) => {
                 let is_hopeless = self.failure.replace(error).is_some() && self.least.is_none();
-                Ok(Score::local(f64::INFINITY, [true, is_hopeless]))
+                Ok(Score::failed(is_hopeless))
             }
             result => result,
         }

@@ -81,7 +81,11 @@ fn what_was_given_is_not_advised() {
     let (source, options) = (grid(), Options::default().tolerance(1e-20));
     let error = options.fit(&source, &bend(&source)).unwrap_err();
     let message = explained(&options, &error, &source);
-    assert!(names(&message) == ["tolerance"] && message.to_string().contains("rounding allows"));
+    assert!(
+        message
+            .to_string()
+            .ends_with("would not help\n  use a larger `tolerance`")
+    );
 
     let folded = map(&source, |p| vec![(p[0] - 0.7).abs(), p[1]]);
     for (options, ending) in [
@@ -170,7 +174,10 @@ fn advice_on_memory_can_be_followed() {
         let message = explained(&options, &short(2_000_000), &source);
         let mut followed = options.clone();
         for remedy in message.remedies() {
-            assert!(!options.settings().contains(remedy), "{message}");
+            assert!(
+                remedy.option() == "method" || !options.settings().contains(remedy),
+                "{message}"
+            );
             followed = followed
                 .set(remedy.option(), remedy.value().unwrap())
                 .unwrap();
