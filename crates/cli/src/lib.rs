@@ -68,9 +68,14 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
 fn run(cli: &Cli) -> anyhow::Result<()> {
     interrupt::clean_up_when_interrupted().context("cannot prepare for interrupts")?;
     // Left to start by themselves, threads that the system refuses would be a panic.
-    let started = rayon::ThreadPoolBuilder::new()
-        .num_threads(cli.threads.map_or(0, usize::from))
-        .build_global();
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(cli.threads.map_or(0, usize::from));
+    // The editor's main thread waits for requests, and so would be an idle member of the pool.
+    #[cfg(target_os = "linux")]
+    let pool = match cli.command {
+        commands::Command::Edit(_) => pool,
+        _ => memory_limit::economize(pool, cli.threads.is_some()),
+    };
+    let started = pool.build_global();
     // An error without a cause says only that the caller has started them already.
     if let Err(error) = started
         && (cli.threads.is_some() || std::error::Error::source(&error).is_some())

@@ -10,6 +10,7 @@ use std::process::{Child, Command, ExitStatus};
 use std::sync::Arc;
 use std::{env, io};
 
+use rayon::ThreadPoolBuilder;
 use rustix::process::{Pid, Signal, kill_process, set_parent_process_death_signal};
 use signal_hook::consts::{SIGABRT, SIGCHLD};
 use signal_hook::iterator::Signals;
@@ -30,6 +31,27 @@ const BYTES_PER_HEAP: u64 = 1 << 30;
 /// they no longer count toward the limit.
 const LARGE_BLOCK: u64 = 1 << 20;
 
+/// The threads' buffers for matrix products may take this part of a limit, unless `--threads` is given.
+const BUFFER_SHARE: f64 = 0.25;
+
+/// Fits a `pool` to any limit on memory. The calling thread joins it, which spares one buffer.
+pub fn economize(pool: ThreadPoolBuilder, is_size_given: bool) -> ThreadPoolBuilder {
+    let Some(limit) = tightest() else {
+        return pool;
+    };
+    let pool = pool.use_current_thread();
+    let affordable = ((BUFFER_SHARE * limit.bytes as f64) as u64 / memory::product_buffer()).max(1);
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    if is_size_given || env::var_os("RAYON_NUM_THREADS").is_some() || affordable >= cores as u64 {
+        return pool;
+    }
+    pool.num_threads(affordable as usize)
+}
+
+fn tightest() -> Option<Limit> {
+    memory::limits().into_iter().min_by_key(|limit| limit.bytes)
+}
+
 /// Runs the command in a child process if memory is limited, and gives its exit status. `None` leaves
 /// the work to this process.
 pub fn supervise(arguments: &[OsString]) -> Option<u8> {
@@ -43,9 +65,7 @@ pub fn supervise(arguments: &[OsString]) -> Option<u8> {
         );
         return None;
     }
-    let limit = memory::limits()
-        .into_iter()
-        .min_by_key(|limit| limit.bytes)?;
+    let limit = tightest()?;
     // Python's launcher has more arguments before these. A program that made up its own cannot be run again.
     let own = Vec::from_iter(env::args_os());
     let (name, rest) = own

@@ -1,6 +1,10 @@
 //! Refusing a job before it exhausts memory.
 
+use std::cell::Cell;
+
 use sysinfo::{ProcessRefreshKind, ProcessesToUpdate};
+
+use thinplate_linalg::{Matrix, product};
 
 use crate::{Error, Result};
 
@@ -12,9 +16,9 @@ const ALWAYS_AVAILABLE: f64 = 64e6;
 const NEGLIGIBLE: f64 = 2e6;
 
 /// The room that is kept free under such a limit for what no check counts: small arrays, and for each
-/// thread its stack and the buffers of its matrix products.
-const RESERVE: u64 = 8 << 20;
-const THREAD_RESERVE: u64 = 4 << 20;
+/// thread its stack and arrays of its own.
+const RESERVE: u64 = 4 << 20;
+const THREAD_RESERVE: u64 = 2 << 20;
 
 /// The address space that glibc sets aside for the heap of a new thread, unless `MALLOC_ARENA_MAX` bounds
 /// the number of heaps.
@@ -29,13 +33,60 @@ pub fn check_floats(count: f64) -> Result<()> {
 pub fn check_bytes(needed: f64) -> Result<()> {
     let of_process = (needed > NEGLIGIBLE).then(under_limits).flatten();
     let of_system = (needed > ALWAYS_AVAILABLE).then(in_system);
-    match of_process.into_iter().chain(of_system).min() {
+    require(needed, of_process.into_iter().chain(of_system).min())
+}
+
+fn require(needed: f64, available: Option<u64>) -> Result<()> {
+    match available {
         Some(available) if needed > available as f64 => Err(Error::NotEnoughMemory {
             needed: needed as u64,
             available,
         }),
         _ => Ok(()),
     }
+}
+
+thread_local! {
+    /// Whether this thread has its buffer for matrix products, or there was no limit to count it toward.
+    static HAS_BUFFER: Cell<bool> = const { Cell::new(false) };
+}
+
+/// The bytes that faer sets aside for each thread at its first matrix product: on x86, twice the
+/// last cache. Few of its pages are ever touched, so it counts only toward the [`limits`].
+pub fn product_buffer() -> u64 {
+    const USUAL_CACHE_KB: u64 = 32 << 10;
+    let size = std::fs::read_to_string("/sys/devices/system/cpu/cpu0/cache/index3/size").ok();
+    let kilobytes = size.and_then(|size| size.trim().strip_suffix('K')?.parse().ok());
+    2 * 1024 * kilobytes.unwrap_or(USUAL_CACHE_KB)
+}
+
+/// The bytes of the buffers that this thread and those of its pool have yet to take under a limit.
+pub fn unclaimed_buffers() -> u64 {
+    if HAS_BUFFER.get() || limits().is_empty() {
+        return 0;
+    }
+    let in_pool = rayon::broadcast(|_| u64::from(!HAS_BUFFER.get()));
+    let outside = u64::from(rayon::current_thread_index().is_none());
+    (in_pool.iter().sum::<u64>() + outside) * product_buffer()
+}
+
+/// Has those threads take their buffers now, so that later checks count them.
+pub fn claim_buffers() -> Result<()> {
+    /// Smaller products need no buffer.
+    const SIZE: usize = 32;
+    let needed = unclaimed_buffers();
+    if needed > 0 {
+        require(needed as f64, under_limits())?;
+        let square = Matrix::zeros(SIZE, SIZE);
+        let claim = || {
+            product(square.as_ref(), square.as_ref());
+            HAS_BUFFER.set(true);
+        };
+        rayon::broadcast(|_| claim());
+        claim();
+    }
+    HAS_BUFFER.set(true);
+    Ok(())
 }
 
 /// Makes room for `more` items in a vector that grows as a file is read.

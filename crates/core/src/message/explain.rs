@@ -28,6 +28,9 @@ impl Error {
                     + Remedy::set("method", "exact")
             }
             Self::Stalled { .. } => finding + "\n  try other or fewer " + Remedy::new("centers"),
+            Self::NotEnoughMemory { .. } => {
+                finding + "; free some memory, raise the limit on it, or use fewer points"
+            }
             _ => finding,
         }
     }

@@ -41,6 +41,7 @@ impl Sites {
             return Err(Error::UnsupportedDimension { dim });
         }
         check_range(source)?;
+        memory::claim_buffers()?;
         // The points themselves, and then a k-d tree of them with a few numbers for each.
         memory::check_floats(source.len() as f64 * (dim + 8) as f64)?;
         let bulk = Bulk::of(source);

@@ -3,6 +3,7 @@
 use thinplate_core::internal::{InUse, check_bytes};
 use thinplate_core::wording::{Message, Remedy};
 use thinplate_core::{Centers, Error, Select, Solver};
+use thinplate_numerics::memory;
 
 use super::causes::Cause;
 use crate::fit::centers::{MOST_WORK, usual_count};
@@ -79,10 +80,8 @@ impl<'a> Attempt<'a> {
                 ]
             }
             Error::NotEnoughMemory { available, .. } => {
-                vec![
-                    self.by_iteration(*available as f64),
-                    self.on_few_centers(*available as f64),
-                ]
+                let room = available.saturating_sub(memory::unclaimed_buffers()) as f64;
+                vec![self.by_iteration(room), self.on_few_centers(room)]
             }
             _ => Vec::new(),
         };
