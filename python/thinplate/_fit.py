@@ -59,7 +59,7 @@ def fit(
     """
     contents, is_flat = pairs(source, target, weights)
     options: dict[str, object] = {
-        "method": method,
+        "method": None if method == "exact" else method,
         "kernel": kernel,
         "select": select,
         "smoothing": smoothing,

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -28,12 +29,21 @@ class Spline:
         dim: The number of source coordinates.
         columns: The number of values.
         kernel: "r2logr" or "linear".
-        source_names, target_names: The names of the columns, if they had any.
     """
 
     def __init__(self, native: _native.Spline, is_flat: bool, report: Report | None = None) -> None:
         self._native, self._is_flat, self._report = native, is_flat, report
-        self.dim, self.columns, self.kernel, self.source_names, self.target_names = native.form()
+        self.dim, self.columns, self.kernel = native.form()
+
+    @cached_property
+    def source_names(self) -> list[str]:
+        """The names of the source's columns, if they had any."""
+        return self._native.names()[0]
+
+    @cached_property
+    def target_names(self) -> list[str]:
+        """The names of the target's columns, if they had any."""
+        return self._native.names()[1]
 
     def _rows(self, points: ArrayLike, names: list[str], width: int) -> tuple[Array, list[int]]:
         """The points as rows, and the axes that led."""

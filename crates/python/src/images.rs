@@ -139,7 +139,7 @@ pub fn warp<'py>(
     let picture = picture("the image", layers.iter())?;
     let landmarks = match &landmarks {
         PairsOrSpline::Pairs(contents) => Landmarks::Pairs(contents.pairs()?),
-        PairsOrSpline::Saved(spline) => Landmarks::Saved(&spline.get().model, None),
+        PairsOrSpline::Saved(spline) => Landmarks::Saved(spline.get().model()?, None),
     };
     let options = job_options(&keywords, &of_fit)?;
     let (layers, canvas) = run(py, false, progress, |outbox| {

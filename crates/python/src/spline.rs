@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use pyo3::prelude::*;
-use thinplate::wording::{Locate, RowNumbers};
-use thinplate::{Evaluator, Fit};
+use thinplate::wording::{Locate, Remedy, RowNumbers};
+use thinplate::{Evaluator, Fit, Method, Options};
 use thinplate_io::{
     ApplyOptions, FitReport, Input, Model, Notice, Outputs, Pairs, Region, Spacing,
 };
@@ -16,14 +16,15 @@ use crate::contents::Contents;
 use crate::failure::{Failure, Result};
 use crate::figure::Figure;
 use crate::options::{self, Keywords};
-use crate::work::{is_quick_fit, is_quick_sum, run};
+use crate::work::{is_quick_fit, is_quick_solve, is_quick_sum, run};
 
 /// The report as JSON and as text, the rows of the centers, and those of the worst pairs.
 type Report = (String, String, [Vec<usize>; 2]);
 
 #[pyclass(frozen, module = "thinplate._native")]
 pub struct Spline {
-    pub model: Model,
+    /// A fit makes it at its first use, since most small fits are only evaluated.
+    model: OnceLock<Model>,
     fitted: Option<(Fit, Contents)>,
     evaluator: OnceLock<Evaluator>,
     /// The evaluator of the last accuracy that was asked for. It is locked only under the GIL, and so
@@ -36,16 +37,37 @@ type Summing = (bool, Option<f64>);
 
 impl From<Model> for Spline {
     fn from(model: Model) -> Self {
-        Self {
-            model,
-            fitted: None,
-            evaluator: OnceLock::new(),
-            tuned: Mutex::default(),
-        }
+        Self::new(model.into(), None)
     }
 }
 
 impl Spline {
+    /// It needs the `model` or what was `fitted`.
+    fn new(model: OnceLock<Model>, fitted: Option<(Fit, Contents)>) -> Self {
+        Self {
+            model,
+            fitted,
+            evaluator: OnceLock::new(),
+            tuned: Mutex::default(),
+        }
+    }
+
+    pub fn model(&self) -> Result<&Model> {
+        if let Some(model) = self.model.get() {
+            return Ok(model);
+        }
+        let (fit, pairs) = self.fitted()?;
+        let model = Model::from_pairs(fit, pairs)?;
+        Ok(self.model.get_or_init(|| model))
+    }
+
+    fn spline(&self) -> Result<&thinplate::Spline> {
+        match &self.fitted {
+            Some((fit, _)) => Ok(fit.spline()),
+            None => Ok(&self.model()?.spline),
+        }
+    }
+
     fn fitted(&self) -> Result<(&Fit, &Pairs)> {
         let (fit, contents) = self.fitted.as_ref().ok_or_else(|| Failure::value("this spline does not hold its pairs, since it was loaded, unpickled or fitted by Dask"))?;
         Ok((fit, contents.pairs()?))
@@ -67,7 +89,7 @@ impl Spline {
         if let Some((_, evaluator)) = last().clone().filter(|last| last.0 == accuracy) {
             return Ok(evaluator);
         }
-        let spline = &self.model.spline;
+        let spline = self.spline()?;
         let evaluator = run(py, spline.centers().len() < 10_000, None, |_| {
             Ok(Arc::new(Evaluator::new(spline).with_accuracy(accuracy)?))
         })?;
@@ -84,7 +106,7 @@ impl Spline {
         sums: usize,
         question: impl FnOnce(&Evaluator, &thinplate::Points) -> thinplate::Result<T> + Send,
     ) -> Result<T> {
-        let (spline, given) = (&self.model.spline, points("points", given.as_array())?);
+        let (spline, given) = (self.spline()?, points("points", given.as_array())?);
         check_summing((direct, accuracy), None)?;
         let tuned = accuracy
             .map(|accuracy| self.tuned(py, accuracy))
@@ -102,6 +124,23 @@ impl Spline {
             }?)
         })
     }
+}
+
+/// Whether a fit takes too little time to hand it to other threads.
+fn is_quick(options: &Options, Pairs { source, target, .. }: &Pairs) -> bool {
+    // Any other setting makes it more than one dense solve.
+    let is_plain = |setting: &Remedy| match setting.option() {
+        "method" | "kernel" | "smoothing" | "precise" => {
+            !matches!(setting.value(), Some("auto" | "blocks"))
+        }
+        _ => false,
+    };
+    let is_one_solve = || {
+        let settings = options.settings();
+        settings.contains(&Remedy::set("method", Method::Exact)) && settings.iter().all(is_plain)
+    };
+    is_quick_fit(source.len(), target.dim())
+        || (is_quick_solve(source.len(), target.dim()) && is_one_solve())
 }
 
 /// Refuses the keywords that `apply` refuses together.
@@ -132,30 +171,21 @@ impl Spline {
             ..
         } = contents.pairs()?;
         let options = options::fit(&keywords, pairs.weights.as_deref())?;
-        run(
-            py,
-            is_quick_fit(source.len(), target.dim()),
-            progress,
-            |outbox| {
-                let options = options.progress(outbox.callback());
-                let fit = options.fit(source, target).map_err(|error| {
-                    Failure::of(&error, &options.explain(&error, source, target, provenance))
-                })?;
-                outbox.tell(Notice::of_fit(&fit, provenance));
-                if source.dim() == target.dim()
-                    && let Some(folds) = fit.spline().obvious_folds(&fit.fitted(source))?
-                {
-                    outbox.tell([Notice::warning(
-                        fit.fold_warning(&folds, source, provenance),
-                    )]);
-                }
-                let model = Model::from_pairs(&fit, pairs)?;
-                Ok(Self {
-                    fitted: Some((fit, contents.clone())),
-                    ..model.into()
-                })
-            },
-        )
+        run(py, is_quick(&options, pairs), progress, |outbox| {
+            let options = options.progress(outbox.callback());
+            let fit = options.fit(source, target).map_err(|error| {
+                Failure::of(&error, &options.explain(&error, source, target, provenance))
+            })?;
+            outbox.tell(Notice::of_fit(&fit, provenance));
+            if source.dim() == target.dim()
+                && let Some(folds) = fit.spline().obvious_folds(&fit.fitted(source))?
+            {
+                outbox.tell([Notice::warning(
+                    fit.fold_warning(&folds, source, provenance),
+                )]);
+            }
+            Ok(Self::new(OnceLock::new(), Some((fit, contents.clone()))))
+        })
     }
 
     /// The spline alone, with no notice but that of far rows, and if it is to be `level` without slopes.
@@ -168,34 +198,29 @@ impl Spline {
     ) -> Result<Self> {
         let pairs @ Pairs { source, target, .. } = contents.pairs()?;
         let options = options::fit(&keywords, pairs.weights.as_deref())?;
-        run(
-            py,
-            is_quick_fit(source.len(), target.dim()),
-            None,
-            |outbox| {
-                let spline = if level {
-                    options.fit_level(source, target)
-                } else {
-                    options.fit(source, target).map(Fit::into_spline)
-                };
-                let spline = spline.map_err(|error| match error {
-                    // Its remedies are options that the caller lacks.
-                    thinplate::Error::NotEnoughMemory { .. } => error.into(),
-                    _ => Failure::of(
-                        &error,
-                        &options.explain(&error, source, target, &RowNumbers),
-                    ),
-                })?;
-                outbox.tell(Notice::of_far_rows(source, &RowNumbers));
-                // The fit is exact, so its centers are the rows whose weight is not 0.
-                let (low, high) = spline.centers().bounds();
-                Ok(Model::new(
-                    spline,
-                    thinplate::Points::new(source.dim(), [low, high].concat())?,
-                )?
-                .into())
-            },
-        )
+        run(py, is_quick(&options, pairs), None, |outbox| {
+            let spline = if level {
+                options.fit_level(source, target)
+            } else {
+                options.fit(source, target).map(Fit::into_spline)
+            };
+            let spline = spline.map_err(|error| match error {
+                // Its remedies are options that the caller lacks.
+                thinplate::Error::NotEnoughMemory { .. } => error.into(),
+                _ => Failure::of(
+                    &error,
+                    &options.explain(&error, source, target, &RowNumbers),
+                ),
+            })?;
+            outbox.tell(Notice::of_far_rows(source, &RowNumbers));
+            // The fit is exact, so its centers are the rows whose weight is not 0.
+            let (low, high) = spline.centers().bounds();
+            Ok(Model::new(
+                spline,
+                thinplate::Points::new(source.dim(), [low, high].concat())?,
+            )?
+            .into())
+        })
     }
 
     #[staticmethod]
@@ -217,42 +242,45 @@ impl Spline {
         let record =
             serde_json::from_str(record).map_err(|error| Failure::value(error.to_string()))?;
         Ok(self
-            .model
+            .model()?
             .clone()
             .described(contents.pairs()?, &record)
             .into())
     }
 
     fn to_bytes(&self, py: Python) -> Result<Vec<u8>> {
-        run(py, self.model.spline.centers().len() < 10_000, None, |_| {
-            Ok(self.model.to_bytes()?)
+        run(py, self.spline()?.centers().len() < 10_000, None, |_| {
+            Ok(self.model()?.to_bytes()?)
         })
     }
 
     fn save(&self, py: Python, path: PathBuf) -> Result<()> {
         Model::check_name(&path)?;
         self.refuse_replacing_input(&path)?;
-        run(py, false, None, |_| Ok(self.model.write(path)?))
+        run(py, false, None, |_| Ok(self.model()?.write(path)?))
     }
 
-    /// The dimension, the number of values, the kernel, and the names of the source's and the target's columns.
-    fn form(&self) -> (usize, usize, &'static str, &[String], &[String]) {
-        let (spline, model) = (&self.model.spline, &self.model);
-        (
-            spline.dim(),
-            spline.columns(),
-            spline.kernel().name(),
+    /// The dimension, the number of values and the kernel.
+    fn form(&self) -> Result<(usize, usize, &'static str)> {
+        let spline = self.spline()?;
+        Ok((spline.dim(), spline.columns(), spline.kernel().name()))
+    }
+
+    /// The names of the source's and the target's columns.
+    fn names(&self) -> Result<(&[String], &[String])> {
+        let model = self.model()?;
+        Ok((
             model.source_meaning().names(),
             model.target_meaning().names(),
-        )
+        ))
     }
 
-    fn centers<'py>(&self, py: Python<'py>) -> Table<'py> {
-        table(py, self.model.spline.centers().clone())
+    fn centers<'py>(&self, py: Python<'py>) -> Result<Table<'py>> {
+        Ok(table(py, self.spline()?.centers().clone()))
     }
 
-    fn record(&self) -> Option<&str> {
-        self.model.fit_record()
+    fn record(&self) -> Result<Option<&str>> {
+        Ok(self.model()?.fit_record())
     }
 
     fn evaluate<'py>(
@@ -294,7 +322,7 @@ impl Spline {
             self.ask(py, &points, summing, 1000, |evaluator, points| {
                 evaluator.invert(points, tolerance)
             })?,
-            self.model.spline.dim(),
+            self.spline()?.dim(),
         );
         let found = inverse
             .rows()
@@ -318,9 +346,9 @@ impl Spline {
         let count = shape.points.len();
         let numbers = run(py, false, None, |outbox| {
             let told = shape.provenance.notices().len();
-            options.reconcile(&mut shape, &self.model)?;
+            options.reconcile(&mut shape, self.model()?)?;
             outbox.tell(&shape.provenance.notices()[told..]);
-            let answers = options.apply(&self.model, shape)?;
+            let answers = options.apply(self.model()?, shape)?;
             Ok(answers.derivatives().unwrap_or(answers.values()).to_vec())
         })?;
         Ok(rows(py, numbers.len() / count.max(1), numbers))
@@ -344,17 +372,17 @@ impl Spline {
             .1
             .map_or(Spacing::Counts(spacing.0), Spacing::Resolution);
         run(py, false, progress, |outbox| {
-            options.check(&self.model)?;
+            options.check(self.model()?)?;
             let nodes = options.nodes(
-                &self.model,
+                self.model()?,
                 &spacing,
                 &bounds.map_or(Region::Fitted, Region::Bounds),
             )?;
-            outbox.tell(options.notices(&self.model));
+            outbox.tell(options.notices(self.model()?));
             if ApplyOptions::is_raster(&path)? {
-                return Ok(options.write_raster(&self.model, &nodes, path, outbox.callback())?);
+                return Ok(options.write_raster(self.model()?, &nodes, path, outbox.callback())?);
             }
-            let answers = options.apply(&self.model, nodes.queries()?)?;
+            let answers = options.apply(self.model()?, nodes.queries()?)?;
             answers.table().write(path)?;
             Ok(answers.check()?)
         })
@@ -388,7 +416,7 @@ impl Spline {
 
     fn folds<'py>(&self, py: Python<'py>, region: Option<Given>) -> Result<Table<'py>> {
         let (spline, region) = (
-            &self.model.spline,
+            self.spline()?,
             region
                 .map(|region| points("region", region.as_array()))
                 .transpose()?,

@@ -131,6 +131,11 @@ pub fn is_quick_fit(rows: usize, columns: usize) -> bool {
     rows <= 200 && columns <= 100
 }
 
+/// The same for a fit that is known to be a single dense solve.
+pub fn is_quick_solve(rows: usize, columns: usize) -> bool {
+    rows <= 400 && columns <= 10
+}
+
 /// The same for a sum over this many centers, at this many points.
 pub fn is_quick_sum(centers: usize, points: usize) -> bool {
     (centers + 50).saturating_mul(points) <= 500_000

@@ -54,18 +54,29 @@ impl Frame {
 
     /// Rows of the user's coordinates, in normalized coordinates.
     pub fn normalize(&self, coordinates: &[f64]) -> Vec<f64> {
-        let mut normalized = vec![0.0; coordinates.len()];
-        let block = PARALLEL_ROWS * self.dim();
-        normalized
-            .par_chunks_mut(block)
-            .zip(coordinates.par_chunks(block))
-            .for_each(|(normalized, coordinates)| {
-                let axes = self.origin.iter().zip(&self.axis_scales).cycle();
-                for ((u, x), (origin, factor)) in normalized.iter_mut().zip(coordinates).zip(axes) {
-                    *u = (x * factor - origin) / self.scale;
-                }
-            });
-        normalized
+        match self.dim() {
+            2 => self.normalize_rows::<2>(coordinates),
+            _ => self.normalize_rows::<3>(coordinates),
+        }
+    }
+
+    fn normalize_rows<const D: usize>(&self, coordinates: &[f64]) -> Vec<f64> {
+        let origin: [f64; D] = std::array::from_fn(|axis| self.origin[axis]);
+        let normalize = |row: &[f64; D]| -> [f64; D] {
+            std::array::from_fn(|axis| {
+                (row[axis] * self.axis_scales[axis] - origin[axis]) / self.scale
+            })
+        };
+        let rows = coordinates.as_chunks::<D>().0;
+        let normalized: Vec<[f64; D]> = match rows.len() <= PARALLEL_ROWS {
+            true => rows.iter().map(normalize).collect(),
+            false => rows
+                .par_iter()
+                .with_min_len(PARALLEL_ROWS)
+                .map(normalize)
+                .collect(),
+        };
+        normalized.into_flattened()
     }
 
     /// Turns a block of the kernel in normalized coordinates into the kernel in the user's units, divided by

@@ -137,6 +137,12 @@ impl Points {
 
     /// The least and the greatest number of each column; zeros if there are no rows.
     pub fn bounds(&self) -> (Vec<f64>, Vec<f64>) {
+        match (self.dim, self.is_empty()) {
+            (1, false) => return short_bounds::<1>(&self.data),
+            (2, false) => return short_bounds::<2>(&self.data),
+            (3, false) => return short_bounds::<3>(&self.data),
+            _ => {}
+        }
         let first = self.rows().next();
         let mut min = first.map_or(vec![0.0; self.dim], <[f64]>::to_vec);
         let mut max = min.clone();
@@ -172,6 +178,18 @@ impl Points {
         let (min, max) = self.bounds();
         differences(&max, &min)
     }
+}
+
+/// [`Points::bounds`] of at least one row of `D` numbers, which stay in registers.
+fn short_bounds<const D: usize>(numbers: &[f64]) -> (Vec<f64>, Vec<f64>) {
+    let rows = numbers.as_chunks::<D>().0;
+    let (mut min, mut max) = (rows[0], rows[0]);
+    for row in rows {
+        // No number is NaN, so a comparison does what the slower `min` and `max` do.
+        min = std::array::from_fn(|c| if row[c] < min[c] { row[c] } else { min[c] });
+        max = std::array::from_fn(|c| if row[c] > max[c] { row[c] } else { max[c] });
+    }
+    (min.to_vec(), max.to_vec())
 }
 
 /// Refuses rows of `found` numbers where `expected` are needed.

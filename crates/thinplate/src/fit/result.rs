@@ -1,7 +1,6 @@
 //! A spline with its measured errors.
 
 use std::borrow::Cow;
-use std::hash::{DefaultHasher, Hasher};
 
 use thinplate_core::internal::{Bounded, InUse, Prepared, judge};
 use thinplate_core::wording::{Locate, Message, Remedy};
@@ -295,16 +294,15 @@ fn check_shape(problem: &Problem, solution: &Solution) -> Result<()> {
     }
 }
 
-/// A hash that tells one table of numbers from another.
+/// A hash that tells one table of numbers from another. Each step can be undone, so a change of one
+/// number always changes it.
 pub(crate) fn fingerprint(table: &Points) -> u64 {
-    let mut hasher = DefaultHasher::new();
-    hasher.write_usize(table.dim());
+    /// 2⁶⁴ over the golden ratio, as in Knuth's multiplicative hashing.
+    const FACTOR: u64 = 0x9e37_79b9_7f4a_7c15;
+    let mix = |hash: u64| (hash ^ (hash >> 32)).wrapping_mul(FACTOR);
     // Adding 0 turns −0 into 0.
-    table
-        .as_slice()
-        .iter()
-        .for_each(|x| hasher.write_u64((x + 0.0).to_bits()));
-    hasher.finish()
+    let bits = table.as_slice().iter().map(|x| (x + 0.0).to_bits());
+    bits.fold(table.dim() as u64, |hash, bits| mix(hash) ^ mix(mix(bits)))
 }
 
 /// Each row's target minus the spline's value, measured much more finely than any `tolerance`.
