@@ -213,7 +213,7 @@ impl Notice {
                     1 => ("this point lies", "", "if it is a mistake, such as a missing position written as zeros, correct or remove it"),
                     _ => ("these points lie", "at least ", "if they are mistakes, such as missing positions written as zeros, correct or remove them"),
                 };
-                input.about(rows, format!("{subject} far from all others, at {least}{} times their extent; {remedy}", number(*ratio)).into())
+                input.about(rows, format!("{subject} far from all others, by {least}{} times their extent; {remedy}", number(*ratio)).into())
             }
             Self::SmoothingNotScored { smoothings } => format!(
                 "the choice of smoothing leaves out {}, where the solver did not converge",

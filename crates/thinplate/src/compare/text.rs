@@ -26,7 +26,7 @@ impl Comparison {
             let (fits, name, centers) =
                 (count(failed, "fit"), first.method_name(), first.centers());
             let text = format!(
-                "{fits} of {name} failed and are not in the results; the first, on {centers} centers: "
+                "{fits} of {name} failed, which the results leave out; the first, on {centers} centers: "
             );
             Message::from(text) + first.message(input)
         };
