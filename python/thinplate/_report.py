@@ -28,6 +28,7 @@ class Report:
         bending_energy, bending_energies: The mean over the columns, and each column's.
         mse, rmse: The mean squared error over points and columns, and its root.
         max_error: The largest distance from a target.
+        shortfall: If rounding ended an exact solve short of its aim: the residual, and that aim.
         center_rows, worst_rows: The rows of the centers, and those with the largest errors.
         folded: Whether the mapping was found to fold.
         seconds: The time of the fit.
@@ -56,6 +57,7 @@ class Report:
     curves: dict[str, list[list[float]]] | None = None
     axis_scales: list[float] | None = None
     bending_energies: list[float] | None = None
+    shortfall: list[float] | None = None
     center_rows: Rows | None = None
     worst_rows: Rows | None = None
     folded: bool | None = None

@@ -4,11 +4,10 @@ use numpy::ndarray::{Array3, ArrayView3, Axis};
 use numpy::{IntoPyArray, Ix3, PyArray3};
 use pyo3::prelude::*;
 use rayon::prelude::*;
-use thinplate::wording::{Message, RowNumbers};
-use thinplate::{Error, ExactSolver, Fit, Points};
-use thinplate_io::Notice;
+use thinplate::{ExactSolver, Fit, Points};
 
 use crate::arrays::{Aligned, points};
+use crate::bare;
 use crate::failure::{Failure, Result};
 use crate::options::{self, Keywords};
 use crate::work::{is_quick_fit, is_quick_sum, run};
@@ -80,31 +79,19 @@ impl Batch {
                 item("source", &source, index)?,
                 item("target", &target, index)?,
             );
-            let explain = |error| match error {
-                // Its remedies are options that the caller lacks.
-                Error::NotEnoughMemory { .. } => error.into(),
-                _ => Failure::of(
-                    &error,
-                    &options.explain(&error, &source, &target, &RowNumbers),
-                ),
-            };
+            let explain = |error| bare::failure(error, &options, &source, &target);
             let solver = options.prepare(&source).map_err(explain)?;
             let fit = solver.fit(&target).map_err(explain)?;
             Ok((solver, fit))
         });
         let fits = fits?;
-        let mut items = fits.iter().enumerate();
-        let far = items.find_map(|(index, (solver, _))| {
-            let notice = Notice::of_far_rows(solver.source(), &RowNumbers)?;
-            Some(match count {
-                1 => notice,
-                _ => Notice::warning(
-                    Message::from(format!("item {index} of the batch: ")) + notice.message(),
-                ),
-            })
+        // One item's notices are enough to make the user look.
+        let notices = fits.iter().enumerate().find_map(|(index, (_, fit))| {
+            let prefix = (count > 1).then(|| format!("item {index} of the batch: "));
+            Some(bare::notices(fit, &prefix.unwrap_or_default())).filter(|found| !found.is_empty())
         });
         run(py, true, None, |outbox| {
-            outbox.tell(far);
+            outbox.tell(notices.unwrap_or_default());
             Ok(Self(fits))
         })
     }

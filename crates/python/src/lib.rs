@@ -2,6 +2,7 @@
 #![cfg(feature = "extension")]
 
 mod arrays;
+mod bare;
 mod batch;
 mod compare;
 mod contents;

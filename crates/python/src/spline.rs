@@ -12,6 +12,7 @@ use thinplate_io::{
 use thinplate_plot::FitFigure;
 
 use crate::arrays::{Given, Table, points, rows, table};
+use crate::bare;
 use crate::contents::Contents;
 use crate::failure::{Failure, Result};
 use crate::figure::Figure;
@@ -188,7 +189,7 @@ impl Spline {
         })
     }
 
-    /// The spline alone, with no notice but that of far rows, and if it is to be `level` without slopes.
+    /// The spline alone, with few notices, and if it is to be `level` without slopes.
     #[staticmethod]
     fn fit_quietly(
         py: Python,
@@ -199,20 +200,13 @@ impl Spline {
         let pairs @ Pairs { source, target, .. } = contents.pairs()?;
         let options = options::fit(&keywords, pairs.weights.as_deref())?;
         run(py, is_quick(&options, pairs), None, |outbox| {
-            let spline = if level {
-                options.fit_level(source, target)
-            } else {
-                options.fit(source, target).map(Fit::into_spline)
+            let fit = match level {
+                true => options.level_fit(source, target),
+                false => options.fit(source, target),
             };
-            let spline = spline.map_err(|error| match error {
-                // Its remedies are options that the caller lacks.
-                thinplate::Error::NotEnoughMemory { .. } => error.into(),
-                _ => Failure::of(
-                    &error,
-                    &options.explain(&error, source, target, &RowNumbers),
-                ),
-            })?;
-            outbox.tell(Notice::of_far_rows(source, &RowNumbers));
+            let fit = fit.map_err(|error| bare::failure(error, &options, source, target))?;
+            outbox.tell(bare::notices(&fit, ""));
+            let spline = fit.into_spline();
             // The fit is exact, so its centers are the rows whose weight is not 0.
             let (low, high) = spline.centers().bounds();
             Ok(Model::new(

@@ -119,6 +119,14 @@ pub enum Notice {
         /// Those values, ascending.
         smoothings: Vec<f64>,
     },
+    /// No tolerance was given, and rounding ended an exact solve a little short of its usual bound.
+    #[non_exhaustive]
+    Shortfall {
+        /// The largest residual of the system.
+        reached: f64,
+        /// The bound.
+        aim: f64,
+    },
 }
 
 impl Notice {
@@ -218,6 +226,12 @@ impl Notice {
             Self::SmoothingNotScored { smoothings } => format!(
                 "the choice of smoothing leaves out {}, where the solver did not converge",
                 list(smoothings.iter().copied().map(number))
+            )
+            .into(),
+            Self::Shortfall { reached, aim } => format!(
+                "rounding ended the solve at a residual of {}, where the aim was {}",
+                number(*reached),
+                number(*aim)
             )
             .into(),
             Self::Gaps { share } => {

@@ -193,6 +193,12 @@ impl Options {
     /// # Errors
     /// As [`Options::fit`], or unless the method is exact, the kernel linear and the smoothing a number.
     pub fn fit_level(&self, source: &Points, target: &Points) -> Result<Spline> {
+        self.level_fit(source, target).map(Fit::into_spline)
+    }
+
+    /// The same with its report. It is hidden because [`Fit::leave_one_out`] would give it slopes.
+    #[doc(hidden)]
+    pub fn level_fit(&self, source: &Points, target: &Points) -> Result<Fit> {
         if self.spec.method() != Method::Exact || self.spec.smoothing().fixed().is_none() {
             return Err(Error::option(
                 "kernel",
@@ -203,7 +209,7 @@ impl Options {
             trend: Trend::Constant,
             ..self.spec.clone()
         };
-        pipeline::fit(&spec, &self.reporter, source, target).map(Fit::into_spline)
+        pipeline::fit(&spec, &self.reporter, source, target)
     }
 
     /// Does the part of an `exact` fit that depends only on the `source` points, once for any

@@ -30,6 +30,9 @@ pub struct Solution {
     pub is_freedom_estimated: bool,
     /// The scores by which λ was chosen, if it was.
     pub validation: Option<Validation>,
+    /// If rounding kept an exact solve without a tolerance from its usual bound: the largest residual
+    /// that it reached, and that bound.
+    pub shortfall: Option<[f64; 2]>,
     /// The spline's values at all source points, if the solver has computed them to confirm its result.
     /// That saves an evaluation. Clear it if you change the spline.
     pub measured: Option<Points>,
@@ -70,6 +73,7 @@ impl Solution {
             spectrum_centers: None,
             is_freedom_estimated: false,
             validation: None,
+            shortfall: None,
             measured: None,
         }
     }

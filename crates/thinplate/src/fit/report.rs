@@ -175,6 +175,14 @@ impl Report {
         self.notices.contains(&Notice::EstimatedFreedom)
     }
 
+    /// The residual that was reached and the one that was aimed at, after a [`Notice::Shortfall`].
+    pub fn shortfall(&self) -> Option<[f64; 2]> {
+        self.notices.iter().find_map(|notice| match *notice {
+            Notice::Shortfall { reached, aim } => Some([reached, aim]),
+            _ => None,
+        })
+    }
+
     /// The scores of each kernel that was tried, if the smoothing or the kernel was chosen.
     pub fn validations(&self) -> &[Validation] {
         &self.validations

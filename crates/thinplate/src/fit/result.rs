@@ -58,6 +58,12 @@ impl Fit {
             });
         }
         let is_dense_exact = is_exact && solution.solver == Solver::Dense;
+        let shortfall = solution
+            .shortfall
+            .map(|[reached, aim]| Notice::Shortfall { reached, aim });
+        let estimated = solution
+            .is_freedom_estimated
+            .then_some(Notice::EstimatedFreedom);
         let report = Report {
             kernel: solution.spline.kernel(),
             method: spec.method(),
@@ -75,11 +81,7 @@ impl Fit {
             degrees_of_freedom: solution.degrees_of_freedom,
             validations: solution.validation.into_iter().collect(),
             gap: None,
-            notices: Vec::from_iter(
-                solution
-                    .is_freedom_estimated
-                    .then_some(Notice::EstimatedFreedom),
-            ),
+            notices: shortfall.into_iter().chain(estimated).collect(),
         };
         Ok(Self {
             spline: solution.spline,

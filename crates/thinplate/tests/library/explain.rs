@@ -1,5 +1,6 @@
 //! An error names its true cause, and advises only what is new and can be followed.
 
+use thinplate::approximation::{Approximation, Sample, Settings, Solution, exact};
 use thinplate::wording::{Message, RowNumbers};
 use thinplate::{
     CompareOptions, Error, Method, Options, Points, Select, Smoothing, Solver, explain_fit,
@@ -204,4 +205,29 @@ fn advice_on_memory_can_be_followed() {
             .to_string()
             .contains("a single fit with `method = basis`")
     );
+}
+
+#[test]
+fn a_solve_that_fell_short_says_what_it_reached() {
+    struct Short;
+    impl Approximation for Short {
+        fn name(&self) -> &str {
+            "short"
+        }
+
+        fn fit(&self, sample: &Sample, settings: &Settings) -> thinplate::Result<Solution> {
+            let mut solution = exact::fit_rows(sample.problem(), sample.rows(), settings)?;
+            solution.shortfall = Some([3e-7, 2e-7]);
+            Ok(solution)
+        }
+    }
+    let fit = |options: Options| options.fit(&grid(), &bend(&grid())).unwrap();
+    assert_eq!(fit(Options::default()).report().shortfall(), None);
+    let short = fit(Options::custom(Short));
+    assert_eq!(short.report().shortfall(), Some([3e-7, 2e-7]));
+    let [notice] = short.report().notices() else {
+        panic!("{:?}", short.report().notices())
+    };
+    let text = notice.message(&RowNumbers).to_string();
+    assert!(!notice.is_warning() && text.ends_with("of 3.000e-7, where the aim was 2.000e-7"));
 }
