@@ -1,6 +1,8 @@
 //! The decompositions that faer does in one piece. Under a cancellation token, a large one works
 //! on a copy on threads of its own, so that its caller need not wait for it.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use faer::Side;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::qr::no_pivoting::factor::{
@@ -12,9 +14,19 @@ use thinplate_cancel::{has_token, is_cancelled, uninterruptible};
 
 use crate::{Matrix, Result, STEP, Singular, View, ViewMut, product, threads};
 
+static STAYS_ON_POOL: AtomicBool = AtomicBool::new(false);
+
+/// Gives no later step threads of its own, which would need memory of their own. A cancelled caller
+/// then waits for the step.
+pub fn stay_on_pool() {
+    STAYS_ON_POOL.store(true, Ordering::Relaxed);
+}
+
 /// Whether a step that costs `factor`·rows·columns² multiplications must not hold up its caller.
 fn is_detached(matrix: View, factor: f64) -> bool {
-    has_token() && factor * matrix.nrows() as f64 * (matrix.ncols() as f64).powi(2) > STEP
+    has_token()
+        && !STAYS_ON_POOL.load(Ordering::Relaxed)
+        && factor * matrix.nrows() as f64 * (matrix.ncols() as f64).powi(2) > STEP
 }
 
 /// Runs a `step` of that cost.

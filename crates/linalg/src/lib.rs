@@ -11,7 +11,7 @@ mod blocked;
 mod decompositions;
 
 pub use blocked::{add_lower_product, add_product, cholesky, solve_lower};
-pub use decompositions::{Svd, eigen, invert_lower, solve, triangularize};
+pub use decompositions::{Svd, eigen, invert_lower, solve, stay_on_pool, triangularize};
 use faer::Par;
 
 /// A matrix has no usable factorization, or an entry that is not finite; or the work was cancelled.

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use sysinfo::{ProcessRefreshKind, ProcessesToUpdate};
 
-use thinplate_linalg::{Matrix, product};
+use thinplate_linalg::{Matrix, product, stay_on_pool};
 
 use crate::{Error, Result};
 
@@ -70,13 +70,14 @@ pub fn unclaimed_buffers() -> u64 {
     (in_pool.iter().sum::<u64>() + outside) * product_buffer()
 }
 
-/// Has those threads take their buffers now, so that later checks count them.
+/// Has those threads take their buffers now, so that later checks count them, and keeps all products on them.
 pub fn claim_buffers() -> Result<()> {
     /// Smaller products need no buffer.
     const SIZE: usize = 32;
     let needed = unclaimed_buffers();
     if needed > 0 {
         require(needed as f64, under_limits())?;
+        stay_on_pool();
         let square = Matrix::zeros(SIZE, SIZE);
         let claim = || {
             product(square.as_ref(), square.as_ref());

@@ -6,6 +6,7 @@
 //! a small system then says how much of each φ to take.
 
 use thinplate_linalg::{self as linalg, Matrix, Svd, to_rows, view_rows};
+use thinplate_numerics::memory;
 use thinplate_numerics::vectors::{add_times, gather, largest_by_column, scatter};
 
 use super::Iteration;
@@ -79,6 +80,8 @@ impl Sample<'_> {
     pub(super) fn fit_free(&self, smoothing: f64) -> Result<Solution> {
         let (problem, iteration) = (self.problem, self.iteration()?);
         let (frame, columns, count) = (&problem.sites.frame, problem.columns(), self.rows.len());
+        let width = (columns + problem.terms()) as f64;
+        memory::check_floats(problem.source.len() as f64 * super::VECTORS * width)?;
         let (free_functions, lambda) =
             (iteration.free_functions(frame)?, frame.smoothing(smoothing));
         let mut target = gather(&problem.values, columns, &iteration.order);
