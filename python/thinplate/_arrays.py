@@ -14,13 +14,8 @@ _DOUBLE = np.dtype(np.float64)
 
 
 def is_table(given: object) -> TypeGuard[Array]:
-    """Whether it is a 2-D array that needs no conversion. Small calls save time by asking."""
-    return (
-        type(given) is np.ndarray
-        and given.dtype is _DOUBLE
-        and given.ndim == 2
-        and given.flags.aligned
-    )
+    """Whether the native module takes it as it is. Small calls save time by asking."""
+    return type(given) is np.ndarray and given.dtype is _DOUBLE and given.ndim == 2
 
 
 def numbers(name: str, given: ArrayLike) -> Array:
@@ -43,6 +38,8 @@ def numbers(name: str, given: ArrayLike) -> Array:
 
 def table(name: str, given: ArrayLike) -> Array:
     """An array with a row for each point."""
+    if is_table(given):
+        return given
     array = numbers(name, given)
     if array.ndim != 2:
         raise ValueError(f"`{name}` must have the shape (points, coordinates), not {array.shape}")

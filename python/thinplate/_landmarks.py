@@ -159,8 +159,11 @@ def pairs(
     source: ArrayLike, target: ArrayLike | None, weights: ArrayLike | None = None
 ) -> tuple[_native.Contents, bool]:
     """The pairs of a function's first two arguments, and whether the target is a single column."""
-    if weights is None and _arrays.is_table(source) and _arrays.is_table(target):
-        return _native.Contents.of_pairs(source, target, ([], [])), False
+    if weights is None and _arrays.is_table(source) and type(target) is np.ndarray:
+        values, is_flat = (
+            (target, False) if _arrays.is_table(target) else _arrays.values("target", target)
+        )
+        return _native.Contents.of_pairs(source, values, ((), ())), is_flat
     if target is None:
         if not isinstance(source, Landmarks):
             raise ValueError("`target` is needed, unless `source` is pairs from `read`")

@@ -89,7 +89,7 @@ class RBFInterpolator:
             self.smoothing = np.full(count, shared)
 
         try:
-            pairs = _native.Contents.of_pairs(self.y, self.d, ([], []))
+            pairs = _native.Contents.of_pairs(self.y, self.d, ((), ()))
             pairs = pairs if weights is None else pairs.weighted(weights)
             scaled = shared / self.epsilon**power
             options = {"kernel": name, "smoothing": scaled or None, "precise": True}

@@ -260,22 +260,17 @@ pub(crate) fn add_affine(
     let functions: Vec<[f64; 4]> = (0..columns)
         .map(|column| std::array::from_fn(|t| term(t, column)))
         .collect();
-    let add = |(points, values): (&[f64], &mut [f64])| {
-        let rows = values.chunks_exact_mut(columns);
-        for (point, values) in points.chunks_exact(dim).zip(rows) {
-            let [x, y, z] = position(point);
-            for (value, f) in values.iter_mut().zip(&functions) {
-                // When subtracting, the constant cancels most of the value, so it goes first. When
-                // adding, it is the largest term, so it goes last.
-                let linear = f[1] * x + f[2] * y + f[3] * z;
-                *value = if factor < 0.0 {
-                    (*value + f[0]) + linear
-                } else {
-                    (*value + linear) + f[0]
-                };
-            }
-        }
+    // With few columns known to the compiler, the loop over them is unrolled.
+    let add_rows = match (dim, columns) {
+        (2, 1) => add_to_rows::<2, 1>,
+        (2, 2) => add_to_rows::<2, 2>,
+        (2, _) => add_to_rows::<2, 0>,
+        (_, 1) => add_to_rows::<3, 1>,
+        (_, 3) => add_to_rows::<3, 3>,
+        _ => add_to_rows::<3, 0>,
     };
+    let add =
+        |(points, values): (&[f64], &mut [f64])| add_rows(&functions, factor < 0.0, points, values);
     if points.len() <= PARALLEL_ROWS * dim {
         return add((points, values));
     }
@@ -283,4 +278,28 @@ pub(crate) fn add_affine(
         .par_chunks(PARALLEL_ROWS * dim)
         .zip(values.par_chunks_mut(PARALLEL_ROWS * columns))
         .for_each(add);
+}
+
+/// Adds each of the `functions` at the `points` to its column of `values`. `C` is their number, or 0 for any.
+fn add_to_rows<const D: usize, const C: usize>(
+    functions: &[[f64; 4]],
+    is_subtracting: bool,
+    points: &[f64],
+    values: &mut [f64],
+) {
+    let functions = if C == 0 { functions } else { &functions[..C] };
+    let rows = values.chunks_exact_mut(functions.len());
+    for (point, values) in points.as_chunks::<D>().0.iter().zip(rows) {
+        let [x, y, z] = position(point);
+        for (value, f) in values.iter_mut().zip(functions) {
+            // When subtracting, the constant cancels most of the value, so it goes first. When
+            // adding, it is the largest term, so it goes last.
+            let linear = f[1] * x + f[2] * y + f[3] * z;
+            *value = if is_subtracting {
+                (*value + f[0]) + linear
+            } else {
+                (*value + linear) + f[0]
+            };
+        }
+    }
 }
