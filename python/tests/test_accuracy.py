@@ -19,7 +19,7 @@ def spline() -> tp.Spline:
 
 @pytest.mark.parametrize("accuracy", [1e-3, 1e-11, 1e-5])
 def test_each_method_keeps_the_accuracy(spline: tp.Spline, accuracy: float) -> None:
-    points = np.random.default_rng(1).random((40, 50, 3))
+    points = np.random.default_rng(1).random((100, 200, 3))
     direct = spline(points, direct=True)
     slopes = spline.jacobian(points, accuracy=accuracy) - spline.jacobian(points, direct=True)
     misses = spline(spline.inverse(direct, accuracy=accuracy), direct=True) - direct
