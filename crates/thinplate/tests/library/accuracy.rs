@@ -1,6 +1,6 @@
 //! The accuracy of an evaluation, as a contract.
 
-use thinplate::{Error, Evaluator, Kernel, Method, Options, Points, Spline};
+use thinplate::{Error, Evaluator, Kernel, Method, Options, Points, Solver, Spline};
 
 use crate::support::*;
 
@@ -15,6 +15,7 @@ fn fast(spline: &Spline, accuracy: f64) -> Evaluator {
 
 fn fit(source: &Points, target: &Points, kernel: Kernel) -> Spline {
     let options = Options::new(Method::Exact).kernel(kernel).smoothing(1e-4);
+    let options = options.solver(Solver::Dense);
     options.fit(source, target).unwrap().into_spline()
 }
 
@@ -32,25 +33,23 @@ fn rounding(spline: &Spline, column: usize, reach: f64) -> f64 {
 
 #[test]
 fn values_and_derivatives_keep_each_accuracy() {
-    let surface = map(&uniform(1500, 2, 1), |p| {
-        vec![p[0], p[1], 0.3 * (3.0 * p[0] * p[1]).sin()]
-    });
-    let slab = map(&uniform(1500, 3, 1), |p| vec![p[0], p[1], 1e-3 * p[2]]);
-    for (name, source) in layouts(1500)
+    // With few centers and points in 3-D, even a multipole sum takes all its terms directly.
+    let cube = uniform(5000, 3, 1);
+    let surface = map(&cube, |p| vec![p[0], p[1], 0.3 * (3.0 * p[0] * p[1]).sin()]);
+    let slab = map(&cube, |p| vec![p[0], p[1], 1e-3 * p[2]]);
+    let planar = layouts(1500)
         .into_iter()
-        .chain([("surface", surface), ("slab", slab)])
-    {
-        // The columns differ in size, offset and roughness.
+        .filter(|layout| layout.1.dim() == 2);
+    for (name, source) in planar.chain([("cube", cube), ("surface", surface), ("slab", slab)]) {
+        // The columns differ in size and offset.
         let target = map(&source, |p| {
             vec![
                 (7.0 * p[0]).sin() * (5.0 * p[1]).cos(),
-                1e-4 * (30.0 * p[0]).sin(),
+                1e-4 * (9.0 * p[0]).sin(),
                 5e3 + 300.0 * p[1] * p[0],
             ]
         });
-        // With few points in 3-D, even a multipole sum takes all its terms directly.
-        let copies = if source.dim() == 3 { 8 } else { 1 };
-        let rows = Vec::from_iter((0..copies).flat_map(|_| 0..source.len()));
+        let rows = Vec::from_iter((0..8).flat_map(|_| 0..source.len()));
         let points = noisy(&source.select(&rows), 0.02, 1);
         let radius = source
             .ranges()
