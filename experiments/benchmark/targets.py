@@ -96,7 +96,7 @@ def evaluation(work: Path) -> Costs:
     bench("fit", pairs, "--dim", 3, "--output", MODEL)()
     # The first rows of the queries are the queries of that count.
     direct, span = apply_directly(data.queries(work, 10_000, 3)), np.ptp(np.load(pairs)[:, 3])
-    flags = {TODAY.name: ("--accuracy", 1e-6)}
+    flags = {TODAY.name: ("--accuracy", 1e-6 * span)}
     jobs = {
         each.name: partial(
             bench, "apply", MODEL, points, *flags.get(each.name, ()), binaries=each.binaries

@@ -23,20 +23,20 @@ def test_each_method_keeps_the_accuracy(spline: tp.Spline, accuracy: float) -> N
     direct = spline(points, direct=True)
     slopes = spline.jacobian(points, accuracy=accuracy) - spline.jacobian(points, direct=True)
     misses = spline(spline.inverse(direct, accuracy=accuracy), direct=True) - direct
-    for share in (
-        np.abs((spline(points, accuracy=accuracy) - direct) / RANGES).max(),
-        np.abs(slopes / RANGES[:, None]).max() * np.linalg.norm(np.ptp(SOURCE, axis=0)) / 2,
-        np.linalg.norm(misses, axis=-1).max() / RANGES.max(),
+    for error in (
+        np.abs(spline(points, accuracy=accuracy) - direct).max(),
+        np.abs(slopes).max() * np.linalg.norm(np.ptp(SOURCE, axis=0)) / 2,
+        np.linalg.norm(misses, axis=-1).max(),
     ):
-        assert share <= accuracy
-        assert share > 1e-9 or accuracy < 1e-4, "the coarse sum was not used"
+        assert error <= accuracy
+        assert error > 1e-9 or accuracy < 1e-4, "the coarse sum was not used"
     assert np.abs(spline(points) - direct).max() <= 1e-9 * RANGES.max()
 
 
 def test_a_grid_keeps_it(spline: tp.Spline, tmp_path: Path) -> None:
     spline.save_grid(tmp_path / "grid.npy", (30, 30, 30), accuracy=1e-3)
     nodes, values = np.hsplit(np.load(tmp_path / "grid.npy"), 2)
-    assert 1e-9 < np.abs((values - spline(nodes, direct=True)) / RANGES).max() <= 1e-3
+    assert 1e-9 < np.abs(values - spline(nodes, direct=True)).max() <= 1e-3
 
 
 def test_one_without_effect_or_meaning_is_refused(spline: tp.Spline) -> None:
@@ -44,6 +44,6 @@ def test_one_without_effect_or_meaning_is_refused(spline: tp.Spline) -> None:
         spline(SOURCE, accuracy=1e-6, direct=True)
     with pytest.raises(ValueError, match="`accuracy` has no effect with `tolerance`"):
         spline.inverse(TARGET, accuracy=1e-6, tolerance=1e-3)
-    for accuracy in (0, 1, np.nan):
-        with pytest.raises(ValueError, match="between 0 and 1"):
+    for accuracy in (0, np.inf, np.nan):
+        with pytest.raises(ValueError, match="finite and positive"):
             spline.jacobian(SOURCE, accuracy=accuracy)

@@ -88,8 +88,8 @@ def test_frames_from_parquet_and_lazy_values(field, tmp_path):
 
     never = da.from_delayed(dask.delayed(lambda: 1 / 0)(), (5, 2), float)
     mapping = tp.fit(field[0], field[0] * 2, method="basis", centers=9)
-    with pytest.raises(ValueError, match="`accuracy` is a fraction"):
-        td.evaluate(mapping, never, accuracy=2)
+    with pytest.raises(ValueError, match="`accuracy` must be finite"):
+        td.evaluate(mapping, never, accuracy=-2)
     assert td.evaluate(mapping, never).shape == (5, 2)
     assert_allclose(td.evaluate(mapping, chunked(field[0])).compute(), field[0] * 2, atol=1e-9)
 

@@ -72,8 +72,8 @@ class Spline:
         Args:
             points: The points.
             direct: Sums over every center, never by the multipole method.
-            accuracy: The largest error allowed in a value, as a fraction of its column's range.
-                The default is 1e-9, and a larger one is faster.
+            accuracy: The largest error allowed in a value, in the targets' units.
+                The default is 1e-9 of each column's range, and a larger one is faster.
         """
         if _arrays.is_table(points) and points.shape[1] == self.dim:
             values = self._native.evaluate(points, (direct, accuracy))
@@ -121,8 +121,7 @@ class Spline:
             tolerance: How near to its point an inverse must land, in the targets' units.
             failed: Whether a point without an inverse raises `ValueError`, or gives NaN.
             direct: As in a call.
-            accuracy: In place of `tolerance`, that distance as a fraction of the targets' range.
-                The default is 1e-9.
+            accuracy: As in a call. It takes the place of `tolerance`.
         """
         if failed not in ("raise", "nan"):
             raise ValueError(f'`failed` must be "raise" or "nan", not {failed!r}')

@@ -44,7 +44,7 @@ pub struct Args {
     #[arg(long)]
     inverse: bool,
 
-    /// How far the image of an inverse may miss its point, in the targets' units [default: --accuracy times their range]
+    /// How far the image of an inverse may miss its point, in the targets' units [default: --accuracy]
     #[arg(long, value_name = "T", requires = "inverse", value_parser = values::positive, allow_hyphen_values = true)]
     tolerance: Option<f64>,
 
@@ -60,7 +60,7 @@ pub struct Args {
     #[arg(long)]
     direct: bool,
 
-    /// Largest error allowed in a value, as a fraction of its column's range; a larger one is faster [default: 1e-9]
+    /// Largest error allowed in a value, in the targets' units; a larger one is faster [default: 1e-9 of their range]
     #[arg(long, value_name = "E", value_parser = values::positive, allow_hyphen_values = true)]
     accuracy: Option<f64>,
 

@@ -233,18 +233,15 @@ fn an_accuracy_bounds_the_error_of_points_grids_and_inverses() {
     let dir = Scratch::new();
     dir.write("p.csv", pairs(3000, wave));
     dir.ok("fit p.csv -o m.json");
-    let targets = dir.table("p.csv").column("y2");
-    let range = targets.iter().fold(f64::MIN, |a, &b| a.max(b))
-        - targets.iter().fold(f64::MAX, |a, &b| a.min(b));
     let values = |job: &str| dir.ok(&format!("apply m.json {job}")).table().column("y2");
-    let share = |found: &[f64], right: &[f64]| {
+    let error = |found: &[f64], right: &[f64]| {
         let errors = found.iter().zip(right).map(|(a, b)| (a - b).abs());
-        errors.fold(0.0, f64::max) / range
+        errors.fold(0.0, f64::max)
     };
     for job in ["p.csv", "p.csv --jacobian", "--grid 70x70"] {
         let coarse = values(&format!("{job} --accuracy 1e-3"));
-        let share = share(&coarse, &values(&format!("{job} --direct")));
-        assert!((2e-9..=1e-3).contains(&share), "{job}: {share:e}");
+        let error = error(&coarse, &values(&format!("{job} --direct")));
+        assert!((2e-9..=1e-3).contains(&error), "{job}: {error:e}");
     }
     dir.ok("apply m.json --grid 70x70 --accuracy 1e-3 -o coarse.tif");
     dir.ok("apply m.json --grid 70x70 -o fine.tif");
@@ -259,14 +256,14 @@ fn an_accuracy_bounds_the_error_of_points_grids_and_inverses() {
             _ => panic!("{name} does not hold doubles"),
         }
     });
-    assert!((2e-9..=1e-3).contains(&share(&coarse, &fine)));
+    assert!((2e-9..=1e-3).contains(&error(&coarse, &fine)));
     let between = scattered(5000)
         .skip(3000)
         .map(|[x, y]| format!("{x},{y}\n"));
     dir.write("q.csv", String::from_iter(between));
     dir.ok("apply m.json q.csv --inverse --accuracy 1e-4 -o back.csv");
     let wanted = Vec::from_iter(scattered(5000).skip(3000).map(|[_, y]| y));
-    assert!((2e-9..=1e-4).contains(&share(&values("back.csv --direct"), &wanted)));
+    assert!((2e-9..=1e-4).contains(&error(&values("back.csv --direct"), &wanted)));
 }
 
 #[test]
@@ -279,7 +276,7 @@ fn an_accuracy_that_would_have_no_effect_or_meaning_is_refused() {
             "--accuracy has no effect with --tolerance",
         ),
         ("0", "--accuracy"),
-        ("6", "between 0 and 1"),
+        ("inf", "--accuracy"),
     ] {
         dir.fails(
             2,

@@ -17,7 +17,7 @@ use crate::problem::trend::add_affine;
 use crate::{Error, Points, Result};
 
 /// The error allowed in a value unless another is asked for, as a fraction of its column's range.
-const USUAL_ACCURACY: f64 = 1e-9;
+pub(super) const USUAL_ACCURACY: f64 = 1e-9;
 
 /// The multipole sum gets this part of the error allowed, which leaves the inverse room within its
 /// own tolerance.
@@ -59,8 +59,8 @@ pub struct Evaluator {
     pub(super) expected_points: usize,
     /// A batch with fewer kernel terms than this is summed directly.
     least_terms: usize,
-    /// The error allowed in a value, as a fraction of its column's range.
-    pub(super) accuracy: f64,
+    /// The error allowed in a value, in the values' units, if one was asked for.
+    pub(super) accuracy: Option<f64>,
     /// The error allowed to the multipole sum in each column, if that sum pays.
     errors: Option<Vec<f64>>,
     /// The multipole sum without a bound on the error of gradients, and with one.
@@ -84,7 +84,7 @@ impl Evaluator {
             centers: spline.frame.normalize(spline.centers.as_slice()),
             expected_points: 0,
             least_terms: 0,
-            accuracy: USUAL_ACCURACY,
+            accuracy: None,
             errors: None,
             multipoles: Default::default(),
             starts: OnceLock::new(),
@@ -103,24 +103,22 @@ impl Evaluator {
         evaluator
     }
 
-    /// Keeps each value within `accuracy` times the range of its column from the direct sum, or within
-    /// that sum's rounding error if that is more. The default is 1e-9, and a larger one is faster.
-    /// The range is that of the values at the centers, without the few that lie far from all others.
+    /// Keeps each value within `accuracy` of the direct sum, in the values' units, or within that sum's
+    /// rounding error if that is more. A larger one is faster. The default is 1e-9 of each column's
+    /// range at the centers, without the few that lie far from all others.
     ///
     /// A derivative is within that error over half the diagonal of the centers' bounding box. The
-    /// default tolerance of the [inverse](Self::invert) becomes `accuracy` times the largest range.
+    /// accuracy also becomes the default tolerance of the [inverse](Self::invert).
     ///
     /// # Errors
-    /// [`Error::InvalidOption`] unless the accuracy lies between 0 and 1.
+    /// [`Error::InvalidOption`] unless the accuracy is finite and positive.
     pub fn with_accuracy(mut self, accuracy: f64) -> Result<Self> {
         Self::check_accuracy(accuracy)?;
-        let factor = accuracy / self.accuracy;
-        self.errors
-            .iter_mut()
-            .flatten()
-            .for_each(|error| *error *= factor);
+        if let Some(errors) = &mut self.errors {
+            errors.fill(SUM_SHARE * accuracy);
+        }
         Ok(Self {
-            accuracy,
+            accuracy: Some(accuracy),
             multipoles: Default::default(),
             starts: OnceLock::new(),
             ..self
@@ -133,12 +131,10 @@ impl Evaluator {
     /// As that function.
     #[doc(hidden)]
     pub fn check_accuracy(accuracy: f64) -> Result<()> {
-        if accuracy > 0.0 && accuracy < 1.0 {
+        if accuracy > 0.0 && accuracy.is_finite() {
             return Ok(());
         }
-        let reason = format!(
-            "is a fraction of the values' range, and must lie between 0 and 1, such as 1e-6, not {accuracy}"
-        );
+        let reason = format!("must be finite and positive, not {accuracy}");
         Err(Error::option("accuracy", reason))
     }
 
@@ -212,7 +208,7 @@ impl Evaluator {
         ranges(bending)
             .iter()
             .zip(ranges(values))
-            .map(|(bending, whole)| SUM_SHARE * self.accuracy * whole.min(10.0 * bending))
+            .map(|(bending, whole)| SUM_SHARE * USUAL_ACCURACY * whole.min(10.0 * bending))
             .collect()
     }
 

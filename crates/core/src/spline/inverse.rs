@@ -5,6 +5,7 @@ use thinplate_numerics::memory;
 use thinplate_numerics::newton::newton;
 use thinplate_numerics::vectors::{PARALLEL_ROWS, gather};
 
+use super::evaluator::USUAL_ACCURACY;
 use super::starts::Starts;
 use super::{Evaluator, Spline};
 use crate::once::get_or_build;
@@ -113,7 +114,8 @@ impl Evaluator {
         let is_usual = tolerance.is_none();
         let tolerance = tolerance.unwrap_or_else(|| {
             // The range was itself measured with the sum's error.
-            (self.accuracy * (starts.range - 2.0 * self.error())).max(starts.rounding)
+            let usual = USUAL_ACCURACY * (starts.range - 2.0 * self.error());
+            self.accuracy.unwrap_or(usual).max(starts.rounding)
         });
         let mut points = if dim == 2 && targets.len() >= GRID_TARGETS {
             self.guess_from_grid(starts, targets, tolerance)?

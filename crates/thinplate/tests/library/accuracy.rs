@@ -45,8 +45,8 @@ fn values_and_derivatives_keep_each_accuracy() {
         let target = map(&source, |p| {
             vec![
                 (7.0 * p[0]).sin() * (5.0 * p[1]).cos(),
-                1e-4 * (9.0 * p[0]).sin(),
-                5e3 + 300.0 * p[1] * p[0],
+                3.0 * (9.0 * p[0]).sin(),
+                5e3 + 0.5 * p[1] * p[0],
             ]
         });
         let rows = Vec::from_iter((0..8).flat_map(|_| 0..source.len()));
@@ -60,9 +60,8 @@ fn values_and_derivatives_keep_each_accuracy() {
             / 2.0;
         for &kernel in Kernel::ALL.iter() {
             let spline = fit(&source, &target, kernel);
-            let ranges = spline.evaluate_direct(spline.centers()).unwrap().ranges();
             let direct = spline.jacobian_direct(&points).unwrap();
-            let mut shares = Vec::new();
+            let mut reached = Vec::new();
             for accuracy in ACCURACIES {
                 let evaluator = fast(&spline, accuracy);
                 let errors = gaps(&evaluator.evaluate(&points).unwrap(), direct.values());
@@ -70,8 +69,7 @@ fn values_and_derivatives_keep_each_accuracy() {
                 let beside = gaps(jacobian.values(), direct.values());
                 let slopes = gaps(jacobian.derivatives(), direct.derivatives());
                 for (column, slopes) in slopes.chunks(source.dim()).enumerate() {
-                    let (bound, least) =
-                        (accuracy * ranges[column], rounding(&spline, column, 2.0));
+                    let (bound, least) = (accuracy, rounding(&spline, column, 2.0));
                     let case = format!("{name}, {kernel}, {accuracy:e}, column {column}");
                     assert!(
                         errors[column].max(beside[column]) <= bound.max(least),
@@ -80,12 +78,12 @@ fn values_and_derivatives_keep_each_accuracy() {
                     let is_close = |slope: &f64| slope * radius <= bound.max(30.0 * least);
                     assert!(slopes.iter().all(is_close), "{case}: {slopes:?}");
                 }
-                shares.push(errors[0] / ranges[0]);
+                reached.push(errors[0]);
             }
             // Only a coarser sum than the default's can be this far off.
             assert!(
-                shares[0] > 1e-7 && shares[1] > 1e-9,
-                "{name}, {kernel}: {shares:?}"
+                reached[0] > 1e-7 && reached[1] > 1e-9,
+                "{name}, {kernel}: {reached:?}"
             );
         }
     }
@@ -111,7 +109,7 @@ fn miss(evaluator: &Evaluator, targets: &Points) -> f64 {
 }
 
 #[test]
-fn an_inverse_misses_by_at_most_the_accuracy_times_the_range() {
+fn an_inverse_misses_by_at_most_the_accuracy() {
     for (dim, kernel) in spaces() {
         let source = uniform(1000, dim, 1);
         let spline = fit(&source, &bend(&source), kernel);
@@ -124,7 +122,7 @@ fn an_inverse_misses_by_at_most_the_accuracy_times_the_range() {
         );
         assert!(miss(&Evaluator::new(&spline), &targets) <= 1e-9 * range);
         for accuracy in [1e-2, 1e-5, 1e-11] {
-            let miss = miss(&fast(&spline, accuracy), &targets) / range;
+            let miss = miss(&fast(&spline, accuracy), &targets);
             assert!(
                 miss <= accuracy && miss > 1e-3 * accuracy,
                 "{dim}-D {kernel}: {miss:e}"
@@ -142,13 +140,9 @@ fn a_far_row_does_not_set_the_range() {
         };
         let spline = fit(&first(&near), &first(&bend(&near)), kernel);
         let direct = spline.evaluate_direct(&near).unwrap();
-        for accuracy in [1e-3, 1e-6] {
-            let evaluator = fast(&spline, accuracy);
-            let errors = gaps(&evaluator.evaluate(&near).unwrap(), &direct);
-            for (error, range) in errors.iter().zip(direct.ranges()) {
-                assert!(*error <= accuracy * range, "{dim}-D {kernel}: {error:e}");
-            }
-            assert!(miss(&evaluator, &direct) <= accuracy * direct.extent());
+        let errors = gaps(&Evaluator::new(&spline).evaluate(&near).unwrap(), &direct);
+        for (error, range) in errors.iter().zip(direct.ranges()) {
+            assert!(*error <= 1e-9 * range, "{dim}-D {kernel}: {error:e}");
         }
         // The far row still has an inverse, although the spline is less accurate there.
         let inverse = spline.invert(&first(&direct), None).unwrap();
@@ -157,10 +151,10 @@ fn a_far_row_does_not_set_the_range() {
 }
 
 #[test]
-fn an_accuracy_is_a_fraction() {
+fn an_accuracy_is_finite_and_positive() {
     let (source, target) = bookstein();
     let spline = fit(&source, &target, Kernel::R2LogR);
-    for accuracy in [0.0, -1e-6, 1.0, f64::NAN, f64::INFINITY] {
+    for accuracy in [0.0, -1e-6, f64::NAN, f64::INFINITY] {
         let error = Evaluator::new(&spline).with_accuracy(accuracy).unwrap_err();
         assert!(matches!(
             error,

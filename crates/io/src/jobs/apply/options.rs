@@ -52,7 +52,7 @@ impl ApplyOptions {
     }
 
     /// How far the image of an inverse may miss its point, in the targets' units. The default is
-    /// the [`accuracy`](Self::accuracy) times their range.
+    /// the [`accuracy`](Self::accuracy).
     pub fn tolerance(mut self, tolerance: f64) -> Self {
         self.tolerance = Some(tolerance);
         self
@@ -77,8 +77,8 @@ impl ApplyOptions {
         self
     }
 
-    /// The largest error allowed in a value, as a fraction of the range of its column: see
-    /// [`Evaluator::with_accuracy`]. The default is 1e-9, and a larger one is faster.
+    /// The largest error allowed in a value, in the targets' units: see
+    /// [`Evaluator::with_accuracy`]. The default is 1e-9 of the range, and a larger one is faster.
     pub fn accuracy(mut self, accuracy: f64) -> Self {
         self.accuracy = Some(accuracy);
         self
