@@ -21,6 +21,13 @@ pub fn leading_warps(problem: &Problem, count: usize) -> Result<Eigenpairs> {
         leading_eigenpairs(problem, count, &|weights, columns, accuracy| {
             let (space, points) = (problem.space(), &problem.sites.points);
             Ok(kernel_sum(space, points, weights, &vec![accuracy; columns]))
+        })
+        .map_err(|error| match error {
+            Error::Singular => Error::option(
+                "count",
+                "is more warps than rounding leaves to be found; remove any rows far from the others, or ask for fewer",
+            ),
+            other => other,
         })?
     } else {
         let (mut values, vectors) = projected_eigen(problem)?;

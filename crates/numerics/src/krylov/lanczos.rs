@@ -8,12 +8,15 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use thinplate_linalg::{self as linalg, Matrix};
 
-use crate::{Result, memory};
+use crate::{Error, Result, memory};
 
 /// The residual ‖Mu − θu‖ of each unit vector u is at most this fraction of its eigenvalue θ, or
 /// `LEAST_RESIDUAL` of the largest eigenvalue if that is more.
 const RESIDUAL: f64 = 1e-8;
 const LEAST_RESIDUAL: f64 = 1e-12;
+
+/// If rounding stops the residual above that bound, the pairs are delivered within this factor of it.
+const SLACK: f64 = 1e4;
 
 /// Eigenvalues within this fraction of each other count as one that is repeated.
 const REPEATED: f64 = 1e-6;
@@ -61,7 +64,7 @@ pub struct Operator<'a> {
     pub progress: &'a dyn Fn(usize),
 }
 
-/// The first `count` eigenpairs.
+/// The first `count` eigenpairs. Fails with [`Error::Singular`] if rounding hides them.
 pub fn leading_eigenpairs(operator: &Operator, count: usize) -> Result<Eigenpairs> {
     iterate(operator, count, 2, true)
 }
@@ -78,7 +81,8 @@ fn iterate(operator: &Operator, count: usize, block: usize, relaxes: bool) -> Re
     let capacity = (3 * count + 8 * block).min(operator.rank);
     basis.vectors.reserve(size, capacity);
     basis.extend(Matrix::zeros(size, block))?;
-    // The lower triangle of QᵀMQ, for the vectors Q of the basis that have been multiplied.
+    // H: the coordinates of the product with each vector. It is symmetric but for their errors. Its lower
+    // triangle, which comes from the earlier and more accurate of two products, gives the eigenvectors.
     let mut projected = Matrix::zeros(0, 0);
     // No eigenvalue is known before the first product, so that is computed to full accuracy.
     let (mut allowed, mut next_check) = (0.0, 0);
@@ -94,27 +98,28 @@ fn iterate(operator: &Operator, count: usize, block: usize, relaxes: bool) -> Re
         thinplate_cancel::check()?;
         (operator.project)(&mut image);
         let coefficients = basis.extend(linalg::view_rows(&image, end - first).to_owned())?;
-        projected.resize_with(end, end, |_, _| 0.0);
-        projected
-            .get_mut(first.., ..)
-            .copy_from(coefficients.get(..end, ..).transpose());
+        projected.resize_with(coefficients.nrows(), end, |_, _| 0.0);
+        projected.get_mut(.., first..).copy_from(&coefficients);
         steps += 1;
         let is_whole = end == operator.rank;
         if end < next_check && !is_whole {
             continue;
         }
         next_check = end + end / 16;
-        let (mut values, rotation) = linalg::eigen(projected.as_ref())?;
+        let (mut values, rotation) = linalg::eigen(projected.get(..end, ..))?;
         values.reverse();
         let descending = rotation.as_ref().reverse_cols();
         let rotation = descending.get(.., ..count.min(end)).to_owned();
         let goal = |value: f64| (RESIDUAL * value).max(LEAST_RESIDUAL * values[0]);
-        let ritz_residuals =
-            linalg::product(coefficients.get(end.., ..), rotation.get(first.., ..));
+        let mut misses = linalg::product(projected.as_ref(), rotation.as_ref());
+        for (warp, value) in values.iter().enumerate().take(rotation.ncols()) {
+            (0..end).for_each(|row| misses[(row, warp)] -= value * rotation[(row, warp)]);
+        }
+        let ritz_residuals = misses.get(end.., ..);
         let residual = |warp: usize| {
             let shares = rotation.col(warp).iter().zip(&errors);
             let of_products: f64 = shares.map(|(share, error)| share.abs() * error).sum();
-            ritz_residuals.col(warp).norm_l2() + of_products
+            misses.col(warp).norm_l2() + of_products
         };
         let residuals: Vec<f64> = (0..rotation.ncols()).map(residual).collect();
         // The eigenvectors have no larger component in the next block than in this one, so its products
@@ -144,7 +149,13 @@ fn iterate(operator: &Operator, count: usize, block: usize, relaxes: bool) -> Re
             drop(basis);
             return iterate(operator, count, block, false);
         }
-        if found == count || is_whole {
+        // Even exact products have their rounding error, which further steps do not lower.
+        let is_stuck = end >= count && found < count && (found..count).all(is_spoiled);
+        let is_far_off = |warp: usize| residuals[warp] > SLACK * goal(values[warp]);
+        if is_stuck && (found..count).any(is_far_off) {
+            return Err(Error::Singular);
+        }
+        if found == count || is_whole || is_stuck {
             values.truncate(count);
             let pairs = residuals.iter().zip(&values);
             let shares = pairs.map(|(residual, value)| residual / value.abs());
@@ -195,10 +206,11 @@ impl Basis<'_> {
                     .flat_map(|column| column.iter_mut())
                     .for_each(|x| *x = self.rng.random_range(-1.0..1.0));
             }
+            // The recurrence magnifies what rounding leaves outside the range of Π, from step to step.
+            (self.operator.project)(vector.col_as_slice_mut(0));
             // After heavy cancellation the remainder is not orthogonal to working precision, so
             // orthogonalize again.
             if rest <= 1e-3 * length {
-                (self.operator.project)(vector.col_as_slice_mut(0));
                 self.orthogonalize(0, &mut vector);
             }
             let scale = vector.norm_l2().recip();
