@@ -1,6 +1,7 @@
 //! The direct sum: every center at every point.
 
 use std::marker::PhantomData;
+use std::sync::{Mutex, PoisonError};
 
 use pulp::{Simd, WithSimd};
 use rayon::prelude::*;
@@ -8,6 +9,7 @@ use rayon::prelude::*;
 use crate::arch::Arch;
 use crate::space::{Kernel, Space, StaticKernel, in_space};
 use crate::term::{Scratch, Term, Totals, transpose};
+use crate::wide::{BLOCK, WIDE, WideTotals};
 
 /// Kernel terms that are worth a task of their own: some tens of microseconds.
 const TASK_TERMS: usize = 1 << 17;
@@ -58,6 +60,10 @@ impl<'a> Sum<'a> {
     /// If an output has the wrong length.
     pub fn evaluate(&self, points: &[f64], values: &mut [f64], gradients: Option<&mut [f64]>) {
         let mut output = Output::new(self.space.dim, self.columns, points, values, gradients);
+        if self.columns >= WIDE && !output.wants_gradients() {
+            let run = in_space!(self.space, D, K => Self::evaluate_wide::<D, K>);
+            return run(self, points, output.values);
+        }
         for first in (0..self.columns).step_by(3) {
             let run = in_space!(self.space, D, K => match self.columns - first {
                 1 => Self::evaluate_columns::<D, K, 1>,
@@ -77,6 +83,25 @@ impl<'a> Sum<'a> {
             weights: std::array::from_fn(|c| row.get(first + c).copied().unwrap_or(0.0)),
         })
         .collect()
+    }
+
+    fn evaluate_wide<const D: usize, K: StaticKernel>(&self, points: &[f64], values: &mut [f64]) {
+        /// The points that share one pass over the weights.
+        const ROWS: usize = 64;
+        let tasks = points
+            .as_chunks()
+            .0
+            .par_chunks(ROWS)
+            .zip(values.par_chunks_mut(ROWS * self.columns));
+        let least = (4 * TASK_TERMS).div_ceil(ROWS * self.weights.len().max(1));
+        tasks.with_min_len(least).for_each(|(points, values)| {
+            self.arch.dispatch(WideTask::<D, K> {
+                sum: self,
+                points,
+                values,
+                kernel: PhantomData,
+            });
+        });
     }
 
     fn evaluate_columns<const D: usize, K: StaticKernel, const C: usize>(
@@ -145,6 +170,10 @@ impl<'a> Output<'a> {
             .for_each(|gradients| gradients.fill(number));
     }
 
+    pub fn shared(&mut self) -> SharedRows<'_> {
+        SharedRows::new(self.values, self.columns)
+    }
+
     pub fn wants_gradients(&self) -> bool {
         self.gradients.is_some()
     }
@@ -173,6 +202,47 @@ impl<'a> Output<'a> {
                 values,
                 gradients: gradients.as_mut().and_then(Iterator::next),
             })
+    }
+}
+
+/// Rows of values that many threads write, in any order.
+pub(crate) struct SharedRows<'a> {
+    columns: usize,
+    runs: Vec<Mutex<&'a mut [f64]>>,
+}
+
+impl<'a> SharedRows<'a> {
+    /// The rows that share a lock.
+    const RUN: usize = 256;
+
+    pub fn new(values: &'a mut [f64], columns: usize) -> Self {
+        let runs = values.chunks_mut(Self::RUN * columns);
+        Self {
+            columns,
+            runs: runs.map(Mutex::new).collect(),
+        }
+    }
+
+    /// Lets `write` change the `row` of each of the `items`, given its place among them too.
+    #[inline]
+    pub fn write<T>(
+        &self,
+        items: &[T],
+        row: impl Fn(&T) -> usize,
+        write: impl Fn(usize, &T, &mut [f64]),
+    ) {
+        let mut places = 0..;
+        for items in items.chunk_by(|a, b| row(a) / Self::RUN == row(b) / Self::RUN) {
+            let run = self.runs[row(&items[0]) / Self::RUN].lock();
+            let mut run = run.unwrap_or_else(PoisonError::into_inner);
+            for (item, place) in items.iter().zip(&mut places) {
+                write(
+                    place,
+                    item,
+                    &mut run[row(item) % Self::RUN * self.columns..][..self.columns],
+                );
+            }
+        }
     }
 }
 
@@ -216,5 +286,41 @@ impl<const D: usize, K: StaticKernel, const C: usize> Task<'_, D, K, C> {
                 }
             }
         }
+    }
+}
+
+struct WideTask<'a, const D: usize, K: StaticKernel> {
+    sum: &'a Sum<'a>,
+    points: &'a [[f64; D]],
+    values: &'a mut [f64],
+    kernel: PhantomData<K>,
+}
+
+impl<const D: usize, K: StaticKernel> WithSimd for WideTask<'_, D, K> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        /// The centers between two checks of the cancellation token.
+        const STEP: usize = 64 * BLOCK;
+        let Sum {
+            centers,
+            columns,
+            weights,
+            ..
+        } = *self.sum;
+        let mut totals = WideTotals::zero(simd, self.points, columns);
+        for (centers, weights) in centers
+            .as_chunks()
+            .0
+            .chunks(STEP)
+            .zip(weights.chunks(STEP * columns))
+        {
+            if thinplate_cancel::is_cancelled() {
+                return self.values.fill(f64::NAN);
+            }
+            totals.add_terms::<K>(centers, weights);
+        }
+        totals.write(self.values);
     }
 }

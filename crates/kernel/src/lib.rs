@@ -31,6 +31,7 @@ mod space;
 mod term;
 #[cfg(test)]
 mod tests;
+mod wide;
 
 pub use direct::Sum;
 pub use fast::Multipole;

@@ -3,7 +3,7 @@
 //! Code is compiled for an instruction set only where it is inlined into `with_simd`, hence
 //! `#[inline(always)]` on every function that handles a [`Pack`], and loops in place of closures.
 
-use std::ops::{Add, Div, Mul, Sub};
+use std::ops::{Add, Deref, DerefMut, Div, Mul, Sub};
 
 use pulp::Simd;
 
@@ -39,6 +39,26 @@ impl<S: Simd, const N: usize> Pack<S, N> {
         let mut pack = Self::splat(simd, 0.0);
         pack.lanes_mut().copy_from_slice(&numbers[..Self::LANES]);
         pack
+    }
+
+    /// The same from a narrower type.
+    #[inline(always)]
+    pub fn widen(simd: S, numbers: &[impl Copy + Into<f64>]) -> Self {
+        let mut pack = Self::splat(simd, 0.0);
+        for (lane, &number) in pack.lanes_mut().iter_mut().zip(&numbers[..Self::LANES]) {
+            *lane = number.into();
+        }
+        pack
+    }
+
+    /// The sum of all lanes.
+    #[inline(always)]
+    pub fn add_up(self) -> f64 {
+        let mut total = self.registers[0];
+        for &register in &self.registers[1..] {
+            total = self.simd.add_f64s(total, register);
+        }
+        self.simd.reduce_sum_f64s(total)
     }
 
     /// Writes the first [`Self::LANES`] numbers.
@@ -93,6 +113,20 @@ impl<S: Simd, const N: usize> Pack<S, N> {
         self
     }
 
+    /// `then` in the lanes where this is above a `bound`, and 0 in the others.
+    #[inline(always)]
+    pub fn if_above(self, bound: f64, mut then: Self) -> Self {
+        let (simd, bound) = (self.simd, self.simd.splat_f64s(bound));
+        for (register, &own) in then.registers.iter_mut().zip(&self.registers) {
+            *register = simd.select_f64s(
+                simd.greater_than_f64s(own, bound),
+                *register,
+                simd.splat_f64s(0.0),
+            );
+        }
+        then
+    }
+
     /// The range reduction of a logarithm, as in fdlibm's `log`. [`Logarithm::finish`] does the rest.
     #[inline(always)]
     pub fn begin_log(self) -> Logarithm<S, N> {
@@ -134,6 +168,43 @@ impl<S: Simd, const N: usize> Pack<S, N> {
             exponent.registers[i] = simd.or_f64s(biased, simd.splat_f64s(CARRIER));
         }
         (mantissa, exponent - self.with(CARRIER + 1023.0))
+    }
+}
+
+/// Scratch numbers that start at a cache line. A vector that straddles two takes twice as long to load.
+#[derive(Default)]
+pub struct Aligned {
+    numbers: Vec<f64>,
+    start: usize,
+}
+
+impl Aligned {
+    /// Makes room for at least `count` numbers, whose values are left to chance.
+    pub(crate) fn reserve(&mut self, count: usize) {
+        if self.numbers.len() < count + MAX_LANES {
+            self.numbers = vec![0.0; count + MAX_LANES];
+            let offset = self
+                .numbers
+                .as_ptr()
+                .align_offset(size_of::<[f64; MAX_LANES]>());
+            self.start = offset.min(MAX_LANES);
+        }
+    }
+}
+
+impl Deref for Aligned {
+    type Target = [f64];
+
+    #[inline(always)]
+    fn deref(&self) -> &[f64] {
+        &self.numbers[self.start..]
+    }
+}
+
+impl DerefMut for Aligned {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [f64] {
+        &mut self.numbers[self.start..]
     }
 }
 
