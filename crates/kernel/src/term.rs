@@ -4,6 +4,7 @@ use std::marker::PhantomData;
 
 use pulp::Simd;
 
+use crate::Sum;
 use crate::simd::{Logarithm, Pack};
 use crate::space::{Kernel, StaticKernel};
 
@@ -163,6 +164,101 @@ impl<const D: usize, const C: usize> Located<D> for Term<D, C> {
     }
 }
 
+/// A center while its tree is built.
+#[derive(Clone, Copy)]
+pub(crate) struct Source<const D: usize> {
+    pub center: [f64; D],
+    /// The largest magnitude of its scaled weights.
+    pub size: f64,
+    pub row: usize,
+}
+
+impl<const D: usize> Located<D> for Source<D> {
+    #[inline(always)]
+    fn position(&self) -> [f64; D] {
+        self.center
+    }
+}
+
+/// A run of the columns of a sum, with the [`error_unit`] of each.
+pub(crate) struct ScaledColumns<'a> {
+    pub sum: Sum<'a>,
+    pub first: usize,
+    pub units: Vec<f64>,
+    inverses: Vec<f64>,
+}
+
+impl<'a> ScaledColumns<'a> {
+    /// All columns, in even runs of at `most` so many.
+    pub fn runs(sum: Sum<'a>, accuracy: &[f64], most: usize) -> impl Iterator<Item = Self> {
+        let run = accuracy.len().div_ceil(accuracy.len().div_ceil(most));
+        (0..)
+            .step_by(run)
+            .zip(accuracy.chunks(run))
+            .map(move |(first, accuracy)| {
+                let mut largest = vec![0.0; accuracy.len()];
+                for row in sum.weights.chunks_exact(sum.columns) {
+                    for (most, weight) in largest.iter_mut().zip(&row[first..]) {
+                        *most = if weight.abs() > *most {
+                            weight.abs()
+                        } else {
+                            *most
+                        };
+                    }
+                }
+                let units = accuracy
+                    .iter()
+                    .zip(largest)
+                    .map(|(&accuracy, largest)| error_unit(accuracy, largest));
+                let units = Vec::from_iter(units);
+                Self {
+                    sum,
+                    first,
+                    inverses: units.iter().map(|unit| unit.recip()).collect(),
+                    units,
+                }
+            })
+    }
+
+    /// The weights of a center.
+    #[inline(always)]
+    pub fn row(&self, row: usize) -> &'a [f64] {
+        &self.sum.weights[row * self.sum.columns + self.first..][..self.units.len()]
+    }
+
+    /// The same, each divided by its unit.
+    #[inline(always)]
+    pub fn scaled(&self, row: usize) -> impl Iterator<Item = f64> {
+        self.row(row)
+            .iter()
+            .zip(&self.inverses)
+            .map(|(weight, inverse)| weight * inverse)
+    }
+
+    pub fn sources<const D: usize>(&self) -> Vec<Source<D>> {
+        let larger = |most: f64, weight: f64| {
+            if weight.abs() > most {
+                weight.abs()
+            } else {
+                most
+            }
+        };
+        let source = |(row, &center)| Source {
+            center,
+            size: self.scaled(row).fold(0.0, larger),
+            row,
+        };
+        self.sum
+            .centers
+            .as_chunks()
+            .0
+            .iter()
+            .enumerate()
+            .map(source)
+            .collect()
+    }
+}
+
 /// One vector per axis from up to a vector's worth of points. Spare lanes repeat the last point.
 #[inline(always)]
 pub(crate) fn transpose<S: Simd, const N: usize, const D: usize>(
@@ -179,7 +275,14 @@ pub(crate) fn transpose<S: Simd, const N: usize, const D: usize>(
     axes
 }
 
-/// Divides a column of weights by the power of two just below `accuracy`, and returns that unit.
+/// The power of two just below `accuracy`, for weights up to the `largest`.
+fn error_unit(accuracy: f64, largest: f64) -> f64 {
+    // The floors are far below rounding. They keep the series in range when `accuracy` is 0.
+    let accuracy = accuracy.max(largest * 1e-100).clamp(1e-300, 1e300);
+    accuracy.log2().floor().exp2()
+}
+
+/// Divides a column of weights by its [`error_unit`], and returns that.
 pub(crate) fn into_units<const D: usize, const C: usize>(
     terms: &mut [Term<D, C>],
     column: usize,
@@ -189,9 +292,7 @@ pub(crate) fn into_units<const D: usize, const C: usize>(
         .iter()
         .map(|term| term.weights[column].abs())
         .fold(0.0, f64::max);
-    // The floors are far below rounding. They keep the series in range when `accuracy` is 0.
-    let accuracy = accuracy.max(largest * 1e-100).clamp(1e-300, 1e300);
-    let unit = accuracy.log2().floor().exp2();
+    let unit = error_unit(accuracy, largest);
     let inverse = unit.recip();
     for term in terms {
         term.weights[column] *= inverse;

@@ -55,11 +55,14 @@ impl<const D: usize> Budget<D> {
     /// The number of direct terms that take as long as a transfer of this degree.
     #[inline]
     pub fn transfer_cost(&self, monomials: &Monomials, degree: usize) -> f64 {
-        let term = match self.kernel {
-            Kernel::R2LogR => 4.5,
-            Kernel::Linear => 2.0,
-        } + 0.2 * self.columns as f64;
-        let term = if self.is_single { term / 2.5 } else { term };
+        let (double, single) = match self.kernel {
+            Kernel::R2LogR => (4.5, 1.8),
+            Kernel::Linear => (4.0, 0.8),
+        };
+        let term = match self.is_single {
+            true => single + 0.08 * self.columns as f64,
+            false => double + 0.2 * self.columns as f64,
+        };
         (60.0 + self.columns as f64 * (40.0 + 1.5 * monomials.steps[degree] as f64)) / term
     }
 

@@ -28,7 +28,10 @@ impl<const D: usize> Cube<D> {
 
     /// A vector of points, in half-widths from the middle.
     #[inline(always)]
-    pub fn normalize<S: Simd>(&self, mut points: [Pack<S>; D]) -> [Pack<S>; D] {
+    pub fn normalize<S: Simd, const N: usize>(
+        &self,
+        mut points: [Pack<S, N>; D],
+    ) -> [Pack<S, N>; D] {
         for (along, &center) in points.iter_mut().zip(&self.center) {
             *along = (*along - along.with(center)) / along.with(self.half);
         }

@@ -169,8 +169,8 @@ impl<'a, const D: usize> Batch<'a, D> {
             |node: &Node| node.children.len(),
         ]
         .map(|size| field.near.iter().map(|(node, _)| size(node)).sum::<usize>());
-        // A box with few points has few children, and meets each box around it but a few times.
-        let pairs = boxes * points.div_ceil(4).min(1 << D);
+        // It has about as many children as the boxes around it, or fewer if it has few points.
+        let pairs = boxes * points.div_ceil(4).min(boxes.div_ceil(field.near.len()));
         let cost = self.transfer_cost(degree, siblings)
             + self.sources.budget.balance(0) / f64::from(4 << D);
         (points.next_multiple_of(4) * terms) as f64 > pairs as f64 * cost

@@ -26,13 +26,14 @@ mod tree;
 use std::sync::OnceLock;
 
 use crate::direct::Output;
-use crate::term::{into_units, partition};
+use crate::term::{ScaledColumns, partition};
+use crate::wide::WIDE;
 use crate::{Sum, single};
 use budget::Budget;
 use cube::Cube;
 use descent::Batch;
 use field::{Field, Query};
-use tree::{COLUMNS, FEW, Node, Sources, UpwardPass};
+use tree::{FEW, Node, Sources, UpwardPass};
 
 /// The root box leaves this fraction of the centers' extent free on each side, for points just beyond them.
 const MARGIN: f64 = 1.0 / 64.0;
@@ -41,12 +42,15 @@ const MARGIN: f64 = 1.0 / 64.0;
 /// leaf twice as wide, and are far enough from it for its series to suffice.
 const RING: u8 = 7;
 
+/// The most columns that share one tree.
+const COLUMNS: usize = 32;
+
 /// Up to `COLUMNS` columns of a sum. Each is divided by its entry in `units`, which is about the
 /// error allowed.
 pub(crate) struct Lattice<const D: usize> {
     sources: Sources<D>,
     first_column: usize,
-    units: [f64; COLUMNS],
+    units: Vec<f64>,
     cube: Cube<D>,
     /// The tree without moments.
     bare: Node,
@@ -57,32 +61,16 @@ pub(crate) struct Lattice<const D: usize> {
 impl<const D: usize> Lattice<D> {
     /// As [`crate::Multipole::new`]: a lattice for each run of columns.
     pub fn for_columns(sum: Sum, accuracy: &[f64], points: usize, gradients: bool) -> Vec<Self> {
-        let run = accuracy.len().div_ceil(accuracy.len().div_ceil(COLUMNS));
-        let runs = accuracy.chunks(run).enumerate();
-        runs.map(|(index, accuracy)| Self::new(sum, index * run, accuracy, points, gradients))
-            .collect()
+        let most = if gradients { WIDE - 1 } else { COLUMNS };
+        let runs = ScaledColumns::runs(sum, accuracy, most);
+        runs.map(|run| Self::new(run, points, gradients)).collect()
     }
 
-    fn new(
-        sum: Sum,
-        first_column: usize,
-        accuracy: &[f64],
-        points: usize,
-        gradients: bool,
-    ) -> Self {
-        let (mut terms, columns) = (sum.terms::<D, COLUMNS>(first_column), accuracy.len());
-        let units = std::array::from_fn(|c| {
-            accuracy
-                .get(c)
-                .map_or(0.0, |&accuracy| into_units(&mut terms, c, accuracy))
-        });
+    fn new(run: ScaledColumns, points: usize, gradients: bool) -> Self {
+        let (sum, columns, mut terms) = (run.sum, run.units.len(), run.sources::<D>());
         let (mut low, mut high, mut mass) = ([f64::INFINITY; D], [f64::NEG_INFINITY; D], 0.0);
-        for term in &mut terms {
-            term.weights[columns..].fill(0.0);
-            mass += term
-                .weights
-                .iter()
-                .fold(0.0, |most, weight| weight.abs().max(most));
+        for term in &terms {
+            mass += term.size;
             low = std::array::from_fn(|axis| low[axis].min(term.center[axis]));
             high = std::array::from_fn(|axis| high[axis].max(term.center[axis]));
         }
@@ -102,8 +90,9 @@ impl<const D: usize> Lattice<D> {
             is_single: false,
         };
         let (count, mut in_leaf) = (terms.len().max(1) as f64, 32.0);
+        let filled = filled_sides(sum.centers.as_chunks().0, sides);
         for _ in 0..3 {
-            let (weight, side) = (mass / count, leaf_side(sides, in_leaf / count));
+            let (weight, side) = (mass / count, leaf_side(filled, in_leaf / count));
             let degree = budget.degree(
                 Budget::USUAL,
                 weight * (FEW as f64 * in_leaf).sqrt(),
@@ -111,6 +100,7 @@ impl<const D: usize> Lattice<D> {
             );
             let near = in_leaf * 3f64.powi(D as i32);
             budget.is_single = !gradients
+                && columns < WIDE
                 && single::suffices(
                     budget.kernel,
                     2.0 * side * (D as f64).sqrt(),
@@ -122,21 +112,27 @@ impl<const D: usize> Lattice<D> {
                 .clamp(2.0, 1000.0);
         }
         let cube = root_cube(low, sides, leaf_side(sides, in_leaf / count));
-        let bare = Node::new(
+        let mut bare = Node::new(
             cube,
             &mut terms,
             0,
             (in_leaf * f64::from(1 << D).sqrt()) as usize,
             0,
         );
+        let mut sources = Sources {
+            arch: sum.arch,
+            budget,
+            centers: terms.iter().map(|term| term.center).collect(),
+            weights: Vec::with_capacity(terms.len() * columns),
+        };
+        terms
+            .iter()
+            .for_each(|term| sources.weights.extend(run.scaled(term.row)));
+        bare.add_up(&sources);
         Self {
-            sources: Sources {
-                arch: sum.arch,
-                budget,
-                terms,
-            },
-            first_column,
-            units,
+            sources,
+            first_column: run.first,
+            units: run.units,
             cube,
             bare,
             roots: Default::default(),
@@ -249,6 +245,27 @@ fn offset<const D: usize>(cube: Cube<D>, position: [f64; D]) -> [i8; D] {
     let along = |axis: usize| (position[axis] - cube.center[axis]) / (2.0 * cube.half);
     // Adding a half and cutting off the fraction rounds, without a call.
     std::array::from_fn(|axis| (along(axis) + 0.5_f64.copysign(along(axis))) as i8)
+}
+
+/// The `sides` of the box around some `centers`, but where a few far ones make them much longer than
+/// the others need.
+fn filled_sides<const D: usize>(centers: &[[f64; D]], sides: [f64; D]) -> [f64; D] {
+    const SAMPLES: usize = 200;
+    if centers.len() < SAMPLES {
+        return sides;
+    }
+    let middle: [f64; D] = std::array::from_fn(|axis| {
+        let sample = (0..SAMPLES).map(|at| centers[at * centers.len() / SAMPLES][axis]);
+        let mut sample = Vec::from_iter(sample);
+        sample.sort_unstable_by(f64::total_cmp);
+        sample[SAMPLES - 5] - sample[4]
+    });
+    let longest = |sides: [f64; D]| sides.into_iter().fold(0.0, f64::max);
+    if longest(middle) > 0.0 && 4.0 * longest(middle) < longest(sides) {
+        middle
+    } else {
+        sides
+    }
 }
 
 /// The side of a box that holds this `share` of points that fill a region with these `sides` evenly.

@@ -209,10 +209,10 @@ fn add_times(numbers: &mut [Lanes], to: u16, from: u16, factors: &Lanes) {
 
 /// Writes the monomials up to a `degree` at a vector of `points`.
 #[inline(always)]
-pub(super) fn powers<S: Simd, const D: usize>(
-    points: &[Pack<S>; D],
+pub(super) fn powers<S: Simd, const N: usize, const D: usize>(
+    points: &[Pack<S, N>; D],
     degree: usize,
-    values: &mut [Pack<S>],
+    values: &mut [Pack<S, N>],
 ) {
     values[0] = points[0].with(1.0);
     for lower in 0..degree {

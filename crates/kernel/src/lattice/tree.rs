@@ -10,7 +10,7 @@ use super::cube::{Cube, PARALLEL_POINTS};
 use super::monomials::{Lanes, MAX_DEGREE, Monomials, count, powers};
 use crate::arch::Arch;
 use crate::simd::Pack;
-use crate::term::{Term, transpose};
+use crate::term::{Source, transpose};
 
 /// Deeper boxes are summed directly. Only centers that repeat, or crowd in a geometric progression, get here.
 const MAX_DEPTH: usize = 60;
@@ -18,16 +18,20 @@ const MAX_DEPTH: usize = 60;
 /// The errors of about this many neighboring centers are taken to add linearly.
 pub(super) const FEW: usize = 6;
 
-/// The most columns that share one pass.
-pub(super) const COLUMNS: usize = 3;
-
-type Source<const D: usize> = Term<D, COLUMNS>;
-
 /// The terms of a sum in the order of their tree, and how they are to be summed.
 pub(super) struct Sources<const D: usize> {
     pub arch: Arch,
     pub budget: Budget<D>,
-    pub terms: Vec<Source<D>>,
+    pub centers: Vec<[f64; D]>,
+    pub weights: Vec<f64>,
+}
+
+impl<const D: usize> Sources<D> {
+    /// The rows of weights of some terms.
+    #[inline(always)]
+    pub fn weights(&self, terms: &Range<usize>) -> &[f64] {
+        &self.weights[terms.start * self.budget.columns..terms.end * self.budget.columns]
+    }
 }
 
 #[derive(Clone)]
@@ -38,8 +42,6 @@ pub(super) struct Node {
     /// The effective weight for error bounds: that of a single center with about the same worst error.
     /// Errors of distant centers add in quadrature, and those of close ones linearly.
     pub strength: f64,
-    /// Σw of each column.
-    totals: [f64; COLUMNS],
     /// For one column after another, Σ w·(−y)^β/β! up to some degree, for y in the box's half-widths.
     pub moments: Vec<f64>,
     pub degree: usize,
@@ -59,7 +61,6 @@ impl Node {
             place: 0,
             terms: start..start + terms.len(),
             strength: 0.0,
-            totals: [0.0; COLUMNS],
             moments: Vec::new(),
             degree: 0,
             children: Vec::new(),
@@ -69,12 +70,7 @@ impl Node {
             || !cube.is_divisible()
             || thinplate_cancel::is_cancelled()
         {
-            for column in 0..COLUMNS {
-                node.totals[column] = terms.iter().map(|term| term.weights[column]).sum();
-                node.strength = node
-                    .strength
-                    .max(terms.iter().map(|term| term.weights[column].abs()).sum());
-            }
+            node.strength = terms.iter().map(|term| term.size).sum();
             return node;
         }
         let (sizes, mut rest, mut end, mut parts) = (cube.split(terms), terms, start, Vec::new());
@@ -91,24 +87,57 @@ impl Node {
         } else {
             parts.into_iter().map(child).collect()
         };
-        node.totals = std::array::from_fn(|column| {
-            node.children.iter().map(|child| child.totals[column]).sum()
-        });
-        let apart = node
-            .children
-            .iter()
-            .map(|child| child.strength.powi(2))
-            .sum::<f64>()
-            .sqrt();
-        node.strength = node
-            .totals
-            .iter()
-            .fold(apart, |most, total| most.max(total.abs()));
-        // Below a leaf, boxes served only to find its strength.
-        if node.terms.len() <= leaf_size {
+        node.strength = node.apart();
+        // Below a leaf, boxes served only to find its strength. On a surface a box has fewer children, and
+        // fewer far boxes for each near one, so a smaller box repays its split.
+        if node.terms.len() << D <= leaf_size * node.children.len().max(1 << (D - 1)) {
             node.children = Vec::new();
         }
         node
+    }
+
+    /// The strength of its children together, if their errors are independent.
+    fn apart(&self) -> f64 {
+        let squares = self.children.iter().map(|child| child.strength.powi(2));
+        squares.sum::<f64>().sqrt()
+    }
+
+    /// Raises the strengths where weights of one sign add up. Returns Σw of each column.
+    pub fn add_up<const D: usize>(&mut self, sources: &Sources<D>) -> Vec<f64> {
+        let columns = sources.budget.columns;
+        let mut totals = vec![0.0; columns];
+        if self.children.is_empty() {
+            // The terms of any smaller box are a run, whose sum is a difference of two running sums.
+            for (column, total) in totals.iter_mut().enumerate() {
+                let (mut low, mut high) = (0.0, 0.0);
+                for row in sources.weights(&self.terms).chunks_exact(columns) {
+                    *total += row[column];
+                    low = if *total < low { *total } else { low };
+                    high = if *total > high { *total } else { high };
+                }
+                self.strength = self.strength.max(high - low);
+            }
+            return totals;
+        }
+        let least = if self.terms.len() >= PARALLEL_POINTS {
+            1
+        } else {
+            8
+        };
+        let children = self.children.par_iter_mut().with_min_len(least);
+        for more in children
+            .map(|child| child.add_up(sources))
+            .collect::<Vec<_>>()
+        {
+            totals
+                .iter_mut()
+                .zip(more)
+                .for_each(|(total, more)| *total += more);
+        }
+        self.strength = totals
+            .iter()
+            .fold(self.apart(), |most, total| most.max(total.abs()));
+        totals
     }
 
     /// The same centers in a box `scale` times as wide with the same middle, and without children.
@@ -170,15 +199,16 @@ impl<const D: usize> UpwardPass<'_, D> {
             node.children.iter_mut().map(child).collect()
         };
         let terms = if thinplate_cancel::is_cancelled() {
-            &[]
+            0..0
         } else {
-            &self.sources.terms[node.terms.clone()]
+            node.terms.clone()
         };
         let plain = self.sources.arch.dispatch(Gather {
             cube,
             degree,
             columns,
-            terms,
+            weights: self.sources.weights(&terms),
+            centers: &self.sources.centers[terms],
             children: &children,
         });
         let monomials = Monomials::of(D);
@@ -197,7 +227,8 @@ struct Gather<'a, const D: usize> {
     cube: Cube<D>,
     degree: usize,
     columns: usize,
-    terms: &'a [Source<D>],
+    centers: &'a [[f64; D]],
+    weights: &'a [f64],
     children: &'a [(usize, (Vec<f64>, usize))],
 }
 
@@ -223,25 +254,37 @@ impl<const D: usize> WithSimd for Gather<'_, D> {
             }
             return moments;
         }
-        let zero = Pack::<S>::splat(simd, 0.0);
-        let (mut values, mut totals) = (vec![zero; size], vec![zero; self.columns * size]);
-        for terms in self.terms.chunks(S::F64_LANES) {
-            powers(
-                &self.cube.normalize(transpose(simd, terms)),
-                self.degree,
-                &mut values,
-            );
+        // The monomials of a few vectors of terms at a time, so that their sums stay in registers.
+        const VECTORS: usize = 4;
+        let (zero, lanes) = (Pack::<S>::splat(simd, 0.0), S::F64_LANES);
+        let (mut values, mut totals) =
+            (vec![zero; VECTORS * size], vec![zero; self.columns * size]);
+        let rows = self.weights.chunks(VECTORS * lanes * self.columns);
+        for (centers, rows) in self.centers.chunks(VECTORS * lanes).zip(rows) {
+            for (centers, values) in centers.chunks(lanes).zip(values.chunks_exact_mut(size)) {
+                powers(
+                    &self.cube.normalize(transpose(simd, centers)),
+                    self.degree,
+                    values,
+                );
+            }
+            let values: [_; VECTORS] = std::array::from_fn(|k| &values[k * size..][..size]);
             for (column, totals) in totals.chunks_exact_mut(size).enumerate() {
-                let mut weights = zero;
-                for (weight, term) in weights.lanes_mut().iter_mut().zip(terms) {
-                    *weight = term.weights[column];
+                let mut weights = [zero; VECTORS];
+                for (term, row) in rows.chunks_exact(self.columns).enumerate() {
+                    weights[term / lanes].lanes_mut()[term % lanes] = row[column];
                 }
-                for (total, value) in totals.iter_mut().zip(&values) {
-                    *total = value.mul_add(weights, *total);
+                for (at, total) in totals.iter_mut().enumerate() {
+                    for k in 0..VECTORS {
+                        *total = values[k][at].mul_add(weights[k], *total);
+                    }
                 }
             }
         }
-        moments.extend(totals.iter().map(|total| total.lanes().iter().sum::<f64>()));
+        moments.resize(totals.len(), 0.0);
+        for (moment, total) in moments.iter_mut().zip(&totals) {
+            *moment = total.add_up();
+        }
         moments
     }
 }
