@@ -103,7 +103,7 @@ impl Multipole {
     pub fn evaluate(&self, points: &[f64], values: &mut [f64], gradients: Option<&mut [f64]>) {
         let output = &mut Output::new(self.dim, self.columns, points, values, gradients);
         match &self.scheme {
-            Scheme::Planar(planar) => planar.evaluate(points, output),
+            Scheme::Planar(planar) => planar.evaluate(points, output, 0),
             Scheme::Squares(parts) => parts.iter().for_each(|part| part.evaluate(points, output)),
             Scheme::Cubes(parts) => parts.iter().for_each(|part| part.evaluate(points, output)),
         }

@@ -5,23 +5,14 @@ use pulp::{Simd, WithSimd};
 use rayon::prelude::*;
 
 use super::cell::Cell;
-use super::series::Expansion;
+use super::neighborhood::{Neighborhood, repays_split};
+use super::series::{Expansion, Moments};
 use super::split::{Disc, MAX_DEPTH, PARALLEL_POINTS, parts};
 use super::truncation::Truncation;
 use crate::arch::Arch;
 use crate::single;
 use crate::space::R2LogR;
 use crate::term::{Located, Scratch, Term, transpose};
-
-/// Splitting a group of points costs about as much as this many kernel terms for each of the
-/// cells near it. It saves about three quarters of the direct terms.
-const SPLIT_COST_PER_CELL: usize = 2500;
-
-/// A kernel term takes about as long as this number of floating-point operations in a series.
-const FLOPS_PER_TERM: usize = 28;
-
-/// A near cell is split when its radius is more than this many times that of the points.
-const LARGER: f64 = 1.2;
 
 /// A point to evaluate at. Its `numbers` are its position, and afterwards its two values.
 #[derive(Clone, Copy)]
@@ -49,26 +40,41 @@ pub(super) struct DownwardPass<'a> {
 }
 
 /// The field at a group of points: a local series for the far cells, and a list of the near ones.
-struct Field<'a, const N: usize> {
+pub(super) struct Field<'a, const N: usize> {
     disc: Disc,
     far: Expansion<N>,
-    near: Vec<&'a Cell<N>>,
+    near: Vec<&'a Cell<Moments<N>>>,
+}
+
+impl<'a, const N: usize> Field<'a, N> {
+    /// The field in a `disc`, before it has inherited anything.
+    #[inline(always)]
+    pub fn around(disc: Disc) -> Self {
+        Self {
+            disc,
+            far: Expansion::zero(),
+            near: Vec::new(),
+        }
+    }
+
+    /// The field from which all others descend.
+    pub fn of_all(root: &'a Cell<Moments<N>>) -> Self {
+        Self {
+            near: vec![root],
+            ..Self::around(Disc::around(&[[0.0; 2]]))
+        }
+    }
 }
 
 impl DownwardPass<'_> {
     /// Reorders and evaluates the queries. `slopes` is empty, or receives their gradients.
     pub fn run<const N: usize>(
         &self,
-        root: &Cell<N>,
+        root: &Cell<Moments<N>>,
         queries: &mut [Query],
         slopes: &mut [Slopes],
     ) {
-        let field = Field {
-            disc: Disc::around(&queries[..0]),
-            far: Expansion::zero(),
-            near: vec![root],
-        };
-        self.descend(&field, queries, slopes, 0);
+        self.descend(&Field::of_all(root), queries, slopes, 0);
     }
 
     fn descend<const N: usize>(
@@ -86,23 +92,8 @@ impl DownwardPass<'_> {
             slopes.fill([[f64::NAN; 2]; 2]);
             return;
         }
-        let mut field = Field {
-            disc: Disc::around(queries),
-            far: Expansion::zero(),
-            near: Vec::with_capacity(32),
-        };
-        self.arch.dispatch(Inherit {
-            truncation: self.truncation,
-            parent,
-            field: &mut field,
-            count,
-        });
-        let near_terms: usize = field.near.iter().map(|cell| cell.terms.len()).sum();
-        let direct_cost = count.next_multiple_of(4)
-            * ((near_terms as f64 / self.direct_speedup) as usize + field.far.len() / 2);
-        let worth_splitting = count >= 16 * PARALLEL_POINTS
-            || direct_cost > SPLIT_COST_PER_CELL * (field.near.len() + 2);
-        if worth_splitting
+        let mut field = Field::around(Disc::around(queries));
+        if self.inherit(parent, &mut field, count)
             && depth < MAX_DEPTH
             && let Some(sizes) = field.disc.split(queries)
         {
@@ -114,25 +105,51 @@ impl DownwardPass<'_> {
                 queries.into_iter().zip(slopes).for_each(child);
             }
         } else {
-            let mut terms = Vec::with_capacity(near_terms);
-            field
-                .near
-                .iter()
-                .for_each(|cell| terms.extend_from_slice(&self.terms[cell.terms.clone()]));
-            let middle = [field.disc.center.re, field.disc.center.im];
-            let near_field = slopes
-                .is_empty()
-                .then(|| single::sums::<2, 2, R2LogR>(self.arch, middle, &terms, queries))
-                .flatten();
-            self.arch.dispatch(Finish {
-                terms: if near_field.is_some() { &[] } else { &terms },
-                field: &field,
-                queries,
-                slopes,
-            });
-            for (query, near) in queries.iter_mut().zip(near_field.unwrap_or_default()) {
-                query.numbers = [0, 1].map(|c| query.numbers[c] + near[c]);
-            }
+            self.finish(&field, queries, slopes);
+        }
+    }
+
+    /// Gives a `field` of `count` points its series and its near cells. Returns whether to split it.
+    pub fn inherit<'tree, const N: usize>(
+        &self,
+        parent: &Field<'tree, N>,
+        field: &mut Field<'tree, N>,
+        count: usize,
+    ) -> bool {
+        self.arch.dispatch(Inherit {
+            truncation: self.truncation,
+            parent,
+            field: &mut *field,
+            count,
+        });
+        repays_split(count, &field.near, field.far.len(), self.direct_speedup)
+    }
+
+    /// Evaluates the `queries` of a `field`, as [`Self::run`] does.
+    pub fn finish<const N: usize>(
+        &self,
+        field: &Field<N>,
+        queries: &mut [Query],
+        slopes: &mut [Slopes],
+    ) {
+        let mut terms = Vec::with_capacity(field.near.iter().map(|cell| cell.terms.len()).sum());
+        field
+            .near
+            .iter()
+            .for_each(|cell| terms.extend_from_slice(&self.terms[cell.terms.clone()]));
+        let middle = [field.disc.center.re, field.disc.center.im];
+        let near_field = slopes
+            .is_empty()
+            .then(|| single::sums::<2, 2, R2LogR>(self.arch, middle, &terms, queries))
+            .flatten();
+        self.arch.dispatch(Finish {
+            terms: if near_field.is_some() { &[] } else { &terms },
+            field,
+            queries,
+            slopes,
+        });
+        for (query, near) in queries.iter_mut().zip(near_field.unwrap_or_default()) {
+            query.numbers = [0, 1].map(|c| query.numbers[c] + near[c]);
         }
     }
 }
@@ -155,23 +172,11 @@ impl<const N: usize> WithSimd for Inherit<'_, '_, N> {
         let mut scratch = Expansion::zero();
         far.set_shifted(simd, disc, &self.parent.disc, &self.parent.far);
         far.trim(disc, self.truncation);
-        let mut cells = Vec::with_capacity(64);
-        cells.extend(self.parent.near.iter().rev());
-        while let Some::<&Cell<N>>(cell) = cells.pop() {
-            if let Some(lengths) = self.truncation.transfer(cell.strength, &cell.disc, disc) {
-                if self.count.next_multiple_of(S::F64_LANES) * cell.terms.len()
-                    < 64 + lengths.flops() / FLOPS_PER_TERM
-                {
-                    near.push(cell);
-                } else {
-                    far.add_far(simd, disc, lengths, &cell.disc, &cell.moments, &mut scratch);
-                }
-            } else if cell.children.is_empty() || cell.disc.radius <= LARGER * disc.radius {
-                near.push(cell);
-            } else {
-                cells.extend(cell.children.iter().rev());
-            }
+        let around = Neighborhood::new(simd, self.truncation, disc, self.count, &self.parent.near);
+        for (cell, lengths) in around.far {
+            far.add_far(simd, disc, lengths, &cell.disc, &cell.moments, &mut scratch);
         }
+        *near = around.near;
     }
 }
 

@@ -4,6 +4,8 @@
 //! cell of centers is a pair of power series. `cell` builds a tree over the centers, with the
 //! moments of each cell. `descent` splits the points as far as it pays, turns distant cells into a
 //! local series, and sums near ones directly. `series` has the arithmetic, and `split` the geometry.
+//! `neighborhood` says which cells are distant. `wide` does the same for many columns at once,
+//! and `repeated` for one set of weights after another.
 //!
 //! The method is that of Greengard and Rokhlin, "A fast algorithm for particle simulations" (1987).
 //! The series of this kernel are from Beatson and Newsam, "Fast evaluation of radial basis
@@ -12,6 +14,7 @@
 mod cell;
 mod complex;
 mod descent;
+mod neighborhood;
 mod polynomial;
 mod series;
 mod split;
@@ -23,8 +26,9 @@ use crate::arch::Arch;
 use crate::direct::Output;
 use crate::term::{Term, into_units};
 use crate::{Kernel, Sum, single};
-use cell::Cell;
+use cell::{Cell, OwnWeights};
 use descent::{DownwardPass, Query};
+use series::Moments;
 use truncation::Truncation;
 
 /// The factors by which direct terms get cheaper relative to the series: in single precision, and with
@@ -51,11 +55,14 @@ impl Planar {
         }
     }
 
-    pub fn evaluate(&self, points: &[f64], output: &mut Output) {
+    /// Writes the columns of the `output` from `first` on.
+    pub fn evaluate(&self, points: &[f64], output: &mut Output, first: usize) {
         self.pairs
             .iter()
-            .for_each(|pair| pair.evaluate(points, output));
-        self.odd.iter().for_each(|odd| odd.evaluate(points, output));
+            .for_each(|pair| pair.evaluate(points, output, first));
+        self.odd
+            .iter()
+            .for_each(|odd| odd.evaluate(points, output, first));
     }
 }
 
@@ -68,7 +75,7 @@ struct Columns<const N: usize> {
     units: [f64; 2],
     truncation: Truncation,
     direct_speedup: f64,
-    root: Cell<N>,
+    root: Cell<Moments<N>>,
 }
 
 impl<const N: usize> Columns<N> {
@@ -97,7 +104,8 @@ impl<const N: usize> Columns<N> {
         let direct_speedup = if is_single { SINGLE_SPEEDUP } else { 1.0 }
             * if N == 2 { ONE_COLUMN_SPEEDUP } else { 1.0 };
         let truncation = Truncation::new(gradients.then_some(radius));
-        let root = Cell::root(sum.arch, &mut terms, truncation, points, direct_speedup);
+        let mut root = Cell::root(&mut terms, points, direct_speedup);
+        root.summarize(&OwnWeights(sum.arch), truncation, &terms);
         Self {
             arch: sum.arch,
             first,
@@ -109,7 +117,8 @@ impl<const N: usize> Columns<N> {
         }
     }
 
-    fn evaluate(&self, points: &[f64], output: &mut Output) {
+    fn evaluate(&self, points: &[f64], output: &mut Output, first: usize) {
+        let first = first + self.first;
         let rows = points
             .as_chunks()
             .0
@@ -135,18 +144,18 @@ impl<const N: usize> Columns<N> {
         // output, so that the system has provided its pages when the results arrive.
         rayon::join(
             || descent.run(&self.root, &mut queries, &mut slopes),
-            || (self.first == 0).then(|| output.fill(0.0)),
+            || (first == 0).then(|| output.fill(0.0)),
         );
         let units = &self.units[..N / 2];
         for query in &queries {
             for (c, unit) in units.iter().enumerate() {
-                output.set_value(query.row, self.first + c, query.numbers[c] * unit);
+                output.set_value(query.row, first + c, query.numbers[c] * unit);
             }
         }
         for (query, slopes) in queries.iter().zip(&slopes) {
             for (c, unit) in units.iter().enumerate() {
                 for (axis, slope) in slopes[c].iter().enumerate() {
-                    output.set_derivative(query.row, self.first + c, axis, slope * unit);
+                    output.set_derivative(query.row, first + c, axis, slope * unit);
                 }
             }
         }

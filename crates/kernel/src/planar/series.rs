@@ -19,7 +19,7 @@ const MARGIN: usize = MAX_LANES;
 const WIDTH: usize = MAX_LEN + 2 * MARGIN;
 
 /// 1/k!
-static INVERSE_FACTORIALS: [f64; WIDTH] = {
+pub(super) static INVERSE_FACTORIALS: [f64; WIDTH] = {
     let (mut table, mut factorial, mut k) = ([1.0; WIDTH], 1.0, 1);
     while k < WIDTH {
         factorial *= k as f64;
@@ -30,7 +30,7 @@ static INVERSE_FACTORIALS: [f64; WIDTH] = {
 };
 
 /// The derivatives of (1 − x)·log(1 − x) at 0: they are 0, −1, and then (n − 2)!.
-static DERIVATIVES: [f64; WIDTH] = {
+pub(super) static DERIVATIVES: [f64; WIDTH] = {
     let (mut table, mut n) = ([1.0; WIDTH], 3);
     (table[0], table[1]) = (0.0, -1.0);
     while n < WIDTH {
@@ -41,7 +41,7 @@ static DERIVATIVES: [f64; WIDTH] = {
 };
 
 /// The derivatives of 1 − x, which multiplies the logarithm of the distance.
-static LINEAR: [f64; 2 * MAX_LANES] = {
+pub(super) static LINEAR: [f64; 2 * MAX_LANES] = {
     let mut table = [0.0; 2 * MAX_LANES];
     (table[0], table[1]) = (1.0, -1.0);
     table
@@ -53,13 +53,15 @@ static LINEAR: [f64; 2 * MAX_LANES] = {
 struct Block<const N: usize>([[[f64; MAX_LANES]; 2]; N]);
 
 /// The moments of a cell, in as little memory as they need.
+#[derive(Default)]
 pub(super) struct Moments<const N: usize> {
     len: usize,
-    blocks: Box<[Block<N>]>,
+    blocks: Vec<Block<N>>,
 }
 
 impl<const N: usize> Moments<N> {
     /// The largest of |Σ w (s/r)ᵏ| and |Σ w (s̄/r)(s/r)ᵏ|.
+    #[inline(always)]
     pub fn largest(&self, disc: &Disc) -> f64 {
         let mut squares = [0.0; MAX_LANES];
         for (block, inverses) in self.blocks.iter().zip(INVERSE_FACTORIALS.chunks(MAX_LANES)) {
@@ -69,8 +71,11 @@ impl<const N: usize> Moments<N> {
                     (block.0[series][0][lane].powi(2) + block.0[series][1][lane].powi(2))
                         * units[series % 2]
                 };
-                *most =
-                    ((0..N).map(square).fold(0.0, f64::max) / inverses[lane].powi(2)).max(*most);
+                let square = (0..N)
+                    .map(square)
+                    .fold(0.0, |a, b| if a > b { a } else { b })
+                    / inverses[lane].powi(2);
+                *most = if square > *most { square } else { *most };
             }
         }
         squares.into_iter().fold(0.0, f64::max).sqrt()
@@ -132,18 +137,27 @@ impl<const N: usize> Expansion<N> {
         )
     }
 
-    pub fn to_moments(&self, len: usize) -> Moments<N> {
+    /// Keeps the first `len` terms as `moments`, in the memory that those have.
+    #[inline(always)]
+    pub fn write_moments(&self, len: usize, moments: &mut Moments<N>) {
         let block = |k| {
-            Block(self.series.each_ref().map(|parts| {
-                parts
-                    .each_ref()
-                    .map(|part| std::array::from_fn(|lane| part[MARGIN + k + lane]))
-            }))
+            let mut block = Block([[[0.0; MAX_LANES]; 2]; N]);
+            for (to, from) in block
+                .0
+                .as_flattened_mut()
+                .iter_mut()
+                .zip(self.series.as_flattened())
+            {
+                to.copy_from_slice(&from[MARGIN + k..][..MAX_LANES]);
+            }
+            block
         };
-        Moments {
-            len,
-            blocks: (0..len).step_by(MAX_LANES).map(block).collect(),
-        }
+        moments.len = len;
+        moments.blocks.clear();
+        moments.blocks.reserve_exact(len.div_ceil(MAX_LANES));
+        moments
+            .blocks
+            .extend((0..len).step_by(MAX_LANES).map(block));
     }
 
     /// Sets this expansion, which must be zero, to the moments of some terms (P2M).

@@ -1,6 +1,9 @@
 //! How many terms a series needs. Weights are in units of the error allowed.
 
+use pulp::Simd;
+
 use super::split::Disc;
+use crate::simd::{MAX_LANES, Pack};
 
 /// The most terms of a series. Cells that would need more are split instead.
 pub(super) const MAX_LEN: usize = 48;
@@ -53,28 +56,46 @@ impl Truncation {
 
     /// The number of moments that a cell needs for the nearest points that may use them.
     pub fn moments(self, mass: f64, radius: f64) -> usize {
-        self.lengths(mass, radius / SEPARATION, SEPARATION, 0.0)
+        let number = |x: f64| Pack::splat(pulp::Scalar, x);
+        let distance = number(radius / SEPARATION);
+        self.lengths(number(mass), distance, number(SEPARATION), number(0.0))[0]
             .map_or(MAX_LEN, |lengths| lengths.moments)
     }
 
-    /// The lengths of the series from a cell to a disc of points, if they are far enough apart.
+    /// Whether a cell is far enough from a disc of points for a series.
     #[inline(always)]
-    pub fn transfer(self, mass: f64, cell: &Disc, points: &Disc) -> Option<Lengths> {
+    pub fn separates(cell: &Disc, points: &Disc) -> bool {
         let square = (points.center - cell.center).norm_sqr();
         let radii = cell.radius + points.radius;
         // The floor keeps 1/square finite, and `Disc::scale` small beside the distance.
-        if radii * radii < SEPARATION * SEPARATION * square && square > 1e-160 {
-            let distance = square.sqrt();
-            let inverse = distance.recip();
-            self.lengths(
-                mass,
-                distance,
-                cell.radius * inverse,
-                points.radius * inverse,
-            )
-        } else {
-            None
+        radii * radii < SEPARATION * SEPARATION * square && square > 1e-160
+    }
+
+    /// The lengths of the series to a disc of points, from up to a vector's worth of separated `cells`
+    /// with their masses. There are none for a series that would be too long.
+    #[inline(always)]
+    pub fn transfers<'a, S: Simd>(
+        self,
+        simd: S,
+        cells: impl Iterator<Item = (f64, &'a Disc)>,
+        points: &Disc,
+    ) -> [Option<Lengths>; MAX_LANES] {
+        let zero = Pack::<S>::splat(simd, 0.0);
+        let (mut masses, mut radii) = (zero, zero);
+        let mut squares = zero.with((2.0 * points.scale()).powi(2));
+        for (lane, (mass, cell)) in cells.enumerate() {
+            masses.lanes_mut()[lane] = mass;
+            radii.lanes_mut()[lane] = cell.radius;
+            squares.lanes_mut()[lane] = (points.center - cell.center).norm_sqr();
         }
+        let distances = squares.sqrt();
+        let inverses = zero.with(1.0) / distances;
+        self.lengths(
+            masses,
+            distances,
+            radii * inverses,
+            zero.with(points.radius) * inverses,
+        )
     }
 
     /// Whether a term of this size and degree, in a local series over `disc`, may be dropped.
@@ -88,27 +109,48 @@ impl Truncation {
     /// in a gradient. For the moments q is a/(1 − b), for the local series b/(1 − a), and for the
     /// total degree ρ.
     #[inline(always)]
-    fn lengths(self, mass: f64, distance: f64, a: f64, b: f64) -> Option<Lengths> {
-        let ratios = [a / (1.0 - b), b / (1.0 - a), a + b];
-        let factor = (1.0 + a + b) / (1.0 - a - b);
-        let (of_value, of_gradient) = (mass * distance * distance, mass * distance * self.length);
-        let (mut tails, mut lengths) = (ratios, [4; 3]);
+    fn lengths<S: Simd>(
+        self,
+        mass: Pack<S>,
+        distance: Pack<S>,
+        a: Pack<S>,
+        b: Pack<S>,
+    ) -> [Option<Lengths>; MAX_LANES] {
+        let one = a.with(1.0);
+        let ratios = [a / (one - b), b / (one - a), a + b];
+        let factor = (one + ratios[2]) / (one - ratios[2]);
+        let (of_value, of_gradient) = (
+            mass * distance * distance,
+            mass * distance * a.with(self.length),
+        );
+        let mut tails = [factor * ratios[0], factor * ratios[1], factor * ratios[2]];
+        let mut lengths = [a.with(4.0); 3];
         for len in (4..=MAX_LEN).step_by(2) {
             let (n, pairs) = (len as f64, (len * (len - 1)) as f64);
+            let mut more = one;
             for ((tail, q), needed) in tails.iter_mut().zip(ratios).zip(&mut lengths) {
-                *tail *= q * q;
-                let too_large =
-                    factor * *tail * (of_value * q + of_gradient * n) > ERROR_FRACTION * pairs;
-                *needed += 2 * usize::from(too_large & (factor * *tail > ROUNDING * pairs));
+                *tail = *tail * (q * q);
+                let error = *tail * of_value.mul_add(q, of_gradient * a.with(n));
+                more = error.if_above(
+                    ERROR_FRACTION * pairs,
+                    tail.if_above(ROUNDING * pairs, a.with(2.0)),
+                );
+                *needed = *needed + more;
             }
-            if lengths[2] <= len {
-                return Some(Lengths {
-                    moments: lengths[0].min(len),
-                    local: lengths[1].min(len),
-                    total: len,
-                });
+            if more.add_up() == 0.0 {
+                break;
             }
         }
-        None
+        let mut found = [None; MAX_LANES];
+        for (lane, found) in found[..S::F64_LANES].iter_mut().enumerate() {
+            let length = |at: usize| lengths[at].lanes()[lane] as u8 as usize;
+            let total = length(2);
+            *found = (total <= MAX_LEN).then(|| Lengths {
+                moments: length(0).min(total),
+                local: length(1).min(total),
+                total,
+            });
+        }
+        found
     }
 }
