@@ -1,6 +1,6 @@
 //! Products with the kernel matrix, by the direct or the multipole sum.
 
-use thinplate_kernel::{Multipole, Space, Sum};
+use thinplate_kernel::{Space, Sum};
 
 pub(crate) fn direct_sum<'a>(
     space: Space,
@@ -42,13 +42,5 @@ pub(crate) fn kernel_sum_at(
     points: &[f64],
     accuracy: &[f64],
 ) -> Vec<f64> {
-    let count = points.len() / space.dim;
-    let sum = direct_sum(space, centers, accuracy.len(), weights);
-    let mut values = vec![0.0; count * accuracy.len()];
-    if sum.repays_multipole(count) {
-        Multipole::new(sum, accuracy, count).evaluate(points, &mut values, None);
-    } else {
-        sum.evaluate(points, &mut values, None);
-    }
-    values
+    direct_sum(space, centers, accuracy.len(), weights).values(points, accuracy)
 }

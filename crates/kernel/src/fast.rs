@@ -2,8 +2,13 @@
 
 use crate::direct::Output;
 use crate::lattice::Lattice;
-use crate::planar::Planar;
+use crate::planar::{Planar, WidePlanar};
+use crate::term::ScaledColumns;
+use crate::wide::WIDE;
 use crate::{Kernel, Space, Sum};
+
+/// From this number of columns on, the planar sum has a column in each vector lane.
+pub(crate) const WIDE_PLANAR: usize = 5;
 
 /// A [`Sum`] prepared for evaluation to a given accuracy, at a cost per point that hardly depends
 /// on the number of centers.
@@ -15,6 +20,7 @@ pub struct Multipole {
 
 enum Scheme {
     Planar(Planar),
+    WidePlanar(Vec<WidePlanar>),
     Squares(Vec<Lattice<2>>),
     Cubes(Vec<Lattice<3>>),
 }
@@ -35,18 +41,42 @@ impl Space {
         }
     }
 
-    /// Whether that is faster than the direct sum.
+    /// The same for a number of `columns`. Many of them share the direct sum's kernel, but not the series.
+    #[doc(hidden)]
+    pub fn break_even(self, centers: usize, points: usize, columns: usize) -> f64 {
+        let sharing = if columns >= WIDE {
+            (columns as f64 / 3.0).sqrt().min(3.0)
+        } else {
+            1.0
+        };
+        sharing * self.multipole_terms(centers, points)
+    }
+
+    /// Whether the multipole sum of a few columns is faster than the direct sum.
     pub fn multipole_pays(self, centers: usize, points: usize) -> bool {
         centers as f64 * points as f64 > self.multipole_terms(centers, points)
     }
 }
 
 impl Sum<'_> {
+    /// The values at some `points`, to an `accuracy` for each column, by the sum that is faster.
+    #[doc(hidden)]
+    pub fn values(self, points: &[f64], accuracy: &[f64]) -> Vec<f64> {
+        let count = points.len() / self.space.dim;
+        let mut values = vec![0.0; count * self.columns];
+        if self.repays_multipole(count) {
+            Multipole::new(self, accuracy, count).evaluate(points, &mut values, None);
+        } else {
+            self.evaluate(points, &mut values, None);
+        }
+        values
+    }
+
     /// Whether building a [`Multipole`] of this sum and evaluating it is faster than the direct sum,
     /// at this number of `points`.
     pub fn repays_multipole(&self, points: usize) -> bool {
-        self.space
-            .multipole_pays(self.centers.len() / self.space.dim, points)
+        let centers = self.centers.len() / self.space.dim;
+        centers as f64 * points as f64 > self.space.break_even(centers, points, self.columns)
     }
 }
 
@@ -81,7 +111,13 @@ impl Multipole {
     fn build(sum: Sum, accuracy: &[f64], points: usize, gradients: bool) -> Self {
         assert_eq!(accuracy.len(), sum.columns);
         let scheme = match (sum.space.dim, sum.space.kernel) {
-            (2, Kernel::R2LogR) => Scheme::Planar(Planar::new(sum, accuracy, points, gradients)),
+            (2, Kernel::R2LogR) if gradients || sum.columns < WIDE_PLANAR => {
+                Scheme::Planar(Planar::new(sum, accuracy, points, gradients))
+            }
+            (2, Kernel::R2LogR) => {
+                let runs = ScaledColumns::runs(sum, accuracy, WidePlanar::COLUMNS);
+                Scheme::WidePlanar(runs.map(|run| WidePlanar::new(&run, points)).collect())
+            }
             (2, Kernel::Linear) => {
                 Scheme::Squares(Lattice::for_columns(sum, accuracy, points, gradients))
             }
@@ -104,6 +140,9 @@ impl Multipole {
         let output = &mut Output::new(self.dim, self.columns, points, values, gradients);
         match &self.scheme {
             Scheme::Planar(planar) => planar.evaluate(points, output, 0),
+            Scheme::WidePlanar(parts) => {
+                parts.iter().for_each(|part| part.evaluate(points, output))
+            }
             Scheme::Squares(parts) => parts.iter().for_each(|part| part.evaluate(points, output)),
             Scheme::Cubes(parts) => parts.iter().for_each(|part| part.evaluate(points, output)),
         }

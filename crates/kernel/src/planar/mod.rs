@@ -19,6 +19,7 @@ mod polynomial;
 mod series;
 mod split;
 mod truncation;
+mod wide;
 
 use rayon::prelude::*;
 
@@ -30,6 +31,7 @@ use cell::{Cell, OwnWeights};
 use descent::{DownwardPass, Query};
 use series::Moments;
 use truncation::Truncation;
+pub(crate) use wide::WidePlanar;
 
 /// The factors by which direct terms get cheaper relative to the series: in single precision, and with
 /// one column in place of two.
