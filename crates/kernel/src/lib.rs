@@ -25,6 +25,7 @@ mod fast;
 mod lattice;
 mod matrix;
 mod planar;
+mod repeated;
 mod simd;
 mod single;
 mod space;
@@ -44,5 +45,6 @@ pub use {
     arch::instruction_set,
     cardinal::{Node, cardinal_values, cardinal_weights},
     matrix::{Combinations, combined_matrix, matrix},
+    repeated::KernelMatrix,
     space::Space,
 };

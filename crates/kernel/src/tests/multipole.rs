@@ -133,6 +133,74 @@ fn series_are_used_on_many_points_and_meet_the_accuracy() {
     }
 }
 
+/// Each column has its own size and accuracy, and there are more than share one tree.
+#[test]
+fn many_columns_share_the_series_and_each_meets_its_accuracy() {
+    const COLUMNS: usize = 37;
+    let size = |column: usize| 100f64.powi(column as i32 % 5 - 2);
+    let signed = uniform(COLUMNS * 12_000, 2).into_iter().enumerate();
+    let weights = Vec::from_iter(
+        signed.map(|(at, x)| size(at % COLUMNS) * if at % COLUMNS == 9 { x.abs() } else { x }),
+    );
+    let accuracies =
+        Vec::from_iter((0..COLUMNS).map(|column| size(column) * [1e-2, 1e-4][column % 2]));
+    for space in spaces() {
+        for (name, centers) in layouts(space.dim, 12_000).into_iter().take(5) {
+            let (sum, points) = (
+                sum(space, &centers, COLUMNS, &weights),
+                &centers[..40 * space.dim],
+            );
+            let (expected, slopes) = plain(sum, points);
+            let (fast, mut values) = (
+                Multipole::new(sum, &accuracies, 1 << 20),
+                vec![0.0; weights.len()],
+            );
+            fast.evaluate(&centers, &mut values, None);
+            let errors = || values.iter().zip(&expected).zip(accuracies.iter().cycle());
+            let share = errors()
+                .map(|((value, plain), accuracy)| (value - plain.total).abs() / accuracy)
+                .fold(0.0, f64::max);
+            assert!(
+                (1e-5..=1.0).contains(&share),
+                "{name}, {space:?}: {share:e}"
+            );
+            let (mut values, mut gradients) = (vec![0.0; expected.len()], vec![0.0; slopes.len()]);
+            fast.evaluate(points, &mut values, Some(&mut gradients));
+            for (at, (found, slope)) in gradients.iter().zip(&slopes).enumerate() {
+                let allowed = 1e4 * accuracies[at / space.dim % COLUMNS];
+                assert!((found - slope.total).abs() < allowed, "{name}, {space:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_kernel_matrix_takes_one_set_of_weights_after_another() {
+    for (name, points) in layouts(2, 5000) {
+        let mut matrix = crate::KernelMatrix::new(super::PLANE, &points);
+        for (seed, (columns, accuracy)) in (2..).zip([
+            (1, 1e-2),
+            (3, 1e-9),
+            (2, 1e-2),
+            (4, 1e-5),
+            (9, 1e-3),
+            (6, 1e-8),
+            (1, 0.0),
+        ]) {
+            let weights = uniform(5000 * columns, seed);
+            let sum = sum(super::PLANE, &points, columns, &weights);
+            assert!(sum.repays_multipole(5000));
+            let product = matrix.times(&weights, &vec![accuracy; columns]);
+            assert_close(
+                &product[4700 * columns..],
+                &plain(sum, &points[2 * 4700..]).0,
+                accuracy,
+                name,
+            );
+        }
+    }
+}
+
 #[test]
 fn it_meets_its_accuracy_when_one_weight_dominates() {
     for space in spaces() {
@@ -157,7 +225,7 @@ fn it_holds_far_outside_and_for_any_number_of_columns() {
             .iter()
             .map(|x| x * (20.0 * x.abs()).exp())
             .collect();
-        for columns in [1, 3, 4] {
+        for columns in [1, 3, 5] {
             check(
                 sum(space, &centers, columns, &uniform(700 * columns, 2)),
                 &far,
