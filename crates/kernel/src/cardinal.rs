@@ -13,7 +13,7 @@ use crate::space::{Kernel, Space, StaticKernel, in_space};
 use crate::term::Radial;
 
 /// A pivot below this fraction of its diagonal entry is rounding error: the node nearly coincides with another.
-const LEAST_PIVOT: f64 = 1e-13;
+pub(crate) const LEAST_PIVOT: f64 = 1e-13;
 
 /// A point of a small spline. The spline's first `dim + 1` nodes are its anchors.
 #[derive(Clone, Copy, Default)]

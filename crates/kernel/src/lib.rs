@@ -20,6 +20,7 @@
 
 mod arch;
 mod cardinal;
+mod conditional;
 mod direct;
 mod fast;
 mod lattice;
@@ -44,6 +45,7 @@ pub use space::kernel;
 pub use {
     arch::instruction_set,
     cardinal::{Node, cardinal_values, cardinal_weights},
+    conditional::Conditioner,
     matrix::{Combinations, combined_matrix, matrix},
     repeated::KernelMatrix,
     space::Space,

@@ -32,6 +32,16 @@ impl Kernel {
         }
     }
 
+    /// The inverse of [`Self::unit`].
+    #[doc(hidden)]
+    #[inline]
+    pub fn length(self, unit: f64) -> f64 {
+        match self {
+            Self::R2LogR => unit.sqrt(),
+            Self::Linear => unit,
+        }
+    }
+
     /// The multiple c of r² in U(scale·r) = unit·(U(r) + c·r²).
     #[doc(hidden)]
     pub fn quadratic_term(self, scale: f64) -> f64 {
