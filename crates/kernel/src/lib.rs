@@ -30,6 +30,7 @@ mod repeated;
 mod simd;
 mod single;
 mod space;
+mod supernode;
 mod term;
 #[cfg(test)]
 mod tests;
@@ -48,5 +49,7 @@ pub use {
     conditional::Conditioner,
     matrix::{Combinations, combined_matrix, matrix},
     repeated::KernelMatrix,
+    simd::Aligned,
     space::Space,
+    supernode::Supernode,
 };

@@ -8,6 +8,7 @@ use crate::cardinal;
 use crate::matrix::matrix_on;
 use crate::{Combinations, Kernel, Node, Space, Sum, combined_matrix};
 
+mod conditional;
 mod multipole;
 
 pub(crate) use multipole::SINGLE_SUMS;
@@ -126,7 +127,7 @@ fn every_path_gives_the_kernel_to_a_few_ulp() {
 fn every_path_gives_the_plain_sum() {
     for (name, arch) in Arch::available() {
         for (Space { dim, kernel }, columns) in
-            spaces().flat_map(|space| (1..=5).map(move |c| (space, c)))
+            spaces().flat_map(|space| [1, 2, 3, 4, 5, 15].map(move |c| (space, c)))
         {
             let (centers, weights) = (uniform(300 * dim, 1), uniform(300 * columns, 2));
             let points = [&uniform(500 * dim, 3), &centers[..7 * dim]].concat();
