@@ -2,6 +2,7 @@
 
 pub(crate) mod basis;
 pub(crate) mod interpolator;
+mod levels;
 pub(crate) mod neighbors;
 mod order;
 pub(crate) mod stencil;

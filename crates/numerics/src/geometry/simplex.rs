@@ -55,6 +55,15 @@ impl Simplex {
         Self::new(dim, count, outermost, &point)
     }
 
+    /// Drops the corners whose extents are at most `thin`. Barycentric coordinates are then those of a
+    /// point's projection on the hull of the others.
+    pub fn flatten(&mut self, thin: f64) {
+        while self.dim > 0 && self.extent(self.dim - 1) <= thin {
+            self.dim -= 1;
+            self.reciprocals[self.dim] = 0.0;
+        }
+    }
+
     #[inline]
     fn off_flat(&self, axes: usize, mut offset: Position) -> Position {
         for &axis in &self.axes[..axes] {
@@ -73,6 +82,12 @@ impl Simplex {
     #[inline]
     pub fn length(&self) -> f64 {
         self.edges[0][0]
+    }
+
+    /// The distance of the corner after this `axis` from the affine hull of those before it.
+    #[inline]
+    pub fn extent(&self, axis: usize) -> f64 {
+        self.edges[axis][axis]
     }
 
     /// The distance of the last corner from the line or plane through the others.
