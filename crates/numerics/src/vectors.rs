@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use rayon::prelude::*;
+
 /// The rows that each task of a parallel pass takes. The number is fixed, so that sums do not depend on
 /// threads.
 pub const PARALLEL_ROWS: usize = 1 << 13;
@@ -27,53 +29,141 @@ pub fn worst_rows(residuals: &[f64], columns: usize) -> Vec<usize> {
 
 /// The given rows of an array of `columns`.
 pub fn gather(array: &[f64], columns: usize, rows: &[usize]) -> Vec<f64> {
-    let mut data = Vec::with_capacity(rows.len() * columns);
-    for &row in rows {
-        data.extend_from_slice(&array[row * columns..][..columns]);
+    fn short<const C: usize>(array: &[f64], rows: &[usize]) -> Vec<f64> {
+        let array = array.as_chunks::<C>().0;
+        Vec::from_iter(rows.iter().map(|&row| array[row])).into_flattened()
     }
-    data
+    match columns {
+        1 => short::<1>(array, rows),
+        2 => short::<2>(array, rows),
+        3 => short::<3>(array, rows),
+        _ => {
+            let mut data = Vec::with_capacity(rows.len() * columns);
+            for &row in rows {
+                data.extend_from_slice(&array[row * columns..][..columns]);
+            }
+            data
+        }
+    }
+}
+
+/// The numbers that each task of a pass over an array of `columns` takes: whole rows, and whole runs.
+fn block(columns: usize) -> usize {
+    (4 * PARALLEL_ROWS).next_multiple_of(run(columns))
+}
+
+/// The numbers that such a pass takes side by side: whole rows, and enough to fill the vector registers.
+fn run(columns: usize) -> usize {
+    32_usize.next_multiple_of(columns)
+}
+
+/// For each column, the `term`s of the entries of two arrays, `joined` from 0.
+fn reduce_columns(
+    [first, second]: [&[f64]; 2],
+    columns: usize,
+    term: impl Fn(f64, f64) -> f64 + Sync,
+    joined: impl Fn(f64, f64) -> f64 + Sync,
+) -> Vec<f64> {
+    let reduce = |(first, second): (&[f64], &[f64])| {
+        let width = if first.len() > 256 {
+            run(columns)
+        } else {
+            columns
+        };
+        let mut totals = vec![0.0; width];
+        for (first, second) in first.chunks(width).zip(second.chunks(width)) {
+            for ((total, &a), &b) in totals.iter_mut().zip(first).zip(second) {
+                *total = joined(*total, term(a, b));
+            }
+        }
+        for at in (columns..width).rev() {
+            totals[at - columns] = joined(totals[at - columns], totals[at]);
+        }
+        totals.truncate(columns);
+        totals
+    };
+    let size = block(columns);
+    if first.len() <= size {
+        return reduce((first, second));
+    }
+    let parts: Vec<_> = first
+        .par_chunks(size)
+        .zip(second.par_chunks(size))
+        .map(reduce)
+        .collect();
+    let total = |c: usize| parts.iter().fold(0.0, |total, part| joined(total, part[c]));
+    (0..columns).map(total).collect()
+}
+
+/// Replaces each entry of an `array` by `change` of it, the entry of `other`, and its column's `factor`.
+pub fn update_columns<Factor: Copy + Sync>(
+    array: &mut [f64],
+    factors: &[Factor],
+    other: &[f64],
+    change: impl Fn(f64, f64, Factor) -> f64 + Sync,
+) {
+    let (size, repeated) = (
+        block(factors.len()),
+        factors.repeat(run(factors.len()) / factors.len()),
+    );
+    let update = |(array, other): (&mut [f64], &[f64])| {
+        for (run, other) in array
+            .chunks_mut(repeated.len())
+            .zip(other.chunks(repeated.len()))
+        {
+            for ((x, &other), &factor) in run.iter_mut().zip(other).zip(&repeated) {
+                *x = change(*x, other, factor);
+            }
+        }
+    };
+    if array.len() <= size {
+        return update((array, other));
+    }
+    array
+        .par_chunks_mut(size)
+        .zip(other.par_chunks(size))
+        .for_each(update);
 }
 
 /// The largest magnitude in each column of an array; infinite if one is NaN.
 pub fn largest_by_column(array: &[f64], columns: usize) -> Vec<f64> {
-    let larger = |most: f64, x: &f64| {
-        if x.abs() <= most {
-            most
-        } else if x.is_nan() {
-            f64::INFINITY
-        } else {
+    let size = |x: f64, _| {
+        if x.abs() < f64::INFINITY {
             x.abs()
+        } else {
+            f64::INFINITY
         }
     };
-    (0..columns)
-        .map(|column| array.iter().skip(column).step_by(columns).fold(0.0, larger))
-        .collect()
+    reduce_columns([array; 2], columns, size, |a, b| if a > b { a } else { b })
 }
 
 /// The dot product of each column of an array with the same column of another.
 pub fn column_products(first: &[f64], second: &[f64], columns: usize) -> Vec<f64> {
-    let mut products = vec![0.0; columns];
-    for (pair, products) in products.chunks_mut(2).enumerate() {
-        // Two columns at a time keep their sums in registers.
-        let (left, right) = (2 * pair, 2 * pair + products.len() - 1);
-        let rows = first
-            .chunks_exact(columns)
-            .zip(second.chunks_exact(columns));
-        let sums = rows.fold([0.0; 2], |sums, (a, b)| {
-            [sums[0] + a[left] * b[left], sums[1] + a[right] * b[right]]
-        });
-        products.copy_from_slice(&sums[..products.len()]);
-    }
-    products
+    let length = first.len().min(second.len());
+    reduce_columns(
+        [&first[..length], &second[..length]],
+        columns,
+        |a, b| a * b,
+        |a, b| a + b,
+    )
 }
 
 /// Adds another array, each column times `sign` and its own factor.
 pub fn add_scaled(array: &mut [f64], factors: &[f64], sign: f64, other: &[f64]) {
-    let rows = array.chunks_exact_mut(factors.len());
-    for (row, other) in rows.zip(other.chunks_exact(factors.len())) {
-        for ((x, other), factor) in row.iter_mut().zip(other).zip(factors) {
-            *x += sign * factor * other;
-        }
+    update_columns(array, factors, other, |x, other, factor| {
+        x + sign * factor * other
+    });
+}
+
+/// Copies the columns that are `wanted`.
+pub fn copy_columns(from: &[f64], to: &mut [f64], wanted: &[bool]) {
+    if wanted.contains(&true) {
+        update_columns(
+            to,
+            wanted,
+            from,
+            |old, new, is_wanted| if is_wanted { new } else { old },
+        );
     }
 }
 
@@ -112,7 +202,12 @@ pub fn quotients(dividends: &[f64], divisors: &[f64]) -> Vec<f64> {
 pub fn scatter(array: &[f64], columns: usize, rows: &[usize]) -> Vec<f64> {
     let mut data = vec![0.0; array.len()];
     for (from, &row) in array.chunks_exact(columns).zip(rows) {
-        data[row * columns..][..columns].copy_from_slice(from);
+        // A call of `memcpy` would take longer than a short row.
+        match (from, &mut data[row * columns..][..columns]) {
+            ([x], [to]) => *to = *x,
+            ([x, y], [first, second]) => (*first, *second) = (*x, *y),
+            (from, to) => to.copy_from_slice(from),
+        }
     }
     data
 }
@@ -126,12 +221,13 @@ pub fn random_signs(count: usize, seed: u64) -> Vec<f64> {
         .collect()
 }
 
-pub fn copy_column(from: &[f64], to: &mut [f64], column: usize, columns: usize) {
-    to.iter_mut()
-        .zip(from)
-        .skip(column)
-        .step_by(columns)
-        .for_each(|(to, from)| *to = *from);
+/// A copy of a `range` of the columns of an array.
+pub fn columns_of(array: &[f64], columns: usize, range: std::ops::Range<usize>) -> Vec<f64> {
+    let mut part = Vec::with_capacity(array.len() / columns * range.len());
+    array
+        .chunks_exact(columns)
+        .for_each(|row| part.extend_from_slice(&row[range.clone()]));
+    part
 }
 
 /// Adds `more` to `totals`, entry by entry.
@@ -171,4 +267,12 @@ pub fn longest_row(array: &[f64], columns: usize) -> f64 {
         }
     };
     array.chunks(columns).map(norm).fold(0.0, longer)
+}
+
+pub fn copy_column(from: &[f64], to: &mut [f64], column: usize, columns: usize) {
+    to.iter_mut()
+        .zip(from)
+        .skip(column)
+        .step_by(columns)
+        .for_each(|(to, from)| *to = *from);
 }

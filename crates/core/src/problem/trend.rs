@@ -2,11 +2,14 @@
 
 use rayon::prelude::*;
 use thinplate_linalg::{self as linalg, Matrix};
-use thinplate_numerics::geometry::{Position, Simplex, position};
-use thinplate_numerics::vectors::{PARALLEL_ROWS, add, norm, weigh};
+use thinplate_numerics::geometry::{Position, Simplex, difference, position};
+use thinplate_numerics::vectors::{PARALLEL_ROWS, add, add_times, largest_by_column, norm, weigh};
 
 /// Below this relative pivot, a weighted fit would lose more than ten digits.
 const LEAST_PIVOT: f64 = 1e-5;
+
+/// So would one whose rows, scaled by the roots of their weights, are within this fraction of being flat.
+const LEAST_HEIGHT: f64 = 1e-2;
 
 /// The polynomial part of a spline. Its weights are orthogonal to these polynomials: Pᵀw = 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -67,9 +70,24 @@ impl PolynomialBasis {
         if count < terms {
             return None;
         }
-        let simplex = Simplex::spanning(dim, count, point);
+        let mut simplex = Simplex::spanning(dim, count, point);
         if simplex.height() <= flat {
             return None;
+        }
+        let anchors = simplex.corners().to_vec();
+        if let Some(weights) = weights {
+            // Light rows far from the others would make the simplex far larger than what counts.
+            let (total, mut middle) = (weights.iter().sum::<f64>(), [0.0; 3]);
+            (0..count).for_each(|row| add_times(&mut middle, weights[row] / total, &point(row)));
+            let heaviest = largest_by_column(weights, 1)[0];
+            simplex = Simplex::spanning(dim, count, |row| {
+                let share = (weights[row] / heaviest).sqrt();
+                let offset = difference(point(row), middle);
+                std::array::from_fn(|axis| middle[axis] + share * offset[axis])
+            });
+            if simplex.height() <= LEAST_HEIGHT * flat {
+                return None;
+            }
         }
         // Barycentric coordinates are well conditioned however thin the set is, unlike 1, x, y.
         let mut gram = [[0.0; 4]; 4];
@@ -107,7 +125,7 @@ impl PolynomialBasis {
             trend: Trend::Affine,
             functions,
             constant,
-            anchors: simplex.corners().to_vec(),
+            anchors,
         })
     }
 
@@ -126,6 +144,20 @@ impl PolynomialBasis {
                 }
             }
         }
+    }
+
+    /// The basis whose first functions are combined by the columns of a `rotation`. Its [constant](Self::constant)
+    /// turns with them.
+    pub fn turned(&self, rotation: &Matrix) -> Self {
+        let mut turned = self.clone();
+        for (new, shares) in rotation.col_iter().enumerate() {
+            (turned.functions[new], turned.constant[new]) = ([0.0; 4], 0.0);
+            for (old, &share) in shares.iter().enumerate() {
+                add_times(&mut turned.functions[new], share, &self.functions[old]);
+                turned.constant[new] += share * self.constant[old];
+            }
+        }
+        turned
     }
 
     pub fn trend(&self) -> Trend {
@@ -199,35 +231,56 @@ impl PolynomialBasis {
         self.project_weighted(points, None, values)
     }
 
-    fn project_weighted(
+    /// For each column of `values`, its products with the functions over the `points`.
+    pub fn moments(&self, points: &[f64], values: &[f64]) -> Vec<[f64; 4]> {
+        let (dim, columns) = (self.dim, values.len() / (points.len() / self.dim));
+        let blocks = points
+            .par_chunks(PARALLEL_ROWS * dim)
+            .zip(values.par_chunks(PARALLEL_ROWS * columns));
+        let total = |(points, values): (&[f64], &[f64])| {
+            if columns <= 2 {
+                // Two columns keep their sums in registers.
+                let mut totals = [[0.0; 4]; 2];
+                for (point, values) in points.chunks_exact(dim).zip(values.chunks_exact(columns)) {
+                    let functions = self.at(position(point));
+                    add_times(&mut totals[0], values[0], &functions);
+                    add_times(&mut totals[1], values[columns - 1], &functions);
+                }
+                return totals[..columns].to_vec();
+            }
+            let mut totals = vec![0.0; (dim + 1) * columns];
+            for (point, values) in points.chunks_exact(dim).zip(values.chunks_exact(columns)) {
+                for (totals, function) in totals
+                    .chunks_exact_mut(columns)
+                    .zip(self.at(position(point)))
+                {
+                    add_times(totals, function, values);
+                }
+            }
+            let total = |c: usize| {
+                std::array::from_fn(|f| totals.get(f * columns + c).copied().unwrap_or(0.0))
+            };
+            (0..columns).map(total).collect()
+        };
+        // On a few landmarks, splitting the work would cost more than the work.
+        if points.len() <= PARALLEL_ROWS * dim {
+            total((points, values))
+        } else {
+            let parts: Vec<Vec<[f64; 4]>> = blocks.map(total).collect();
+            let sum = |c: usize| std::array::from_fn(|f| parts.iter().map(|part| part[c][f]).sum());
+            (0..columns).map(sum).collect()
+        }
+    }
+
+    /// One round of [`Self::remove_weighted`].
+    pub fn project_weighted(
         &self,
         points: &[f64],
         weights: Option<&[f64]>,
         values: &mut [f64],
     ) -> Vec<f64> {
-        let (dim, columns) = (self.dim, values.len() / (points.len() / self.dim));
-        let weighed = weigh(values, weights);
-        let blocks = points
-            .par_chunks(PARALLEL_ROWS * dim)
-            .zip(weighed.par_chunks(PARALLEL_ROWS * columns));
-        let total = |(points, values): (&[f64], &[f64])| {
-            let mut totals = vec![[0.0; 4]; columns];
-            for (point, values) in points.chunks_exact(dim).zip(values.chunks_exact(columns)) {
-                let functions = self.at(position(point));
-                for (total, value) in totals.iter_mut().zip(values) {
-                    *total = std::array::from_fn(|f| total[f] + functions[f] * value);
-                }
-            }
-            totals
-        };
-        // On a few landmarks, splitting the work would cost more than the work.
-        let totals = if points.len() <= PARALLEL_ROWS * dim {
-            total((points, &weighed))
-        } else {
-            let parts: Vec<Vec<[f64; 4]>> = blocks.map(total).collect();
-            let sum = |c: usize| std::array::from_fn(|f| parts.iter().map(|part| part[c][f]).sum());
-            (0..columns).map(sum).collect()
-        };
+        let totals = self.moments(points, &weigh(values, weights));
+        let (dim, columns) = (self.dim, totals.len());
         let coefficient = |at: usize| {
             self.functions
                 .iter()

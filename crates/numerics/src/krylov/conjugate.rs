@@ -5,7 +5,7 @@
 use std::cell::OnceCell;
 
 use crate::Result;
-use crate::vectors::{add_scaled, column_products, quotients};
+use crate::vectors::{add_scaled, column_products, quotients, update_columns};
 
 /// The state of the iteration.
 pub struct ConjugateGradients<'a> {
@@ -18,6 +18,8 @@ pub struct ConjugateGradients<'a> {
     pub step_energies: Vec<f64>,
     /// The length of the last step in each column. It is near 1 where M is near A⁻¹.
     pub step_lengths: Vec<f64>,
+    /// The largest factor by which a step has been longer or shorter than 1.
+    extreme_step: f64,
     /// Whether each column still takes steps.
     pub active: Vec<bool>,
     pub steps: usize,
@@ -65,10 +67,24 @@ impl<'a> ConjugateGradients<'a> {
             residuals: right_side,
             step_energies: vec![0.0; columns],
             step_lengths: vec![0.0; columns],
+            extreme_step: 1.0,
             active: vec![true; columns],
             steps: 0,
             estimate: OnceCell::new(),
         }
+    }
+
+    /// The factor by which the [estimate](Self::estimate) may be too small, as far as the lengths of the
+    /// steps show it. It is 1 for a good M.
+    pub fn safety_factor(&self) -> f64 {
+        /// With a good M, the lengths of the steps are within this factor of 1.
+        const USUAL_STEP: f64 = 2.0;
+        (self.extreme_step / USUAL_STEP).max(1.0)
+    }
+
+    /// The solution and the residuals.
+    pub fn finish(self) -> (Vec<f64>, Vec<f64>) {
+        (self.solution, self.residuals)
     }
 
     /// The next step needs this too, so it costs an application of M only after the last one.
@@ -88,7 +104,7 @@ impl<'a> ConjugateGradients<'a> {
         &mut self,
         most_steps: usize,
         mut test: impl FnMut(&mut Self) -> Option<Accuracy>,
-        times: impl Fn(&[f64], Accuracy) -> Vec<f64>,
+        mut times: impl FnMut(&[f64], Accuracy) -> Vec<f64>,
     ) -> Result<Outcome> {
         let columns = self.active.len();
         let (mut direction, mut previous) = (vec![0.0; self.residuals.len()], vec![0.0; columns]);
@@ -98,23 +114,25 @@ impl<'a> ConjugateGradients<'a> {
                 return Ok(Outcome::OutOfSteps);
             }
             let ErrorEstimate { error, energies } = self.estimate();
-            let ratios = quotients(energies, &previous);
-            for (row, error) in direction
-                .chunks_exact_mut(columns)
-                .zip(error.chunks_exact(columns))
-            {
-                for (((x, error), ratio), &is_active) in
-                    row.iter_mut().zip(error).zip(&ratios).zip(&self.active)
-                {
-                    *x = if is_active { error + ratio * *x } else { 0.0 };
-                }
-            }
+            let ratios = quotients(energies, &previous).into_iter().zip(&self.active);
+            let factors = Vec::from_iter(ratios.map(|(ratio, &is_active)| (ratio, is_active)));
+            update_columns(
+                &mut direction,
+                &factors,
+                error,
+                |x, error, (ratio, is_active)| {
+                    if is_active { error + ratio * x } else { 0.0 }
+                },
+            );
             previous.copy_from_slice(energies);
             self.estimate.take();
 
             let image = times(&direction, accuracy);
             thinplate_cancel::check()?;
             self.step_lengths = quotients(&previous, &column_products(&direction, &image, columns));
+            for length in self.step_lengths.iter().filter(|&&length| length > 0.0) {
+                self.extreme_step = self.extreme_step.max(length.max(length.recip()));
+            }
             add_scaled(&mut self.solution, &self.step_lengths, 1.0, &direction);
             add_scaled(&mut self.residuals, &self.step_lengths, -1.0, &image);
             add_scaled(&mut self.step_energies, &self.step_lengths, 1.0, &previous);
