@@ -268,11 +268,3 @@ pub fn longest_row(array: &[f64], columns: usize) -> f64 {
     };
     array.chunks(columns).map(norm).fold(0.0, longer)
 }
-
-pub fn copy_column(from: &[f64], to: &mut [f64], column: usize, columns: usize) {
-    to.iter_mut()
-        .zip(from)
-        .skip(column)
-        .step_by(columns)
-        .for_each(|(to, from)| *to = *from);
-}

@@ -1,8 +1,8 @@
 //! The preconditioner for smoothing that reaches over many points.
 //!
 //! The points are gathered into cells so small that the noise hides what the spline does within
-//! them. A cell's mean is then one observation at its centroid, with little noise, which suits a local
-//! basis G. What is left at a point, once the cell's mean and the slope of the means around it are
+//! them. A cell's mean is then one observation at its centroid, with little noise, which suits a sparse
+//! inverse GGᵀ. What is left at a point, once the cell's mean and the slope of the means around it are
 //! taken out, is almost pure noise. With R taking the means and D giving those slopes,
 //!
 //! ```text
@@ -17,26 +17,29 @@ use rayon::prelude::*;
 use thinplate_kernel::{Node, Space, cardinal_values};
 use thinplate_numerics::geometry::{Position, Simplex, Tree, position, squared_distance};
 use thinplate_numerics::sparse::Patches;
-use thinplate_numerics::vectors::{add_times, weigh};
+use thinplate_numerics::vectors::{add_times, gather, weigh};
 
 use super::system::System;
 use crate::Result;
-use crate::local::basis::LocalBasis;
-use crate::local::neighbors::Neighbors;
+use crate::local::inverse::SparseInverse;
 use crate::local::stencil::Stencil;
-use crate::problem::trend::PolynomialBasis;
 
 /// In 2-D and in 3-D, the ratio of signal to noise in a box that takes the fewest steps.
 const SIGNAL: [f64; 2] = [12.0, 25.0];
 
-/// With more cells than this fraction of the points, a local basis of the points themselves does as well.
+/// The usual distance of a box's points from their centroid, over its diagonal.
+const SPREAD: f64 = 0.29;
+
+/// With more cells than this fraction of the points, a sparse inverse on the points themselves does as well.
 const MOST_CELLS: f64 = 0.7;
 
 /// The number of neighboring cells that give a slope, for each axis.
 const NEIGHBORS: usize = 6;
 
-/// There are at least this many boxes, however heavy the smoothing is.
+/// There are at least this many boxes, however heavy the smoothing is. But a box this narrow is not split
+/// for their sake: a tight cluster would become many cells that are all noise.
 const LEAST_BOXES: usize = 16;
+const NARROW: f64 = 0.1;
 
 /// The cells that one task takes.
 const BATCH: usize = 64;
@@ -55,7 +58,7 @@ pub(super) struct Aggregates {
     /// 1/λ of each point, and its weight in its cell's mean.
     precisions: Vec<f64>,
     shares: Vec<f64>,
-    basis: LocalBasis,
+    inverse: SparseInverse,
     /// D: the `size` cells around each cell, and `size` entries for each point.
     size: usize,
     indices: Vec<u32>,
@@ -77,7 +80,12 @@ impl Aggregates {
             site,
         };
         let mut members: Vec<Member> = system.points.chunks(dim).enumerate().map(member).collect();
-        let cells = divide(space, &mut members, count / LEAST_BOXES, SIGNAL[dim - 2]);
+        let cells = divide(
+            space,
+            &mut members,
+            count / LEAST_BOXES,
+            space.kernel.unit(SPREAD) * SIGNAL[dim - 2],
+        );
         thinplate_cancel::check()?;
         if cells.len() as f64 > MOST_CELLS * count as f64 {
             return Ok(None);
@@ -86,28 +94,29 @@ impl Aggregates {
             .iter()
             .flat_map(|cell| centroid(cell).into_iter().take(dim))
             .collect();
-        let Some(affine) = PolynomialBasis::new(dim, &centroids, 1e-10) else {
-            return Ok(None);
-        };
-        let tree = Tree::new(dim, &centroids, 0..cells.len());
-        let cells: Vec<&[Member]> = tree.entries.iter().map(|entry| cells[entry.row]).collect();
         let noises: Vec<f64> = cells.iter().map(|cell| precision(cell).recip()).collect();
-        let neighbors = Neighbors::best(space);
-        let basis = LocalBasis::new(space, &tree, &affine.anchors, neighbors, &noises)?;
+        let (order, inverse) = SparseInverse::new(space, &centroids, &noises)?;
+        let cells: Vec<&[Member]> = order.iter().map(|&cell| cells[cell]).collect();
+        let centroids = gather(&centroids, dim, &order);
+        let tree = Tree::new(dim, &centroids, 0..cells.len());
+        let noises = gather(&gather(&noises, 1, &order), 1, &tree.order());
 
         let size = (NEIGHBORS * dim).min(cells.len()).max(dim + 2);
-        let anchors = tree.indices_of(&affine.anchors);
         let slopes = |(batch, cells): (usize, &[&[Member]])| {
-            let (mut search, mut stencil) = (tree.search(), Stencil::new(&tree, &anchors, &noises));
+            let (mut search, mut stencil) =
+                (tree.search(), Stencil::flattening(&tree, dim, &noises));
             let mut indices = vec![0; cells.len() * size];
             let mut nodes = vec![Node::default(); cells.len() * size];
             let mut at = Vec::new();
             let counts = Vec::from_iter(cells.iter().map(|cell| cell.len()));
             let stencils = indices.chunks_mut(size).zip(nodes.chunks_mut(size));
             for (place, (indices, nodes)) in stencils.enumerate() {
-                let near =
-                    search.nearest(tree.entries[batch * BATCH + place].position, size, u32::MAX);
+                let middle = position(&centroids[(batch * BATCH + place) * dim..][..dim]);
+                let near = search.nearest(middle, size, u32::MAX);
                 let simplex = stencil.write(near, None, indices, nodes);
+                indices
+                    .iter_mut()
+                    .for_each(|index| *index = tree.entries[*index as usize].row as u32);
                 at.extend(cells[place].iter().map(|member| {
                     Node::new(member.position, simplex.barycentric(member.position), 0.0)
                 }));
@@ -136,7 +145,7 @@ impl Aggregates {
             starts,
             precisions: members().map(|member| member.precision).collect(),
             shares: cells.iter().flat_map(|cell| shares(cell)).collect(),
-            basis,
+            inverse,
             size,
             indices: indices.concat(),
             entries: entries.concat(),
@@ -177,10 +186,10 @@ impl Aggregates {
             }
         });
         let mut product = weigh(&rests, Some(&self.precisions)).into_owned();
-        let mut coarse = self.basis.precondition(&means, columns);
+        let mut coarse = self.inverse.times(&means, columns);
         let from_slopes = self.slopes().transposed_times(cells, &product, columns);
         add_times(&mut coarse, -1.0, &from_slopes);
-        // These sums are 0 but for rounding, which must not spoil Pᵀw = 0.
+        // These sums are 0 but for rounding, which must not spoil Σw = 0.
         self.members().for_each(|(point, cell)| {
             add_times(&mut coarse[row(cell)], -1.0, &product[row(point)])
         });
@@ -207,7 +216,7 @@ impl Aggregates {
             self.precisions[point]
                 * ((1.0 - 2.0 * self.shares[point]) * entry(point) + of_means[cell] + from_slopes)
         };
-        self.members().map(of_rest).sum::<f64>() + self.basis.trace(|cell| of_means[cell])
+        self.members().map(of_rest).sum::<f64>() + self.inverse.trace(|cell| of_means[cell])
     }
 }
 
@@ -239,8 +248,9 @@ fn remove_mean(cell: &[Member], array: &mut [f64]) {
         .for_each(|row| add_times(row, -1.0, &mean));
 }
 
-/// Halves the points' box until it holds at most `most` of them, and the kernel across it is at most
-/// `signal` times the noise of its mean. Then cuts it into cells.
+/// Halves the points' box until it is narrow or holds at most `most` of them, and the kernel from their centroid is at
+/// most `signal` times the noise of their mean. A heavy point is at that centroid, and forces no split. Then
+/// cuts the box into cells.
 fn divide(space: Space, members: &mut [Member], most: usize, signal: f64) -> Vec<&[Member]> {
     let (mut low, mut high) = ([f64::INFINITY; 3], [f64::NEG_INFINITY; 3]);
     for member in &*members {
@@ -248,8 +258,16 @@ fn divide(space: Space, members: &mut [Member], most: usize, signal: f64) -> Vec
         high = std::array::from_fn(|axis| high[axis].max(member.position[axis]));
     }
     let count = members.len();
-    let across = space.kernel.unit(squared_distance(low, high).sqrt());
-    let is_small = count <= most && across * precision(members) <= signal;
+    let is_small = (count <= most || squared_distance(low, high) <= NARROW * NARROW) && {
+        let middle = centroid(members);
+        let spread = |member: &Member| {
+            member.precision
+                * space
+                    .kernel
+                    .unit(squared_distance(member.position, middle).sqrt())
+        };
+        members.iter().map(spread).sum::<f64>() <= signal
+    };
     if count <= 1 || is_small || thinplate_cancel::is_cancelled() {
         return cut(space.dim, members);
     }

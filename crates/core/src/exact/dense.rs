@@ -2,13 +2,16 @@
 //!
 //! With Q an orthonormal basis of the polynomials and Π = I − QQᵀ, the matrix
 //! Π(K + Λ)Π + shift·QQᵀ is positive definite for any positive shift, and takes Πv to the weights.
+//!
+//! Π mixes the rows. So those of far points, and of points with a large λ, are first scaled to the size
+//! of the others, which their rounding errors would swamp.
 
 use rayon::prelude::*;
 use thinplate_linalg::{self as linalg, Matrix, View, ViewMut};
 use thinplate_numerics::memory;
-use thinplate_numerics::vectors::{add, largest_by_column};
+use thinplate_numerics::vectors::{add, column_norms, weigh};
 
-use super::equations::{Attempt, Equations};
+use super::equations::{Attempt, Equations, Goal};
 use super::system::System;
 use crate::kernel_sum::direct_sum_at;
 use crate::message::progress::Reporter;
@@ -18,6 +21,9 @@ use crate::{Problem, Result};
 /// The number of columns that one task fills.
 const PANEL: usize = 32;
 
+/// The entries that are worth a task of their own.
+const TASK_TERMS: usize = 1 << 17;
+
 /// The most rounds of iterative refinement (Wilkinson 1963). The second usually reaches rounding.
 const MAX_ROUNDS: usize = 8;
 
@@ -26,6 +32,8 @@ struct Projected {
     size: usize,
     stride: usize,
     entries: Vec<f64>,
+    /// The factor of each row and column, unless all are 1.
+    scales: Option<Vec<f64>>,
     /// Q
     polynomials: Matrix,
     /// The mean eigenvalue of the projection, times the sign asked for.
@@ -33,7 +41,7 @@ struct Projected {
 }
 
 impl Projected {
-    fn new(system: &System, sign: f64) -> Result<Self> {
+    fn new(system: &System, scales: Option<Vec<f64>>, sign: f64) -> Result<Self> {
         let (size, dim, points) = (system.len(), system.dim, &system.points);
         let terms = system.polynomials.terms();
         // Columns a multiple of 4096 bytes apart would compete for the same cache lines.
@@ -42,30 +50,40 @@ impl Projected {
         entries
             .par_chunks_mut(PANEL * stride)
             .enumerate()
+            .with_min_len(TASK_TERMS.div_ceil(PANEL * size))
             .try_for_each(|(panel, entries)| {
                 let (first, below) = (panel * PANEL, &points[panel * PANEL * dim..]);
                 let (space, centers) = (system.space, &below[..entries.len() / stride * dim]);
                 thinplate_kernel::matrix(space, below, centers, &mut entries[first..], stride);
                 for (column, entries) in entries.chunks_mut(stride).enumerate() {
                     entries[first + column] = system.smoothing[first + column];
+                    if let Some(scales) = scales.as_ref().map(|all| &all[first + column..]) {
+                        let entries = entries[first + column..].iter_mut();
+                        entries
+                            .zip(scales)
+                            .for_each(|(entry, scale)| *entry *= scale * scales[0]);
+                    }
                 }
                 thinplate_cancel::check()
             })?;
         // The result is K + Λ − QYᵀ − YQᵀ, for Y = (K + Λ)Q − ½Q(Qᵀ(K + Λ)Q + shift).
-        let polynomials = system.polynomials.matrix(points);
+        let mut polynomials = system.polynomials.matrix(points);
+        if scales.is_some() || !system.far.is_empty() {
+            orthonormalize(&mut polynomials, scales.as_deref().unwrap_or_default());
+        }
         let as_weights = linalg::to_rows(polynomials.as_ref());
-        let sums = direct_sum_at(system.space, points, &as_weights, points);
+        let as_weights = weigh(&as_weights, scales.as_deref());
+        let mut sums = direct_sum_at(system.space, points, &as_weights, points);
         thinplate_cancel::check()?;
-        let mut y = Matrix::from_fn(size, terms, |i, j| {
-            sums[i * terms + j] + system.smoothing[i] * polynomials[(i, j)]
-        });
+        system.add_smoothing(1.0, &as_weights, &mut sums);
+        let mut y = linalg::view_rows(&weigh(&sums, scales.as_deref()), terms).to_owned();
         let mut inner = linalg::product(polynomials.transpose(), y.as_ref());
-        let trace =
-            system.smoothing.iter().sum::<f64>() - (0..terms).map(|j| inner[(j, j)]).sum::<f64>();
+        let trace = (0..size).map(|j| entries[j * (stride + 1)]).sum::<f64>()
+            - (0..terms).map(|j| inner[(j, j)]).sum::<f64>();
         let magnitude = if size > terms {
             trace.abs() / (size - terms) as f64
         } else {
-            1.0 + system.smoothing[0]
+            1.0 + entries[0]
         };
         let shift = sign * magnitude;
         (0..terms).for_each(|j| inner[(j, j)] += shift);
@@ -76,6 +94,7 @@ impl Projected {
             size,
             stride,
             entries,
+            scales,
             polynomials,
             shift,
         };
@@ -94,36 +113,94 @@ impl Projected {
     }
 }
 
+/// Multiplies the rows by their `scales`, and makes the columns orthonormal again, by Gram and Schmidt's
+/// method taken twice.
+fn orthonormalize(matrix: &mut Matrix, scales: &[f64]) {
+    for column in 0..matrix.ncols() {
+        let entries = matrix.col_as_slice_mut(column).iter_mut();
+        entries
+            .zip(scales)
+            .for_each(|(entry, scale)| *entry *= scale);
+        let (earlier, mut own) = matrix.get_mut(.., ..column + 1).split_at_col_mut(column);
+        for _ in 0..2 {
+            remove_span(earlier.as_ref(), own.as_mut());
+        }
+        let length = own.norm_l2();
+        matrix
+            .col_as_slice_mut(column)
+            .iter_mut()
+            .for_each(|entry| *entry /= length);
+    }
+}
+
+/// Subtracts from a `matrix` its projection on some `orthonormal` columns.
+fn remove_span(orthonormal: View, matrix: ViewMut) {
+    let along = linalg::product(orthonormal.transpose(), matrix.as_ref());
+    linalg::add_product(matrix, -1.0, orthonormal, along.as_ref());
+}
+
+/// The factors that bring all rows of K + Λ to about one size, unless they have one.
+fn scales(system: &System) -> Option<Vec<f64>> {
+    if system.far.is_empty()
+        && system
+            .smoothing
+            .iter()
+            .all(|&own| own == system.smoothing[0])
+    {
+        return None;
+    }
+    let mut sizes = Vec::from_iter(system.smoothing.iter().map(|smoothing| 1.0 + smoothing));
+    system
+        .far
+        .iter()
+        .for_each(|&(site, size)| sizes[site] += size);
+    Some(sizes.iter().map(|size| size.sqrt().recip()).collect())
+}
+
 /// Cholesky's factor of the projected matrix.
 pub(super) struct Factor(Projected);
 
 impl Factor {
+    /// Refuses a solve for so many `points` and value `columns` that would not fit in memory.
+    pub fn check_memory(points: usize, columns: usize) -> Result<()> {
+        Ok(memory::check_floats(
+            points as f64 * (points + 8 * columns) as f64,
+        )?)
+    }
+
     /// There is none if points so nearly coincide that the factorization breaks down.
     pub fn new(system: &System, reporter: &Reporter) -> Result<Option<Self>> {
-        memory::check_floats((system.len() as f64).powi(2))?;
+        Self::check_memory(system.len(), 1)?;
         Cost(0.5 * (system.len() as f64).powi(3)).announce("factoring", reporter);
         reporter.step("factoring", 0, 1);
-        let mut matrix = Projected::new(system, 1.0)?;
+        let mut matrix = Projected::new(system, scales(system), 1.0)?;
         let factored = linalg::cholesky(matrix.view_mut()).is_ok();
         reporter.step("factoring", 1, 1);
         Ok(factored.then_some(Self(matrix)))
     }
 
-    pub fn solve(&self, equations: &Equations) -> Attempt {
+    pub fn solve(&self, equations: &Equations, goal: &Goal) -> Attempt {
         let (lower, system, columns) = (self.0.view(), equations.system, equations.columns);
-        let mut best = equations.zero_attempt();
+        let (mut best, scales) = (equations.zero_attempt(), self.0.scales.as_deref());
         for _ in 0..MAX_ROUNDS {
-            let mut step = linalg::view_rows(&best.residuals, columns).to_owned();
+            let mut step = linalg::view_rows(&weigh(&best.residuals, scales), columns).to_owned();
             linalg::solve_lower(lower, step.as_mut());
             linalg::solve_upper(lower.transpose(), step.as_mut());
-            let mut weights = linalg::to_rows(step.as_ref());
-            system.polynomials.project(&system.points, &mut weights);
+            remove_span(self.0.polynomials.as_ref(), step.as_mut());
+            let mut weights = weigh(&linalg::to_rows(step.as_ref()), scales).into_owned();
             add(&mut weights, &best.weights);
             let sums = direct_sum_at(system.space, &system.points, &weights, &system.points);
-            let improved = best.improve(&equations.attempt(weights, sums), columns);
-            let largest = largest_by_column(&best.residuals, columns);
-            let is_rounding = (0..columns).all(|c| largest[c] <= equations.rounding[c]);
-            if is_rounding || !improved.contains(&true) {
+            let improved = equations.improve(&mut best, equations.attempt(weights, sums), goal);
+            let (largest, lengths) = (
+                equations.largest(&best, goal),
+                column_norms(&best.weights, columns),
+            );
+            // A further round could gain a digit or two at most, and only where the goal needs them.
+            let is_done = |c: usize| {
+                let of_sums = (4.0 * f64::EPSILON * lengths[c]).min(1e-3 * goal.by_column[c]);
+                !improved[c] || largest[c] <= goal.rounding[c].max(of_sums)
+            };
+            if (0..columns).all(is_done) {
                 break;
             }
         }
@@ -142,6 +219,7 @@ impl Factor {
             (1.0 - leverage > 1e-12)
                 .then(|| inverse.col(site).squared_norm_l2() - leverage / shift)
                 .filter(|&entry| entry > 0.0)
+                .map(|entry| self.0.scales.as_ref().map_or(1.0, |all| all[site].powi(2)) * entry)
         };
         Ok((0..size).map(entry).collect())
     }
@@ -154,7 +232,7 @@ pub(super) fn projected_eigen(problem: &Problem) -> Result<(Vec<f64>, Matrix)> {
     memory::check_floats(6.0 * (system.len() as f64).powi(2))?;
     Cost::eigen(system.len()).announce("finding eigenvectors", &problem.reporter);
     problem.reporter.step("finding eigenvectors", 0, 1);
-    let (values, vectors) = linalg::eigen(Projected::new(&system, -1.0)?.view())?;
+    let (values, vectors) = linalg::eigen(Projected::new(&system, None, -1.0)?.view())?;
     problem.reporter.step("finding eigenvectors", 1, 1);
     let terms = problem.terms();
     let values = values[terms..].iter().rev().copied().collect();

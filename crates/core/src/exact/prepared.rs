@@ -2,13 +2,14 @@
 
 use std::sync::{Arc, OnceLock};
 
-use thinplate_numerics::vectors::{column_products, longest_row, median, norm};
+use thinplate_numerics::vectors::{column_products, longest_row, norm};
 
 use super::dense::Factor;
 use super::equations::{Attempt, Equations, Goal};
 use super::iterative::Iteration;
 use super::system::System;
 use crate::message::progress::Reporter;
+use crate::method::cost::Cost;
 use crate::method::tolerance::{self, Bounded};
 use crate::once::get_or_build;
 use crate::problem::sites::Sites;
@@ -18,6 +19,10 @@ use crate::{Error, Kernel, Points, Problem, Result, Settings, Solution, Solver, 
 /// The most points for the dense solver, unless it is asked for. It is the slower one from about
 /// 500 points on, but up to here it takes about a tenth of a second and solves to rounding.
 const DENSE_POINTS: usize = 2000;
+
+/// Where the iteration falls short, a dense solve of up to this many seconds is tried. If rounding
+/// seems to be the cause, which the dense solver shares, only the second number is spent.
+const FALLBACK_SECONDS: [f64; 2] = [120.0, 2.0];
 
 /// Whether the `solver` that was asked for, if any, is the dense one.
 pub(super) fn is_dense(solver: Option<Solver>) -> Result<Option<bool>> {
@@ -68,7 +73,7 @@ impl Prepared {
             .transpose()?;
         let dense = is_dense(settings.solver)?;
         let prepared = Self::lazy(&sites, &weights, Trend::Affine, smoothing, dense)?;
-        if prepared.usable_factor(reporter)?.is_none() {
+        if prepared.usable_factor(1, reporter)?.is_none() {
             prepared.iteration(reporter)?;
         }
         Ok(prepared)
@@ -106,28 +111,32 @@ impl Prepared {
             .with_weights(self.weights.clone()))
     }
 
-    /// Cholesky's factor, if the dense solver is to be used and can be.
-    fn usable_factor(&self, reporter: &Reporter) -> Result<Option<&Factor>> {
-        if !self.dense.unwrap_or(self.system.len() <= DENSE_POINTS) {
+    /// Whether the dense solver is the first choice for this number of value `columns`.
+    fn starts_dense(&self, columns: usize) -> bool {
+        let count = self.system.len();
+        self.dense.unwrap_or_else(|| {
+            count <= DENSE_POINTS
+                || (Cost::dense_solve(count, columns)
+                    < Cost::iterative_solve(self.system.space, count, columns)
+                    && Factor::check_memory(count, columns).is_ok())
+        })
+    }
+
+    /// Cholesky's factor, if the dense solver is the first choice for so many `columns`, and can be used.
+    fn usable_factor(&self, columns: usize, reporter: &Reporter) -> Result<Option<&Factor>> {
+        if !self.starts_dense(columns) {
             return Ok(None);
         }
-        match get_or_build(&self.factor, || Factor::new(&self.system, reporter))? {
-            None if self.dense.is_some() && self.has_extreme_weights() => Err(Error::option(
-                "solver",
-                "must be iterative for weights that differ so much",
-            )),
+        match self.factor(reporter)? {
             None if self.dense.is_some() => Err(Error::RepeatedPoints {
                 rows: self.sites.tree().closest_pair(),
             }),
-            factor => Ok(factor.as_ref()),
+            factor => Ok(factor),
         }
     }
 
-    /// Whether one point's λ is so large that its rounding swamps the others.
-    fn has_extreme_weights(&self) -> bool {
-        let diagonal = &self.system.smoothing;
-        let usual = 1.0 + median(diagonal.clone());
-        diagonal.iter().any(|&smoothing| smoothing > 1e10 * usual)
+    fn factor(&self, reporter: &Reporter) -> Result<Option<&Factor>> {
+        get_or_build(&self.factor, || Factor::new(&self.system, reporter)).map(Option::as_ref)
     }
 
     fn iteration(&self, reporter: &Reporter) -> Result<&Iteration> {
@@ -146,13 +155,22 @@ impl Prepared {
         let equations = Equations::new(&self.system, problem);
         let goal = Goal::new(problem, settings);
         let mut attempt = self.best_attempt(&equations, &goal, &problem.reporter)?;
-        equations.confirm(&mut attempt, goal.limit);
+        equations.confirm(&mut attempt, &goal);
         let rows = &self.system.rows;
-        let bounded = Bounded::System(rows);
-        tolerance::judge(problem, goal.limit, &attempt.residuals, bounded)?;
+        thinplate_cancel::check()?;
+        let shortfall = goal.shortfall(longest_row(&attempt.residuals, equations.columns));
+        if shortfall.is_some() {
+            let misses = equations.misses(&attempt.residuals, &attempt.weights, &goal);
+            tolerance::judge(
+                problem,
+                goal.limit(&attempt.weights),
+                &misses,
+                Bounded::System(rows),
+            )?;
+        }
         // Without smoothing wᵀKw = wᵀv, and the data carry no rounding error for large weights to magnify.
         let against = if self.smoothing == 0.0 {
-            &equations.values
+            &*equations.values
         } else {
             &attempt.sums
         };
@@ -164,41 +182,60 @@ impl Prepared {
             .iterations
             .map_or(Solver::Dense, |_| Solver::Iterative);
         let spline = problem.spline(rows, attempt.weights, attempt.affine)?;
-        let is_measured = solver == Solver::Iterative && problem.sites.repeats.is_empty();
-        let measured = is_measured
+        let measured = (problem.sites.repeats.is_empty())
             .then(|| spline.values_from(&problem.sites.points, attempt.sums))
             .transpose()?;
         let mut solution =
             Solution::with_energies(spline, rows.clone(), solver, self.smoothing, energies);
         (solution.iterations, solution.measured) = (attempt.iterations, measured);
+        solution.shortfall = shortfall;
         Ok(solution)
     }
 
-    /// Points that nearly coincide defeat Cholesky's factorization before they defeat the iteration,
-    /// so the iteration is tried if the dense solver falls short and was not asked for.
+    /// If the first solver falls short and was not asked for, the other one is tried. Points that nearly
+    /// coincide defeat Cholesky's factorization before they defeat the iteration.
     fn best_attempt(
         &self,
         equations: &Equations,
         goal: &Goal,
         reporter: &Reporter,
     ) -> Result<Attempt> {
-        let residual = |attempt: &Attempt| longest_row(&attempt.residuals, equations.columns);
-        let iterate = || self.iteration(reporter)?.solve(equations, goal, reporter);
-        let Some(factor) = self.usable_factor(reporter)? else {
-            return iterate();
+        let (count, columns) = (self.system.len(), equations.columns);
+        let miss = |attempt: &Attempt| {
+            longest_row(
+                &equations.misses(&attempt.residuals, &attempt.weights, goal),
+                columns,
+            )
         };
-        let dense = factor.solve(equations);
-        if self.dense.is_some() || residual(&dense) <= norm(&goal.by_column) {
-            return Ok(dense);
+        let iterate = || self.iteration(reporter)?.solve(equations, goal, reporter);
+        let first = match self.usable_factor(columns, reporter)? {
+            Some(factor) => factor.solve(equations, goal),
+            None => iterate()?,
+        };
+        if self.dense.is_some() || miss(&first) <= norm(&goal.by_column) {
+            return Ok(first);
         }
-        let other = iterate()?;
-        let is_better = residual(&other) < residual(&dense);
-        Ok(if is_better { other } else { dense })
+        let is_rounding = miss(&first) <= 16.0 * f64::EPSILON * norm(&first.weights);
+        let second = if first.iterations.is_none() {
+            Some(iterate()?)
+        } else if goal.shortfall(miss(&first)).is_some()
+            && Cost::dense_solve(count, columns).seconds()
+                < FALLBACK_SECONDS[usize::from(is_rounding)]
+            && Factor::check_memory(count, columns).is_ok()
+        {
+            self.factor(reporter)?
+                .map(|factor| factor.solve(equations, goal))
+        } else {
+            None
+        };
+        Ok(second
+            .filter(|second| miss(second) < miss(&first))
+            .unwrap_or(first))
     }
 
     /// The degrees of freedom, which are the trace of the influence matrix, if the dense solver is in use.
-    pub(super) fn degrees_of_freedom(&self, reporter: &Reporter) -> Result<Option<f64>> {
-        let Some(factor) = self.usable_factor(reporter)? else {
+    pub(super) fn degrees_of_freedom(&self, problem: &Problem) -> Result<Option<f64>> {
+        let Some(factor) = self.usable_factor(problem.columns(), &problem.reporter)? else {
             return Ok(None);
         };
         let diagonal = factor.inverse_diagonal()?;
@@ -221,9 +258,14 @@ impl Prepared {
         let prepared = Self::of(problem, smoothing, Some(true))?;
         let (system, columns) = (&prepared.system, problem.columns());
         let factor = prepared
-            .usable_factor(&problem.reporter)?
+            .usable_factor(columns, &problem.reporter)?
             .ok_or(Error::Singular)?;
-        let weights = factor.solve(&Equations::new(system, problem)).weights;
+        let weights = factor
+            .solve(
+                &Equations::new(system, problem),
+                &Goal::new(problem, &Settings::default()),
+            )
+            .weights;
         let diagonal = factor.inverse_diagonal()?;
         // For each row, the weight of it and its copies.
         let mut left_out = Vec::from_iter((0..problem.source.len()).map(|row| problem.weight(row)));

@@ -32,8 +32,8 @@ const MORE_PROBES: usize = 8;
 /// are this fraction of the points.
 const LEAST_RESIDUAL_FREEDOM: f64 = 2.5e-5;
 
-/// A score takes fewer steps than this, unless the preconditioner is poor, as it is on a thin band.
-const USUAL_STEPS: f64 = 15.0;
+/// A score takes fewer steps than this, unless the preconditioner is poor.
+const USUAL_STEPS: f64 = 8.0;
 
 /// About how many scores a search takes, for showing its progress.
 const USUAL_SCORES: usize = 12;
@@ -92,7 +92,7 @@ impl Freedom {
         if rough.is_some_and(|rough| !rough.is_estimate) {
             return Ok(rough);
         }
-        match prepared.degrees_of_freedom(&problem.reporter)? {
+        match prepared.degrees_of_freedom(problem)? {
             Some(degrees) => Ok(Some(Self::known(degrees))),
             None if rough.is_some_and(|rough| rough.degrees >= SURE_DEGREES) => Ok(rough),
             None => {
@@ -227,27 +227,28 @@ impl<'a> Scorer<'a> {
             sorted,
             order,
             preconditioner,
+            roughness,
         } = Iteration::new(&self.system, &Reporter::default())?;
         let (problem, values, count) = (self.problem, self.problem.columns(), sorted.len() as f64);
         let (columns, noises) = (values + self.probes.dim(), Some(&*sorted.smoothing));
         let right_side = gather(&self.array, columns, &order);
         let mean_of_probes =
             |sums: &[f64]| sums[values..].iter().sum::<f64>() / (columns - values) as f64;
-        let by_mass =
-            |array: &[f64]| column_products(&weigh(array, Some(&sorted.masses)), array, columns);
-        let probed = mean_of_probes(&by_mass(&right_side));
-        let precondition = |residuals: &[f64]| preconditioner.apply(residuals, columns);
+        let weighed = weigh(&self.array, Some(&self.system.masses));
+        let probed = mean_of_probes(&column_products(&weighed, &self.array, columns));
+        let precondition = |residuals: &[f64]| preconditioner.apply(&sorted, residuals, columns);
         let mut solver = ConjugateGradients::new(right_side, columns, &precondition);
         let probed_trace = smoothing * mean_of_probes(&solver.estimate().energies);
         let trace = preconditioner.trace(noises);
-        let unweighted_trace = preconditioner.trace(None);
+        let unweighted_trace = roughness * roughness;
         // Near the minimum, scores differ by about df/n, so the solve must be more accurate than that.
         let tolerance = (0.1 * (count - trace).max(10.0) / count).min(3e-3);
         let sizes = |array: &[f64]| column_products(&weigh(array, noises), array, columns);
         let mut squares = Vec::new();
         let test = |solver: &mut ConjugateGradients| {
             // M underestimates the error by up to the condition number, which grows as the square of the steps.
-            let tolerance = tolerance / (solver.steps as f64 / USUAL_STEPS).max(1.0).powi(2);
+            let by_steps = (solver.steps as f64 / USUAL_STEPS).powi(2);
+            let tolerance = tolerance / by_steps.max(solver.safety_factor());
             let ErrorEstimate { error, energies } = solver.estimate();
             let mut weights = solver.solution.clone();
             add(&mut weights, error);
@@ -264,7 +265,12 @@ impl<'a> Scorer<'a> {
             };
             (!is_converged).then(|| Vec::from_iter((0..columns).map(accuracy)))
         };
-        let times = |direction: &[f64], accuracy: Vec<f64>| sorted.times(direction, &accuracy);
+        let mut kernel = sorted.kernel();
+        let times = |direction: &[f64], accuracy: Vec<f64>| {
+            sorted
+                .image(direction, kernel.times(direction, &accuracy))
+                .0
+        };
         if solver.run(MAX_ITERATIONS, test, times)? == Outcome::OutOfSteps {
             return Ok(None);
         }
@@ -303,7 +309,7 @@ mod tests {
     use super::*;
     use crate::exact::tests::{bordered_solve, matrix};
 
-    /// On a thin band a solve takes far more steps than usual.
+    /// A thin band with little smoothing is the hardest case for the preconditioner.
     #[test]
     fn a_score_comes_from_a_converged_solve() {
         for seed in 1..=3 {

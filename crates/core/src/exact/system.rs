@@ -1,9 +1,10 @@
 //! The matrix of an exact spline's linear system.
 
-use thinplate_kernel::Space;
-use thinplate_numerics::vectors::gather;
+use std::sync::Arc;
 
-use crate::kernel_sum::kernel_sum;
+use thinplate_kernel::{KernelMatrix, Space};
+use thinplate_numerics::vectors::{gather, norm};
+
 use crate::problem::sites::{Sites, flat_error};
 use crate::problem::trend::PolynomialBasis;
 use crate::{Result, Trend};
@@ -18,10 +19,16 @@ pub(crate) struct System {
     pub rows: Vec<usize>,
     /// The total weight of the rows at each point.
     pub masses: Vec<f64>,
-    pub points: Vec<f64>,
+    pub points: Arc<Vec<f64>>,
     /// The diagonal of Λ.
     pub smoothing: Vec<f64>,
-    /// The polynomials of the trend, orthonormal over the points.
+    /// The far points, ascending, each with the size of the kernel between it and the others. The rounding
+    /// error of a sum there is that many times larger.
+    pub far: Vec<(usize, f64)>,
+    /// How much each point counts in the fit of a polynomial, if there are far ones. Their rounding
+    /// errors must not tilt it.
+    influences: Option<Vec<f64>>,
+    /// The polynomials of the trend, orthonormal over the points under those influences.
     pub polynomials: PolynomialBasis,
 }
 
@@ -35,17 +42,49 @@ impl System {
     ) -> Result<Self> {
         let weight = |row: usize| weights.map_or(1.0, |weights| weights[row]);
         let (dim, rows) = (sites.dim(), sites.rows().collect::<Vec<_>>());
-        let points = sites.gather(&rows);
-        let affine =
-            PolynomialBasis::new(dim, &points, sites.flat / 4.0).ok_or_else(|| flat_error(dim))?;
+        let points = match sites.repeats.is_empty() {
+            true => Arc::clone(&sites.points),
+            false => sites.gather(&rows).into(),
+        };
+        let space = sites.frame.space();
+        let far_sites = sites
+            .bulk
+            .far_rows
+            .iter()
+            .filter_map(|row| rows.binary_search(row).ok());
+        let size = |site: usize| {
+            let distance = norm(&points[site * dim..][..dim]);
+            (site, space.kernel.at(distance * distance).abs().max(1.0))
+        };
+        let far = Vec::from_iter(far_sites.map(size));
+        // A far row's error tilts the polynomial by its influence over its distance.
+        let influence =
+            |&(site, size): &(usize, f64)| (norm(&points[site * dim..][..dim]) / size).powi(2);
+        let mut influences = far.iter().any(|far| influence(far) < 0.5).then(|| {
+            let mut influences = vec![1.0; rows.len()];
+            far.iter()
+                .for_each(|far| influences[far.0] = influence(far).min(1.0));
+            influences
+        });
+        let affine = match influences.as_deref() {
+            None if sites.repeats.is_empty() => Some(sites.affine.clone()),
+            influences => PolynomialBasis::weighted(dim, &points, influences, sites.flat / 4.0),
+        };
+        // The far points may be all that keeps the others from being flat.
+        let affine = affine.or_else(|| {
+            influences = None;
+            PolynomialBasis::new(dim, &points, sites.flat / 4.0)
+        });
         let mut system = Self {
             dim,
-            space: sites.frame.space(),
+            space,
             masses: rows.iter().map(|&row| weight(row)).collect(),
             rows,
             points,
             smoothing: Vec::new(),
-            polynomials: affine.restricted(trend),
+            far,
+            influences,
+            polynomials: affine.ok_or_else(|| flat_error(dim))?.restricted(trend),
         };
         for &[first, later] in &sites.repeats {
             let site = system.site(first);
@@ -59,11 +98,15 @@ impl System {
     pub fn set_smoothing(&mut self, smoothing: f64) {
         let heaviest = self.masses.iter().copied().fold(0.0, f64::max);
         let smoothing = smoothing.min(1e40 * heaviest);
-        self.smoothing = self.masses.iter().map(|mass| smoothing / mass).collect();
+        // Zeros that are never written take no memory.
+        self.smoothing = match smoothing > 0.0 {
+            true => self.masses.iter().map(|mass| smoothing / mass).collect(),
+            false => vec![0.0; self.masses.len()],
+        };
     }
 
     pub fn len(&self) -> usize {
-        self.rows.len()
+        self.smoothing.len()
     }
 
     /// The index of the point with this first row, in a system that has not been reordered.
@@ -71,25 +114,48 @@ impl System {
         self.rows.partition_point(|&row| row < first_row)
     }
 
-    /// The same system with its points in another order.
+    /// The same system with its points in another order, and without their rows and masses.
     pub fn reordered(&self, order: &[usize]) -> Self {
+        let far = |(place, site): (usize, &usize)| {
+            let at = self.far.binary_search_by_key(site, |far| far.0).ok()?;
+            Some((place, self.far[at].1))
+        };
         Self {
+            far: order.iter().enumerate().filter_map(far).collect(),
+            influences: self.influences.as_ref().map(|all| gather(all, 1, order)),
             dim: self.dim,
             space: self.space,
-            rows: order.iter().map(|&site| self.rows[site]).collect(),
-            masses: gather(&self.masses, 1, order),
-            smoothing: gather(&self.smoothing, 1, order),
+            rows: Vec::new(),
+            masses: Vec::new(),
+            smoothing: match self.smoothing[0] > 0.0 {
+                true => gather(&self.smoothing, 1, order),
+                false => vec![0.0; order.len()],
+            },
             polynomials: self.polynomials.renumbered(order),
-            points: gather(&self.points, self.dim, order),
+            points: gather(&self.points, self.dim, order).into(),
         }
     }
 
-    /// Π(K + Λ)·weights, to an `accuracy` for each column, where Π removes the polynomials.
-    pub fn times(&self, weights: &[f64], accuracy: &[f64]) -> Vec<f64> {
-        let mut product = kernel_sum(self.space, &self.points, weights, accuracy);
+    /// K
+    pub fn kernel(&self) -> KernelMatrix<'_> {
+        KernelMatrix::new(self.space, &self.points)
+    }
+
+    /// Π(K + Λ)·weights, given their `product` with K, and the coefficients of the polynomial that Π removes.
+    pub fn image(&self, weights: &[f64], mut product: Vec<f64>) -> (Vec<f64>, Vec<f64>) {
         self.add_smoothing(1.0, weights, &mut product);
-        self.polynomials.project(&self.points, &mut product);
-        product
+        let removed = self.polynomials.project_weighted(
+            &self.points,
+            self.influences.as_deref(),
+            &mut product,
+        );
+        (product, removed)
+    }
+
+    /// Subtracts their best polynomial from `values`, and returns its coefficients.
+    pub fn remove_polynomial(&self, values: &mut [f64]) -> Vec<f64> {
+        self.polynomials
+            .remove_weighted(&self.points, self.influences.as_deref(), values)
     }
 
     /// Adds `factor`·Λ·weights to an array.

@@ -2,10 +2,15 @@
 
 use thinplate_kernel::Node;
 use thinplate_numerics::geometry::{Position, Simplex, Tree};
+use thinplate_numerics::vectors::median;
 
 /// A neighborhood thinner than this, for its length, also gets the anchors: the corners of a large
 /// simplex in the whole set.
 const THIN: f64 = 0.02;
+
+/// Without anchors, one is taken as flat if it is this thin for the usual distance of its points. The slope
+/// across it would only magnify their roughness.
+const FLAT: f64 = 0.1;
 
 /// A node with this smoothing gets no weight. Such nodes pad short lists of neighbors.
 const ABSENT: f64 = 1e200;
@@ -13,8 +18,9 @@ const ABSENT: f64 = 1e200;
 /// Arranges one neighborhood after another.
 pub(crate) struct Stencil<'a> {
     tree: &'a Tree,
-    /// The indices of `dim + 1` points far apart.
+    /// The indices of `dim + 1` points far apart, or none.
     anchors: &'a [u32],
+    dim: usize,
     /// λ for each index.
     smoothing: &'a [f64],
     members: Vec<(f64, u32)>,
@@ -25,8 +31,17 @@ impl<'a> Stencil<'a> {
         Self {
             tree,
             anchors,
+            dim: anchors.len().saturating_sub(1),
             smoothing,
             members: Vec::new(),
+        }
+    }
+
+    /// For splines that do not reproduce the coordinate across a thin neighborhood.
+    pub fn flattening(tree: &'a Tree, dim: usize, smoothing: &'a [f64]) -> Self {
+        Self {
+            dim,
+            ..Self::new(tree, &[], smoothing)
         }
     }
 
@@ -40,7 +55,7 @@ impl<'a> Stencil<'a> {
     fn simplex(&self) -> Simplex {
         let nearest =
             (0..self.members.len()).min_by_key(|&member| self.members[member].0.to_bits());
-        let (dim, count) = (self.anchors.len() - 1, self.members.len());
+        let (dim, count) = (self.dim, self.members.len());
         let point = |member: usize| self.position(self.members[member].1);
         Simplex::new(dim, count, nearest.unwrap_or(0), point)
     }
@@ -57,7 +72,10 @@ impl<'a> Stencil<'a> {
         self.members.clear();
         self.members.extend(found);
         let mut simplex = self.simplex();
-        if simplex.height() <= THIN * simplex.length() {
+        if self.anchors.is_empty() {
+            let usual = median(found.iter().map(|near| near.0).collect()).sqrt();
+            simplex.flatten(FLAT * usual);
+        } else if simplex.height() <= THIN * simplex.length() {
             self.members.sort_unstable_by_key(|member| {
                 (!self.anchors.contains(&member.1), member.0.to_bits())
             });
@@ -70,13 +88,16 @@ impl<'a> Stencil<'a> {
         }
         let corners = simplex.corners();
         let others = (0..self.members.len()).filter(|member| !corners.contains(member));
-        let members = corners.iter().copied().chain(others);
+        // A dropped corner leaves a slot that gets no weight.
+        let unused = std::iter::repeat_n(corners[0], self.dim + 1 - corners.len());
+        let members = corners.iter().copied().chain(unused).chain(others);
         let present = members.map(|member| self.members[member].1);
         indices.fill(last.unwrap_or(self.members[corners[0]].1));
         for (slot, index) in indices.iter_mut().zip(present) {
             *slot = index;
         }
-        let padding = self.members.len()..indices.len() - usize::from(last.is_some());
+        let padding = self.members.len() + self.dim + 1 - corners.len()
+            ..indices.len() - usize::from(last.is_some());
         for (slot, (node, &index)) in nodes.iter_mut().zip(&*indices).enumerate() {
             let smoothing = if padding.contains(&slot) {
                 ABSENT

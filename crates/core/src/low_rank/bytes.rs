@@ -105,7 +105,7 @@ impl Reducer {
         let design = Design {
             frame: sites.frame,
             centers,
-            points: sites.points,
+            points: sites.points.to_vec(),
             anchors,
             affine: sites.affine,
             basis,

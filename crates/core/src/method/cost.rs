@@ -25,8 +25,22 @@ impl Cost {
 
     /// A sum of the kernel, by the direct or the multipole method.
     pub fn sum(space: Space, centers: usize, points: usize, columns: usize) -> Self {
-        let terms = (centers as f64 * points as f64).min(space.multipole_terms(centers, points));
-        Self(40.0 * terms * columns.div_ceil(2) as f64)
+        let terms = centers as f64 * points as f64;
+        // Many columns share each value of the kernel.
+        let term = (40 * columns.div_ceil(2)).min(50 + 3 * columns);
+        Self(terms.min(space.break_even(centers, points, columns)) * term as f64)
+    }
+
+    /// The dense solver of an exact spline: its factorization, and a round or two of refinement.
+    pub fn dense_solve(points: usize, columns: usize) -> Self {
+        let points = points as f64;
+        Self(points * points * (0.5 * points + 100.0 + 6.0 * columns as f64))
+    }
+
+    /// Its iterative solver.
+    pub fn iterative_solve(space: Space, points: usize, columns: usize) -> Self {
+        let step = Self::sum(space, points, points, columns).0 + 1e3 * (points * columns) as f64;
+        Self(4.0 * space.dim as f64 * step)
     }
 
     /// The eigenvectors of a symmetric matrix.

@@ -331,6 +331,29 @@ impl<'a> Problem<'a> {
         &self.values
     }
 
+    /// Apart from far rows: the largest residual of the best polynomial in each column, and the target's range.
+    pub(crate) fn sizes(&self) -> (Vec<f64>, f64) {
+        let (bulk, columns) = (self.bulk(), self.columns());
+        if bulk.far_rows.is_empty() {
+            return (
+                largest_by_column(&self.values, columns),
+                self.target.extent(),
+            );
+        }
+        let rows = Vec::from_iter((0..self.source.len()).filter(|&row| !bulk.is_far(row)));
+        let (points, mut values) = (
+            self.sites.gather(&rows),
+            gather(&self.values, columns, &rows),
+        );
+        if let Some(affine) = PolynomialBasis::new(self.dim(), &points, self.sites.flat) {
+            affine.restricted(self.trend).remove(&points, &mut values);
+        }
+        (
+            largest_by_column(&values, columns),
+            self.target.select(&rows).extent(),
+        )
+    }
+
     /// The size below which numbers in each value column are rounding error.
     pub fn rounding(&self) -> Vec<f64> {
         let largest = largest_by_column(self.target.as_slice(), self.columns());

@@ -1,6 +1,8 @@
 //! What depends on the source points alone: their normalized coordinates, their repeats, and an affine
 //! basis over them.
 
+use std::sync::Arc;
+
 use thinplate_numerics::geometry::{Tree, find_repeats};
 use thinplate_numerics::memory;
 use thinplate_numerics::vectors::{gather, largest_by_column, norm};
@@ -22,7 +24,7 @@ pub(crate) struct Sites {
     pub bulk: Bulk,
     pub frame: Frame,
     /// Every row of the source, in normalized coordinates.
-    pub points: Vec<f64>,
+    pub points: Arc<Vec<f64>>,
     /// The distance in normalized coordinates within which two points are the same.
     pub same: f64,
     /// The distance in normalized coordinates within which points lie on a line (in 3-D, in a plane).
@@ -63,7 +65,7 @@ impl Sites {
         Ok(Self {
             bulk,
             frame,
-            points,
+            points: points.into(),
             same,
             flat,
             affine,

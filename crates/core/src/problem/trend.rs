@@ -160,10 +160,6 @@ impl PolynomialBasis {
         turned
     }
 
-    pub fn trend(&self) -> Trend {
-        self.trend
-    }
-
     /// The number of functions.
     pub fn terms(&self) -> usize {
         self.trend.terms(self.dim)
