@@ -8,7 +8,9 @@ use thinplate_numerics::krylov::inverse_root;
 use thinplate_numerics::memory;
 use thinplate_numerics::vectors::{column_products, scatter};
 
+use crate::local::basis::LocalBasis;
 use crate::local::interpolator::Interpolator;
+use crate::local::neighbors::Neighbors;
 use crate::{Problem, Result, Sample, Spline};
 
 /// Up to this many points the basis is formed, in about a second, and is then quick to apply.
@@ -60,7 +62,22 @@ fn by_iteration(
     let (sites, space) = (&problem.sites, problem.space());
     memory::check_floats(sites.row_count() as f64 * (80 + 8 * columns) as f64)?;
     let centers = Interpolator::new(space, &sites.points, &sites.affine)?;
-    let basis = centers.basis.patches();
+    let Interpolator {
+        tree,
+        anchors,
+        ranks,
+        ..
+    } = &centers;
+    let smoothing = vec![0.0; centers.len()];
+    let basis = LocalBasis::ranked(
+        space,
+        tree,
+        anchors,
+        ranks,
+        Neighbors::best(space),
+        &smoothing,
+    )?;
+    let basis = basis.patches();
     let accuracy = vec![1e-7 / centers.roughness; columns];
     let weights = |array: &[f64]| basis.transposed_times(centers.len(), array, columns);
     let weights = weights(&inverse_root(coefficients, columns, |array| {

@@ -100,14 +100,6 @@ impl LocalBasis {
         self
     }
 
-    /// The trace of GGᵀ times the diagonal matrix that has this `entry` at each index.
-    pub fn trace(&self, entry: impl Fn(usize) -> f64) -> f64 {
-        let entries = self.indices.iter().zip(&self.weights);
-        entries
-            .map(|(&index, weight)| entry(index as usize) * weight * weight)
-            .sum()
-    }
-
     pub fn combinations(&self) -> Combinations<'_> {
         Combinations::new(self.size, &self.indices, &self.weights)
     }
@@ -161,10 +153,5 @@ impl LocalBasis {
             starts: None,
             entries: &self.weights,
         }
-    }
-
-    /// GGᵀ times an array of `columns`.
-    pub fn precondition(&self, array: &[f64], columns: usize) -> Vec<f64> {
-        self.patches().gram_times(array, columns)
     }
 }

@@ -4,19 +4,18 @@
 use thinplate_kernel::Space;
 use thinplate_numerics::geometry::{Ranks, Tree, squared_distance};
 use thinplate_numerics::krylov::{ConjugateGradients, Outcome};
-use thinplate_numerics::vectors::{add, gather, largest_by_column, norm};
+use thinplate_numerics::vectors::{add, gather, largest_by_column, scatter};
 
 use super::basis::LocalBasis;
+use super::constraints::Constraints;
+use super::inverse::SparseInverse;
 use super::neighbors::Neighbors;
 use crate::Result;
 use crate::kernel_sum::kernel_sum_at;
 use crate::problem::trend::PolynomialBasis;
 
-/// A solve usually reaches rounding error in a few dozen steps, but on a thin band it takes hundreds.
+/// Far more than the few dozen steps in which a solve reaches rounding error.
 const MOST_STEPS: usize = 2000;
-
-/// With a good preconditioner, the lengths of the steps are within this factor of 1.
-const USUAL_STEP: f64 = 2.0;
 
 /// The centers in the order of their tree, with what the exact solver's iteration needs.
 pub(crate) struct Interpolator {
@@ -27,8 +26,11 @@ pub(crate) struct Interpolator {
     pub tree: Tree,
     pub anchors: Vec<u32>,
     pub ranks: Ranks,
-    /// G, with GGᵀ near B.
+    /// A rough basis of the weights, which shows how the centers hang together.
     pub basis: LocalBasis,
+    /// The approximation of B, with the order in which it works.
+    inverse: (Vec<usize>, SparseInverse),
+    constraints: Constraints,
     /// Independent errors of size e at the centers have a bending energy of about (e·roughness)².
     pub roughness: f64,
 }
@@ -41,14 +43,20 @@ impl Interpolator {
         let order = tree.order();
         let anchors = tree.indices_of(&affine.anchors);
         let ranks = crate::local::order::coarse_to_fine(&tree, &anchors)?;
-        let (neighbors, smoothing) = (Neighbors::best(space), vec![0.0; count]);
+        let (neighbors, smoothing) = (Neighbors::FEW, vec![0.0; count]);
         let basis = LocalBasis::ranked(space, &tree, &anchors, &ranks, neighbors, &smoothing)?;
+        let (points, affine) = (gather(centers, dim, &order), affine.renumbered(&order));
+        let inverse = SparseInverse::new(space, &points, &smoothing)?;
         Ok(Self {
             dim,
             space,
-            points: gather(centers, dim, &order),
-            affine: affine.renumbered(&order),
-            roughness: norm(&basis.weights),
+            constraints: Constraints::new(&affine, &points, |array, columns| {
+                times(&inverse, array, columns)
+            })?,
+            roughness: inverse.1.trace(|_| 1.0).sqrt(),
+            inverse,
+            points,
+            affine,
             tree,
             anchors,
             ranks,
@@ -63,6 +71,13 @@ impl Interpolator {
     /// For each center in the tree's order, its index as it was given.
     pub fn order(&self) -> Vec<usize> {
         self.tree.order()
+    }
+
+    /// Approximately B times an array of `columns`.
+    pub fn precondition(&self, array: &[f64], columns: usize) -> Vec<f64> {
+        let mut product = times(&self.inverse, array, columns);
+        self.constraints.impose(&self.points, &mut product);
+        product
     }
 
     /// The sum of the kernel with `weights` on the centers, at the centers, to an `accuracy` for each column.
@@ -108,7 +123,7 @@ impl Interpolator {
     /// The weights for an array of `values`, improved until they are `good_enough`. Errors of the
     /// size `accuracy` in each column of the values must not matter.
     ///
-    /// GGᵀ can be far from B, as it is for one row of centers along a thin band. The step lengths show
+    /// The approximation can be far from B. The step lengths show
     /// by what factor, and raise the `safety_factor`: the factor by which the error estimates may be too small.
     /// `good_enough` is given it. Pass it on from one solve to the next, starting from 1.
     pub fn solve(
@@ -120,12 +135,10 @@ impl Interpolator {
     ) -> thinplate_numerics::Result<(Vec<f64>, Outcome)> {
         let columns = accuracy.len();
         self.affine.remove(&self.points, &mut values);
-        let precondition = |residuals: &[f64]| self.basis.precondition(residuals, columns);
+        let precondition = |residuals: &[f64]| self.precondition(residuals, columns);
         let mut solver = ConjugateGradients::new(values, columns, &precondition);
         let test = |solver: &mut ConjugateGradients| {
-            for length in solver.step_lengths.iter().filter(|&&length| length > 0.0) {
-                *safety_factor = safety_factor.max(length.max(length.recip()) / USUAL_STEP);
-            }
+            *safety_factor = safety_factor.max(solver.safety_factor());
             let energies = &solver.estimate().energies;
             let is_rounding = |(error, whole): (&f64, &f64)| *error <= 1e-30 * whole;
             let is_converged = energies.iter().zip(&solver.step_energies).all(is_rounding)
@@ -160,4 +173,16 @@ impl Interpolator {
         })?;
         outcome.require().map(|()| weights)
     }
+}
+
+fn times(
+    (order, inverse): &(Vec<usize>, SparseInverse),
+    array: &[f64],
+    columns: usize,
+) -> Vec<f64> {
+    scatter(
+        &inverse.times(&gather(array, columns, order), columns),
+        columns,
+        order,
+    )
 }

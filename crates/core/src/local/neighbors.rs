@@ -16,7 +16,13 @@ pub(crate) struct Neighbors {
 }
 
 impl Neighbors {
-    /// The numbers that make GGᵀ the best preconditioner.
+    /// Enough to condition a least squares problem, and cheap to apply.
+    pub const FEW: Self = Self {
+        count: 14,
+        coarse: 0,
+    };
+
+    /// The numbers that bring GᵀKG nearest to the identity for their cost.
     pub fn best(space: Space) -> Self {
         let [count, coarse] = space.best_neighbors();
         Self { count, coarse }

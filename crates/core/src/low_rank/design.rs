@@ -17,12 +17,6 @@ use crate::problem::frame::Frame;
 use crate::problem::trend::PolynomialBasis;
 use crate::{Error, Points, Result};
 
-/// The number of coarser neighbors in each column of G: enough to condition the design, and cheap to apply.
-const NEIGHBORS: Neighbors = Neighbors {
-    count: 14,
-    coarse: 0,
-};
-
 pub(super) struct Design {
     pub frame: Frame,
     /// The centers in the user's coordinates.
@@ -47,7 +41,7 @@ impl Design {
         let points = frame.normalize(centers.as_slice());
         let tree = Tree::new(frame.dim(), &points, 0..centers.len());
         let smoothing = vec![0.0; centers.len()];
-        let basis = LocalBasis::new(frame.space(), &tree, &anchors, NEIGHBORS, &smoothing)?;
+        let basis = LocalBasis::new(frame.space(), &tree, &anchors, Neighbors::FEW, &smoothing)?;
         let basis = basis.by_row(&tree);
         Ok(Self {
             frame,

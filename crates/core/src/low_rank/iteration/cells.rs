@@ -220,7 +220,7 @@ impl Cells {
         let others = &points[centers.len() * dim..];
         let fill = |(patches, indices, entries): (Range<usize>, &mut [u32], &mut [f64])| {
             thinplate_cancel::check()?;
-            let mut stencil = Stencil::new(&centers.tree, &centers.anchors, &no_smoothing);
+            let mut stencil = Stencil::flattening(&centers.tree, dim, &no_smoothing);
             let (mut nodes, mut at, mut counts) =
                 (vec![Node::default(); indices.len()], Vec::new(), Vec::new());
             let stencils = indices.chunks_mut(size).zip(nodes.chunks_mut(size));

@@ -24,6 +24,13 @@ const INNER: f64 = 0.05;
 /// W is not the true normal matrix, so the distance that it estimates is multiplied by this.
 const MARGIN: f64 = 2.5;
 
+/// The steps grow with the factor by which that estimate can be wrong, so past this number the margin
+/// grows with them.
+const USUAL_STEPS: f64 = 5.0;
+
+/// With a good W, a step lowers the cost by at least this fraction of the prediction.
+const USUAL_RATIO: f64 = 0.5;
+
 /// The number of earlier directions that a new one is made conjugate to.
 const KEPT: usize = 12;
 
@@ -77,12 +84,12 @@ impl<'a> Descent<'a> {
         let (columns, centers) = (rounding.len(), &iteration.centers);
         let largest = largest_by_column(target, columns);
         let signs = random_signs(centers.len(), 0);
-        let weights = centers.basis.precondition(&signs, 1);
+        let weights = centers.precondition(&signs, 1);
         let mut descent = Self {
             iteration,
             normal,
             columns,
-            mass: iteration.cells.counts.iter().sum(),
+            mass: iteration.mass(),
             target,
             tolerance,
             floors: (0..columns)
@@ -145,8 +152,10 @@ impl<'a> Descent<'a> {
 
     /// An approximation of μ that needs no kernel sum.
     fn approximate_gradient(&self) -> Vec<f64> {
-        let Iteration { centers, cells, .. } = self.iteration;
-        let mut gradient = cells.transposed_times(&self.residuals, self.columns);
+        let centers = &self.iteration.centers;
+        let mut gradient = self
+            .iteration
+            .transposed_times(&self.residuals, self.columns);
         centers.affine.remove(&centers.points, &mut gradient);
         add_times(&mut gradient, -self.normal.smoothing, &self.fit.weights);
         add(&mut gradient, &self.correction);
@@ -248,7 +257,8 @@ impl<'a> Descent<'a> {
         self.draft()?;
         // The first step was inexact, so restart conjugate gradients.
         self.directions.clear();
-        // A step that lowers the cost by more than predicted shows that W underestimates the distance.
+        // A step that lowers the cost by more than predicted shows that W underestimates the distance. One
+        // that lowers it by far less shows that W is far off, which it then is both ways.
         let mut underestimates = vec![1.0_f64; columns];
         let (mut nearest, mut last_gain) = (f64::INFINITY, 0);
         loop {
@@ -262,10 +272,11 @@ impl<'a> Descent<'a> {
                 self.refresh(self.each(|c| 0.02 * at_point[c]))?;
             }
             let (squares, mass) = (self.squares(), self.mass);
+            let margin = MARGIN * (self.steps as f64 / USUAL_STEPS).max(1.0);
             let ((gradient, outcome), mut distances) = (self.gradient(&goals)?, Vec::new());
             let ratios = self.step(gradient, &squares, |decreases| {
                 let distance =
-                    |c: usize| MARGIN * (decreases[c].abs() * underestimates[c] / mass).sqrt();
+                    |c: usize| margin * (decreases[c].abs() * underestimates[c] / mass).sqrt();
                 distances.extend((0..columns).map(distance));
                 (0..columns).all(|c| distances[c] <= at_point[c]) && outcome == Outcome::Converged
             })?;
@@ -278,7 +289,9 @@ impl<'a> Descent<'a> {
                 return Ok(());
             };
             for c in (0..columns).filter(|&c| distances[c] > at_point[c]) {
-                underestimates[c] = underestimates[c].max(ratios[c]);
+                underestimates[c] = underestimates[c]
+                    .max(ratios[c])
+                    .max(USUAL_RATIO / ratios[c].max(1e-4));
             }
             let excess = largest_by_column(&quotients(&distances, &at_point), 1)[0];
             if excess < nearest / 2.0 {

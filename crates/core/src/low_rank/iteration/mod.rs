@@ -8,12 +8,14 @@
 //! | Module | Job |
 //! |---|---|
 //! | `cells` | D, the sparse approximation of Φ. |
+//! | `border` | The rows of Φ at far and heavy points, which take their places in D. |
 //! | `normal`, `blocks`, `hierarchy` | W = DᵀD + λGGᵀ, and solving with it. |
 //! | `descent` | The steps on the true cost, which W preconditions. |
 //! | `fits` | The fits by iteration, and when they are used. |
 //! | `free`, `smoothing`, `warps` | Free weights, the choice of λ, and the leading Nyström warps. |
 
 mod blocks;
+mod border;
 mod cells;
 mod descent;
 mod fits;
@@ -34,6 +36,7 @@ use crate::once::get_or_build;
 use crate::problem::trend::PolynomialBasis;
 use crate::{Problem, Result};
 use blocks::{Blocks, Groups};
+use border::Border;
 use cells::Cells;
 
 /// The number of floats that a fit holds for each point and value column.
@@ -74,6 +77,7 @@ pub(super) struct Iteration {
     affine: PolynomialBasis,
     centers: Interpolator,
     cells: Cells,
+    border: Border,
     groups: Groups,
     /// The diagonal blocks of DᵀD less the centers' own rows, the factors of those of DᵀD, and the
     /// blocks of GGᵀ.
@@ -103,7 +107,10 @@ impl Iteration {
         let (order, counts) = cells::order_by_cell(sites, &centers, &center_rows)?;
         let points = Arc::new(sites.gather(&order));
         let weights = problem.weights().map(|weights| gather(weights, 1, &order));
-        let cells = Cells::new(&centers, &points, &counts, weights.as_deref())?;
+        let is_far = |place: usize| sites.bulk.is_far(order[place]);
+        let border = Border::new(&centers, &points, &counts, weights.as_deref(), is_far)?;
+        let in_cells = border.weights_of_others(weights.as_deref(), order.len());
+        let cells = Cells::new(&centers, &points, &counts, in_cells.as_deref())?;
         let groups = Groups::new(&centers);
         let mass_blocks = groups.gram(cells.patches());
         thinplate_cancel::check()?;
@@ -116,6 +123,7 @@ impl Iteration {
             centers,
             mass_factors: groups.factor(mass_blocks.clone(), &cells.own),
             cells,
+            border,
             groups,
             mass_blocks,
             energy_blocks: OnceLock::new(),
@@ -126,6 +134,29 @@ impl Iteration {
         get_or_build(&self.energy_blocks, || {
             Ok(self.groups.gram(self.centers.basis.patches()))
         })
+    }
+
+    /// The total weight of the rows.
+    fn mass(&self) -> f64 {
+        let rows = self.order.len() as f64;
+        self.weights
+            .as_ref()
+            .map_or(rows, |weights| weights.iter().sum())
+    }
+
+    /// DᵀD times an array with a row for each center.
+    fn gram_times(&self, array: &[f64], columns: usize) -> Vec<f64> {
+        let mut product = self.cells.gram_times(array, columns);
+        self.border.add_gram_times(array, columns, &mut product);
+        product
+    }
+
+    /// Dᵀ times an array with a row for each point.
+    fn transposed_times(&self, array: &[f64], columns: usize) -> Vec<f64> {
+        let mut product = self.cells.transposed_times(array, columns);
+        self.border
+            .add_transposed_times(array, columns, &mut product);
+        product
     }
 
     /// Subtracts their best affine fit from values at the points, and returns its coefficients.

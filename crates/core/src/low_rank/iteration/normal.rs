@@ -9,6 +9,7 @@ use thinplate_numerics::vectors::{add, add_times, column_products};
 
 use super::Iteration;
 use super::blocks::Blocks;
+use super::border::Correction;
 use super::hierarchy::Hierarchy;
 use crate::Result;
 
@@ -22,6 +23,7 @@ pub(super) struct Normal<'a> {
     /// The factors of W's diagonal blocks.
     factors: Cow<'a, Blocks>,
     hierarchy: Option<Hierarchy<'a>>,
+    of_border: Option<Correction>,
 }
 
 /// A solution z of Wz = μ.
@@ -46,18 +48,23 @@ impl<'a> Normal<'a> {
             let (masses, stiffness) = (&cells.counts, groups.pivots(mass_factors));
             hierarchy = Some(Hierarchy::new(centers, masses, &stiffness, smoothing));
         }
-        Ok(Self {
+        let mut normal = Self {
             iteration,
             smoothing,
             factors,
             hierarchy,
-        })
+            of_border: None,
+        };
+        normal.of_border = iteration
+            .border
+            .correction(|array, columns| normal.precondition(array, columns))?;
+        Ok(normal)
     }
 
     fn times(&self, array: &[f64], columns: usize) -> Vec<f64> {
-        let mut product = self.iteration.cells.gram_times(array, columns);
+        let mut product = self.iteration.gram_times(array, columns);
         if self.smoothing > 0.0 {
-            let bending = self.iteration.centers.basis.precondition(array, columns);
+            let bending = self.iteration.centers.precondition(array, columns);
             add_times(&mut product, self.smoothing, &bending);
         }
         product
@@ -67,6 +74,9 @@ impl<'a> Normal<'a> {
         let mut solution = self.iteration.groups.solve(&self.factors, array, columns);
         if let Some(hierarchy) = &self.hierarchy {
             hierarchy.add_solution(array, columns, &mut solution);
+        }
+        if let Some(correction) = &self.of_border {
+            correction.apply(array, columns, &mut solution);
         }
         solution
     }
@@ -109,6 +119,10 @@ impl<'a> Normal<'a> {
         let (groups, factors) = (&self.iteration.groups, &self.iteration.mass_factors);
         let white = groups.whiten(factors, values, energies.len());
         let mut sizes = column_products(&white, &white, energies.len());
+        let at_border = self.iteration.border.at(values, energies.len());
+        for (size, column) in sizes.iter_mut().zip(at_border.col_iter()) {
+            *size += column.squared_norm_l2();
+        }
         add_times(&mut sizes, self.smoothing, energies);
         sizes
     }

@@ -19,7 +19,7 @@ use crate::{Criterion, Points, Problem, Result, Sample, Validation};
 const FEW_DEGREES: f64 = 2000.0;
 
 /// λ is settled when a search around it moves it by less than this factor.
-const SETTLED: f64 = 1.25;
+const SETTLED: f64 = 1.12;
 const MOST_FITS: usize = 5;
 
 /// Random signs at the points, less their affine fits.
@@ -33,9 +33,8 @@ impl Probes {
     fn new(problem: &Problem, iteration: &Iteration) -> Result<Self> {
         let mut signs = probes(problem, PROBES);
         problem.remove_affine(&mut signs);
-        let right_side = iteration
-            .cells
-            .transposed_times(&gather(&signs, PROBES, &iteration.order), PROBES);
+        let right_side =
+            iteration.transposed_times(&gather(&signs, PROBES, &iteration.order), PROBES);
         Ok(Self {
             signs: Points::new(PROBES, signs)?,
             right_side,
@@ -74,7 +73,7 @@ impl Linearization {
         solved.outcome.require()?;
         let change = solved.values;
         // ‖r − Dz‖² = ‖r‖² + zᵀ(DᵀDz − 2Φᵀr)
-        let mut against = iteration.cells.gram_times(&change, columns);
+        let mut against = iteration.gram_times(&change, columns);
         add_times(&mut against, -2.0, &self.right_side);
         Ok((column_products(&change, &against, 1)[0] + self.squares.iter().sum::<f64>()).max(0.0))
     }
@@ -102,7 +101,7 @@ impl Sample<'_> {
         };
         let mut base = Linearization {
             weights: vec![0.0; self.rows.len() * columns],
-            right_side: iteration.cells.transposed_times(target, columns),
+            right_side: iteration.transposed_times(target, columns),
             squares: iteration.products(target, target, columns),
         };
         let reporter = &problem.reporter;
