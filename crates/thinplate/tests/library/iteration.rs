@@ -142,7 +142,11 @@ fn cross_validation_finds_the_smoothing_of_the_spectrum() {
         let score = |fit: &Fit| {
             fit.report().mse() / (3000.0 - fit.report().degrees_of_freedom().unwrap()).powi(2)
         };
-        assert!(score(&same) < 1.001 * score(&best), "{deviation}");
+        assert!(
+            score(&same) < 1.001 * score(&best),
+            "{deviation}: {}",
+            score(&same) / score(&best)
+        );
     }
 }
 

@@ -22,6 +22,7 @@ mod properties;
 mod questions;
 mod search;
 mod smoothing;
+mod solvers;
 mod support;
 mod warps;
 mod weights;

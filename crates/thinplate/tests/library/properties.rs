@@ -1,5 +1,7 @@
 //! What holds for every method and kernel. A new one joins by being in `Method::ALL` or `Kernel::ALL`.
 
+mod layouts;
+
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use thinplate::{Fit, Kernel, Method, Options, Points, Select, Spline};
