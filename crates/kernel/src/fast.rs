@@ -54,7 +54,7 @@ impl Space {
 
     /// Whether the multipole sum of a few columns is faster than the direct sum.
     pub fn multipole_pays(self, centers: usize, points: usize) -> bool {
-        centers as f64 * points as f64 > self.multipole_terms(centers, points)
+        centers as f64 * points as f64 > self.break_even(centers, points, 1)
     }
 }
 

@@ -10,6 +10,7 @@ use thinplate_numerics::vectors::{column_products, scatter};
 
 use crate::local::basis::LocalBasis;
 use crate::local::interpolator::Interpolator;
+use crate::local::inverse::SparseInverse;
 use crate::local::neighbors::Neighbors;
 use crate::{Problem, Result, Sample, Spline};
 
@@ -60,7 +61,10 @@ fn by_iteration(
     columns: usize,
 ) -> Result<(Vec<f64>, Vec<f64>)> {
     let (sites, space) = (&problem.sites, problem.space());
-    memory::check_floats(sites.row_count() as f64 * (80 + 8 * columns) as f64)?;
+    memory::check_floats(
+        sites.row_count() as f64 * (110 + 8 * columns) as f64
+            + SparseInverse::floats(space, sites.row_count()),
+    )?;
     let centers = Interpolator::new(space, &sites.points, &sites.affine)?;
     let Interpolator {
         tree,
@@ -68,15 +72,7 @@ fn by_iteration(
         ranks,
         ..
     } = &centers;
-    let smoothing = vec![0.0; centers.len()];
-    let basis = LocalBasis::ranked(
-        space,
-        tree,
-        anchors,
-        ranks,
-        Neighbors::best(space),
-        &smoothing,
-    )?;
+    let basis = LocalBasis::ranked(space, tree, anchors, ranks, Neighbors::best(space))?;
     let basis = basis.patches();
     let accuracy = vec![1e-7 / centers.roughness; columns];
     let weights = |array: &[f64]| basis.transposed_times(centers.len(), array, columns);

@@ -32,17 +32,11 @@ pub(crate) struct LocalBasis {
 }
 
 impl LocalBasis {
-    /// `anchors` are the rows of `dim + 1` points far apart. `smoothing` holds λ for each index of the tree.
-    pub fn new(
-        space: Space,
-        tree: &Tree,
-        anchors: &[usize],
-        neighbors: Neighbors,
-        smoothing: &[f64],
-    ) -> Result<Self> {
+    /// `anchors` are the rows of `dim + 1` points far apart.
+    pub fn new(space: Space, tree: &Tree, anchors: &[usize], neighbors: Neighbors) -> Result<Self> {
         let anchors = tree.indices_of(anchors);
         let ranks = coarse_to_fine(tree, &anchors)?;
-        Self::ranked(space, tree, &anchors, &ranks, neighbors, smoothing)
+        Self::ranked(space, tree, &anchors, &ranks, neighbors)
     }
 
     /// As [`LocalBasis::new`], for `anchors` that are indices, and the `ranks` that start from them.
@@ -52,7 +46,6 @@ impl LocalBasis {
         anchors: &[u32],
         ranks: &Ranks,
         neighbors: Neighbors,
-        smoothing: &[f64],
     ) -> Result<Self> {
         let (dim, count) = (anchors.len() - 1, tree.entries.len());
         let mut owners: Vec<u32> = (0..count as u32)
@@ -63,7 +56,7 @@ impl LocalBasis {
             count: neighbors.count.min(count - 1).max(dim + 1),
             coarse: if has_coarse { neighbors.coarse } else { 0 },
         };
-        let size = neighbors.count + 1;
+        let (size, no_smoothing) = (neighbors.count + 1, vec![0.0; count]);
         let (mut indices, mut weights) =
             (vec![0; owners.len() * size], vec![0.0; owners.len() * size]);
         let tasks = owners
@@ -76,7 +69,7 @@ impl LocalBasis {
                 .sort_unstable_by_key(|&owner| std::cmp::Reverse(ranks.of_entries[owner as usize]));
             let mut finder = Finder::new(tree, ranks, neighbors);
             let mut nodes = vec![Node::default(); indices.len()];
-            let mut stencil = Stencil::new(tree, anchors, smoothing);
+            let mut stencil = Stencil::new(tree, anchors, &no_smoothing);
             let columns = indices.chunks_mut(size).zip(nodes.chunks_mut(size));
             for (&owner, (indices, nodes)) in owners.iter().zip(columns) {
                 let found = finder.find(owner);

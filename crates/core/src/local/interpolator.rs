@@ -43,10 +43,9 @@ impl Interpolator {
         let order = tree.order();
         let anchors = tree.indices_of(&affine.anchors);
         let ranks = crate::local::order::coarse_to_fine(&tree, &anchors)?;
-        let (neighbors, smoothing) = (Neighbors::FEW, vec![0.0; count]);
-        let basis = LocalBasis::ranked(space, &tree, &anchors, &ranks, neighbors, &smoothing)?;
+        let basis = LocalBasis::ranked(space, &tree, &anchors, &ranks, Neighbors::FEW)?;
         let (points, affine) = (gather(centers, dim, &order), affine.renumbered(&order));
-        let inverse = SparseInverse::new(space, &points, &smoothing)?;
+        let inverse = SparseInverse::new(space, &points, &vec![0.0; count])?;
         Ok(Self {
             dim,
             space,

@@ -78,8 +78,8 @@ impl SparseInverse {
     /// About how many floats' worth of memory it takes for so many `points`, while it is built.
     pub fn floats(space: Space, points: usize) -> f64 {
         let [full, neighbors] = Self::sizes(space);
-        let entry = if points >= MANY_POINTS { 0.35 } else { 0.6 };
-        points as f64 * (entry * (neighbors + full) as f64 + 15.0)
+        // Thin sets keep entries of 32 bits at any size.
+        points as f64 * (0.55 * (neighbors + full) as f64 + 15.0)
     }
 
     /// GGᵀ times an array of `columns`.

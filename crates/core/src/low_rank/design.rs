@@ -40,8 +40,7 @@ impl Design {
     ) -> Result<Self> {
         let points = frame.normalize(centers.as_slice());
         let tree = Tree::new(frame.dim(), &points, 0..centers.len());
-        let smoothing = vec![0.0; centers.len()];
-        let basis = LocalBasis::new(frame.space(), &tree, &anchors, Neighbors::FEW, &smoothing)?;
+        let basis = LocalBasis::new(frame.space(), &tree, &anchors, Neighbors::FEW)?;
         let basis = basis.by_row(&tree);
         Ok(Self {
             frame,

@@ -64,7 +64,9 @@ impl Border {
         is_far: impl Fn(usize) -> bool,
     ) -> Result<Self> {
         let outliers = outliers(centers, points, counts, weights, is_far);
-        memory::check_floats(4.0 * (centers.len() * outliers.len()) as f64)?;
+        memory::check_floats(
+            (centers.len() * (outliers.len() + 12 * BATCH.min(outliers.len()))) as f64,
+        )?;
         let mut columns = Matrix::zeros(centers.len(), outliers.len());
         for (first, batch) in (0..).step_by(BATCH).zip(outliers.chunks(BATCH)) {
             let rows = cardinal_values(centers, points, batch)?;
@@ -133,6 +135,7 @@ impl Border {
         if count == 0 {
             return Ok(None);
         }
+        memory::check_floats(4.0 * (self.columns.nrows() * count) as f64)?;
         let mut images =
             view_rows(&inverse(&to_rows(self.columns.as_ref()), count), count).to_owned();
         let mut factor = linalg::product(self.columns.transpose(), images.as_ref());

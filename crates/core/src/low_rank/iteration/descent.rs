@@ -47,6 +47,10 @@ pub(super) struct Descent<'a> {
     columns: usize,
     /// The total weight of the rows.
     mass: f64,
+    /// That of as many usual rows. Heavy ones must not raise the floor for all others.
+    usual_mass: f64,
+    /// The rounding error of each column of v.
+    rounding: Vec<f64>,
     /// v, which has no affine part.
     target: &'a [f64],
     /// The stopping tolerance on the distance from the least squares fit, relative to the rmse.
@@ -90,6 +94,8 @@ impl<'a> Descent<'a> {
             normal,
             columns,
             mass: iteration.mass(),
+            usual_mass: iteration.usual_mass(),
+            rounding: rounding.to_vec(),
             target,
             tolerance,
             floors: (0..columns)
@@ -146,8 +152,11 @@ impl<'a> Descent<'a> {
     fn goals(&self, squares: &[f64]) -> Vec<f64> {
         let weights = column_products(&self.fit.weights, &self.fit.weights, self.columns);
         // Sums of large weights have a rounding error that no step can remove.
-        let floor = |c: usize| self.floors[c].max(f64::EPSILON * weights[c].sqrt());
-        self.each(|c| (self.tolerance.powi(2) * squares[c]).max(self.mass * floor(c).powi(2)))
+        let rounding = |c: usize| self.rounding[c].max(f64::EPSILON * weights[c].sqrt());
+        let floor = |c: usize| {
+            (self.usual_mass * self.floors[c].powi(2)).max(self.mass * rounding(c).powi(2))
+        };
+        self.each(|c| (self.tolerance.powi(2) * squares[c]).max(floor(c)))
     }
 
     /// An approximation of μ that needs no kernel sum.

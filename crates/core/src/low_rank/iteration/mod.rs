@@ -29,7 +29,7 @@ use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
 use thinplate_numerics::memory;
-use thinplate_numerics::vectors::{add, add_scaled, column_products, gather, weigh};
+use thinplate_numerics::vectors::{add, add_scaled, column_products, gather, median, weigh};
 
 use crate::local::interpolator::Interpolator;
 use crate::once::get_or_build;
@@ -142,6 +142,12 @@ impl Iteration {
         self.weights
             .as_ref()
             .map_or(rows, |weights| weights.iter().sum())
+    }
+
+    /// The same if all had the median weight, or less.
+    fn usual_mass(&self) -> f64 {
+        let usual = self.weights.clone().map_or(1.0, median);
+        self.mass().min(usual * self.order.len() as f64)
     }
 
     /// DᵀD times an array with a row for each center.

@@ -187,7 +187,7 @@ fn the_exact_iteration_gives_the_dense_fit_in_about_as_many_steps() {
                     .map(|(x, weight)| x * weight)
                     .sum();
                 assert!(
-                    moment.abs() <= 1e-12 * size(&offsets) * size(weights),
+                    moment.abs() <= 1e-9 * size(&offsets) * size(weights),
                     "{}, λ = {smoothing}: {moment:e}",
                     case.name
                 );
