@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use thinplate_numerics::memory;
 use thinplate_numerics::newton::newton;
-use thinplate_numerics::vectors::{PARALLEL_ROWS, gather};
+use thinplate_numerics::vectors::{PARALLEL_ROWS, differences, gather, norm};
 
 use super::evaluator::USUAL_ACCURACY;
 use super::starts::Starts;
@@ -148,15 +148,19 @@ impl Evaluator {
                 let mut found = newton(&self.mapping(false), &targets, &mut points, aim(tolerance));
                 if is_usual && all.rounding > tolerance {
                     // Out among any far centers, the spline's rounding error is larger.
-                    let near = newton(
+                    newton(
                         &self.mapping(false),
                         &targets,
                         &mut points,
                         aim(all.rounding),
                     );
-                    for ((found, near), point) in found.iter_mut().zip(near).zip(points.chunks(dim))
+                    let shares = self.shares_of_rounding(&points);
+                    let mut images = vec![0.0; targets.len()];
+                    self.write(&points, &mut images, None, false)?;
+                    let pairs = images.chunks(dim).zip(targets.chunks(dim));
+                    for ((found, share), (image, target)) in found.iter_mut().zip(shares).zip(pairs)
                     {
-                        *found |= near && starts.is_outside(point);
+                        *found |= norm(&differences(image, target)) <= share * all.rounding;
                     }
                 }
                 for ((row, point), found) in rows.into_iter().zip(points.chunks(dim)).zip(found) {
@@ -167,6 +171,22 @@ impl Evaluator {
         }
         thinplate_cancel::check()?;
         Ok(inverse)
+    }
+
+    /// The rounding error of the spline at each of some `points`, as a share of that at its farthest center.
+    fn shares_of_rounding(&self, points: &[f64]) -> Vec<f64> {
+        let (frame, dim) = (&self.spline().frame, self.spline().dim());
+        let sizes = |points: &[f64]| {
+            let size = |point: &[f64]| frame.space().kernel.at(norm(point).powi(2)).abs().max(1.0);
+            Vec::from_iter(frame.normalize(points).chunks(dim).map(size))
+        };
+        let largest = sizes(self.spline().centers.as_slice())
+            .into_iter()
+            .fold(1.0, f64::max);
+        sizes(points)
+            .iter()
+            .map(|size| (2.0 * size / largest).min(1.0))
+            .collect()
     }
 
     /// Inverts a grid over the targets, and interpolates in it.

@@ -9,8 +9,6 @@ use crate::{Points, Result};
 
 /// Centers and a grid around them, with a tree of their images.
 pub(super) struct Starts {
-    /// The least and the greatest corner of the grid.
-    corners: [Vec<f64>; 2],
     points: Points,
     pub images: Points,
     /// The longest side of the box around the images of the centers. Without centers, the grid stands in.
@@ -54,16 +52,9 @@ impl Starts {
             rounding: rounding(spline, centers, &images),
             range: images.select(&Vec::from_iter(first..images.len())).extent(),
             tree: Tree::new(dim, images.as_slice(), 0..images.len()),
-            corners,
             points,
             images,
         })
-    }
-
-    /// Whether a point lies outside the grid.
-    pub fn is_outside(&self, point: &[f64]) -> bool {
-        let [min, max] = &self.corners;
-        (0..point.len()).any(|axis| !(min[axis]..=max[axis]).contains(&point[axis]))
     }
 
     /// For each target, the point whose image is nearest to it but for `skipped` others.
