@@ -6,6 +6,7 @@
 
 use std::ffi::OsString;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::path::Path;
 use std::process::{Child, Command, ExitStatus};
 use std::sync::Arc;
 use std::{env, io};
@@ -71,6 +72,11 @@ pub fn supervise(arguments: &[OsString]) -> Option<u8> {
     let (name, rest) = own
         .split_first()
         .filter(|_| own.ends_with(&arguments[1..]))?;
+    // Nor can a script that merely calls the command: all of it would run twice.
+    let launcher = Path::new(&own[own.len().checked_sub(arguments.len())?]);
+    if own.len() > arguments.len() && launcher.file_name()? != "thinplate" {
+        return None;
+    }
     let mut command = Command::new(env::current_exe().ok()?);
     command
         .arg0(name)

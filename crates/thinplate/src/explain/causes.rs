@@ -82,7 +82,9 @@ fn in_problem(error: &Error, spec: &Spec, inputs: &Inputs, problem: &Problem) ->
     }
     match error {
         Error::ConflictingDuplicates { rows } => Vec::from_iter(far.filter(|_| is_far(&rows[0]))),
-        Error::NotConverged { tolerance, .. } if *tolerance < norm(&problem.rounding()) => {
+        Error::NotConverged { tolerance, .. }
+            if spec.tolerance.is_some() && *tolerance < norm(&problem.rounding()) =>
+        {
             vec![Cause::Rounding { is_smoothed }]
         }
         Error::ToleranceNotMet {

@@ -148,6 +148,12 @@ impl<'a> Attempt<'a> {
         if let Some(gram) = self.solver(Solver::Gram) {
             advice = advice + " " + gram;
         }
+        if spec.rank.is_some_and(|rank| rank + 4 > centers) {
+            advice = advice + " " + Remedy::set("rank", centers / 2);
+        }
+        if spec.tolerance.is_some() {
+            advice = advice + " without " + Remedy::new("tolerance");
+        }
         Some(match spec.centers {
             Some(Centers::Rows(_)) => advice + " in place of the given rows",
             _ => advice,

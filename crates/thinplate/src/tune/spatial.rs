@@ -127,6 +127,10 @@ impl<'a> Layout<'a> {
         let sites = Vec::from_iter(self.problem.bulk_sites());
         let site = |index: usize| self.position(sites[index]);
         let spanning = Simplex::spanning(dim, sites.len(), site);
+        // Without its far rows, a transect has no region in which to leave gaps.
+        if spanning.height() <= 1e-8 * spanning.length() {
+            return Vec::new();
+        }
         let corners = Vec::from_iter(spanning.corners().iter().map(|&index| site(index)));
         let simplex = Simplex::new(dim, corners.len(), 0, |corner| corners[corner]);
         let shares = |point: Position| position(&simplex.barycentric(point)[1..]);
