@@ -24,7 +24,9 @@ pub fn notices(fit: &Fit, prefix: &str) -> Vec<Notice> {
         let message = || thinplate::wording::Message::from(prefix) + notice.message(&RowNumbers);
         match notice {
             thinplate::Notice::FarRows { .. } => Some(Notice::warning(message())),
-            thinplate::Notice::Shortfall { .. } => Some(Notice::note(message())),
+            thinplate::Notice::Shortfall { .. } | thinplate::Notice::FarRounding { .. } => {
+                Some(Notice::note(message()))
+            }
             _ => None,
         }
     };

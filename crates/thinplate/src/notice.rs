@@ -127,6 +127,12 @@ pub enum Notice {
         /// The bound.
         aim: f64,
     },
+    /// At far rows, the rounding error of an exact spline's values is above the usual bound.
+    #[non_exhaustive]
+    FarRounding {
+        /// The largest residual of the system there.
+        reached: f64,
+    },
 }
 
 impl Notice {
@@ -226,6 +232,11 @@ impl Notice {
             Self::SmoothingNotScored { smoothings } => format!(
                 "the choice of smoothing leaves out {}, where the solver did not converge",
                 list(smoothings.iter().copied().map(number))
+            )
+            .into(),
+            Self::FarRounding { reached } => format!(
+                "at the far rows alone, rounding leaves the spline uncertain by about {}",
+                number(*reached)
             )
             .into(),
             Self::Shortfall { reached, aim } => format!(

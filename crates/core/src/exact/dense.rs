@@ -9,7 +9,7 @@
 use rayon::prelude::*;
 use thinplate_linalg::{self as linalg, Matrix, View, ViewMut};
 use thinplate_numerics::memory;
-use thinplate_numerics::vectors::{add, column_norms, weigh};
+use thinplate_numerics::vectors::{add, weigh};
 
 use super::equations::{Attempt, Equations, Goal};
 use super::system::System;
@@ -26,6 +26,9 @@ const TASK_TERMS: usize = 1 << 17;
 
 /// The most rounds of iterative refinement (Wilkinson 1963). The second usually reaches rounding.
 const MAX_ROUNDS: usize = 8;
+
+/// From this number of value columns on, refinement ends well within the goal, and not at rounding.
+const MANY_COLUMNS: usize = 32;
 
 /// The lower triangle of the projected matrix. The pages of the other half are never touched.
 struct Projected {
@@ -180,31 +183,49 @@ impl Factor {
     }
 
     pub fn solve(&self, equations: &Equations, goal: &Goal) -> Attempt {
-        let (lower, system, columns) = (self.0.view(), equations.system, equations.columns);
-        let (mut best, scales) = (equations.zero_attempt(), self.0.scales.as_deref());
-        for _ in 0..MAX_ROUNDS {
-            let mut step = linalg::view_rows(&weigh(&best.residuals, scales), columns).to_owned();
-            linalg::solve_lower(lower, step.as_mut());
-            linalg::solve_upper(lower.transpose(), step.as_mut());
-            remove_span(self.0.polynomials.as_ref(), step.as_mut());
-            let mut weights = weigh(&linalg::to_rows(step.as_ref()), scales).into_owned();
-            add(&mut weights, &best.weights);
+        let (system, columns) = (equations.system, equations.columns);
+        let attempt = |weights: Vec<f64>| {
             let sums = direct_sum_at(system.space, &system.points, &weights, &system.points);
-            let improved = equations.improve(&mut best, equations.attempt(weights, sums), goal);
-            let (largest, lengths) = (
-                equations.largest(&best, goal),
-                column_norms(&best.weights, columns),
-            );
-            // A further round could gain a digit or two at most, and only where the goal needs them.
+            equations.attempt(weights, sums)
+        };
+        let mut best = attempt(self.weights(&equations.values, columns));
+        let mut improved = vec![true; columns];
+        for _ in 1..MAX_ROUNDS {
+            let largest = equations.largest(&best, goal);
+            let rounding = system.rounding(&best.weights, columns);
+            // A further round could gain a digit or two at most. With many columns it costs as much as the factor.
             let is_done = |c: usize| {
-                let of_sums = (4.0 * f64::EPSILON * lengths[c]).min(1e-3 * goal.by_column[c]);
-                !improved[c] || largest[c] <= goal.rounding[c].max(of_sums)
+                let of_sums = 4.0 * rounding[c];
+                let enough = 1e-3 * goal.by_column[c];
+                let enough = if columns < MANY_COLUMNS {
+                    enough.min(of_sums)
+                } else {
+                    enough
+                };
+                !improved[c] || largest[c] <= goal.rounding[c].max(enough)
             };
             if (0..columns).all(is_done) {
                 break;
             }
+            let mut weights = self.weights(&best.residuals, columns);
+            add(&mut weights, &best.weights);
+            improved = equations.improve(&mut best, attempt(weights), goal);
         }
         best
+    }
+
+    /// The weights for an array of `values`, by one solve.
+    fn weights(&self, values: &[f64], columns: usize) -> Vec<f64> {
+        let (lower, scales) = (self.0.view(), self.0.scales.as_deref());
+        let mut weights = linalg::view_rows(&weigh(values, scales), columns).to_owned();
+        linalg::solve_lower(lower, weights.as_mut());
+        linalg::solve_upper(lower.transpose(), weights.as_mut());
+        remove_span(self.0.polynomials.as_ref(), weights.as_mut());
+        let weights = linalg::to_rows(weights.as_ref());
+        match scales {
+            Some(_) => weigh(&weights, scales).into_owned(),
+            None => weights,
+        }
     }
 
     /// The diagonal of the matrix that takes values to weights. It is 0, and left out, at a point

@@ -110,9 +110,6 @@ impl<'a> Equations<'a> {
         /// The most kernel terms that this may cost. If all points would cost more, it samples them.
         const MOST_TERMS: usize = 200_000_000;
         let (system, count, columns) = (self.system, self.system.len(), self.columns);
-        if attempt.iterations.is_none() {
-            return;
-        }
         let Attempt {
             weights,
             sums,
@@ -139,7 +136,7 @@ impl<'a> Equations<'a> {
                 kernel_sum_at(system.space, &system.points, weights, points, &goal.measure)
             });
         }
-        if 16.0 * f64::EPSILON * norm(&column_norms(weights, columns)) >= goal.bound {
+        if 16.0 * norm(&system.rounding(weights, columns)) >= goal.bound {
             let step = count.saturating_mul(count).div_ceil(MOST_TERMS);
             measure((0..count).step_by(step).collect(), &|points| {
                 direct_sum_at(system.space, &system.points, weights, points)
@@ -194,7 +191,7 @@ impl<'a> Equations<'a> {
     }
 }
 
-/// A candidate solution, with its true residuals.
+/// A candidate solution, with its residuals.
 pub(super) struct Attempt {
     pub weights: Vec<f64>,
     /// Kw

@@ -11,7 +11,7 @@ use thinplate_kernel::KernelMatrix;
 use thinplate_numerics::krylov::ConjugateGradients;
 use thinplate_numerics::memory;
 use thinplate_numerics::vectors::{
-    add_scaled, column_norms, columns_of, copy_columns, gather, largest_by_column, norm, scatter,
+    add_scaled, columns_of, copy_columns, gather, largest_by_column, norm, scatter,
 };
 
 use super::equations::{Attempt, Equations, Goal};
@@ -200,15 +200,15 @@ impl Solver<'_> {
                     add_scaled(affine, &solver.step_lengths, -1.0, &removed);
                 }
                 let mut is_doubtful = solver.steps >= PATIENCE / 2;
-                for (c, length) in column_norms(&solver.solution, columns)
+                for (c, rounding) in system
+                    .rounding(&solver.solution, columns)
                     .into_iter()
                     .enumerate()
                 {
                     if gained[c] {
                         (least[c], last_gain[c]) = (largest[c], solver.steps);
                     }
-                    // Sums of these weights have about this rounding error, which no step can remove.
-                    let rounding = f64::EPSILON * length;
+                    // No step can remove the rounding error of the sums.
                     solver.active[c] &= solver.step_lengths[c] > 0.0
                         && largest[c] > aim[c].max(0.02 * rounding)
                         && solver.steps - last_gain[c] < PATIENCE;
@@ -249,7 +249,7 @@ impl Solver<'_> {
             last.set((removed, accuracy));
             image
         };
-        // However it ends, the caller holds the true residuals to the tolerance.
+        // However it ends, the caller holds the residuals to the tolerance.
         let _ = solver.run(MAX_ITERATIONS - self.iterations, test, times)?;
         self.iterations += solver.steps;
         let (weights, residuals) = solver.finish();

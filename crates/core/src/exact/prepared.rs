@@ -118,7 +118,8 @@ impl Prepared {
             count <= DENSE_POINTS
                 || (Cost::dense_solve(count, columns)
                     < Cost::iterative_solve(self.system.space, count, columns)
-                    && Factor::check_memory(count, columns).is_ok())
+                    && (self.factor.get().is_some()
+                        || Factor::check_memory(count, columns).is_ok()))
         })
     }
 
@@ -154,12 +155,12 @@ impl Prepared {
     pub(super) fn solve_means(&self, problem: &Problem, settings: &Settings) -> Result<Solution> {
         let equations = Equations::new(&self.system, problem);
         let goal = Goal::new(problem, settings);
-        let mut attempt = self.best_attempt(&equations, &goal, &problem.reporter)?;
-        equations.confirm(&mut attempt, &goal);
+        let attempt = self.best_attempt(&equations, &goal, &problem.reporter)?;
         let rows = &self.system.rows;
         thinplate_cancel::check()?;
-        let shortfall = goal.shortfall(longest_row(&attempt.residuals, equations.columns));
-        if shortfall.is_some() {
+        let mut shortfall = goal.shortfall(longest_row(&attempt.residuals, equations.columns));
+        let mut far_miss = None;
+        if let Some([reached, _]) = shortfall {
             let misses = equations.misses(&attempt.residuals, &attempt.weights, &goal);
             tolerance::judge(
                 problem,
@@ -167,6 +168,11 @@ impl Prepared {
                 &misses,
                 Bounded::System(rows),
             )?;
+            let unexplained = longest_row(&misses, equations.columns);
+            (shortfall, far_miss) = (
+                goal.shortfall(unexplained),
+                (reached > unexplained).then_some(reached),
+            );
         }
         // Without smoothing wᵀKw = wᵀv, and the data carry no rounding error for large weights to magnify.
         let against = if self.smoothing == 0.0 {
@@ -188,7 +194,7 @@ impl Prepared {
         let mut solution =
             Solution::with_energies(spline, rows.clone(), solver, self.smoothing, energies);
         (solution.iterations, solution.measured) = (attempt.iterations, measured);
-        solution.shortfall = shortfall;
+        (solution.shortfall, solution.far_miss) = (shortfall, far_miss);
         Ok(solution)
     }
 
@@ -207,7 +213,11 @@ impl Prepared {
                 columns,
             )
         };
-        let iterate = || self.iteration(reporter)?.solve(equations, goal, reporter);
+        let iterate = || -> Result<Attempt> {
+            let mut attempt = self.iteration(reporter)?.solve(equations, goal, reporter)?;
+            equations.confirm(&mut attempt, goal);
+            Ok(attempt)
+        };
         let first = match self.usable_factor(columns, reporter)? {
             Some(factor) => factor.solve(equations, goal),
             None => iterate()?,
@@ -215,15 +225,18 @@ impl Prepared {
         if self.dense.is_some() || miss(&first) <= norm(&goal.by_column) {
             return Ok(first);
         }
-        let is_rounding = miss(&first) <= 16.0 * f64::EPSILON * norm(&first.weights);
+        let is_rounding =
+            miss(&first) <= 16.0 * norm(&self.system.rounding(&first.weights, columns));
         let second = if first.iterations.is_none() {
-            Some(iterate()?)
+            iterate().ok()
         } else if goal.shortfall(miss(&first)).is_some()
             && Cost::dense_solve(count, columns).seconds()
                 < FALLBACK_SECONDS[usize::from(is_rounding)]
             && Factor::check_memory(count, columns).is_ok()
         {
-            self.factor(reporter)?
+            self.factor(reporter)
+                .ok()
+                .flatten()
                 .map(|factor| factor.solve(equations, goal))
         } else {
             None

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use thinplate_kernel::{KernelMatrix, Space};
-use thinplate_numerics::vectors::{gather, norm};
+use thinplate_numerics::vectors::{column_norms, gather, norm};
 
 use crate::problem::sites::{Sites, flat_error};
 use crate::problem::trend::PolynomialBasis;
@@ -150,6 +150,18 @@ impl System {
             &mut product,
         );
         (product, removed)
+    }
+
+    /// For each of the `columns` of some `weights`, about the rounding error of their sum at a point that is
+    /// not far. Large terms of far centers can cancel each other there.
+    pub fn rounding(&self, weights: &[f64], columns: usize) -> Vec<f64> {
+        let mut lengths = column_norms(weights, columns);
+        for &(site, size) in &self.far {
+            for (length, weight) in lengths.iter_mut().zip(&weights[site * columns..]) {
+                *length = length.hypot(weight * size);
+            }
+        }
+        lengths.iter().map(|length| f64::EPSILON * length).collect()
     }
 
     /// Subtracts their best polynomial from `values`, and returns its coefficients.

@@ -92,6 +92,9 @@ pub enum Error {
         "the numbers at row {row} are out of the range that can be computed with; rescale them"
     )]
     OutOfRange { row: usize },
+    /// These `rows` are over 10⁸ times as far from the others as those are from each other.
+    #[error("rows {:?} are too far from the others to compute with; correct or remove them", &rows[..rows.len().min(5)])]
+    TooFar { rows: Vec<usize> },
     /// The parts given for a spline do not fit together.
     #[error("not a valid spline: {reason}")]
     InvalidSpline { reason: String },
@@ -181,7 +184,7 @@ impl Error {
                 renumber(rows);
                 renumber(closest);
             }
-            Self::ToleranceNotMet { rows, .. } => renumber(rows),
+            Self::ToleranceNotMet { rows, .. } | Self::TooFar { rows } => renumber(rows),
             Self::IncompleteRow { .. }
             | Self::UnsupportedDimension { .. }
             | Self::DimensionMismatch { .. }

@@ -71,6 +71,10 @@ impl Error {
                 &[],
                 "the source points lie in a plane (they are coplanar); add a point off that plane, or fit in 2-D".into(),
             ),
+            Self::TooFar { rows } => input.about(
+                &rows[..rows.len().min(5)],
+                format!("too far from the other points to compute with: over 1e8 times their extent, as a NoData mark is; correct or remove every such row ({} in all)", rows.len()).into(),
+            ),
             Self::NotFinite { row, .. } | Self::OutOfRange { row } => input.about(
                 &[*row],
                 "the numbers are too large or too small to compute with; rescale them".into(),

@@ -33,7 +33,9 @@ pub struct Solution {
     /// If rounding kept an exact solve without a tolerance from its usual bound: the largest residual
     /// that it reached, and that bound.
     pub shortfall: Option<[f64; 2]>,
-    /// The spline's values at all source points, if the solver has computed them to confirm its result.
+    /// The largest residual at far rows, if their own rounding error took it above that bound.
+    pub far_miss: Option<f64>,
+    /// The spline's values at all source points, if the solver has computed them on its way.
     /// That saves an evaluation. Clear it if you change the spline.
     pub measured: Option<Points>,
 }
@@ -74,6 +76,7 @@ impl Solution {
             is_freedom_estimated: false,
             validation: None,
             shortfall: None,
+            far_miss: None,
             measured: None,
         }
     }

@@ -38,6 +38,11 @@ impl Bulk {
         self.far_rows.binary_search(&row).is_ok()
     }
 
+    /// The rows below `count` that are not far.
+    pub(crate) fn rows(&self, count: usize) -> Vec<usize> {
+        others(count, &self.far_rows)
+    }
+
     /// A `table` with a row for each point, less the far rows.
     pub fn without_far<'a>(&self, table: &'a Points) -> Cow<'a, Points> {
         match self.far_rows.is_empty() {

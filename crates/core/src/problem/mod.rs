@@ -12,7 +12,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use thinplate_numerics::memory;
-use thinplate_numerics::vectors::{add, gather, largest_by_column};
+use thinplate_numerics::vectors::{add, gather, largest_by_column, median};
 
 use crate::message::progress::Reporter;
 use crate::{Error, Kernel, Points, Result, Spline};
@@ -256,15 +256,21 @@ impl<'a> Problem<'a> {
         self.sites.rows().filter(|&row| !self.bulk().is_far(row))
     }
 
-    /// The mean weight of those points, with which λ scales.
+    /// The mean weight of those points, with which λ scales. A few heavy control points do not set it.
     #[doc(hidden)]
     pub fn mean_weight(&self) -> f64 {
-        self.bulk_weight() / self.bulk_sites().count() as f64
+        /// No row counts for more than this many times the median.
+        const HEAVIEST: f64 = 100.0;
+        let rows = self.bulk().rows(self.source.len()).into_iter();
+        let weights = Vec::from_iter(rows.map(|row| self.weight(row)));
+        let most = HEAVIEST * median(weights.clone());
+        weights.iter().map(|weight| weight.min(most)).sum::<f64>()
+            / self.bulk_sites().count() as f64
     }
 
     /// The sum of the weights of the rows that are not far.
     pub(crate) fn bulk_weight(&self) -> f64 {
-        let rows = (0..self.source.len()).filter(|&row| !self.bulk().is_far(row));
+        let rows = self.bulk().rows(self.source.len()).into_iter();
         rows.map(|row| self.weight(row)).sum()
     }
 
@@ -340,7 +346,7 @@ impl<'a> Problem<'a> {
                 self.target.extent(),
             );
         }
-        let rows = Vec::from_iter((0..self.source.len()).filter(|&row| !bulk.is_far(row)));
+        let rows = bulk.rows(self.source.len());
         let (points, mut values) = (
             self.sites.gather(&rows),
             gather(&self.values, columns, &rows),
@@ -354,9 +360,12 @@ impl<'a> Problem<'a> {
         )
     }
 
-    /// The size below which numbers in each value column are rounding error.
+    /// The size below which numbers in each value column are rounding error. Far rows do not count.
     pub fn rounding(&self) -> Vec<f64> {
-        let largest = largest_by_column(self.target.as_slice(), self.columns());
+        let largest = largest_by_column(
+            self.bulk().without_far(self.target).as_slice(),
+            self.columns(),
+        );
         largest.iter().map(|x| 4.0 * f64::EPSILON * x).collect()
     }
 

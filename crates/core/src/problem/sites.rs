@@ -16,8 +16,8 @@ use crate::{Error, Kernel, Points, Result, Trend};
 /// Squares of magnitudes between the reciprocal of this and this stay well in range.
 const LARGEST: f64 = 1e100;
 
-/// The same for the squares of the kernel at a far row, in normalized coordinates.
-const FARTHEST: f64 = 1e50;
+/// Beside a row this many extents away, all others are one point to rounding.
+const FARTHEST: f64 = 1e8;
 
 /// Source points that determine a spline. A *site* is a distinct point, named by its first row.
 pub(crate) struct Sites {
@@ -49,9 +49,12 @@ impl Sites {
         let bulk = Bulk::of(source);
         let frame = Frame::around(&bulk, kernel.unwrap_or(Kernel::thin_plate(dim)));
         let points = frame.normalize(source.as_slice());
-        let is_beyond = |row: &&usize| norm(&points[**row * dim..][..dim]) > FARTHEST;
-        if let Some(&row) = bulk.far_rows.iter().find(is_beyond) {
-            return Err(Error::OutOfRange { row });
+        let is_beyond = |row: &usize| {
+            norm(&points[row * dim..][..dim]) * frame.scale > FARTHEST * bulk.extent()
+        };
+        let rows = Vec::from_iter(bulk.far_rows.iter().copied().filter(is_beyond));
+        if !rows.is_empty() {
+            return Err(Error::TooFar { rows });
         }
         let same = SAME_POINT * bulk.extent() / frame.scale;
         let repeats = find_repeats(dim, &points, same);

@@ -81,7 +81,15 @@ impl Fit {
             degrees_of_freedom: solution.degrees_of_freedom,
             validations: solution.validation.into_iter().collect(),
             gap: None,
-            notices: shortfall.into_iter().chain(estimated).collect(),
+            notices: shortfall
+                .into_iter()
+                .chain(
+                    solution
+                        .far_miss
+                        .map(|reached| Notice::FarRounding { reached }),
+                )
+                .chain(estimated)
+                .collect(),
         };
         Ok(Self {
             spline: solution.spline,

@@ -132,3 +132,115 @@ fn a_least_squares_iteration_that_stalls_gives_way_to_the_reduction() {
         Err(Error::Stalled { .. })
     ));
 }
+
+#[test]
+fn far_centers_that_cancel_each_other_do_not_hide_their_rounding() {
+    let clean = uniform(2200, 2, 1);
+    for distance in [1e3, 1e4, 1e5, 1e6] {
+        let source = with_row(
+            &with_row(&clean, &[distance; 2]),
+            &[distance + 1.0, distance],
+        );
+        let target = with_row(&with_row(&waves(&clean, 2), &[0.0; 2]), &[1.0; 2]);
+        match Options::new(Method::Exact).fit(&source, &target) {
+            Ok(fit) => {
+                let missed = gap(
+                    &fit.spline().evaluate_direct(&clean).unwrap(),
+                    &waves(&clean, 2),
+                );
+                let said = fit
+                    .report()
+                    .shortfall()
+                    .map_or(2e-6, |[reached, _]| reached);
+                assert!(missed <= 2.0 * said, "{distance}: {missed:e}");
+            }
+            Err(error) => assert!(distance > 1e4 && matches!(error, Error::NotConverged { .. })),
+        }
+    }
+}
+
+#[test]
+fn a_far_target_does_not_loosen_the_bound() {
+    let clean = uniform(300, 2, 1);
+    let (source, target) = (
+        with_row(&clean, &[100.0; 2]),
+        with_row(&waves(&clean, 2), &[1e14; 2]),
+    );
+    let refused = Options::new(Method::Exact).fit(&source, &target);
+    assert!(matches!(refused, Err(Error::NotConverged { .. })));
+}
+
+#[test]
+fn a_row_too_far_to_compute_with_is_refused_by_every_method() {
+    let clean = uniform(300, 2, 1);
+    let weights = Vec::from_iter((0..=300).map(|row| f64::from(row != 3)));
+    for (&method, mark) in Method::ALL
+        .iter()
+        .zip([[-3.4e38, 0.5], [1e20; 2], [1e9, 0.0]].into_iter().cycle())
+    {
+        let (source, target) = (with_row(&clean, &mark), with_row(&waves(&clean, 1), &[0.0]));
+        let error = Options::new(method)
+            .weights(&weights)
+            .fit(&source, &target)
+            .unwrap_err();
+        assert_eq!(error, Error::TooFar { rows: vec![300] }, "{method}");
+    }
+}
+
+#[test]
+fn control_points_do_not_start_the_search_of_blocks_at_a_plane() {
+    let source = uniform(800, 2, 1);
+    let truth = map(&source, |p| vec![(6.0 * p[0]).sin() * (4.0 * p[1]).cos()]);
+    let noise = noisy(&truth, 0.02, 1);
+    let target = noise.map(|row, _, x| if row < 8 { truth.row(row)[0] } else { x });
+    let weights = Vec::from_iter((0..800).map(|row| if row < 8 { 1e12 } else { 1.0 }));
+    let options = Options::new(Method::Exact)
+        .weights(&weights)
+        .smoothing(thinplate::Smoothing::Blocks);
+    let fit = options.fit(&source, &target).unwrap();
+    assert!(rms(&fit.spline().evaluate(&source).unwrap(), &truth) < 0.02);
+}
+
+#[test]
+fn a_far_row_does_not_loosen_the_inverse_near_the_data() {
+    let clean = uniform(200, 2, 1);
+    let (source, target) = (
+        with_row(&clean, &[1e6; 2]),
+        with_row(&noisy(&bend(&clean), 0.05, 1), &[1e6; 2]),
+    );
+    let spline = Options::new(Method::Exact)
+        .fit(&source, &target)
+        .unwrap()
+        .into_spline();
+    let targets = uniform(2000, 2, 2).map(|_, _, x| 1.6 * x - 0.3);
+    let inverse = spline.invert(&targets, None).unwrap();
+    let found = Vec::from_iter(
+        inverse
+            .rows()
+            .zip(targets.rows())
+            .filter_map(|(point, target)| Some((point?, target))),
+    );
+    assert!(found.len() > 1500);
+    for (point, target) in found {
+        let image = spline
+            .evaluate_direct(&Points::new(2, point.to_vec()).unwrap())
+            .unwrap();
+        assert!(
+            gap(&image, &Points::new(2, target.to_vec()).unwrap()) < 1e-6,
+            "{target:?}"
+        );
+    }
+}
+
+#[test]
+fn a_transect_with_a_far_row_has_a_gap_of_its_own_size() {
+    let line = uniform(300, 2, 1).map(|row, _, _| row as f64 / 300.0);
+    let (source, target) = (
+        with_row(&line, &[100.0, -50.0]),
+        with_row(&noisy(&waves(&line, 2), 0.05, 1), &[0.0; 2]),
+    );
+    let fit = Options::new(Method::Exact)
+        .smoothing(thinplate::Smoothing::Blocks)
+        .fit(&source, &target);
+    assert!(fit.unwrap().report().gap().unwrap() < 1.0);
+}
