@@ -30,7 +30,7 @@ const SIGNAL: [f64; 2] = [12.0, 25.0];
 /// The usual distance of a box's points from their centroid, over its diagonal.
 const SPREAD: f64 = 0.29;
 
-/// With more cells than this fraction of the points, a sparse inverse on the points themselves does as well.
+/// With more cells than this fraction of the points that count, a sparse inverse on the points themselves does as well.
 const MOST_CELLS: f64 = 0.7;
 
 /// The number of neighboring cells that give a slope, for each axis.
@@ -87,7 +87,10 @@ impl Aggregates {
             space.kernel.unit(SPREAD) * SIGNAL[dim - 2],
         );
         thinplate_cancel::check()?;
-        if cells.len() as f64 > MOST_CELLS * count as f64 {
+        // Beside a heavy point, light ones add nothing to a mean: Kish's effective size of a sample.
+        let effective =
+            |cell: &&[Member]| shares(cell).map(|share| share * share).sum::<f64>().recip();
+        if cells.len() as f64 > MOST_CELLS * cells.iter().map(effective).sum::<f64>() {
             return Ok(None);
         }
         let centroids: Vec<f64> = cells

@@ -244,3 +244,15 @@ fn a_transect_with_a_far_row_has_a_gap_of_its_own_size() {
         .fit(&source, &target);
     assert!(fit.unwrap().report().gap().unwrap() < 1.0);
 }
+
+/// Cells of many points, of which one outweighs the rest, would average nothing.
+#[test]
+fn weights_of_twelve_orders_take_few_steps_on_many_points() {
+    let (source, spread) = (uniform(50_000, 2, 1), uniform(50_000, 1, 2));
+    let weights = spread.map(|_, _, x| 1e12f64.powf(x - 0.5));
+    let options = Options::new(Method::Exact).smoothing(0.1);
+    let fit = options
+        .weights(weights.as_slice())
+        .fit(&source, &noisy(&waves(&source, 2), 0.05, 1));
+    assert!(fit.unwrap().report().iterations().unwrap() <= 14);
+}
