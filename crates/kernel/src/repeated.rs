@@ -1,5 +1,7 @@
 //! Products with one kernel matrix, as an iteration needs them.
 
+use std::borrow::Cow;
+
 use crate::direct::{Output, SharedRows};
 use crate::fast::WIDE_PLANAR;
 use crate::planar::{RepeatedPlanar, WidePlanar};
@@ -9,7 +11,7 @@ use crate::{Kernel, Space, Sum};
 /// The kernel matrix of some points. It keeps from one product to the next what does not depend on the weights.
 pub struct KernelMatrix<'a> {
     space: Space,
-    points: &'a [f64],
+    points: Cow<'a, [f64]>,
     /// The trees for many columns, for two at a time, and for one.
     wide: Option<WidePlanar>,
     pair: Option<RepeatedPlanar<4>>,
@@ -18,7 +20,7 @@ pub struct KernelMatrix<'a> {
 
 impl<'a> KernelMatrix<'a> {
     /// No work is done until the first product.
-    pub fn new(space: Space, points: &'a [f64]) -> Self {
+    pub fn new(space: Space, points: Cow<'a, [f64]>) -> Self {
         Self {
             space,
             points,
@@ -30,7 +32,7 @@ impl<'a> KernelMatrix<'a> {
 
     /// The product with some `weights`, to an `accuracy` for each of their columns.
     pub fn times(&mut self, weights: &[f64], accuracy: &[f64]) -> Vec<f64> {
-        let (Space { dim, kernel }, points, columns) = (self.space, self.points, accuracy.len());
+        let (Space { dim, kernel }, points, columns) = (self.space, &*self.points, accuracy.len());
         let sum = Sum::new(dim, points, columns, weights).with_kernel(kernel);
         let is_planar = (dim, kernel) == (2, Kernel::R2LogR);
         if !(is_planar && sum.repays_multipole(points.len() / dim)) {

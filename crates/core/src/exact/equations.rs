@@ -173,6 +173,7 @@ impl<'a> Equations<'a> {
         let [old, new] = [&*best, &other].map(|attempt| self.largest(attempt, goal));
         let is_better = Vec::from_iter(new.iter().zip(&old).map(|(new, old)| new < old));
         if is_better.contains(&false) {
+            best.fill();
             copy_columns(&other.weights, &mut best.weights, &is_better);
             copy_columns(&other.sums, &mut best.sums, &is_better);
             copy_columns(&other.affine, &mut best.affine, &is_better);
@@ -186,8 +187,17 @@ impl<'a> Equations<'a> {
             .collect()
     }
 
+    /// The polynomial alone. Its weights and sums take no memory until it is [filled](Attempt::fill).
     pub fn zero_attempt(&self) -> Attempt {
-        self.attempt(vec![0.0; self.values.len()], vec![0.0; self.values.len()])
+        let mut residuals = self.values.to_vec();
+        let affine = self.system.remove_polynomial(&mut residuals);
+        Attempt {
+            weights: Vec::new(),
+            sums: Vec::new(),
+            affine,
+            residuals,
+            iterations: None,
+        }
     }
 }
 
@@ -199,6 +209,14 @@ pub(super) struct Attempt {
     pub affine: Vec<f64>,
     pub residuals: Vec<f64>,
     pub iterations: Option<usize>,
+}
+
+impl Attempt {
+    /// Writes out weights and sums that are all 0.
+    pub fn fill(&mut self) {
+        self.weights.resize(self.residuals.len(), 0.0);
+        self.sums.resize(self.residuals.len(), 0.0);
+    }
 }
 
 /// The tolerances at which a solve stops, and the one above which it fails.

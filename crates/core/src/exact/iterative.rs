@@ -7,7 +7,6 @@
 
 use std::cell::Cell;
 
-use thinplate_kernel::KernelMatrix;
 use thinplate_numerics::krylov::ConjugateGradients;
 use thinplate_numerics::memory;
 use thinplate_numerics::vectors::{
@@ -16,6 +15,7 @@ use thinplate_numerics::vectors::{
 
 use super::equations::{Attempt, Equations, Goal};
 use super::preconditioner::Preconditioner;
+use super::products::Products;
 use super::system::System;
 use crate::local::inverse::SparseInverse;
 use crate::message::progress::Reporter;
@@ -115,7 +115,7 @@ impl Iteration {
         };
         let mut solver = Solver {
             equations: &sorted,
-            kernel: system.kernel(),
+            kernel: Products::new(system),
             preconditioner: &self.preconditioner,
             roughness: self.roughness,
             goal,
@@ -144,6 +144,7 @@ impl Iteration {
 
         let iterations = Some(solver.iterations);
         drop(solver);
+        best.fill();
         let [weights, sums, residuals] = [best.weights, best.sums, best.residuals]
             .map(|array| scatter(&array, columns, &self.order));
         Ok(Attempt {
@@ -158,7 +159,7 @@ impl Iteration {
 
 struct Solver<'a> {
     equations: &'a Equations<'a>,
-    kernel: KernelMatrix<'a>,
+    kernel: Products<'a>,
     preconditioner: &'a Preconditioner,
     roughness: f64,
     goal: &'a Goal,
@@ -176,7 +177,7 @@ impl Solver<'_> {
         let precondition =
             |residuals: &[f64]| self.preconditioner.apply(system, residuals, columns);
         let mut solver = ConjugateGradients::new(start.residuals.clone(), columns, &precondition);
-        solver.solution.copy_from_slice(&start.weights);
+        solver.solution[..start.weights.len()].copy_from_slice(&start.weights);
         solver.active = active;
         let mut least = equations.largest(start, goal);
         let reduction = if is_draft { DRAFT } else { 0.0 };

@@ -6,6 +6,7 @@ mod equations;
 mod iterative;
 mod preconditioner;
 pub(crate) mod prepared;
+mod products;
 mod smoothing;
 mod system;
 #[cfg(test)]

@@ -11,6 +11,7 @@ use thinplate_numerics::vectors::{add, column_products, gather, median, weigh};
 use super::equations::Equations;
 use super::iterative::{Iteration, MAX_ITERATIONS};
 use super::prepared::Prepared;
+use super::products::Products;
 use super::system::System;
 use crate::centers::chooser::Chooser;
 use crate::gcv::probes::{CoarseSpectrum, PROBES, probes};
@@ -265,7 +266,7 @@ impl<'a> Scorer<'a> {
             };
             (!is_converged).then(|| Vec::from_iter((0..columns).map(accuracy)))
         };
-        let mut kernel = sorted.kernel();
+        let mut kernel = Products::new(&sorted);
         let times = |direction: &[f64], accuracy: Vec<f64>| {
             sorted
                 .image(direction, kernel.times(direction, &accuracy))

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use thinplate_kernel::{KernelMatrix, Space};
+use thinplate_kernel::Space;
 use thinplate_numerics::vectors::{column_norms, gather, norm};
 
 use crate::problem::sites::{Sites, flat_error};
@@ -134,11 +134,6 @@ impl System {
             polynomials: self.polynomials.renumbered(order),
             points: gather(&self.points, self.dim, order).into(),
         }
-    }
-
-    /// K
-    pub fn kernel(&self) -> KernelMatrix<'_> {
-        KernelMatrix::new(self.space, &self.points)
     }
 
     /// Π(K + Λ)·weights, given their `product` with K, and the coefficients of the polynomial that Π removes.

@@ -42,7 +42,7 @@ impl SparseInverse {
         smoothing: &[f64],
         compact: bool,
     ) -> Result<(Vec<usize>, Self)> {
-        let [full, neighbors] = Self::sizes(space);
+        let [full, neighbors] = Self::sizes(space, smoothing.len());
         let (root, order) = Cell::root(space, points, smoothing, full);
         let mut cells = Vec::new();
         root.groups(&mut cells);
@@ -70,14 +70,18 @@ impl SparseInverse {
     }
 
     /// The points from which a box owns a group, and the coarser points around a group. More cost more to
-    /// set up than they save in steps.
-    fn sizes(space: Space) -> [usize; 2] {
-        if space.dim == 2 { [16, 66] } else { [28, 150] }
+    /// set up than they save in steps. On many points, memory counts too.
+    fn sizes(space: Space, points: usize) -> [usize; 2] {
+        match space.dim {
+            2 if points >= MANY_POINTS => [16, 60],
+            2 => [16, 66],
+            _ => [28, 150],
+        }
     }
 
     /// About how many floats' worth of memory it takes for so many `points`, while it is built.
     pub fn floats(space: Space, points: usize) -> f64 {
-        let [full, neighbors] = Self::sizes(space);
+        let [full, neighbors] = Self::sizes(space, points);
         // Thin sets keep entries of 32 bits at any size.
         points as f64 * (0.55 * (neighbors + full) as f64 + 15.0)
     }

@@ -177,7 +177,7 @@ fn many_columns_share_the_series_and_each_meets_its_accuracy() {
 #[test]
 fn a_kernel_matrix_takes_one_set_of_weights_after_another() {
     for (name, points) in layouts(2, 5000) {
-        let mut matrix = crate::KernelMatrix::new(super::PLANE, &points);
+        let mut matrix = crate::KernelMatrix::new(super::PLANE, (&points).into());
         for (seed, (columns, accuracy)) in (2..).zip([
             (1, 1e-2),
             (3, 1e-9),
